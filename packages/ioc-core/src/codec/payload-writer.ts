@@ -1,0 +1,57 @@
+import { IocError } from '../errors.js';
+
+/** Arrays of this many bytes or more travel beside the payload, uncopied by the codec. */
+export const ATTACHMENT_THRESHOLD = 16384;
+/** The most that one array may hold: Node 20 cannot view more as bytes. */
+export const MAX_ARRAY_BYTES = 2 ** 32 - 1;
+/** The most that a message may hold apart from its attachments: the FlatBuffers builder stops here. */
+export const MAX_PAYLOAD_BYTES = 2 ** 30;
+
+/** Growing memory that codecs write into, and the large arrays that they set aside. */
+export class PayloadWriter {
+  bytes: Buffer;
+  view: DataView;
+  position = 0;
+  attachments: Uint8Array[] | undefined = undefined;
+  private readonly home: Buffer;
+
+  constructor(capacity: number) {
+    this.home = this.bytes = Buffer.alloc(capacity);
+    this.view = new DataView(this.bytes.buffer);
+  }
+
+  /** Makes room for `count` bytes at `position`. They are not zeroed, and `bytes` and `view` may be new afterwards. */
+  reserve(count: number): void {
+    if (this.position + count > this.bytes.length) this.grow(this.position + count);
+  }
+
+  /** Sets the array's bytes aside, and returns their index among the attachments that the reader will get. */
+  attach(array: ArrayBufferView): number {
+    if (array.byteLength > MAX_ARRAY_BYTES) {
+      throw new IocError('ERR_IOC_TOO_LARGE', `An array of ${array.byteLength} bytes reaches 4 GiB. Send it in parts.`);
+    }
+    return (this.attachments ??= []).push(new Uint8Array(array.buffer, array.byteOffset, array.byteLength)) - 1;
+  }
+
+  /** Empties the writer, and lets go of any memory that it grew into. */
+  reset(): void {
+    this.position = 0;
+    this.attachments = undefined;
+    if (this.bytes !== this.home) this.use(this.home);
+  }
+
+  private grow(needed: number): void {
+    const limit = MAX_PAYLOAD_BYTES + this.home.length;
+    if (needed > limit) {
+      throw new IocError('ERR_IOC_TOO_LARGE', 'A message holds over 1 GiB outside its typed arrays. Send it in parts.');
+    }
+    const larger = Buffer.alloc(Math.min(limit, Math.max(needed + 64, 2 * this.bytes.length)));
+    larger.set(this.bytes);
+    this.use(larger);
+  }
+
+  private use(bytes: Buffer): void {
+    this.bytes = bytes;
+    this.view = new DataView(bytes.buffer);
+  }
+}
