@@ -1,0 +1,49 @@
+import { types } from 'node:util';
+
+/** What structuredClone makes of an object. A `leaf` holds no other value, and is left to V8's serializer. */
+export type Kind = 'record' | 'map' | 'set' | 'date' | 'error' | 'buffer' | 'leaf' | 'refused';
+
+/** Node puts symbols with these descriptions on the classes that it clones or transfers in ways of its own. */
+const HOST_SYMBOL = /^messaging_(clone|transfer)_symbol$/;
+
+const verdicts = new WeakMap<object, boolean>();
+
+/** Whether this prototype belongs to a class of the engine, of Node or of an addon. */
+function isBuiltIn(prototype: object): boolean {
+  // The standards make the tag read-only, while programs write a getter or assign to it.
+  if (Object.getOwnPropertyDescriptor(prototype, Symbol.toStringTag)?.writable === false) return true;
+  if (Object.getOwnPropertySymbols(prototype).some(({ description = '' }) => HOST_SYMBOL.test(description)))
+    return true;
+  const constructor: unknown = Object.getOwnPropertyDescriptor(prototype, 'constructor')?.value;
+  if (typeof constructor !== 'function' || constructor.name === 'Object') return false;
+  return /\{\s*\[native code\]\s*\}$/.test(Function.prototype.toString.call(constructor));
+}
+
+/** Instances of built-in classes keep their state where no property shows it, and would arrive empty. */
+function hidesState(prototype: object | null): boolean {
+  if (prototype === null) return false;
+  let verdict = verdicts.get(prototype);
+  if (verdict === undefined) {
+    verdict = isBuiltIn(prototype) || hidesState(Reflect.getPrototypeOf(prototype));
+    verdicts.set(prototype, verdict);
+  }
+  return verdict;
+}
+
+/** Sorts an object that is no proxy, array or view. It runs none of the object's getters. */
+export function kindOf(value: object, prototype: object | null): Kind {
+  if (hidesState(prototype)) return builtInKind(value);
+  if (prototype !== null && prototype !== Object.prototype) return 'record';
+  const exotic = types.isArgumentsObject(value) || types.isModuleNamespaceObject(value) || types.isExternal(value);
+  return exotic ? 'refused' : 'record';
+}
+
+function builtInKind(value: object): Kind {
+  if (types.isDate(value)) return 'date';
+  if (types.isMap(value)) return 'map';
+  if (types.isSet(value)) return 'set';
+  if (types.isNativeError(value)) return 'error';
+  if (types.isArrayBuffer(value)) return 'buffer';
+  if (types.isRegExp(value) || (types.isBoxedPrimitive(value) && !types.isSymbolObject(value))) return 'leaf';
+  return 'refused';
+}
