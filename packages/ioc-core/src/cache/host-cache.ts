@@ -1,0 +1,77 @@
+import { checkAmount, checkFunction, checkIoc, checkOptions } from '../checks.js';
+import { argumentError } from '../errors.js';
+import { unknownHost } from '../hosts.js';
+import type { Ioc } from '../ioc.js';
+import { defineRequest } from '../message-type.js';
+import { LruStore } from './lru-store.js';
+
+/** Options of `createHostCache`. */
+export interface HostCacheOptions {
+  /** The most that a leader keeps. Default: no limit. */
+  readonly maxBytes?: number;
+}
+
+/** Data that one rank of each host loads and keeps for its neighbours. */
+export interface HostCache<Key, Value> {
+  /**
+   * Resolves to a copy of what `load(key)` gave on the leader of `host`, by default this rank's.
+   * Calls that overlap on one rank share one copy.
+   */
+  get(key: Key, options?: { readonly host?: string }): Promise<Value>;
+}
+
+/** Call this on every rank, with the same name. `load` runs only on the hosts' leaders. */
+export function createHostCache<Key extends string | number | bigint, Value>(
+  ioc: Ioc,
+  name: string,
+  load: (key: Key) => Value | PromiseLike<Value>,
+  options?: HostCacheOptions,
+): HostCache<Key, Value> {
+  checkIoc(ioc);
+  if (typeof name !== 'string' || name === '') throw argumentError("the cache's name", 'a string', name);
+  checkFunction('load', load);
+  checkOptions('createHostCache()', options, ['maxBytes']);
+  checkAmount('maxBytes', options?.maxBytes, 'bytes');
+
+  const Fetch = defineRequest<Key, Value>(`host cache: ${name}`);
+  const store = new LruStore<Key, Value>(options?.maxBytes ?? Infinity);
+  const loadOnce = sharingCalls(async (key: Key) => {
+    const value = await load(key);
+    store.add(key, value);
+    return value;
+  });
+  ioc.on(Fetch, (key) => {
+    const kept = store.get(key);
+    return kept ? kept.value : loadOnce(key);
+  });
+
+  const fetchers = new Map<string, (key: Key) => Promise<Value>>();
+  function fetcherFor(hostName: string): (key: Key) => Promise<Value> {
+    const host = ioc.hosts.find((candidate) => candidate.name === hostName);
+    if (!host) throw unknownHost(hostName, ioc.hosts);
+    const fetcher = sharingCalls((key: Key) => ioc.request(host.leader, Fetch, key));
+    fetchers.set(hostName, fetcher);
+    return fetcher;
+  }
+
+  return {
+    async get(key, getOptions) {
+      checkOptions('cache.get()', getOptions, ['host']);
+      // Objects would be told apart by identity, which does not survive the trip to the leader.
+      if (!['string', 'number', 'bigint'].includes(typeof key))
+        throw argumentError('the key', 'a string or a number', key);
+      const host = getOptions?.host ?? ioc.host.name;
+      return (fetchers.get(host) ?? fetcherFor(host))(key);
+    },
+  };
+}
+
+/** Makes calls with one key share one promise until it settles. */
+function sharingCalls<Key, Value>(call: (key: Key) => Promise<Value>): (key: Key) => Promise<Value> {
+  const open = new Map<Key, Promise<Value>>();
+  return (key) => {
+    const promise = open.get(key) ?? call(key).finally(() => open.delete(key));
+    open.set(key, promise);
+    return promise;
+  };
+}

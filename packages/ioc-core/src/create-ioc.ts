@@ -1,0 +1,77 @@
+import { serialize } from 'node:v8';
+import { checkAmount, checkFunction, checkOptions } from './checks.js';
+import { Dispatcher } from './dispatcher/dispatcher.js';
+import { jobFailure } from './dispatcher/failures.js';
+import { Lifecycle } from './dispatcher/lifecycle.js';
+import type { Settings } from './dispatcher/parts.js';
+import { argumentError, IocError } from './errors.js';
+import type { Ioc } from './ioc.js';
+import { ROOT } from './protocol/tree.js';
+import { checkWritable } from './trace/trace-file.js';
+import type { Link, Transport } from './transport.js';
+
+/** Options of `createIoc`. */
+export interface IocOptions<Capabilities> {
+  readonly transport: Transport;
+  /** Called before the transport opens. Its result is reported to rank 0. */
+  readonly capabilities?: () => Capabilities | PromiseLike<Capabilities>;
+  /** A file for a trace of the job, in Chrome's trace event format. Default: `MPI_IOC_TRACE`, if that is set. */
+  readonly trace?: string;
+  /** How many milliseconds a message waits for its type to get a handler. Default: 5,000. */
+  readonly handlerTimeout?: number;
+  /** After how many milliseconds without progress a stop reports what it waits for. Default: 30,000. */
+  readonly stallTimeout?: number;
+}
+
+/** Collects this rank's capabilities, opens the transport, and resolves to the rank's dispatcher. */
+export async function createIoc<Capabilities = undefined>(
+  options: IocOptions<Capabilities>,
+): Promise<Ioc<Capabilities>> {
+  const settings = settingsOf(options);
+  const [capabilities] = await Promise.allSettled([collect(options.capabilities)]);
+
+  // The transport opens even if that failed: the other ranks wait in it, and must be told.
+  let life: Lifecycle | undefined = undefined;
+  const link = await options.transport.open({
+    readable: () => life?.readable(),
+    failed: (error) => life?.failed(error),
+    exiting: () => life?.exiting(),
+  });
+  if (capabilities.status === 'rejected') throw abort(link, 'to collect its capabilities', capabilities.reason);
+  try {
+    if (link.rank === ROOT && settings.traceFile !== undefined) checkWritable(settings.traceFile);
+  } catch (error) {
+    throw abort(link, 'to start', error);
+  }
+  life = new Lifecycle(link, settings, capabilities.value);
+  return new Dispatcher(life) as Ioc as Ioc<Capabilities>;
+}
+
+async function collect(capabilities: (() => unknown) | undefined): Promise<Buffer> {
+  return serialize(await capabilities?.());
+}
+
+function abort(link: Link, doing: string, cause: unknown): Error {
+  const error = jobFailure(link, doing, cause, cause instanceof IocError ? cause.code : 'ERR_IOC_JOB_FAILED');
+  link.abort(error);
+  return error;
+}
+
+function settingsOf(options: IocOptions<unknown>): Settings {
+  checkOptions('createIoc()', options ?? null, [
+    'transport',
+    'capabilities',
+    'trace',
+    'handlerTimeout',
+    'stallTimeout',
+  ]);
+  const { transport, capabilities, trace, handlerTimeout = 5000, stallTimeout = 30_000 } = options;
+  if (typeof transport?.open !== 'function') {
+    throw argumentError('transport', 'a transport, such as mpiTransport()', transport);
+  }
+  if (capabilities !== undefined) checkFunction('capabilities', capabilities);
+  if (trace !== undefined && (typeof trace !== 'string' || trace === '')) throw argumentError('trace', 'a path', trace);
+  checkAmount('handlerTimeout', handlerTimeout, 'milliseconds');
+  checkAmount('stallTimeout', stallTimeout, 'milliseconds');
+  return { handlerTimeout, stallTimeout, traceFile: trace ?? (process.env.MPI_IOC_TRACE || undefined) };
+}

@@ -1,0 +1,61 @@
+import { performance } from 'node:perf_hooks';
+import { IocError } from '../errors.js';
+import { REQUEST } from '../wire/record.js';
+import type { RecordReader } from '../wire/record-reader.js';
+import type { Invoker } from './invoker.js';
+import type { Parts } from './parts.js';
+import type { Binding, Route, Unclaimed } from './registry.js';
+import { setLongTimeout } from './timers.js';
+
+/** Keeps the messages that have no handler for a late `on`, but not for ever. */
+export class Orphans {
+  private readonly timers = new Map<Route, NodeJS.Timeout>();
+
+  constructor(
+    private readonly parts: Pick<Parts, 'failures' | 'settings' | 'wake'>,
+    private readonly invoker: Invoker,
+  ) {}
+
+  get empty(): boolean {
+    return this.timers.size === 0;
+  }
+
+  keep(record: RecordReader, binding: Binding): void {
+    const { route } = binding;
+    route.unclaimed.push({ record: record.keep(), binding, since: performance.now() });
+    if (!this.timers.has(route)) this.expireAfter(route, this.parts.settings.handlerTimeout);
+  }
+
+  /** Gives up what was kept for a route, in order. */
+  *release(route: Route): Generator<Unclaimed> {
+    clearTimeout(this.timers.get(route));
+    this.timers.delete(route);
+    for (let orphan = route.unclaimed.shift(); orphan; orphan = route.unclaimed.shift()) yield orphan;
+  }
+
+  private expireAfter(route: Route, delay: number): void {
+    this.timers.set(
+      route,
+      setLongTimeout(() => this.expire(route), delay),
+    );
+  }
+
+  private expire(route: Route): void {
+    const { failures, settings, wake } = this.parts;
+    this.timers.delete(route);
+    wake();
+    for (let orphan = route.unclaimed.peek(); orphan; orphan = route.unclaimed.peek()) {
+      const left = orphan.since + settings.handlerTimeout - performance.now();
+      if (left > 0) return this.expireAfter(route, left);
+      route.unclaimed.shift();
+      const { source, kind, size, call } = orphan.record;
+      const error = new IocError(
+        'ERR_IOC_NO_HANDLER',
+        `'${route.name}' from rank ${source} found no handler in ${settings.handlerTimeout} ms. ` +
+          'Call on() for it on every rank that it is sent to, or raise handlerTimeout.',
+      );
+      if (kind !== REQUEST) return failures.fatal('to deliver a message', error);
+      this.invoker.refuse(source, size, call, error);
+    }
+  }
+}

@@ -1,0 +1,165 @@
+import { performance } from 'node:perf_hooks';
+import type { Definition } from '../message-type.js';
+import { jsonCodec } from '../wire/json-codec.js';
+import { DECLARATION, MESSAGE, REFUSAL, REPLY, REQUEST } from '../wire/record.js';
+import type { RecordReader } from '../wire/record-reader.js';
+import { Invoker, NO_CALL } from './invoker.js';
+import { Orphans } from './orphans.js';
+import type { Parts } from './parts.js';
+import type { Held, Route } from './registry.js';
+
+type Needed = 'inbox' | 'outbox' | 'registry' | 'control' | 'calls' | 'flow' | 'ledger' | 'failures' | 'tracer';
+
+/** Takes each record from the inbox to where it belongs: a handler, a queue of held messages, or a waiting caller. */
+export class Router {
+  readonly invoker: Invoker;
+  /** Nothing is read until this is set; on rank 0, that is after the startup callback has been called. */
+  open = false;
+  /** A caller has its reply, and should see it before a later message is handled. */
+  private replied = false;
+  private dropping = false;
+  private readonly orphans: Orphans;
+  /** The routes that hold a message and have room to start it. */
+  private readonly ready = new Set<Route>();
+
+  constructor(private readonly parts: Pick<Parts, Needed | 'settings' | 'wake'>) {
+    this.invoker = new Invoker(parts, (route) => {
+      this.review(route);
+      if (parts.ledger.pending === 0) parts.ledger.becomeIdle(performance.now());
+      parts.wake();
+    });
+    this.orphans = new Orphans(parts, this.invoker);
+  }
+
+  get hasWork(): boolean {
+    return this.open && (this.parts.inbox.head() !== undefined || this.ready.size > 0);
+  }
+
+  get idle(): boolean {
+    return this.open && !this.hasWork && this.parts.ledger.pending === 0 && this.orphans.empty;
+  }
+
+  /** Whether promises wait that should get their turn before the next record is read. */
+  get needsMicrotasks(): boolean {
+    if (this.invoker.leftPromise) return true;
+    if (!this.replied) return false;
+    const kind = this.parts.inbox.head()?.nextKind;
+    return kind !== REPLY && kind !== REFUSAL;
+  }
+
+  microtasksRan(): void {
+    this.replied = this.invoker.leftPromise = false;
+  }
+
+  /** Does the next piece of work, of which there must be one. Returns the route, if a handler ran. */
+  next(): Route | undefined {
+    return this.ready.size > 0 ? this.startHeld() : this.read(this.parts.inbox.head() as RecordReader, true);
+  }
+
+  /** Reads on until some message could start, and says whether one can. */
+  stage(): boolean {
+    const { inbox, outbox } = this.parts;
+    outbox.flushOwn();
+    while (this.open && this.ready.size === 0) {
+      const frame = inbox.head();
+      if (frame !== undefined) this.read(frame, false);
+      else if (!inbox.pull(false)) return false;
+    }
+    return this.open;
+  }
+
+  /** Takes in the messages that came before the route had a handler. */
+  adopt(route: Route): void {
+    for (const { record, binding } of this.orphans.release(route)) {
+      try {
+        this.hold(route, record, record.decode((this.parts.registry.match(binding) as Definition).codec));
+      } catch (error) {
+        return this.parts.failures.unreadable(record.source, error, route.name);
+      }
+    }
+    this.parts.wake();
+  }
+
+  /** Drops every message that waits, and all that come later. */
+  dropAll(): void {
+    this.dropping = this.invoker.silent = true;
+    this.ready.clear();
+    for (const route of this.parts.registry.routes.values()) {
+      this.parts.ledger.droppedOnArrival += [...this.orphans.release(route)].length + route.held.length;
+      while (route.held.shift());
+    }
+  }
+
+  private read(record: RecordReader, mayStart: boolean): Route | undefined {
+    const { registry, ledger, failures } = this.parts;
+    let route: Route | undefined;
+    let value: unknown;
+    try {
+      record.next();
+      if (record.kind !== MESSAGE && record.kind !== REQUEST) return void this.readOther(record);
+      ledger.bytesReceived += record.size;
+      if (this.dropping) return void ledger.droppedOnArrival++;
+      const binding = registry.binding(record.source, record.typeId);
+      route = binding.route;
+      const definition = binding.definition ?? registry.match(binding);
+      if (definition === undefined) return void this.orphans.keep(record, binding);
+      value = record.decode(definition.codec);
+    } catch (error) {
+      return void failures.unreadable(record.source, error, route?.name);
+    }
+    if (!mayStart || route.active >= route.concurrency) return void this.hold(route, record, value);
+    if (record.kind === MESSAGE) this.invoker.start(route, value, record.source, record.size, NO_CALL);
+    else this.startInTime(route, value, record.source, record.size, record.call, deadlineOf(record));
+    // A message of this type may have been held while the handler looked ahead.
+    if (route.held.length > 0) this.review(route);
+    return route;
+  }
+
+  private readOther(record: RecordReader): void {
+    const { registry, calls, control } = this.parts;
+    if (record.kind === DECLARATION) return registry.declare(record.source, record.typeId, record.decode(jsonCodec));
+    if (record.kind !== REPLY && record.kind !== REFUSAL) return control.receive(record);
+    calls.settle(record);
+    this.replied = true;
+  }
+
+  private hold(route: Route, record: RecordReader, value: unknown): void {
+    const { source, size, kind } = record;
+    const isRequest = kind === REQUEST;
+    const deadline = isRequest ? deadlineOf(record) : Infinity;
+    route.held.push({ value, source, size, call: isRequest ? record.call : NO_CALL, deadline });
+    this.review(route);
+  }
+
+  private startHeld(): Route {
+    const route = this.ready.values().next().value as Route;
+    const { value, source, size, call, deadline } = route.held.shift() as Held;
+    route.released++;
+    // It stays ready only if there is room beside the handler that starts now, which may look ahead.
+    this.ready.delete(route);
+    if (route.held.length > 0 && route.active + 1 < route.concurrency) this.ready.add(route);
+    this.startInTime(route, value, source, size, call, deadline);
+    this.review(route);
+    return route;
+  }
+
+  private startInTime(
+    route: Route,
+    value: unknown,
+    source: number,
+    size: number,
+    call: number,
+    deadline: number,
+  ): void {
+    if (deadline !== Infinity && performance.now() > deadline) this.invoker.refuseLate(route, source, size, call);
+    else this.invoker.start(route, value, source, size, call);
+  }
+
+  private review(route: Route): void {
+    if (route.held.length > 0 && route.active < route.concurrency) this.ready.add(route);
+  }
+}
+
+function deadlineOf(request: RecordReader): number {
+  return request.arrivedAfter + request.startWithin;
+}

@@ -1,0 +1,48 @@
+import { hostname } from 'node:os';
+import { checkOptions } from '../checks.js';
+import { argumentError } from '../errors.js';
+import type { Transport } from '../transport.js';
+import { Network } from './network.js';
+
+/** Options of `memoryTransports`. */
+export interface MemoryOptions {
+  readonly size: number;
+  /** A host name for each rank. Default: this machine's, for all. */
+  readonly hosts?: readonly string[];
+  /** Delays and interleaves deliveries, the same way each time. */
+  readonly seed?: number;
+}
+
+/** One transport a rank, all in this process. A failure rejects every rank's `run()`. */
+export function memoryTransports(options: MemoryOptions): Transport[] {
+  checkOptions('memoryTransports()', options ?? null, ['size', 'hosts', 'seed']);
+  const { size, hosts, seed } = options;
+  if (!Number.isInteger(size) || size < 1) throw argumentError('size', 'a whole number from 1', size);
+  if (hosts !== undefined && !isListOfNames(hosts, size))
+    throw argumentError('hosts', `${size} names, one a rank`, hosts);
+  if (seed !== undefined && !Number.isSafeInteger(seed)) throw argumentError('seed', 'a whole number', seed);
+
+  const hostNames = hosts ? [...hosts] : new Array<string>(size).fill(hostname());
+  // Each rank's nth dispatcher joins the nth network, which is forgotten here once all have.
+  const forming = new Map<number, { network: Network; joined: number }>();
+  return hostNames.map((_, rank) => {
+    let opened = 0;
+    return {
+      open(events) {
+        const job = forming.get(opened) ?? { network: new Network(hostNames, seed), joined: 0 };
+        if (++job.joined < size) forming.set(opened, job);
+        else forming.delete(opened);
+        opened++;
+        return Promise.resolve(job.network.connect(rank, events));
+      },
+    };
+  });
+}
+
+function isListOfNames(hosts: unknown, size: number): boolean {
+  return (
+    Array.isArray(hosts) &&
+    hosts.filter((name) => typeof name === 'string' && name).length === size &&
+    hosts.length === size
+  );
+}

@@ -1,0 +1,50 @@
+import type { Tally } from './census.js';
+
+/**
+ * Rank 0's judge of idleness, by Mattern's four counters. One wave proves nothing, since it reads the ranks at
+ * different times. But if all that a wave finds sent was done by the wave before, the job was idle in between.
+ */
+export class IdleDetector {
+  private doneBefore = 0;
+  private misses = 0;
+  private counting = false;
+  private seal = false;
+  /** Only a wave that began after a question can answer it. */
+  private asked: (() => void)[] = [];
+  private askedSince: (() => void)[] = [];
+
+  /** `startWave` learns how many waves in a row found the job busy, and may delay this one. */
+  constructor(private readonly startWave: (seal: boolean, misses: number) => void) {}
+
+  get waiting(): boolean {
+    return this.counting;
+  }
+
+  whenIdle(callback: () => void): void {
+    this.askedSince.push(callback);
+    if (!this.counting) this.count();
+  }
+
+  /** Calls back once the job is idle and will stay so: a timer could otherwise send just after the last wave. */
+  whenIdleForGood(callback: () => void): void {
+    this.whenIdle(() => {
+      this.seal = true;
+      this.whenIdle(callback);
+    });
+  }
+
+  waveEnded({ sent, done }: Tally): void {
+    const idle = sent === this.doneBefore;
+    this.doneBefore = done;
+    this.misses = idle ? 0 : this.misses + 1;
+    if (idle) for (const callback of this.asked.splice(0)) callback();
+    this.counting = false;
+    if (this.asked.length + this.askedSince.length > 0) this.count();
+  }
+
+  private count(): void {
+    this.counting = true;
+    this.asked = this.asked.concat(this.askedSince.splice(0));
+    this.startWave(this.seal, this.misses);
+  }
+}

@@ -1,0 +1,46 @@
+const INITIAL_CAPACITY = 8;
+const KEPT_CAPACITY = 4096;
+
+/** A first-in, first-out ring buffer: `Array.prototype.shift` is linear on long arrays. */
+export class Queue<T> {
+  length = 0;
+  private slots = new Array<T | undefined>(INITIAL_CAPACITY);
+  private head = 0;
+
+  push(item: T): void {
+    if (this.length === this.slots.length) this.grow();
+    this.slots[(this.head + this.length++) & (this.slots.length - 1)] = item;
+  }
+
+  peek(): T | undefined {
+    return this.slots[this.head];
+  }
+
+  shift(): T | undefined {
+    if (this.length === 0) return undefined;
+    const item = this.slots[this.head];
+    this.slots[this.head] = undefined;
+    this.head = (this.head + 1) & (this.slots.length - 1);
+    if (--this.length === 0 && this.slots.length > KEPT_CAPACITY) {
+      this.slots = new Array<T | undefined>(INITIAL_CAPACITY);
+      this.head = 0;
+    }
+    return item;
+  }
+
+  some(test: (item: T) => boolean): boolean {
+    for (let index = 0; index < this.length; index++) if (test(this.at(index))) return true;
+    return false;
+  }
+
+  private at(index: number): T {
+    return this.slots[(this.head + index) & (this.slots.length - 1)] as T;
+  }
+
+  private grow(): void {
+    const larger = new Array<T | undefined>(2 * this.length);
+    for (let index = 0; index < this.length; index++) larger[index] = this.at(index);
+    this.slots = larger;
+    this.head = 0;
+  }
+}

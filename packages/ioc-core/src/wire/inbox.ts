@@ -1,0 +1,95 @@
+import { performance } from 'node:perf_hooks';
+import { type Memory, memoryOf } from '../codec/wire-codec.js';
+import { Queue } from '../queue.js';
+import { type Link, MAX_FRAME_BYTES } from '../transport.js';
+import { aligned, CONTROL } from './record.js';
+import { RecordReader } from './record-reader.js';
+
+const SLAB_BYTES = 4 * MAX_FRAME_BYTES;
+const MAX_SPARE_SLABS = 16;
+/** Ends a read-ahead even when senders keep pace with it. */
+const MAX_READ_AHEAD = 1024;
+
+/** The frames that wait to be read, in the order they came. They lie in slabs of memory that are used again. */
+export class Inbox {
+  private readonly frames = new Queue<RecordReader>();
+  private readonly spare: Memory[] = [];
+  private slab = newSlab();
+  private offset = 0;
+  /** When the link last had nothing. */
+  private emptyAt = performance.now();
+
+  constructor(
+    private readonly link: Link,
+    private readonly onControl: (frame: RecordReader) => void,
+  ) {}
+
+  /** The frame that holds the next record. The call frees the memory of the records before it. */
+  head(): RecordReader | undefined {
+    const frame = this.frames.peek();
+    return frame === undefined || !frame.exhausted ? frame : this.advance(frame);
+  }
+
+  /** Takes one frame from the link, if it has one. */
+  pull(linger: boolean): boolean {
+    this.makeRoom();
+    const arrival = this.link.receive(this.slab.bytes, this.offset, linger);
+    if (arrival === undefined) return false;
+    const frame = this.frameAt(arrival.source, arrival.length, arrival.attachments);
+    if (frame.nextKind === CONTROL) this.onControl(frame);
+    else this.enqueue(frame, arrival.length);
+    return true;
+  }
+
+  /** Takes all that the link has, so that a backlog of messages does not delay control messages. */
+  readAhead(): void {
+    for (let count = 0; count < MAX_READ_AHEAD; count++) if (!this.pull(false)) return this.noteNothingWaited();
+  }
+
+  /** Says that whatever comes next has not been waiting for this rank. */
+  noteNothingWaited(now = performance.now()): void {
+    this.emptyAt = now;
+  }
+
+  /** Takes a frame that this rank sent to itself. */
+  loopBack(bytes: Buffer, length: number, attachments: readonly Uint8Array[] | undefined, givenAway: boolean): void {
+    this.makeRoom();
+    bytes.copy(this.slab.bytes, this.offset, 0, length);
+    const owned = attachments?.map((array) => (givenAway && fillsItsBuffer(array) ? array : new Uint8Array(array)));
+    this.enqueue(this.frameAt(this.link.rank, length, owned), length);
+  }
+
+  private frameAt(source: number, length: number, attachments: readonly Uint8Array[] | undefined): RecordReader {
+    return new RecordReader(source, this.slab, this.offset, this.offset + length, attachments, this.emptyAt);
+  }
+
+  private enqueue(frame: RecordReader, length: number): void {
+    this.frames.push(frame);
+    this.offset = aligned(this.offset + length);
+  }
+
+  private advance(finished: RecordReader): RecordReader | undefined {
+    this.frames.shift();
+    const next = this.frames.peek();
+    const slabIsFree = finished.memory !== this.slab && finished.memory !== next?.memory;
+    if (slabIsFree && this.spare.length < MAX_SPARE_SLABS) this.spare.push(finished.memory);
+    return next;
+  }
+
+  private makeRoom(): void {
+    if (this.frames.length === 0) {
+      this.offset = 0;
+    } else if (this.offset > SLAB_BYTES - MAX_FRAME_BYTES) {
+      this.slab = this.spare.pop() ?? newSlab();
+      this.offset = 0;
+    }
+  }
+}
+
+function newSlab(): Memory {
+  return memoryOf(Buffer.allocUnsafeSlow(SLAB_BYTES));
+}
+
+function fillsItsBuffer(array: Uint8Array): boolean {
+  return array.buffer instanceof ArrayBuffer && array.length === array.buffer.byteLength;
+}

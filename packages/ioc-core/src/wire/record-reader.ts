@@ -1,0 +1,89 @@
+import { type Memory, memoryOf, type WireCodec } from '../codec/wire-codec.js';
+import { IocError } from '../errors.js';
+import { aligned, ATTACHED, CALL_HEADER_BYTES, CONTROL, HEADER_BYTES, headerBytes, MESSAGE } from './record.js';
+import { SPILLED, totalBytes } from './record.js';
+
+/** A frame that has arrived, and a cursor over its records. The fields describe the record that `next` read last. */
+export class RecordReader {
+  kind = 0;
+  typeId = 0;
+  call = 0;
+  startWithin = 0;
+  /** The record's size, attachments included. */
+  size = 0;
+  private flags = 0;
+  private payloadStart = 0;
+  private payloadEnd = 0;
+
+  constructor(
+    readonly source: number,
+    readonly memory: Memory,
+    private position: number,
+    private readonly end: number,
+    private readonly attachments: readonly Uint8Array[] | undefined,
+    /** The frame was not there yet at this time. */
+    readonly arrivedAfter: number,
+  ) {}
+
+  get exhausted(): boolean {
+    return this.position >= this.end;
+  }
+
+  get nextKind(): number {
+    return this.memory.bytes[this.position + 2];
+  }
+
+  next(): void {
+    const head = this.position;
+    const { view } = this.memory;
+    if (this.end - head < HEADER_BYTES) throw corrupt('ends inside a header');
+    const word = view.getInt32(head, true);
+    const kind = (word >> 16) & 0xff;
+    const start = head + headerBytes(kind);
+    this.payloadStart = start;
+    this.payloadEnd = start + (word & 0xffff);
+    this.position = aligned(this.payloadEnd);
+    if (this.position > this.end) throw corrupt('ends inside a record');
+    if (kind < MESSAGE || kind > CONTROL) throw corrupt(`holds a record of the unknown kind ${kind}`);
+    this.kind = kind;
+    this.flags = word >> 24;
+    this.typeId = view.getInt32(head + 4, true);
+    if (start - head === CALL_HEADER_BYTES) {
+      this.call = view.getInt32(head + 8, true);
+      this.startWithin = view.getFloat32(head + 12, true);
+    }
+    this.size = this.position - head;
+    if (this.flags !== 0 || this.attachments !== undefined) this.claimAttachments();
+  }
+
+  decode(codec: WireCodec): unknown {
+    const { attachments } = this;
+    if (this.flags === 0 || attachments === undefined) {
+      return codec.read(this.memory, this.payloadStart, this.payloadEnd, undefined);
+    }
+    if (this.flags === ATTACHED) return codec.read(this.memory, this.payloadStart, this.payloadEnd, attachments);
+    const payload = attachments[attachments.length - 1];
+    const others = attachments.length > 1 ? attachments.slice(0, -1) : undefined;
+    return codec.read(memoryOf(payload), 0, payload.length, others);
+  }
+
+  /** The current record in memory of its own, to be decoded after the frame's has been reused. */
+  keep(): RecordReader {
+    const bytes = new Uint8Array(this.memory.bytes.subarray(this.payloadStart - headerBytes(this.kind), this.position));
+    const attachments = this.flags === 0 ? undefined : this.attachments;
+    const kept = new RecordReader(this.source, memoryOf(bytes), 0, bytes.length, attachments, this.arrivedAfter);
+    kept.next();
+    return kept;
+  }
+
+  private claimAttachments(): void {
+    if (this.flags === 0 && !this.exhausted) return;
+    const claimed = (this.flags & ~SPILLED) === ATTACHED;
+    if (!claimed || !this.exhausted || !this.attachments?.length) throw corrupt('does not match its attachments');
+    this.size += totalBytes(this.attachments);
+  }
+}
+
+function corrupt(fault: string): IocError {
+  return new IocError('ERR_IOC_CORRUPT', `The frame ${fault}. Check the transport and the network.`);
+}
