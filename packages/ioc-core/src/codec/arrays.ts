@@ -10,6 +10,34 @@ export interface ViewClass {
   readonly BYTES_PER_ELEMENT?: number;
 }
 
+/** A view's class travels as its index here. The last exists from Node 24 on. */
+export const VIEW_NAMES: readonly string[] = [
+  'DataView',
+  'Int8Array',
+  'Uint8Array',
+  'Uint8ClampedArray',
+  'Int16Array',
+  'Uint16Array',
+  'Int32Array',
+  'Uint32Array',
+  'Float32Array',
+  'Float64Array',
+  'BigInt64Array',
+  'BigUint64Array',
+  'Float16Array',
+];
+export const VIEW_CLASSES = VIEW_NAMES.map((name) => Reflect.get(globalThis, name) as ViewClass | undefined);
+
+/**
+ * V8 keeps a typed array of up to this many bytes in its own heap, until something asks for its `buffer`, which costs
+ * ten times what the array did. So tiny arrays are copied in and out through scratch memory.
+ */
+const TINY = 64;
+const scratch = new Uint8Array(new ArrayBuffer(TINY));
+const scratchBytes = Array.from({ length: TINY + 1 }, (_, length) => scratch.subarray(0, length));
+const scratchViews = new Map<string | undefined, ArrayBufferView>();
+for (const View of VIEW_CLASSES) if (View?.BYTES_PER_ELEMENT) scratchViews.set(View.name, viewAs(View, scratch));
+
 const typedArrayPrototype = Object.getPrototypeOf(Uint8Array.prototype) as object;
 // eslint-disable-next-line @typescript-eslint/unbound-method -- called with a receiver below
 const classGetter = Object.getOwnPropertyDescriptor(typedArrayPrototype, Symbol.toStringTag)?.get as (
@@ -21,8 +49,13 @@ export function typedArrayName(value: unknown): string | undefined {
   return classGetter.call(value);
 }
 
-/** The bytes that a view covers, uncopied. A detached one looks empty, and must not be sent as such. */
+/** The bytes that a view covers. Those of a tiny one last only until the next call; the rest are uncopied. */
 export function bytesOf(view: ArrayBufferView): Uint8Array {
+  const stage = scratchViews.get(typedArrayName(view)) as Uint8Array | undefined;
+  if (stage !== undefined && view.byteLength > 0 && view.byteLength <= TINY) {
+    stage.set(view as Uint8Array);
+    return scratchBytes[view.byteLength];
+  }
   const { buffer } = view;
   if (buffer.byteLength === 0) refuseDetached(buffer);
   // Past this, Node 20 cannot make the view that PayloadWriter would refuse.
@@ -30,6 +63,7 @@ export function bytesOf(view: ArrayBufferView): Uint8Array {
   return new Uint8Array(buffer, view.byteOffset, view.byteLength);
 }
 
+/** Detached memory looks empty, and must not be sent as such. */
 export function refuseDetached(buffer: ArrayBufferLike): void {
   try {
     new Uint8Array(buffer, 0, 0);
@@ -42,9 +76,13 @@ export function checkItemCount(count: number): void {
   if (count > MAX_ITEMS) throw tooLarge(`An array of ${count} items passes the limit of ${MAX_ITEMS}`);
 }
 
-/** A copy at offset 0 of an ArrayBuffer of its own. */
-export function copyOf(bytes: Uint8Array, start: number, length: number): Uint8Array {
-  return new Uint8Array(new Uint8Array(bytes.buffer, bytes.byteOffset + start, length));
+/** A copy of some bytes, at offset 0 of an ArrayBuffer of its own. */
+export function copyAs(View: ViewClass, bytes: Uint8Array, start: number, size: number): ArrayBufferView {
+  if (size > TINY || View.BYTES_PER_ELEMENT === undefined) {
+    return viewAs(View, new Uint8Array(new Uint8Array(bytes.buffer, bytes.byteOffset + start, size)));
+  }
+  for (let i = 0; i < size; i++) scratch[i] = bytes[start + i];
+  return new (View as Uint8ArrayConstructor)(viewAs(View, scratchBytes[size]) as Uint8Array);
 }
 
 export function attachmentAt(attachments: readonly Uint8Array[] | undefined, index: number): Uint8Array {

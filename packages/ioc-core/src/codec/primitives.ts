@@ -1,5 +1,5 @@
 // Counts and runs of bytes, as any-value payloads and those of users' codecs hold them.
-import { attachmentAt, copyOf } from './arrays.js';
+import { attachmentAt, copyAs, viewAs, type ViewClass } from './arrays.js';
 import { Malformed } from './failures.js';
 import { ATTACHMENT_THRESHOLD, type PayloadWriter } from './payload-writer.js';
 import type { Memory } from './wire-codec.js';
@@ -64,11 +64,16 @@ export class PayloadReader {
 
   /** What `writeBytes` wrote, in memory that the caller may keep. */
   ownBytes(): Uint8Array {
+    return this.ownView(Uint8Array) as Uint8Array;
+  }
+
+  /** The same, as a view of any class. */
+  ownView(View: ViewClass): ArrayBufferView {
     const length = this.count();
-    if (length < ATTACHMENT_THRESHOLD) return copyOf(this.bytes, this.take(length), length);
+    if (length < ATTACHMENT_THRESHOLD) return copyAs(View, this.bytes, this.take(length), length);
     const attachment = attachmentAt(this.attachments, this.count());
     if (attachment.length !== length) throw new Malformed(`an attachment has ${attachment.length} of ${length} bytes`);
-    return attachment;
+    return viewAs(View, attachment);
   }
 
   finish(): void {

@@ -111,6 +111,7 @@ export class ReceivedShape {
 }
 
 const received = new Map<number, ReceivedShape>();
+let latest = new ReceivedShape(spell([]), []);
 
 function matches({ words }: ReceivedShape, view: DataView, start: number, count: number): boolean {
   if (words.length !== count) return false;
@@ -127,15 +128,19 @@ function parseKeys(json: string): string[] {
 
 /** Reads a shape that is spelt out. */
 export function receivedShape(input: PayloadReader): ReceivedShape {
-  const { view } = input;
   const count = input.count();
   const start = input.take(4 * count);
+  if (!matches(latest, input.view, start, count)) latest = lookUp(input, start, count);
+  return latest;
+}
+
+function lookUp({ view, bytes }: PayloadReader, start: number, count: number): ReceivedShape {
   let hash = 0;
   for (let i = 0; i < count; i++)
     hash = Math.imul(hash ^ (hash >>> 15) ^ view.getInt32(start + 4 * i, true), 0x9e3779b1);
   let shape = received.get(hash >> 2);
   if (shape === undefined || !matches(shape, view, start, count)) {
-    const keys = parseKeys(input.bytes.toString('utf8', start, start + 4 * count));
+    const keys = parseKeys(bytes.toString('utf8', start, start + 4 * count));
     shape = new ReceivedShape(wordsAt(view, start, count), keys);
     if (received.size === MAX_CACHED) received.clear();
     received.set(hash >> 2, shape);

@@ -1,4 +1,4 @@
-import { attachmentAt, copyOf, viewAs } from './arrays.js';
+import { attachmentAt, copyAs, viewAs } from './arrays.js';
 import { Malformed } from './failures.js';
 import { loadSource } from './scalars.js';
 import { compile, entrySource, setSource } from './source.js';
@@ -26,7 +26,7 @@ const getBools: Get = (cursor, position) => {
 function numbersReader({ array, scalar }: Numbers): Get {
   return (cursor, position) => {
     const count = cursor.vector(position, scalar.size);
-    return viewAs(array, copyOf(cursor.bytes, position + 4, count * scalar.size));
+    return copyAs(array, cursor.bytes, position + 4, count * scalar.size);
   };
 }
 

@@ -42,7 +42,8 @@ function builtInKind(value: object): Kind {
   if (types.isDate(value)) return 'date';
   if (types.isMap(value)) return 'map';
   if (types.isSet(value)) return 'set';
-  if (types.isNativeError(value)) return 'error';
+  // Some releases of Node make a DOMException a native error, but clone it as what it is.
+  if (types.isNativeError(value)) return value instanceof DOMException ? 'refused' : 'error';
   if (types.isArrayBuffer(value)) return 'buffer';
   if (types.isRegExp(value) || (types.isBoxedPrimitive(value) && !types.isSymbolObject(value))) return 'leaf';
   return 'refused';

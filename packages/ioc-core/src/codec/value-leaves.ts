@@ -1,12 +1,12 @@
 // The values of an any-value message that hold no others.
 import { deserialize, serialize } from 'node:v8';
 import { crc32 } from 'node:zlib';
-import { bytesOf, refuseDetached, typedArrayName } from './arrays.js';
+import { bytesOf, refuseDetached, typedArrayName, VIEW_NAMES } from './arrays.js';
 import { Malformed, mismatch } from './failures.js';
 import type { PayloadWriter } from './payload-writer.js';
 import { writeByte, writeBytes, writeCount, type PayloadReader } from './primitives.js';
 import { isShortAscii, utf8Length } from './text.js';
-import { Tag, VIEW_NAMES } from './value-format.js';
+import { Tag } from './value-format.js';
 
 /** Writes a tag and leaves room after it. The caller must fetch `out.view` afterwards, as it may be new. */
 function fixed(out: PayloadWriter, tag: Tag, size: number): number {

@@ -1,9 +1,9 @@
-import { MAX_ITEMS, viewAs } from './arrays.js';
+import { MAX_ITEMS, VIEW_CLASSES } from './arrays.js';
 import { Malformed } from './failures.js';
 import type { PayloadReader } from './primitives.js';
 import { defineProperty, receivedShape, setProperty, type ReceivedShape, type ValueSource } from './shapes.js';
 import { readUtf8 } from './text.js';
-import { ERROR_CLASSES, MAX_DEPTH, Tag, VIEW_CLASSES } from './value-format.js';
+import { ERROR_CLASSES, MAX_DEPTH, Tag } from './value-format.js';
 import { parseBigInt, readWithV8 } from './value-leaves.js';
 
 function entry<T>(list: readonly (T | undefined)[] | undefined, index: number, what: string): T {
@@ -125,7 +125,7 @@ export class ValueReader implements ValueSource {
         return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
       }
       case Tag.View:
-        return viewAs(entry(VIEW_CLASSES, input.count(), 'typed array class'), input.ownBytes());
+        return input.ownView(entry(VIEW_CLASSES, input.count(), 'typed array class'));
       case Tag.V8:
         return readWithV8(input);
       default:

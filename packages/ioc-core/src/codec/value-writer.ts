@@ -83,8 +83,11 @@ export class ValueWriter {
     switch (kindOf(value, prototype)) {
       case 'record':
         return this.record(value, Object.keys(value));
-      case 'map':
-        return this.list(Tag.Map, [...Map.prototype.entries.call(value)].flat());
+      case 'map': {
+        const items: unknown[] = [];
+        Map.prototype.forEach.call(value, (item, key) => items.push(key, item));
+        return this.list(Tag.Map, items);
+      }
       case 'set':
         return this.list(Tag.Set, [...Set.prototype.values.call(value)]);
       case 'date':
@@ -141,6 +144,7 @@ export class ValueWriter {
 
     const keys = Object.keys(array);
     if (keys.length !== values.length) throw changed();
+    checkItemCount(keys.length);
     leaves.writeTagged(this.out, Tag.IrregularArray, length);
     writeCount(this.out, keys.length);
     for (let i = 0; i < keys.length; i++) {
