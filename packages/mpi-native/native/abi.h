@@ -1,0 +1,89 @@
+// What each MPI family's mpi.h would have told the compiler. test/abi.test.js compares every entry with the headers.
+#pragma once
+
+#include <cstdint>
+
+namespace mpi_ioc {
+
+// MPICH's handles are ints and Open MPI's are pointers. Either fits an argument slot, and an int is its low half.
+using Handle = uintptr_t;
+static_assert(sizeof(Handle) == 8 && __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "needs a 64-bit little-endian CPU");
+
+// A predefined handle: a number, or the address of a symbol in the library.
+struct Predefined {
+  constexpr Predefined(int number) : number(number) {}
+  constexpr Predefined(const char* symbol) : symbol(symbol) {}
+  Handle number = 0;
+  const char* symbol = nullptr;
+};
+
+enum Datatype { kInt8, kUint8, kInt16, kUint16, kInt32, kUint32, kInt64, kUint64, kFloat, kDouble, kByte, kDatatypes };
+enum Reduction { kSum, kProd, kMin, kMax, kLand, kLor, kLxor, kBand, kBor, kBxor, kReductions };
+
+struct Abi {
+  const char* name;
+  const char* marker;  // A symbol that only this family's libraries export.
+  Predefined comm_world, comm_self, comm_null, info_null, errors_return;
+  Predefined datatypes[kDatatypes];
+  Predefined reductions[kReductions];
+  int any_source, any_tag, undefined, comm_type_shared, thread_serialized, err_truncate;
+  int max_error_string, max_version_string;
+  int request_size, status_size, status_source, status_tag, status_error;
+};
+
+inline constexpr Abi kMpich = {
+    .name = "mpich",
+    .marker = "MPIR_Dup_fn",
+    .comm_world = 0x44000000,
+    .comm_self = 0x44000001,
+    .comm_null = 0x04000000,
+    .info_null = 0x1c000000,
+    .errors_return = 0x54000001,
+    .datatypes = {0x4c000137, 0x4c00013b, 0x4c000238, 0x4c00023c, 0x4c000439, 0x4c00043d, 0x4c00083a, 0x4c00083e,
+                  0x4c00040a, 0x4c00080b, 0x4c00010d},
+    .reductions = {0x58000003, 0x58000004, 0x58000002, 0x58000001, 0x58000005, 0x58000007, 0x58000009, 0x58000006,
+                   0x58000008, 0x5800000a},
+    .any_source = -2,
+    .any_tag = -1,
+    .undefined = -32766,
+    .comm_type_shared = 1,
+    .thread_serialized = 2,
+    .err_truncate = 14,
+    .max_error_string = 512,
+    .max_version_string = 8192,
+    .request_size = 4,
+    .status_size = 20,
+    .status_source = 8,
+    .status_tag = 12,
+    .status_error = 16,
+};
+
+inline constexpr Abi kOpenMpi = {
+    .name = "openmpi",
+    .marker = "ompi_mpi_comm_world",
+    .comm_world = "ompi_mpi_comm_world",
+    .comm_self = "ompi_mpi_comm_self",
+    .comm_null = "ompi_mpi_comm_null",
+    .info_null = "ompi_mpi_info_null",
+    .errors_return = "ompi_mpi_errors_return",
+    .datatypes = {"ompi_mpi_int8_t", "ompi_mpi_uint8_t", "ompi_mpi_int16_t", "ompi_mpi_uint16_t", "ompi_mpi_int32_t",
+                  "ompi_mpi_uint32_t", "ompi_mpi_int64_t", "ompi_mpi_uint64_t", "ompi_mpi_float", "ompi_mpi_double",
+                  "ompi_mpi_byte"},
+    .reductions = {"ompi_mpi_op_sum", "ompi_mpi_op_prod", "ompi_mpi_op_min", "ompi_mpi_op_max", "ompi_mpi_op_land",
+                   "ompi_mpi_op_lor", "ompi_mpi_op_lxor", "ompi_mpi_op_band", "ompi_mpi_op_bor", "ompi_mpi_op_bxor"},
+    .any_source = -1,
+    .any_tag = -1,
+    .undefined = -32766,
+    .comm_type_shared = 0,
+    .thread_serialized = 2,
+    .err_truncate = 15,
+    .max_error_string = 256,
+    .max_version_string = 256,
+    .request_size = 8,
+    .status_size = 24,
+    .status_source = 0,
+    .status_tag = 4,
+    .status_error = 8,
+};
+
+}  // namespace mpi_ioc

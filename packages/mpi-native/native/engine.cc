@@ -1,0 +1,161 @@
+#include "engine.h"
+
+#include <signal.h>
+#include <unistd.h>
+
+#include <algorithm>
+
+#include "linger.h"
+#include "report.h"
+
+namespace mpi_ioc {
+
+// Never destroyed: the watcher may still run while the process exits.
+Engine& engine = *new Engine();
+
+void Engine::Start(napi_env env, napi_value wake, Nanoseconds limit, std::string overdue) {
+  int initialized = 0;
+  Check(mpi.Initialized(&initialized));
+  if (initialized) {
+    throw Failure{"ERR_MPI_INIT_FAILED", "Other code in this process has started MPI. Let init() be the first."};
+  }
+  auto forget = [](napi_env, void*, void*) {
+    std::lock_guard lock(engine.mutex_);
+    engine.wake_ = nullptr;
+  };
+  napi_value name;
+  napi_create_string_utf8(env, "mpi-native", NAPI_AUTO_LENGTH, &name);
+  const napi_status status =
+      napi_create_threadsafe_function(env, wake, nullptr, name, 0, 1, nullptr, forget, nullptr, nullptr, &wake_);
+  Require(status == napi_ok, "a function");
+  KeepAlive(env, false);
+
+  start_deadline_ = limit ? Now() + limit : 0;
+  overdue_ = std::move(overdue);
+  state = State::kStarting;
+  watcher_.Start([] { return engine.Step(); });
+  int provided = 0;
+  const int error = mpi.Init_thread(nullptr, nullptr, mpi.abi->thread_serialized, &provided);
+  if (error || provided < mpi.abi->thread_serialized) {
+    state = State::kEnded;
+    throw Failure{"ERR_MPI_INIT_FAILED",
+                  "MPI did not start with MPI_THREAD_SERIALIZED. Use a build of MPI that supports threads."};
+  }
+  Check(mpi.Comm_set_errhandler(mpi.comm_self, mpi.errors_return));
+  communicators.Add(mpi.comm_world);
+  state = State::kRunning;
+}
+
+void Engine::Finalize() {
+  watcher_.Stop();
+  state = State::kEnded;
+  Check(mpi.Finalize());
+}
+
+void Engine::Abort(int code) {
+  // MPI_Abort itself can hang, as when the launcher has gone.
+  signal(SIGALRM, SIG_DFL);
+  alarm(2);
+  if (state == State::kRunning) {
+    for (const Nanoseconds deadline = Now() + kSecond / 2; Now() < deadline; Sleep(kShortestPause)) {
+      if (!mutex_.try_lock()) continue;
+      mpi.Abort(mpi.comm_world, code);
+      break;
+    }
+  }
+  _exit(code);
+}
+
+void Engine::NoteRanksOnHost(int ranks) {
+  static const long cores = sysconf(_SC_NPROCESSORS_ONLN);
+  crowded_ |= ranks > cores;
+}
+
+Events Engine::Collect(bool linger) {
+  woken_ = resting_ = false;
+  auto poll = [this] {
+    Progress(false);
+    return !events.empty();
+  };
+  if (!poll() && linger) Linger(crowded_, poll);
+  return std::exchange(events, {});
+}
+
+bool Engine::Rest() {
+  if (!events.empty() || operations.activity().Recent()) return false;
+  for (const auto& link : links) {
+    if (link->closing() && link->activity().Recent()) return false;
+  }
+  resting_ = true;
+  TickWithin(kShortestPause);
+  return true;
+}
+
+void Engine::TickWithin(Nanoseconds pause) {
+  if (pause_ <= pause) return;
+  pause_ = pause;
+  watcher_.Kick();
+}
+
+Nanoseconds Engine::Step() {
+  if (state != State::kRunning) return AwaitStart();
+  std::unique_lock lock(mutex_, std::try_to_lock);
+  if (!lock) {
+    // JavaScript is in the addon, and ticks for us on its way out. It may just have looked, so come back soon.
+    tick_owed_ = true;
+    return kBusyPause / 2;
+  }
+  Tick();
+  return pause_ = NextPause();
+}
+
+Nanoseconds Engine::AwaitStart() {
+  if (state != State::kStarting || !start_deadline_) return Watcher::kUntilKicked;
+  if (const Nanoseconds left = start_deadline_ - Now(); left > 0) return left;
+  Report(overdue_);
+  // Hydra overlooks an exit code from a rank that has not finished MPI_Init, but not a signal.
+  kill(getpid(), SIGKILL);
+  return Watcher::kUntilKicked;
+}
+
+// Pausing for an eighth of the time since anything moved adds at most that share to any wait.
+Nanoseconds Engine::NextPause() {
+  const Nanoseconds now = Now();
+  Nanoseconds pause = Watcher::kUntilKicked;
+  auto consider = [&](Activity& activity, bool urgent) {
+    const Nanoseconds shortest = urgent ? kShortestPause : kBusyPause;
+    pause = std::min(pause, std::clamp(activity.IdleFor(now) / 8, shortest, kLongestPause));
+  };
+  if (operations.unfinished()) consider(operations.activity(), resting_);
+  for (const auto& link : links) consider(link->activity(), link->urgent());
+  return pause;
+}
+
+void Engine::Progress(bool all_links) {
+  try {
+    operations.Progress();
+  } catch (const Failure& failure) {
+    events.push_back({kNobody, {}, failure});
+  }
+  for (const auto& link : links) {
+    if (all_links || link->closing()) link->Tick();
+  }
+  auto closed = [](const auto& link) { return link->closed(); };
+  links.erase(std::remove_if(links.begin(), links.end(), closed), links.end());
+}
+
+void Engine::Tick() {
+  tick_owed_ = false;
+  // MPI may need one call to take a message in and another to report it.
+  Progress(true);
+  if (events.empty()) Progress(true);
+  if ((!events.empty() || Pin::AnyDropped()) && wake_ && !std::exchange(woken_, true)) {
+    napi_call_threadsafe_function(wake_, nullptr, napi_tsfn_nonblocking);
+  }
+}
+
+void KeepAlive(napi_env env, bool alive) {
+  if (engine.wake_) (alive ? napi_ref_threadsafe_function : napi_unref_threadsafe_function)(env, engine.wake_);
+}
+
+}  // namespace mpi_ioc

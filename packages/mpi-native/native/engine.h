@@ -1,0 +1,93 @@
+// All that JavaScript's thread and the watcher share, and the lock that lets one of them at a time call MPI.
+#pragma once
+
+#include <mutex>
+
+#include "link.h"
+#include "operations.h"
+#include "watcher.h"
+
+namespace mpi_ioc {
+
+class Engine {
+ public:
+  enum class State { kNew, kStarting, kRunning, kEnded };
+  // The id of an event about a failure that belongs to no operation or link.
+  static constexpr uint32_t kNobody = 0;
+
+  // How JavaScript's thread holds the lock.
+  class Turn {
+   public:
+    explicit Turn(napi_env env);
+    ~Turn();
+    Turn(const Turn&) = delete;
+
+   private:
+    const napi_env env_;
+  };
+
+  // Ends the process with the report `overdue` if MPI_Init takes longer than `limit`, unless that is zero.
+  void Start(napi_env env, napi_value wake, Nanoseconds limit, std::string overdue);
+  void Finalize();
+  [[noreturn]] void Abort(int code);
+
+  // The rest need the lock.
+  void NoteRanksOnHost(int ranks);
+  // Moves operations and closing links along, and hands over the news.
+  Events Collect(bool linger);
+  // Returns true if the watcher takes over, and false if JavaScript should call Collect again by itself.
+  bool Rest();
+  // Makes sure that the watcher ticks within `pause`.
+  void TickWithin(Nanoseconds pause);
+  bool crowded() const { return crowded_; }
+
+  std::atomic<State> state{State::kNew};
+  Events events;
+  Communicators communicators;
+  Operations operations{communicators, events};
+  std::vector<std::unique_ptr<Link>> links;
+
+  static constexpr Nanoseconds kShortestPause = 50 * kMicrosecond;
+  static constexpr Nanoseconds kBusyPause = 2 * kMillisecond;
+  static constexpr Nanoseconds kLongestPause = 3 * kMillisecond;
+
+ private:
+  Nanoseconds Step();
+  Nanoseconds AwaitStart();
+  Nanoseconds NextPause();
+  void Progress(bool all_links);
+  void Tick();
+
+  std::mutex mutex_;
+  Watcher watcher_;
+  napi_threadsafe_function wake_ = nullptr;
+  bool woken_ = false;
+  bool resting_ = false;
+  bool crowded_ = false;
+  Nanoseconds pause_ = Watcher::kUntilKicked;
+  std::atomic<bool> tick_owed_{false};
+  Nanoseconds start_deadline_ = 0;
+  std::string overdue_;
+
+  friend void KeepAlive(napi_env env, bool alive);
+};
+
+extern Engine& engine;
+
+// Whether waiting for the watcher's call keeps the event loop running.
+void KeepAlive(napi_env env, bool alive);
+
+inline Engine::Turn::Turn(napi_env env) : env_(env) {
+  if (engine.state != State::kRunning) {
+    throw Failure{"ERR_MPI_NOT_RUNNING", "MPI is not running. Use it after init() and before the process exits."};
+  }
+  engine.mutex_.lock();
+}
+
+inline Engine::Turn::~Turn() {
+  if (engine.tick_owed_.load(std::memory_order_relaxed)) engine.Tick();
+  if (Pin::AnyDropped()) Pin::Sweep(env_);
+  engine.mutex_.unlock();
+}
+
+}  // namespace mpi_ioc

@@ -1,0 +1,36 @@
+import { addon, type Identity } from './addon.js';
+import { Communicator } from './communicator.js';
+import { wake } from './events.js';
+import { Group } from './group.js';
+import { checkPmiDescriptor, checkWorld, detectLauncher, type Launcher } from './launcher.js';
+import { libraryInfo } from './library.js';
+import { superviseProcess } from './lifecycle.js';
+import { formatReport, whoIs, writeOutputAtOnce } from './report.js';
+import { startLimitMs, startTimeout } from './settings.js';
+
+let started: { launcher: Launcher; identity: Identity } | undefined;
+let world: Communicator | undefined;
+
+/**
+ * Starts MPI if need be, and returns the communicator of all ranks. The first call blocks until they have all made
+ * it. It makes no collective call, so ranks in other languages can share the job.
+ *
+ * From here on, MPI is finalized when the process exits with code 0, and any other exit ends the whole job.
+ */
+export function init(): Communicator {
+  if (world) return world;
+  const { launcher, identity } = (started ??= start());
+  checkWorld(launcher, identity, libraryInfo());
+  return (world = Communicator.of(new Group(identity)));
+}
+
+function start(): { launcher: Launcher; identity: Identity } {
+  const launcher = detectLauncher();
+  if (libraryInfo().abi === 'mpich') checkPmiDescriptor();
+  const { code, message } = startTimeout('started MPI');
+  const overdue = formatReport(`${whoIs(launcher.rank)} failed:`, `${code}: ${message}`);
+  writeOutputAtOnce();
+  const identity = addon().start(wake, launcher.ranksOnHost || 1, startLimitMs(), overdue);
+  superviseProcess(identity.size > 1 ? identity.rank : (launcher.rank ?? 0));
+  return { launcher, identity };
+}

@@ -1,0 +1,96 @@
+// Ends MPI with the process: finalized after success, aborted after failure.
+import { addon } from './addon.js';
+import { MpiError } from './errors.js';
+import { anyExpected, deliver } from './events.js';
+import { abortJob, describe, whoIs } from './report.js';
+
+/** Something that other ranks wait for, and that has to be wound up before MPI is finalized. */
+export interface Commitment {
+  /** The process is exiting with code 0. Operations may be started, but no promise will settle any more. */
+  leave(): void;
+}
+
+const UNFINISHED_PATIENCE_MS = 2000;
+const UNSETTLED_AWAIT = 13;
+
+/** What is wound up at exit, in the order of adding. */
+export const commitments = new Set<Commitment>();
+
+let worldRank: number | undefined;
+let uncaught: { thrown: unknown; origin: string } | undefined;
+let unfinishedCalls = 0;
+
+/** Counts the calls that have started and not ended. */
+export function countCalls(change: 1 | -1): void {
+  unfinishedCalls += change;
+}
+
+/** Ends the job because of an error that no caller could recover from. */
+export function failJob(error: unknown): never {
+  return abortJob(1, `${whoIs(worldRank)} failed:`, describe(error));
+}
+
+/** Ends the job because the program asks for it. */
+export function abortOnRequest(code: number): never {
+  return abortJob(code, `${whoIs(worldRank)} aborted the job with code ${code}:`, callers());
+}
+
+/** Call once, as soon as MPI has started. */
+export function superviseProcess(rank: number | undefined): void {
+  worldRank = rank;
+  process.on('uncaughtExceptionMonitor', (thrown, origin) => {
+    const handled = process.listenerCount('uncaughtException') > 0 || process.hasUncaughtExceptionCaptureCallback();
+    if (!handled) uncaught = { thrown, origin };
+  });
+  process.on('exit', onExit);
+  // Stay the last listener: an abort would skip later ones, and they may yet change the exit code.
+  (process as NodeJS.EventEmitter).on('newListener', (event, listener) => {
+    if (event === 'exit' && listener !== onExit) queueMicrotask(() => process.off('exit', onExit).on('exit', onExit));
+  });
+}
+
+function callers(): string {
+  return (new Error().stack ?? '').split('\n').slice(3).join('\n');
+}
+
+function onExit(given: number): void {
+  const code = Number(process.exitCode ?? given) & 0xff;
+  if (uncaught) {
+    const kind = uncaught.origin === 'unhandledRejection' ? 'an unhandled rejection' : 'an uncaught exception';
+    abortJob(code || 1, `${whoIs(worldRank)} failed with ${kind}:`, describe(uncaught.thrown));
+  }
+  if (code !== 0) {
+    const hint = code === UNSETTLED_AWAIT ? ', as Node does when a top-level await can never settle' : '';
+    abortJob(code, `${whoIs(worldRank)} exited with code ${code}${hint}, which ends the job.`, callers());
+  }
+  try {
+    windUp();
+  } catch (error) {
+    failJob(error);
+  }
+}
+
+function windUp(): void {
+  addon().cancelReceives();
+  if (!waitWhile(() => unfinishedCalls > 0, UNFINISHED_PATIENCE_MS)) {
+    throw new MpiError(
+      'ERR_MPI_UNFINISHED',
+      'The process exited with a send or a collective unfinished. Await it before calling process.exit().',
+    );
+  }
+  for (const commitment of [...commitments]) commitment.leave();
+  waitWhile(anyExpected, Infinity);
+  addon().finalize();
+}
+
+// The event loop has stopped, so this polls and sleeps by itself.
+function waitWhile(busy: () => boolean, limitMs: number): boolean {
+  const sleeper = new Int32Array(new SharedArrayBuffer(4));
+  const start = performance.now();
+  for (deliver(); busy(); deliver()) {
+    const waited = performance.now() - start;
+    if (waited > limitMs) return false;
+    Atomics.wait(sleeper, 0, 0, Math.min(waited / 8, 20));
+  }
+  return true;
+}

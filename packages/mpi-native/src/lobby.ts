@@ -1,0 +1,101 @@
+// Where the ranks of a communicator meet to open links: a duplicate that lasts as long as the communicator does.
+//
+// A rank that leaves says goodbye to the next one round the ring, with the number of links it has opened as the tag.
+// If some ranks leave while the others open a link, one of those others is sure to hear of it.
+import { addon, ANY, Kind } from './addon.js';
+import { MpiError } from './errors.js';
+import type { Group } from './group.js';
+import { findHostNames } from './hosts.js';
+import { type Commitment, commitments, failJob } from './lifecycle.js';
+import { startLimitMs, startTimeout } from './settings.js';
+
+const GOODBYE_CHECK_MS = 100;
+const TAGS = 32768;
+
+const lobbies = new WeakMap<Group, Promise<Lobby>>();
+
+class Lobby implements Commitment {
+  readonly hostNames: readonly string[];
+  readonly #group: Group;
+  #opened = 0;
+  #lastOpening: Promise<unknown> = Promise.resolve();
+
+  constructor(group: Group, hostNames: readonly string[]) {
+    this.#group = group;
+    this.hostNames = hostNames;
+    commitments.add(this);
+  }
+
+  async duplicate(): Promise<Group> {
+    const check = setInterval(() => this.#checkForGoodbye(), GOODBYE_CHECK_MS);
+    try {
+      const opening = this.#group.duplicate();
+      this.#lastOpening = opening;
+      const duplicate = await opening;
+      this.#opened++;
+      return duplicate;
+    } finally {
+      clearInterval(check);
+    }
+  }
+
+  leave(): void {
+    void this.#sayGoodbye();
+  }
+
+  async close(): Promise<void> {
+    await Promise.allSettled([this.#lastOpening]);
+    await this.#sayGoodbye();
+    this.#group.free();
+  }
+
+  get #previous(): number {
+    return (this.#group.rank + this.#group.size - 1) % this.#group.size;
+  }
+
+  #sayGoodbye(): Promise<unknown> {
+    commitments.delete(this);
+    const group = this.#group;
+    const next = (group.rank + 1) % group.size;
+    return Promise.all([
+      group.start(Kind.Receive, { into: new Uint8Array(), peer: this.#previous, detail: ANY }),
+      group.start(Kind.Send, { data: new Uint8Array(), peer: next, detail: this.#opened % TAGS }),
+    ]);
+  }
+
+  // MPI cannot call off a collective, so there is nothing to do but end the job.
+  #checkForGoodbye(): void {
+    if (!addon().hasMessage(this.#group.id, this.#opened % TAGS)) return;
+    const problem = `Rank ${this.#previous} has left, while rank ${this.#group.rank} waits for it to open another link.`;
+    failJob(new MpiError('ERR_MPI_RANK_LEFT', `${problem} Every rank must create the same number of dispatchers.`));
+  }
+}
+
+async function createLobby(parent: Group): Promise<Lobby> {
+  // Until the lobby stands, a rank that leaves has no way to say so.
+  const limitMs = startLimitMs();
+  const limit = limitMs ? setTimeout(() => failJob(startTimeout('opened the transport')), limitMs) : undefined;
+  try {
+    const group = await parent.duplicate();
+    return new Lobby(group, await findHostNames(group));
+  } catch (error) {
+    lobbies.delete(parent);
+    throw error;
+  } finally {
+    clearTimeout(limit);
+  }
+}
+
+/** A fresh duplicate of `parent` for a link, and the host of each rank. */
+export async function meet(parent: Group): Promise<{ group: Group; hostNames: readonly string[] }> {
+  parent.checkUsable();
+  const creation = lobbies.get(parent) ?? createLobby(parent);
+  lobbies.set(parent, creation);
+  const lobby = await creation;
+  return { group: await lobby.duplicate(), hostNames: lobby.hostNames };
+}
+
+/** Call when `parent` has been freed. Its open links live on. */
+export async function closeLobby(parent: Group): Promise<void> {
+  await (await lobbies.get(parent))?.close();
+}
