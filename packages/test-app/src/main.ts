@@ -15,7 +15,7 @@ function readCommand(): Command {
   try {
     return parseCommandLine(process.argv.slice(2));
   } catch (error) {
-    console.error(`mpi-ioc-test-app: ${(error as Error).message} See --help.`);
+    console.error(`mpi-ioc-test-app: ${(error as Error).message}\nSee --help.`);
     process.exit(2);
   }
 }
@@ -25,6 +25,6 @@ if (help) {
   console.log(USAGE);
 } else {
   // Under MPI this process is one rank. With --memory it is all of them.
-  const transports = memory === undefined ? [mpiTransport()] : memoryTransports({ size: memory });
+  const transports = memory === undefined ? [mpiTransport()] : memoryTransports(memory);
   for (const program of programs) await Promise.all(transports.map((transport) => runRank(transport, program)));
 }
