@@ -1,0 +1,59 @@
+import test from 'ava';
+import { createHostCache } from '../dist/index.js';
+import { job, sleep } from './support/job.js';
+
+const hosts = ['a', 'b', 'a', 'b', 'b'];
+
+/** `load(key, rank)` is every rank's loader, and `main` gets every rank's cache. */
+function withCaches(load, options, main) {
+  const caches = [];
+  const setUp = (ioc) => caches.push(createHostCache(ioc, 'data', (key) => load(key, ioc.rank), options));
+  return job({ size: hosts.length, hosts, seed: 3 }, setUp, () => main(caches));
+}
+
+test('a key is loaded once a host, by its leader, however many ask at once', async (t) => {
+  const loads = [];
+  await withCaches(
+    (key, rank) => (loads.push(rank), sleep(5, `${key} from ${rank}`)),
+    {},
+    async (caches) => {
+      const values = await Promise.all([...caches, ...caches].map((cache) => cache.get('x')));
+      t.deepEqual(
+        values,
+        [...hosts, ...hosts].map((host) => `x from ${host === 'a' ? 0 : 1}`),
+      );
+      t.is(await caches[2].get('x', { host: 'b' }), 'x from 1');
+    },
+  );
+  t.deepEqual(loads.sort(), [0, 1]);
+});
+
+test('the least recently used entries go, and one that cannot fit evicts none', async (t) => {
+  const loads = [];
+  const load = (key) => (loads.push(key), { samples: new Uint8Array(key === 'H' ? 9000 : 1000) });
+  await withCaches(load, { maxBytes: 2500 }, async ([cache]) => {
+    for (const key of 'abacabHHab') await cache.get(key);
+  });
+  t.is(loads.join(''), 'abcbHH');
+});
+
+test('a failed load rejects all who wait, and is not kept', async (t) => {
+  let attempts = 0;
+  const load = async () => (await sleep(100), ++attempts === 1 ? Promise.reject(new Error('disk')) : 'fine');
+  await withCaches(load, {}, async (caches) => {
+    await Promise.all([1, 3, 4, 4].map((rank) => t.throwsAsync(caches[rank].get(7), { message: 'disk' })));
+    t.is(await caches[3].get(7), 'fine');
+  });
+  t.is(attempts, 2);
+});
+
+test('changing a value does not change what the cache keeps', async (t) => {
+  await withCaches(
+    () => new Float32Array(10_000),
+    {},
+    async ([cache]) => {
+      (await cache.get(0)).fill(1);
+      t.is((await cache.get(0))[0], 0);
+    },
+  );
+});

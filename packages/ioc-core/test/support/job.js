@@ -1,0 +1,37 @@
+import { createIoc } from '../../dist/index.js';
+import { memoryTransports } from '../../dist/memory/index.js';
+
+export { collect, compute, gate, range, sleep } from '../../../../test/support/work.js';
+
+/** The dispatchers of an in-memory job. `tap(link)` may return a link to use in place of the real one. */
+export function dispatchers({ size, hosts, seed, tap = (link) => link, ...options }) {
+  const tapped = (transport) => ({ open: (events) => transport.open(events).then(tap) });
+  const transports = memoryTransports({ size, hosts, seed });
+  return Promise.all(transports.map((transport) => createIoc({ transport: tapped(transport), ...options })));
+}
+
+/** Sets every rank up, and runs `main` as the startup callback. Resolves to its result once the job has stopped. */
+export async function job(options, setUp, main) {
+  const ranks = await dispatchers(options);
+  ranks.forEach(setUp);
+  let result;
+  ranks[0].onStartup(async () => {
+    result = await main(ranks[0], ranks);
+    ranks[0].stop();
+  });
+  await Promise.all(ranks.map((ioc) => ioc.run()));
+  return result;
+}
+
+/** A tap that passes every outgoing frame through `onFrame(link, destination, frame, attachments)`. */
+export function tapFrames(onFrame) {
+  return (link) => {
+    const send = (destination, bytes, length, attachments) =>
+      onFrame(link, destination, Buffer.from(bytes.subarray(0, length)), attachments);
+    return { ...link, send, append: send };
+  };
+}
+
+export function passOn(link, destination, frame, attachments) {
+  link.send(destination, frame, frame.length, attachments);
+}

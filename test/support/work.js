@@ -1,0 +1,20 @@
+export { setTimeout as sleep } from 'node:timers/promises';
+
+export const range = (length) => Array.from({ length }, (_, index) => index);
+
+/** Keeps the thread busy, as a computation would. */
+export function compute(milliseconds) {
+  for (const end = performance.now() + milliseconds; performance.now() < end;);
+}
+
+export function gate() {
+  let open;
+  const opened = new Promise((resolve) => (open = resolve));
+  return { open, opened };
+}
+
+export async function collect(iterable) {
+  const items = [];
+  for await (const item of iterable) items.push(item);
+  return items;
+}
