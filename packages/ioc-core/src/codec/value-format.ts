@@ -1,5 +1,5 @@
 /** How deep an any-value message may nest. Reading that much takes well under half of Node's default stack. */
-export const MAX_DEPTH = 1000;
+export const MAX_DEPTH = 500;
 /** How many objects it may hold: a Map holds no more. */
 export const MAX_OBJECTS = 2 ** 24;
 

@@ -169,12 +169,12 @@ const NESTS = {
 };
 
 for (const [name, wrap] of Object.entries(NESTS)) {
-  test(`${name} nest 1,000 deep and no deeper`, (t) => {
+  test(`${name} nest 500 deep and no deeper`, (t) => {
     let value = 1;
-    for (let i = 0; i < 1000; i++) value = wrap(value);
+    for (let i = 0; i < 500; i++) value = wrap(value);
     const message = encode(Any, value);
     t.true(Buffer.from(encode(Any, decode(Any, message)).payload).equals(message.payload));
-    const error = t.throws(() => encode(Any, wrap(value)), { code: 'ERR_IOC_TOO_LARGE', message: /1000 levels/ });
+    const error = t.throws(() => encode(Any, wrap(value)), { code: 'ERR_IOC_TOO_LARGE', message: /500 levels/ });
     t.true(error.message.length < 2000);
   });
 }
