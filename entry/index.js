@@ -1,0 +1,3 @@
+export * from '@mpi-ioc/capabilities';
+export * from '@mpi-ioc/ioc-core';
+export * from '@mpi-ioc/mpi-native';

@@ -1,0 +1,1 @@
+export * from '@mpi-ioc/ioc-core/memory';
