@@ -1,0 +1,50 @@
+import { cpSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { delimiter, dirname, join } from 'node:path';
+import { root, run } from '../support/jobs.js';
+
+/** A folder outside the checkout, which lasts as long as this test file. */
+export function scratchFolder(test) {
+  const folder = realpathSync(mkdtempSync(join(tmpdir(), 'mpi-ioc-install-')));
+  test.after.always(() => rmSync(folder, { recursive: true, force: true }));
+  return folder;
+}
+
+/** An empty project with the programs of fixtures/ in it. */
+export function newProject(test) {
+  const folder = scratchFolder(test);
+  cpSync(new URL('fixtures', import.meta.url), folder, { recursive: true });
+  writeFileSync(join(folder, 'package.json'), JSON.stringify({ private: true, type: 'module' }));
+  return folder;
+}
+
+/** Runs a command that has to succeed, and gives its stdout. */
+export async function succeed(command, args, options) {
+  const { code, stdout, stderr } = await run(command, args, options);
+  if (code !== 0) throw new Error(`${command} ${args.join(' ')} exited with ${code}:\n${stdout}\n${stderr}`);
+  return stdout;
+}
+
+/** `npm install` as a user would run it: without the checkout's tools, which `npm test` puts on the PATH. */
+export function install(project, args, { env, timeout = 120_000 } = {}) {
+  const PATH = process.env.PATH.split(delimiter)
+    .filter((folder) => !folder.startsWith(join(root, 'node_modules')))
+    .join(delimiter);
+  const headers = process.env.npm_config_nodedir ?? dirname(dirname(process.execPath));
+  return succeed('npm', ['install', '--prefer-offline', '--no-audit', '--no-fund', ...args], {
+    cwd: project,
+    env: { PATH, npm_config_nodedir: headers, ...env },
+    timeout,
+  });
+}
+
+/** Packs the named packages as they are built, or the root if none is named. Gives `{ name, tarball, files }`s. */
+export async function pack(destination, names) {
+  const chosen = names.map((name) => `--workspace=@mpi-ioc/${name}`);
+  const args = ['pack', '--json', '--ignore-scripts', `--pack-destination=${destination}`, ...chosen];
+  return Object.values(JSON.parse(await succeed('npm', args, { cwd: root }))).map(({ name, filename, files }) => ({
+    name,
+    tarball: join(destination, filename),
+    files: files.map(({ path }) => path),
+  }));
+}
