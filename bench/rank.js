@@ -1,0 +1,19 @@
+// Runs the workloads that the arguments name, each on a dispatcher of its own. Rank 0 prints one JSON line.
+import assert from 'node:assert/strict';
+import { collectCapabilities } from '@mpi-ioc/capabilities';
+import { createIoc } from '@mpi-ioc/ioc-core';
+import { mpiTransport } from '@mpi-ioc/mpi-native';
+import { workloads } from './workloads.js';
+
+const figures = {};
+for (const name of process.argv.slice(2)) {
+  const ioc = await createIoc({ transport: mpiTransport(), capabilities: collectCapabilities });
+  assert.ok(ioc.size >= 2, 'Start this with mpiexec, on two ranks or more.');
+  const measure = workloads[name](ioc);
+  ioc.onStartup(async () => {
+    Object.assign(figures, await measure());
+    ioc.stop();
+  });
+  await ioc.run();
+}
+if (Object.keys(figures).length > 0) console.log(JSON.stringify(figures));

@@ -1,0 +1,159 @@
+// Each workload registers its handlers on one rank, and returns what rank 0 does: a function that resolves to figures.
+// They use the public API with default options, and check what arrived, so that no work can be optimised away.
+import assert from 'node:assert/strict';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { createPool, defineMessage, defineRequest, t } from '@mpi-ioc/ioc-core';
+import { median } from './statistics.js';
+
+const Reading = defineMessage('reading', { id: t.int32, value: t.float64 });
+const AnyValue = defineMessage('any value');
+const Table = defineMessage('table', { id: t.int32, name: t.string, samples: t.array(t.float32) });
+const Big = defineMessage('big', { data: t.array(t.float64) });
+const Task = defineRequest('task', { request: { id: t.int32 }, reply: { id: t.int32 } });
+const Ask = defineRequest('ask');
+
+/** Between hosts a message takes some twenty times as long, so there are fewer. */
+const scaled = (ioc, count) => (ioc.hosts.length > 1 ? count / 10 : count);
+const hostMs = () => Number(process.hrtime.bigint()) / 1e6;
+
+/** Seconds that `body(count)` takes, after a tenth as much to warm up. */
+async function timed(body, count) {
+  await body(count / 10);
+  const start = performance.now();
+  await body(count);
+  return (performance.now() - start) / 1000;
+}
+
+/** Returns a function that sends a message there and back so many times, and resolves to the last echo. */
+function pingPong(ioc, type, options) {
+  let left = 0;
+  let finish;
+  ioc.on(type, (message, source) => {
+    if (ioc.rank === 0 && --left === 0) finish(message);
+    else ioc.send(source, type, message, options);
+  });
+  return (message, rounds) => {
+    left = rounds;
+    ioc.send(1, type, message);
+    return new Promise((resolve) => (finish = resolve));
+  };
+}
+
+function latency(ioc) {
+  const play = pingPong(ioc, Reading);
+  const message = { id: 1, value: 0.5 };
+  const rounds = scaled(ioc, 200_000);
+  return async () => {
+    const seconds = await timed(async (count) => assert.deepEqual(await play(message, count), message), rounds);
+    return { latency_us: (seconds / rounds / 2) * 1e6 };
+  };
+}
+
+const bandwidth = (figure, options) => (ioc) => {
+  const play = pingPong(ioc, Big, options);
+  const data = new Float64Array(1 << 20).fill(1);
+  const rounds = 100;
+  return async () => {
+    const seconds = await timed(async (count) => assert.equal((await play({ data }, count)).data.at(-1), 1), rounds);
+    return { [figure]: (data.byteLength * rounds * 2) / seconds / 1e9 };
+  };
+};
+
+const stream = (figure, type, total, make) => (ioc) => {
+  let received = 0;
+  ioc.on(type, ({ id }) => void (received += id === received));
+  ioc.on(Ask, () => {
+    const count = received;
+    received = 0;
+    return count;
+  });
+  async function send(count) {
+    for (let id = 0; id < count; id++) if (!ioc.send(1, type, make(id))) await ioc.drain();
+    assert.equal(await ioc.request(1, Ask, null), count);
+  }
+  return async () => ({ [figure]: total / (await timed(send, total)) });
+};
+
+async function mapAll(pool, total) {
+  function* inputs() {
+    for (let id = 0; id < total; id++) yield { id };
+  }
+  let done = 0;
+  for await (const { id } of pool.map(Task, inputs())) done += id === done;
+  assert.equal(done, total);
+}
+
+function tasks(ioc) {
+  ioc.on(Task, (task) => task);
+  const total = 1_000_000;
+  return async () => ({ tasks_per_s: total / (await timed((count) => mapAll(createPool(ioc), count), total)) });
+}
+
+/** The shortest of a series of task lengths that keeps the worker in its tasks for 90% of the time. */
+function shortestTask(ioc) {
+  let taskMs = 0;
+  ioc.on(Ask, (milliseconds) => void (taskMs = milliseconds));
+  ioc.on(Task, (task) => {
+    for (const end = performance.now() + taskMs; performance.now() < end;);
+    return task;
+  });
+  return async () => {
+    for (const microseconds of [1, 2, 3, 5, 7, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000]) {
+      await ioc.request(1, Ask, microseconds / 1000);
+      const total = 10 * Math.ceil(20_000 / microseconds);
+      const seconds = await timed((count) => mapAll(createPool(ioc), count), total);
+      if ((total * microseconds) / 1e6 >= 0.9 * seconds) return { shortest_task_us: microseconds };
+    }
+    return { shortest_task_us: NaN };
+  };
+}
+
+/** Three workers, one of them ten times slower. A task blocks its thread without using a core, as there are only two. */
+function balance(ioc) {
+  const cell = new Int32Array(new SharedArrayBuffer(4));
+  ioc.on(Task, (task) => (Atomics.wait(cell, 0, 0, ioc.rank === 1 ? 100 : 10), task));
+  const idealMs = 210 / (1 / 100 + 2 / 10);
+  return async () => {
+    const start = performance.now();
+    await mapAll(createPool(ioc), 210);
+    return { balance: (performance.now() - start) / idealMs };
+  };
+}
+
+function idle(ioc) {
+  ioc.on(Ask, () => {
+    const at = hostMs();
+    const { user, system } = process.cpuUsage();
+    return { at, cpuMs: (user + system) / 1000, rss: process.memoryUsage.rss() };
+  });
+  return async () => {
+    await sleep(500);
+    const before = await ioc.request(1, Ask, null);
+    await sleep(2000);
+    const after = await ioc.request(1, Ask, null);
+    const delays = [];
+    for (let pause = 0; pause < 21; pause++) {
+      await sleep(100 + 10 * Math.random());
+      const sentAt = hostMs();
+      delays.push((await ioc.request(1, Ask, null)).at - sentAt);
+    }
+    const idle_percent = (100 * (after.cpuMs - before.cpuMs)) / (after.at - before.at);
+    return { idle_percent, wake_ms: median(delays), memory_mb: after.rss / 1e6 };
+  };
+}
+
+const samples = new Float32Array(16);
+
+export const workloads = {
+  launch: (ioc) => () => ({ [`launch_${ioc.size}_s`]: (Date.now() - Number(process.env.LAUNCHED_AT)) / 1000 }),
+  idle,
+  latency,
+  stream: stream('messages_per_s', Reading, 10_000_000, (id) => ({ id, value: 0.5 })),
+  anyValue: stream('values_per_s', AnyValue, 2_000_000, (id) => ({ id, value: 0.5 })),
+  table: stream('tables_per_s', Table, 1_000_000, (id) => ({ id, name: 'north-east', samples })),
+  bandwidth: bandwidth('gb_per_s'),
+  transfer: bandwidth('transfer_gb_per_s', { transfer: true }),
+  tasks,
+  shortestTask,
+  balance,
+};
