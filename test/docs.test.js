@@ -1,0 +1,72 @@
+import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import test from 'ava';
+import { root, run, runJob, vendors } from './support/jobs.js';
+
+const inFolder = (folder, name) => readdirSync(join(root, folder)).map((entry) => join(folder, entry, name));
+const pages = ['README.md', 'CONTRIBUTING.md', ...inFolder('docs', ''), ...inFolder('packages', 'README.md')];
+const read = (page) => readFileSync(join(root, page), 'utf8');
+
+// Inside the checkout, where the packages resolve.
+mkdirSync(join(root, 'build'), { recursive: true });
+const folder = mkdtempSync(join(root, 'build', 'examples-'));
+test.after.always(() => rmSync(folder, { recursive: true }));
+
+/** A whole program is a block of code that ends by saying what it prints. */
+const examples = pages.flatMap((page) =>
+  [...read(page).matchAll(/```(ts|js)\n((?:(?!```)[^])*\/\/ Prints: (.*)\n)```/g)].map(
+    ([, language, code, line], index) => {
+      const stem = join(folder, `${page.replace(/\W/g, '-')}-${index}`);
+      // A JavaScript example must pass as TypeScript too.
+      for (const extension of ['mts', `m${language}`]) writeFileSync(`${stem}.${extension}`, code);
+      const args = language === 'ts' ? ['--import', 'tsx', `${stem}.mts`] : [`${stem}.mjs`];
+      return { title: `example ${index + 1} of ${page}`, typed: `${stem}.mts`, args, line };
+    },
+  ),
+);
+
+test.serial('the examples pass the type checker', async (t) => {
+  t.true(examples.length >= 6);
+  const options = [
+    '--ignoreConfig',
+    '--noEmit',
+    '--strict',
+    '--skipLibCheck',
+    '--module',
+    'nodenext',
+    '--types',
+    'node',
+  ];
+  const tsc = join(root, 'node_modules/typescript/bin/tsc');
+  t.like(await run(process.execPath, [tsc, ...options, ...examples.map(({ typed }) => typed)]), {
+    stdout: '',
+    code: 0,
+  });
+});
+
+for (const vendor of vendors) {
+  for (const { title, args, line } of examples) {
+    test.serial(`${vendor}: ${title} prints what it says`, async (t) => {
+      const sizeCheck = ['--import', join(root, 'test/support/check-size.js')];
+      const { code, stdout, stderr } = await runJob(vendor, 3, [...sizeCheck, ...args], { cwd: root });
+      t.deepEqual({ code, stderr }, { code: 0, stderr: '' });
+      t.true(stdout.split('\n').includes(line), stdout);
+    });
+  }
+}
+
+test('links between pages lead somewhere', (t) => {
+  for (const page of pages) {
+    for (const [, path, anchor] of read(page).matchAll(/\]\((?!https?:)([^)#]*)#?([^)]*)\)/g)) {
+      const target = path ? join(dirname(page), path) : page;
+      t.true(existsSync(join(root, target)), `${page} links to ${target}`);
+      if (anchor)
+        t.regex(read(target), new RegExp(`^#+ ${anchor.replaceAll('-', '.')}$`, 'im'), `${page} links to #${anchor}`);
+    }
+  }
+});
+
+test("the manual lists every one of ioc-core's error codes, and no other", (t) => {
+  const codesIn = (file) => [...new Set(read(file).match(/ERR_IOC_\w+/g))].sort();
+  t.deepEqual(codesIn('docs/guarantees.md'), codesIn('packages/ioc-core/src/errors.ts'));
+});
