@@ -21,6 +21,7 @@
             'native/operations.cc',
             'native/outbound.cc',
             'native/process_calls.cc',
+            'native/reductions.cc',
             'native/report.cc',
             'native/watcher.cc',
           ],

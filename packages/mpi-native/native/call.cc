@@ -2,6 +2,8 @@
 
 #include <climits>
 
+#include "reductions.h"
+
 namespace mpi_ioc {
 namespace {
 
@@ -59,24 +61,23 @@ Handle Begin(const Call& call, const Communicator& communicator, Handle* created
   static int64_t nowhere[2];
   void* data = call.data.count ? call.data.data : &nowhere[0];
   void* into = call.into.count ? call.into.data : &nowhere[1];
-  const Elements& lead = call.kind == Kind::kReceive || call.kind == Kind::kScatter ? call.into : call.data;
+  const Elements& lead = call.kind == Kind::kScatter ? call.into : call.data;
   const int count = call.kind == Kind::kAlltoall ? lead.count / communicator.size : lead.count;
   const Handle type = mpi.datatypes[lead.type];
   const Handle comm = communicator.handle;
   Handle request = 0;
 
+  auto reduction = [&] { return ReductionFor(static_cast<Reduction>(call.detail), lead.type); };
   auto begin = [&] {
     switch (call.kind) {
       case Kind::kSend:
         return mpi.Isend(data, count, type, call.peer, call.detail, comm, &request);
-      case Kind::kReceive:
-        return mpi.Irecv(into, count, type, SourceOf(call.peer), TagOf(call.detail), comm, &request);
       case Kind::kBroadcast:
         return mpi.Ibcast(data, count, type, call.peer, comm, &request);
       case Kind::kReduce:
-        return mpi.Ireduce(data, into, count, type, mpi.reductions[call.detail], call.peer, comm, &request);
+        return mpi.Ireduce(data, into, count, type, reduction(), call.peer, comm, &request);
       case Kind::kAllreduce:
-        return mpi.Iallreduce(data, into, count, type, mpi.reductions[call.detail], comm, &request);
+        return mpi.Iallreduce(data, into, count, type, reduction(), comm, &request);
       case Kind::kGather:
         return mpi.Igather(data, count, type, into, count, type, call.peer, comm, &request);
       case Kind::kAllgather:

@@ -34,6 +34,11 @@ struct Elements {
   void* data = nullptr;
   size_t count = 0;
   Datatype type = kByte;
+
+  size_t byte_length() const {
+    constexpr size_t kBytes[kDatatypes] = {1, 1, 2, 2, 4, 4, 8, 8, 4, 8, 1};
+    return count * kBytes[type];
+  }
 };
 
 struct Call {
@@ -44,12 +49,10 @@ struct Call {
   int detail;  // Tag, reduction or key.
 };
 
-inline int SourceOf(int peer) { return peer == kAny ? mpi.abi->any_source : peer; }
-inline int TagOf(int tag) { return tag == kAny ? mpi.abi->any_tag : tag; }
-
 // Throws unless MPI would stay inside the call's arrays and the communicator.
 void Validate(const Call& call, const Communicator& communicator);
-// Returns the request. A duplicate appears in `created`; a split only starts its barrier.
+// Starts anything but a receive or a probe, and returns the request.
+// A duplicate appears in `created`; a split only starts its barrier.
 Handle Begin(const Call& call, const Communicator& communicator, Handle* created);
 
 }  // namespace mpi_ioc

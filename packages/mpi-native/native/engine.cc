@@ -30,9 +30,7 @@ void Engine::Start(napi_env env, napi_value wake, Nanoseconds limit, std::string
   Require(status == napi_ok, "a function");
   KeepAlive(env, false);
 
-  start_deadline_ = limit ? Now() + limit : 0;
-  overdue_ = std::move(overdue);
-  state = State::kStarting;
+  BlockWithin(limit, std::move(overdue));
   watcher_.Start([] { return engine.Step(); });
   int provided = 0;
   const int error = mpi.Init_thread(nullptr, nullptr, mpi.abi->thread_serialized, &provided);
@@ -46,10 +44,20 @@ void Engine::Start(napi_env env, napi_value wake, Nanoseconds limit, std::string
   state = State::kRunning;
 }
 
-void Engine::Finalize() {
-  watcher_.Stop();
+void Engine::Finalize(Nanoseconds limit, std::string overdue) {
+  BlockWithin(limit, std::move(overdue));
+  watcher_.Kick();
+  const int error = mpi.Finalize();
   state = State::kEnded;
-  Check(mpi.Finalize());
+  watcher_.Stop();
+  if (error) throw Failure{"ERR_MPI_CALL_FAILED", "MPI_Finalize failed. Look for MPI's own report."};
+}
+
+void Engine::BlockWithin(Nanoseconds limit, std::string overdue) {
+  std::lock_guard lock(mutex_);
+  deadline_ = limit ? Now() + limit : 0;
+  overdue_ = std::move(overdue);
+  state = State::kBlocked;
 }
 
 void Engine::Abort(int code) {
@@ -98,20 +106,20 @@ void Engine::TickWithin(Nanoseconds pause) {
 }
 
 Nanoseconds Engine::Step() {
-  if (state != State::kRunning) return AwaitStart();
   std::unique_lock lock(mutex_, std::try_to_lock);
   if (!lock) {
     // JavaScript is in the addon, and ticks for us on its way out. It may just have looked, so come back soon.
     tick_owed_ = true;
     return kBusyPause / 2;
   }
+  if (state != State::kRunning) return MindDeadline();
   Tick();
   return pause_ = NextPause();
 }
 
-Nanoseconds Engine::AwaitStart() {
-  if (state != State::kStarting || !start_deadline_) return Watcher::kUntilKicked;
-  if (const Nanoseconds left = start_deadline_ - Now(); left > 0) return left;
+Nanoseconds Engine::MindDeadline() {
+  if (state != State::kBlocked || !deadline_) return Watcher::kUntilKicked;
+  if (const Nanoseconds left = deadline_ - Now(); left > 0) return left;
   Report(overdue_);
   // Hydra overlooks an exit code from a rank that has not finished MPI_Init, but not a signal.
   kill(getpid(), SIGKILL);
@@ -136,6 +144,8 @@ void Engine::Progress(bool all_links) {
     operations.Progress();
   } catch (const Failure& failure) {
     events.push_back({kNobody, {}, failure});
+  } catch (const std::bad_alloc&) {
+    events.push_back({kNobody, {}, OutOfMemory()});
   }
   for (const auto& link : links) {
     if (all_links || link->closing()) link->Tick();

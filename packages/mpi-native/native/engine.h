@@ -11,7 +11,7 @@ namespace mpi_ioc {
 
 class Engine {
  public:
-  enum class State { kNew, kStarting, kRunning, kEnded };
+  enum class State { kNew, kBlocked, kRunning, kEnded };
   // The id of an event about a failure that belongs to no operation or link.
   static constexpr uint32_t kNobody = 0;
 
@@ -26,9 +26,10 @@ class Engine {
     const napi_env env_;
   };
 
-  // Ends the process with the report `overdue` if MPI_Init takes longer than `limit`, unless that is zero.
+  // These two block, and end the process with the report `overdue` if MPI takes longer than `limit`, unless that is
+  // zero.
   void Start(napi_env env, napi_value wake, Nanoseconds limit, std::string overdue);
-  void Finalize();
+  void Finalize(Nanoseconds limit, std::string overdue);
   [[noreturn]] void Abort(int code);
 
   // The rest need the lock.
@@ -52,8 +53,9 @@ class Engine {
   static constexpr Nanoseconds kLongestPause = 3 * kMillisecond;
 
  private:
+  void BlockWithin(Nanoseconds limit, std::string overdue);
   Nanoseconds Step();
-  Nanoseconds AwaitStart();
+  Nanoseconds MindDeadline();
   Nanoseconds NextPause();
   void Progress(bool all_links);
   void Tick();
@@ -66,7 +68,7 @@ class Engine {
   bool crowded_ = false;
   Nanoseconds pause_ = Watcher::kUntilKicked;
   std::atomic<bool> tick_owed_{false};
-  Nanoseconds start_deadline_ = 0;
+  Nanoseconds deadline_ = 0;
   std::string overdue_;
 
   friend void KeepAlive(napi_env env, bool alive);

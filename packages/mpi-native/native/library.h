@@ -23,7 +23,7 @@ static_assert(kMpich.status_size <= sizeof(Status) && kOpenMpi.status_size <= si
 // clang-format off
 #define MPI_IOC_FUNCTIONS(X) \
   X(Abort, Handle, int) \
-  X(Cancel, void*) \
+  X(Cancel, Handle*) \
   X(Comm_free, Handle*) \
   X(Comm_idup, Handle, Handle*, Handle*) \
   X(Comm_rank, Handle, int*) \
@@ -50,6 +50,8 @@ static_assert(kMpich.status_size <= sizeof(Status) && kOpenMpi.status_size <= si
   X(Ireduce, const void*, void*, int, Handle, Handle, int, Handle, Handle*) \
   X(Iscatter, const void*, int, Handle, void*, int, Handle, int, Handle, Handle*) \
   X(Isend, const void*, int, Handle, int, int, Handle, Handle*) \
+  X(Op_create, void (*)(void*, void*, int*, void*), int, Handle*) \
+  X(Reduce_local, const void*, void*, int, Handle, Handle) \
   X(Test, Handle*, int*, Status*) \
   X(Testsome, int, void*, int*, int*, void*) \
   X(Wait, Handle*, Status*)

@@ -4,9 +4,11 @@
 #include <memory>
 #include <vector>
 
+#include "block.h"
 #include "call.h"
 #include "clock.h"
 #include "event.h"
+#include "matcher.h"
 #include "pin.h"
 
 namespace mpi_ioc {
@@ -21,23 +23,23 @@ class Operations {
   // Ends every receive and probe that no message has matched.
   void CancelReceives();
 
-  bool unfinished() const { return !requested_.empty() || !probes_.empty(); }
+  bool unfinished() const { return !requested_.empty() || !matchers_.empty(); }
   Activity& activity() { return activity_; }
 
  private:
   struct Operation {
     uint32_t id;
     Communicator& communicator;
-    Kind kind;
-    int peer;
-    int detail;
+    Call call;
     Pin data;
     Pin into;
     Handle created = 0;
+    Block overflow{};  // Takes a message that is too long for `into`.
   };
 
   void TestRequests();
-  bool TestProbe(Operation& probe);
+  void Serve(std::unique_ptr<Operation> seeker, const Status& status);
+  void Track(std::unique_ptr<Operation> operation, Handle request);
   void Finish(Operation& operation, int error, const Status& status);
   void Describe(Operation& operation, const Status& status, Event& event);
 
@@ -45,7 +47,7 @@ class Operations {
   Events& events_;
   Activity activity_;
   std::vector<std::unique_ptr<Operation>> requested_;
-  std::vector<std::unique_ptr<Operation>> probes_;
+  std::map<Handle, Matcher<Operation>> matchers_;
   // MPI's own arrays, whose strides depend on the ABI. `requests_` runs beside `requested_`.
   std::vector<char> requests_;
   std::vector<char> statuses_;

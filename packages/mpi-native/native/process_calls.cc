@@ -44,11 +44,13 @@ napi_value Start(const Arguments& args) {
 }
 
 napi_value Finalize(const Arguments& args) {
+  const Nanoseconds limit = args.Integer(0, 0, INT_MAX, "a time in milliseconds") * kMillisecond;
+  std::string overdue = args.Text(1);
   {
     Engine::Turn turn(args.env);
     Require(engine.links.empty() && !engine.operations.unfinished(), "every link and operation to have ended");
   }
-  engine.Finalize();
+  engine.Finalize(limit, std::move(overdue));
   return nullptr;
 }
 
@@ -64,7 +66,7 @@ void ExportProcessCalls(Napi::Object exports) {
   Export<AdoptAddon, 1>(exports, "adopt");
   Export<OpenLibrary, 2>(exports, "openLibrary");
   Export<Start, 4>(exports, "start");
-  Export<Finalize, 0>(exports, "finalize");
+  Export<Finalize, 2>(exports, "finalize");
   Export<Abort, 2>(exports, "abort");
 }
 

@@ -1,6 +1,15 @@
 // Builds prebuilds/linux-ARCH with prebuildify, unless it is up to date.
 import { execFileSync } from 'node:child_process';
-import { copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  copyFileSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { inScratchCopy, packageFolder, require, sourceDigest } from './compile.js';
 

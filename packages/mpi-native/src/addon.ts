@@ -39,7 +39,7 @@ export interface Addon {
   openLibrary(file: string, abi: string): { abi: 'mpich' | 'openmpi'; path: string; version: string };
   /** Runs MPI_Init. The watcher calls `wake` when there is something to `collect`. */
   start(wake: () => void, ranksOnHost: number, limitMs: number, overdueReport: string): Identity;
-  finalize(): void;
+  finalize(limitMs: number, overdueReport: string): void;
   abort(code: number, report: string): never;
 
   /** `peer` is a destination, source, root or colour; `detail` is a tag, reduction or key. */
@@ -75,7 +75,12 @@ export interface Addon {
   linkAppend(link: number, destination: number, bytes: Uint8Array, length: number): void;
   linkFlush(link: number): void;
   /** `source * 65536 + length - 1`, alone or after the frame's attachments. */
-  linkReceive(link: number, into: Uint8Array, offset: number, linger: boolean): number | (Buffer | number)[] | undefined;
+  linkReceive(
+    link: number,
+    into: Uint8Array,
+    offset: number,
+    linger: boolean,
+  ): number | (Buffer | number)[] | undefined;
   /** True if the watcher takes over, and an event follows; false if it pays to receive again. */
   linkWatch(link: number): boolean;
   linkClose(link: number): void;

@@ -6,8 +6,6 @@ import type { Call, Group } from './group.js';
 import { abortOnRequest } from './lifecycle.js';
 import { closeLobby } from './lobby.js';
 
-const WORLD = 0;
-
 /**
  * A set of ranks that exchange typed arrays, whose class gives the MPI datatype. Get the first from `init()`.
  *
@@ -78,7 +76,11 @@ export class Communicator {
   }
 
   /** Combines all ranks' `data`, element by element, in the root's `into`. The others' `into` is ignored. */
-  async reduce<T extends TypedArray>(data: T, into: T | undefined, options: { op: ReduceOp; root: number }): Promise<void> {
+  async reduce<T extends TypedArray>(
+    data: T,
+    into: T | undefined,
+    options: { op: ReduceOp; root: number },
+  ): Promise<void> {
     const { op, root } = checkOptions(options, ['op', 'root']);
     const detail = checkOp(op, checkArray('data', data));
     const peer = this.#rank('root', root);
@@ -138,7 +140,7 @@ export class Communicator {
 
   /** Gives back a communicator from `split` or `duplicate`, once its operations have settled. */
   async free(): Promise<void> {
-    if (this.#group.id === WORLD) {
+    if (this.#group.isWorld) {
       throw new MpiError('ERR_MPI_INVALID_ARGUMENT', 'The world cannot be freed. It ends with the process.');
     }
     this.#group.free();

@@ -35,6 +35,11 @@ export class Group implements Identity {
     this.size = size;
   }
 
+  /** Whether this is MPI_COMM_WORLD. */
+  get isWorld(): boolean {
+    return this.id === 0;
+  }
+
   /** Starts an operation at once. */
   start(kind: Kind, { data, into, peer = 0, detail = 0 }: Call = {}): Promise<Outcome> {
     return new Promise((resolve, reject) => {

@@ -5,7 +5,7 @@ import { Group } from './group.js';
 import { checkPmiDescriptor, checkWorld, detectLauncher, type Launcher } from './launcher.js';
 import { libraryInfo } from './library.js';
 import { superviseProcess } from './lifecycle.js';
-import { formatReport, whoIs, writeOutputAtOnce } from './report.js';
+import { overdueReport, writeOutputAtOnce } from './report.js';
 import { startLimitMs, startTimeout } from './settings.js';
 
 let started: { launcher: Launcher; identity: Identity } | undefined;
@@ -27,8 +27,7 @@ export function init(): Communicator {
 function start(): { launcher: Launcher; identity: Identity } {
   const launcher = detectLauncher();
   if (libraryInfo().abi === 'mpich') checkPmiDescriptor();
-  const { code, message } = startTimeout('started MPI');
-  const overdue = formatReport(`${whoIs(launcher.rank)} failed:`, `${code}: ${message}`);
+  const overdue = overdueReport(launcher.rank, startTimeout('started MPI'));
   writeOutputAtOnce();
   const identity = addon().start(wake, launcher.ranksOnHost || 1, startLimitMs(), overdue);
   superviseProcess(identity.size > 1 ? identity.rank : (launcher.rank ?? 0));

@@ -2,12 +2,22 @@
 import { addon } from './addon.js';
 import { MpiError } from './errors.js';
 import { anyExpected, deliver } from './events.js';
-import { abortJob, describe, whoIs } from './report.js';
+import { abortJob, describe, overdueReport, whoIs } from './report.js';
 
 /** Something that other ranks wait for, and that has to be wound up before MPI is finalized. */
 export interface Commitment {
   /** The process is exiting with code 0. Operations may be started, but no promise will settle any more. */
   leave(): void;
+}
+
+/** How the ranks enter MPI_Finalize together: they meet, then leave MPI alone for a while. */
+export interface Farewell {
+  /** Starts a barrier. */
+  meet(): void;
+  readonly quietMs: number;
+  /** As every rank has come, MPI_Finalize gets a time limit. */
+  readonly limitMs: number;
+  readonly overdue: MpiError;
 }
 
 const UNFINISHED_PATIENCE_MS = 2000;
@@ -19,6 +29,12 @@ export const commitments = new Set<Commitment>();
 let worldRank: number | undefined;
 let uncaught: { thrown: unknown; origin: string } | undefined;
 let unfinishedCalls = 0;
+let farewell: Farewell | undefined;
+
+/** Every rank of the world must call it, or none. */
+export function gatherBeforeFinalize(plan: Farewell): void {
+  farewell = plan;
+}
 
 /** Counts the calls that have started and not ended. */
 export function countCalls(change: 1 | -1): void {
@@ -80,17 +96,27 @@ function windUp(): void {
   }
   for (const commitment of [...commitments]) commitment.leave();
   waitWhile(anyExpected, Infinity);
-  addon().finalize();
+  if (!farewell) return addon().finalize(0, '');
+  // Ranks that waited long at the first meeting poll slowly. The second finds them all alert.
+  for (let meetings = 0; meetings < 2; meetings++) {
+    farewell.meet();
+    waitWhile(anyExpected, Infinity);
+  }
+  sleep(farewell.quietMs);
+  addon().finalize(farewell.limitMs, overdueReport(worldRank, farewell.overdue));
+}
+
+function sleep(ms: number): void {
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
 }
 
 // The event loop has stopped, so this polls and sleeps by itself.
 function waitWhile(busy: () => boolean, limitMs: number): boolean {
-  const sleeper = new Int32Array(new SharedArrayBuffer(4));
   const start = performance.now();
   for (deliver(); busy(); deliver()) {
     const waited = performance.now() - start;
     if (waited > limitMs) return false;
-    Atomics.wait(sleeper, 0, 0, Math.min(waited / 8, 20));
+    sleep(Math.min(waited / 8, 20));
   }
   return true;
 }

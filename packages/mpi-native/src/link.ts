@@ -96,7 +96,11 @@ export class MpiLink implements Link, Commitment {
     if (!(error instanceof Error)) return failJob(error);
     const { code } = error as { code?: unknown };
     const headline = typeof code === 'string' ? `${error.message} [${code}]` : error.message;
-    return abortJob(1, headline, 'cause' in error ? describe(error.cause) : error.stack?.match(/^ +at .*/gm)?.join('\n'));
+    return abortJob(
+      1,
+      headline,
+      'cause' in error ? describe(error.cause) : error.stack?.match(/^ +at .*/gm)?.join('\n'),
+    );
   }
 
   leave(): void {

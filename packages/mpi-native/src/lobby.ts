@@ -4,6 +4,7 @@
 // If some ranks leave while the others open a link, one of those others is sure to hear of it.
 import { addon, ANY, Kind } from './addon.js';
 import { MpiError } from './errors.js';
+import { planFarewell } from './farewell.js';
 import type { Group } from './group.js';
 import { findHostNames } from './hosts.js';
 import { type Commitment, commitments, failJob } from './lifecycle.js';
@@ -77,7 +78,9 @@ async function createLobby(parent: Group): Promise<Lobby> {
   const limit = limitMs ? setTimeout(() => failJob(startTimeout('opened the transport')), limitMs) : undefined;
   try {
     const group = await parent.duplicate();
-    return new Lobby(group, await findHostNames(group));
+    const hostNames = await findHostNames(group);
+    if (parent.isWorld) await planFarewell(group, hostNames);
+    return new Lobby(group, hostNames);
   } catch (error) {
     lobbies.delete(parent);
     throw error;

@@ -1,6 +1,7 @@
 import { hostname } from 'node:os';
 import { inspect } from 'node:util';
 import { addon } from './addon.js';
+import type { MpiError } from './errors.js';
 
 // With up to three bytes a character, such a line still fits one atomic write.
 const LONG_LINE = /[^\n]{1300}(?=[^\n])/g;
@@ -20,8 +21,13 @@ export function describe(thrown: unknown): string {
 }
 
 /** Starts on a line of its own, since earlier output may have stopped in the middle of one. */
-export function formatReport(headline: string, details?: string): string {
+function formatReport(headline: string, details?: string): string {
   return `\n${headline}\n${details === undefined ? '' : `${details}\n`}`.replace(LONG_LINE, '$&\n');
+}
+
+/** The report that the watcher prints if MPI_Init or MPI_Finalize does not return in time. */
+export function overdueReport(rank: number | undefined, { code, message }: MpiError): string {
+  return formatReport(`${whoIs(rank)} failed:`, `${code}: ${message}`);
 }
 
 /** Prints a report and ends the job on every rank. */

@@ -1,0 +1,43 @@
+import { execFile } from 'node:child_process';
+import { fileURLToPath } from 'node:url';
+import { childEnvironment } from '../launcher.js';
+import type { LibraryInfo } from '../library.js';
+
+/** The library that a trial used, or why it failed. */
+export type Verdict = LibraryInfo | { readonly problem: string };
+
+const RANK_PROGRAM = fileURLToPath(new URL('rank.js', import.meta.url));
+const LIMIT_MS = 30_000;
+
+// The check should say whether MPI works, even for root on a machine of one core.
+const LENIENT = {
+  OMPI_ALLOW_RUN_AS_ROOT: '1',
+  OMPI_ALLOW_RUN_AS_ROOT_CONFIRM: '1',
+  OMPI_MCA_rmaps_base_oversubscribe: '1',
+  PRTE_MCA_rmaps_default_mapping_policy: ':oversubscribe',
+};
+
+function trial(command: string, args: string[], settings: Record<string, string>): Promise<Verdict> {
+  return new Promise((resolve) => {
+    const env = { ...childEnvironment(), ...settings };
+    const child = execFile(command, args, { env, timeout: LIMIT_MS }, (error, stdout, stderr) => {
+      const line = /^\{".*\}$/m.exec(stdout)?.[0];
+      const verdict = line === undefined ? undefined : (JSON.parse(line) as Verdict);
+      if (verdict && (!error || 'problem' in verdict)) return resolve(verdict);
+      const ending = error?.killed ? `It did not end within ${LIMIT_MS / 1000} s.` : 'It ended without a result.';
+      const advice = 'Check that this launcher can start a C program, or reinstall this MPI.';
+      resolve({ problem: [`${ending} ${advice}`, ...stderr.trim().split('\n').slice(0, 12)].join('\n').trim() });
+    });
+    child.stdin?.end();
+  });
+}
+
+/** Loads a library in a process of its own, since two MPIs cannot share one. */
+export function tryLibrary(file: string): Promise<Verdict> {
+  return trial(process.execPath, [RANK_PROGRAM, 'load'], { MPI_IOC_LIBRARY: file });
+}
+
+/** Runs a reduction on two ranks, which choose their library as any job's would. */
+export function tryLauncher(launcher: string): Promise<Verdict> {
+  return trial(launcher, ['-n', '2', process.execPath, RANK_PROGRAM], LENIENT);
+}

@@ -1,0 +1,33 @@
+import test from 'ava';
+import { distinctNames } from '../dist/hosts.js';
+import { job, passed, twoHostJob, vendors } from './support.js';
+
+for (const vendor of vendors) {
+  test.serial(`${vendor}: a link moves frames and attachments whole and in order`, async (t) => {
+    passed(t, await job(vendor, 3, ['link.js']), 3);
+  });
+
+  test.serial(`${vendor}: a link works over TCP, even from a busy sender`, async (t) => {
+    const cases = ['hosts', 'frameSizes', 'attachments', 'busySender'];
+    const result = await twoHostJob(t, vendor, [2, 1], ['link.js', ...cases]);
+    if (!result) return;
+    passed(t, result, 3);
+    t.is(result.stdout.match(/^hosts alpha,alpha,beta$/gm).length, 3);
+  });
+
+  test.serial(`${vendor}: 5,000 links in a row leak no communicator and no frame`, async (t) => {
+    passed(t, await job(vendor, 2, ['volume.js', 'manyLinks'], { timeout: 150_000 }), 2);
+  });
+}
+
+test('hosts that share a name are told apart', (t) => {
+  const hosts = [
+    [0, 'a'],
+    [1, 'a'],
+    [0, 'a'],
+    [3, 'b'],
+    [1, 'a'],
+    [5, 'a'],
+  ].map(([leader, name]) => ({ leader, name }));
+  t.deepEqual(distinctNames(hosts), ['a', 'a#2', 'a', 'b', 'a#2', 'a#3']);
+});

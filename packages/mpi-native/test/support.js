@@ -1,0 +1,59 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { root, run } from '../../../test/support/jobs.js';
+
+export { run, vendors } from '../../../test/support/jobs.js';
+
+export const packageFolder = fileURLToPath(new URL('..', import.meta.url));
+export const program = (name) => join(packageFolder, 'test', 'programs', name);
+export const LIBRARY = { mpich: 'libmpich.so.12', openmpi: 'libmpi.so.40' };
+
+const preload = process.env.MPI_IOC_TEST_PRELOAD;
+
+/** The command line of one rank. */
+export function rankCommand(name, ...args) {
+  const node = [process.execPath, '--expose-gc', program(name), ...args];
+  return preload ? ['env', `LD_PRELOAD=${preload}`, ...node] : node;
+}
+
+/** Runs a program of ./programs on `size` ranks. */
+export function job(vendor, size, [name, ...args], { flags = [], env, ...options } = {}) {
+  const command = [...flags, '-n', String(size), ...rankCommand(name, ...args)];
+  return run(`mpiexec.${vendor}`, command, { ...options, env: { EXPECTED_SIZE: String(size), ...env } });
+}
+
+/** Runs a program of ./programs with no launcher. */
+export function alone([name, ...args], env) {
+  const [command, ...rest] = rankCommand(name, ...args);
+  return run(command, rest, { env: { EXPECTED_SIZE: '1', ...env } });
+}
+
+/** Like `job`, across two hosts. Where they cannot be made, it says why and returns undefined. */
+export async function twoHostJob(t, vendor, sizes, [name, ...args]) {
+  const able = await run('sh', ['-c', 'command -v ip && unshare --net --uts --mount true']);
+  if (process.getuid() !== 0 || able.code !== 0) {
+    t.log('NOT RUN: making two hosts needs root, iproute2 and network namespaces.');
+    t.pass();
+    return undefined;
+  }
+  const env = { EXPECTED_SIZE: String(sizes[0] + sizes[1]) };
+  return run(join(root, 'scripts', 'two-hosts'), [vendor, ...sizes.map(String), ...rankCommand(name, ...args)], {
+    env,
+  });
+}
+
+/** Checks that each of `size` ranks got to the end of a program's cases, and that the job was quiet and succeeded. */
+export function passed(t, { code, stdout, stderr }, size) {
+  t.is(stderr, '');
+  t.is(code, 0, stdout);
+  t.is(stdout.match(/^passed [1-9]\d* cases$/gm)?.length, size, stdout);
+}
+
+/** A folder that goes when the test ends. */
+export function scratch(t) {
+  const folder = mkdtempSync(join(tmpdir(), 'mpi-native-test-'));
+  t.teardown(() => rmSync(folder, { recursive: true, force: true }));
+  return folder;
+}
