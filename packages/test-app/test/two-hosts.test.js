@@ -20,7 +20,8 @@ const onTwoHosts = (title, body) =>
 
 /** Runs a command with two ranks on alpha and three on beta. */
 function runOnHosts(vendor, args, options) {
-  return run(join(root, 'scripts/two-hosts'), [vendor, '2', '3', ...args], options);
+  // timeout(1) signals the whole process group, and so reaches the launcher behind the script.
+  return run('timeout', ['--kill-after=3', '50', join(root, 'scripts/two-hosts'), vendor, '2', '3', ...args], options);
 }
 
 for (const vendor of vendors) {
@@ -72,7 +73,7 @@ for (const vendor of vendors) {
     const inOwnFolder = ['sh', '-c', 'cd "$(hostname)" && exec "$@"', 'sh'];
 
     const job = await runOnHosts(vendor, [...inOwnFolder, process.execPath, app, 'regions', 'local.region'], { cwd });
-    t.not(job.code, 0);
+    t.is(job.code, 1);
     t.notRegex(job.stdout, /tasks/);
     t.regex(job.stderr, /^mpi-ioc-test-app: local\.region on beta: no such file or directory\.$/m);
   });
