@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { defineMessage, t } from '@mpi-ioc/ioc-core';
-import { gate, range, sleep } from '../support/work.js';
+import { compute, gate, range, sleep } from '../support/work.js';
 import { lead } from './lead.js';
 
 const Go = defineMessage('go', {});
@@ -72,6 +72,34 @@ export default {
     ioc.onStartup(() => ioc.broadcast(Go, {}));
     await ioc.run();
     assert.equal(fired.size, ioc.rank === 0 ? 3 : 0);
+  },
+
+  async 'a slow loop that awaits drain() lets its own rank handle messages, and hear of a stop'(ioc) {
+    ioc.on(Go, () => ioc.send(0, Ack, {}));
+    ioc.on(Ack, () => (ioc.rank === 0 ? ioc.send(2, Ack, {}) : ioc.stop()));
+    await lead(ioc, async () => {
+      let rounds = 0;
+      for (; !ioc.stopping && rounds < 5000; rounds++) {
+        compute(0.5);
+        ioc.send(1, Go, {});
+        await ioc.drain();
+      }
+      assert.ok(rounds < 5000);
+    });
+  },
+
+  async 'handlers that await drain() before a large send go one at a time'(ioc) {
+    let ahead = 0;
+    let most = 0;
+    ioc.on(Go, async () => {
+      await ioc.drain();
+      ioc.send(2, Chunk, { left: 0, data });
+      most = Math.max(most, ++ahead);
+    });
+    ioc.on(Chunk, () => sleep(1).then(() => ioc.send(1, Ack, {})), { concurrency: 1 });
+    ioc.on(Ack, () => ahead--);
+    await lead(ioc, () => range(400).forEach(() => ioc.send(1, Go, {})));
+    assert.ok(most < 150 && ahead === 0, `at most ${most} ahead`);
   },
 
   async 'a loop that only awaits drain() lets timers fire'(ioc) {

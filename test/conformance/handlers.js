@@ -103,6 +103,15 @@ export default {
     ]);
   },
 
+  async 'a stop waits for an async onError, which may send'(ioc) {
+    const reports = [];
+    ioc.onError((id) => sleep(20).then(() => ioc.send(0, Other, { id })));
+    ioc.on(Step, ({ id }) => Promise.reject(id));
+    ioc.on(Other, ({ id }) => reports.push(id));
+    await lead(ioc, () => ioc.send(2, Step, { id: 7 }));
+    assert.deepEqual(reports, ioc.rank === 0 ? [7] : []);
+  },
+
   async 'timers fire during an endless exchange'(ioc) {
     const fired = new Set();
     ioc.on(Step, (step, source) => ioc.stopping || ioc.send(source, Step, step));

@@ -87,6 +87,19 @@ export default {
     assert.deepEqual(ran, ioc.rank === 1 ? [60, 2] : []);
   },
 
+  async 'a request that concurrency holds back is refused while the handler before it still runs'(ioc) {
+    const released = gate();
+    ioc.on(Ask, () => released.opened, { concurrency: 1 });
+    ioc.on(Note, released.open);
+    await lead(ioc, async () => {
+      const patient = [ioc.request(1, Ask, 0), ioc.request(1, Ask, 0, { startWithin: 600_000 })];
+      await assert.rejects(ioc.request(1, Ask, 0, { startWithin: 30 }), { code: 'ERR_IOC_NOT_STARTED' });
+      ioc.send(1, Note, null);
+      await Promise.all(patient);
+    });
+    assert.equal(ioc.stats().requestsRefused, ioc.rank === 1 ? 1 : 0);
+  },
+
   async '20,000 requests nested across ranks, honouring drain(), all finish'(ioc) {
     const padding = new Uint8Array(1000);
     ioc.on(Ask, async ({ depth }) => {

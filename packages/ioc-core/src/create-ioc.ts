@@ -32,9 +32,10 @@ export async function createIoc<Capabilities = undefined>(
 
   // The transport opens even if that failed: the other ranks wait in it, and must be told.
   let life: Lifecycle | undefined = undefined;
+  const earlyFailures: Error[] = [];
   const link = await options.transport.open({
     readable: () => life?.readable(),
-    failed: (error) => life?.failed(error),
+    failed: (error) => (life ? life.failed(error) : earlyFailures.push(error)),
     exiting: () => life?.exiting(),
   });
   if (capabilities.status === 'rejected') throw abort(link, 'to collect its capabilities', capabilities.reason);
@@ -44,6 +45,7 @@ export async function createIoc<Capabilities = undefined>(
     throw abort(link, 'to start', error);
   }
   life = new Lifecycle(link, settings, capabilities.value);
+  if (earlyFailures.length > 0) life.failed(earlyFailures[0]);
   return new Dispatcher(life) as Ioc as Ioc<Capabilities>;
 }
 

@@ -22,6 +22,8 @@ export interface Stats {
   readonly messagesHandled: number;
   /** Dropped on this rank by `stop({ drain: false })`. */
   readonly messagesDropped: number;
+  /** Answered by this rank with ERR_IOC_NO_HANDLER or ERR_IOC_NOT_STARTED. */
+  readonly requestsRefused: number;
   readonly bytesSent: number;
   readonly bytesReceived: number;
   /** Time since `run()` in which some handler had started and not yet settled. */

@@ -28,6 +28,10 @@ export class Queue<T> {
     return item;
   }
 
+  takeAll(): T[] {
+    return Array.from({ length: this.length }, () => this.shift() as T);
+  }
+
   some(test: (item: T) => boolean): boolean {
     for (let index = 0; index < this.length; index++) if (test(this.at(index))) return true;
     return false;

@@ -3,7 +3,7 @@ export const MAX_FRAME_BYTES = 65536;
 
 /** A way to reach the other ranks. Each dispatcher opens one link. */
 export interface Transport {
-  /** Every rank opens its links in the same order. No event fires before the promise has resolved. */
+  /** Every rank opens its links in the same order. Only `failed` may fire before the promise has resolved. */
   open(events: LinkEvents): Promise<Link>;
 }
 
@@ -60,7 +60,7 @@ export interface Link {
    * With `linger`, the link may poll for some tens of microseconds before it gives up.
    */
   receive(into: Uint8Array, offset: number, linger: boolean): Arrival | undefined;
-  /** Asks for one `readable` event when `receive` may have a frame. Keeps the process alive until then, or `close`. */
+  /** Asks for one `readable` event when `receive` may have a frame. If another process may send one, this keeps ours alive. */
   watch(): void;
   /** Resolves once every rank has closed. Frames that were never received are discarded. */
   close(): Promise<void>;

@@ -186,6 +186,13 @@ test.serial('retries go round the workers, and then give up', async (t) => {
   }
 });
 
+test.serial('a retry that is handed back still avoids the worker that failed it', async (t) => {
+  const handler = (x, rank) =>
+    rank === 1 ? Promise.reject(new Error('broken')) : (compute(x % 100 === 50 ? 40 : 0), x);
+  const results = await withPool({ size: 3 }, handler, (pool) => collect(pool.map(Task, range(1000), { retries: 1 })));
+  t.deepEqual(results, range(1000));
+});
+
 const hosts = ['a', 'a', 'b', 'b', 'c'];
 
 test.serial('a task goes to its preferred host while that has a free rank', async (t) => {

@@ -145,6 +145,20 @@ test('capabilities that throw on one rank end the job on the others', async (t) 
   await t.throwsAsync((await createIoc({ transport: first })).run(), expected);
 });
 
+test('a failure at start-up reaches ranks that are starting at the same time', async (t) => {
+  const runs = memoryTransports({ size: 3 }).map(async (transport, rank) => {
+    const capabilities = () => rank === 0 && Promise.reject(new Error('no licence'));
+    await (await createIoc({ transport, capabilities })).run();
+  });
+  await Promise.all(runs.map((run) => t.throwsAsync(run, { message: /Rank 0 .* capabilities/ })));
+});
+
+test('drain() before run() does not wait for room that cannot come', async (t) => {
+  const ranks = await dispatchers({ size: 2 });
+  t.false(ranks[0].send(1, Note, new Uint8Array(10_000_000)));
+  await t.notThrowsAsync(ranks[0].drain());
+});
+
 test('a rank that closes fails those that run, whichever it is', async (t) => {
   for (const leaver of [0, 1, 2]) {
     const ranks = await dispatchers({ size: 3 });

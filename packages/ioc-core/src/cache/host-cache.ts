@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { checkAmount, checkFunction, checkIoc, checkOptions } from '../checks.js';
 import { argumentError } from '../errors.js';
 import { unknownHost } from '../hosts.js';
@@ -70,7 +71,10 @@ export function createHostCache<Key extends string | number | bigint, Value>(
 function sharingCalls<Key, Value>(call: (key: Key) => Promise<Value>): (key: Key) => Promise<Value> {
   const open = new Map<Key, Promise<Value>>();
   return (key) => {
-    const promise = open.get(key) ?? call(key).finally(() => open.delete(key));
+    // Each further caller resumes in a turn of its own, so that one's result can leave before the next one computes.
+    const shared = open.get(key)?.then((value) => nextTurn(value));
+    if (shared) return shared;
+    const promise = call(key).finally(() => open.delete(key));
     open.set(key, promise);
     return promise;
   };

@@ -134,8 +134,8 @@ export class Dispatcher implements Ioc {
     const { flow, wake } = this.#parts;
     const { ended, state, pump } = this.#life;
     if (ended) return Promise.reject(this.#life.tooLate('drain()'));
-    // Even with room it may wait for the pump, or a loop that awaits nothing else would starve the timers.
-    if (flow.hasRoom && (state === 'ready' || pump.withinSlice)) return Promise.resolve();
+    // Before run() no room can come. Later it may wait even with room, or a loop around it would starve the timers.
+    if (state === 'ready' || (flow.hasRoom && pump.withinSlice)) return Promise.resolve();
     wake();
     return flow.wait();
   }

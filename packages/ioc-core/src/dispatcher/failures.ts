@@ -2,6 +2,7 @@ import { IocError, type IocErrorCode } from '../errors.js';
 import type { ErrorContext } from '../ioc.js';
 import { refusalOf } from '../remote-error.js';
 import type { Link } from '../transport.js';
+import type { Ledger } from './ledger.js';
 
 export type ErrorCallback = (error: unknown, context: ErrorContext) => unknown;
 
@@ -21,6 +22,8 @@ export class Failures {
 
   constructor(
     private readonly link: Link,
+    private readonly ledger: Ledger,
+    private readonly wake: () => void,
     private readonly onFailed: (error: Error) => void,
   ) {}
 
@@ -35,18 +38,21 @@ export class Failures {
     this.end(`to read ${what} from rank ${source}`, cause, cause instanceof IocError ? cause.code : 'ERR_IOC_CORRUPT');
   }
 
-  /** The user's code threw. */
-  thrown(doing: string, error: unknown, context: ErrorContext): void {
+  /** The user's code threw. The job is not idle until the error callbacks have settled. */
+  async thrown(doing: string, error: unknown, context: ErrorContext): Promise<void> {
     if (this.failed) return;
     if (this.excuseStopped && error instanceof IocError && error.code === 'ERR_IOC_STOPPED') return;
     if (this.callbacks.length === 0) return this.end(doing, error, 'ERR_IOC_JOB_FAILED');
     const failAgain = (second: unknown): void => this.end('in onError', second, 'ERR_IOC_JOB_FAILED');
-    for (const callback of this.callbacks) attempt(() => callback(error, context), failAgain);
+    this.ledger.pending++;
+    await Promise.all(this.callbacks.map((callback) => attempt(() => callback(error, context), failAgain)));
+    this.ledger.settle();
+    this.wake();
   }
 
   /** Calls each callback now, and resolves once all have settled. */
   async call<T>(type: string, callbacks: ((argument: T) => unknown)[], argument: T, source: number): Promise<void> {
-    const onThrow = (error: unknown): void => this.thrown(`in ${type}`, error, { type, source });
+    const onThrow = (error: unknown): Promise<void> => this.thrown(`in ${type}`, error, { type, source });
     await Promise.all(callbacks.map((callback) => attempt(() => callback(argument), onThrow)));
   }
 
@@ -58,7 +64,7 @@ export class Failures {
   }
 }
 
-function attempt(action: () => unknown, onThrow: (error: unknown) => void): unknown {
+function attempt(action: () => unknown, onThrow: (error: unknown) => unknown): unknown {
   try {
     return Promise.resolve(action()).catch(onThrow);
   } catch (error) {

@@ -1,7 +1,7 @@
 import { performance } from 'node:perf_hooks';
-import { Deferred } from '../deferred.js';
 import { OwedCredits, SendWindows, windowFor } from '../protocol/credits.js';
 import { DeadlockBreaker } from '../protocol/deadlock-breaker.js';
+import { Queue } from '../queue.js';
 import { MESSAGE_OVERHEAD } from '../wire/record.js';
 import type { Parts } from './parts.js';
 
@@ -13,12 +13,11 @@ export class FlowControl {
   private readonly windows: SendWindows;
   private readonly owed: OwedCredits;
   private readonly breaker: DeadlockBreaker;
-  private room: Deferred | undefined = undefined;
-  private waiters = 0;
+  private readonly waiters = new Queue<() => void>();
   private timer: NodeJS.Timeout | undefined = undefined;
   private unlimited = false;
-  /** Whether a handler ended the last time the waiters woke. If none did, it was not the handlers that waited. */
-  private wakingFreesHandlers = true;
+  /** Wakes in a row after which no handler ended. Once every waiter has had one, it is not the handlers that wait. */
+  private fruitlessWakes = 0;
   private settledAtWake = -1;
 
   constructor(private readonly parts: Pick<Parts, 'link' | 'control' | 'ledger' | 'registry'>) {
@@ -27,7 +26,7 @@ export class FlowControl {
     this.windows = new SendWindows(link.size, window);
     this.owed = new OwedCredits(link.size, window, (rank, amount) => control.send(rank, { kind: 'credit', amount }));
     this.breaker = new DeadlockBreaker(link.rank, this.windows, {
-      blocked: () => this.wakingFreesHandlers && ledger.pending > 0 && this.waiters >= ledger.pending,
+      blocked: () => ledger.pending > 0 && this.waiters.length >= Math.max(ledger.pending, this.fruitlessWakes + 1),
       movementFor: (source) => this.movementFor(source),
       takeCredit: (source) => this.owed.take(source),
       send: (rank, message) =>
@@ -52,40 +51,44 @@ export class FlowControl {
     this.owed.add(source, size + MESSAGE_OVERHEAD);
   }
 
-  /** Resolves in a later `wakeWaiters`. */
+  /** Resolves in a later `tend`. */
   wait(): Promise<void> {
-    this.waiters++;
-    return (this.room ??= new Deferred()).promise;
+    return new Promise((resolve) => this.waiters.push(resolve));
   }
 
-  /** Returns whether anyone woke. If so, the microtasks must run before the next call. */
-  wakeWaiters(): boolean {
+  /**
+   * Wakes one waiter if there is room, since that one may use all of it.
+   * Returns whether it did; if so, the microtasks must run before the next call.
+   */
+  tend(mayWake: boolean): boolean {
+    const { pendingSettled } = this.parts.ledger;
     if (this.settledAtWake >= 0) {
-      this.wakingFreesHandlers = this.parts.ledger.pendingSettled > this.settledAtWake;
+      this.fruitlessWakes = pendingSettled > this.settledAtWake ? 0 : this.fruitlessWakes + 1;
       this.settledAtWake = -1;
     }
-    if (this.room === undefined) return false;
+    if (this.waiters.length === 0) return false;
     if (!this.hasRoom) {
       if (this.timer === undefined) this.probeAfter(FIRST_PROBE_MS);
       return false;
     }
-    this.settledAtWake = this.parts.ledger.pendingSettled;
-    this.wake();
+    if (!mayWake) return false;
+    this.settledAtWake = pendingSettled;
+    this.stopProbing();
+    this.waiters.shift()?.();
     return true;
   }
 
   /** Nothing more will be sent, so there is nothing to wait for. */
   lift(): void {
     this.unlimited = true;
-    this.wake();
+    this.stopProbing();
+    for (const wake of this.waiters.takeAll()) wake();
   }
 
-  private wake(): void {
+  private stopProbing(): void {
     clearTimeout(this.timer);
+    this.timer = undefined;
     this.breaker.reset();
-    this.room?.resolve();
-    this.timer = this.room = undefined;
-    this.waiters = 0;
   }
 
   private probeAfter(delay: number): void {

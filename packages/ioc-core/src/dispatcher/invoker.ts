@@ -62,9 +62,8 @@ export class Invoker {
   ): void {
     const { ledger } = this.parts;
     const settled = (threw: boolean, result: unknown): void => {
-      ledger.pending--;
-      ledger.pendingSettled++;
       this.finish(route, source, size, call, startedAt, threw, result);
+      ledger.settle();
       this.onSettled(route);
     };
     Promise.resolve(promise).then(
@@ -101,7 +100,7 @@ export class Invoker {
   }
 
   private report({ name }: Route, source: number, error: unknown): void {
-    this.parts.failures.thrown(`while handling '${name}' from rank ${source}`, error, { type: name, source });
+    void this.parts.failures.thrown(`while handling '${name}' from rank ${source}`, error, { type: name, source });
   }
 }
 

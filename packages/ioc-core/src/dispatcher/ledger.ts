@@ -14,7 +14,7 @@ export class Ledger {
   repliesRead = 0;
   bytesSent = 0;
   bytesReceived = 0;
-  /** Handlers that returned a promise which has not settled. */
+  /** Handlers and error callbacks that returned a promise which has not settled. */
   pending = 0;
   pendingSettled = 0;
   private startedAt = NaN;
@@ -27,6 +27,12 @@ export class Ledger {
       sent: this.messagesSent + this.repliesSent,
       done: this.messagesHandled + this.droppedOnArrival + this.refused + this.repliesRead,
     };
+  }
+
+  /** A promise that was counted as pending has settled. */
+  settle(): void {
+    this.pendingSettled++;
+    if (--this.pending === 0) this.becomeIdle(performance.now());
   }
 
   startClock(): void {
@@ -55,6 +61,7 @@ export class Ledger {
       messagesSent: this.messagesSent + this.droppedUnsent,
       messagesHandled: this.messagesHandled,
       messagesDropped: this.droppedOnArrival + this.droppedUnsent,
+      requestsRefused: this.refused,
       bytesSent: this.bytesSent,
       bytesReceived: this.bytesReceived,
       busyMs,

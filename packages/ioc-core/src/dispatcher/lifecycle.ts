@@ -20,6 +20,7 @@ export class Lifecycle implements LinkEvents {
   readonly startup: Startup;
   readonly termination: Termination;
   private outcome: Deferred | undefined;
+  private returned = false;
   private failure: Error | undefined;
 
   constructor(
@@ -31,10 +32,10 @@ export class Lifecycle implements LinkEvents {
       link,
       settings,
       () => this.pump.wake(),
-      (error) => this.failed(error),
+      (error) => this.failedHere(error),
     );
     this.router = new Router(this.parts);
-    this.pump = new Pump(this.parts, this.router, () => this.tend());
+    this.pump = new Pump(this.parts, this.router, (mayWake) => this.tend(mayWake));
     this.termination = new Termination(this.parts, {
       abandoned: () => this.abandon(),
       finished: (source) => void this.finish(source),
@@ -103,9 +104,15 @@ export class Lifecycle implements LinkEvents {
     this.parts.failures.fatal('while running', new IocError('ERR_IOC_RANK_LEFT', message));
   }
 
-  private tend(): boolean {
+  private failedHere(error: Error): void {
+    this.failed(error);
+    // No promise is left to reject, as when a startup callback outlives a stop that did not drain.
+    if (this.returned) void Promise.reject(error);
+  }
+
+  private tend(mayWake: boolean): boolean {
     const { control, flow, ledger } = this.parts;
-    if (flow.wakeWaiters() || control.deliverOwn()) return true;
+    if (control.deliverOwn() || flow.tend(mayWake)) return true;
     const { census } = this.termination;
     if (!census.due || !this.router.idle) return false;
     census.answer(ledger.tally());
@@ -132,7 +139,9 @@ export class Lifecycle implements LinkEvents {
     this.termination.releaseWaiters();
     await failures.call('onStop', this.stopCallbacks, source, source);
     if (this.failure) return;
-    await link.close().then(this.outcome?.resolve, (error: Error) => this.failed(error));
+    await link.close().catch((error: Error) => this.failed(error));
+    this.returned = true;
+    this.outcome?.resolve();
   }
 
   private end(state: State): void {

@@ -27,10 +27,10 @@ export class Orphans {
   }
 
   /** Gives up what was kept for a route, in order. */
-  *release(route: Route): Generator<Unclaimed> {
+  release(route: Route): Unclaimed[] {
     clearTimeout(this.timers.get(route));
     this.timers.delete(route);
-    for (let orphan = route.unclaimed.shift(); orphan; orphan = route.unclaimed.shift()) yield orphan;
+    return route.unclaimed.takeAll();
   }
 
   private expireAfter(route: Route, delay: number): void {

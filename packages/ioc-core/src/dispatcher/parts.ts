@@ -35,7 +35,7 @@ export class Parts {
     onFailed: (error: Error) => void,
   ) {
     this.registry = new Registry(link.size);
-    this.failures = new Failures(link, onFailed);
+    this.failures = new Failures(link, this.ledger, wake, onFailed);
     this.inbox = new Inbox(link, (frame) => {
       try {
         frame.next();

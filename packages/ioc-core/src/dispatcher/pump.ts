@@ -26,6 +26,8 @@ export class Pump {
   private readings = 0;
   /** An answer is likely soon, and no handler is waiting for the event loop. */
   private linger = false;
+  /** Handlers and the loops that await `drain()` could each use every slice, so they take turns at going first. */
+  private handlersFirst = true;
   private readonly stepSoon = afterMicrotasks(() => this.step());
   private readonly flushSoon = afterMicrotasks(() => this.flushAndTurn());
 
@@ -33,7 +35,7 @@ export class Pump {
   constructor(
     private readonly parts: Pick<Parts, 'link' | 'inbox' | 'outbox' | 'ledger'>,
     private readonly router: Router,
-    private readonly tend: () => boolean,
+    private readonly tend: (mayWake: boolean) => boolean,
   ) {}
 
   /** Whether the event loop has had its turn lately. */
@@ -84,6 +86,7 @@ export class Pump {
     if (!this.running) return;
     this.stepping = true;
     this.linger = false;
+    this.handlersFirst = !this.handlersFirst;
     const now = performance.now();
     this.sliceEnd = this.pace(now) + SLICE_MS;
     if (this.asleep) this.parts.inbox.noteNothingWaited(now);
@@ -105,7 +108,7 @@ export class Pump {
       this.stepping = false;
       return this.turnSoon();
     }
-    if (this.tend()) return this.stepSoon();
+    if (this.tend(!this.handlersFirst || !router.hasWork)) return this.stepSoon();
     if (router.hasWork) {
       this.dispatch(now);
     } else if (inbox.pull(this.linger && this.parts.ledger.pending === 0)) {

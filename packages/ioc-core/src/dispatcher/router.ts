@@ -6,7 +6,8 @@ import type { RecordReader } from '../wire/record-reader.js';
 import { Invoker, NO_CALL } from './invoker.js';
 import { Orphans } from './orphans.js';
 import type { Parts } from './parts.js';
-import type { Held, Route } from './registry.js';
+import type { Route } from './registry.js';
+import { WaitingRoom } from './waiting-room.js';
 
 type Needed = 'inbox' | 'outbox' | 'registry' | 'control' | 'calls' | 'flow' | 'ledger' | 'failures' | 'tracer';
 
@@ -19,20 +20,21 @@ export class Router {
   private replied = false;
   private dropping = false;
   private readonly orphans: Orphans;
-  /** The routes that hold a message and have room to start it. */
-  private readonly ready = new Set<Route>();
+  private readonly waiting: WaitingRoom;
 
   constructor(private readonly parts: Pick<Parts, Needed | 'settings' | 'wake'>) {
     this.invoker = new Invoker(parts, (route) => {
-      this.review(route);
-      if (parts.ledger.pending === 0) parts.ledger.becomeIdle(performance.now());
+      this.waiting.review(route);
       parts.wake();
     });
+    this.waiting = new WaitingRoom((route, { source, size, call }) =>
+      this.invoker.refuseLate(route, source, size, call),
+    );
     this.orphans = new Orphans(parts, this.invoker);
   }
 
   get hasWork(): boolean {
-    return this.open && (this.parts.inbox.head() !== undefined || this.ready.size > 0);
+    return this.open && (this.parts.inbox.head() !== undefined || this.waiting.ready.size > 0);
   }
 
   get idle(): boolean {
@@ -43,6 +45,8 @@ export class Router {
   get needsMicrotasks(): boolean {
     if (this.invoker.leftPromise) return true;
     if (!this.replied) return false;
+    // A handler that this reply resumes may finish, and its result must not wait for one that the next reply resumes.
+    if (this.parts.ledger.pending > 1) return true;
     const kind = this.parts.inbox.head()?.nextKind;
     return kind !== REPLY && kind !== REFUSAL;
   }
@@ -53,17 +57,22 @@ export class Router {
 
   /** Does the next piece of work, of which there must be one. Returns the route, if a handler ran. */
   next(): Route | undefined {
-    return this.ready.size > 0 ? this.startHeld() : this.read(this.parts.inbox.head() as RecordReader, true);
+    return this.waiting.ready.size > 0 ? this.startHeld() : this.read(this.parts.inbox.head() as RecordReader, true);
   }
 
   /** Reads on until some message could start, and says whether one can. */
   stage(): boolean {
-    const { inbox, outbox } = this.parts;
+    const { inbox, outbox, control } = this.parts;
     outbox.flushOwn();
-    while (this.open && this.ready.size === 0) {
+    while (this.open && this.waiting.ready.size === 0) {
       const frame = inbox.head();
-      if (frame !== undefined) this.read(frame, false);
-      else if (!inbox.pull(false)) return false;
+      if (frame !== undefined) {
+        this.read(frame, false);
+      } else if (!inbox.pull(false) && !control.deliverOwn()) {
+        // The caller may be polling for the answer to something that is still in a batch.
+        outbox.flush();
+        return false;
+      }
     }
     return this.open;
   }
@@ -83,10 +92,8 @@ export class Router {
   /** Drops every message that waits, and all that come later. */
   dropAll(): void {
     this.dropping = this.invoker.silent = true;
-    this.ready.clear();
     for (const route of this.parts.registry.routes.values()) {
-      this.parts.ledger.droppedOnArrival += [...this.orphans.release(route)].length + route.held.length;
-      while (route.held.shift());
+      this.parts.ledger.droppedOnArrival += this.orphans.release(route).length + this.waiting.clear(route);
     }
   }
 
@@ -111,7 +118,7 @@ export class Router {
     if (record.kind === MESSAGE) this.invoker.start(route, value, record.source, record.size, NO_CALL);
     else this.startInTime(route, value, record.source, record.size, record.call, deadlineOf(record));
     // A message of this type may have been held while the handler looked ahead.
-    if (route.held.length > 0) this.review(route);
+    if (route.held.length > 0) this.waiting.review(route);
     return route;
   }
 
@@ -127,19 +134,14 @@ export class Router {
     const { source, size, kind } = record;
     const isRequest = kind === REQUEST;
     const deadline = isRequest ? deadlineOf(record) : Infinity;
-    route.held.push({ value, source, size, call: isRequest ? record.call : NO_CALL, deadline });
-    this.review(route);
+    this.waiting.add(route, { value, source, size, call: isRequest ? record.call : NO_CALL, deadline });
   }
 
   private startHeld(): Route {
-    const route = this.ready.values().next().value as Route;
-    const { value, source, size, call, deadline } = route.held.shift() as Held;
-    route.released++;
-    // It stays ready only if there is room beside the handler that starts now, which may look ahead.
-    this.ready.delete(route);
-    if (route.held.length > 0 && route.active + 1 < route.concurrency) this.ready.add(route);
+    const route = this.waiting.ready.values().next().value as Route;
+    const { value, source, size, call, deadline } = this.waiting.take(route);
     this.startInTime(route, value, source, size, call, deadline);
-    this.review(route);
+    this.waiting.review(route);
     return route;
   }
 
@@ -153,10 +155,6 @@ export class Router {
   ): void {
     if (deadline !== Infinity && performance.now() > deadline) this.invoker.refuseLate(route, source, size, call);
     else this.invoker.start(route, value, source, size, call);
-  }
-
-  private review(route: Route): void {
-    if (route.held.length > 0 && route.active < route.concurrency) this.ready.add(route);
   }
 }
 

@@ -84,7 +84,7 @@ export class Termination {
 
   /** Settles every `whenIdle()` that is open: with the error, or else as idle. */
   releaseWaiters(error?: Error): void {
-    for (let waiter = this.idleWaiters.shift(); waiter; waiter = this.idleWaiters.shift()) {
+    for (const waiter of this.idleWaiters.takeAll()) {
       if (error) waiter.reject(error);
       else waiter.resolve();
     }

@@ -26,16 +26,11 @@ export class Backlog {
     this.size++;
   }
 
-  addReturned(task: Task): void {
-    this.laneOf(task).returned.push(task);
-    this.size++;
-  }
-
-  addRetry(task: Task, failedOn: number): void {
-    (task.failedOn ??= []).push(failedOn);
-    const queue = this.retries.get(failedOn) ?? new Queue();
-    this.retries.set(failedOn, queue);
-    queue.push(task);
+  /** A task that has failed, or that a worker handed back. */
+  addAgain(task: Task): void {
+    const failedOn = task.failedOn?.at(-1);
+    if (failedOn === undefined) this.laneOf(task).returned.push(task);
+    else (this.retries.get(failedOn) ?? this.newRetryQueue(failedOn)).push(task);
     this.size++;
   }
 
@@ -49,6 +44,12 @@ export class Backlog {
     let task = this.takeRetry(rank) ?? this.takeFrom(this.byHost.get(host)) ?? this.takeFrom(this.anywhere);
     for (let lane; !task && (lane = this.fullestLane());) task = this.takeFrom(lane);
     return task;
+  }
+
+  private newRetryQueue(failedOn: number): Queue<Task> {
+    const queue = new Queue<Task>();
+    this.retries.set(failedOn, queue);
+    return queue;
   }
 
   private laneOf({ host }: Task): Lane {

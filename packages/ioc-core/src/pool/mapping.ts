@@ -184,7 +184,7 @@ export class Mapping implements AsyncIterableIterator<unknown>, Job, Feeder, Inp
 
   private end(): void {
     this.state = 'over';
-    while (this.results.shift());
+    this.results.takeAll();
     this.forgetSignal?.();
     this.scheduler.feeders.delete(this);
     this.scheduler.planSoon();

@@ -112,8 +112,8 @@ export class Scheduler {
     const remote = error instanceof RemoteError;
     const handedBack = remote && error.code === 'ERR_IOC_NOT_STARTED';
     this.release(worker, handedBack);
-    if (handedBack) this.backlog.addReturned(task);
-    else if (remote && (task.failedOn?.length ?? 0) < task.job.retries) this.backlog.addRetry(task, worker.rank);
+    if (handedBack || (remote && (task.failedOn ??= []).push(worker.rank) <= task.job.retries))
+      this.backlog.addAgain(task);
     else task.settle('failed', error);
   }
 

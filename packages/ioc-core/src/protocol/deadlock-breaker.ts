@@ -81,7 +81,7 @@ export class DeadlockBreaker {
     if (blocked || unhandled < watched.least || movement !== watched.movement) {
       this.watched = { rank: source, least: Math.min(unhandled, watched.least), movement, since: now };
     } else if (now - watched.since >= (PATIENCE_MS * unhandled) / windows.window) {
-      windows.widen(source, windows.window);
+      windows.widen(source, Math.max(windows.window, unhandled / 4));
     }
   }
 

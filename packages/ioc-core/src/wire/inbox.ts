@@ -1,7 +1,7 @@
 import { performance } from 'node:perf_hooks';
 import { type Memory, memoryOf } from '../codec/wire-codec.js';
 import { Queue } from '../queue.js';
-import { type Link, MAX_FRAME_BYTES } from '../transport.js';
+import { type Arrival, type Link, MAX_FRAME_BYTES } from '../transport.js';
 import { aligned, CONTROL } from './record.js';
 import { RecordReader } from './record-reader.js';
 
@@ -35,7 +35,7 @@ export class Inbox {
     this.makeRoom();
     const arrival = this.link.receive(this.slab.bytes, this.offset, linger);
     if (arrival === undefined) return false;
-    const frame = this.frameAt(arrival.source, arrival.length, arrival.attachments);
+    const frame = this.frameAt(arrival.source, arrival.length, arrival.attachments, this.emptyAt);
     if (frame.nextKind === CONTROL) this.onControl(frame);
     else this.enqueue(frame, arrival.length);
     return true;
@@ -56,11 +56,11 @@ export class Inbox {
     this.makeRoom();
     bytes.copy(this.slab.bytes, this.offset, 0, length);
     const owned = attachments?.map((array) => (givenAway && fillsItsBuffer(array) ? array : new Uint8Array(array)));
-    this.enqueue(this.frameAt(this.link.rank, length, owned), length);
+    this.enqueue(this.frameAt(this.link.rank, length, owned, performance.now()), length);
   }
 
-  private frameAt(source: number, length: number, attachments: readonly Uint8Array[] | undefined): RecordReader {
-    return new RecordReader(source, this.slab, this.offset, this.offset + length, attachments, this.emptyAt);
+  private frameAt(source: number, length: number, attachments: Arrival['attachments'], after: number): RecordReader {
+    return new RecordReader(source, this.slab, this.offset, this.offset + length, attachments, after);
   }
 
   private enqueue(frame: RecordReader, length: number): void {
