@@ -2,6 +2,7 @@ import { addon } from './addon.js';
 import { MpiError } from './errors.js';
 import { type Abi, detectLauncher, type Launcher } from './launcher.js';
 import { candidates } from './library-search.js';
+import { protectProcess } from './library-settings.js';
 
 /** Which MPI is in use, and why. */
 export interface LibraryInfo {
@@ -23,15 +24,6 @@ export const INSTALL: Record<Abi, string> = {
   openmpi: '`apt install openmpi-bin` or `dnf install openmpi`',
 };
 
-// Network libraries take signals over as they load. V8 needs SIGSEGV to make a stray WebAssembly access throw,
-// and UCX would turn SIGHUP into a switch for its debug output.
-const SIGNAL_SETTINGS = {
-  UCX_ERROR_SIGNALS: 'SIGILL,SIGBUS,SIGFPE',
-  UCX_DEBUG_SIGNO: '0',
-  IPATH_NO_BACKTRACE: '1',
-  HFI_NO_BACKTRACE: '1',
-};
-
 let chosen: LibraryInfo | undefined;
 
 /** Says which MPI library this process uses. It loads the library if need be, but does not start MPI. */
@@ -41,7 +33,7 @@ export function libraryInfo(): LibraryInfo {
 
 function choose(launcher: Launcher): LibraryInfo {
   const native = addon();
-  for (const [name, value] of Object.entries(SIGNAL_SETTINGS)) process.env[name] ??= value;
+  protectProcess();
   const override = process.env.MPI_IOC_LIBRARY;
   const attempts = override
     ? [{ file: override, abi: '' }]

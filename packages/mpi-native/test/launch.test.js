@@ -4,7 +4,7 @@ import { dirname, join } from 'node:path';
 import test from 'ava';
 import * as api from '../dist/index.js';
 import { checkWorld, detectLauncher } from '../dist/launcher.js';
-import { alone, job, LIBRARY, packageFolder, run, scratch, vendors } from './support.js';
+import { alone, job, LIBRARY, packageFolder, passed, program, run, scratch, vendors } from './support.js';
 
 function found(t, { code, stdout, stderr }) {
   t.deepEqual({ code, stderr }, { code: 0, stderr: '' });
@@ -24,6 +24,13 @@ for (const vendor of vendors) {
       size: 2,
       child: { abi: vendor, launcher: 'none', size: 1, reason: 'MPI_IOC_LIBRARY names it.' },
     });
+  });
+
+  test.serial(`${vendor}: a C heap that cannot grow survives the start`, async (t) => {
+    const library = join(scratch(t), 'hem-in.so');
+    t.like(await run('gcc', ['-shared', '-fPIC', program('hem-in.c'), '-o', library]), { code: 0 });
+    const args = ['-n', '2', 'env', `LD_PRELOAD=${library}`, process.execPath, program('heap.js')];
+    passed(t, await run(`mpiexec.${vendor}`, args, { env: { EXPECTED_SIZE: '2' } }), 2);
   });
 
   for (const other of vendors.filter((name) => name !== vendor)) {
