@@ -18,10 +18,10 @@ export const formatter = { 'clang-format': program('clang-format') };
 
 export const testTools = {
   binutils: program('objdump'),
+  bsdutils: program('script'),
   'flatbuffers-compiler': program('flatc'),
   git: program('git'),
   iproute2: program('ip'),
-  procps: program('ps'),
   'util-linux': program('unshare'),
 };
 
