@@ -9,6 +9,7 @@
           'sources': [
             'native/addon.cc',
             'native/arguments.cc',
+            'native/attachment_memory.cc',
             'native/block.cc',
             'native/call.cc',
             'native/engine.cc',

@@ -1,8 +1,8 @@
 #include "inbound.h"
 
-#include <sys/mman.h>
-
 #include <algorithm>
+
+#include "attachment_memory.h"
 
 namespace mpi_ioc {
 namespace {
@@ -12,27 +12,7 @@ constexpr size_t kWindow = 64;
 constexpr size_t kWindowBytes = 4 << 20;
 constexpr size_t kSourcesAPoll = 16;
 constexpr size_t kMessagesAPoll = 64;
-
-// Page faults cost more than the transfer, and a huge page takes one in place of 512.
-void AskForHugePages(uint8_t* data, size_t length) {
-  constexpr uintptr_t kHugePage = 2 << 20;
-  const uintptr_t start = (reinterpret_cast<uintptr_t>(data) + kHugePage - 1) & ~(kHugePage - 1);
-  const uintptr_t end = (reinterpret_cast<uintptr_t>(data) + length) & ~(kHugePage - 1);
-  if (start < end) madvise(reinterpret_cast<void*>(start), end - start, MADV_HUGEPAGE);
-}
-
-// Only a Buffer can be had without zeroing. This kind has an ordinary ArrayBuffer to itself.
-uint8_t* Allocate(napi_env env, size_t length, std::vector<Pin>& pins) {
-  void* data = nullptr;
-  napi_value buffer;
-  if (napi_create_buffer(env, length, &data, &buffer) != napi_ok) {
-    napi_get_and_clear_last_exception(env, &buffer);
-    throw std::bad_alloc();
-  }
-  pins.emplace_back(env, buffer);
-  AskForHugePages(static_cast<uint8_t*>(data), length);
-  return static_cast<uint8_t*>(data);
-}
+constexpr int kDiscardsAPoll = 4096;
 
 }  // namespace
 
@@ -61,7 +41,7 @@ bool Inbound::Receive(napi_env env, uint8_t* into, Arrival& arrival) {
 
 void Inbound::Discard() {
   Arrival unused;
-  for (int i = 0; i < 4096 && Receive(nullptr, nullptr, unused); i++) continue;
+  for (int i = 0; i < kDiscardsAPoll && Receive(nullptr, nullptr, unused); i++) continue;
 }
 
 bool Inbound::Progress() {
@@ -111,7 +91,9 @@ void Inbound::Expect(napi_env env, const ReceiveRing::Message& manifest) {
     const size_t total = words[i];
     uint8_t* data = nullptr;
     if (env) {
-      data = Allocate(env, total, source->announced);
+      napi_value buffer;
+      data = AllocateAttachment(env, total, &buffer);
+      source->announced.emplace_back(env, buffer);
     } else {
       source->announced.emplace_back();
     }

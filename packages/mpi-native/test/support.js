@@ -19,9 +19,9 @@ export function rankCommand(name, ...args) {
 }
 
 /** Runs a program of ./programs on `size` ranks. */
-export function job(vendor, size, [name, ...args], { flags = [], env, ...options } = {}) {
+export function job(vendor, size, [name, ...args], { flags = [], env, timeout = 120_000, ...options } = {}) {
   const command = [...flags, '-n', String(size), ...rankCommand(name, ...args)];
-  return run(`mpiexec.${vendor}`, command, { ...options, env: { EXPECTED_SIZE: String(size), ...env } });
+  return run(`mpiexec.${vendor}`, command, { ...options, timeout, env: { EXPECTED_SIZE: String(size), ...env } });
 }
 
 /** Runs a program of ./programs with no launcher. */

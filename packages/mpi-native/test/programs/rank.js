@@ -12,7 +12,6 @@ export function start() {
 export async function runCases(world, cases) {
   const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(cases);
   for (const name of names) {
-    if (process.env.SHOW_CASES) console.log(name, Math.round(performance.now()));
     await cases[name]().catch((cause) => Promise.reject(new Error(`The case ${name} failed.`, { cause })));
     await world.barrier();
   }
