@@ -14,6 +14,7 @@ export default defineConfig(
     languageOptions: { parserOptions: { projectService: true } },
     rules: {
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      '@typescript-eslint/consistent-type-imports': 'error',
       // Whatever a handler threw, or a signal gave as its reason, is passed on as it is.
       '@typescript-eslint/prefer-promise-reject-errors': [
         'error',

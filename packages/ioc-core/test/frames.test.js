@@ -2,7 +2,7 @@ import test from 'ava';
 import fc from 'fast-check';
 import { memoryOf } from '../dist/codec/wire-codec.js';
 import { defineMessage, t as field } from '../dist/index.js';
-import { CONTROL, MESSAGE, REQUEST } from '../dist/wire/record.js';
+import { Kind } from '../dist/wire/record.js';
 import { RecordReader } from '../dist/wire/record-reader.js';
 import { RecordWriter } from '../dist/wire/record-writer.js';
 import { job, passOn, tapFrames } from './support/job.js';
@@ -16,13 +16,13 @@ const raw = {
   read: (memory, start, end) => new Uint8Array(memory.bytes.subarray(start, end)),
 };
 
-const records = fc.array(fc.tuple(fc.constantFrom(MESSAGE, REQUEST), fc.nat(), fc.uint8Array({ maxLength: 40 })), {
+const records = fc.array(fc.tuple(fc.constantFrom(Kind.Message, Kind.Request), fc.nat(), fc.uint8Array({ maxLength: 40 })), {
   minLength: 1,
 });
 
 function frameOf(list) {
   const writer = new RecordWriter();
-  for (const [kind, id, bytes] of list) writer.add(kind, id, raw, bytes, 0, 0);
+  for (const [kind, id, bytes] of list) writer.add(kind, id, raw, bytes);
   return new Uint8Array(writer.bytes.subarray(0, writer.position));
 }
 
@@ -64,7 +64,7 @@ test('a frame with any byte changed is read within its bounds, or refused', (t) 
 
 const List = defineMessage('list', { items: field.array(field.int32) });
 
-function jobWithDamage(damage, isTarget = (frame) => frame[2] !== CONTROL) {
+function jobWithDamage(damage, isTarget = (frame) => frame[2] !== Kind.Control) {
   const tap = tapFrames((link, destination, frame) =>
     passOn(link, destination, link.rank === 1 && isTarget(frame) ? damage(frame) : frame),
   );

@@ -1,7 +1,7 @@
 import test from 'ava';
 import fc from 'fast-check';
 import { IdleDetector } from '../dist/protocol/idle-detector.js';
-import { CONTROL, DECLARATION } from '../dist/wire/record.js';
+import { Kind } from '../dist/wire/record.js';
 import { passOn, tapFrames } from './support/job.js';
 import { programs, runProgram } from './support/random-program.js';
 
@@ -41,7 +41,7 @@ test.serial('the property fails, with its seed, when frames change places', asyn
   const delayed = new WeakSet();
   const swap = tapFrames((link, ...rest) => {
     const frame = rest[1];
-    const mayDelay = frame[2] !== CONTROL && frame[2] !== DECLARATION && !rest[2] && !delayed.has(link);
+    const mayDelay = frame[2] !== Kind.Control && frame[2] !== Kind.Declaration && !rest[2] && !delayed.has(link);
     if (!mayDelay) return passOn(link, ...rest);
     delayed.add(link);
     setImmediate(() => passOn(link, ...rest));

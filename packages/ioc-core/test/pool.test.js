@@ -1,6 +1,6 @@
 import test from 'ava';
 import { createPool, defineRequest } from '../dist/index.js';
-import { CONTROL } from '../dist/wire/record.js';
+import { Kind } from '../dist/wire/record.js';
 import { collect, compute, gate, job, passOn, range, sleep, tapFrames } from './support/job.js';
 
 const Task = defineRequest('task');
@@ -93,7 +93,7 @@ test.serial('the last long tasks go to different workers, even after a run of ti
 test.serial('tiny tasks travel in batches', async (t) => {
   let frames = 0;
   const tap = tapFrames(
-    (link, ...rest) => ((frames += link.rank === 0 && rest[1][2] !== CONTROL), passOn(link, ...rest)),
+    (link, ...rest) => ((frames += link.rank === 0 && rest[1][2] !== Kind.Control), passOn(link, ...rest)),
   );
   await withPool(
     { size: 2, tap },
@@ -223,7 +223,7 @@ test.serial(
   async (t) => {
     async function controlFrames(size) {
       let frames = 0;
-      const tap = tapFrames((link, ...rest) => ((frames += rest[1][2] === CONTROL), passOn(link, ...rest)));
+      const tap = tapFrames((link, ...rest) => ((frames += rest[1][2] === Kind.Control), passOn(link, ...rest)));
       const options = { size, tap, hosts: range(size).map((rank) => `host${rank >> 4}`) };
       const ranks = await withPool(
         options,

@@ -4,7 +4,7 @@ import { IocError, type IocErrorCode } from '../errors.js';
 import { type Refusal, refusalOf, RemoteError } from '../remote-error.js';
 import { jsonCodec } from '../wire/json-codec.js';
 import type { Outbox } from '../wire/outbox.js';
-import { REFUSAL, REPLY } from '../wire/record.js';
+import { Kind } from '../wire/record.js';
 import type { RecordReader } from '../wire/record-reader.js';
 import type { Ledger } from './ledger.js';
 
@@ -15,13 +15,12 @@ interface OpenCall {
   readonly forgetSignal: (() => void) | undefined;
 }
 
-/** Ids stay small integers, which a Map looks up fastest. */
-const ID_MASK = 2 ** 30 - 1;
-
 /** Both ends of a request: the callers that wait on this rank, and the answers that it gives. */
 export class Calls {
-  private readonly open = new Map<number, OpenCall>();
-  private lastId = 0;
+  /** By call id. A Map that changes this often keeps its dead entries alive, and the garbage collector busy. */
+  private readonly open: (OpenCall | undefined)[] = [];
+  /** An id is free once its answer has come, even if the caller stopped waiting long before. */
+  private readonly freeIds: number[] = [];
 
   constructor(
     private readonly outbox: Outbox,
@@ -29,28 +28,32 @@ export class Calls {
     private readonly hostNames: readonly string[],
   ) {}
 
-  nextId(): number {
-    const wrapped = this.ledger.messagesSent >= ID_MASK;
-    do this.lastId = (this.lastId + 1) & ID_MASK;
-    while (wrapped && this.open.has(this.lastId));
-    return this.lastId;
+  /** The id that the next `awaitReply` takes. */
+  get nextId(): number {
+    const { freeIds } = this;
+    return freeIds.length > 0 ? freeIds[freeIds.length - 1] : this.open.length;
   }
 
-  awaitReply(id: number, codec: WireCodec, signal: AbortSignal | undefined): Promise<unknown> {
+  awaitReply(codec: WireCodec, signal: AbortSignal | undefined): Promise<unknown> {
+    const id = this.freeIds.pop() ?? this.open.length;
     return new Promise((resolve, reject) => {
       const forgetSignal = signal && onAbort(signal, () => this.take(id)?.reject(signal.reason));
-      this.open.set(id, { codec, resolve, reject, forgetSignal });
+      this.open[id] = { codec, resolve, reject, forgetSignal };
     });
   }
 
   /** Settles the request that this record answers, unless its caller has stopped waiting. */
   settle(record: RecordReader): void {
+    if (record.call < 0 || record.call >= this.open.length) {
+      throw new IocError('ERR_IOC_CORRUPT', 'A reply answers no request. Check the transport and the network.');
+    }
     this.ledger.repliesRead++;
+    this.freeIds.push(record.call);
     const call = this.take(record.call);
     if (call === undefined) return;
     const { source } = record;
     try {
-      if (record.kind === REPLY) call.resolve(record.decode(call.codec));
+      if (record.kind === Kind.Reply) call.resolve(record.decode(call.codec));
       else call.reject(new RemoteError(record.decode(jsonCodec) as Refusal, source, this.hostNames[source]));
     } catch (cause) {
       const reason = refusalOf('ERR_IOC_CORRUPT', cause).message;
@@ -64,7 +67,7 @@ export class Calls {
 
   reply(rank: number, id: number, codec: WireCodec, value: unknown): void {
     try {
-      this.outbox.postUntyped(rank, REPLY, codec, value, id);
+      this.outbox.postAnswer(rank, Kind.Reply, codec, value, id);
       this.ledger.repliesSent++;
     } catch (error) {
       this.refuse(rank, id, error instanceof IocError ? error.code : 'ERR_IOC_ENCODE', error);
@@ -72,13 +75,13 @@ export class Calls {
   }
 
   refuse(rank: number, id: number, code: IocErrorCode, thrown: unknown): void {
-    this.outbox.postUntyped(rank, REFUSAL, jsonCodec, refusalOf(code, thrown), id);
+    this.outbox.postAnswer(rank, Kind.Refusal, jsonCodec, refusalOf(code, thrown), id);
     this.ledger.repliesSent++;
   }
 
   private take(id: number): OpenCall | undefined {
-    const call = this.open.get(id);
-    this.open.delete(id);
+    const call = this.open[id];
+    this.open[id] = undefined;
     call?.forgetSignal?.();
     return call;
   }

@@ -7,7 +7,6 @@ import type { TraceMessage } from '../trace/tracer.js';
 import type { Link } from '../transport.js';
 import { jsonCodec } from '../wire/json-codec.js';
 import type { Outbox } from '../wire/outbox.js';
-import { QUEUED_CONTROL } from '../wire/record.js';
 import type { RecordReader } from '../wire/record-reader.js';
 
 /** Everything that dispatchers say to one another. */
@@ -54,7 +53,7 @@ export class Control {
 
   /** Sends behind the messages already sent to that rank. */
   sendInTurn(rank: number, message: ControlMessage): void {
-    this.outbox.postUntyped(rank, QUEUED_CONTROL, jsonCodec, message);
+    this.outbox.postControl(rank, message);
   }
 
   passDown(message: ControlMessage): void {

@@ -11,7 +11,6 @@ import { IocError } from '../errors.js';
 import { groupByHost, type Host } from '../hosts.js';
 import type { BroadcastOptions, HandlerOptions, Ioc, RankInfo, RequestOptions, SendOptions, Stats } from '../ioc.js';
 import type { Outgoing } from '../wire/outbox.js';
-import { MESSAGE, REQUEST } from '../wire/record.js';
 import type { ErrorCallback } from './failures.js';
 import { abandoned, type Lifecycle } from './lifecycle.js';
 import type { Parts } from './parts.js';
@@ -86,7 +85,7 @@ export class Dispatcher implements Ioc {
     checkRank('the rank', rank, this.size);
     const transfer = options !== undefined && transferOf('send()', options, SEND_OPTIONS);
     if (!this.#admits('send()', 1)) return false;
-    const size = outbox.post(rank, MESSAGE, outgoing, message, transfer);
+    const size = outbox.post(rank, outgoing, message, transfer);
     ledger.messagesSent++;
     ledger.bytesSent += size;
     return flow.sent(rank, size);
@@ -119,12 +118,12 @@ export class Dispatcher implements Ioc {
       checkSignal(options?.signal);
       options?.signal?.throwIfAborted();
       if (!this.#admits('request()', 1)) throw abandoned();
-      const id = calls.nextId();
-      const size = outbox.post(rank, REQUEST, outgoing, message, transfer, id, options?.startWithin ?? Infinity);
+      const id = calls.nextId;
+      const size = outbox.postRequest(rank, outgoing, message, transfer, id, options?.startWithin ?? Infinity);
       ledger.messagesSent++;
       ledger.bytesSent += size;
       flow.sent(rank, size);
-      return calls.awaitReply(id, outgoing.replyCodec, options?.signal) as Promise<never>;
+      return calls.awaitReply(outgoing.replyCodec, options?.signal) as Promise<never>;
     } catch (error) {
       return Promise.reject(error);
     }

@@ -2,7 +2,7 @@ import { performance } from 'node:perf_hooks';
 import { OwedCredits, SendWindows, windowFor } from '../protocol/credits.js';
 import { DeadlockBreaker } from '../protocol/deadlock-breaker.js';
 import { Queue } from '../queue.js';
-import { MESSAGE_OVERHEAD } from '../wire/record.js';
+import { Bytes } from '../wire/record.js';
 import type { Parts } from './parts.js';
 
 const FIRST_PROBE_MS = 2;
@@ -43,12 +43,12 @@ export class FlowControl {
 
   /** Notes a message on its way, and returns whether there is room for more. */
   sent(rank: number, size: number): boolean {
-    return this.windows.charge(rank, size + MESSAGE_OVERHEAD);
+    return this.windows.charge(rank, size + Bytes.Overhead);
   }
 
   /** Notes that this rank is finished with a message. */
   finished(source: number, size: number): void {
-    this.owed.add(source, size + MESSAGE_OVERHEAD);
+    this.owed.add(source, size + Bytes.Overhead);
   }
 
   /** Resolves in a later `tend`. */

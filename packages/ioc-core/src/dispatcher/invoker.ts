@@ -25,18 +25,19 @@ export class Invoker {
     const startedAt = this.parts.tracer.recording ? performance.now() : 0;
     let result: unknown;
     let threw = false;
+    let later = false;
     route.active++;
     this.depth++;
     try {
       result = handler(value, source);
-      if (isThenable(result)) return this.follow(result, route, source, size, call, startedAt);
+      later = result !== undefined && isThenable(result);
     } catch (error) {
       result = error;
       threw = true;
-    } finally {
-      this.depth--;
     }
-    this.finish(route, source, size, call, startedAt, threw, result);
+    this.depth--;
+    if (later) this.follow(result as PromiseLike<unknown>, route, source, size, call, startedAt);
+    else this.finish(route, source, size, call, startedAt, threw, result);
   }
 
   /** Answers a request whose handler will not run. */
@@ -86,7 +87,7 @@ export class Invoker {
     const { ledger, flow, tracer } = this.parts;
     route.active--;
     if (startedAt !== 0) tracer.record(route.name, source, startedAt);
-    if (call !== NO_CALL) this.answer(route, source, call, threw, result);
+    if (call >= 0) this.answer(route, source, call, threw, result);
     else if (threw) this.report(route, source, result);
     ledger.messagesHandled++;
     flow.finished(source, size);

@@ -1,6 +1,6 @@
 import { performance } from 'node:perf_hooks';
 import { IocError } from '../errors.js';
-import { REQUEST } from '../wire/record.js';
+import { Kind } from '../wire/record.js';
 import type { RecordReader } from '../wire/record-reader.js';
 import type { Invoker } from './invoker.js';
 import type { Parts } from './parts.js';
@@ -54,7 +54,7 @@ export class Orphans {
         `'${route.name}' from rank ${source} found no handler in ${settings.handlerTimeout} ms. ` +
           'Call on() for it on every rank that it is sent to, or raise handlerTimeout.',
       );
-      if (kind !== REQUEST) return failures.fatal('to deliver a message', error);
+      if (kind !== Kind.Request) return failures.fatal('to deliver a message', error);
       this.invoker.refuse(source, size, call, error);
     }
   }

@@ -1,7 +1,7 @@
 import { performance } from 'node:perf_hooks';
 import type { Definition } from '../message-type.js';
 import { jsonCodec } from '../wire/json-codec.js';
-import { DECLARATION, MESSAGE, REFUSAL, REPLY, REQUEST } from '../wire/record.js';
+import { Kind } from '../wire/record.js';
 import type { RecordReader } from '../wire/record-reader.js';
 import { Invoker, NO_CALL } from './invoker.js';
 import { Orphans } from './orphans.js';
@@ -19,6 +19,8 @@ export class Router {
   /** A caller has its reply, and should see it before a later message is handled. */
   private replied = false;
   private dropping = false;
+  /** The frame of the message that `next` has just handled, unless its handler did something to what comes next. */
+  private undisturbed: RecordReader | undefined = undefined;
   private readonly orphans: Orphans;
   private readonly waiting: WaitingRoom;
 
@@ -48,7 +50,7 @@ export class Router {
     // A handler that this reply resumes may finish, and its result must not wait for one that the next reply resumes.
     if (this.parts.ledger.pending > 1) return true;
     const kind = this.parts.inbox.head()?.nextKind;
-    return kind !== REPLY && kind !== REFUSAL;
+    return kind !== Kind.Reply && kind !== Kind.Refusal;
   }
 
   microtasksRan(): void {
@@ -57,13 +59,38 @@ export class Router {
 
   /** Does the next piece of work, of which there must be one. Returns the route, if a handler ran. */
   next(): Route | undefined {
+    this.undisturbed = undefined;
     return this.waiting.ready.size > 0 ? this.startHeld() : this.read(this.parts.inbox.head() as RecordReader, true);
+  }
+
+  /** The short way for a stream: handles up to `most` more messages like the last, and returns how many it did. */
+  repeat(route: Route, most: number): number {
+    const { invoker, undisturbed: record } = this;
+    const { outbox, ledger, failures } = this.parts;
+    const { codec } = route.definition as Definition;
+    let count = 0;
+    if (record === undefined) return count;
+    for (; count < most && this.undisturbed === record && !invoker.leftPromise && record.nextAlike(); count++) {
+      if (outbox.holdsBatches) outbox.handOver();
+      ledger.bytesReceived += record.size;
+      let value: unknown;
+      try {
+        value = record.decodeInline(codec);
+      } catch (error) {
+        failures.unreadable(record.source, error, route.name);
+        break;
+      }
+      invoker.start(route, value, record.source, record.size, NO_CALL);
+    }
+    if (route.held.length > 0) this.waiting.review(route);
+    return count;
   }
 
   /** Reads on until some message could start, and says whether one can. */
   stage(): boolean {
     const { inbox, outbox, control } = this.parts;
     outbox.flushOwn();
+    this.undisturbed = undefined;
     while (this.open && this.waiting.ready.size === 0) {
       const frame = inbox.head();
       if (frame !== undefined) {
@@ -79,6 +106,7 @@ export class Router {
 
   /** Takes in the messages that came before the route had a handler. */
   adopt(route: Route): void {
+    this.undisturbed = undefined;
     for (const { record, binding } of this.orphans.release(route)) {
       try {
         this.hold(route, record, record.decode((this.parts.registry.match(binding) as Definition).codec));
@@ -92,6 +120,7 @@ export class Router {
   /** Drops every message that waits, and all that come later. */
   dropAll(): void {
     this.dropping = this.invoker.silent = true;
+    this.undisturbed = undefined;
     for (const route of this.parts.registry.routes.values()) {
       this.parts.ledger.droppedOnArrival += this.orphans.release(route).length + this.waiting.clear(route);
     }
@@ -103,7 +132,7 @@ export class Router {
     let value: unknown;
     try {
       record.next();
-      if (record.kind !== MESSAGE && record.kind !== REQUEST) return void this.readOther(record);
+      if (record.kind !== Kind.Message && record.kind !== Kind.Request) return void this.readOther(record);
       ledger.bytesReceived += record.size;
       if (this.dropping) return void ledger.droppedOnArrival++;
       const binding = registry.binding(record.source, record.typeId);
@@ -115,8 +144,12 @@ export class Router {
       return void failures.unreadable(record.source, error, route?.name);
     }
     if (!mayStart || route.active >= route.concurrency) return void this.hold(route, record, value);
-    if (record.kind === MESSAGE) this.invoker.start(route, value, record.source, record.size, NO_CALL);
-    else this.startInTime(route, value, record.source, record.size, record.call, deadlineOf(record));
+    if (record.kind === Kind.Request) {
+      this.startInTime(route, value, record.source, record.size, record.call, deadlineOf(record));
+    } else {
+      this.undisturbed = record;
+      this.invoker.start(route, value, record.source, record.size, NO_CALL);
+    }
     // A message of this type may have been held while the handler looked ahead.
     if (route.held.length > 0) this.waiting.review(route);
     return route;
@@ -124,15 +157,15 @@ export class Router {
 
   private readOther(record: RecordReader): void {
     const { registry, calls, control } = this.parts;
-    if (record.kind === DECLARATION) return registry.declare(record.source, record.typeId, record.decode(jsonCodec));
-    if (record.kind !== REPLY && record.kind !== REFUSAL) return control.receive(record);
+    if (record.kind === Kind.Declaration) return registry.declare(record.source, record.typeId, record.decode(jsonCodec));
+    if (record.kind !== Kind.Reply && record.kind !== Kind.Refusal) return control.receive(record);
     calls.settle(record);
     this.replied = true;
   }
 
   private hold(route: Route, record: RecordReader, value: unknown): void {
     const { source, size, kind } = record;
-    const isRequest = kind === REQUEST;
+    const isRequest = kind === Kind.Request;
     const deadline = isRequest ? deadlineOf(record) : Infinity;
     this.waiting.add(route, { value, source, size, call: isRequest ? record.call : NO_CALL, deadline });
   }

@@ -2,7 +2,7 @@ import { performance } from 'node:perf_hooks';
 import { type Memory, memoryOf } from '../codec/wire-codec.js';
 import { Queue } from '../queue.js';
 import { type Arrival, type Link, MAX_FRAME_BYTES } from '../transport.js';
-import { aligned, CONTROL } from './record.js';
+import { aligned, Kind } from './record.js';
 import { RecordReader } from './record-reader.js';
 
 const SLAB_BYTES = 4 * MAX_FRAME_BYTES;
@@ -36,7 +36,7 @@ export class Inbox {
     const arrival = this.link.receive(this.slab.bytes, this.offset, linger);
     if (arrival === undefined) return false;
     const frame = this.frameAt(arrival.source, arrival.length, arrival.attachments, this.emptyAt);
-    if (frame.nextKind === CONTROL) this.onControl(frame);
+    if (frame.nextKind === Kind.Control) this.onControl(frame);
     else this.enqueue(frame, arrival.length);
     return true;
   }

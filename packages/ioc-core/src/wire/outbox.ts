@@ -3,7 +3,7 @@ import { IocError } from '../errors.js';
 import type { Link } from '../transport.js';
 import type { Inbox } from './inbox.js';
 import { jsonCodec } from './json-codec.js';
-import { BATCH_BYTES, CONTROL, DECLARATION, MESSAGE } from './record.js';
+import { Bytes, Kind } from './record.js';
 import { RecordWriter } from './record-writer.js';
 
 /** A type as this rank sends it. */
@@ -20,6 +20,8 @@ interface Lane {
   /** By type id. */
   readonly declared: boolean[];
   batch: RecordWriter | undefined;
+  /** The type last posted to the open batch: another of it needs no preparation. */
+  readyFor: Outgoing | undefined;
 }
 
 /** Bounds the memory of a rank that writes to thousands of others. */
@@ -33,6 +35,7 @@ export class Outbox {
   private readonly open: Lane[] = [];
   private readonly spare: RecordWriter[] = [];
   private appended = false;
+  /** A getter or a codec is running, in the middle of a record. */
   private encoding = false;
 
   constructor(
@@ -44,46 +47,63 @@ export class Outbox {
     this.own = this.laneTo(link.rank);
   }
 
-  /** Adds a message or request, and returns its size. */
-  post(rank: number, kind: number, type: Outgoing, value: unknown, transfer: boolean, call = 0, within = 0): number {
-    const lane = this.lanes[rank] ?? this.laneTo(rank);
-    if (lane.declared[type.id] !== true) this.declare(lane, type);
-    const batch = lane.batch ?? this.openBatch(lane);
-    const size = this.encode(batch, kind, type.id, type.codec, value, call, within);
-    this.shipIfDue(lane, batch, transfer, transfer);
-    return size;
+  /** Whether a batch for another rank is open. */
+  get holdsBatches(): boolean {
+    return this.open.length > 0;
   }
 
-  /** Adds a record that needs no type id. */
-  postUntyped(rank: number, kind: number, codec: WireCodec, value: unknown, call = 0): void {
-    const lane = this.lanes[rank] ?? this.laneTo(rank);
-    const batch = lane.batch ?? this.openBatch(lane);
-    this.encode(batch, kind, 0, codec, value, call, 0);
-    this.shipIfDue(lane, batch, false, false);
+  /** Adds a message, and returns its size. */
+  post(rank: number, type: Outgoing, value: unknown, transfer: boolean): number {
+    let lane = this.lanes[rank];
+    if (lane === undefined || lane.readyFor !== type) lane = this.prepare(rank, type);
+    const batch = lane.batch as RecordWriter;
+    const size = this.encode(batch, type, value);
+    if (isDue(batch)) this.ship(lane, transfer, transfer);
+    return size;
   }
 
   /** Adds one message for every rank but `except`, encoded once, and returns its size. */
   postToAll(except: number, type: Outgoing, value: unknown, transfer: boolean): number {
     const record = this.spare.pop() ?? new RecordWriter();
-    const size = this.encode(record, MESSAGE, type.id, type.codec, value, 0, 0);
+    const size = this.encode(record, type, value);
     // One snapshot serves every destination, where the link would make one for each.
     if (!transfer) record.attachments = record.attachments?.map((bytes) => new Uint8Array(bytes));
     for (let rank = 0; rank < this.link.size; rank++) {
       if (rank === except) continue;
-      const lane = this.lanes[rank] ?? this.laneTo(rank);
-      if (lane.declared[type.id] !== true) this.declare(lane, type);
-      const batch = lane.batch ?? this.openBatch(lane);
+      const lane = this.prepare(rank, type);
+      const batch = lane.batch as RecordWriter;
       batch.addCopyOf(record);
-      this.shipIfDue(lane, batch, true, false);
+      if (isDue(batch)) this.ship(lane, true, false);
     }
     this.release(record);
     return size;
   }
 
+  /** Adds a request, and returns its size. */
+  postRequest(rank: number, type: Outgoing, value: unknown, transfer: boolean, call: number, within: number): number {
+    const lane = this.prepare(rank, type);
+    const batch = lane.batch as RecordWriter;
+    const size = this.encodeCall(batch, Kind.Request, type.id, type.codec, value, call, within);
+    if (isDue(batch)) this.ship(lane, transfer, transfer);
+    return size;
+  }
+
+  postAnswer(rank: number, kind: Kind.Reply | Kind.Refusal, codec: WireCodec, value: unknown, call: number): void {
+    const lane = this.openLane(rank);
+    const batch = lane.batch as RecordWriter;
+    this.encodeCall(batch, kind, 0, codec, value, call, 0);
+    if (isDue(batch)) this.ship(lane, false, false);
+  }
+
+  /** Adds a control message, behind the messages already posted. */
+  postControl(rank: number, message: unknown): void {
+    this.postJson(this.openLane(rank), Kind.QueuedControl, 0, message);
+  }
+
   /** Sends a control message to another rank at once, past any batch. */
   sendControl(rank: number, message: unknown): void {
     const frame = this.spare.pop() ?? new RecordWriter();
-    frame.add(CONTROL, 0, jsonCodec, message, 0, 0);
+    frame.add(Kind.Control, 0, jsonCodec, message);
     this.link.send(rank, frame.bytes, frame.position, frame.attachments, true);
     this.release(frame);
   }
@@ -91,11 +111,10 @@ export class Outbox {
   /** Lets the link hold the batches, so that they leave even if the next handler runs for long. */
   handOver(): void {
     for (let lane = this.open.pop(); lane !== undefined; lane = this.open.pop()) {
-      const batch = lane.batch as RecordWriter;
-      if (batch.position > 0) this.link.append(lane.rank, batch.bytes, batch.position);
+      const { bytes, position } = lane.batch as RecordWriter;
+      if (position > 0) this.link.append(lane.rank, bytes, position);
       this.appended = true;
-      lane.batch = undefined;
-      this.release(batch);
+      this.closeLane(lane);
     }
   }
 
@@ -106,67 +125,81 @@ export class Outbox {
       this.link.flush();
       this.appended = false;
     }
-    for (let lane = this.open.pop(); lane !== undefined; lane = this.open.pop()) this.closeBatch(lane);
+    for (let lane = this.open.pop(); lane !== undefined; lane = this.open.pop()) this.shipAndClose(lane);
     this.flushOwn();
   }
 
   /** Moves what this rank sent to itself into its inbox. */
   flushOwn(): void {
-    if (this.own.batch !== undefined && !this.encoding) this.closeBatch(this.own);
+    if (this.encoding) throw reentered();
+    if (this.own.batch !== undefined) this.shipAndClose(this.own);
   }
 
-  private encode(
-    batch: RecordWriter,
-    kind: number,
-    typeId: number,
-    codec: WireCodec,
-    value: unknown,
-    call: number,
-    within: number,
-  ): number {
+  private encode(batch: RecordWriter, type: Outgoing, value: unknown): number {
     if (this.encoding) throw reentered();
     this.encoding = true;
     try {
-      return batch.add(kind, typeId, codec, value, call, within);
+      return batch.add(Kind.Message, type.id, type.codec, value);
     } finally {
       this.encoding = false;
     }
   }
 
-  private declare(lane: Lane, type: Outgoing): void {
-    const batch = lane.batch ?? this.openBatch(lane);
-    this.encode(batch, DECLARATION, type.id, jsonCodec, [type.name, type.fingerprint], 0, 0);
-    lane.declared[type.id] = true;
-    this.shipIfDue(lane, batch, false, false);
+  private encodeCall(batch: RecordWriter, ...call: Parameters<RecordWriter['addCall']>): number {
+    this.encoding = true;
+    try {
+      return batch.addCall(...call);
+    } finally {
+      this.encoding = false;
+    }
+  }
+
+  private postJson(lane: Lane, kind: Kind, typeId: number, value: unknown): void {
+    const batch = lane.batch as RecordWriter;
+    batch.add(kind, typeId, jsonCodec, value);
+    if (isDue(batch)) this.ship(lane, false, false);
+  }
+
+  private prepare(rank: number, type: Outgoing): Lane {
+    const lane = this.openLane(rank);
+    if (lane.declared[type.id] !== true) {
+      this.postJson(lane, Kind.Declaration, type.id, [type.name, type.fingerprint]);
+      lane.declared[type.id] = true;
+    }
+    lane.readyFor = type;
+    return lane;
   }
 
   private laneTo(rank: number): Lane {
-    return (this.lanes[rank] = { rank, declared: [], batch: undefined });
+    return (this.lanes[rank] ??= { rank, declared: [], batch: undefined, readyFor: undefined });
   }
 
-  private openBatch(lane: Lane): RecordWriter {
+  private openLane(rank: number): Lane {
+    if (this.encoding) throw reentered();
+    const lane = this.laneTo(rank);
+    if (lane.batch !== undefined) return lane;
     if (this.open.length >= MAX_OPEN_BATCHES) this.flush();
     if (lane !== this.own) this.open.push(lane);
+    lane.batch = this.spare.pop() ?? new RecordWriter();
     this.onBatchOpened();
-    return (lane.batch = this.spare.pop() ?? new RecordWriter());
+    return lane;
   }
 
-  private closeBatch(lane: Lane): void {
+  private closeLane(lane: Lane): void {
+    this.release(lane.batch as RecordWriter);
+    lane.batch = lane.readyFor = undefined;
+  }
+
+  private shipAndClose(lane: Lane): void {
+    if ((lane.batch as RecordWriter).position > 0) this.ship(lane, false, false);
+    this.closeLane(lane);
+  }
+
+  private ship(lane: Lane, stable: boolean, givenAway: boolean): void {
     const batch = lane.batch as RecordWriter;
-    lane.batch = undefined;
-    if (batch.position > 0) this.ship(lane, batch, false, false);
-    this.release(batch);
-  }
-
-  private shipIfDue(lane: Lane, batch: RecordWriter, stable: boolean, givenAway: boolean): void {
-    if (batch.position < BATCH_BYTES && batch.attachments === undefined) return;
-    this.ship(lane, batch, stable, givenAway);
-    batch.reset();
-  }
-
-  private ship(lane: Lane, batch: RecordWriter, stable: boolean, givenAway: boolean): void {
     if (lane === this.own) this.inbox.loopBack(batch.bytes, batch.position, batch.attachments, givenAway);
     else this.link.send(lane.rank, batch.bytes, batch.position, batch.attachments, stable);
+    batch.reset();
   }
 
   private release(writer: RecordWriter): void {
@@ -175,9 +208,10 @@ export class Outbox {
   }
 }
 
+function isDue(batch: RecordWriter): boolean {
+  return batch.position >= Bytes.Batch || batch.attachments !== undefined;
+}
+
 function reentered(): IocError {
-  return new IocError(
-    'ERR_IOC_STATE',
-    'A getter or codec used the dispatcher during a send. Move that call out of it.',
-  );
+  return new IocError('ERR_IOC_STATE', 'A getter or codec used the dispatcher during a send. Move that call out of it.');
 }

@@ -1,11 +1,10 @@
 import { type Memory, memoryOf, type WireCodec } from '../codec/wire-codec.js';
 import { IocError } from '../errors.js';
-import { aligned, ATTACHED, CALL_HEADER_BYTES, CONTROL, HEADER_BYTES, headerBytes, MESSAGE } from './record.js';
-import { SPILLED, totalBytes } from './record.js';
+import { aligned, Bytes, Flag, headerBytes, Kind, totalBytes } from './record.js';
 
 /** A frame that has arrived, and a cursor over its records. The fields describe the record that `next` read last. */
 export class RecordReader {
-  kind = 0;
+  kind = Kind.Message;
   typeId = 0;
   call = 0;
   startWithin = 0;
@@ -29,26 +28,26 @@ export class RecordReader {
     return this.position >= this.end;
   }
 
-  get nextKind(): number {
+  get nextKind(): Kind {
     return this.memory.bytes[this.position + 2];
   }
 
   next(): void {
     const head = this.position;
     const { view } = this.memory;
-    if (this.end - head < HEADER_BYTES) throw corrupt('ends inside a header');
+    if (this.end - head < Bytes.Header) throw corrupt('ends inside a header');
     const word = view.getInt32(head, true);
-    const kind = (word >> 16) & 0xff;
+    const kind: Kind = (word >> 16) & 0xff;
     const start = head + headerBytes(kind);
     this.payloadStart = start;
     this.payloadEnd = start + (word & 0xffff);
     this.position = aligned(this.payloadEnd);
     if (this.position > this.end) throw corrupt('ends inside a record');
-    if (kind < MESSAGE || kind > CONTROL) throw corrupt(`holds a record of the unknown kind ${kind}`);
+    if (kind < Kind.Message || kind > Kind.Control) throw corrupt(`holds a record of the unknown kind ${kind}`);
     this.kind = kind;
     this.flags = word >> 24;
     this.typeId = view.getInt32(head + 4, true);
-    if (start - head === CALL_HEADER_BYTES) {
+    if (start - head === Bytes.CallHeader) {
       this.call = view.getInt32(head + 8, true);
       this.startWithin = view.getFloat32(head + 12, true);
     }
@@ -56,15 +55,35 @@ export class RecordReader {
     if (this.flags !== 0 || this.attachments !== undefined) this.claimAttachments();
   }
 
+  /** After a message: moves on only to another of its type that lies wholly in the frame, and says whether it did. */
+  nextAlike(): boolean {
+    const head = this.position;
+    const start = head + Bytes.Header;
+    if (start > this.end) return false;
+    const { view } = this.memory;
+    const length = view.getInt32(head, true) - (Kind.Message << 16);
+    const end = (start + length + 7) & ~7;
+    // The last record may own the attachments, which `next` sees to.
+    if (length >>> 16 !== 0 || end >= this.end || view.getInt32(head + 4, true) !== this.typeId) return false;
+    this.payloadStart = start;
+    this.payloadEnd = start + length;
+    this.position = end;
+    this.size = end - head;
+    return true;
+  }
+
   decode(codec: WireCodec): unknown {
     const { attachments } = this;
-    if (this.flags === 0 || attachments === undefined) {
-      return codec.read(this.memory, this.payloadStart, this.payloadEnd, undefined);
-    }
-    if (this.flags === ATTACHED) return codec.read(this.memory, this.payloadStart, this.payloadEnd, attachments);
+    if (this.flags === 0 || attachments === undefined) return this.decodeInline(codec);
+    if (this.flags === Flag.Attached) return codec.read(this.memory, this.payloadStart, this.payloadEnd, attachments);
     const payload = attachments[attachments.length - 1];
     const others = attachments.length > 1 ? attachments.slice(0, -1) : undefined;
     return codec.read(memoryOf(payload), 0, payload.length, others);
+  }
+
+  /** For a record that has no attachments. */
+  decodeInline(codec: WireCodec): unknown {
+    return codec.read(this.memory, this.payloadStart, this.payloadEnd, undefined);
   }
 
   /** The current record in memory of its own, to be decoded after the frame's has been reused. */
@@ -78,7 +97,7 @@ export class RecordReader {
 
   private claimAttachments(): void {
     if (this.flags === 0 && !this.exhausted) return;
-    const claimed = (this.flags & ~SPILLED) === ATTACHED;
+    const claimed = (this.flags & ~Flag.Spilled) === Flag.Attached;
     if (!claimed || !this.exhausted || !this.attachments?.length) throw corrupt('does not match its attachments');
     this.size += totalBytes(this.attachments);
   }

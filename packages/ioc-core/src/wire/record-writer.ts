@@ -1,7 +1,7 @@
 import { PayloadWriter } from '../codec/payload-writer.js';
 import type { WireCodec } from '../codec/wire-codec.js';
 import { MAX_FRAME_BYTES } from '../transport.js';
-import { aligned, ATTACHED, CALL_HEADER_BYTES, headerBytes, INLINE_BYTES, SPILLED, totalBytes } from './record.js';
+import { aligned, Bytes, Flag, headerBytes, type Kind, totalBytes } from './record.js';
 
 /** One frame in the making. */
 export class RecordWriter extends PayloadWriter {
@@ -10,7 +10,7 @@ export class RecordWriter extends PayloadWriter {
   }
 
   /** Adds a record and returns its size, attachments included. If the codec throws, nothing was added. */
-  add(kind: number, typeId: number, codec: WireCodec, value: unknown, call: number, startWithin: number): number {
+  add(kind: Kind, typeId: number, codec: WireCodec, value: unknown): number {
     const head = this.position;
     const start = head + headerBytes(kind);
     this.position = start;
@@ -21,18 +21,21 @@ export class RecordWriter extends PayloadWriter {
       this.attachments = undefined;
       throw error;
     }
-    let flags = this.position - start > INLINE_BYTES ? this.spill(start) : 0;
-    if (this.attachments !== undefined) flags |= ATTACHED;
-
     const { view, position } = this;
-    view.setUint32(head, (position - start) | (kind << 16) | (flags << 24), true);
+    const length = position - start;
+    if (length > Bytes.Inline || this.attachments !== undefined) return this.endLarge(kind, typeId, head, start);
+    view.setUint32(head, length | (kind << 16), true);
     view.setUint32(head + 4, typeId, true);
-    if (start - head === CALL_HEADER_BYTES) {
-      view.setUint32(head + 8, call, true);
-      view.setFloat32(head + 12, startWithin, true);
-    }
-    this.position = aligned(position);
-    return this.position - head + (this.attachments === undefined ? 0 : totalBytes(this.attachments));
+    return (this.position = aligned(position)) - head;
+  }
+
+  /** Adds a request, or an answer to one. */
+  addCall(kind: Kind, typeId: number, codec: WireCodec, value: unknown, call: number, startWithin: number): number {
+    const head = this.position;
+    const size = this.add(kind, typeId, codec, value);
+    this.view.setUint32(head + 8, call, true);
+    this.view.setFloat32(head + 12, startWithin, true);
+    return size;
   }
 
   /** Adds the one record that `other` holds, and shares its attachments. */
@@ -42,9 +45,16 @@ export class RecordWriter extends PayloadWriter {
     this.attachments = other.attachments;
   }
 
-  private spill(start: number): number {
-    this.attach(new Uint8Array(this.bytes.subarray(start, this.position)));
-    this.position = start;
-    return SPILLED;
+  private endLarge(kind: Kind, typeId: number, head: number, start: number): number {
+    let flags = Flag.Attached;
+    if (this.position - start > Bytes.Inline) {
+      this.attach(new Uint8Array(this.bytes.subarray(start, this.position)));
+      this.position = start;
+      flags |= Flag.Spilled;
+    }
+    this.view.setUint32(head, (this.position - start) | (kind << 16) | (flags << 24), true);
+    this.view.setUint32(head + 4, typeId, true);
+    this.position = aligned(this.position);
+    return this.position - head + totalBytes(this.attachments ?? []);
   }
 }
