@@ -24,8 +24,8 @@ export class Pump {
   private flushPending = false;
   private sliceEnd = 0;
   private readings = 0;
-  /** An answer is likely soon, and no handler is waiting for the event loop. */
-  private linger = false;
+  /** Code outside the pump has just run, and may be waiting for the event loop: the link must not linger. */
+  private interrupted = false;
   /** Handlers and the loops that await `drain()` could each use every slice, so they take turns at going first. */
   private handlersFirst = true;
   private readonly stepSoon = afterMicrotasks(() => this.step());
@@ -70,6 +70,7 @@ export class Pump {
     this.flushPending = false;
     if (this.stepping) return;
     this.parts.outbox.flush();
+    this.interrupted = true;
     this.turnSoon();
   }
 
@@ -85,7 +86,6 @@ export class Pump {
   private turn(): void {
     if (!this.running) return;
     this.stepping = true;
-    this.linger = false;
     this.handlersFirst = !this.handlersFirst;
     const now = performance.now();
     this.sliceEnd = this.pace(now) + SLICE_MS;
@@ -111,10 +111,10 @@ export class Pump {
     if (this.tend(!this.handlersFirst || !router.hasWork)) return this.stepSoon();
     if (router.hasWork) {
       this.dispatch(now);
-    } else if (inbox.pull(this.linger && this.parts.ledger.pending === 0)) {
+    } else if (inbox.pull(!this.interrupted && this.parts.ledger.pending === 0)) {
       if (router.hasWork) this.dispatch(performance.now());
     } else {
-      this.stepping = false;
+      this.stepping = this.interrupted = false;
       this.asleep = true;
       return link.watch();
     }
@@ -145,7 +145,7 @@ export class Pump {
     }
     if (this.running && !router.hasWork) outbox.flush();
     ledger.becomeIdle(performance.now());
-    this.linger = true;
+    this.interrupted = false;
   }
 
   private pace(now: number): number {
