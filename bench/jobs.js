@@ -5,7 +5,7 @@ import { promisify } from 'node:util';
 import { oneHostEnvironment } from '../scripts/one-host.js';
 
 const here = import.meta.dirname;
-const TIME_LIMIT_MS = 180_000;
+const TIME_LIMIT = '180s';
 const TWO_RANKS = [
   'launch',
   'idle',
@@ -21,7 +21,8 @@ const TWO_RANKS = [
 
 async function output(command, args) {
   const env = { ...process.env, ...oneHostEnvironment, LAUNCHED_AT: String(Date.now()) };
-  return (await promisify(execFile)(command, args, { env, timeout: TIME_LIMIT_MS })).stdout;
+  // Unlike execFile's own limit, this one also ends what a script has started.
+  return (await promisify(execFile)('timeout', [TIME_LIMIT, command, ...args], { env })).stdout;
 }
 
 const figuresOf = async (job) => JSON.parse(await job);
@@ -39,23 +40,25 @@ export async function jobsFor(vendor, scratch) {
   const rank = [process.execPath, join(here, 'rank.js')];
   // Debian's mpi4py belongs to Debian's own Python, and to Open MPI.
   const python = ['/usr/bin/python3', join(here, 'baselines/dispatcher.py')];
-  const regionsSeconds = async (size) => {
-    const report = await launch(
-      size,
-      process.execPath,
-      join(here, '../packages/test-app'),
-      'regions',
-      '--out',
-      scratch,
-    );
-    return Number(/Work time: ([\d.]+) s/.exec(report)[1]);
+  const regionsRate = async (size, ...pin) => {
+    const command = [process.execPath, join(here, '../packages/test-app'), 'regions', '--out', scratch];
+    return 1 / /Work time: ([\d.]+) s/.exec(await launch(size, ...pin, ...command))[1];
+  };
+  // Virtual cores can differ in speed by half, so the lone rank runs once on each.
+  const regionsSpeedUp = async () => {
+    const [first, both, second] = [
+      await regionsRate(1, 'taskset', '-c', '0'),
+      await regionsRate(2),
+      await regionsRate(1, 'taskset', '-c', '1'),
+    ];
+    return { regions: both / ((first + second) / 2) };
   };
 
   const jobs = [
     ['messages', 'C', () => figuresOf(launch(2, floor))],
     ['messages', 'mpi4py', () => figuresOf(launch(2, ...python))],
     ['messages', 'ioc', () => figuresOf(launch(2, ...rank, ...TWO_RANKS))],
-    ['regions', 'ioc', async () => ({ regions: (await regionsSeconds(1)) / (await regionsSeconds(2)) })],
+    ['regions', 'ioc', regionsSpeedUp],
     ['balance', 'ioc', () => figuresOf(launch(4, ...rank, 'balance'))],
     ['launch', 'ioc', () => figuresOf(launch(16, ...rank, 'launch'))],
     ['two-hosts', 'C', () => acrossHosts(floor)],

@@ -27,6 +27,12 @@ const ROWS = [
   { title: '8 MiB with `transfer`, GB/s', figure: 'transfer_gb_per_s', against: { C: 'gb_per_s' } },
   { title: 'Empty pool tasks, M/s', figure: 'tasks_per_s', unit: MILLION, against: { mpi4py: 'tasks_per_s' } },
   { title: '`regions`, two ranks against one', figure: 'regions' },
+  {
+    title: 'Latency without warm-up, µs',
+    figure: 'cold_latency_us',
+    lowerWins: true,
+    against: { mpi4py: 'latency_us' },
+  },
   { title: 'Table stream, M messages/s', figure: 'tables_per_s', unit: MILLION },
   { title: 'Uneven pool, time against the ideal', figure: 'balance' },
   { title: 'Shortest task at 90% busy, µs', figure: 'shortest_task_us' },

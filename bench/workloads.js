@@ -12,6 +12,9 @@ const Big = defineMessage('big', { data: t.array(t.float64) });
 const Task = defineRequest('task', { request: { id: t.int32 }, reply: { id: t.int32 } });
 const Ask = defineRequest('ask');
 
+/** As many as mpi4py's baseline times. V8 compiles the hot path during these. */
+const COLD_ROUNDS = 50_000;
+
 /** Between hosts a message takes some twenty times as long, so there are fewer. */
 const scaled = (ioc, count) => (ioc.hosts.length > 1 ? count / 10 : count);
 const hostMs = () => Number(process.hrtime.bigint()) / 1e6;
@@ -42,10 +45,13 @@ function pingPong(ioc, type, options) {
 function latency(ioc) {
   const play = pingPong(ioc, Reading);
   const message = { id: 1, value: 0.5 };
-  const rounds = scaled(ioc, 200_000);
+  const rounds = scaled(ioc, 1_000_000);
+  const echo = async (count) => assert.deepEqual(await play(message, count), message);
   return async () => {
-    const seconds = await timed(async (count) => assert.deepEqual(await play(message, count), message), rounds);
-    return { latency_us: (seconds / rounds / 2) * 1e6 };
+    const start = performance.now();
+    await echo(COLD_ROUNDS);
+    const cold_latency_us = ((performance.now() - start) / COLD_ROUNDS / 2) * 1e3;
+    return { cold_latency_us, latency_us: ((await timed(echo, rounds)) / rounds / 2) * 1e6 };
   };
 }
 
@@ -85,7 +91,7 @@ async function mapAll(pool, total) {
 
 function tasks(ioc) {
   ioc.on(Task, (task) => task);
-  const total = 1_000_000;
+  const total = 2_000_000;
   return async () => ({ tasks_per_s: total / (await timed((count) => mapAll(createPool(ioc), count), total)) });
 }
 
@@ -100,7 +106,7 @@ function shortestTask(ioc) {
   return async () => {
     for (const microseconds of [1, 2, 3, 5, 7, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000]) {
       await ioc.request(1, Ask, microseconds / 1000);
-      const total = 10 * Math.ceil(20_000 / microseconds);
+      const total = 10 * Math.ceil(40_000 / microseconds);
       const seconds = await timed((count) => mapAll(createPool(ioc), count), total);
       if ((total * microseconds) / 1e6 >= 0.9 * seconds) return { shortest_task_us: microseconds };
     }
@@ -148,7 +154,7 @@ export const workloads = {
   launch: (ioc) => () => ({ [`launch_${ioc.size}_s`]: (Date.now() - Number(process.env.LAUNCHED_AT)) / 1000 }),
   idle,
   latency,
-  stream: stream('messages_per_s', Reading, 10_000_000, (id) => ({ id, value: 0.5 })),
+  stream: stream('messages_per_s', Reading, 20_000_000, (id) => ({ id, value: 0.5 })),
   anyValue: stream('values_per_s', AnyValue, 2_000_000, (id) => ({ id, value: 0.5 })),
   table: stream('tables_per_s', Table, 1_000_000, (id) => ({ id, name: 'north-east', samples })),
   bandwidth: bandwidth('gb_per_s'),

@@ -16,9 +16,12 @@ const raw = {
   read: (memory, start, end) => new Uint8Array(memory.bytes.subarray(start, end)),
 };
 
-const records = fc.array(fc.tuple(fc.constantFrom(Kind.Message, Kind.Request), fc.nat(), fc.uint8Array({ maxLength: 40 })), {
-  minLength: 1,
-});
+const records = fc.array(
+  fc.tuple(fc.constantFrom(Kind.Message, Kind.Request), fc.nat(), fc.uint8Array({ maxLength: 40 })),
+  {
+    minLength: 1,
+  },
+);
 
 function frameOf(list) {
   const writer = new RecordWriter();

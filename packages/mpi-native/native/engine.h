@@ -50,7 +50,7 @@ class Engine {
 
   static constexpr Nanoseconds kShortestPause = 50 * kMicrosecond;
   static constexpr Nanoseconds kBusyPause = 2 * kMillisecond;
-  static constexpr Nanoseconds kLongestPause = 3 * kMillisecond;
+  static constexpr Nanoseconds kLongestPause = 2500 * kMicrosecond;
 
  private:
   void BlockWithin(Nanoseconds limit, std::string overdue);

@@ -133,7 +133,8 @@ export class Pump {
     for (;;) {
       if (outbox.holdsBatches) outbox.handOver();
       const route = router.next();
-      if (stride > 1 && route !== undefined && route === lastRoute) unchecked += router.repeat(route, stride - 1 - unchecked);
+      if (stride > 1 && route !== undefined && route === lastRoute)
+        unchecked += router.repeat(route, stride - 1 - unchecked);
       if (!router.hasWork || router.needsMicrotasks) break;
       if (route === lastRoute && ++unchecked < stride) continue;
       const now = this.pace(performance.now());

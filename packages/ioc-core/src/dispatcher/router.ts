@@ -157,7 +157,8 @@ export class Router {
 
   private readOther(record: RecordReader): void {
     const { registry, calls, control } = this.parts;
-    if (record.kind === Kind.Declaration) return registry.declare(record.source, record.typeId, record.decode(jsonCodec));
+    if (record.kind === Kind.Declaration)
+      return registry.declare(record.source, record.typeId, record.decode(jsonCodec));
     if (record.kind !== Kind.Reply && record.kind !== Kind.Refusal) return control.receive(record);
     calls.settle(record);
     this.replied = true;

@@ -213,5 +213,8 @@ function isDue(batch: RecordWriter): boolean {
 }
 
 function reentered(): IocError {
-  return new IocError('ERR_IOC_STATE', 'A getter or codec used the dispatcher during a send. Move that call out of it.');
+  return new IocError(
+    'ERR_IOC_STATE',
+    'A getter or codec used the dispatcher during a send. Move that call out of it.',
+  );
 }

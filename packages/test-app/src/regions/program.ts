@@ -41,6 +41,10 @@ function becomeWorker(ioc: Ioc, plan: Plan): undefined {
 
   ioc.on(Predict, async ({ region, first, count }) => {
     const samples = await samplesOf(region);
+    // Asking for the host's next region now spares the wait for it. If that fails, so will the task that needs it.
+    const next = regions.findIndex(({ host }, index) => index > region && host === ioc.host.name);
+    if (next >= 0 && regionsInHand > 1 && regions[region].host === ioc.host.name)
+      samplesOf(next).catch(() => undefined);
     const start = performance.now();
     const traces = predictTraces(regions[region], samples, first, count);
     return { region, first, traces, rank: ioc.rank, busyMs: performance.now() - start };
