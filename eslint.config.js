@@ -14,7 +14,9 @@ export default defineConfig(
     languageOptions: { parserOptions: { projectService: true } },
     rules: {
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
-      '@typescript-eslint/consistent-type-imports': 'error',
+      '@typescript-eslint/consistent-type-imports': ['error', { disallowTypeAnnotations: false }],
+      // Enums also name sizes, which are compared with plain numbers.
+      '@typescript-eslint/no-unsafe-enum-comparison': 'off',
       // Whatever a handler threw, or a signal gave as its reason, is passed on as it is.
       '@typescript-eslint/prefer-promise-reject-errors': [
         'error',

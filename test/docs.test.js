@@ -1,7 +1,8 @@
 import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import test from 'ava';
-import { root, run, runJob, vendors } from './support/jobs.js';
+import { root, runJob, vendors } from './support/jobs.js';
+import { typeCheck } from './support/type-check.js';
 
 const inFolder = (folder, name) => readdirSync(join(root, folder)).map((entry) => join(folder, entry, name));
 const pages = ['README.md', 'CONTRIBUTING.md', ...inFolder('docs', ''), ...inFolder('packages', 'README.md')];
@@ -27,21 +28,7 @@ const examples = pages.flatMap((page) =>
 
 test.serial('the examples pass the type checker', async (t) => {
   t.true(examples.length >= 6);
-  const options = [
-    '--ignoreConfig',
-    '--noEmit',
-    '--strict',
-    '--skipLibCheck',
-    '--module',
-    'nodenext',
-    '--types',
-    'node',
-  ];
-  const tsc = join(root, 'node_modules/typescript/bin/tsc');
-  t.like(await run(process.execPath, [tsc, ...options, ...examples.map(({ typed }) => typed)]), {
-    stdout: '',
-    code: 0,
-  });
+  t.like(await typeCheck(examples.map(({ typed }) => typed)), { stdout: '', code: 0 });
 });
 
 for (const vendor of vendors) {

@@ -1,0 +1,47 @@
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import test from 'ava';
+import { runJob, vendors } from '../support/jobs.js';
+
+const scratch = mkdtempSync(join(tmpdir(), 'jobs-'));
+test.after.always(() => rmSync(scratch, { recursive: true }));
+
+for (const vendor of vendors) {
+  async function linesOf(t, size, program, ...args) {
+    const command = [join(import.meta.dirname, program), ...args];
+    const { code, stdout, stderr } = await runJob(vendor, size, command, { timeout: 150_000 });
+    t.deepEqual({ code, stderr }, { code: 0, stderr: '' });
+    return stdout.trim().split('\n').sort();
+  }
+
+  test.serial(`${vendor}: two dispatchers run on the halves of a world, beside raw traffic`, async (t) => {
+    t.deepEqual(await linesOf(t, 4, 'halves.js'), [
+      'world 0 is 0 of 2 with 500 hits',
+      'world 1 is 0 of 2 with 1000 hits',
+      'world 2 is 1 of 2 with 500 hits',
+      'world 3 is 1 of 2 with 1000 hits',
+    ]);
+  });
+
+  test.serial(`${vendor}: 5,000 dispatchers run in a row`, async (t) => {
+    t.deepEqual(await linesOf(t, 2, 'in-a-row.js'), ['heard 5000', 'heard 5000']);
+  });
+
+  test.serial(`${vendor}: a result, small or large, leaves while the next handler computes`, async (t) => {
+    await linesOf(t, 2, 'overlap.js', join(scratch, vendor));
+  });
+
+  test.serial(`${vendor}: a trace puts the handlers of all ranks on one time axis`, async (t) => {
+    const file = join(scratch, `${vendor}.json`);
+    await linesOf(t, 3, 'relay.js', file);
+    const slices = JSON.parse(readFileSync(file, 'utf8')).traceEvents.filter(({ ph }) => ph === 'X');
+    t.is(
+      slices
+        .sort((a, b) => a.ts - b.ts)
+        .map(({ tid }) => tid)
+        .join(''),
+      '012012012',
+    );
+  });
+}
