@@ -9,9 +9,23 @@
 #include "report.h"
 
 namespace mpi_ioc {
+namespace {
+
+void Die(const std::string& report) {
+  Report(report);
+  // Hydra overlooks an exit code from a rank that has not finished MPI_Init, but not a signal.
+  kill(getpid(), SIGKILL);
+}
+
+}  // namespace
 
 // Never destroyed: the watcher may still run while the process exits.
 Engine& engine = *new Engine();
+
+void Engine::CallRoll(RollCall roll_call, std::string report) {
+  roll_call_ = roll_call;
+  rank_gone_ = std::move(report);
+}
 
 void Engine::Start(napi_env env, napi_value wake, Nanoseconds limit, std::string overdue) {
   int initialized = 0;
@@ -41,6 +55,8 @@ void Engine::Start(napi_env env, napi_value wake, Nanoseconds limit, std::string
   }
   Check(mpi.Comm_set_errhandler(mpi.comm_self, mpi.errors_return));
   communicators.Add(mpi.comm_world);
+  std::lock_guard lock(mutex_);
+  roll_call_ = {};
   state = State::kRunning;
 }
 
@@ -112,18 +128,18 @@ Nanoseconds Engine::Step() {
     tick_owed_ = true;
     return kBusyPause / 2;
   }
-  if (state != State::kRunning) return MindDeadline();
+  if (state != State::kRunning) return MindBlockedCall();
   Tick();
   return pause_ = NextPause();
 }
 
-Nanoseconds Engine::MindDeadline() {
-  if (state != State::kBlocked || !deadline_) return Watcher::kUntilKicked;
-  if (const Nanoseconds left = deadline_ - Now(); left > 0) return left;
-  Report(overdue_);
-  // Hydra overlooks an exit code from a rank that has not finished MPI_Init, but not a signal.
-  kill(getpid(), SIGKILL);
-  return Watcher::kUntilKicked;
+Nanoseconds Engine::MindBlockedCall() {
+  if (state != State::kBlocked) return Watcher::kUntilKicked;
+  const Nanoseconds left = deadline_ ? deadline_ - Now() : Watcher::kUntilKicked;
+  if (left <= 0) Die(overdue_);
+  if (!roll_call_.wanted()) return left;
+  if (roll_call_.RankIsGone()) Die(rank_gone_);
+  return std::min(left, RollCall::kInterval);
 }
 
 // Pausing for an eighth of the time since anything moved adds at most that share to any wait.

@@ -5,6 +5,7 @@
 
 #include "link.h"
 #include "operations.h"
+#include "roll_call.h"
 #include "watcher.h"
 
 namespace mpi_ioc {
@@ -26,6 +27,8 @@ class Engine {
     const napi_env env_;
   };
 
+  // Makes Start end the process with `report` if the roll call finds a rank gone.
+  void CallRoll(RollCall roll_call, std::string report);
   // These two block, and end the process with the report `overdue` if MPI takes longer than `limit`, unless that is
   // zero.
   void Start(napi_env env, napi_value wake, Nanoseconds limit, std::string overdue);
@@ -55,7 +58,7 @@ class Engine {
  private:
   void BlockWithin(Nanoseconds limit, std::string overdue);
   Nanoseconds Step();
-  Nanoseconds MindDeadline();
+  Nanoseconds MindBlockedCall();
   Nanoseconds NextPause();
   void Progress(bool all_links);
   void Tick();
@@ -70,6 +73,8 @@ class Engine {
   std::atomic<bool> tick_owed_{false};
   Nanoseconds deadline_ = 0;
   std::string overdue_;
+  RollCall roll_call_;
+  std::string rank_gone_;
 
   friend void KeepAlive(napi_env env, bool alive);
 };

@@ -32,8 +32,11 @@ napi_value Start(const Arguments& args) {
   const int ranks_on_host = args.Integer(1, 1, INT_MAX, "a number of ranks");
   const Nanoseconds limit = args.Integer(2, 0, INT_MAX, "a time in milliseconds") * kMillisecond;
   std::string overdue = args.Text(3);
+  const int proxy = args.Integer(4, 0, INT_MAX, "a process id");
+  std::string rank_gone = args.Text(5);
   Require(mpi.abi && engine.state == Engine::State::kNew, "MPI to be started once, after openLibrary()");
   engine.NoteRanksOnHost(ranks_on_host);
+  engine.CallRoll({proxy, ranks_on_host}, std::move(rank_gone));
   engine.Start(args.env, wake, limit, std::move(overdue));
   const Communicator& world = engine.communicators.At(Communicators::kWorld);
   Napi::Object result = Napi::Object::New(args.env);
@@ -65,7 +68,7 @@ napi_value Abort(const Arguments& args) {
 void ExportProcessCalls(Napi::Object exports) {
   Export<AdoptAddon, 1>(exports, "adopt");
   Export<OpenLibrary, 2>(exports, "openLibrary");
-  Export<Start, 4>(exports, "start");
+  Export<Start, 6>(exports, "start");
   Export<Finalize, 2>(exports, "finalize");
   Export<Abort, 2>(exports, "abort");
 }

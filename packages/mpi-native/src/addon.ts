@@ -37,8 +37,18 @@ export interface Addon {
   adopt(errorClass: typeof MpiError): void;
   /** Throws with the reason if `file` will not do. An empty `abi` admits either. */
   openLibrary(file: string, abi: string): { abi: 'mpich' | 'openmpi'; path: string; version: string };
-  /** Runs MPI_Init. The watcher calls `wake` when there is something to `collect`. */
-  start(wake: () => void, ranksOnHost: number, limitMs: number, overdueReport: string): Identity;
+  /**
+   * Runs MPI_Init. The watcher calls `wake` when there is something to `collect`.
+   * Unless `hydraProxy` is 0, it ends the job if that process loses a child meanwhile.
+   */
+  start(
+    wake: () => void,
+    ranksOnHost: number,
+    limitMs: number,
+    overdueReport: string,
+    hydraProxy: number,
+    rankGoneReport: string,
+  ): Identity;
   finalize(limitMs: number, overdueReport: string): void;
   abort(code: number, report: string): never;
 

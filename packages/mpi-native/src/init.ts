@@ -1,11 +1,13 @@
 import { addon, type Identity } from './addon.js';
+import { hydraProxy } from './ancestors.js';
 import { Communicator } from './communicator.js';
+import { MpiError } from './errors.js';
 import { wake } from './events.js';
 import { Group } from './group.js';
 import { checkPmiDescriptor, checkWorld, detectLauncher, type Launcher } from './launcher.js';
 import { libraryInfo } from './library.js';
 import { superviseProcess } from './lifecycle.js';
-import { overdueReport, writeOutputAtOnce } from './report.js';
+import { watcherReport, writeOutputAtOnce } from './report.js';
 import { startLimitMs, startTimeout } from './settings.js';
 
 let started: { launcher: Launcher; identity: Identity } | undefined;
@@ -27,9 +29,18 @@ export function init(): Communicator {
 function start(): { launcher: Launcher; identity: Identity } {
   const launcher = detectLauncher();
   if (libraryInfo().abi === 'mpich') checkPmiDescriptor();
-  const overdue = overdueReport(launcher.rank, startTimeout('started MPI'));
+  const overdue = watcherReport(launcher.rank, startTimeout('started MPI'));
+  const proxy = launcher.name === 'hydra' ? hydraProxy() : undefined;
+  const gone = watcherReport(launcher.rank, rankGone());
   writeOutputAtOnce();
-  const identity = addon().start(wake, launcher.ranksOnHost || 1, startLimitMs(), overdue);
+  const identity = addon().start(wake, launcher.ranksOnHost || 1, startLimitMs(), overdue, proxy ?? 0, gone);
   superviseProcess(identity.size > 1 ? identity.rank : (launcher.rank ?? 0));
   return { launcher, identity };
+}
+
+function rankGone(): MpiError {
+  return new MpiError(
+    'ERR_MPI_RANK_LEFT',
+    'Another rank on this host ended before it started MPI, so the job cannot start. Look for its output above.',
+  );
 }

@@ -1,5 +1,6 @@
-import { existsSync, readFileSync, readlinkSync, realpathSync } from 'node:fs';
-import { basename, delimiter, dirname, join } from 'node:path';
+import { existsSync, realpathSync } from 'node:fs';
+import { delimiter, dirname, join } from 'node:path';
+import { launcherProcess } from './ancestors.js';
 import type { Abi } from './launcher.js';
 
 // Versioned names come first: without the development packages they are the only ones.
@@ -7,22 +8,6 @@ const NAMES: Record<Abi, readonly string[]> = {
   mpich: ['libmpi.so.12', 'libmpich.so.12', 'libmpi_cray.so.12', 'libmpich.so', 'libmpi.so'],
   openmpi: ['libmpi.so.40', 'libmpi.so'],
 };
-const LAUNCHER_PROGRAM = /^(hydra_pmi_proxy|orted|orterun|prted|prterun|prte|mpiexec|mpirun)/;
-const MOST_WRAPPERS = 8;
-
-/** The launcher or its daemon among this process's ancestors. */
-function launcherProgram(): string | undefined {
-  try {
-    for (let pid = process.ppid, depth = 0; pid > 1 && depth < MOST_WRAPPERS; depth++) {
-      const program = readlinkSync(`/proc/${pid}/exe`);
-      if (LAUNCHER_PROGRAM.test(basename(program))) return program;
-      pid = Number(/^PPid:\s*(\d+)/m.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))?.[1]);
-    }
-  } catch {
-    // The ancestor is another user's, as Slurm's daemon is.
-  }
-  return undefined;
-}
 
 /** Every file of this name on the PATH. */
 export function onPath(name: string): string[] {
@@ -43,7 +28,7 @@ export function candidates(abi: Abi): string[] {
   // Red Hat keeps each MPI out of the loader's sight until its module is loaded.
   const others = [...onPath('mpiexec').map((file) => realpathSync(file)), `/usr/lib64/${abi}/bin/mpiexec`];
   const files = [
-    ...installedWith(launcherProgram(), abi),
+    ...installedWith(launcherProcess()?.program, abi),
     ...NAMES[abi],
     ...others.flatMap((program) => installedWith(program, abi)),
   ];

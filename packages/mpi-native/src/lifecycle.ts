@@ -2,7 +2,7 @@
 import { addon } from './addon.js';
 import { MpiError } from './errors.js';
 import { anyExpected, deliver } from './events.js';
-import { abortJob, describe, overdueReport, whoIs } from './report.js';
+import { abortJob, describe, watcherReport, whoIs } from './report.js';
 
 /** Something that other ranks wait for, and that has to be wound up before MPI is finalized. */
 export interface Commitment {
@@ -103,7 +103,7 @@ function windUp(): void {
     waitWhile(anyExpected, Infinity);
   }
   sleep(farewell.quietMs);
-  addon().finalize(farewell.limitMs, overdueReport(worldRank, farewell.overdue));
+  addon().finalize(farewell.limitMs, watcherReport(worldRank, farewell.overdue));
 }
 
 function sleep(ms: number): void {

@@ -25,8 +25,8 @@ function formatReport(headline: string, details?: string): string {
   return `\n${headline}\n${details === undefined ? '' : `${details}\n`}`.replace(LONG_LINE, '$&\n');
 }
 
-/** The report that the watcher prints if MPI_Init or MPI_Finalize does not return in time. */
-export function overdueReport(rank: number | undefined, { code, message }: MpiError): string {
+/** A report for the watcher to print when it gives up on MPI_Init or MPI_Finalize. */
+export function watcherReport(rank: number | undefined, { code, message }: MpiError): string {
   return formatReport(`${whoIs(rank)} failed:`, `${code}: ${message}`);
 }
 

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import test from 'ava';
-import { job, vendors } from './support.js';
+import { job, rankCommand, run, vendors } from './support.js';
 
 const CAUSE_AND_STACK = /Error: trouble on 1\n +at \S*culprit .*\[cause\]: RangeError: the root of it/s;
 const rankOne = `Rank 1 on ${hostname()}`;
@@ -29,6 +29,7 @@ const failures = [
   { way: 'throws', says: [`${rankOne} failed with an uncaught exception`, CAUSE_AND_STACK] },
   { way: 'rejects', says: [`${rankOne} failed with an unhandled rejection`, CAUSE_AND_STACK] },
   { way: 'exits', code: 3, says: [`${rankOne} exited with code 3`, /at .*ending\.js/] },
+  { way: 'throwsBeforeInit', says: ['trouble before MPI', /ERR_MPI_RANK_LEFT|non-zero (status|exit code)/] },
   { way: 'aborts', code: 7, says: [`${rankOne} aborted the job with code 7`, /at .*ending\.js/] },
   { way: 'killed', says: [] },
   { way: 'hungUp', says: [] },
@@ -48,10 +49,9 @@ for (const vendor of vendors) {
   }
 
   test.serial(`${vendor}: a rank that never starts MPI does not leave the others waiting`, async (t) => {
-    const { code, stderr } = await end(t, vendor, 2, 'beforeInit', { env: { MPI_IOC_START_TIMEOUT: '1' } });
+    const { code, stderr } = await end(t, vendor, 2, 'neverStarts', { env: { MPI_IOC_START_TIMEOUT: '1' } });
     t.not(code, 0);
-    // Open MPI's launcher may notice by itself.
-    t.regex(stderr, /ERR_MPI_START_TIMEOUT: Not every rank started MPI|without calling "init"/);
+    t.regex(stderr, /ERR_MPI_START_TIMEOUT: Not every rank started MPI/);
   });
 
   test.serial(`${vendor}: nor does one that never opens the transport`, async (t) => {
@@ -84,5 +84,24 @@ for (const vendor of vendors) {
       (line) => stdout.match(line).length,
     );
     t.deepEqual(counts, [3, 3, 60]);
+  });
+}
+
+if (vendors.includes('mpich')) {
+  test.serial(
+    'mpich: an exit with code 0 before MPI starts ends the job, with no time limit or descriptor',
+    async (t) => {
+      const options = { flags: ['-pmi-port'], env: { MPI_IOC_START_TIMEOUT: '0' } };
+      const { code, stderr } = await end(t, 'mpich', 2, 'exitsBeforeInit', options);
+      t.not(code, 0);
+      t.regex(stderr, /Rank 0 on .*ERR_MPI_RANK_LEFT/s);
+    },
+  );
+
+  test.serial('mpich: a slow rank is waited for, even if its wrapper has left it in the background', async (t) => {
+    const rank = rankCommand('ending.js', 'succeeds');
+    const wrapped = (script) => ['-n', '1', 'sh', '-c', script, 'sh', ...rank];
+    const args = [...wrapped('"$@"; exit $?'), ':', ...wrapped('(sleep 2; "$@") &')];
+    t.like(await run('mpiexec.mpich', args, { env: { EXPECTED_SIZE: '2' } }), { code: 0, stderr: '' });
   });
 }

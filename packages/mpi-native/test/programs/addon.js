@@ -46,7 +46,7 @@ const goodCalls = (peer) => ({
   linkReceive: [LINK, new Uint8Array(65536), 0, false],
   linkWatch: [LINK],
   linkClose: [LINK],
-  start: [() => {}, 1, 0, ''],
+  start: [() => {}, 1, 0, '', 0, ''],
 });
 
 function spoilEachArgument(peer) {

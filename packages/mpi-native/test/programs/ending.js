@@ -1,11 +1,14 @@
 // Ends in the way that the command line names. Mostly rank 1 does, while the others wait for a frame.
-import assert from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { openLink, start } from './rank.js';
 
 const way = process.argv[2];
 console.log(`pid ${process.pid}`);
-if (way === 'beforeInit' && (process.env.PMI_RANK ?? process.env.OMPI_COMM_WORLD_RANK) === '1') process.exit(0);
+if ((process.env.PMI_RANK ?? process.env.PMI_ID ?? process.env.OMPI_COMM_WORLD_RANK) === '1') {
+  if (way === 'exitsBeforeInit') process.exit(0);
+  if (way === 'throwsBeforeInit') throw new Error('trouble before MPI');
+  if (way === 'neverStarts') await sleep(60_000);
+}
 const world = start();
 const { rank } = world;
 
@@ -28,7 +31,7 @@ const ways = {
   killed: onRankOne(() => process.kill(process.pid, 'SIGKILL')),
   hungUp: onRankOne(() => process.kill(process.pid, 'SIGHUP')),
   waits: onRankOne(() => console.log('waiting')),
-  beforeInit: () => assert.fail('MPI started without rank 1'),
+  succeeds: () => world.barrier(),
 
   async allAbortAfterAFlood() {
     const { link } = await openLink();
