@@ -48,7 +48,7 @@ export function failJob(error: unknown): never {
 
 /** Ends the job because the program asks for it. */
 export function abortOnRequest(code: number): never {
-  return abortJob(code, `${whoIs(worldRank)} aborted the job with code ${code}:`, callers());
+  return abortJob(code, `${whoIs(worldRank)} aborted the job with code ${code}:`, callersOf(abortOnRequest));
 }
 
 /** Call once, as soon as MPI has started. */
@@ -65,8 +65,11 @@ export function superviseProcess(rank: number | undefined): void {
   });
 }
 
-function callers(): string {
-  return (new Error().stack ?? '').split('\n').slice(3).join('\n');
+/** The stack below `callee`, or nothing if that is not running. */
+function callersOf(callee: (code: number) => never): string | undefined {
+  const trace: { stack?: unknown } = {};
+  Error.captureStackTrace(trace, callee);
+  return String(trace.stack).split('\n').slice(1).join('\n') || undefined;
 }
 
 function onExit(given: number): void {
@@ -77,7 +80,9 @@ function onExit(given: number): void {
   }
   if (code !== 0) {
     const hint = code === UNSETTLED_AWAIT ? ', as Node does when a top-level await can never settle' : '';
-    abortJob(code, `${whoIs(worldRank)} exited with code ${code}${hint}, which ends the job.`, callers());
+    // eslint-disable-next-line @typescript-eslint/unbound-method -- it is looked for on the stack, not called
+    const stack = callersOf(process.exit);
+    abortJob(code, `${whoIs(worldRank)} exited with code ${code}${hint}, which ends the job.`, stack);
   }
   try {
     windUp();

@@ -28,7 +28,8 @@ async function end(t, vendor, size, way, options) {
 const failures = [
   { way: 'throws', says: [`${rankOne} failed with an uncaught exception`, CAUSE_AND_STACK] },
   { way: 'rejects', says: [`${rankOne} failed with an unhandled rejection`, CAUSE_AND_STACK] },
-  { way: 'exits', code: 3, says: [`${rankOne} exited with code 3`, /at .*ending\.js/] },
+  { way: 'exits', code: 3, says: [`${rankOne} exited with code 3`, /job\.\n +at .*ending\.js/] },
+  { way: 'setsExitCode', code: 4, says: [/exited with code 4, which ends the job\.\n(?! +at )/] },
   { way: 'throwsBeforeInit', says: ['trouble before MPI', /ERR_MPI_RANK_LEFT|non-zero (status|exit code)/] },
   { way: 'aborts', code: 7, says: [`${rankOne} aborted the job with code 7`, /at .*ending\.js/] },
   { way: 'killed', says: [] },

@@ -31,6 +31,7 @@ const ways = {
   killed: onRankOne(() => process.kill(process.pid, 'SIGKILL')),
   hungUp: onRankOne(() => process.kill(process.pid, 'SIGHUP')),
   waits: onRankOne(() => console.log('waiting')),
+  setsExitCode: () => (rank === 1 ? (process.exitCode = 4) : world.barrier()),
   succeeds: () => world.barrier(),
 
   async allAbortAfterAFlood() {
