@@ -51,13 +51,17 @@ export function checkInteger(name: string, value: number, least: number, most: n
   throw invalid(name, `a whole number from ${least} to ${most}`, value);
 }
 
+/** Whether the array's buffer can shrink, which would take the memory from under MPI. */
+export function isResizable(array: TypedArray): boolean {
+  return (array.buffer as { resizable?: boolean }).resizable === true;
+}
+
 /** Returns `array` if MPI can work on it. */
 export function checkArray<T extends TypedArray>(name: string, array: T | undefined): T {
   if (!array || !types.isTypedArray(array) || classOf(array) === 'Float16Array') {
     throw invalid(name, 'a typed array of integers, float32 or float64', array);
   }
-  // Shrinking would take the memory from under MPI.
-  if ((array.buffer as { resizable?: boolean }).resizable) throw invalid(name, 'on a buffer of fixed size', array);
+  if (isResizable(array)) throw invalid(name, 'on a buffer of fixed size', array);
   if (array.length > MAX_INT) {
     throw new MpiError('ERR_MPI_LIMIT', `${name} has 2^31 elements or more. Pass it in parts, made with subarray().`);
   }

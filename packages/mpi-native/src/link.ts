@@ -1,4 +1,6 @@
+import { markAsUntransferable } from 'node:worker_threads';
 import { type Addon, addon, type Identity } from './addon.js';
+import { isResizable } from './checks.js';
 import type { MpiError } from './errors.js';
 import { eventCame, expectEvent, forget, hold, listen, release } from './events.js';
 import { type Commitment, commitments, failJob } from './lifecycle.js';
@@ -14,6 +16,13 @@ enum Answerer {
   Nobody,
   NextTurn,
   Watcher,
+}
+
+/** Keeps the arrays' memory from being taken from under MPI. Returns false if they have to be copied instead. */
+function holdInPlace(arrays: readonly Uint8Array[]): boolean {
+  if (arrays.some(isResizable)) return false;
+  for (const { buffer } of arrays) markAsUntransferable(buffer);
+  return true;
 }
 
 /** A link over a communicator of its own. Each hot call is one call of the addon. */
@@ -49,7 +58,15 @@ export class MpiLink implements Link, Commitment {
     stable = false,
   ): void {
     if (attachments === undefined) this.#native.linkSend(this.#id, destination, bytes, length);
-    else this.#native.linkSendAttached(this.#id, destination, bytes, length, attachments, stable);
+    else
+      this.#native.linkSendAttached(
+        this.#id,
+        destination,
+        bytes,
+        length,
+        attachments,
+        stable && holdInPlace(attachments),
+      );
     // A reply is likely, and polling finds it sooner than the watcher would.
     if (this.#answerer === Answerer.Watcher) this.#answerNextTurn();
   }

@@ -163,6 +163,24 @@ await runCases(world, {
     } while (sent.deref());
   }),
 
+  stableAttachmentsCannotBeTakenAway: withLink(async ({ link, next }) => {
+    const length = 8 * MIB;
+    const fixed = pattern(length);
+    const shrinking = new Uint8Array(new ArrayBuffer(length, { maxByteLength: length }));
+    shrinking.set(fixed);
+    for (const array of [fixed, shrinking]) link.send(right, ONE, 1, [array], true);
+    shrinking.buffer.resize(0);
+    try {
+      structuredClone(fixed.buffer, { transfer: [fixed.buffer] });
+    } catch (error) {
+      // Node 20 makes a copy instead.
+      assert.equal(error.name, 'DataCloneError');
+    }
+    assert.equal(fixed.length, length);
+    await world.barrier();
+    for (let i = 0; i < 2; i++) assertBytes((await next()).attachments[0], fixed);
+  }),
+
   async timersRunWhileARankIsLate() {
     const file = signalFile('timer');
     const communicator = await world.duplicate();
