@@ -6,7 +6,8 @@ import { aligned, Kind } from './record.js';
 import { RecordReader } from './record-reader.js';
 
 const SLAB_BYTES = 4 * MAX_FRAME_BYTES;
-const MAX_SPARE_SLABS = 16;
+/** Enough for a full window: a slab that is let go lingers until a full garbage collection. */
+const MAX_SPARE_SLABS = 64;
 /** Ends a read-ahead even when senders keep pace with it. */
 const MAX_READ_AHEAD = 1024;
 
