@@ -15,7 +15,7 @@ export interface Farewell {
   /** Starts a barrier. */
   meet(): void;
   readonly quietMs: number;
-  /** As every rank has come, MPI_Finalize gets a time limit. */
+  /** As every rank has come, MPI_Finalize can have a time limit; 0 is none. */
   readonly limitMs: number;
   readonly overdue: MpiError;
 }
