@@ -57,13 +57,17 @@ test('systeminformation is loaded by the call, not by the import', (t) => {
 
 test('no child process or pending work is left', (t) => {
   const result = inFreshProcess(`
+    await load();
+    await new Promise(setImmediate);
+    // From Node 22 on, the pipe of stderr is among these.
+    const before = process.getActiveResourcesInfo().length;
     await collect();
-    const pending = process.getActiveResourcesInfo();
+    const pending = process.getActiveResourcesInfo().length - before;
     const { readText, field } = await import(new URL('kernel-files.js', ${entry}));
     const parentOf = (pid) => Number(field(readText('/proc', pid, 'status'), 'PPid'));
     const children = require('node:fs').readdirSync('/proc').filter((pid) => parentOf(pid) === process.pid);
     return { pending, children, seesParents: parentOf('self') === process.ppid };`);
-  t.deepEqual(result, { pending: [], children: [], seesParents: true });
+  t.deepEqual(result, { pending: 0, children: [], seesParents: true });
 });
 
 const recordStarts = `

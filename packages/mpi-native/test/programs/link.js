@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { existsSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { hostname, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -132,7 +132,10 @@ await runCases(world, {
   // Rank 1 is stopped with most of an attachment unsent.
   stalledSource: withLink(async ({ link, next, poll }) => {
     const file = signalFile('sent');
+    if (rank !== 1) link.send(1, ONE, 1);
     if (rank === 1) {
+      // The others may need this rank to finish opening their links.
+      for (let heard = 0; heard < 2; heard++) await next();
       link.send(0, ONE, 1);
       link.send(0, ONE, 1, [pattern(100 * MIB)], true);
       writeFileSync(file, '');
@@ -143,7 +146,7 @@ await runCases(world, {
     } else {
       blockUntil(() => existsSync(file));
       rmSync(file);
-      await sleep(200);
+      while (!/\) T /.test(readFileSync(`/proc/${pids[1]}/stat`, 'utf8'))) await sleep(10);
       assert.equal((await next()).source, 1);
       assert.equal(poll(), undefined);
       link.send(2, ONE, 1);
