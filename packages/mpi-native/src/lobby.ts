@@ -14,6 +14,7 @@ const GOODBYE_CHECK_MS = 100;
 const TAGS = 32768;
 
 const lobbies = new WeakMap<Group, Promise<Lobby>>();
+let lastMeeting: Promise<unknown> | undefined;
 
 class Lobby implements Commitment {
   readonly hostNames: readonly string[];
@@ -89,8 +90,25 @@ async function createLobby(parent: Group): Promise<Lobby> {
   }
 }
 
-/** A fresh duplicate of `parent` for a link, and the host of each rank. */
-export async function meet(parent: Group): Promise<{ group: Group; hostNames: readonly string[] }> {
+/** A fresh duplicate of the parent for a link, and the host of each rank. */
+interface Meeting {
+  group: Group;
+  hostNames: readonly string[];
+}
+
+/** Meetings take turns: in Open MPI, a split deadlocks with a duplication that only some of its ranks have begun. */
+export async function meet(parent: Group): Promise<Meeting> {
+  const begin = (): Promise<Meeting> => meetNow(parent);
+  const meeting = lastMeeting ? lastMeeting.then(begin, begin) : begin();
+  lastMeeting = meeting;
+  try {
+    return await meeting;
+  } finally {
+    if (lastMeeting === meeting) lastMeeting = undefined;
+  }
+}
+
+async function meetNow(parent: Group): Promise<Meeting> {
   parent.checkUsable();
   const creation = lobbies.get(parent) ?? createLobby(parent);
   lobbies.set(parent, creation);

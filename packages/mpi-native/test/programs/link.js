@@ -235,6 +235,19 @@ await runCases(world, {
     await Promise.all([first, second, third].map(({ link }) => link.close()));
   },
 
+  async linksOpenedTogether() {
+    for (let round = 0; round < 50; round++) {
+      const communicators = [await world.split({ color: rank === 0 ? 0 : 1 }), await world.duplicate()];
+      const opened = await Promise.all([undefined, ...communicators].map((communicator) => openLink({ communicator })));
+      assert.deepEqual(
+        opened.map(({ link }) => link.size),
+        [size, rank === 0 ? 1 : size - 1, size],
+      );
+      await Promise.all(opened.map(({ link }) => link.close()));
+      for (const communicator of communicators) await communicator.free();
+    }
+  },
+
   wrongArguments: withLink(async ({ link, next }) => {
     const invalid = { name: 'MpiError', code: 'ERR_MPI_INVALID_ARGUMENT' };
     for (const args of [
