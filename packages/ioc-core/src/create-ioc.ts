@@ -4,7 +4,7 @@ import { Dispatcher } from './dispatcher/dispatcher.js';
 import { jobFailure } from './dispatcher/failures.js';
 import { Lifecycle } from './dispatcher/lifecycle.js';
 import type { Settings } from './dispatcher/parts.js';
-import { argumentError, IocError } from './errors.js';
+import { argumentError, codeOf } from './errors.js';
 import type { Ioc } from './ioc.js';
 import { ROOT } from './protocol/tree.js';
 import { checkWritable } from './trace/trace-file.js';
@@ -54,7 +54,7 @@ async function collect(capabilities: (() => unknown) | undefined): Promise<Buffe
 }
 
 function abort(link: Link, doing: string, cause: unknown): Error {
-  const error = jobFailure(link, doing, cause, cause instanceof IocError ? cause.code : 'ERR_IOC_JOB_FAILED');
+  const error = jobFailure(link, doing, cause, codeOf(cause, 'ERR_IOC_JOB_FAILED'));
   link.abort(error);
   return error;
 }

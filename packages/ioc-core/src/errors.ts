@@ -34,6 +34,16 @@ export function describe(value: unknown): string {
   return inspect(value, { depth: 0, maxArrayLength: 4, maxStringLength: 60, breakLength: Infinity });
 }
 
+/** The code of one of our own errors, and `otherwise` for anything else that was thrown. */
+export function codeOf(thrown: unknown, otherwise: IocErrorCode): IocErrorCode {
+  return thrown instanceof IocError ? thrown.code : otherwise;
+}
+
+/** For a frame that was damaged on its way. */
+export function damagedError(fault: string): IocError {
+  return new IocError('ERR_IOC_CORRUPT', `${fault}. Check the transport and the network.`);
+}
+
 export function argumentError(what: string, expected: string, received: unknown): IocError {
   return new IocError('ERR_IOC_ARGUMENT', `Expected ${what} to be ${expected}, but got ${describe(received)}.`);
 }

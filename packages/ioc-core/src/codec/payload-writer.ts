@@ -3,7 +3,7 @@ import { IocError } from '../errors.js';
 /** Arrays of this many bytes or more travel beside the payload, uncopied by the codec. */
 export const ATTACHMENT_THRESHOLD = 16384;
 /** The most that one array may hold: Node 20 cannot view more as bytes. */
-export const MAX_ARRAY_BYTES = 2 ** 32 - 1;
+const MAX_ARRAY_BYTES = 2 ** 32 - 1;
 /** The most that a message may hold apart from its attachments: the FlatBuffers builder stops here. */
 export const MAX_PAYLOAD_BYTES = 2 ** 30;
 

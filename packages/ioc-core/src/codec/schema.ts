@@ -3,8 +3,8 @@ import { argumentError, IocError } from '../errors.js';
 import type { Scalar } from './scalars.js';
 
 /** Keeps a table within the 16-bit offsets of its vtable. */
-export const MAX_FIELDS = 2000;
-export const MAX_SCHEMA_DEPTH = 64;
+const MAX_FIELDS = 2000;
+const MAX_SCHEMA_DEPTH = 64;
 
 interface Identified {
   /** Equal for equal specs. A hash, so that a part used many times over costs nothing more. */

@@ -5,8 +5,8 @@ import type { PayloadReader } from './primitives.js';
 import { compile, entrySource } from './source.js';
 
 /** Objects with more keys than this, or longer ones, are dictionaries, and their keys are not worth caching. */
-export const MAX_SHAPE_KEYS = 64;
-export const MAX_KEY_LENGTH = 64;
+const MAX_SHAPE_KEYS = 64;
+const MAX_KEY_LENGTH = 64;
 /** A cache that reaches this many entries starts again. */
 const MAX_CACHED = 4096;
 /** Compiling costs about as much as reading this many objects the slow way. */

@@ -1,6 +1,6 @@
 import { onAbort } from '../abort-listeners.js';
 import type { WireCodec } from '../codec/wire-codec.js';
-import { IocError, type IocErrorCode } from '../errors.js';
+import { codeOf, damagedError, IocError, type IocErrorCode } from '../errors.js';
 import { type Refusal, refusalOf, RemoteError } from '../remote-error.js';
 import { jsonCodec } from '../wire/json-codec.js';
 import type { Outbox } from '../wire/outbox.js';
@@ -45,7 +45,7 @@ export class Calls {
   /** Settles the request that this record answers, unless its caller has stopped waiting. */
   settle(record: RecordReader): void {
     if (record.call < 0 || record.call >= this.open.length) {
-      throw new IocError('ERR_IOC_CORRUPT', 'A reply answers no request. Check the transport and the network.');
+      throw damagedError('A reply answers no request');
     }
     this.ledger.repliesRead++;
     this.freeIds.push(record.call);
@@ -70,7 +70,7 @@ export class Calls {
       this.outbox.postAnswer(rank, Kind.Reply, codec, value, id);
       this.ledger.repliesSent++;
     } catch (error) {
-      this.refuse(rank, id, error instanceof IocError ? error.code : 'ERR_IOC_ENCODE', error);
+      this.refuse(rank, id, codeOf(error, 'ERR_IOC_ENCODE'), error);
     }
   }
 

@@ -1,4 +1,4 @@
-import { IocError, type IocErrorCode } from '../errors.js';
+import { codeOf, IocError, type IocErrorCode } from '../errors.js';
 import type { ErrorContext } from '../ioc.js';
 import { refusalOf } from '../remote-error.js';
 import type { Link } from '../transport.js';
@@ -29,13 +29,13 @@ export class Failures {
 
   /** The framework found the fault, and nothing can take the error. */
   fatal(doing: string, cause: unknown): void {
-    this.end(doing, cause, cause instanceof IocError ? cause.code : 'ERR_IOC_JOB_FAILED');
+    this.end(doing, cause, codeOf(cause, 'ERR_IOC_JOB_FAILED'));
   }
 
   /** What came from `source` makes no sense. */
   unreadable(source: number, cause: unknown, type?: string): void {
     const what = type === undefined ? 'a frame' : `'${type}'`;
-    this.end(`to read ${what} from rank ${source}`, cause, cause instanceof IocError ? cause.code : 'ERR_IOC_CORRUPT');
+    this.end(`to read ${what} from rank ${source}`, cause, codeOf(cause, 'ERR_IOC_CORRUPT'));
   }
 
   /** The user's code threw. The job is not idle until the error callbacks have settled. */

@@ -1,4 +1,4 @@
-import { argumentError, IocError } from '../errors.js';
+import { argumentError, damagedError, IocError } from '../errors.js';
 import { type Definition, definitionOf } from '../message-type.js';
 import { Queue } from '../queue.js';
 import type { Outgoing } from '../wire/outbox.js';
@@ -125,5 +125,5 @@ function checkedDefinitionOf(type: unknown): Definition {
 }
 
 function undeclared(): IocError {
-  return new IocError('ERR_IOC_CORRUPT', 'A record has no valid type. Check the transport and the network.');
+  return damagedError('A record has no valid type');
 }

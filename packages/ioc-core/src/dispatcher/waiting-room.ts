@@ -26,8 +26,7 @@ export class WaitingRoom {
     // It stays ready only if there is room beside that handler, which may look ahead.
     this.ready.delete(route);
     if (route.held.length > 0 && route.active + 1 < route.concurrency) this.ready.add(route);
-    if (route.held.length === 0 && this.withDeadlines.delete(route) && this.withDeadlines.size === 0)
-      this.stopMinding();
+    if (route.held.length === 0) this.forgetDeadlines(route);
     return message;
   }
 
@@ -39,7 +38,7 @@ export class WaitingRoom {
   /** Empties a route, and returns how many messages it held. */
   clear(route: Route): number {
     this.ready.delete(route);
-    if (this.withDeadlines.delete(route) && this.withDeadlines.size === 0) this.stopMinding();
+    this.forgetDeadlines(route);
     return route.held.takeAll().length;
   }
 
@@ -49,6 +48,10 @@ export class WaitingRoom {
     clearTimeout(this.timer);
     this.sweepAt = deadline;
     this.timer = setLongTimeout(() => this.sweep(), Math.max(0, deadline - performance.now()));
+  }
+
+  private forgetDeadlines(route: Route): void {
+    if (this.withDeadlines.delete(route) && this.withDeadlines.size === 0) this.stopMinding();
   }
 
   private stopMinding(): void {

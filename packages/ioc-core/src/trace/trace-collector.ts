@@ -2,7 +2,7 @@ import type { Control } from '../dispatcher/control.js';
 import { groupByHost } from '../hosts.js';
 import { ROOT } from '../protocol/tree.js';
 import type { Link } from '../transport.js';
-import type { Slices } from './slices.js';
+import { hostTime, type Slices } from './slices.js';
 import { type HostTrace, writeTrace } from './trace-file.js';
 
 const CLOCK_SAMPLES = 8;
@@ -15,7 +15,6 @@ export class TraceCollector {
   constructor(
     private readonly link: Link,
     private readonly control: Control,
-    private readonly clock: () => number,
   ) {
     control.on('time', ({ now }, source) => this.awaitingTime.get(source)?.(now));
     control.on('slices', ({ slices }, source) => this.awaitingSlices.get(source)?.(slices));
@@ -40,9 +39,9 @@ export class TraceCollector {
   private async clockLeadOf(rank: number): Promise<number> {
     let best = { roundTrip: Infinity, lead: 0 };
     for (let sample = 0; sample < CLOCK_SAMPLES; sample++) {
-      const askedAt = this.clock();
+      const askedAt = hostTime();
       const theirs = await this.ask(rank, 'askTime', this.awaitingTime);
-      const roundTrip = this.clock() - askedAt;
+      const roundTrip = hostTime() - askedAt;
       if (roundTrip < best.roundTrip) best = { roundTrip, lead: theirs - askedAt - roundTrip / 2 };
     }
     return best.lead;

@@ -2,7 +2,7 @@ import { performance } from 'node:perf_hooks';
 import type { Control } from '../dispatcher/control.js';
 import { ROOT } from '../protocol/tree.js';
 import type { Link } from '../transport.js';
-import { NUMBERS_PER_CALL, type Slices } from './slices.js';
+import { hostTime, NUMBERS_PER_CALL, type Slices } from './slices.js';
 import { TraceCollector } from './trace-collector.js';
 
 export type TraceMessage =
@@ -14,11 +14,6 @@ export type TraceMessage =
 
 /** For the whole job. It keeps the file near 25 MB. */
 const MAX_CALLS = 200_000;
-
-/** Milliseconds on the monotonic clock that the processes of one host share. */
-export function hostTime(): number {
-  return Number(process.hrtime.bigint()) / 1e6;
-}
 
 /** Notes when this rank's handlers ran, and hands the notes to rank 0 at the end. */
 export class Tracer {
@@ -61,6 +56,6 @@ export class Tracer {
   /** On rank 0, once the job is idle for good: writes the trace, if one was asked for. */
   collect(then: () => void): void {
     if (this.file === undefined) return then();
-    void new TraceCollector(this.link, this.control, hostTime).writeTo(this.file).then(then);
+    void new TraceCollector(this.link, this.control).writeTo(this.file).then(then);
   }
 }

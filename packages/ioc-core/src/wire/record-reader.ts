@@ -1,5 +1,5 @@
 import { type Memory, memoryOf, type WireCodec } from '../codec/wire-codec.js';
-import { IocError } from '../errors.js';
+import { damagedError } from '../errors.js';
 import { aligned, Bytes, Flag, headerBytes, Kind, totalBytes } from './record.js';
 
 /** A frame that has arrived, and a cursor over its records. The fields describe the record that `next` read last. */
@@ -35,15 +35,16 @@ export class RecordReader {
   next(): void {
     const head = this.position;
     const { view } = this.memory;
-    if (this.end - head < Bytes.Header) throw corrupt('ends inside a header');
+    if (this.end - head < Bytes.Header) throw damagedError('The frame ends inside a header');
     const word = view.getInt32(head, true);
     const kind: Kind = (word >> 16) & 0xff;
     const start = head + headerBytes(kind);
     this.payloadStart = start;
     this.payloadEnd = start + (word & 0xffff);
     this.position = aligned(this.payloadEnd);
-    if (this.position > this.end) throw corrupt('ends inside a record');
-    if (kind < Kind.Message || kind > Kind.Control) throw corrupt(`holds a record of the unknown kind ${kind}`);
+    if (this.position > this.end) throw damagedError('The frame ends inside a record');
+    if (kind < Kind.Message || kind > Kind.Control)
+      throw damagedError(`The frame holds a record of the unknown kind ${kind}`);
     this.kind = kind;
     this.flags = word >> 24;
     this.typeId = view.getInt32(head + 4, true);
@@ -98,11 +99,8 @@ export class RecordReader {
   private claimAttachments(): void {
     if (this.flags === 0 && !this.exhausted) return;
     const claimed = (this.flags & ~Flag.Spilled) === Flag.Attached;
-    if (!claimed || !this.exhausted || !this.attachments?.length) throw corrupt('does not match its attachments');
+    if (!claimed || !this.exhausted || !this.attachments?.length)
+      throw damagedError('The frame does not match its attachments');
     this.size += totalBytes(this.attachments);
   }
-}
-
-function corrupt(fault: string): IocError {
-  return new IocError('ERR_IOC_CORRUPT', `The frame ${fault}. Check the transport and the network.`);
 }
