@@ -1,17 +1,23 @@
+import { hostname } from 'node:os';
 import { createIoc } from '@mpi-ioc/ioc-core';
 import { memoryTransports } from '@mpi-ioc/ioc-core/memory';
 import test from 'ava';
 import { runJob, vendors } from '../support/jobs.js';
+import { releasedTransports } from './released-transport.js';
 import { OPTIONS, scenarios, SIZE } from './scenarios.js';
 
 const jobs = new Map();
 
+const inProcess = {
+  'in memory': () => memoryTransports({ size: SIZE }),
+  'in memory, seeded': () => memoryTransports({ size: SIZE, seed: 1 }),
+  "on a user's transport": () => releasedTransports(Array(SIZE).fill(hostname())),
+};
+
 for (const [name, scenario] of scenarios) {
-  for (const seed of [undefined, 1]) {
-    test.serial(`in memory${seed ? ', seeded' : ''}: ${name}`, async (t) => {
-      const ranks = memoryTransports({ size: SIZE, seed }).map(async (transport) =>
-        scenario(await createIoc({ transport, ...OPTIONS })),
-      );
+  for (const [where, transports] of Object.entries(inProcess)) {
+    test.serial(`${where}: ${name}`, async (t) => {
+      const ranks = transports().map(async (transport) => scenario(await createIoc({ transport, ...OPTIONS })));
       await t.notThrowsAsync(Promise.all(ranks));
     });
   }
