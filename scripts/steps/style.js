@@ -13,12 +13,14 @@ const CHECKS = [
   ['ESLint', tool('eslint'), ['--max-warnings=0', '.']],
   ['prettier', tool('prettier'), ['--check', '--log-level=warn', '.']],
   ...workspaces.map((folder) => [`tsc (${folder})`, tool('tsc'), ['--noEmit', '--project', folder]]),
+  ['dependency-cruiser', tool('depcruise'), workspaces.map((folder) => join(folder, 'src'))],
+  ['includes', process.execPath, ['scripts/check-includes.js']],
   ['clang-format', 'clang-format', ['--dry-run', '--Werror', ...nativeSources]],
 ];
 
 /** Runs every check, and ends the process if any fails. The packages must be built, for their declarations. */
 export async function lint() {
-  say('Checking with ESLint, prettier, tsc and clang-format.');
+  say('Checking with ESLint, prettier, tsc, dependency-cruiser and clang-format.');
   const waiting = [...CHECKS];
   const failed = [];
   async function work() {

@@ -1,5 +1,15 @@
 import { createHash } from 'node:crypto';
-import { cpSync, existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  symlinkSync,
+} from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
@@ -10,7 +20,9 @@ export const require = createRequire(import.meta.url);
 
 /** Changes whenever the addon has to be compiled again. */
 export function sourceDigest() {
-  const sources = readdirSync(join(packageFolder, 'native')).map((name) => join('native', name));
+  const sources = readdirSync(join(packageFolder, 'native'), { recursive: true })
+    .map((name) => join('native', name))
+    .filter((path) => statSync(join(packageFolder, path)).isFile());
   const hash = createHash('sha256').update(require('node-addon-api/package.json').version);
   for (const file of ['binding.gyp', ...sources.sort()]) hash.update(readFileSync(join(packageFolder, file)));
   return hash.digest('hex');

@@ -1,7 +1,7 @@
-export type { ReduceOp, TypedArray } from './checks.js';
-export type { Communicator } from './communicator.js';
-export { MpiError, type MpiErrorCode } from './errors.js';
-export { init } from './init.js';
-export { childEnvironment } from './launcher.js';
-export { libraryInfo, type LibraryInfo } from './library.js';
-export { mpiTransport } from './transport.js';
+export type { ReduceOp, TypedArray } from './support/checks.js';
+export type { Communicator } from './operations/communicator.js';
+export { MpiError, type MpiErrorCode } from './support/errors.js';
+export { init } from './operations/init.js';
+export { childEnvironment } from './library/launcher.js';
+export { libraryInfo, type LibraryInfo } from './library/library.js';
+export { mpiTransport } from './link/transport.js';

@@ -3,7 +3,7 @@ import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import test from 'ava';
 import * as api from '../dist/index.js';
-import { checkWorld, detectLauncher } from '../dist/launcher.js';
+import { checkWorld, detectLauncher } from '../dist/library/launcher.js';
 import { alone, job, LIBRARY, packageFolder, passed, program, run, scratch, vendors } from './support.js';
 
 function found(t, { code, stdout, stderr }) {

@@ -1,5 +1,5 @@
 import test from 'ava';
-import { distinctNames } from '../dist/hosts.js';
+import { distinctNames } from '../dist/link/hosts.js';
 import { job, passed, twoHostJob, vendors } from './support.js';
 
 for (const vendor of vendors) {

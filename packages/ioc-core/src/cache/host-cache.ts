@@ -1,9 +1,9 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { checkAmount, checkFunction, checkIoc, checkOptions } from '../checks.js';
-import { argumentError } from '../errors.js';
-import { unknownHost } from '../hosts.js';
-import type { Ioc } from '../ioc.js';
-import { defineRequest } from '../message-type.js';
+import type { Ioc } from '../api/ioc.js';
+import { checkAmount, checkFunction, checkIoc, checkOptions } from '../support/checks.js';
+import { argumentError } from '../support/errors.js';
+import { unknownHost } from '../transport/hosts.js';
+import { defineRequest } from '../types/message-type.js';
 import { LruStore } from './lru-store.js';
 
 /** Options of `createHostCache`. */

@@ -1,4 +1,4 @@
-import { describe, IocError } from '../errors.js';
+import { describe, IocError } from '../support/errors.js';
 
 const SHOWN_STEPS = 16;
 

@@ -1,4 +1,4 @@
-import { IocError } from '../errors.js';
+import { IocError } from '../support/errors.js';
 
 /** Arrays of this many bytes or more travel beside the payload, uncopied by the codec. */
 export const ATTACHMENT_THRESHOLD = 16384;

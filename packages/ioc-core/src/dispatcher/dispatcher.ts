@@ -1,3 +1,24 @@
+import type {
+  BroadcastOptions,
+  HandlerOptions,
+  Ioc,
+  RankInfo,
+  RequestOptions,
+  SendOptions,
+  Stats,
+} from '../api/ioc.js';
+import type { Calls } from '../delivery/calls.js';
+import type { FlowControl } from '../delivery/flow-control.js';
+import type { Invoker } from '../delivery/invoker.js';
+import type { Pump } from '../delivery/pump.js';
+import type { Handler, Registry } from '../delivery/registry.js';
+import type { Router } from '../delivery/router.js';
+import { droppedError, type Lifecycle } from '../job/lifecycle.js';
+import type { Startup } from '../job/startup.js';
+import type { Termination } from '../job/termination.js';
+import type { Counters } from '../state/counters.js';
+import type { ErrorCallback, Failures } from '../state/failures.js';
+import type { Phase } from '../state/phase.js';
 import {
   checkAmount,
   checkBoolean,
@@ -6,19 +27,32 @@ import {
   checkOptions,
   checkRank,
   checkSignal,
-} from '../checks.js';
-import { IocError } from '../errors.js';
-import { groupByHost, type Host } from '../hosts.js';
-import type { BroadcastOptions, HandlerOptions, Ioc, RankInfo, RequestOptions, SendOptions, Stats } from '../ioc.js';
-import type { Outgoing } from '../wire/outbox.js';
-import type { ErrorCallback } from './failures.js';
-import { abandoned, type Lifecycle } from './lifecycle.js';
-import type { Parts } from './parts.js';
-import type { Handler } from './registry.js';
+} from '../support/checks.js';
+import { IocError } from '../support/errors.js';
+import { groupByHost, type Host } from '../transport/hosts.js';
+import type { Link } from '../transport/transport.js';
+import type { Outbox, Outgoing } from '../wire/outbox.js';
 
 const SEND_OPTIONS = ['transfer'];
 const BROADCAST_OPTIONS = ['includeSelf', 'transfer'];
 const REQUEST_OPTIONS = ['startWithin', 'signal', 'transfer'];
+
+export interface DispatcherNeeds {
+  readonly link: Link;
+  readonly phase: Phase;
+  readonly counters: Counters;
+  readonly failures: Failures;
+  readonly outbox: Outbox;
+  readonly registry: Registry;
+  readonly calls: Calls;
+  readonly flow: FlowControl;
+  readonly invoker: Invoker;
+  readonly router: Router;
+  readonly pump: Pump;
+  readonly termination: Termination;
+  readonly startup: Startup;
+  readonly life: Lifecycle;
+}
 
 /** The public face of a rank: checks each call's arguments and state, and passes it on. `Ioc` documents the calls. */
 export class Dispatcher implements Ioc {
@@ -26,13 +60,11 @@ export class Dispatcher implements Ioc {
   readonly size: number;
   readonly host: Host;
   readonly hosts: readonly Host[];
-  readonly #life: Lifecycle;
-  readonly #parts: Parts;
+  readonly #needs: DispatcherNeeds;
 
-  constructor(life: Lifecycle) {
-    const { rank, size, hostNames } = life.parts.link;
-    this.#life = life;
-    this.#parts = life.parts;
+  constructor(needs: DispatcherNeeds) {
+    const { rank, size, hostNames } = needs.link;
+    this.#needs = needs;
     this.rank = rank;
     this.size = size;
     this.hosts = groupByHost(hostNames);
@@ -40,59 +72,59 @@ export class Dispatcher implements Ioc {
   }
 
   get stopping(): boolean {
-    return this.#life.termination.stopping || this.#life.state === 'failed';
+    return this.#needs.phase.stopping;
   }
 
   on(type: unknown, handler: (message: never, source: number) => unknown, options?: HandlerOptions): void {
     this.#checkCallback('on()', handler);
     checkOptions('on()', options, ['concurrency']);
     checkCount('concurrency', options?.concurrency, 1);
-    const route = this.#parts.registry.addHandler(type, handler as Handler, options?.concurrency ?? Infinity);
-    this.#life.router.adopt(route);
+    const route = this.#needs.registry.addHandler(type, handler as Handler, options?.concurrency ?? Infinity);
+    this.#needs.router.adopt(route);
   }
 
   onCapabilities(callback: (info: RankInfo) => unknown): void {
     this.#checkBeforeStartup('onCapabilities()', callback);
-    this.#life.startup.capabilitiesCallbacks.push(callback);
+    this.#needs.startup.capabilitiesCallbacks.push(callback);
   }
 
   onStartup(callback: (ranks: readonly RankInfo[]) => unknown): void {
     this.#checkBeforeStartup('onStartup()', callback);
-    this.#life.startup.startupCallbacks.push(callback);
+    this.#needs.startup.startupCallbacks.push(callback);
   }
 
   onStop(callback: (source: number) => unknown): void {
     this.#checkCallback('onStop()', callback);
-    this.#life.stopCallbacks.push(callback);
+    this.#needs.life.stopCallbacks.push(callback);
   }
 
   onError(callback: ErrorCallback): void {
     this.#checkCallback('onError()', callback);
-    this.#parts.failures.callbacks.push(callback);
+    this.#needs.failures.callbacks.push(callback);
   }
 
   run(): Promise<void> {
-    return this.#life.run();
+    return this.#needs.life.run();
   }
 
   close(): Promise<void> {
-    return new Promise((resolve) => resolve(this.#life.close()));
+    return new Promise((resolve) => resolve(this.#needs.life.close()));
   }
 
   send(rank: number, type: unknown, message: unknown, options?: SendOptions): boolean {
-    const { outbox, ledger, flow } = this.#parts;
+    const { outbox, counters, flow } = this.#needs;
     const outgoing = this.#messageType(type);
     checkRank('the rank', rank, this.size);
     const transfer = options !== undefined && transferOf('send()', options, SEND_OPTIONS);
     if (!this.#admits('send()', 1)) return false;
     const size = outbox.post(rank, outgoing, message, transfer);
-    ledger.messagesSent++;
-    ledger.bytesSent += size;
+    counters.messagesSent++;
+    counters.bytesSent += size;
     return flow.sent(rank, size);
   }
 
   broadcast(type: unknown, message: unknown, options?: BroadcastOptions): boolean {
-    const { outbox, ledger, flow } = this.#parts;
+    const { outbox, counters, flow } = this.#needs;
     const outgoing = this.#messageType(type);
     const transfer = transferOf('broadcast()', options, BROADCAST_OPTIONS);
     checkBoolean('includeSelf', options?.includeSelf);
@@ -100,15 +132,15 @@ export class Dispatcher implements Ioc {
     const count = except < 0 ? this.size : this.size - 1;
     if (!this.#admits('broadcast()', count)) return false;
     const size = outbox.postToAll(except, outgoing, message, transfer);
-    ledger.messagesSent += count;
-    ledger.bytesSent += count * size;
+    counters.messagesSent += count;
+    counters.bytesSent += count * size;
     let room = true;
     for (let rank = 0; rank < this.size; rank++) if (rank !== except && !flow.sent(rank, size)) room = false;
     return room;
   }
 
   request(rank: number, type: unknown, message: unknown, options?: RequestOptions): Promise<never> {
-    const { registry, outbox, ledger, flow, calls } = this.#parts;
+    const { registry, outbox, counters, flow, calls } = this.#needs;
     try {
       const outgoing = registry.outgoing(type);
       if (outgoing.replyCodec === undefined) throw wrongKind(outgoing, 'has no reply. Use send(), or defineRequest');
@@ -117,11 +149,11 @@ export class Dispatcher implements Ioc {
       checkAmount('startWithin', options?.startWithin, 'milliseconds');
       checkSignal(options?.signal);
       options?.signal?.throwIfAborted();
-      if (!this.#admits('request()', 1)) throw abandoned();
+      if (!this.#admits('request()', 1)) throw droppedError();
       const id = calls.nextId;
       const size = outbox.postRequest(rank, outgoing, message, transfer, id, options?.startWithin ?? Infinity);
-      ledger.messagesSent++;
-      ledger.bytesSent += size;
+      counters.messagesSent++;
+      counters.bytesSent += size;
       flow.sent(rank, size);
       return calls.awaitReply(outgoing.replyCodec, options?.signal) as Promise<never>;
     } catch (error) {
@@ -130,37 +162,36 @@ export class Dispatcher implements Ioc {
   }
 
   drain(): Promise<void> {
-    const { flow, wake } = this.#parts;
-    const { ended, state, pump } = this.#life;
-    if (ended) return Promise.reject(this.#life.tooLate('drain()'));
+    const { phase, flow, pump } = this.#needs;
+    if (phase.ended) return Promise.reject(this.#needs.life.tooLate('drain()'));
     // Before run() no room can come. Later it may wait even with room, or a loop around it would starve the timers.
-    if (state === 'ready' || (flow.hasRoom && pump.withinSlice)) return Promise.resolve();
-    wake();
+    if (!phase.started || (flow.hasRoom && pump.withinSlice)) return Promise.resolve();
+    pump.wake();
     return flow.wait();
   }
 
   flush(): void {
-    if (!this.#life.ended) this.#parts.outbox.flush();
+    if (!this.#needs.phase.ended) this.#needs.outbox.flush();
   }
 
   messageAvailable(): boolean {
-    this.#parts.wake();
-    return this.#life.router.stage();
+    this.#needs.pump.wake();
+    return this.#needs.router.stage();
   }
 
   dispatchOne(): boolean {
     if (!this.#inHandler()) throw new IocError('ERR_IOC_STATE', 'Call dispatchOne() only inside a handler.');
     if (!this.messageAvailable()) return false;
-    this.#parts.outbox.handOver();
-    this.#life.router.next();
+    this.#needs.outbox.handOver();
+    this.#needs.router.next();
     return true;
   }
 
   async whenIdle(): Promise<void> {
-    const { router, termination } = this.#life;
-    if (this.#life.ended) throw this.#life.tooLate('whenIdle()');
-    if (termination.abandoned) throw abandoned();
-    if (router.invoker.depth > 0) {
+    const { phase, invoker, termination } = this.#needs;
+    if (phase.ended) throw this.#needs.life.tooLate('whenIdle()');
+    if (phase.dropping) throw droppedError();
+    if (invoker.depth > 0) {
       throw new IocError('ERR_IOC_STATE', 'In a handler, whenIdle() would wait for itself. Call it from onStartup.');
     }
     await termination.whenIdle();
@@ -169,42 +200,42 @@ export class Dispatcher implements Ioc {
   stop(options?: { readonly drain?: boolean }): void {
     checkOptions('stop()', options, ['drain']);
     checkBoolean('drain', options?.drain);
-    if (!this.#life.ended) this.#life.termination.stop(options?.drain ?? true);
+    if (!this.#needs.phase.ended) this.#needs.termination.stop(options?.drain ?? true);
   }
 
   stats(): Stats {
-    return this.#parts.ledger.stats();
+    return this.#needs.counters.stats();
   }
 
   #messageType(type: unknown): Outgoing {
-    const outgoing = this.#parts.registry.outgoing(type);
+    const outgoing = this.#needs.registry.outgoing(type);
     if (outgoing.replyCodec !== undefined) throw wrongKind(outgoing, 'has a reply. Use request()');
     return outgoing;
   }
 
   /** Whether `count` messages may go. If not, they are counted as dropped, or the call throws. */
   #admits(call: string, count: number): boolean {
-    const { termination, ended } = this.#life;
-    if (ended) throw this.#life.tooLate(call);
-    if (!termination.stopping) return true;
-    if (termination.abandoned) this.#parts.ledger.droppedUnsent += count;
-    else if (termination.census.sealed && !this.#inHandler()) throw this.#life.tooLate(call);
-    return !termination.abandoned;
+    const { phase } = this.#needs;
+    if (phase.ended) throw this.#needs.life.tooLate(call);
+    if (!phase.stopping) return true;
+    if (phase.dropping) this.#needs.counters.droppedUnsent += count;
+    else if (phase.name === 'sealed' && !this.#inHandler()) throw this.#needs.life.tooLate(call);
+    return !phase.dropping;
   }
 
   #inHandler(): boolean {
-    return this.#life.router.invoker.depth > 0 || this.#parts.ledger.pending > 0;
+    return this.#needs.invoker.depth > 0 || this.#needs.counters.pending > 0;
   }
 
   #checkCallback(call: string, callback: unknown): void {
     checkFunction(`the callback of ${call}`, callback);
     // A rank whose job has failed already goes on to run(), and learns of it there.
-    if (this.#life.ended && this.#life.state !== 'failed') throw this.#life.tooLate(call);
+    if (this.#needs.phase.ended && !this.#needs.phase.failed) throw this.#needs.life.tooLate(call);
   }
 
   #checkBeforeStartup(call: string, callback: unknown): void {
     this.#checkCallback(call, callback);
-    if (this.#life.startup.called)
+    if (this.#needs.startup.called)
       throw new IocError('ERR_IOC_STATE', `${call} came after start-up. Call it before run().`);
   }
 }

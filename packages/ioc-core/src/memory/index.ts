@@ -1,7 +1,7 @@
 import { hostname } from 'node:os';
-import { checkOptions } from '../checks.js';
-import { argumentError } from '../errors.js';
-import type { Transport } from '../transport.js';
+import { checkOptions } from '../support/checks.js';
+import { argumentError } from '../support/errors.js';
+import type { Transport } from '../transport/transport.js';
 import { Network } from './network.js';
 
 /** Options of `memoryTransports`. */

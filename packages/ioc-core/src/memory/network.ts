@@ -1,6 +1,6 @@
-import { Deferred } from '../deferred.js';
-import { Queue } from '../queue.js';
-import type { Arrival, Link, LinkEvents } from '../transport.js';
+import { Deferred } from '../support/deferred.js';
+import { Queue } from '../support/queue.js';
+import type { Arrival, Link, LinkEvents } from '../transport/transport.js';
 import { SeededDelays } from './seeded-delays.js';
 
 interface Frame extends Arrival {

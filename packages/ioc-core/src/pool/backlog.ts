@@ -1,4 +1,4 @@
-import { Queue } from '../queue.js';
+import { Queue } from '../support/queue.js';
 import type { Task } from './task.js';
 
 /** The tasks that prefer one host, or none. Those that a worker handed back go first. */

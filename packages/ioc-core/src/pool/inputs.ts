@@ -1,4 +1,4 @@
-import { argumentError } from '../errors.js';
+import { argumentError } from '../support/errors.js';
 
 export interface InputSink {
   /** Whether another input may be read now. */

@@ -1,7 +1,7 @@
-import { onAbort } from '../abort-listeners.js';
-import { Deferred } from '../deferred.js';
-import type { RequestType } from '../message-type.js';
-import { Queue } from '../queue.js';
+import { onAbort } from '../support/abort-listeners.js';
+import { Deferred } from '../support/deferred.js';
+import { Queue } from '../support/queue.js';
+import type { RequestType } from '../types/message-type.js';
 import type { Inputs, InputSink } from './inputs.js';
 import type { Feeder, Scheduler } from './scheduler.js';
 import { type Job, Task } from './task.js';

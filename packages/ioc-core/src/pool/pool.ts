@@ -1,9 +1,17 @@
-import { onAbort } from '../abort-listeners.js';
-import { checkBoolean, checkCount, checkFunction, checkIoc, checkOptions, checkRank, checkSignal } from '../checks.js';
-import { argumentError } from '../errors.js';
-import { unknownHost } from '../hosts.js';
-import type { Ioc } from '../ioc.js';
-import { definitionOf, type RequestType } from '../message-type.js';
+import type { Ioc } from '../api/ioc.js';
+import { onAbort } from '../support/abort-listeners.js';
+import {
+  checkBoolean,
+  checkCount,
+  checkFunction,
+  checkIoc,
+  checkOptions,
+  checkRank,
+  checkSignal,
+} from '../support/checks.js';
+import { argumentError } from '../support/errors.js';
+import { unknownHost } from '../transport/hosts.js';
+import { definitionOf, type RequestType } from '../types/message-type.js';
 import { Inputs } from './inputs.js';
 import { Mapping, type Progress } from './mapping.js';
 import { Scheduler } from './scheduler.js';

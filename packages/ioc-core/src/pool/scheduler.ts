@@ -1,6 +1,6 @@
 import { performance } from 'node:perf_hooks';
-import type { Ioc, RequestOptions } from '../ioc.js';
-import { RemoteError } from '../remote-error.js';
+import type { Ioc, RequestOptions } from '../api/ioc.js';
+import { RemoteError } from '../api/remote-error.js';
 import { Backlog } from './backlog.js';
 import type { Task } from './task.js';
 import type { Worker } from './worker.js';

@@ -1,4 +1,4 @@
-import type { RequestType } from '../message-type.js';
+import type { RequestType } from '../types/message-type.js';
 
 /** One call of `run` or `map`. */
 export interface Job {

@@ -13,8 +13,6 @@ export type CensusMessage = { kind: 'count'; seal: boolean } | ({ kind: 'tally' 
  * so a wave waits at a busy rank instead of going round and round.
  */
 export class Census {
-  /** Once this rank has answered a sealing wave, only its handlers may send. */
-  sealed = false;
   private readonly children: number[];
   private wave: (Tally & { seal: boolean; missing: number }) | undefined;
 
@@ -32,6 +30,11 @@ export class Census {
     return this.wave !== undefined && this.wave.missing === 0;
   }
 
+  /** Once a rank has answered a sealing wave, only its handlers may send. */
+  get sealing(): boolean {
+    return this.wave?.seal === true;
+  }
+
   receive(message: CensusMessage): void {
     if (message.kind === 'count') {
       this.wave = { sent: 0, done: 0, seal: message.seal, missing: this.children.length };
@@ -47,7 +50,6 @@ export class Census {
     const { wave } = this;
     if (wave === undefined) return;
     this.wave = undefined;
-    this.sealed ||= wave.seal;
     const total = { sent: wave.sent + own.sent, done: wave.done + own.done };
     if (this.rank === ROOT) this.onTotal(total);
     else this.send(parentOf(this.rank), { kind: 'tally', ...total });

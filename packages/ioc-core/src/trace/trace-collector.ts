@@ -1,8 +1,9 @@
-import type { Control } from '../dispatcher/control.js';
-import { groupByHost } from '../hosts.js';
+import type { Slices } from '../protocol/control-messages.js';
 import { ROOT } from '../protocol/tree.js';
-import type { Link } from '../transport.js';
-import { hostTime, type Slices } from './slices.js';
+import { groupByHost } from '../transport/hosts.js';
+import type { Link } from '../transport/transport.js';
+import type { Control } from '../wire/control.js';
+import { hostTime } from './slices.js';
 import { type HostTrace, writeTrace } from './trace-file.js';
 
 const CLOCK_SAMPLES = 8;
@@ -15,12 +16,29 @@ export class TraceCollector {
   constructor(
     private readonly link: Link,
     private readonly control: Control,
-  ) {
-    control.on('time', ({ now }, source) => this.awaitingTime.get(source)?.(now));
-    control.on('slices', ({ slices }, source) => this.awaitingSlices.get(source)?.(slices));
+    private readonly file: string | undefined,
+  ) {}
+
+  /** Has another rank record too, since a launcher may not pass the setting on. */
+  enlist(rank: number): void {
+    if (this.file !== undefined) this.control.send(rank, { kind: 'trace' });
   }
 
-  async writeTo(file: string): Promise<void> {
+  /** Once the job is idle for good: writes the trace, if one was asked for. */
+  collect(then: () => void): void {
+    if (this.file === undefined) then();
+    else void this.writeTo(this.file).then(then);
+  }
+
+  timeCame(source: number, now: number): void {
+    this.awaitingTime.get(source)?.(now);
+  }
+
+  slicesCame(source: number, slices: Slices): void {
+    this.awaitingSlices.get(source)?.(slices);
+  }
+
+  private async writeTo(file: string): Promise<void> {
     const traces: HostTrace[] = [];
     for (const host of groupByHost(this.link.hostNames)) {
       const ahead = host.leader === ROOT ? 0 : await this.clockLeadOf(host.leader);

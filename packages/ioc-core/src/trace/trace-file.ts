@@ -1,7 +1,8 @@
 import { closeSync, existsSync, openSync, unlinkSync, writeFileSync } from 'node:fs';
-import { IocError } from '../errors.js';
-import type { Host } from '../hosts.js';
-import { NUMBERS_PER_CALL, type Slices } from './slices.js';
+import type { Slices } from '../protocol/control-messages.js';
+import { IocError } from '../support/errors.js';
+import type { Host } from '../transport/hosts.js';
+import { NUMBERS_PER_CALL } from './slices.js';
 
 export interface HostTrace {
   readonly host: Host;

@@ -1,7 +1,7 @@
 import { performance } from 'node:perf_hooks';
 import { type Memory, memoryOf } from '../codec/wire-codec.js';
-import { Queue } from '../queue.js';
-import { type Arrival, type Link, MAX_FRAME_BYTES } from '../transport.js';
+import { Queue } from '../support/queue.js';
+import { type Arrival, type Link, MAX_FRAME_BYTES } from '../transport/transport.js';
 import { aligned, Kind } from './record.js';
 import { RecordReader } from './record-reader.js';
 
@@ -32,9 +32,9 @@ export class Inbox {
   }
 
   /** Takes one frame from the link, if it has one. */
-  pull(linger: boolean): boolean {
+  pull(spin: boolean): boolean {
     this.makeRoom();
-    const arrival = this.link.receive(this.slab.bytes, this.offset, linger);
+    const arrival = this.link.receive(this.slab.bytes, this.offset, spin);
     if (arrival === undefined) return false;
     const frame = this.frameAt(arrival.source, arrival.length, arrival.attachments, this.emptyAt);
     if (frame.nextKind === Kind.Control) this.onControl(frame);

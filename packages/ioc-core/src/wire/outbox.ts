@@ -1,6 +1,6 @@
 import type { WireCodec } from '../codec/wire-codec.js';
-import { IocError } from '../errors.js';
-import type { Link } from '../transport.js';
+import { IocError } from '../support/errors.js';
+import type { Link } from '../transport/transport.js';
 import type { Inbox } from './inbox.js';
 import { jsonCodec } from './json-codec.js';
 import { Bytes, Kind } from './record.js';

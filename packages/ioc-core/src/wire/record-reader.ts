@@ -1,5 +1,5 @@
 import { type Memory, memoryOf, type WireCodec } from '../codec/wire-codec.js';
-import { damagedError } from '../errors.js';
+import { damagedError } from '../support/errors.js';
 import { aligned, Bytes, Flag, headerBytes, Kind, totalBytes } from './record.js';
 
 /** A frame that has arrived, and a cursor over its records. The fields describe the record that `next` read last. */

@@ -1,6 +1,6 @@
 import { PayloadWriter } from '../codec/payload-writer.js';
 import type { WireCodec } from '../codec/wire-codec.js';
-import { MAX_FRAME_BYTES } from '../transport.js';
+import { MAX_FRAME_BYTES } from '../transport/transport.js';
 import { aligned, Bytes, Flag, headerBytes, type Kind, totalBytes } from './record.js';
 
 /** One frame in the making. */

@@ -1,7 +1,7 @@
 import { realpathSync } from 'node:fs';
-import { addon } from '../addon.js';
-import { candidates, onPath } from '../library-search.js';
-import { INSTALL } from '../library.js';
+import { addon } from '../addon/addon.js';
+import { INSTALL } from '../library/library.js';
+import { candidates, onPath } from '../library/search.js';
 import { tryLauncher, tryLibrary } from './trial.js';
 
 const LAUNCHERS = ['mpiexec', 'mpirun'].flatMap((name) =>

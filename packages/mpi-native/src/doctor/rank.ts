@@ -1,5 +1,6 @@
 // The program that the doctor starts. It prints one line of JSON: the library, or what went wrong.
-import { init, libraryInfo } from '../index.js';
+import { libraryInfo } from '../library/library.js';
+import { init } from '../operations/init.js';
 
 try {
   if (process.argv[2] === 'load') {

@@ -1,7 +1,7 @@
 import { execFile } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
-import { childEnvironment } from '../launcher.js';
-import type { LibraryInfo } from '../library.js';
+import { childEnvironment } from '../library/launcher.js';
+import type { LibraryInfo } from '../library/library.js';
 
 /** The library that a trial used, or why it failed. */
 export type Verdict = LibraryInfo | { readonly problem: string };

@@ -1,5 +1,5 @@
 // Compares the table named by TABLE with the mpi.h that this is compiled against, and prints each difference.
-#include "../../native/abi.h"
+#include "../../native/library/abi.h"
 
 #include <dlfcn.h>
 #include <mpi.h>

@@ -2,8 +2,8 @@
 import assert from 'node:assert/strict';
 import { createRequire } from 'node:module';
 import { Worker } from 'node:worker_threads';
-import { addon, Kind } from '../../dist/addon.js';
-import { Communicator } from '../../dist/communicator.js';
+import { addon, Kind } from '../../dist/addon/addon.js';
+import { Communicator } from '../../dist/operations/communicator.js';
 import { runCases, start } from './rank.js';
 
 const native = addon();

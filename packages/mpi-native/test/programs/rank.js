@@ -28,8 +28,8 @@ export async function openLink({ communicator, exiting = () => {} } = {}) {
   });
   const offset = 8;
   const inbox = new Uint8Array(offset + 65536);
-  const poll = (linger = false) => {
-    const arrival = link.receive(inbox, offset, linger);
+  const poll = (spin = false) => {
+    const arrival = link.receive(inbox, offset, spin);
     return arrival && { ...arrival, bytes: inbox.slice(offset, offset + arrival.length) };
   };
   const next = async () => {

@@ -1,0 +1,28 @@
+import { allowedImports, LAYERS } from './scripts/layers.js';
+
+function layerRules(tree) {
+  const allowed = allowedImports(tree);
+  const inside = (folders) => `^${tree}/(${[...folders].join('|')})/`;
+  const upward = [...allowed].map(([folder, below]) => ({
+    name: 'imports-run-down-the-layers',
+    from: { path: inside([folder]) },
+    to: { path: `^${tree}/`, pathNot: inside(below) },
+  }));
+  const unplaced = {
+    name: 'every-folder-has-a-layer',
+    from: {},
+    to: { path: `^${tree}/`, pathNot: [inside(allowed.keys()), `^${tree}/index\\.ts$`] },
+  };
+  return [...upward, unplaced];
+}
+
+export default {
+  forbidden: [
+    { name: 'no-cycle', from: {}, to: { circular: true } },
+    ...Object.keys(LAYERS)
+      .filter((tree) => tree.endsWith('/src'))
+      .flatMap(layerRules),
+  ].map((rule) => ({ ...rule, severity: 'error' })),
+  // Type imports count too.
+  options: { tsPreCompilationDeps: true, includeOnly: '^packages/[^/]+/src/' },
+};

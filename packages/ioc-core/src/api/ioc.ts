@@ -1,0 +1,119 @@
+import type { Host } from '../transport/hosts.js';
+import type { MessageType, RequestType } from '../types/message-type.js';
+
+/** What a rank reported to rank 0. */
+export interface RankInfo<Capabilities = unknown> {
+  readonly rank: number;
+  /** The name of its host. */
+  readonly host: string;
+  readonly capabilities: Capabilities;
+}
+
+/** Where an error was thrown. */
+export interface ErrorContext {
+  /** The name of the message type; for a callback, `onStartup`, `onCapabilities` or `onStop`. */
+  readonly type: string;
+  readonly source: number;
+}
+
+/** One rank's figures. A request counts as a message; a reply does not. */
+export interface Stats {
+  readonly messagesSent: number;
+  readonly messagesHandled: number;
+  /** Dropped on this rank by `stop({ drain: false })`. */
+  readonly messagesDropped: number;
+  /** Answered by this rank with ERR_IOC_NO_HANDLER or ERR_IOC_NOT_STARTED. */
+  readonly requestsRefused: number;
+  readonly bytesSent: number;
+  readonly bytesReceived: number;
+  /** Time since `run()` in which some handler had started and not yet settled. */
+  readonly busyMs: number;
+  /** The rest of the time since `run()`. */
+  readonly idleMs: number;
+}
+
+/** Options of `on`. */
+export interface HandlerOptions {
+  /** How many calls of an async handler may overlap. Default: no limit. */
+  readonly concurrency?: number;
+}
+
+/** Options of `send`. */
+export interface SendOptions {
+  /** Promises not to change the message's arrays again, which spares a copy of the large ones. */
+  readonly transfer?: boolean;
+}
+
+/** Options of `broadcast`. */
+export interface BroadcastOptions extends SendOptions {
+  /** Default: true. */
+  readonly includeSelf?: boolean;
+}
+
+/** Options of `request`. */
+export interface RequestOptions extends SendOptions {
+  /** Ends the wait, not the handler: the promise rejects with the signal's reason, and the reply is dropped. */
+  readonly signal?: AbortSignal;
+  /** If the request has waited at its rank for more milliseconds, it is not run, and rejects with ERR_IOC_NOT_STARTED. */
+  readonly startWithin?: number;
+}
+
+/** One rank's dispatcher. */
+export interface Ioc<Capabilities = unknown> {
+  readonly rank: number;
+  readonly size: number;
+  /** This rank's host. */
+  readonly host: Host;
+  readonly hosts: readonly Host[];
+  /** Turns true on every rank after a `stop()`, so that endless exchanges can end themselves. */
+  readonly stopping: boolean;
+
+  /** Sets the one handler of a type of message. */
+  on<T>(type: MessageType<T>, handler: (message: T, source: number) => unknown, options?: HandlerOptions): void;
+  /** Sets the one handler of a type of request. Its result is the reply. */
+  on<In, Out>(
+    type: RequestType<In, Out>,
+    handler: (message: In, source: number) => NoInfer<Out> | PromiseLike<NoInfer<Out>>,
+    options?: HandlerOptions,
+  ): void;
+  /** Called on rank 0 as each rank reports. */
+  onCapabilities(callback: (info: RankInfo<Capabilities>) => unknown): void;
+  /** Called on rank 0, once, after every rank has reported and before rank 0's first handler. May be async. */
+  onStartup(callback: (ranks: readonly RankInfo<Capabilities>[]) => unknown): void;
+  /** Called on every rank, once, after its last handler. `source` called `stop()`. May be async. */
+  onStop(callback: (source: number) => unknown): void;
+  /** Takes the errors of handlers and callbacks, which otherwise end the job. A request's goes to its caller instead. */
+  onError(callback: (error: unknown, context: ErrorContext) => unknown): void;
+
+  /** Hands over control. Resolves on every rank once the job has stopped. */
+  run(): Promise<void>;
+  /** Leaves without running. The job fails unless every rank does so. */
+  close(): Promise<void>;
+
+  /** Never blocks. Returns `false` when the caller should wait for `drain()`; the message is sent all the same. */
+  send<T>(rank: number, type: MessageType<T>, message: NoInfer<T>, options?: SendOptions): boolean;
+  /** Sends to every rank, and encodes once. */
+  broadcast<T>(type: MessageType<T>, message: NoInfer<T>, options?: BroadcastOptions): boolean;
+  /** Resolves to what the handler on `rank` returns, or rejects with a `RemoteError` for what it throws. */
+  request<In, Out>(
+    rank: number,
+    type: RequestType<In, Out>,
+    message: NoInfer<In>,
+    options?: RequestOptions,
+  ): Promise<Out>;
+  /** Resolves when there is room to send again. */
+  drain(): Promise<void>;
+  /** Puts batched messages on the wire now, as before a long computation. */
+  flush(): void;
+
+  /** Whether another message could be handled now. */
+  messageAvailable(): boolean;
+  /** Inside a handler: handles the next message here and now, or returns `false` if there is none. */
+  dispatchOne(): boolean;
+
+  /** Resolves once every message sent anywhere has been handled. Call it outside any handler. */
+  whenIdle(): Promise<void>;
+  /** Ends the job once it is idle. With `drain: false`, waiting messages are dropped and open requests reject. */
+  stop(options?: { readonly drain?: boolean }): void;
+  stats(): Stats;
+}

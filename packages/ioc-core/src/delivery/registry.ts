@@ -1,0 +1,129 @@
+import { argumentError, damagedError, IocError } from '../support/errors.js';
+import { Queue } from '../support/queue.js';
+import { type Definition, definitionOf } from '../types/message-type.js';
+import type { Outgoing } from '../wire/outbox.js';
+import type { RecordReader } from '../wire/record-reader.js';
+
+export type Handler = (message: unknown, source: number) => unknown;
+
+/** A message that has been read and cannot start yet. */
+export interface Held {
+  readonly value: unknown;
+  readonly source: number;
+  readonly size: number;
+  readonly call: number;
+  readonly deadline: number;
+}
+
+/** A message of a type that has no handler yet. */
+export interface Unclaimed {
+  readonly record: RecordReader;
+  readonly binding: Binding;
+  readonly since: number;
+}
+
+/** Where the messages of one name go. */
+export class Route {
+  handler: Handler | undefined = undefined;
+  definition: Definition | undefined = undefined;
+  concurrency = Infinity;
+  /** Calls of the handler that have not settled. */
+  active = 0;
+  /** How many messages have left `held`. */
+  released = 0;
+  readonly held = new Queue<Held>();
+  readonly unclaimed = new Queue<Unclaimed>();
+
+  constructor(readonly name: string) {}
+}
+
+/** What one sender means by one type id. */
+export interface Binding {
+  readonly route: Route;
+  readonly fingerprint: string;
+  /** The handler's definition, once it is known to match the sender's. */
+  definition: Definition | undefined;
+}
+
+/** Knows types by name, and by the short ids that stand for them on the wire. */
+export class Registry {
+  readonly routes = new Map<string, Route>();
+  private readonly bindings: (Binding[] | undefined)[];
+  private readonly ids = new Map<string, number>();
+  private readonly outgoingTypes = new WeakMap<object, Outgoing>();
+  private lastType: unknown = this;
+  private lastOutgoing: Outgoing | undefined = undefined;
+
+  constructor(size: number) {
+    this.bindings = new Array<Binding[] | undefined>(size);
+  }
+
+  outgoing(type: unknown): Outgoing {
+    if (type !== this.lastType) {
+      this.lastOutgoing = this.outgoingTypes.get(type as object) ?? this.number(type);
+      this.lastType = type;
+    }
+    return this.lastOutgoing as Outgoing;
+  }
+
+  addHandler(type: unknown, handler: Handler, concurrency: number): Route {
+    const definition = checkedDefinitionOf(type);
+    const route = this.route(definition.name);
+    if (route.handler) {
+      const advice = 'A type has one handler on each rank: combine the two, or give the types different names.';
+      throw new IocError('ERR_IOC_DUPLICATE_HANDLER', `'${route.name}' has a handler already. ${advice}`);
+    }
+    route.handler = handler;
+    route.definition = definition;
+    route.concurrency = concurrency;
+    return route;
+  }
+
+  declare(source: number, id: number, declaration: unknown): void {
+    const [name, fingerprint] = Array.isArray(declaration) ? (declaration as unknown[]) : [];
+    if (typeof name !== 'string' || typeof fingerprint !== 'string' || id < 0) throw undeclared();
+    (this.bindings[source] ??= [])[id] = { route: this.route(name), fingerprint, definition: undefined };
+  }
+
+  binding(source: number, id: number): Binding {
+    const binding = this.bindings[source]?.[id];
+    if (binding === undefined) throw undeclared();
+    return binding;
+  }
+
+  /** The definition to decode with, or nothing while the type has no handler. */
+  match(binding: Binding): Definition | undefined {
+    const { name, definition } = binding.route;
+    if (definition !== undefined && definition.fingerprint !== binding.fingerprint) {
+      const advice = 'Define it once, in a module that every rank imports.';
+      throw new IocError('ERR_IOC_SCHEMA_MISMATCH', `The two ranks define '${name}' differently. ${advice}`);
+    }
+    return (binding.definition = definition);
+  }
+
+  private route(name: string): Route {
+    let route = this.routes.get(name);
+    if (!route) this.routes.set(name, (route = new Route(name)));
+    return route;
+  }
+
+  private number(type: unknown): Outgoing {
+    const { name, fingerprint, codec, replyCodec } = checkedDefinitionOf(type);
+    const key = `${fingerprint} ${name}`;
+    const id = this.ids.get(key) ?? this.ids.size;
+    this.ids.set(key, id);
+    const outgoing = { id, name, fingerprint, codec, replyCodec };
+    this.outgoingTypes.set(type as object, outgoing);
+    return outgoing;
+  }
+}
+
+function checkedDefinitionOf(type: unknown): Definition {
+  const definition = definitionOf(type);
+  if (!definition) throw argumentError('the type', 'made by defineMessage or defineRequest', type);
+  return definition;
+}
+
+function undeclared(): IocError {
+  return damagedError('A record has no valid type');
+}

@@ -1,0 +1,210 @@
+import { performance } from 'node:perf_hooks';
+import type { Counters } from '../state/counters.js';
+import type { Failures } from '../state/failures.js';
+import type { Phase } from '../state/phase.js';
+import type { Definition } from '../types/message-type.js';
+import type { Control } from '../wire/control.js';
+import type { Inbox } from '../wire/inbox.js';
+import { jsonCodec } from '../wire/json-codec.js';
+import type { Outbox } from '../wire/outbox.js';
+import { Kind } from '../wire/record.js';
+import type { RecordReader } from '../wire/record-reader.js';
+import type { Calls } from './calls.js';
+import type { HeldMessages } from './held-messages.js';
+import { type Invoker, NO_CALL } from './invoker.js';
+import type { Registry, Route } from './registry.js';
+import { Next, type Schedule } from './schedule.js';
+import type { UnclaimedMessages } from './unclaimed-messages.js';
+
+interface Needs {
+  readonly phase: Phase;
+  readonly counters: Counters;
+  readonly failures: Failures;
+  readonly inbox: Inbox;
+  readonly outbox: Outbox;
+  readonly control: Control;
+  readonly schedule: Schedule;
+  readonly registry: Registry;
+  readonly calls: Calls;
+  readonly held: HeldMessages;
+  readonly invoker: Invoker;
+  readonly unclaimed: UnclaimedMessages;
+  /** Tells the pump that there is work. */
+  readonly wake: () => void;
+}
+
+/** Takes each record from the inbox to where it belongs: a handler, a queue of held messages, or a waiting caller. */
+export class Router {
+  /** Nothing is read until this is set; on rank 0, that is after the startup callback has been called. */
+  open = false;
+  /** The frame of the last message that started straight from one. */
+  private stream: RecordReader | undefined = undefined;
+
+  constructor(private readonly needs: Needs) {}
+
+  get hasWork(): boolean {
+    return this.open && (this.needs.inbox.head() !== undefined || this.needs.held.ready.size > 0);
+  }
+
+  get idle(): boolean {
+    return this.open && !this.hasWork && this.needs.counters.pending === 0 && this.needs.unclaimed.empty;
+  }
+
+  /** Whether promises wait that should get their turn before the next record is read. */
+  get needsMicrotasks(): boolean {
+    const { next } = this.needs.schedule;
+    if (next !== Next.Replies) return next === Next.Microtasks;
+    // A handler that this reply resumes may finish, and its result must not wait for one that the next reply resumes.
+    if (this.needs.counters.pending > 1) return true;
+    const kind = this.needs.inbox.head()?.nextKind;
+    return kind !== Kind.Reply && kind !== Kind.Refusal;
+  }
+
+  /** Does the next piece of work, of which there must be one. Returns the route, if a handler ran. */
+  next(): Route | undefined {
+    this.needs.schedule.streamBroke();
+    return this.needs.held.ready.size > 0 ? this.startHeld() : this.read(this.needs.inbox.head() as RecordReader, true);
+  }
+
+  /** The short way for a stream: handles up to `most` more messages like the last, and returns how many it did. */
+  repeat(route: Route, most: number): number {
+    const record = this.stream as RecordReader;
+    const { outbox, counters, failures, schedule, invoker } = this.needs;
+    const { codec } = route.definition as Definition;
+    let count = 0;
+    for (; count < most && schedule.next === Next.Alike && record.nextAlike(); count++) {
+      if (outbox.holdsBatches) outbox.handOver();
+      counters.bytesReceived += record.size;
+      let value: unknown;
+      try {
+        value = record.decodeInline(codec);
+      } catch (error) {
+        failures.unreadable(record.source, error, route.name);
+        break;
+      }
+      invoker.start(route, value, record.source, record.size, NO_CALL);
+    }
+    if (route.held.length > 0) this.needs.held.review(route);
+    return count;
+  }
+
+  /** Reads on until some message could start, and says whether one can. */
+  stage(): boolean {
+    const { inbox, outbox, control } = this.needs;
+    outbox.flushOwn();
+    this.needs.schedule.streamBroke();
+    while (this.open && this.needs.held.ready.size === 0) {
+      const frame = inbox.head();
+      if (frame !== undefined) {
+        this.read(frame, false);
+      } else if (!inbox.pull(false) && !control.deliverOwn()) {
+        // The caller may be polling for the answer to something that is still in a batch.
+        outbox.flush();
+        return false;
+      }
+    }
+    return this.open;
+  }
+
+  /** Acts on a control message that has a frame to itself. */
+  readControl(frame: RecordReader): void {
+    const { phase, failures, control } = this.needs;
+    try {
+      frame.next();
+      if (!phase.failed) control.receive(frame);
+    } catch (error) {
+      failures.unreadable(frame.source, error);
+    }
+  }
+
+  /** Takes in the messages that came before the route had a handler. */
+  adopt(route: Route): void {
+    this.needs.schedule.streamBroke();
+    for (const { record, binding } of this.needs.unclaimed.release(route)) {
+      try {
+        this.hold(route, record, record.decode((this.needs.registry.match(binding) as Definition).codec));
+      } catch (error) {
+        return this.needs.failures.unreadable(record.source, error, route.name);
+      }
+    }
+    this.needs.wake();
+  }
+
+  /** Drops every message that has been read and has not started. */
+  dropWaiting(): void {
+    this.needs.schedule.streamBroke();
+    for (const route of this.needs.registry.routes.values()) {
+      this.needs.counters.droppedOnArrival += this.needs.unclaimed.release(route).length + this.needs.held.clear(route);
+    }
+  }
+
+  private read(record: RecordReader, mayStart: boolean): Route | undefined {
+    const { phase, registry, counters, failures } = this.needs;
+    let route: Route | undefined;
+    let value: unknown;
+    try {
+      record.next();
+      if (record.kind !== Kind.Message && record.kind !== Kind.Request) return void this.readOther(record);
+      counters.bytesReceived += record.size;
+      if (phase.dropping) return void counters.droppedOnArrival++;
+      const binding = registry.binding(record.source, record.typeId);
+      route = binding.route;
+      const definition = binding.definition ?? registry.match(binding);
+      if (definition === undefined) return void this.needs.unclaimed.keep(record, binding);
+      value = record.decode(definition.codec);
+    } catch (error) {
+      return void failures.unreadable(record.source, error, route?.name);
+    }
+    if (!mayStart || route.active >= route.concurrency) return void this.hold(route, record, value);
+    if (record.kind === Kind.Request) {
+      this.startInTime(route, value, record.source, record.size, record.call, deadlineOf(record));
+    } else {
+      this.stream = record;
+      this.needs.schedule.streamBegan();
+      this.needs.invoker.start(route, value, record.source, record.size, NO_CALL);
+    }
+    // A message of this type may have been held while the handler looked ahead.
+    if (route.held.length > 0) this.needs.held.review(route);
+    return route;
+  }
+
+  private readOther(record: RecordReader): void {
+    const { registry, calls, control } = this.needs;
+    if (record.kind === Kind.Declaration)
+      return registry.declare(record.source, record.typeId, record.decode(jsonCodec));
+    if (record.kind !== Kind.Reply && record.kind !== Kind.Refusal) return control.receive(record);
+    calls.settle(record);
+    this.needs.schedule.replyCame();
+  }
+
+  private hold(route: Route, record: RecordReader, value: unknown): void {
+    const { source, size, kind } = record;
+    const isRequest = kind === Kind.Request;
+    const deadline = isRequest ? deadlineOf(record) : Infinity;
+    this.needs.held.add(route, { value, source, size, call: isRequest ? record.call : NO_CALL, deadline });
+  }
+
+  private startHeld(): Route {
+    const route = this.needs.held.ready.values().next().value as Route;
+    const { value, source, size, call, deadline } = this.needs.held.take(route);
+    this.startInTime(route, value, source, size, call, deadline);
+    this.needs.held.review(route);
+    return route;
+  }
+
+  private startInTime(
+    route: Route,
+    value: unknown,
+    source: number,
+    size: number,
+    call: number,
+    deadline: number,
+  ): void {
+    if (deadline !== Infinity && performance.now() > deadline) this.needs.invoker.refuseLate(route, source, size, call);
+    else this.needs.invoker.start(route, value, source, size, call);
+  }
+}
+
+function deadlineOf(request: RecordReader): number {
+  return request.arrivedAfter + request.startWithin;
+}

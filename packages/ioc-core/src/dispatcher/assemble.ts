@@ -1,0 +1,138 @@
+import { Calls } from '../delivery/calls.js';
+import { FlowControl } from '../delivery/flow-control.js';
+import { HeldMessages } from '../delivery/held-messages.js';
+import { Invoker } from '../delivery/invoker.js';
+import { Pump } from '../delivery/pump.js';
+import { Registry } from '../delivery/registry.js';
+import { Router } from '../delivery/router.js';
+import { Schedule } from '../delivery/schedule.js';
+import { UnclaimedMessages } from '../delivery/unclaimed-messages.js';
+import { Lifecycle } from '../job/lifecycle.js';
+import { StallWatch } from '../job/stall-watch.js';
+import { Startup } from '../job/startup.js';
+import { Termination } from '../job/termination.js';
+import { Counters } from '../state/counters.js';
+import { Failures } from '../state/failures.js';
+import { PhaseMachine } from '../state/phase.js';
+import { TraceCollector } from '../trace/trace-collector.js';
+import { Tracer } from '../trace/tracer.js';
+import type { Link } from '../transport/transport.js';
+import { Control } from '../wire/control.js';
+import { Inbox } from '../wire/inbox.js';
+import { Outbox } from '../wire/outbox.js';
+import { controlRoutes } from './control-routes.js';
+import type { DispatcherNeeds } from './dispatcher.js';
+
+export interface Settings {
+  readonly handlerTimeout: number;
+  readonly stallTimeout: number;
+  readonly traceFile: string | undefined;
+}
+
+/**
+ * Makes the parts of one rank, from the bottom up, and hands each what it needs. Where a part must reach one that is
+ * made after it, it gets a function. None of those is called before this returns.
+ */
+export function assemble(link: Link, settings: Settings, capabilities: Buffer): DispatcherNeeds {
+  const { handlerTimeout, stallTimeout, traceFile } = settings;
+  const wake = (): void => pump.wake();
+
+  const phase = new PhaseMachine();
+  const counters = new Counters();
+  const failures: Failures = new Failures({ link, phase, counters, wake, onFailed: (error) => life.failedHere(error) });
+
+  const inbox: Inbox = new Inbox(link, (frame) => router.readControl(frame));
+  const outbox = new Outbox(link, inbox, wake);
+  const control: Control = new Control(link, outbox, wake, () => routes);
+
+  const tracer = new Tracer(link, control, traceFile !== undefined);
+  const traceCollector = new TraceCollector(link, control, traceFile);
+
+  const schedule = new Schedule();
+  const registry = new Registry(link.size);
+  const calls = new Calls(outbox, counters, link.hostNames);
+  const flow = new FlowControl({ link, phase, counters, control, registry });
+  const held: HeldMessages = new HeldMessages((route, { source, size, call }) =>
+    invoker.refuseLate(route, source, size, call),
+  );
+  const invoker = new Invoker({ phase, counters, failures, tracer, schedule, calls, flow, held, wake });
+  const unclaimed = new UnclaimedMessages({ failures, invoker, handlerTimeout, wake });
+  const router = new Router({
+    phase,
+    counters,
+    failures,
+    inbox,
+    outbox,
+    control,
+    schedule,
+    registry,
+    calls,
+    held,
+    invoker,
+    unclaimed,
+    wake,
+  });
+  const runProtocol = (mayWake: boolean): boolean =>
+    control.deliverOwn() || flow.wakeWaiter(mayWake) || termination.answerWave();
+  const pump: Pump = new Pump({ link, counters, inbox, outbox, schedule, router, runProtocol });
+
+  const stallWatch: StallWatch = new StallWatch({
+    link,
+    counters,
+    control,
+    registry,
+    stallTimeout,
+    awaited: () => termination.awaited,
+  });
+  const termination: Termination = new Termination({
+    link,
+    phase,
+    counters,
+    control,
+    router,
+    stallWatch,
+    traceCollector,
+    onStop: (drain) => life.beginStop(drain),
+    onSealed: () => life.seal(),
+    onFinish: (source) => void life.finish(source),
+  });
+  const startup: Startup = new Startup({
+    link,
+    phase,
+    failures,
+    control,
+    traceCollector,
+    capabilities,
+    onStarted: (settled) => life.started(settled),
+  });
+  const life: Lifecycle = new Lifecycle({
+    link,
+    phase,
+    counters,
+    failures,
+    calls,
+    flow,
+    router,
+    pump,
+    termination,
+    startup,
+  });
+
+  const routes = controlRoutes({ startup, flow, termination, stallWatch, tracer, traceCollector });
+  return {
+    link,
+    phase,
+    counters,
+    failures,
+    outbox,
+    registry,
+    calls,
+    flow,
+    invoker,
+    router,
+    pump,
+    termination,
+    startup,
+    life,
+  };
+}

@@ -1,0 +1,78 @@
+import { serialize } from 'node:v8';
+import type { Ioc } from '../api/ioc.js';
+import { ROOT } from '../protocol/tree.js';
+import { jobFailure } from '../state/failures.js';
+import { checkAmount, checkFunction, checkOptions } from '../support/checks.js';
+import { argumentError, codeOf } from '../support/errors.js';
+import { checkWritable } from '../trace/trace-file.js';
+import type { Link, Transport } from '../transport/transport.js';
+import { assemble, type Settings } from './assemble.js';
+import { Dispatcher, type DispatcherNeeds } from './dispatcher.js';
+
+/** Options of `createIoc`. */
+export interface IocOptions<Capabilities> {
+  readonly transport: Transport;
+  /** Called before the transport opens. Its result is reported to rank 0. */
+  readonly capabilities?: () => Capabilities | PromiseLike<Capabilities>;
+  /** A file for a trace of the job, in Chrome's trace event format. Default: `MPI_IOC_TRACE`, if that is set. */
+  readonly trace?: string;
+  /** How many milliseconds a message waits for its type to get a handler. Default: 5,000. */
+  readonly handlerTimeout?: number;
+  /** After how many milliseconds without progress a stop reports what it waits for. Default: 30,000. */
+  readonly stallTimeout?: number;
+}
+
+/** Collects this rank's capabilities, opens the transport, and resolves to the rank's dispatcher. */
+export async function createIoc<Capabilities = undefined>(
+  options: IocOptions<Capabilities>,
+): Promise<Ioc<Capabilities>> {
+  const settings = settingsOf(options);
+  const [capabilities] = await Promise.allSettled([collect(options.capabilities)]);
+
+  // The transport opens even if that failed: the other ranks wait in it, and must be told.
+  let parts: DispatcherNeeds | undefined = undefined;
+  const earlyFailures: Error[] = [];
+  const link = await options.transport.open({
+    readable: () => parts?.pump.readable(),
+    failed: (error) => (parts ? parts.life.failed(error) : earlyFailures.push(error)),
+    exiting: () => parts?.life.exiting(),
+  });
+  if (capabilities.status === 'rejected') throw abort(link, 'to collect its capabilities', capabilities.reason);
+  try {
+    if (link.rank === ROOT && settings.traceFile !== undefined) checkWritable(settings.traceFile);
+  } catch (error) {
+    throw abort(link, 'to start', error);
+  }
+  parts = assemble(link, settings, capabilities.value);
+  if (earlyFailures.length > 0) parts.life.failed(earlyFailures[0]);
+  return new Dispatcher(parts) as Ioc as Ioc<Capabilities>;
+}
+
+async function collect(capabilities: (() => unknown) | undefined): Promise<Buffer> {
+  return serialize(await capabilities?.());
+}
+
+function abort(link: Link, doing: string, cause: unknown): Error {
+  const error = jobFailure(link, doing, cause, codeOf(cause, 'ERR_IOC_JOB_FAILED'));
+  link.abort(error);
+  return error;
+}
+
+function settingsOf(options: IocOptions<unknown>): Settings {
+  checkOptions('createIoc()', options ?? null, [
+    'transport',
+    'capabilities',
+    'trace',
+    'handlerTimeout',
+    'stallTimeout',
+  ]);
+  const { transport, capabilities, trace, handlerTimeout = 5000, stallTimeout = 30_000 } = options;
+  if (typeof transport?.open !== 'function') {
+    throw argumentError('transport', 'a transport, such as mpiTransport()', transport);
+  }
+  if (capabilities !== undefined) checkFunction('capabilities', capabilities);
+  if (trace !== undefined && (typeof trace !== 'string' || trace === '')) throw argumentError('trace', 'a path', trace);
+  checkAmount('handlerTimeout', handlerTimeout, 'milliseconds');
+  checkAmount('stallTimeout', stallTimeout, 'milliseconds');
+  return { handlerTimeout, stallTimeout, traceFile: trace ?? (process.env.MPI_IOC_TRACE || undefined) };
+}

@@ -1,0 +1,155 @@
+import type { Router } from '../delivery/router.js';
+import { Census, type CensusMessage } from '../protocol/census.js';
+import type { ControlMessageOf } from '../protocol/control-messages.js';
+import { IdleDetector } from '../protocol/idle-detector.js';
+import { ROOT } from '../protocol/tree.js';
+import type { Counters } from '../state/counters.js';
+import type { Phase } from '../state/phase.js';
+import { Deferred } from '../support/deferred.js';
+import { Queue } from '../support/queue.js';
+import type { TraceCollector } from '../trace/trace-collector.js';
+import type { Link } from '../transport/transport.js';
+import type { Control } from '../wire/control.js';
+import type { StallWatch } from './stall-watch.js';
+
+/** While the job stays busy, waves slow down so that they do not compete with its messages. */
+const PROMPT_WAVES = 8;
+const LONGEST_PAUSE_MS = 8;
+
+interface Needs {
+  readonly link: Link;
+  readonly phase: Phase;
+  readonly counters: Counters;
+  readonly control: Control;
+  readonly router: Router;
+  readonly stallWatch: StallWatch;
+  readonly traceCollector: TraceCollector;
+  /** A stop was called here, or has reached this rank. */
+  readonly onStop: (drain: boolean) => void;
+  readonly onSealed: () => void;
+  readonly onFinish: (source: number) => void;
+}
+
+/** `stop()` and `whenIdle()`. Any rank asks; rank 0 decides. */
+export class Termination {
+  private readonly census: Census;
+  private readonly idleWaiters = new Queue<Deferred>();
+  private source = -1;
+  // The rest is used on rank 0 only.
+  private readonly detector: IdleDetector;
+  private announced: { source: number; drain: boolean } | undefined;
+  private startupSettled = false;
+  private ending = false;
+  private pause: NodeJS.Timeout | undefined;
+
+  constructor(private readonly needs: Needs) {
+    const { link, control } = needs;
+    this.detector = new IdleDetector((seal, misses) => this.startWave(seal, misses));
+    this.census = new Census(
+      link.rank,
+      link.size,
+      (rank, message) => control.send(rank, message),
+      (total) => this.detector.waveEnded(total),
+    );
+  }
+
+  /** On rank 0: names the call that waits for the job to go idle, if one does. */
+  get awaited(): string | undefined {
+    if (this.announced) return this.ending ? 'stop()' : 'stop(), which waits for the startup callback,';
+    return this.detector.waiting ? 'whenIdle()' : undefined;
+  }
+
+  stop(drain: boolean): void {
+    const { phase, control, onStop } = this.needs;
+    if (phase.dropping || (phase.stopping && drain)) return;
+    control.send(ROOT, { kind: 'stop', drain });
+    onStop(drain);
+  }
+
+  whenIdle(): Promise<void> {
+    const waiter = new Deferred();
+    this.idleWaiters.push(waiter);
+    this.needs.control.send(ROOT, { kind: 'whenIdle' });
+    return waiter.promise;
+  }
+
+  /** On rank 0: `source` has called `whenIdle()`. */
+  tellWhenIdle(source: number): void {
+    const { control, stallWatch } = this.needs;
+    this.detector.whenIdle(() => control.send(source, { kind: 'idle' }));
+    stallWatch.start();
+  }
+
+  idleCame(): void {
+    this.idleWaiters.shift()?.resolve();
+  }
+
+  stopCame(message: ControlMessageOf<'stopping'>): void {
+    this.needs.control.passDown(message);
+    this.source = message.source;
+    this.needs.onStop(message.drain);
+  }
+
+  finishCame(message: ControlMessageOf<'finish'>): void {
+    this.needs.control.passDown(message);
+    this.needs.onFinish(this.source);
+  }
+
+  waveCame(message: CensusMessage): void {
+    this.census.receive(message);
+  }
+
+  /** Adds this rank's tally to the wave, if that is all it lacks and the rank has nothing to do. Says whether it did. */
+  answerWave(): boolean {
+    const { counters, router, onSealed } = this.needs;
+    if (!this.census.due || !router.idle) return false;
+    if (this.census.sealing) onSealed();
+    this.census.answer(counters.tally());
+    return true;
+  }
+
+  /** On rank 0: the startup callback's promise has settled. */
+  startupEnded(): void {
+    this.startupSettled = true;
+    this.endIfDue();
+  }
+
+  /** Settles every `whenIdle()` that is open: with the error, or else as idle. */
+  releaseWaiters(error?: Error): void {
+    for (const waiter of this.idleWaiters.takeAll()) {
+      if (error) waiter.reject(error);
+      else waiter.resolve();
+    }
+  }
+
+  halt(): void {
+    clearTimeout(this.pause);
+    this.needs.stallWatch.stop();
+  }
+
+  /** On rank 0: `source` has called `stop()`. */
+  announce(source: number, drain: boolean): void {
+    if (this.announced && (drain || !this.announced.drain)) return;
+    this.announced = { source: this.announced?.source ?? source, drain };
+    this.needs.control.send(ROOT, { kind: 'stopping', ...this.announced });
+    this.needs.stallWatch.start();
+    this.endIfDue();
+  }
+
+  private endIfDue(): void {
+    if (this.ending || !this.announced || (this.announced.drain && !this.startupSettled)) return;
+    const { control, traceCollector } = this.needs;
+    this.ending = true;
+    this.detector.whenIdleForGood(() => {
+      this.needs.stallWatch.stop();
+      traceCollector.collect(() => control.send(ROOT, { kind: 'finish' }));
+    });
+  }
+
+  private startWave(seal: boolean, misses: number): void {
+    const { control, link } = this.needs;
+    const start = (): void => control.send(ROOT, { kind: 'count', seal });
+    if (misses < PROMPT_WAVES || link.repeatable) start();
+    else this.pause = setTimeout(start, Math.min(misses / PROMPT_WAVES, LONGEST_PAUSE_MS));
+  }
+}

@@ -1,0 +1,39 @@
+import type { CensusMessage } from './census.js';
+import type { Probe, ProbeAnswer } from './deadlock-breaker.js';
+
+/** One rank's handler calls, for a trace. Times are milliseconds on its host's clock. */
+export interface Slices {
+  names: string[];
+  /** Four numbers a call: index into `names`, source, start, end. */
+  calls: number[];
+  omitted: number;
+}
+
+/** Everything that dispatchers say to one another. `dispatcher/control-routes.ts` says who gets what. */
+export type ControlMessage =
+  | { kind: 'hello'; release: string; capabilities: string }
+  | { kind: 'left' }
+  | { kind: 'credit'; amount: number }
+  | Probe
+  | ProbeAnswer
+  | { kind: 'stop'; drain: boolean }
+  | { kind: 'stopping'; source: number; drain: boolean }
+  | { kind: 'finish' }
+  | { kind: 'whenIdle' }
+  | { kind: 'idle' }
+  | CensusMessage
+  | { kind: 'askStatus' }
+  | { kind: 'status'; done: number; doing: string }
+  | { kind: 'trace' }
+  | { kind: 'askTime' }
+  | { kind: 'time'; now: number }
+  | { kind: 'askSlices' }
+  | { kind: 'slices'; slices: Slices };
+
+export type ControlKind = ControlMessage['kind'];
+export type ControlMessageOf<Kind extends ControlKind> = Extract<ControlMessage, { kind: Kind }>;
+
+/** A receiver for every kind, so that a new kind without one does not compile. */
+export type ControlRoutes = {
+  readonly [Kind in ControlKind]: (message: ControlMessageOf<Kind>, source: number) => void;
+};

@@ -1,0 +1,77 @@
+import type { ErrorContext } from '../api/ioc.js';
+import { refusalOf } from '../api/remote-error.js';
+import { codeOf, IocError, type IocErrorCode } from '../support/errors.js';
+import type { Link } from '../transport/transport.js';
+import type { Counters } from './counters.js';
+import type { Phase } from './phase.js';
+
+export type ErrorCallback = (error: unknown, context: ErrorContext) => unknown;
+
+/** The report of a failure: which rank, on which host, doing what, and why. */
+export function jobFailure(link: Link, doing: string, cause: unknown, code: IocErrorCode): IocError {
+  const where = `Rank ${link.rank} on ${link.hostNames[link.rank]}`;
+  return new IocError(code, `${where} failed ${doing}: ${refusalOf(code, cause).message}`, { cause });
+}
+
+interface Needs {
+  readonly link: Link;
+  readonly phase: Phase;
+  readonly counters: Counters;
+  /** Tells the pump that there is work. */
+  readonly wake: () => void;
+  readonly onFailed: (error: Error) => void;
+}
+
+/** Decides whether an error ends the job, and ends it. */
+export class Failures {
+  readonly callbacks: ErrorCallback[] = [];
+
+  constructor(private readonly needs: Needs) {}
+
+  /** The framework found the fault, and nothing can take the error. */
+  fatal(doing: string, cause: unknown): void {
+    this.end(doing, cause, codeOf(cause, 'ERR_IOC_JOB_FAILED'));
+  }
+
+  /** What came from `source` makes no sense. */
+  unreadable(source: number, cause: unknown, type?: string): void {
+    const what = type === undefined ? 'a frame' : `'${type}'`;
+    this.end(`to read ${what} from rank ${source}`, cause, codeOf(cause, 'ERR_IOC_CORRUPT'));
+  }
+
+  /** The user's code threw. The job is not idle until the error callbacks have settled. */
+  async thrown(doing: string, error: unknown, context: ErrorContext): Promise<void> {
+    const { phase, counters, wake } = this.needs;
+    if (phase.failed) return;
+    // Code that is cut short by `stop({ drain: false })` has not failed.
+    if (phase.dropping && error instanceof IocError && error.code === 'ERR_IOC_STOPPED') return;
+    if (this.callbacks.length === 0) return this.end(doing, error, 'ERR_IOC_JOB_FAILED');
+    const failAgain = (second: unknown): void => this.end('in onError', second, 'ERR_IOC_JOB_FAILED');
+    counters.pending++;
+    await Promise.all(this.callbacks.map((callback) => attempt(() => callback(error, context), failAgain)));
+    counters.settle();
+    wake();
+  }
+
+  /** Calls each callback now, and resolves once all have settled. */
+  async call<T>(type: string, callbacks: ((argument: T) => unknown)[], argument: T, source: number): Promise<void> {
+    const onThrow = (error: unknown): Promise<void> => this.thrown(`in ${type}`, error, { type, source });
+    await Promise.all(callbacks.map((callback) => attempt(() => callback(argument), onThrow)));
+  }
+
+  private end(doing: string, cause: unknown, code: IocErrorCode): void {
+    const { link, phase, onFailed } = this.needs;
+    if (phase.failed) return;
+    const error = jobFailure(link, doing, cause, code);
+    onFailed(error);
+    link.abort(error);
+  }
+}
+
+function attempt(action: () => unknown, onThrow: (error: unknown) => unknown): unknown {
+  try {
+    return Promise.resolve(action()).catch(onThrow);
+  } catch (error) {
+    return onThrow(error);
+  }
+}

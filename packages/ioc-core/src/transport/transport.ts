@@ -1,0 +1,69 @@
+/** No frame is longer than this. Anything bigger travels as an attachment. */
+export const MAX_FRAME_BYTES = 65536;
+
+/** A way to reach the other ranks. Each dispatcher opens one link. */
+export interface Transport {
+  /** Every rank opens its links in the same order. Only `failed` may fire before the promise has resolved. */
+  open(events: LinkEvents): Promise<Link>;
+}
+
+/** What a link tells its dispatcher. */
+export interface LinkEvents {
+  /** Answers `Link.watch`, from a turn of the event loop of its own. It may be a false alarm. */
+  readable(): void;
+  /** The job has failed, on another rank or in the transport. */
+  failed(error: Error): void;
+  /** The process is exiting with code 0 and this link open. The last chance to `send` or `abort`. */
+  exiting(): void;
+}
+
+/** A frame that has come in. The link may reuse this object at the next `receive`. */
+export interface Arrival {
+  readonly source: number;
+  readonly length: number;
+  /** Each fills an ArrayBuffer of its own, which now belongs to the receiver. */
+  readonly attachments: readonly Uint8Array[] | undefined;
+}
+
+/**
+ * Moves frames between ranks: whole, once, and in order between any two. A frame holds 1 to 65,536 bytes.
+ * No call blocks, a link takes all that it is given, and a rank never sends to itself.
+ */
+export interface Link {
+  readonly rank: number;
+  readonly size: number;
+  /** By rank. Two ranks have the same name exactly when they share a host. */
+  readonly hostNames: readonly string[];
+  /** Asks the dispatcher to pace itself by counting rather than by the clock, so that a run repeats exactly. */
+  readonly repeatable?: boolean;
+
+  /**
+   * Sends the first `length` bytes as one frame, after whatever was appended for that rank. The caller may change them
+   * at once, and the attachments too unless it says they are `stable`, which spares a copy.
+   */
+  send(
+    destination: number,
+    bytes: Uint8Array,
+    length: number,
+    attachments?: readonly Uint8Array[],
+    stable?: boolean,
+  ): void;
+  /**
+   * Like `send`, but the link may join consecutive appends into one frame. It sends that at `flush`, or by itself
+   * within a few milliseconds, even while JavaScript is busy.
+   */
+  append(destination: number, bytes: Uint8Array, length: number): void;
+  /** Sends what was appended. */
+  flush(): void;
+  /**
+   * Copies the next frame to `into` at `offset`, where 65,536 bytes are free.
+   * With `spin`, the link may poll for some tens of microseconds before it gives up.
+   */
+  receive(into: Uint8Array, offset: number, spin: boolean): Arrival | undefined;
+  /** Asks for one `readable` event when `receive` may have a frame. If another process may send one, this keeps ours alive. */
+  watch(): void;
+  /** Resolves once every rank has closed. Frames that were never received are discarded. */
+  close(): Promise<void>;
+  /** Ends the job on every rank. The error's message names rank, host and cause; its `cause` holds the stack. */
+  abort(error: Error): void;
+}

@@ -1,0 +1,55 @@
+import type { ControlMessage, ControlRoutes } from '../protocol/control-messages.js';
+import { childrenOf } from '../protocol/tree.js';
+import { IocError } from '../support/errors.js';
+import { Queue } from '../support/queue.js';
+import type { Link } from '../transport/transport.js';
+import { jsonCodec } from './json-codec.js';
+import type { Outbox } from './outbox.js';
+import type { RecordReader } from './record-reader.js';
+
+/** Carries control messages. They cost no credit, and do not count as work. */
+export class Control {
+  private readonly toSelf = new Queue<ControlMessage>();
+
+  constructor(
+    private readonly link: Link,
+    private readonly outbox: Outbox,
+    private readonly wake: () => void,
+    private readonly routes: () => ControlRoutes,
+  ) {}
+
+  /** Sends at once, ahead of any messages that wait. */
+  send(rank: number, message: ControlMessage): void {
+    if (rank === this.link.rank) this.toSelf.push(message);
+    else this.outbox.sendControl(rank, message);
+    this.wake();
+  }
+
+  /** Sends behind the messages already sent to that rank. */
+  sendInTurn(rank: number, message: ControlMessage): void {
+    this.outbox.postControl(rank, message);
+  }
+
+  passDown(message: ControlMessage): void {
+    for (const child of childrenOf(this.link.rank, this.link.size)) this.send(child, message);
+  }
+
+  receive(record: RecordReader): void {
+    this.deliver(record.decode(jsonCodec) as ControlMessage, record.source);
+  }
+
+  /** Delivers one message that this rank sent to itself, if there is one. */
+  deliverOwn(): boolean {
+    const message = this.toSelf.shift();
+    if (message !== undefined) this.deliver(message, this.link.rank);
+    return message !== undefined;
+  }
+
+  private deliver(message: ControlMessage, source: number): void {
+    const routes = this.routes();
+    if (!Object.hasOwn(routes, message.kind)) {
+      throw new IocError('ERR_IOC_CORRUPT', 'Unknown control message. Run one release on every rank.');
+    }
+    routes[message.kind](message as never, source);
+  }
+}

@@ -1,0 +1,128 @@
+// The calls behind a link. The first argument of each is the link's id.
+#include "bindings/arguments.h"
+#include "engine/engine.h"
+
+namespace mpi_ioc {
+namespace {
+
+Link& OpenLinkAt(const Arguments& args) {
+  const uint32_t id = args.Id(0);
+  for (const auto& link : engine.links) {
+    if (link->id() == id && !link->closing()) return *link;
+  }
+  throw Failure{"ERR_MPI_CLOSED", "This link has been closed. Open another one."};
+}
+
+int Destination(const Arguments& args, const Link& link) {
+  constexpr const char* kExpected = "the destination to be another rank of this link";
+  const int rank = args.Integer(1, 0, INT_MAX, kExpected);
+  Require(link.IsPeer(rank), kExpected);
+  return rank;
+}
+
+Bytes Frame(const Arguments& args) {
+  const Bytes bytes = args.BytesOf(args[2]);
+  const size_t length = args.Integer(3, 1, kMaxFrameBytes, "a length from 1 to 65,536");
+  Require(length <= bytes.length, "the length to lie within the array");
+  return {bytes.data, length};
+}
+
+napi_value Open(const Arguments& args) {
+  const uint32_t id = args.Id(0);
+  const int chunk_bytes = args.Integer(2, 1, kMaxChunkBytes, "a chunk size from 1 to 2^30");
+  const int ranks_on_host = args.Integer(3, 1, INT_MAX, "a number of ranks");
+  Engine::Turn turn(args.env);
+  const Communicator own = engine.communicators.Remove(args.Id(1));
+  engine.links.push_back(std::make_unique<Link>(id, own.handle, own.rank, own.size, chunk_bytes, engine.events));
+  engine.NoteRanksOnHost(ranks_on_host);
+  engine.TickWithin(Engine::kLongestPause);
+  return nullptr;
+}
+
+napi_value Send(const Arguments& args) {
+  Engine::Turn turn(args.env);
+  Link& link = OpenLinkAt(args);
+  link.Send(args.env, Destination(args, link), Frame(args), {}, false);
+  return nullptr;
+}
+
+napi_value SendAttached(const Arguments& args) {
+  const Napi::Array list(args.env, args[4]);
+  Require(list.IsArray(), "the attachments to be an array");
+  // Reading an element can run a getter, so all are read before any address is taken, and outside the lock.
+  std::vector<Attachment> attachments;
+  for (uint32_t i = 0, count = list.Length(); i < count; i++) {
+    const Napi::Value array = list.Get(i);
+    Require(array.IsTypedArray(), "each attachment to be a Uint8Array");
+    attachments.push_back({{}, array});
+  }
+  for (Attachment& attachment : attachments) {
+    attachment.bytes = args.BytesOf(attachment.array);
+    Require(attachment.bytes.length <= UINT32_MAX, "each attachment to be shorter than 4 GiB");
+  }
+  Engine::Turn turn(args.env);
+  Link& link = OpenLinkAt(args);
+  link.Send(args.env, Destination(args, link), Frame(args), attachments, args.Flag(5));
+  return nullptr;
+}
+
+napi_value Append(const Arguments& args) {
+  Engine::Turn turn(args.env);
+  Link& link = OpenLinkAt(args);
+  link.Append(Destination(args, link), Frame(args));
+  return nullptr;
+}
+
+napi_value Flush(const Arguments& args) {
+  Engine::Turn turn(args.env);
+  OpenLinkAt(args).Flush();
+  return nullptr;
+}
+
+napi_value Receive(const Arguments& args) {
+  const Bytes into = args.BytesOf(args[1]);
+  const size_t offset = args.Integer(2, 0, INT_MAX, "an offset");
+  Require(offset + kMaxFrameBytes <= into.length, "65,536 bytes of room after the offset");
+  const bool spin = args.Flag(3);
+  Arrival arrival;
+  {
+    Engine::Turn turn(args.env);
+    if (!OpenLinkAt(args).Receive(args.env, into.data + offset, spin, engine.crowded(), arrival)) return nullptr;
+  }
+  napi_value packed;
+  napi_create_int64(args.env, arrival.source * int64_t{kMaxFrameBytes} + (arrival.length - 1), &packed);
+  if (arrival.attachments.empty()) return packed;
+  Napi::Array result = Napi::Array::New(args.env);
+  uint32_t next = 0;
+  for (const napi_value attachment : arrival.attachments) result.Set(next++, attachment);
+  result.Set(next, packed);
+  return result;
+}
+
+napi_value Watch(const Arguments& args) {
+  Engine::Turn turn(args.env);
+  const bool watched = OpenLinkAt(args).Watch();
+  if (watched) engine.TickWithin(Engine::kShortestPause);
+  return Napi::Boolean::New(args.env, watched);
+}
+
+napi_value Close(const Arguments& args) {
+  Engine::Turn turn(args.env);
+  OpenLinkAt(args).Close();
+  return nullptr;
+}
+
+}  // namespace
+
+void ExportLinkCalls(Napi::Object exports) {
+  Export<Open, 4>(exports, "linkOpen");
+  Export<Send, 4>(exports, "linkSend");
+  Export<SendAttached, 6>(exports, "linkSendAttached");
+  Export<Append, 4>(exports, "linkAppend");
+  Export<Flush, 1>(exports, "linkFlush");
+  Export<Receive, 4>(exports, "linkReceive");
+  Export<Watch, 1>(exports, "linkWatch");
+  Export<Close, 1>(exports, "linkClose");
+}
+
+}  // namespace mpi_ioc

@@ -1,0 +1,100 @@
+// All that JavaScript's thread and the progress thread share, and the lock that lets one of them at a time call MPI.
+#pragma once
+
+#include <mutex>
+
+#include "engine/progress_thread.h"
+#include "link/link.h"
+#include "operations/operations.h"
+#include "process/roll_call.h"
+
+namespace mpi_ioc {
+
+class Engine {
+ public:
+  enum class State { kNew, kBlocked, kRunning, kEnded };
+  // The id of an event about a failure that belongs to no operation or link.
+  static constexpr uint32_t kNobody = 0;
+
+  // How JavaScript's thread holds the lock.
+  class Turn {
+   public:
+    explicit Turn(napi_env env);
+    ~Turn();
+    Turn(const Turn&) = delete;
+
+   private:
+    const napi_env env_;
+  };
+
+  // Makes Start end the process with `report` if the roll call finds a rank gone.
+  void CallRoll(RollCall roll_call, std::string report);
+  // These two block, and end the process with the report `overdue` if MPI takes longer than `limit`, unless that is
+  // zero.
+  void Start(napi_env env, napi_value wake, Nanoseconds limit, std::string overdue);
+  void Finalize(Nanoseconds limit, std::string overdue);
+  [[noreturn]] void Abort(int code);
+
+  // The rest need the lock.
+  void NoteRanksOnHost(int ranks);
+  // Moves operations and closing links along, and hands over the news.
+  Events Collect(bool spin);
+  // Returns true if the progress thread takes over, and false if JavaScript should call Collect again by itself.
+  bool Rest();
+  // Makes sure that the progress thread ticks within `pause`.
+  void TickWithin(Nanoseconds pause);
+  bool crowded() const { return crowded_; }
+
+  std::atomic<State> state{State::kNew};
+  Events events;
+  Communicators communicators;
+  Operations operations{communicators, events};
+  std::vector<std::unique_ptr<Link>> links;
+
+  static constexpr Nanoseconds kShortestPause = 50 * kMicrosecond;
+  static constexpr Nanoseconds kBusyPause = 2 * kMillisecond;
+  static constexpr Nanoseconds kLongestPause = 2500 * kMicrosecond;
+
+ private:
+  void BlockWithin(Nanoseconds limit, std::string overdue);
+  Nanoseconds Step();
+  Nanoseconds MindBlockedCall();
+  Nanoseconds NextPause();
+  void Progress(bool all_links);
+  void Tick();
+
+  std::mutex mutex_;
+  ProgressThread progress_thread_;
+  napi_threadsafe_function wake_ = nullptr;
+  bool woken_ = false;
+  bool resting_ = false;
+  bool crowded_ = false;
+  Nanoseconds pause_ = ProgressThread::kUntilKicked;
+  std::atomic<bool> tick_owed_{false};
+  Nanoseconds deadline_ = 0;
+  std::string overdue_;
+  RollCall roll_call_;
+  std::string rank_gone_;
+
+  friend void KeepAlive(napi_env env, bool alive);
+};
+
+extern Engine& engine;
+
+// Whether waiting for the progress thread's call keeps the event loop running.
+void KeepAlive(napi_env env, bool alive);
+
+inline Engine::Turn::Turn(napi_env env) : env_(env) {
+  if (engine.state != State::kRunning) {
+    throw Failure{"ERR_MPI_NOT_RUNNING", "MPI is not running. Use it after init() and before the process exits."};
+  }
+  engine.mutex_.lock();
+}
+
+inline Engine::Turn::~Turn() {
+  if (engine.tick_owed_.load(std::memory_order_relaxed)) engine.Tick();
+  if (Pin::AnyDropped()) Pin::Sweep(env_);
+  engine.mutex_.unlock();
+}
+
+}  // namespace mpi_ioc

@@ -1,0 +1,94 @@
+// The MPI library, opened at run time.
+#pragma once
+
+#include <cstring>
+#include <string>
+
+#include "library/abi.h"
+#include "support/failure.h"
+
+namespace mpi_ioc {
+
+// Room for either family's MPI_Status.
+struct Status {
+  alignas(8) char bytes[32];
+  int At(int offset) const {
+    int field;
+    std::memcpy(&field, bytes + offset, sizeof field);
+    return field;
+  }
+};
+static_assert(kMpich.status_size <= sizeof(Status) && kOpenMpi.status_size <= sizeof(Status));
+
+// clang-format off
+#define MPI_IOC_FUNCTIONS(X) \
+  X(Abort, Handle, int) \
+  X(Cancel, Handle*) \
+  X(Comm_free, Handle*) \
+  X(Comm_idup, Handle, Handle*, Handle*) \
+  X(Comm_rank, Handle, int*) \
+  X(Comm_set_errhandler, Handle, Handle) \
+  X(Comm_size, Handle, int*) \
+  X(Comm_split, Handle, int, int, Handle*) \
+  X(Comm_split_type, Handle, int, int, Handle, Handle*) \
+  X(Error_class, int, int*) \
+  X(Error_string, int, char*, int*) \
+  X(Finalize, void) \
+  X(Get_count, const Status*, Handle, int*) \
+  X(Get_elements_x, const Status*, Handle, int64_t*) \
+  X(Get_library_version, char*, int*) \
+  X(Iallgather, const void*, int, Handle, void*, int, Handle, Handle, Handle*) \
+  X(Iallreduce, const void*, void*, int, Handle, Handle, Handle, Handle*) \
+  X(Ialltoall, const void*, int, Handle, void*, int, Handle, Handle, Handle*) \
+  X(Ibarrier, Handle, Handle*) \
+  X(Ibcast, void*, int, Handle, int, Handle, Handle*) \
+  X(Igather, const void*, int, Handle, void*, int, Handle, int, Handle, Handle*) \
+  X(Init_thread, int*, char***, int, int*) \
+  X(Initialized, int*) \
+  X(Iprobe, int, int, Handle, int*, Status*) \
+  X(Irecv, void*, int, Handle, int, int, Handle, Handle*) \
+  X(Ireduce, const void*, void*, int, Handle, Handle, int, Handle, Handle*) \
+  X(Iscatter, const void*, int, Handle, void*, int, Handle, int, Handle, Handle*) \
+  X(Isend, const void*, int, Handle, int, int, Handle, Handle*) \
+  X(Op_create, void (*)(void*, void*, int*, void*), int, Handle*) \
+  X(Reduce_local, const void*, void*, int, Handle, Handle) \
+  X(Test, Handle*, int*, Status*) \
+  X(Testsome, int, void*, int*, int*, void*) \
+  X(Wait, Handle*, Status*)
+// clang-format on
+
+struct Library {
+  // Opens `file` and keeps it, unless it is no MPI that we know, or `family` is given and it is of the other one.
+  void Open(const std::string& file, const std::string& family);
+  std::string Version() const;
+  Failure Explain(int error) const;
+
+  const Abi* abi = nullptr;
+  std::string path;
+  Handle comm_world, comm_self, comm_null, info_null, errors_return;
+  Handle datatypes[kDatatypes];
+  Handle reductions[kReductions];
+#define X(name, ...) int (*name)(__VA_ARGS__);
+  MPI_IOC_FUNCTIONS(X)
+#undef X
+};
+
+extern Library& mpi;
+
+inline void Check(int error) {
+  if (error != 0) throw mpi.Explain(error);
+}
+
+// Tests a request, which is gone once this has returned true.
+inline bool Finished(Handle& request, Status& status) {
+  int finished = 0;
+  Check(mpi.Test(&request, &finished, &status));
+  return finished != 0;
+}
+
+inline bool Finished(Handle& request) {
+  Status unused;
+  return Finished(request, unused);
+}
+
+}  // namespace mpi_ioc

@@ -1,0 +1,99 @@
+#include "operations/call.h"
+
+#include <climits>
+
+#include "library/reductions.h"
+
+namespace mpi_ioc {
+namespace {
+
+void RequireShares(const Elements& whole, const Elements& share, size_t shares) {
+  Require(whole.array && share.array && whole.type == share.type && whole.count == share.count * shares,
+          "two typed arrays of one class and of matching lengths");
+}
+
+void RequireReduction(const Call& call) {
+  const bool real = call.data.type == kFloat || call.data.type == kDouble;
+  Require(call.detail >= 0 && call.detail < (real ? kLand : kReductions), "a reduction that suits the array");
+}
+
+}  // namespace
+
+void Validate(const Call& call, const Communicator& communicator) {
+  const auto& [kind, data, into, peer, detail] = call;
+  const size_t size = communicator.size;
+  const bool root = peer == communicator.rank;
+  Require(data.count <= INT_MAX && into.count <= INT_MAX, "fewer than 2^31 elements");
+  const bool may_be_any = kind == Kind::kReceive || kind == Kind::kProbe || kind == Kind::kSplit;
+  Require(peer >= (may_be_any ? kAny : 0) && (peer < communicator.size || kind == Kind::kSplit), "a rank");
+
+  switch (kind) {
+    case Kind::kSend:
+      return Require(data.array && detail >= 0, "a typed array and a tag");
+    case Kind::kReceive:
+      return Require(into.array && detail >= kAny, "a typed array and a tag");
+    case Kind::kProbe:
+      return Require(detail >= kAny, "a tag");
+    case Kind::kBroadcast:
+      return Require(data.array, "a typed array");
+    case Kind::kReduce:
+      RequireReduction(call);
+      return RequireShares(root ? into : data, data, 1);
+    case Kind::kAllreduce:
+      RequireReduction(call);
+      return RequireShares(into, data, 1);
+    case Kind::kGather:
+      return root ? RequireShares(into, data, size) : Require(data.array, "a typed array");
+    case Kind::kAllgather:
+      return RequireShares(into, data, size);
+    case Kind::kScatter:
+      return root ? RequireShares(data, into, size) : Require(into.array, "a typed array");
+    case Kind::kAlltoall:
+      Require(data.count % size == 0, "as many elements for one rank as for another");
+      return RequireShares(into, data, 1);
+    default:
+      return;
+  }
+}
+
+Handle Begin(const Call& call, const Communicator& communicator, Handle* created) {
+  // An empty array may have no address, and MPICH refuses two equal ones.
+  static int64_t nowhere[2];
+  void* data = call.data.count ? call.data.data : &nowhere[0];
+  void* into = call.into.count ? call.into.data : &nowhere[1];
+  const Elements& lead = call.kind == Kind::kScatter ? call.into : call.data;
+  const int count = call.kind == Kind::kAlltoall ? lead.count / communicator.size : lead.count;
+  const Handle type = mpi.datatypes[lead.type];
+  const Handle comm = communicator.handle;
+  Handle request = 0;
+
+  auto reduction = [&] { return ReductionFor(static_cast<Reduction>(call.detail), lead.type); };
+  auto begin = [&] {
+    switch (call.kind) {
+      case Kind::kSend:
+        return mpi.Isend(data, count, type, call.peer, call.detail, comm, &request);
+      case Kind::kBroadcast:
+        return mpi.Ibcast(data, count, type, call.peer, comm, &request);
+      case Kind::kReduce:
+        return mpi.Ireduce(data, into, count, type, reduction(), call.peer, comm, &request);
+      case Kind::kAllreduce:
+        return mpi.Iallreduce(data, into, count, type, reduction(), comm, &request);
+      case Kind::kGather:
+        return mpi.Igather(data, count, type, into, count, type, call.peer, comm, &request);
+      case Kind::kAllgather:
+        return mpi.Iallgather(data, count, type, into, count, type, comm, &request);
+      case Kind::kScatter:
+        return mpi.Iscatter(data, count, type, into, count, type, call.peer, comm, &request);
+      case Kind::kAlltoall:
+        return mpi.Ialltoall(data, count, type, into, count, type, comm, &request);
+      case Kind::kDuplicate:
+        return mpi.Comm_idup(comm, created, &request);
+      default:
+        return mpi.Ibarrier(comm, &request);
+    }
+  };
+  Check(begin());
+  return request;
+}
+
+}  // namespace mpi_ioc

@@ -1,0 +1,58 @@
+// One call of the Communicator API, and how it maps to MPI.
+#pragma once
+
+#include <node_api.h>
+
+#include "library/communicators.h"
+
+namespace mpi_ioc {
+
+// In the order of `Kind` in src/addon/addon.ts.
+enum class Kind {
+  kSend,
+  kReceive,
+  kProbe,
+  kBarrier,
+  kBroadcast,
+  kReduce,
+  kAllreduce,
+  kGather,
+  kAllgather,
+  kScatter,
+  kAlltoall,
+  kDuplicate,
+  kSplit,
+  kSplitByHost,
+  kCount,
+};
+
+// Stands for any source, any tag, or no colour.
+constexpr int kAny = -1;
+
+struct Elements {
+  napi_value array = nullptr;  // Null when the call has no such array.
+  void* data = nullptr;
+  size_t count = 0;
+  Datatype type = kByte;
+
+  size_t byte_length() const {
+    constexpr size_t kBytes[kDatatypes] = {1, 1, 2, 2, 4, 4, 8, 8, 4, 8, 1};
+    return count * kBytes[type];
+  }
+};
+
+struct Call {
+  Kind kind;
+  Elements data;
+  Elements into;
+  int peer;    // Destination, source, root or colour.
+  int detail;  // Tag, reduction or key.
+};
+
+// Throws unless MPI would stay inside the call's arrays and the communicator.
+void Validate(const Call& call, const Communicator& communicator);
+// Starts anything but a receive or a probe, and returns the request.
+// A duplicate appears in `created`; a split only starts its barrier.
+Handle Begin(const Call& call, const Communicator& communicator, Handle* created);
+
+}  // namespace mpi_ioc

@@ -1,0 +1,66 @@
+import { addon } from '../addon/addon.js';
+import { MpiError } from '../support/errors.js';
+import { type Abi, detectLauncher, type Launcher } from './launcher.js';
+import { protectProcess } from './protect-process.js';
+import { candidates } from './search.js';
+
+/** Which MPI is in use, and why. */
+export interface LibraryInfo {
+  /** The binary interface. Intel MPI, MVAPICH and Cray MPICH have MPICH's. */
+  readonly abi: 'mpich' | 'openmpi';
+  /** The file that was loaded. */
+  readonly path: string;
+  /** The library's name and release, in its own words. */
+  readonly version: string;
+  /** What started this process. `'hydra'` is MPICH's mpiexec. */
+  readonly launcher: 'hydra' | 'openmpi' | 'slurm' | 'pmi' | 'pmix' | 'none';
+  /** Why this library was chosen, as a sentence. */
+  readonly reason: string;
+}
+
+/** How to get each MPI. */
+export const INSTALL: Record<Abi, string> = {
+  mpich: '`apt install mpich` or `dnf install mpich`',
+  openmpi: '`apt install openmpi-bin` or `dnf install openmpi`',
+};
+
+let chosen: LibraryInfo | undefined;
+
+/** Says which MPI library this process uses. It loads the library if need be, but does not start MPI. */
+export function libraryInfo(): LibraryInfo {
+  return (chosen ??= Object.freeze(choose(detectLauncher())));
+}
+
+function choose(launcher: Launcher): LibraryInfo {
+  const native = addon();
+  protectProcess();
+  const override = process.env.MPI_IOC_LIBRARY;
+  const attempts = override
+    ? [{ file: override, abi: '' }]
+    : launcher.abis.flatMap((abi) => candidates(abi).map((file) => ({ file, abi })));
+  const tried = new Set<string>();
+  for (const { file, abi } of attempts) {
+    try {
+      const library = native.openLibrary(file, abi);
+      const version = library.version.split(/[\n,]/)[0].replace(/\s+/g, ' ').trim();
+      const reason = override ? 'MPI_IOC_LIBRARY names it.' : reasonFor(launcher);
+      return { ...library, version, launcher: launcher.name, reason };
+    } catch (error) {
+      tried.add(`  ${file}: ${(error as Error).message.replace(`${file}: `, '')}`);
+    }
+  }
+  const problem = override
+    ? 'The library that MPI_IOC_LIBRARY names cannot be used.'
+    : `No MPI library was found${launcher.name === 'none' ? '' : ` for ${launcher.description}`}.`;
+  throw new MpiError(
+    'ERR_MPI_NO_LIBRARY',
+    `${problem} Tried:\n${[...tried].join('\n')}\nInstall one with ${INSTALL[launcher.abis[0]]}, load your ` +
+      "cluster's MPI module, or set MPI_IOC_LIBRARY to the path of the library.",
+  );
+}
+
+function reasonFor(launcher: Launcher): string {
+  return launcher.name === 'none'
+    ? 'No launcher started this process, and this is the first library that was found.'
+    : `It is the first library found that suits ${launcher.description}, which started this process.`;
+}

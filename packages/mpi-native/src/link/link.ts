@@ -1,0 +1,163 @@
+import { markAsUntransferable } from 'node:worker_threads';
+import { type Addon, addon, type Identity } from '../addon/addon.js';
+import { eventCame, expectEvent, forget, hold, listen, release } from '../addon/events.js';
+import { type ExitHook, exitHooks, failJob } from '../process/exit.js';
+import { abortJob, describe } from '../process/report.js';
+import { isResizable } from '../support/checks.js';
+import type { MpiError } from '../support/errors.js';
+import type { Arrival, Link, LinkEvents } from './transport-types.js';
+
+const MAX_FRAME_BYTES = 65536;
+/** `LinkNews` in native/link/link.h. */
+const CLOSED = 1;
+
+/** Who is to answer `watch`. */
+enum Answerer {
+  Nobody,
+  NextTurn,
+  ProgressThread,
+}
+
+/** Keeps the arrays' memory from being taken from under MPI. Returns false if they have to be copied instead. */
+function holdInPlace(arrays: readonly Uint8Array[]): boolean {
+  if (arrays.some(isResizable)) return false;
+  for (const { buffer } of arrays) markAsUntransferable(buffer);
+  return true;
+}
+
+/** A link over a communicator of its own. Each hot call is one call of the addon. */
+export class MpiLink implements Link, ExitHook {
+  readonly rank: number;
+  readonly size: number;
+  readonly hostNames: readonly string[];
+  readonly #native: Addon = addon();
+  readonly #id: number;
+  readonly #events: LinkEvents;
+  readonly #arrival = { source: 0, length: 0, attachments: undefined as Uint8Array[] | undefined };
+  #answerer = Answerer.Nobody;
+  #failure: MpiError | undefined;
+  #closing: Promise<void> | undefined;
+  #settleClose: ((error?: MpiError) => void) | undefined;
+
+  constructor(communicator: Identity, hostNames: readonly string[], chunkBytes: number, events: LinkEvents) {
+    this.rank = communicator.rank;
+    this.size = communicator.size;
+    this.hostNames = hostNames;
+    this.#events = events;
+    this.#id = listen((error, news) => this.#onEvent(error, news));
+    const ranksOnHost = hostNames.filter((name) => name === hostNames[this.rank]).length;
+    this.#native.linkOpen(this.#id, communicator.id, chunkBytes, ranksOnHost);
+    exitHooks.add(this);
+  }
+
+  send(
+    destination: number,
+    bytes: Uint8Array,
+    length: number,
+    attachments?: readonly Uint8Array[],
+    stable = false,
+  ): void {
+    if (attachments === undefined) this.#native.linkSend(this.#id, destination, bytes, length);
+    else
+      this.#native.linkSendAttached(
+        this.#id,
+        destination,
+        bytes,
+        length,
+        attachments,
+        stable && holdInPlace(attachments),
+      );
+    // A reply is likely, and polling finds it sooner than the progress thread would.
+    if (this.#answerer === Answerer.ProgressThread) this.#answerNextTurn();
+  }
+
+  append(destination: number, bytes: Uint8Array, length: number): void {
+    this.#native.linkAppend(this.#id, destination, bytes, length);
+    if (this.#answerer === Answerer.ProgressThread) this.#answerNextTurn();
+  }
+
+  flush(): void {
+    if (this.#closing === undefined) this.#native.linkFlush(this.#id);
+  }
+
+  receive(into: Uint8Array, offset: number, spin: boolean): Arrival | undefined {
+    if (this.#closing !== undefined) return undefined;
+    const result = this.#native.linkReceive(this.#id, into, offset, spin);
+    if (result === undefined) return undefined;
+    const plain = typeof result === 'number';
+    const packed = plain ? result : (result.pop() as number);
+    const arrival = this.#arrival;
+    arrival.source = Math.floor(packed / MAX_FRAME_BYTES);
+    arrival.length = (packed % MAX_FRAME_BYTES) + 1;
+    arrival.attachments = plain ? undefined : (result as Buffer[]).map(({ buffer }) => new Uint8Array(buffer));
+    return arrival;
+  }
+
+  watch(): void {
+    if (this.#closing !== undefined || this.#answerer !== Answerer.Nobody) return;
+    if (this.#native.linkWatch(this.#id)) this.#setAnswerer(Answerer.ProgressThread);
+    else this.#answerNextTurn();
+  }
+
+  close(): Promise<void> {
+    return (this.#closing ??= new Promise((resolve, reject) => {
+      this.#setAnswerer(Answerer.Nobody);
+      if (this.#failure) throw this.#failure;
+      this.#native.linkClose(this.#id);
+      this.#settleClose = (error) => (error ? reject(error) : resolve());
+      expectEvent();
+    }));
+  }
+
+  abort(error: Error): never {
+    if (!(error instanceof Error)) return failJob(error);
+    const { code } = error as { code?: unknown };
+    const headline = typeof code === 'string' ? `${error.message} [${code}]` : error.message;
+    return abortJob(
+      1,
+      headline,
+      'cause' in error ? describe(error.cause) : error.stack?.match(/^ +at .*/gm)?.join('\n'),
+    );
+  }
+
+  leave(): void {
+    if (this.#failure) throw this.#failure;
+    if (this.#closing !== undefined) return;
+    this.#events.exiting();
+    void this.close();
+  }
+
+  #setAnswerer(answerer: Answerer): void {
+    if (this.#answerer === Answerer.ProgressThread) release();
+    if (answerer === Answerer.ProgressThread) hold();
+    this.#answerer = answerer;
+  }
+
+  #answerNextTurn(): void {
+    this.#setAnswerer(Answerer.NextTurn);
+    setImmediate(this.#answer);
+  }
+
+  readonly #answer = (): void => {
+    if (this.#answerer !== Answerer.NextTurn) return;
+    this.#answerer = Answerer.Nobody;
+    this.#events.readable();
+  };
+
+  #onEvent(error: MpiError | undefined, news: number): void {
+    if (!error && news !== CLOSED) {
+      if (this.#answerer === Answerer.ProgressThread) this.#answerNextTurn();
+      return;
+    }
+    forget(this.#id);
+    this.#failure = error;
+    if (!error) exitHooks.delete(this);
+    if (this.#settleClose) {
+      eventCame();
+      this.#settleClose(error);
+    } else if (error) {
+      this.#setAnswerer(Answerer.Nobody);
+      setImmediate(() => this.#events.failed(error));
+    }
+  }
+}

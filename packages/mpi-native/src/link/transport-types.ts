@@ -1,0 +1,53 @@
+// The shape of a transport, as @mpi-ioc/ioc-core expects it. It is repeated so that neither package needs the other.
+
+/** A way to reach the other ranks. Each dispatcher opens one link. */
+export interface Transport {
+  /** Every rank opens its links in the same order. */
+  open(events: LinkEvents): Promise<Link>;
+}
+
+/** What a link tells its dispatcher. */
+export interface LinkEvents {
+  /** Answers `Link.watch`. It may be a false alarm. */
+  readable(): void;
+  /** The link has failed. */
+  failed(error: Error): void;
+  /** The process is exiting with code 0 and this link open. The last chance to `send` or `abort`. */
+  exiting(): void;
+}
+
+/** A frame that has come in. The next `receive` reuses this object. */
+export interface Arrival {
+  readonly source: number;
+  readonly length: number;
+  /** Each fills an ArrayBuffer of its own, which now belongs to the receiver. */
+  readonly attachments: readonly Uint8Array[] | undefined;
+}
+
+/** Moves frames of 1 to 65,536 bytes to other ranks: whole, once, and in order between any two. No call blocks. */
+export interface Link {
+  readonly rank: number;
+  readonly size: number;
+  /** By rank. Two ranks have the same name exactly when they share a host. */
+  readonly hostNames: readonly string[];
+  /** Sends one frame. Attachments are copied, unless the caller promises that they are `stable`. */
+  send(
+    destination: number,
+    bytes: Uint8Array,
+    length: number,
+    attachments?: readonly Uint8Array[],
+    stable?: boolean,
+  ): void;
+  /** Joins bytes into a frame that leaves at `flush`, or by itself within a few milliseconds. */
+  append(destination: number, bytes: Uint8Array, length: number): void;
+  /** Sends what was appended. */
+  flush(): void;
+  /** Copies the next frame to `offset`, where 65,536 bytes are free. With `spin`, polls for about 40 µs. */
+  receive(into: Uint8Array, offset: number, spin: boolean): Arrival | undefined;
+  /** Asks for one `readable` event, and keeps the process alive until then, or `close`. */
+  watch(): void;
+  /** Resolves once every rank has closed. Frames that were never received are discarded. */
+  close(): Promise<void>;
+  /** Prints the error's message and its cause, and ends the job on every rank. */
+  abort(error: Error): void;
+}

@@ -1,0 +1,179 @@
+import { ANY, Kind } from '../addon/addon.js';
+import { abortOnRequest } from '../process/exit.js';
+import {
+  apart,
+  checkArray,
+  checkInteger,
+  checkOp,
+  checkOptions,
+  checkShares,
+  invalid,
+  MAX_INT,
+  type ReduceOp,
+  type TypedArray,
+} from '../support/checks.js';
+import { MpiError } from '../support/errors.js';
+import type { Call, Group } from './group.js';
+
+/**
+ * A set of ranks that exchange typed arrays, whose class gives the MPI datatype. Get the first from `init()`.
+ *
+ * Leave an array alone until the promise of its call has settled. Every rank must call the collectives (all but
+ * `send`, `receive`, `probe` and `abort`) in the same order. They are MPI's non-blocking ones.
+ */
+export class Communicator {
+  /** This process's number, from 0. */
+  readonly rank: number;
+  /** The number of ranks. */
+  readonly size: number;
+  readonly #group: Group;
+
+  private constructor(group: Group) {
+    this.rank = group.rank;
+    this.size = group.size;
+    this.#group = group;
+  }
+
+  /** @internal */
+  static of(group: Group): Communicator {
+    return new Communicator(group);
+  }
+
+  /** @internal */
+  static groupOf(value: unknown): Group {
+    if (typeof value === 'object' && value !== null && #group in value) return value.#group;
+    throw invalid('communicator', 'a Communicator', value);
+  }
+
+  /** Resolves once `data` may be changed, which does not mean that it has arrived. `tag` is 0 by default. */
+  async send(data: TypedArray, options: { dest: number; tag?: number }): Promise<void> {
+    const { dest, tag = 0 } = checkOptions(options, ['dest', 'tag']);
+    const envelope = { peer: this.#rank('dest', dest), detail: checkInteger('tag', tag, 0, MAX_INT) };
+    await this.#group.start(Kind.Send, { data: checkArray('data', data), ...envelope });
+  }
+
+  /** Fills the first `count` elements of `into` with a message, by default from any source and with any tag. */
+  async receive(
+    into: TypedArray,
+    options: { source?: number; tag?: number } = {},
+  ): Promise<{ source: number; tag: number; count: number }> {
+    const call = { into: checkArray('into', into), ...this.#filter(options) };
+    const [source, tag, bytes] = await this.#group.start(Kind.Receive, call);
+    if (bytes % into.BYTES_PER_ELEMENT !== 0) {
+      const problem = `The ${bytes} bytes from rank ${source} are no whole number of ${into[Symbol.toStringTag]} elements.`;
+      throw new MpiError('ERR_MPI_TYPE_MISMATCH', `${problem} Receive into the class that was sent.`);
+    }
+    return { source, tag, count: bytes / into.BYTES_PER_ELEMENT };
+  }
+
+  /** Waits for a message and describes it, leaving it to be received. */
+  async probe(
+    options: { source?: number; tag?: number } = {},
+  ): Promise<{ source: number; tag: number; byteLength: number }> {
+    const [source, tag, byteLength] = await this.#group.start(Kind.Probe, this.#filter(options));
+    return { source, tag, byteLength };
+  }
+
+  /** Resolves once every rank has called it. */
+  async barrier(): Promise<void> {
+    await this.#group.collective(Kind.Barrier);
+  }
+
+  /** Copies the root's `data` into that of every other rank. */
+  async broadcast(data: TypedArray, options: { root: number }): Promise<void> {
+    await this.#group.collective(Kind.Broadcast, { data: checkArray('data', data), peer: this.#root(options) });
+  }
+
+  /** Combines all ranks' `data`, element by element, in the root's `into`. The others' `into` is ignored. */
+  async reduce<T extends TypedArray>(
+    data: T,
+    into: T | undefined,
+    options: { op: ReduceOp; root: number },
+  ): Promise<void> {
+    const { op, root } = checkOptions(options, ['op', 'root']);
+    const detail = checkOp(op, checkArray('data', data));
+    const peer = this.#rank('root', root);
+    const arrays = peer === this.rank ? apart(data, checkShares('into', into, data, 1)) : { data };
+    await this.#group.collective(Kind.Reduce, { ...arrays, peer, detail });
+  }
+
+  /** Combines all ranks' `data`, element by element, in every rank's `into`, which may be `data` itself. */
+  async allreduce<T extends TypedArray>(data: T, into: T, options: { op: ReduceOp }): Promise<void> {
+    const detail = checkOp(checkOptions(options, ['op']).op, checkArray('data', data));
+    await this.#group.collective(Kind.Allreduce, { ...apart(data, checkShares('into', into, data, 1)), detail });
+  }
+
+  /** Lays all ranks' `data` end to end in the root's `into`. The others' `into` is ignored. */
+  async gather<T extends TypedArray>(data: T, into: T | undefined, options: { root: number }): Promise<void> {
+    checkArray('data', data);
+    const peer = this.#root(options);
+    const arrays = peer === this.rank ? apart(data, checkShares('into', into, data, this.size)) : { data };
+    await this.#group.collective(Kind.Gather, { ...arrays, peer });
+  }
+
+  /** Lays all ranks' `data` end to end in every rank's `into`. */
+  async allgather<T extends TypedArray>(data: T, into: T): Promise<void> {
+    checkShares('into', into, checkArray('data', data), this.size);
+    await this.#group.collective(Kind.Allgather, apart(data, into));
+  }
+
+  /** Deals the root's `data` out in equal parts, one to each rank's `into`. The others' `data` is ignored. */
+  async scatter<T extends TypedArray>(data: T | undefined, into: T, options: { root: number }): Promise<void> {
+    checkArray('into', into);
+    const peer = this.#root(options);
+    const arrays = peer === this.rank ? apart(checkShares('data', data, into, this.size), into) : { into };
+    await this.#group.collective(Kind.Scatter, { ...arrays, peer });
+  }
+
+  /** Part j of rank i's `data` becomes part i of rank j's `into`. */
+  async alltoall<T extends TypedArray>(data: T, into: T): Promise<void> {
+    if (checkArray('data', data).length % this.size !== 0) throw invalid('data', `${this.size} equal parts`, data);
+    await this.#group.collective(Kind.Alltoall, apart(data, checkShares('into', into, data, 1)));
+  }
+
+  /** Gives the ranks of each `color` a communicator of their own, in the order of `key` and then of rank. */
+  split(options: { color: number; key?: number }): Promise<Communicator>;
+  /** A rank whose `color` is null joins none. */
+  split(options: { color: number | null; key?: number }): Promise<Communicator | null>;
+  async split(options: { color: number | null; key?: number }): Promise<Communicator | null> {
+    const { color, key = 0 } = checkOptions(options, ['color', 'key']);
+    const peer = color === null ? ANY : checkInteger('color', color, 0, MAX_INT);
+    const group = await this.#group.split(Kind.Split, { peer, detail: checkInteger('key', key, -MAX_INT, MAX_INT) });
+    return color === null ? null : new Communicator(group);
+  }
+
+  /** The same ranks in a new communicator, whose messages never mix with this one's. */
+  async duplicate(): Promise<Communicator> {
+    return new Communicator(await this.#group.duplicate());
+  }
+
+  /** Gives back a communicator from `split` or `duplicate`, once its operations have settled. */
+  async free(): Promise<void> {
+    if (this.#group.isWorld) {
+      throw new MpiError('ERR_MPI_INVALID_ARGUMENT', 'The world cannot be freed. It ends with the process.');
+    }
+    this.#group.free();
+    await this.#group.afterFree?.();
+  }
+
+  /** Ends the whole job at once, with an exit code from 1 to 255. */
+  abort(code: number = 1): never {
+    return abortOnRequest(checkInteger('code', code, 1, 255));
+  }
+
+  #rank(name: string, rank: number): number {
+    return checkInteger(name, rank, 0, this.size - 1);
+  }
+
+  #root(options: { root: number }): number {
+    return this.#rank('root', checkOptions(options, ['root']).root);
+  }
+
+  #filter(options: { source?: number; tag?: number }): Call {
+    const { source, tag } = checkOptions(options, ['source', 'tag']);
+    return {
+      peer: source === undefined ? ANY : this.#rank('source', source),
+      detail: tag === undefined ? ANY : checkInteger('tag', tag, 0, MAX_INT),
+    };
+  }
+}

@@ -1,0 +1,121 @@
+import { addon, type Identity, Kind } from '../addon/addon.js';
+import { eventCame, expectEvent, forget, listen } from '../addon/events.js';
+import { countCalls } from '../process/exit.js';
+import { MpiError } from '../support/errors.js';
+
+/** The arguments of an operation: see `Addon.begin`. */
+export interface Call {
+  readonly data?: ArrayBufferView;
+  readonly into?: ArrayBufferView;
+  readonly peer?: number;
+  readonly detail?: number;
+}
+
+/** The three numbers of an operation's event. */
+export type Outcome = [number, number, number];
+
+const ignore = (): void => {};
+
+// A split blocks for a moment, so two of them must not be reached in different orders by different ranks.
+let lastSplit: Promise<unknown> = Promise.resolve();
+
+/** A native communicator: it starts operations with unchecked arguments, and keeps collectives in order. */
+export class Group implements Identity {
+  readonly id: number;
+  readonly rank: number;
+  readonly size: number;
+  /** Winds up what was built on this communicator and lasts as long as it does. */
+  afterFree: (() => Promise<void>) | undefined;
+  #unfinished = 0;
+  #freed = false;
+  // Making a communicator takes several rounds on this one, and a collective must not slip in between them.
+  #gate: Promise<unknown> | undefined;
+
+  constructor({ id, rank, size }: Identity) {
+    this.id = id;
+    this.rank = rank;
+    this.size = size;
+  }
+
+  /** Whether this is MPI_COMM_WORLD. */
+  get isWorld(): boolean {
+    return this.id === 0;
+  }
+
+  /** Starts an operation at once. */
+  start(kind: Kind, { data, into, peer = 0, detail = 0 }: Call = {}): Promise<Outcome> {
+    return new Promise((resolve, reject) => {
+      this.checkUsable();
+      const id = listen((error, ...outcome) => {
+        forget(id);
+        this.#count(-1);
+        eventCame();
+        if (error) reject(error);
+        else resolve(outcome);
+      });
+      try {
+        addon().begin(id, this.id, kind, data, into, peer, detail);
+      } catch (error) {
+        forget(id);
+        throw error;
+      }
+      this.#count(1);
+      expectEvent();
+    });
+  }
+
+  /** Starts a collective after those that were asked for before it. */
+  collective(kind: Kind, call?: Call): Promise<Outcome> {
+    if (!this.#gate) return this.start(kind, call);
+    let outcome: Promise<Outcome>;
+    const started = this.#exclusively(() => void (outcome = this.start(kind, call)));
+    return started.then(() => outcome);
+  }
+
+  /** A new communicator of the same ranks. */
+  async duplicate(): Promise<Group> {
+    const [id, rank, size] = await this.#exclusively(() => this.start(Kind.Duplicate));
+    return new Group({ id, rank, size });
+  }
+
+  /** A new communicator of some of the ranks. Its size is 0 on a rank that is left out. */
+  async split(kind: Kind.Split | Kind.SplitByHost, call?: Call): Promise<Group> {
+    const earlier = lastSplit;
+    const outcome = this.#exclusively(() => earlier.then(() => this.start(kind, call)));
+    lastSplit = outcome.catch(ignore);
+    const [id, rank, size] = await outcome;
+    return new Group({ id, rank, size });
+  }
+
+  /** Gives the communicator back to MPI. */
+  free(): void {
+    this.checkUsable();
+    if (this.#unfinished > 0) {
+      throw new MpiError('ERR_MPI_BUSY', 'This communicator has unfinished operations. Await them before free().');
+    }
+    addon().free(this.id);
+    this.#freed = true;
+  }
+
+  /** Throws after `free`. */
+  checkUsable(): void {
+    if (this.#freed) throw new MpiError('ERR_MPI_CLOSED', 'This communicator has been freed. Use another one.');
+  }
+
+  #count(change: 1 | -1): void {
+    this.#unfinished += change;
+    countCalls(change);
+  }
+
+  async #exclusively<T>(work: () => T | Promise<T>): Promise<T> {
+    const result = this.#gate ? this.#gate.then(work) : Promise.resolve(work());
+    const gate = (this.#gate = result.catch(ignore));
+    this.#count(1);
+    try {
+      return await result;
+    } finally {
+      this.#count(-1);
+      if (this.#gate === gate) this.#gate = undefined;
+    }
+  }
+}

@@ -1,0 +1,46 @@
+import { addon, type Identity } from '../addon/addon.js';
+import { wake } from '../addon/events.js';
+import { hydraProxy } from '../library/ancestors.js';
+import { checkPmiDescriptor, checkWorld, detectLauncher, type Launcher } from '../library/launcher.js';
+import { libraryInfo } from '../library/library.js';
+import { superviseProcess } from '../process/exit.js';
+import { deferredReport, writeOutputAtOnce } from '../process/report.js';
+import { MpiError } from '../support/errors.js';
+import { startLimitMs, startTimeout } from '../support/settings.js';
+import { Communicator } from './communicator.js';
+import { Group } from './group.js';
+
+let started: { launcher: Launcher; identity: Identity } | undefined;
+let world: Communicator | undefined;
+
+/**
+ * Starts MPI if need be, and returns the communicator of all ranks. The first call blocks until they have all made
+ * it. It makes no collective call, so ranks in other languages can share the job.
+ *
+ * From here on, MPI is finalized when the process exits with code 0, and any other exit ends the whole job.
+ */
+export function init(): Communicator {
+  if (world) return world;
+  const { launcher, identity } = (started ??= start());
+  checkWorld(launcher, identity, libraryInfo());
+  return (world = Communicator.of(new Group(identity)));
+}
+
+function start(): { launcher: Launcher; identity: Identity } {
+  const launcher = detectLauncher();
+  if (libraryInfo().abi === 'mpich') checkPmiDescriptor();
+  const overdue = deferredReport(launcher.rank, startTimeout('started MPI'));
+  const proxy = launcher.name === 'hydra' ? hydraProxy() : undefined;
+  const gone = deferredReport(launcher.rank, rankGone());
+  writeOutputAtOnce();
+  const identity = addon().start(wake, launcher.ranksOnHost || 1, startLimitMs(), overdue, proxy ?? 0, gone);
+  superviseProcess(identity.size > 1 ? identity.rank : (launcher.rank ?? 0));
+  return { launcher, identity };
+}
+
+function rankGone(): MpiError {
+  return new MpiError(
+    'ERR_MPI_RANK_LEFT',
+    'Another rank on this host ended before it started MPI, so the job cannot start. Look for its output above.',
+  );
+}

@@ -1,0 +1,127 @@
+// Ends MPI with the process: finalized after success, aborted after failure.
+import { addon } from '../addon/addon.js';
+import { anyExpected, deliver } from '../addon/events.js';
+import { MpiError } from '../support/errors.js';
+import { abortJob, deferredReport, describe, whoIs } from './report.js';
+
+/** Something that other ranks wait for, and that has to be wound up before MPI is finalized. */
+export interface ExitHook {
+  /** The process is exiting with code 0. Operations may be started, but no promise will settle any more. */
+  leave(): void;
+}
+
+/** How the ranks enter MPI_Finalize together: they meet, then leave MPI alone for a while. */
+export interface FinalizeBarrier {
+  /** Starts a barrier. */
+  meet(): void;
+  readonly quietMs: number;
+  /** As every rank has come, MPI_Finalize can have a time limit; 0 is none. */
+  readonly limitMs: number;
+  readonly overdue: MpiError;
+}
+
+const UNFINISHED_PATIENCE_MS = 2000;
+const UNSETTLED_AWAIT = 13;
+
+/** What is wound up at exit, in the order of adding. */
+export const exitHooks = new Set<ExitHook>();
+
+let worldRank: number | undefined;
+let uncaught: { thrown: unknown; origin: string } | undefined;
+let unfinishedCalls = 0;
+let finalizeBarrier: FinalizeBarrier | undefined;
+
+/** Every rank of the world must call it, or none. */
+export function gatherBeforeFinalize(plan: FinalizeBarrier): void {
+  finalizeBarrier = plan;
+}
+
+/** Counts the calls that have started and not ended. */
+export function countCalls(change: 1 | -1): void {
+  unfinishedCalls += change;
+}
+
+/** Ends the job because of an error that no caller could recover from. */
+export function failJob(error: unknown): never {
+  return abortJob(1, `${whoIs(worldRank)} failed:`, describe(error));
+}
+
+/** Ends the job because the program asks for it. */
+export function abortOnRequest(code: number): never {
+  return abortJob(code, `${whoIs(worldRank)} aborted the job with code ${code}:`, callersOf(abortOnRequest));
+}
+
+/** Call once, as soon as MPI has started. */
+export function superviseProcess(rank: number | undefined): void {
+  worldRank = rank;
+  process.on('uncaughtExceptionMonitor', (thrown, origin) => {
+    const handled = process.listenerCount('uncaughtException') > 0 || process.hasUncaughtExceptionCaptureCallback();
+    if (!handled) uncaught = { thrown, origin };
+  });
+  process.on('exit', onExit);
+  // Stay the last listener: an abort would skip later ones, and they may yet change the exit code.
+  (process as NodeJS.EventEmitter).on('newListener', (event, listener) => {
+    if (event === 'exit' && listener !== onExit) queueMicrotask(() => process.off('exit', onExit).on('exit', onExit));
+  });
+}
+
+/** The stack below `callee`, or nothing if that is not running. */
+function callersOf(callee: (code: number) => never): string | undefined {
+  const trace: { stack?: unknown } = {};
+  Error.captureStackTrace(trace, callee);
+  return String(trace.stack).split('\n').slice(1).join('\n') || undefined;
+}
+
+function onExit(given: number): void {
+  const code = Number(process.exitCode ?? given) & 0xff;
+  if (uncaught) {
+    const kind = uncaught.origin === 'unhandledRejection' ? 'an unhandled rejection' : 'an uncaught exception';
+    abortJob(code || 1, `${whoIs(worldRank)} failed with ${kind}:`, describe(uncaught.thrown));
+  }
+  if (code !== 0) {
+    const hint = code === UNSETTLED_AWAIT ? ', as Node does when a top-level await can never settle' : '';
+    // eslint-disable-next-line @typescript-eslint/unbound-method -- it is looked for on the stack, not called
+    const stack = callersOf(process.exit);
+    abortJob(code, `${whoIs(worldRank)} exited with code ${code}${hint}, which ends the job.`, stack);
+  }
+  try {
+    windUp();
+  } catch (error) {
+    failJob(error);
+  }
+}
+
+function windUp(): void {
+  addon().cancelReceives();
+  if (!waitWhile(() => unfinishedCalls > 0, UNFINISHED_PATIENCE_MS)) {
+    throw new MpiError(
+      'ERR_MPI_UNFINISHED',
+      'The process exited with a send or a collective unfinished. Await it before calling process.exit().',
+    );
+  }
+  for (const hook of [...exitHooks]) hook.leave();
+  waitWhile(anyExpected, Infinity);
+  if (!finalizeBarrier) return addon().finalize(0, '');
+  // Ranks that waited long at the first meeting poll slowly. The second finds them all alert.
+  for (let meetings = 0; meetings < 2; meetings++) {
+    finalizeBarrier.meet();
+    waitWhile(anyExpected, Infinity);
+  }
+  sleep(finalizeBarrier.quietMs);
+  addon().finalize(finalizeBarrier.limitMs, deferredReport(worldRank, finalizeBarrier.overdue));
+}
+
+function sleep(ms: number): void {
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
+}
+
+// The event loop has stopped, so this polls and sleeps by itself.
+function waitWhile(busy: () => boolean, limitMs: number): boolean {
+  const start = performance.now();
+  for (deliver(); busy(); deliver()) {
+    const waited = performance.now() - start;
+    if (waited > limitMs) return false;
+    sleep(Math.min(waited / 8, 20));
+  }
+  return true;
+}
