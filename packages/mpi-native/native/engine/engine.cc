@@ -46,9 +46,7 @@ void Engine::Start(napi_env env, napi_value wake, Nanoseconds limit, std::string
 
   BlockWithin(limit, std::move(overdue));
   progress_thread_.Start([] { return engine.Step(); });
-  int provided = 0;
-  const int error = mpi.Init_thread(nullptr, nullptr, mpi.abi->thread_serialized, &provided);
-  if (error || provided < mpi.abi->thread_serialized) {
+  if (!mpi.Start()) {
     state = State::kEnded;
     throw Failure{"ERR_MPI_INIT_FAILED",
                   "MPI did not start with MPI_THREAD_SERIALIZED. Use a build of MPI that supports threads."};

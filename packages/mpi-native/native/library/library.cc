@@ -56,6 +56,11 @@ void Library::Open(const std::string& file, const std::string& family) {
   abi = &found;
 }
 
+bool Library::Start() {
+  int provided = 0;
+  return Init_thread(nullptr, nullptr, abi->thread_serialized, &provided) == 0 && provided >= abi->thread_serialized;
+}
+
 std::string Library::Version() const {
   std::vector<char> text(abi->max_version_string + 1);
   int length = 0;

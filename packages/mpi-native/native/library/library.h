@@ -60,6 +60,8 @@ static_assert(kMpich.status_size <= sizeof(Status) && kOpenMpi.status_size <= si
 struct Library {
   // Opens `file` and keeps it, unless it is no MPI that we know, or `family` is given and it is of the other one.
   void Open(const std::string& file, const std::string& family);
+  // Runs MPI_Init, and returns whether two threads may then take turns at calling MPI.
+  bool Start();
   std::string Version() const;
   Failure Explain(int error) const;
 
