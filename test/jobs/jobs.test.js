@@ -24,6 +24,10 @@ for (const vendor of vendors) {
     ]);
   });
 
+  test.serial(`${vendor}: collectives start in the order of the calls, whatever is queued`, async (t) => {
+    t.deepEqual(await linesOf(t, 3, 'call-order.js'), Array(3).fill('3 3 3 3 3 3'));
+  });
+
   test.serial(`${vendor}: 5,000 dispatchers run in a row`, async (t) => {
     t.deepEqual(await linesOf(t, 2, 'in-a-row.js'), ['heard 5000', 'heard 5000']);
   });

@@ -5,6 +5,7 @@ import { jobFailure } from '../state/failures.js';
 import { checkAmount, checkFunction, checkOptions } from '../support/checks.js';
 import { argumentError, codeOf } from '../support/errors.js';
 import { checkWritable } from '../trace/trace-file.js';
+import { reserve } from '../transport/reserve.js';
 import type { Link, Transport } from '../transport/transport.js';
 import { assemble, type Settings } from './assemble.js';
 import { Dispatcher, type DispatcherNeeds } from './dispatcher.js';
@@ -27,12 +28,13 @@ export async function createIoc<Capabilities = undefined>(
   options: IocOptions<Capabilities>,
 ): Promise<Ioc<Capabilities>> {
   const settings = settingsOf(options);
+  const transport = reserve(options.transport);
   const [capabilities] = await Promise.allSettled([collect(options.capabilities)]);
 
   // The transport opens even if that failed: the other ranks wait in it, and must be told.
   let parts: DispatcherNeeds | undefined = undefined;
   const earlyFailures: Error[] = [];
-  const link = await options.transport.open({
+  const link = await transport.open({
     readable: () => parts?.pump.readable(),
     failed: (error) => (parts ? parts.life.failed(error) : earlyFailures.push(error)),
     exiting: () => parts?.life.exiting(),

@@ -5,6 +5,11 @@ export const MAX_FRAME_BYTES = 65536;
 export interface Transport {
   /** Every rank opens its links in the same order. Only `failed` may fire before the promise has resolved. */
   open(events: LinkEvents): Promise<Link>;
+  /**
+   * Takes the next place in that order now, for a link that is opened later through the result. `createIoc` calls it
+   * before it collects capabilities, which takes each rank a different time.
+   */
+  reserve?(): Transport;
 }
 
 /** What a link tells its dispatcher. */
@@ -15,6 +20,8 @@ export interface LinkEvents {
   failed(error: Error): void;
   /** The process is exiting with code 0 and this link open. The last chance to `send` or `abort`. */
   exiting(): void;
+  /** Someone outside the job has asked how it is doing, as with a signal. */
+  statusWanted?(): void;
 }
 
 /** A frame that has come in. The link may reuse this object at the next `receive`. */
@@ -62,6 +69,9 @@ export interface Link {
   receive(into: Uint8Array, offset: number, spin: boolean): Arrival | undefined;
   /** Asks for one `readable` event when `receive` may have a frame. If another process may send one, this keeps ours alive. */
   watch(): void;
+  /** Until `ref`, the link does not keep the process alive. That shows whether anything else could wake the rank. */
+  unref?(): void;
+  ref?(): void;
   /** Resolves once every rank has closed. Frames that were never received are discarded. */
   close(): Promise<void>;
   /** Ends the job on every rank. The error's message names rank, host and cause; its `cause` holds the stack. */

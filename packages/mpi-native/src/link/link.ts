@@ -1,6 +1,7 @@
 import { markAsUntransferable } from 'node:worker_threads';
 import { type Addon, addon, type Identity } from '../addon/addon.js';
 import { eventCame, expectEvent, forget, hold, listen, release } from '../addon/events.js';
+import { statusListeners } from '../library/status-signal.js';
 import { type ExitHook, exitHooks, failJob } from '../process/exit.js';
 import { abortJob, describe } from '../process/report.js';
 import { isResizable } from '../support/checks.js';
@@ -35,6 +36,8 @@ export class MpiLink implements Link, ExitHook {
   readonly #events: LinkEvents;
   readonly #arrival = { source: 0, length: 0, attachments: undefined as Uint8Array[] | undefined };
   #answerer = Answerer.Nobody;
+  #keepsAlive = true;
+  #holding = false;
   #failure: MpiError | undefined;
   #closing: Promise<void> | undefined;
   #settleClose: ((error?: MpiError) => void) | undefined;
@@ -48,6 +51,7 @@ export class MpiLink implements Link, ExitHook {
     const ranksOnHost = hostNames.filter((name) => name === hostNames[this.rank]).length;
     this.#native.linkOpen(this.#id, communicator.id, chunkBytes, ranksOnHost);
     exitHooks.add(this);
+    statusListeners.add(this.#askForStatus);
   }
 
   send(
@@ -99,6 +103,16 @@ export class MpiLink implements Link, ExitHook {
     else this.#answerNextTurn();
   }
 
+  unref(): void {
+    this.#keepsAlive = false;
+    this.#setAnswerer(this.#answerer);
+  }
+
+  ref(): void {
+    this.#keepsAlive = true;
+    this.#setAnswerer(this.#answerer);
+  }
+
   close(): Promise<void> {
     return (this.#closing ??= new Promise((resolve, reject) => {
       this.#setAnswerer(Answerer.Nobody);
@@ -128,8 +142,9 @@ export class MpiLink implements Link, ExitHook {
   }
 
   #setAnswerer(answerer: Answerer): void {
-    if (this.#answerer === Answerer.ProgressThread) release();
-    if (answerer === Answerer.ProgressThread) hold();
+    const holding = this.#keepsAlive && answerer === Answerer.ProgressThread;
+    if (holding !== this.#holding) (holding ? hold : release)();
+    this.#holding = holding;
     this.#answerer = answerer;
   }
 
@@ -137,6 +152,8 @@ export class MpiLink implements Link, ExitHook {
     this.#setAnswerer(Answerer.NextTurn);
     setImmediate(this.#answer);
   }
+
+  readonly #askForStatus = (): void => this.#events.statusWanted?.();
 
   readonly #answer = (): void => {
     if (this.#answerer !== Answerer.NextTurn) return;
@@ -150,6 +167,7 @@ export class MpiLink implements Link, ExitHook {
       return;
     }
     forget(this.#id);
+    statusListeners.delete(this.#askForStatus);
     this.#failure = error;
     if (!error) exitHooks.delete(this);
     if (this.#settleClose) {

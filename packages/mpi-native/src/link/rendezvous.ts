@@ -4,6 +4,7 @@
 // If some ranks leave while the others open a link, one of those others is sure to hear of it.
 import { addon, ANY, Kind } from '../addon/addon.js';
 import type { Group } from '../operations/group.js';
+import { inTurn, type Turn } from '../operations/turns.js';
 import { type ExitHook, exitHooks, failJob } from '../process/exit.js';
 import { MpiError } from '../support/errors.js';
 import { startLimitMs, startTimeout } from '../support/settings.js';
@@ -14,7 +15,6 @@ const GOODBYE_CHECK_MS = 100;
 const TAGS = 32768;
 
 const byParent = new WeakMap<Group, Promise<Rendezvous>>();
-let lastMeeting: Promise<unknown> | undefined;
 
 class Rendezvous implements ExitHook {
   readonly hostNames: readonly string[];
@@ -73,12 +73,12 @@ class Rendezvous implements ExitHook {
   }
 }
 
-async function createRendezvous(parent: Group): Promise<Rendezvous> {
+async function createRendezvous(parent: Group, turn: Turn): Promise<Rendezvous> {
   // Until the rendezvous stands, a rank that leaves has no way to say so.
   const limitMs = startLimitMs();
   const limit = limitMs ? setTimeout(() => failJob(startTimeout('opened the transport')), limitMs) : undefined;
   try {
-    const group = await parent.duplicate();
+    const group = await parent.duplicate(turn);
     const hostNames = await findHostNames(group);
     if (parent.isWorld) await planFinalizeBarrier(group, hostNames);
     return new Rendezvous(group, hostNames);
@@ -91,29 +91,22 @@ async function createRendezvous(parent: Group): Promise<Rendezvous> {
 }
 
 /** A fresh duplicate of the parent for a link, and the host of each rank. */
-interface Meeting {
+export interface Meeting {
   group: Group;
   hostNames: readonly string[];
 }
 
-/** Meetings take turns: in Open MPI, a split deadlocks with a duplication that only some of its ranks have begun. */
-export async function meet(parent: Group): Promise<Meeting> {
-  const begin = (): Promise<Meeting> => meetNow(parent);
-  const meeting = lastMeeting ? lastMeeting.then(begin, begin) : begin();
-  lastMeeting = meeting;
-  try {
-    return await meeting;
-  } finally {
-    if (lastMeeting === meeting) lastMeeting = undefined;
-  }
+/** A collective call on `parent`. */
+export function meet(parent: Group): Promise<Meeting> {
+  return inTurn((turn) => meetAt(parent, turn));
 }
 
-async function meetNow(parent: Group): Promise<Meeting> {
+async function meetAt(parent: Group, turn: Turn): Promise<Meeting> {
   parent.checkUsable();
-  const creation = byParent.get(parent) ?? createRendezvous(parent);
+  const creation = byParent.get(parent) ?? createRendezvous(parent, turn);
   byParent.set(parent, creation);
   // Its open links live on.
   parent.afterFree ??= async () => (await byParent.get(parent))?.close();
-  const rendezvous = await creation;
+  const [rendezvous] = await Promise.all([creation, turn]);
   return { group: await rendezvous.duplicate(), hostNames: rendezvous.hostNames };
 }

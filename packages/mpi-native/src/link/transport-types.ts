@@ -4,6 +4,11 @@
 export interface Transport {
   /** Every rank opens its links in the same order. */
   open(events: LinkEvents): Promise<Link>;
+  /**
+   * Takes the next place in that order now, for a link that is opened later through the result. `createIoc` calls it
+   * before it collects capabilities, which takes each rank a different time.
+   */
+  reserve?(): Transport;
 }
 
 /** What a link tells its dispatcher. */
@@ -14,6 +19,8 @@ export interface LinkEvents {
   failed(error: Error): void;
   /** The process is exiting with code 0 and this link open. The last chance to `send` or `abort`. */
   exiting(): void;
+  /** Someone outside the job has asked how it is doing, as with a signal. */
+  statusWanted?(): void;
 }
 
 /** A frame that has come in. The next `receive` reuses this object. */
@@ -46,6 +53,9 @@ export interface Link {
   receive(into: Uint8Array, offset: number, spin: boolean): Arrival | undefined;
   /** Asks for one `readable` event, and keeps the process alive until then, or `close`. */
   watch(): void;
+  /** Until `ref`, the link does not keep the process alive. That shows whether anything else could wake the rank. */
+  unref?(): void;
+  ref?(): void;
   /** Resolves once every rank has closed. Frames that were never received are discarded. */
   close(): Promise<void>;
   /** Prints the error's message and its cause, and ends the job on every rank. */

@@ -14,6 +14,7 @@ import {
 } from '../support/checks.js';
 import { MpiError } from '../support/errors.js';
 import type { Call, Group } from './group.js';
+import { inTurn } from './turns.js';
 
 /**
  * A set of ranks that exchange typed arrays, whose class gives the MPI datatype. Get the first from `init()`.
@@ -138,13 +139,14 @@ export class Communicator {
   async split(options: { color: number | null; key?: number }): Promise<Communicator | null> {
     const { color, key = 0 } = checkOptions(options, ['color', 'key']);
     const peer = color === null ? ANY : checkInteger('color', color, 0, MAX_INT);
-    const group = await this.#group.split(Kind.Split, { peer, detail: checkInteger('key', key, -MAX_INT, MAX_INT) });
+    const call = { peer, detail: checkInteger('key', key, -MAX_INT, MAX_INT) };
+    const group = await inTurn((turn) => this.#group.split(Kind.Split, call, turn));
     return color === null ? null : new Communicator(group);
   }
 
   /** The same ranks in a new communicator, whose messages never mix with this one's. */
   async duplicate(): Promise<Communicator> {
-    return new Communicator(await this.#group.duplicate());
+    return new Communicator(await inTurn((turn) => this.#group.duplicate(turn)));
   }
 
   /** Gives back a communicator from `split` or `duplicate`, once its operations have settled. */

@@ -2,6 +2,7 @@ import { addon, type Identity, Kind } from '../addon/addon.js';
 import { eventCame, expectEvent, forget, listen } from '../addon/events.js';
 import { countCalls } from '../process/exit.js';
 import { MpiError } from '../support/errors.js';
+import type { Turn } from './turns.js';
 
 /** The arguments of an operation: see `Addon.begin`. */
 export interface Call {
@@ -15,9 +16,6 @@ export interface Call {
 export type Outcome = [number, number, number];
 
 const ignore = (): void => {};
-
-// A split blocks for a moment, so two of them must not be reached in different orders by different ranks.
-let lastSplit: Promise<unknown> = Promise.resolve();
 
 /** A native communicator: it starts operations with unchecked arguments, and keeps collectives in order. */
 export class Group implements Identity {
@@ -73,18 +71,13 @@ export class Group implements Identity {
   }
 
   /** A new communicator of the same ranks. */
-  async duplicate(): Promise<Group> {
-    const [id, rank, size] = await this.#exclusively(() => this.start(Kind.Duplicate));
-    return new Group({ id, rank, size });
+  duplicate(turn?: Turn): Promise<Group> {
+    return this.#make(Kind.Duplicate, {}, turn);
   }
 
   /** A new communicator of some of the ranks. Its size is 0 on a rank that is left out. */
-  async split(kind: Kind.Split | Kind.SplitByHost, call?: Call): Promise<Group> {
-    const earlier = lastSplit;
-    const outcome = this.#exclusively(() => earlier.then(() => this.start(kind, call)));
-    lastSplit = outcome.catch(ignore);
-    const [id, rank, size] = await outcome;
-    return new Group({ id, rank, size });
+  split(kind: Kind.Split | Kind.SplitByHost, call: Call = {}, turn?: Turn): Promise<Group> {
+    return this.#make(kind, call, turn);
   }
 
   /** Gives the communicator back to MPI. */
@@ -105,6 +98,12 @@ export class Group implements Identity {
   #count(change: 1 | -1): void {
     this.#unfinished += change;
     countCalls(change);
+  }
+
+  async #make(kind: Kind, call: Call, turn: Turn): Promise<Group> {
+    const start = (): Promise<Outcome> => this.start(kind, call);
+    const [id, rank, size] = await this.#exclusively(() => (turn ? turn.then(start) : start()));
+    return new Group({ id, rank, size });
   }
 
   async #exclusively<T>(work: () => T | Promise<T>): Promise<T> {

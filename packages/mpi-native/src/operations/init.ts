@@ -3,6 +3,7 @@ import { wake } from '../addon/events.js';
 import { hydraProxy } from '../library/ancestors.js';
 import { checkPmiDescriptor, checkWorld, detectLauncher, type Launcher } from '../library/launcher.js';
 import { libraryInfo } from '../library/library.js';
+import { claimStatusSignal } from '../library/status-signal.js';
 import { superviseProcess } from '../process/exit.js';
 import { deferredReport, writeOutputAtOnce } from '../process/report.js';
 import { MpiError } from '../support/errors.js';
@@ -12,6 +13,7 @@ import { Group } from './group.js';
 
 let started: { launcher: Launcher; identity: Identity } | undefined;
 let world: Communicator | undefined;
+const waitingForStart: (() => void)[] = [];
 
 /**
  * Starts MPI if need be, and returns the communicator of all ranks. The first call blocks until they have all made
@@ -23,7 +25,15 @@ export function init(): Communicator {
   if (world) return world;
   const { launcher, identity } = (started ??= start());
   checkWorld(launcher, identity, libraryInfo());
-  return (world = Communicator.of(new Group(identity)));
+  world = Communicator.of(new Group(identity));
+  for (const callback of waitingForStart.splice(0)) callback();
+  return world;
+}
+
+/** Calls back before the program can make its next collective call: now, or inside the first `init()`. */
+export function whenStarted(callback: () => void): void {
+  if (world) callback();
+  else waitingForStart.push(callback);
 }
 
 function start(): { launcher: Launcher; identity: Identity } {
@@ -33,6 +43,7 @@ function start(): { launcher: Launcher; identity: Identity } {
   const proxy = launcher.name === 'hydra' ? hydraProxy() : undefined;
   const gone = deferredReport(launcher.rank, rankGone());
   writeOutputAtOnce();
+  claimStatusSignal();
   const identity = addon().start(wake, launcher.ranksOnHost || 1, startLimitMs(), overdue, proxy ?? 0, gone);
   superviseProcess(identity.size > 1 ? identity.rank : (launcher.rank ?? 0));
   return { launcher, identity };
