@@ -19,6 +19,11 @@ function layerRules(tree) {
 export default {
   forbidden: [
     { name: 'no-cycle', from: {}, to: { circular: true } },
+    {
+      name: 'libraries-stand-alone',
+      from: { path: '^packages/([^/]+)/' },
+      to: { path: '^packages/', pathNot: '^packages/$1/' },
+    },
     ...Object.keys(LAYERS)
       .filter((tree) => tree.endsWith('/src'))
       .flatMap(layerRules),

@@ -6,10 +6,24 @@ import { allowedImports } from './layers.js';
 const TREE = 'packages/mpi-native/native';
 const allowed = allowedImports(TREE);
 
-for (const file of readdirSync(TREE, { recursive: true }).filter((name) => /\.(cc|h)$/.test(name))) {
-  for (const [, header] of readFileSync(join(TREE, file), 'utf8').matchAll(/^#include "(.*)"/gm)) {
+const files = readdirSync(TREE, { recursive: true }).filter((name) => /\.(cc|h)$/.test(name));
+const includesOf = (file) =>
+  [...readFileSync(join(TREE, file), 'utf8').matchAll(/^#include (?:"(.*)"|<(.*)>)/gm)].flatMap(
+    ([, own, system]) => own ?? (files.includes(system) ? system : []),
+  );
+const includes = new Map(files.map((file) => [file, includesOf(file)]));
+
+function refuse(file, problem) {
+  console.error(`${TREE}/${file} ${problem}.`);
+  process.exitCode = 1;
+}
+
+for (const [file, headers] of includes) {
+  for (const header of headers) {
     if (allowed.get(dirname(file))?.includes(dirname(header))) continue;
-    console.error(`${TREE}/${file} includes ${header}, against the layers of scripts/layers.js.`);
-    process.exitCode = 1;
+    refuse(file, `includes ${header}, against the layers of scripts/layers.js`);
   }
+  const reached = new Set(headers);
+  for (const header of reached) for (const next of includes.get(header) ?? []) reached.add(next);
+  if (reached.has(file)) refuse(file, 'is in a cycle of includes');
 }

@@ -52,12 +52,12 @@ export class Pump {
   }
 
   halt(): void {
-    this.needs.schedule.activity = Activity.Halted;
+    this.needs.schedule.become(Activity.Halted);
   }
 
   /** Something outside the pump has made work for it. */
   wake(): void {
-    if (this.flushPending || !this.flushesOnRequest) return;
+    if (this.flushPending || !this.needs.schedule.flushesOnRequest) return;
     this.flushPending = true;
     this.flushSoon();
   }
@@ -67,33 +67,25 @@ export class Pump {
     if (this.needs.schedule.activity === Activity.Asleep) this.turn();
   }
 
-  private get flushesOnRequest(): boolean {
-    const { activity } = this.needs.schedule;
-    return activity !== Activity.Stepping && activity !== Activity.Halted;
-  }
-
   private flushAndTurn(): void {
     const { outbox, schedule } = this.needs;
     this.flushPending = false;
-    if (!this.flushesOnRequest) return;
+    if (!this.needs.schedule.flushesOnRequest) return;
     outbox.flush();
     schedule.maySpin = false;
     if (schedule.activity === Activity.Asleep) this.turnSoon(Activity.Waking);
   }
 
   private turnSoon(meanwhile: Activity.Waking | Activity.Yielding): void {
-    const { schedule } = this.needs;
-    if (schedule.activity === Activity.Halted) return;
-    schedule.activity = meanwhile;
-    setImmediate(() => this.turn());
+    if (this.needs.schedule.become(meanwhile)) setImmediate(() => this.turn());
   }
 
   private turn(): void {
     const { inbox, schedule } = this.needs;
-    if (schedule.activity === Activity.Halted) return;
+    const slept = schedule.activity !== Activity.Yielding;
+    if (!schedule.become(Activity.Stepping)) return;
     const now = performance.now();
-    if (schedule.activity !== Activity.Yielding) inbox.noteNothingWaited(now);
-    schedule.activity = Activity.Stepping;
+    if (slept) inbox.noteNothingWaited(now);
     this.handlersFirst = !this.handlersFirst;
     this.sliceEnd = this.pace(now) + SLICE_MS;
     inbox.readAhead();
@@ -122,15 +114,14 @@ export class Pump {
 
   private sleep(): void {
     const { link, schedule } = this.needs;
-    if (schedule.activity === Activity.Halted) return;
-    schedule.activity = Activity.Asleep;
+    if (!schedule.become(Activity.Asleep)) return;
     schedule.maySpin = true;
     link.watch();
   }
 
   /** Handles messages until none is left, the slice is over, or promises need their turn. */
   private dispatch(startedAt: number): void {
-    const { outbox, counters, schedule, router } = this.needs;
+    const { inbox, outbox, counters, schedule, router } = this.needs;
     let checkedAt = this.pace(startedAt);
     let lastRoute: Route | undefined;
     let stride = 1;
@@ -141,7 +132,7 @@ export class Pump {
       const route = router.next();
       if (stride > 1 && route !== undefined && route === lastRoute)
         unchecked += router.repeat(route, stride - 1 - unchecked);
-      if (!router.hasWork || router.needsMicrotasks) break;
+      if (!router.hasWork || schedule.needsMicrotasks(inbox, counters.pending)) break;
       if (route === lastRoute && ++unchecked < stride) continue;
       const now = this.pace(performance.now());
       if (now >= this.sliceEnd) break;

@@ -35,29 +35,16 @@ interface Needs {
 
 /** Takes each record from the inbox to where it belongs: a handler, a queue of held messages, or a waiting caller. */
 export class Router {
-  /** Nothing is read until this is set; on rank 0, that is after the startup callback has been called. */
-  open = false;
-  /** The frame of the last message that started straight from one. */
-  private stream: RecordReader | undefined = undefined;
-
   constructor(private readonly needs: Needs) {}
 
   get hasWork(): boolean {
-    return this.open && (this.needs.inbox.head() !== undefined || this.needs.held.ready.size > 0);
+    return this.needs.schedule.reading && (this.needs.inbox.head() !== undefined || this.needs.held.ready.size > 0);
   }
 
   get idle(): boolean {
-    return this.open && !this.hasWork && this.needs.counters.pending === 0 && this.needs.unclaimed.empty;
-  }
-
-  /** Whether promises wait that should get their turn before the next record is read. */
-  get needsMicrotasks(): boolean {
-    const { next } = this.needs.schedule;
-    if (next !== Next.Replies) return next === Next.Microtasks;
-    // A handler that this reply resumes may finish, and its result must not wait for one that the next reply resumes.
-    if (this.needs.counters.pending > 1) return true;
-    const kind = this.needs.inbox.head()?.nextKind;
-    return kind !== Kind.Reply && kind !== Kind.Refusal;
+    return (
+      this.needs.schedule.reading && !this.hasWork && this.needs.counters.pending === 0 && this.needs.unclaimed.empty
+    );
   }
 
   /** Does the next piece of work, of which there must be one. Returns the route, if a handler ran. */
@@ -68,9 +55,9 @@ export class Router {
 
   /** The short way for a stream: handles up to `most` more messages like the last, and returns how many it did. */
   repeat(route: Route, most: number): number {
-    const record = this.stream as RecordReader;
     const { outbox, counters, failures, schedule, invoker } = this.needs;
     const { codec } = route.definition as Definition;
+    const record = schedule.stream as RecordReader;
     let count = 0;
     for (; count < most && schedule.next === Next.Alike && record.nextAlike(); count++) {
       if (outbox.holdsBatches) outbox.handOver();
@@ -93,7 +80,7 @@ export class Router {
     const { inbox, outbox, control } = this.needs;
     outbox.flushOwn();
     this.needs.schedule.streamBroke();
-    while (this.open && this.needs.held.ready.size === 0) {
+    while (this.needs.schedule.reading && this.needs.held.ready.size === 0) {
       const frame = inbox.head();
       if (frame !== undefined) {
         this.read(frame, false);
@@ -103,7 +90,7 @@ export class Router {
         return false;
       }
     }
-    return this.open;
+    return this.needs.schedule.reading;
   }
 
   /** Acts on a control message that has a frame to itself. */
@@ -159,8 +146,7 @@ export class Router {
     if (record.kind === Kind.Request) {
       this.startInTime(route, value, record.source, record.size, record.call, deadlineOf(record));
     } else {
-      this.stream = record;
-      this.needs.schedule.streamBegan();
+      this.needs.schedule.streamBegan(record);
       this.needs.invoker.start(route, value, record.source, record.size, NO_CALL);
     }
     // A message of this type may have been held while the handler looked ahead.

@@ -1,4 +1,7 @@
 // What may run when. The pump, the router and the invoker all go by the two states here.
+import type { Inbox } from '../wire/inbox.js';
+import { Kind } from '../wire/record.js';
+import type { RecordReader } from '../wire/record-reader.js';
 
 /**
  * Who has the thread.
@@ -37,30 +40,67 @@ export const enum Next {
 
 export class Schedule {
   activity = Activity.Unstarted;
+  /** No record is read without this. On rank 0, it is set once the startup callback has been called. */
+  reading = false;
   next = Next.Any;
+  /** With `Next.Alike`, the frame that goes on. It is not kept for longer, since it holds its attachments. */
+  stream: RecordReader | undefined = undefined;
   /** False after code outside the pump has run, since that may be waiting for the event loop. */
   maySpin = true;
 
+  /** Whether work that is made outside the pump has to be flushed for it. */
+  get flushesOnRequest(): boolean {
+    return this.activity !== Activity.Stepping && this.activity !== Activity.Halted;
+  }
+
+  /** Returns false after a halt, which is for good. */
+  become(activity: Activity): boolean {
+    if (this.activity === Activity.Halted) return false;
+    this.activity = activity;
+    if (activity === Activity.Halted) this.reading = false;
+    return true;
+  }
+
+  beginReading(): void {
+    this.reading = this.activity !== Activity.Halted;
+  }
+
   /** The microtasks have run. */
   stepBegan(): void {
-    this.next = Next.Any;
+    this.allow(Next.Any);
   }
 
   /** A message's handler is about to start straight from its frame. */
-  streamBegan(): void {
-    if (this.next === Next.Any) this.next = Next.Alike;
+  streamBegan(frame: RecordReader): void {
+    if (this.next !== Next.Any) return;
+    this.next = Next.Alike;
+    this.stream = frame;
   }
 
   /** What comes next may no longer be the frame's next record, as when a handler has looked ahead. */
   streamBroke(): void {
-    if (this.next === Next.Alike) this.next = Next.Any;
+    if (this.next === Next.Alike) this.allow(Next.Any);
   }
 
   replyCame(): void {
-    if (this.next < Next.Replies) this.next = Next.Replies;
+    if (this.next < Next.Replies) this.allow(Next.Replies);
   }
 
   promiseReturned(): void {
-    this.next = Next.Microtasks;
+    this.allow(Next.Microtasks);
+  }
+
+  /** Whether promises should get their turn before the next record of `inbox`, with so many handlers pending. */
+  needsMicrotasks(inbox: Inbox, pending: number): boolean {
+    if (this.next !== Next.Replies) return this.next === Next.Microtasks;
+    // A handler that this reply resumes may finish, and its result must not wait for one that the next reply resumes.
+    if (pending > 1) return true;
+    const kind = inbox.head()?.nextKind;
+    return kind !== Kind.Reply && kind !== Kind.Refusal;
+  }
+
+  private allow(next: Next): void {
+    this.next = next;
+    this.stream = undefined;
   }
 }

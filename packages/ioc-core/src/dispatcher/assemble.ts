@@ -110,6 +110,7 @@ export function assemble(link: Link, settings: Settings, capabilities: Buffer): 
     phase,
     counters,
     failures,
+    schedule,
     calls,
     flow,
     router,

@@ -2,6 +2,7 @@ import type { Calls } from '../delivery/calls.js';
 import type { FlowControl } from '../delivery/flow-control.js';
 import type { Pump } from '../delivery/pump.js';
 import type { Router } from '../delivery/router.js';
+import type { Schedule } from '../delivery/schedule.js';
 import { ROOT } from '../protocol/tree.js';
 import type { Counters } from '../state/counters.js';
 import type { Failures } from '../state/failures.js';
@@ -17,6 +18,7 @@ interface Needs {
   readonly phase: PhaseMachine;
   readonly counters: Counters;
   readonly failures: Failures;
+  readonly schedule: Schedule;
   readonly calls: Calls;
   readonly flow: FlowControl;
   readonly router: Router;
@@ -45,12 +47,12 @@ export class Lifecycle {
   }
 
   async run(): Promise<void> {
-    const { link, phase, counters, router, pump, startup } = this.needs;
+    const { link, phase, counters, schedule, pump, startup } = this.needs;
     if (phase.started)
       throw new IocError('ERR_IOC_STATE', 'run() was called already. Make a new dispatcher to run again.');
     if (!phase.advance('run')) throw this.tooLate('run()');
     this.outcome = new Deferred();
-    router.open = link.rank !== ROOT;
+    if (link.rank !== ROOT) schedule.beginReading();
     counters.startClock();
     startup.report();
     pump.start();
@@ -59,16 +61,17 @@ export class Lifecycle {
 
   /** On rank 0: the startup callbacks have been called. */
   started(settled: Promise<unknown>): void {
-    const { phase, router, termination } = this.needs;
-    router.open = !phase.ended;
+    const { phase, schedule, termination } = this.needs;
+    schedule.beginReading();
     void settled.then(() => phase.ended || termination.startupEnded());
   }
 
   close(): void {
     const { link, phase, startup } = this.needs;
     if (phase.ended) return;
-    if (!phase.advance('close')) throw new IocError('ERR_IOC_STATE', 'close() came after run(). Call stop() instead.');
+    if (phase.started) throw new IocError('ERR_IOC_STATE', 'close() came after run(). Call stop() instead.');
     startup.leave();
+    phase.advance('close');
     this.halt();
     this.cutShort(this.tooLate('The answer'));
     // Not awaited: the caller may have something to say before the other ranks end the job.
@@ -133,8 +136,7 @@ export class Lifecycle {
   }
 
   private halt(): void {
-    const { counters, router, pump, termination } = this.needs;
-    router.open = false;
+    const { counters, pump, termination } = this.needs;
     pump.halt();
     termination.halt();
     counters.stopClock();
