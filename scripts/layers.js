@@ -7,6 +7,7 @@ export const LAYERS = {
     ['api', 'trace'],
     ['state', 'pool', 'cache'],
     ['delivery'],
+    ['status'],
     ['job'],
     ['dispatcher'],
   ],

@@ -1,6 +1,7 @@
 // A scenario sets up one rank of a job of three, runs it, and checks what that rank saw.
 import flow from './flow.js';
 import handlers from './handlers.js';
+import isolation from './isolation.js';
 import messages from './messages.js';
 import pool from './pool.js';
 import requests from './requests.js';
@@ -11,4 +12,12 @@ export const OPTIONS = {
   capabilities: () => ({ since: new Date(7), limits: new Map([['cores', 2n]]) }),
   handlerTimeout: 1000,
 };
-export const scenarios = Object.entries({ ...messages, ...handlers, ...stopping, ...requests, ...flow, ...pool });
+export const scenarios = Object.entries({
+  ...messages,
+  ...handlers,
+  ...stopping,
+  ...requests,
+  ...flow,
+  ...pool,
+  ...isolation,
+});

@@ -10,9 +10,9 @@ const KILL_GRACE_MS = 3000;
 
 /**
  * Runs a command to its end, and rejects if that takes longer than `timeout` ms.
- * `onOutput(stdoutSoFar, child)` lets a test act on a job that is running.
+ * `onOutput(stdoutSoFar, child)` lets a test act on a job that is running, and `onError` does the same for stderr.
  */
-export function run(command, args, { env, cwd, timeout = 60_000, onOutput } = {}) {
+export function run(command, args, { env, cwd, timeout = 60_000, onOutput, onError } = {}) {
   return new Promise((resolve, reject) => {
     const child = spawn(command, args, {
       cwd,
@@ -25,7 +25,10 @@ export function run(command, args, { env, cwd, timeout = 60_000, onOutput } = {}
       stdout += text;
       onOutput?.(stdout, child);
     });
-    child.stderr.setEncoding('utf8').on('data', (text) => (stderr += text));
+    child.stderr.setEncoding('utf8').on('data', (text) => {
+      stderr += text;
+      onError?.(stderr, child);
+    });
     const limit = setTimeout(() => {
       // A launcher takes its ranks with it on SIGTERM, but not on SIGKILL.
       child.kill('SIGTERM');

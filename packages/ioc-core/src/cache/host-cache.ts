@@ -1,9 +1,11 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Ioc } from '../api/ioc.js';
+import type { WireCodec } from '../codec/wire-codec.js';
 import { checkAmount, checkFunction, checkIoc, checkOptions } from '../support/checks.js';
 import { argumentError } from '../support/errors.js';
 import { unknownHost } from '../transport/hosts.js';
-import { defineRequest } from '../types/message-type.js';
+import { defineRequest, definitionOf } from '../types/message-type.js';
+import { compact } from './compact.js';
 import { LruStore } from './lru-store.js';
 
 /** Options of `createHostCache`. */
@@ -35,10 +37,16 @@ export function createHostCache<Key extends string | number | bigint, Value>(
   checkAmount('maxBytes', options?.maxBytes, 'bytes');
 
   const Fetch = defineRequest<Key, Value>(`host cache: ${name}`);
-  const store = new LruStore<Key, Value>(options?.maxBytes ?? Infinity);
+  const codec = definitionOf(Fetch)?.replyCodec as WireCodec;
+  const maxBytes = options?.maxBytes ?? Infinity;
+  const store = new LruStore<Key, Value>(maxBytes);
   const loadOnce = sharingCalls(async (key: Key) => {
     const value = await load(key);
-    store.add(key, value);
+    try {
+      store.add(key, maxBytes === Infinity ? value : compact(value, codec));
+    } catch {
+      // It cannot travel, which the reply is about to say.
+    }
     return value;
   });
   ioc.on(Fetch, (key) => {

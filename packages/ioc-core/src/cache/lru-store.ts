@@ -1,5 +1,13 @@
 import { sizeOf } from './size-of.js';
 
+/** About what an entry takes with a short key and next to no value. */
+const ENTRY_BYTES = 128;
+const SHORT_KEY = 64;
+
+function excessOf(key: unknown): number {
+  return typeof key === 'string' && key.length > SHORT_KEY ? key.length : 0;
+}
+
 /** Keeps values up to a total size, and lets the least recently used go first. */
 export class LruStore<Key, Value> {
   /** A Map keeps the order of insertion, so the first entry is the oldest. */
@@ -19,7 +27,7 @@ export class LruStore<Key, Value> {
 
   /** For a key that is not there. A value that could never fit is not kept, and evicts nothing. */
   add(key: Key, value: Value): void {
-    const bytes = this.maxBytes === Infinity ? 0 : sizeOf(value);
+    const bytes = this.maxBytes === Infinity ? 0 : Math.max(ENTRY_BYTES, sizeOf(value) + excessOf(key));
     if (bytes > this.maxBytes) return;
     this.entries.set(key, { value, bytes });
     this.bytes += bytes;

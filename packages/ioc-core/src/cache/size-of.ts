@@ -1,5 +1,6 @@
 const PRIMITIVE_BYTES = 8;
 const OBJECT_BYTES = 32;
+const MOST_SHARED_KEYS = 128;
 
 /** About how much memory a value takes. Exact for a typed array. */
 export function sizeOf(root: unknown): number {
@@ -9,18 +10,34 @@ export function sizeOf(root: unknown): number {
   while (unvisited.length > 0) {
     const value = unvisited.pop();
     if (typeof value !== 'object' || value === null) {
-      total += typeof value === 'string' ? value.length : PRIMITIVE_BYTES;
+      total += bytesOfPrimitive(value);
     } else if (!seen.has(value)) {
       seen.add(value);
       if (ArrayBuffer.isView(value) || value instanceof ArrayBuffer) {
         total += value.byteLength;
       } else {
         total += OBJECT_BYTES;
-        for (const part of value instanceof Map || value instanceof Set ? value : Object.values(value)) {
+        for (const part of partsOf(value)) {
           unvisited.push(part);
         }
       }
     }
   }
   return total;
+}
+
+function bytesOfPrimitive(value: unknown): number {
+  if (typeof value === 'bigint') return Math.max(PRIMITIVE_BYTES, value.toString(16).length >> 1);
+  if (typeof value !== 'string') return PRIMITIVE_BYTES;
+  // V8 gives every character two bytes if one needs them.
+  return /[\u0100-\uffff]/.test(value) ? 2 * value.length : value.length;
+}
+
+function partsOf(value: object): Iterable<unknown> {
+  if (value instanceof Map || value instanceof Set) return value;
+  if (value instanceof Error) return [value.message, value.stack, value.cause];
+  if (value instanceof RegExp || value instanceof String) return [String(value)];
+  if (Array.isArray(value)) return Object.values(value);
+  // Records of one shape share their keys, but a dictionary's may outweigh its values.
+  return Object.keys(value).length > MOST_SHARED_KEYS ? Object.entries(value).flat() : Object.values(value);
 }

@@ -1,3 +1,4 @@
+import { performance } from 'node:perf_hooks';
 import { type Refusal, refusalOf, RemoteError } from '../api/remote-error.js';
 import type { WireCodec } from '../codec/wire-codec.js';
 import type { Counters } from '../state/counters.js';
@@ -9,6 +10,9 @@ import { Kind } from '../wire/record.js';
 import type { RecordReader } from '../wire/record-reader.js';
 
 interface OpenCall {
+  readonly name: string;
+  readonly rank: number;
+  readonly since: number;
   readonly codec: WireCodec;
   readonly resolve: (reply: unknown) => void;
   readonly reject: (reason: unknown) => void;
@@ -34,11 +38,20 @@ export class Calls {
     return freeIds.length > 0 ? freeIds[freeIds.length - 1] : this.open.length;
   }
 
-  awaitReply(codec: WireCodec, signal: AbortSignal | undefined): Promise<unknown> {
+  get openCount(): number {
+    return this.open.reduce((count, call) => count + Number(call !== undefined), 0);
+  }
+
+  oldest(count: number): OpenCall[] {
+    const calls = this.open.filter((call) => call !== undefined);
+    return calls.sort((a, b) => a.since - b.since).slice(0, count);
+  }
+
+  awaitReply(rank: number, name: string, codec: WireCodec, signal: AbortSignal | undefined): Promise<unknown> {
     const id = this.freeIds.pop() ?? this.open.length;
     return new Promise((resolve, reject) => {
       const forgetSignal = signal && onAbort(signal, () => this.take(id)?.reject(signal.reason));
-      this.open[id] = { codec, resolve, reject, forgetSignal };
+      this.open[id] = { name, rank, since: performance.now(), codec, resolve, reject, forgetSignal };
     });
   }
 

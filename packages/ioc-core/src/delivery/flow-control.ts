@@ -50,6 +50,11 @@ export class FlowControl {
     return this.windows.full.size === 0 || phase.dropping || phase.ended;
   }
 
+  /** The rank whose room `drain()` waits for, if it waits. */
+  get awaitedRank(): number | undefined {
+    return this.waiters.length > 0 ? this.windows.full.values().next().value : undefined;
+  }
+
   /** Notes a message on its way, and returns whether there is room for more. */
   sent(rank: number, size: number): boolean {
     return this.windows.charge(rank, size + Bytes.Overhead);
@@ -121,7 +126,7 @@ export class FlowControl {
   private movementFor(source: number): number {
     let movement = 0;
     for (const route of this.needs.registry.routes.values()) {
-      if (route.held.some((message) => message.source === source)) movement += route.released;
+      if (route.held.find((message) => message.source === source)) movement += route.released;
     }
     return movement;
   }

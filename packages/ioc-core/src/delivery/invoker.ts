@@ -3,6 +3,7 @@ import type { Counters } from '../state/counters.js';
 import type { Failures } from '../state/failures.js';
 import type { Phase } from '../state/phase.js';
 import { IocError } from '../support/errors.js';
+import { type Linked, LinkedList } from '../support/linked-list.js';
 import type { Tracer } from '../trace/tracer.js';
 import type { Calls } from './calls.js';
 import type { FlowControl } from './flow-control.js';
@@ -12,6 +13,7 @@ import type { Schedule } from './schedule.js';
 
 /** Stands for the call id of a message that is not a request. */
 export const NO_CALL = -1;
+const MOST_FRAMES = 100;
 
 interface Needs {
   readonly phase: Phase;
@@ -26,10 +28,16 @@ interface Needs {
   readonly wake: () => void;
 }
 
+/** A handler whose promise has not settled. */
+interface Running extends Linked<Running> {
+  readonly since: number;
+}
+
 /** Calls handlers, and does what follows when one ends: the reply or the error, the count, the credit. */
 export class Invoker {
   /** How many handlers are on the stack. */
   depth = 0;
+  readonly running = new LinkedList<Running>();
 
   constructor(private readonly needs: Needs) {}
 
@@ -49,7 +57,7 @@ export class Invoker {
       threw = true;
     }
     this.depth--;
-    if (later) this.follow(result as PromiseLike<unknown>, route, source, size, call, startedAt);
+    if (later) void this.awaitHandler(result as PromiseLike<unknown>, route, source, size, call, startedAt);
     else this.finish(route, source, size, call, startedAt, threw, result);
   }
 
@@ -66,27 +74,45 @@ export class Invoker {
     this.refuse(source, size, call, new IocError('ERR_IOC_NOT_STARTED', message));
   }
 
-  private follow(
+  /** Where the caller is, if a handler is waiting for it. V8's stack traces go on through every await. */
+  callerInHandler(): string | undefined {
+    if (this.running.first === undefined) return undefined;
+    const { stackTraceLimit } = Error;
+    Error.stackTraceLimit = MOST_FRAMES;
+    const frames = String(new Error().stack)
+      .split('\n')
+      .filter((frame) => !frame.includes('node:internal'));
+    Error.stackTraceLimit = stackTraceLimit;
+    const own = frames.findIndex((frame) => frame.includes(`.${this.awaitHandler.name} `));
+    return own > 0 ? frames[own - 1].replace(/^\s*at (async )?/, '') : undefined;
+  }
+
+  private async awaitHandler(
     promise: PromiseLike<unknown>,
     route: Route,
     source: number,
     size: number,
     call: number,
     startedAt: number,
-  ): void {
+  ): Promise<void> {
     const { counters, schedule, held, wake } = this.needs;
-    const settled = (threw: boolean, result: unknown): void => {
-      this.finish(route, source, size, call, startedAt, threw, result);
-      counters.settle();
-      held.review(route);
-      wake();
-    };
-    Promise.resolve(promise).then(
-      (result) => settled(false, result),
-      (error: unknown) => settled(true, error),
-    );
+    const running: Running = { since: counters.dispatchedAt, previous: undefined, next: undefined };
+    this.running.add(running);
     counters.pending++;
     schedule.promiseReturned();
+    let result: unknown;
+    let threw = false;
+    try {
+      result = await promise;
+    } catch (error) {
+      result = error;
+      threw = true;
+    }
+    this.running.remove(running);
+    this.finish(route, source, size, call, startedAt, threw, result);
+    counters.settle();
+    held.review(route);
+    wake();
   }
 
   private finish(

@@ -1,12 +1,13 @@
 import { performance } from 'node:perf_hooks';
 import type { Counters } from '../state/counters.js';
+import type { AsyncContext } from '../support/async-context.js';
 import { afterMicrotasks } from '../support/timers.js';
 import type { Link } from '../transport/transport.js';
 import type { Inbox } from '../wire/inbox.js';
 import type { Outbox } from '../wire/outbox.js';
 import type { Route } from './registry.js';
 import type { Router } from './router.js';
-import { Activity, type Schedule } from './schedule.js';
+import { Activity, Next, type Schedule } from './schedule.js';
 
 /** How long the pump keeps the event loop from its timers and sockets. */
 const SLICE_MS = 1;
@@ -19,6 +20,7 @@ const MS_PER_READING = 1 / 64;
 interface Needs {
   readonly link: Link;
   readonly counters: Counters;
+  readonly context: AsyncContext;
   readonly inbox: Inbox;
   readonly outbox: Outbox;
   readonly schedule: Schedule;
@@ -90,7 +92,8 @@ export class Pump {
     this.sliceEnd = this.pace(now) + SLICE_MS;
     inbox.readAhead();
     // A control message may have called the user's code, whose promises come first.
-    this.stepSoon();
+    // Each step hands its async context on to the next, and so to the handlers.
+    this.needs.context.run(this.stepSoon);
   }
 
   private step(): void {
@@ -109,7 +112,9 @@ export class Pump {
     } else {
       return this.sleep();
     }
-    this.stepSoon();
+    // An async handler may have entered a context of its own.
+    if (schedule.next === Next.Microtasks) this.needs.context.run(this.stepSoon);
+    else this.stepSoon();
   }
 
   private sleep(): void {

@@ -17,7 +17,7 @@ interface Needs {
 
 /** Keeps the messages that have no handler for a late `on`, but not for ever. */
 export class UnclaimedMessages {
-  private readonly timers = new Map<Route, NodeJS.Timeout>();
+  private readonly timers = new Map<Route, NodeJS.Timeout | undefined>();
 
   constructor(private readonly needs: Needs) {}
 
@@ -39,10 +39,8 @@ export class UnclaimedMessages {
   }
 
   private expireAfter(route: Route, delay: number): void {
-    this.timers.set(
-      route,
-      setLongTimeout(() => this.expire(route), delay),
-    );
+    // A timer that never fires would hide that the job is stuck.
+    this.timers.set(route, delay === Infinity ? undefined : setLongTimeout(() => this.expire(route), delay));
   }
 
   private expire(route: Route): void {

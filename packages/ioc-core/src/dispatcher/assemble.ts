@@ -8,12 +8,15 @@ import { Router } from '../delivery/router.js';
 import { Schedule } from '../delivery/schedule.js';
 import { UnclaimedMessages } from '../delivery/unclaimed-messages.js';
 import { Lifecycle } from '../job/lifecycle.js';
-import { StallWatch } from '../job/stall-watch.js';
 import { Startup } from '../job/startup.js';
 import { Termination } from '../job/termination.js';
 import { Counters } from '../state/counters.js';
 import { Failures } from '../state/failures.js';
 import { PhaseMachine } from '../state/phase.js';
+import { OwnStatus } from '../status/own-status.js';
+import { StallWatch } from '../status/stall-watch.js';
+import { StatusOnDemand } from '../status/status-on-demand.js';
+import { AsyncContext } from '../support/async-context.js';
 import { TraceCollector } from '../trace/trace-collector.js';
 import { Tracer } from '../trace/tracer.js';
 import type { Link } from '../transport/transport.js';
@@ -26,20 +29,33 @@ import type { DispatcherNeeds } from './dispatcher.js';
 export interface Settings {
   readonly handlerTimeout: number;
   readonly stallTimeout: number;
+  readonly failWhenStuck: boolean;
   readonly traceFile: string | undefined;
+}
+
+export interface Parts extends DispatcherNeeds {
+  readonly statusOnDemand: StatusOnDemand;
 }
 
 /**
  * Makes the parts of one rank, from the bottom up, and hands each what it needs. Where a part must reach one that is
  * made after it, it gets a function. None of those is called before this returns.
  */
-export function assemble(link: Link, settings: Settings, capabilities: Buffer): DispatcherNeeds {
-  const { handlerTimeout, stallTimeout, traceFile } = settings;
+export function assemble(link: Link, settings: Settings, capabilities: Buffer): Parts {
+  const { handlerTimeout, stallTimeout, failWhenStuck, traceFile } = settings;
   const wake = (): void => pump.wake();
 
   const phase = new PhaseMachine();
   const counters = new Counters();
-  const failures: Failures = new Failures({ link, phase, counters, wake, onFailed: (error) => life.failedHere(error) });
+  const context = new AsyncContext();
+  const failures: Failures = new Failures({
+    link,
+    phase,
+    counters,
+    context,
+    wake,
+    onFailed: (error) => life.failedHere(error),
+  });
 
   const inbox: Inbox = new Inbox(link, (frame) => router.readControl(frame));
   const outbox = new Outbox(link, inbox, wake);
@@ -74,16 +90,14 @@ export function assemble(link: Link, settings: Settings, capabilities: Buffer): 
   });
   const runProtocol = (mayWake: boolean): boolean =>
     control.deliverOwn() || flow.wakeWaiter(mayWake) || termination.answerWave();
-  const pump: Pump = new Pump({ link, counters, inbox, outbox, schedule, router, runProtocol });
+  const pump: Pump = new Pump({ link, counters, context, inbox, outbox, schedule, router, runProtocol });
 
-  const stallWatch: StallWatch = new StallWatch({
-    link,
-    counters,
-    control,
-    registry,
-    stallTimeout,
-    awaited: () => termination.awaited,
-  });
+  const jobWaits = (): string[] => termination.waits;
+  const ownStatus = new OwnStatus({ link, phase, counters, control, registry, calls, flow, invoker, jobWaits });
+  const awaited = (): string | undefined => termination.awaited;
+  const stallWatch = new StallWatch({ link, failures, control, ownStatus, stallTimeout, failWhenStuck, awaited });
+  const statusOnDemand = new StatusOnDemand({ link, phase, control, ownStatus });
+
   const termination: Termination = new Termination({
     link,
     phase,
@@ -109,21 +123,34 @@ export function assemble(link: Link, settings: Settings, capabilities: Buffer): 
     link,
     phase,
     counters,
+    context,
     failures,
     schedule,
     calls,
     flow,
     router,
     pump,
+    stallWatch,
+    statusOnDemand,
     termination,
     startup,
   });
 
-  const routes = controlRoutes({ startup, flow, termination, stallWatch, tracer, traceCollector });
+  const routes = controlRoutes({
+    startup,
+    flow,
+    termination,
+    ownStatus,
+    stallWatch,
+    statusOnDemand,
+    tracer,
+    traceCollector,
+  });
   return {
     link,
     phase,
     counters,
+    context,
     failures,
     outbox,
     registry,
@@ -135,5 +162,6 @@ export function assemble(link: Link, settings: Settings, capabilities: Buffer): 
     termination,
     startup,
     life,
+    statusOnDemand,
   };
 }

@@ -1,8 +1,10 @@
 import type { FlowControl } from '../delivery/flow-control.js';
-import type { StallWatch } from '../job/stall-watch.js';
 import type { Startup } from '../job/startup.js';
 import type { Termination } from '../job/termination.js';
 import type { ControlRoutes } from '../protocol/control-messages.js';
+import type { OwnStatus } from '../status/own-status.js';
+import type { StallWatch } from '../status/stall-watch.js';
+import type { StatusOnDemand } from '../status/status-on-demand.js';
 import type { TraceCollector } from '../trace/trace-collector.js';
 import type { Tracer } from '../trace/tracer.js';
 
@@ -10,26 +12,27 @@ interface Receivers {
   readonly startup: Startup;
   readonly flow: FlowControl;
   readonly termination: Termination;
+  readonly ownStatus: OwnStatus;
   readonly stallWatch: StallWatch;
+  readonly statusOnDemand: StatusOnDemand;
   readonly tracer: Tracer;
   readonly traceCollector: TraceCollector;
 }
 
 /** Which part gets which control message. */
 export function controlRoutes(receivers: Receivers): ControlRoutes {
-  const { startup, flow, termination, stallWatch, tracer, traceCollector } = receivers;
+  const { startup, flow, termination, ownStatus, stallWatch, statusOnDemand, tracer, traceCollector } = receivers;
   return {
     // To rank 0
     hello: (hello, source) => startup.greet(source, hello),
     stop: ({ drain }, source) => termination.announce(source, drain),
     whenIdle: (_, source) => termination.tellWhenIdle(source),
-    status: (status, source) => stallWatch.noteStatus(source, status),
     time: ({ now }, source) => traceCollector.timeCame(source, now),
     slices: ({ slices }, source) => traceCollector.slicesCame(source, slices),
 
     // From rank 0 to one rank
     idle: () => termination.idleCame(),
-    askStatus: () => stallWatch.sendStatus(),
+    welcome: () => startup.stopWaiting(),
     trace: () => tracer.start(),
     askTime: () => tracer.sendTime(),
     askSlices: () => tracer.sendSlices(),
@@ -39,6 +42,15 @@ export function controlRoutes(receivers: Receivers): ControlRoutes {
     finish: (message) => termination.finishCame(message),
     count: (message) => termination.waveCame(message),
     tally: (message) => termination.waveCame(message),
+
+    // From and to the rank that reports: rank 0, or for a signal its deputy
+    askStatus(question, source) {
+      if (question.purpose === 'signal') statusOnDemand.asked();
+      ownStatus.answer(source, question);
+    },
+    status: ({ purpose, status }, source) =>
+      (purpose === 'signal' ? statusOnDemand : stallWatch).noteStatus(source, status),
+    wantStatus: () => statusOnDemand.wanted(),
 
     // Between any two ranks
     left: (_, source) => startup.rankLeft(source),

@@ -2,13 +2,13 @@ import { serialize } from 'node:v8';
 import type { Ioc } from '../api/ioc.js';
 import { ROOT } from '../protocol/tree.js';
 import { jobFailure } from '../state/failures.js';
-import { checkAmount, checkFunction, checkOptions } from '../support/checks.js';
+import { checkAmount, checkBoolean, checkFunction, checkOptions } from '../support/checks.js';
 import { argumentError, codeOf } from '../support/errors.js';
 import { checkWritable } from '../trace/trace-file.js';
 import { reserve } from '../transport/reserve.js';
 import type { Link, Transport } from '../transport/transport.js';
-import { assemble, type Settings } from './assemble.js';
-import { Dispatcher, type DispatcherNeeds } from './dispatcher.js';
+import { assemble, type Parts, type Settings } from './assemble.js';
+import { Dispatcher } from './dispatcher.js';
 
 /** Options of `createIoc`. */
 export interface IocOptions<Capabilities> {
@@ -19,8 +19,10 @@ export interface IocOptions<Capabilities> {
   readonly trace?: string;
   /** How many milliseconds a message waits for its type to get a handler. Default: 5,000. */
   readonly handlerTimeout?: number;
-  /** After how many milliseconds without progress a stop reports what it waits for. Default: 30,000. */
+  /** After how many milliseconds without progress rank 0 reports what the job waits for. Default: 30,000. */
   readonly stallTimeout?: number;
+  /** Ends a job that can no longer move with ERR_IOC_STUCK, instead of reporting it and waiting. Default: false. */
+  readonly failWhenStuck?: boolean;
 }
 
 /** Collects this rank's capabilities, opens the transport, and resolves to the rank's dispatcher. */
@@ -32,12 +34,13 @@ export async function createIoc<Capabilities = undefined>(
   const [capabilities] = await Promise.allSettled([collect(options.capabilities)]);
 
   // The transport opens even if that failed: the other ranks wait in it, and must be told.
-  let parts: DispatcherNeeds | undefined = undefined;
+  let parts: Parts | undefined = undefined;
   const earlyFailures: Error[] = [];
   const link = await transport.open({
     readable: () => parts?.pump.readable(),
     failed: (error) => (parts ? parts.life.failed(error) : earlyFailures.push(error)),
     exiting: () => parts?.life.exiting(),
+    statusWanted: () => parts?.statusOnDemand.wanted(),
   });
   if (capabilities.status === 'rejected') throw abort(link, 'to collect its capabilities', capabilities.reason);
   try {
@@ -67,8 +70,16 @@ function settingsOf(options: IocOptions<unknown>): Settings {
     'trace',
     'handlerTimeout',
     'stallTimeout',
+    'failWhenStuck',
   ]);
-  const { transport, capabilities, trace, handlerTimeout = 5000, stallTimeout = 30_000 } = options;
+  const {
+    transport,
+    capabilities,
+    trace,
+    handlerTimeout = 5000,
+    stallTimeout = 30_000,
+    failWhenStuck = false,
+  } = options;
   if (typeof transport?.open !== 'function') {
     throw argumentError('transport', 'a transport, such as mpiTransport()', transport);
   }
@@ -76,5 +87,6 @@ function settingsOf(options: IocOptions<unknown>): Settings {
   if (trace !== undefined && (typeof trace !== 'string' || trace === '')) throw argumentError('trace', 'a path', trace);
   checkAmount('handlerTimeout', handlerTimeout, 'milliseconds');
   checkAmount('stallTimeout', stallTimeout, 'milliseconds');
-  return { handlerTimeout, stallTimeout, traceFile: trace ?? (process.env.MPI_IOC_TRACE || undefined) };
+  checkBoolean('failWhenStuck', failWhenStuck);
+  return { handlerTimeout, stallTimeout, failWhenStuck, traceFile: trace ?? (process.env.MPI_IOC_TRACE || undefined) };
 }

@@ -19,6 +19,7 @@ import type { Termination } from '../job/termination.js';
 import type { Counters } from '../state/counters.js';
 import type { ErrorCallback, Failures } from '../state/failures.js';
 import type { Phase } from '../state/phase.js';
+import type { AsyncContext } from '../support/async-context.js';
 import {
   checkAmount,
   checkBoolean,
@@ -41,6 +42,7 @@ export interface DispatcherNeeds {
   readonly link: Link;
   readonly phase: Phase;
   readonly counters: Counters;
+  readonly context: AsyncContext;
   readonly failures: Failures;
   readonly outbox: Outbox;
   readonly registry: Registry;
@@ -155,7 +157,7 @@ export class Dispatcher implements Ioc {
       counters.messagesSent++;
       counters.bytesSent += size;
       flow.sent(rank, size);
-      return calls.awaitReply(outgoing.replyCodec, options?.signal) as Promise<never>;
+      return calls.awaitReply(rank, outgoing.name, outgoing.replyCodec, options?.signal) as Promise<never>;
     } catch (error) {
       return Promise.reject(error);
     }
@@ -183,7 +185,7 @@ export class Dispatcher implements Ioc {
     if (!this.#inHandler()) throw new IocError('ERR_IOC_STATE', 'Call dispatchOne() only inside a handler.');
     if (!this.messageAvailable()) return false;
     this.#needs.outbox.handOver();
-    this.#needs.router.next();
+    this.#needs.context.run(() => this.#needs.router.next());
     return true;
   }
 
@@ -194,7 +196,7 @@ export class Dispatcher implements Ioc {
     if (invoker.depth > 0) {
       throw new IocError('ERR_IOC_STATE', 'In a handler, whenIdle() would wait for itself. Call it from onStartup.');
     }
-    await termination.whenIdle();
+    await termination.whenIdle(invoker.callerInHandler());
   }
 
   stop(options?: { readonly drain?: boolean }): void {

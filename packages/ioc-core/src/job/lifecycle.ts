@@ -7,8 +7,12 @@ import { ROOT } from '../protocol/tree.js';
 import type { Counters } from '../state/counters.js';
 import type { Failures } from '../state/failures.js';
 import type { PhaseMachine } from '../state/phase.js';
+import type { StallWatch } from '../status/stall-watch.js';
+import type { StatusOnDemand } from '../status/status-on-demand.js';
+import type { AsyncContext } from '../support/async-context.js';
 import { Deferred } from '../support/deferred.js';
 import { IocError } from '../support/errors.js';
+import { warnAtExit } from '../support/exit-warnings.js';
 import type { Link } from '../transport/transport.js';
 import type { Startup } from './startup.js';
 import type { Termination } from './termination.js';
@@ -17,12 +21,15 @@ interface Needs {
   readonly link: Link;
   readonly phase: PhaseMachine;
   readonly counters: Counters;
+  readonly context: AsyncContext;
   readonly failures: Failures;
   readonly schedule: Schedule;
   readonly calls: Calls;
   readonly flow: FlowControl;
   readonly router: Router;
   readonly pump: Pump;
+  readonly stallWatch: StallWatch;
+  readonly statusOnDemand: StatusOnDemand;
   readonly termination: Termination;
   readonly startup: Startup;
 }
@@ -33,6 +40,7 @@ export class Lifecycle {
   /** The promise of `run()`, until it has resolved. */
   private outcome: Deferred | undefined;
   private failure: Error | undefined;
+  private readonly forgetWarning = warnAtExit(() => this.warningIfNeverRun());
 
   constructor(private readonly needs: Needs) {}
 
@@ -47,12 +55,15 @@ export class Lifecycle {
   }
 
   async run(): Promise<void> {
-    const { link, phase, counters, schedule, pump, startup } = this.needs;
+    const { link, phase, counters, context, schedule, pump, stallWatch, startup } = this.needs;
     if (phase.started)
       throw new IocError('ERR_IOC_STATE', 'run() was called already. Make a new dispatcher to run again.');
     if (!phase.advance('run')) throw this.tooLate('run()');
     this.outcome = new Deferred();
-    if (link.rank !== ROOT) schedule.beginReading();
+    this.forgetWarning();
+    context.capture();
+    if (link.rank === ROOT) stallWatch.start();
+    else schedule.beginReading();
     counters.startClock();
     startup.report();
     pump.start();
@@ -72,6 +83,7 @@ export class Lifecycle {
     if (phase.started) throw new IocError('ERR_IOC_STATE', 'close() came after run(). Call stop() instead.');
     startup.leave();
     phase.advance('close');
+    if (this.needs.counters.messagesSent === 0) this.forgetWarning();
     this.halt();
     this.cutShort(this.tooLate('The answer'));
     // Not awaited: the caller may have something to say before the other ranks end the job.
@@ -106,6 +118,7 @@ export class Lifecycle {
   failed(error: Error): void {
     if (!this.needs.phase.advance('fail')) return;
     this.failure = error;
+    this.forgetWarning();
     this.halt();
     this.needs.router.dropWaiting();
     this.cutShort(error);
@@ -127,6 +140,18 @@ export class Lifecycle {
     failures.fatal('while running', new IocError('ERR_IOC_RANK_LEFT', message));
   }
 
+  private warningIfNeverRun(): string | undefined {
+    const { link, counters, calls, termination } = this.needs;
+    const [request] = calls.oldest(1);
+    if (request !== undefined || termination.waitsForIdle) {
+      const what = request ? `the reply to '${request.name}'` : 'whenIdle()';
+      return `Rank ${link.rank} ended while it waited for ${what}, which cannot come before run(). Await it in onStartup.`;
+    }
+    if (counters.messagesSent === 0) return undefined;
+    const sent = `${counters.messagesSent} ${counters.messagesSent === 1 ? 'message' : 'messages'}`;
+    return `Rank ${link.rank} sent ${sent}, but never called run(), so none is handled. End the program with await ioc.run().`;
+  }
+
   /** Ends every wait that will get no answer now. */
   private cutShort(error: Error): void {
     const { calls, flow, termination } = this.needs;
@@ -136,9 +161,12 @@ export class Lifecycle {
   }
 
   private halt(): void {
-    const { counters, pump, termination } = this.needs;
+    const { counters, pump, stallWatch, statusOnDemand, termination, startup } = this.needs;
     pump.halt();
+    stallWatch.stop();
+    statusOnDemand.stop();
     termination.halt();
+    startup.stopWaiting();
     counters.stopClock();
   }
 }

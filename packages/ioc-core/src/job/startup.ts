@@ -1,20 +1,20 @@
-import { createRequire } from 'node:module';
 import { deserialize } from 'node:v8';
 import type { RankInfo } from '../api/ioc.js';
 import type { ControlMessageOf } from '../protocol/control-messages.js';
 import { ROOT } from '../protocol/tree.js';
 import type { Failures } from '../state/failures.js';
 import type { Phase } from '../state/phase.js';
+import { nameRanks, seconds } from '../status/report.js';
 import { IocError } from '../support/errors.js';
+import { RELEASE } from '../support/release.js';
+import { clearWithoutTrace } from '../support/timers.js';
 import type { TraceCollector } from '../trace/trace-collector.js';
 import type { Link } from '../transport/transport.js';
 import type { Control } from '../wire/control.js';
 
-let ownRelease: string | undefined;
-
-function release(): string {
-  return (ownRelease ??= (createRequire(import.meta.url)('../../package.json') as { version: string }).version);
-}
+const SLOW_START_MS = 30_000;
+/** Speaks up if it is rank 0 that the start waits for. */
+const DEPUTY = 1;
 
 interface Needs {
   readonly link: Link;
@@ -34,14 +34,21 @@ export class Startup {
   readonly startupCallbacks: ((ranks: readonly RankInfo[]) => unknown)[] = [];
   /** On rank 0: the startup callbacks have been called. */
   called = false;
+  private timer: NodeJS.Timeout | undefined;
   private readonly ranks: RankInfo[] = [];
   private readonly callbacksSettled: Promise<void>[] = [];
 
   constructor(private readonly needs: Needs) {}
 
   report(): void {
-    const { control, capabilities } = this.needs;
-    control.send(ROOT, { kind: 'hello', release: release(), capabilities: capabilities.toString('base64') });
+    const { link, control, capabilities } = this.needs;
+    if (link.rank <= DEPUTY) this.timer = setTimeout(() => this.reportSlowStart(), SLOW_START_MS).unref();
+    control.send(ROOT, { kind: 'hello', release: RELEASE, capabilities: capabilities.toString('base64') });
+  }
+
+  /** There is nothing more to wait for. */
+  stopWaiting(): void {
+    clearWithoutTrace(this.timer);
   }
 
   /** Tells the next rank round the ring. Unless all leave, one that leaves is followed by one that runs. */
@@ -59,14 +66,15 @@ export class Startup {
   }
 
   greet(rank: number, { release: theirRelease, capabilities }: ControlMessageOf<'hello'>): void {
-    const { link, phase, failures, traceCollector, onStarted } = this.needs;
+    const { link, phase, failures, control, traceCollector, onStarted } = this.needs;
     const host = link.hostNames[rank];
-    if (theirRelease !== release()) {
+    if (theirRelease !== RELEASE) {
       const message =
-        `Rank ${rank} on ${host} runs ioc-core ${theirRelease}, and rank 0 runs ${release()}. ` +
+        `Rank ${rank} on ${host} runs ioc-core ${theirRelease}, and rank 0 runs ${RELEASE}. ` +
         'Install one release on every host.';
       return failures.fatal('to start', new IocError('ERR_IOC_RELEASE_MISMATCH', message));
     }
+    if (rank === DEPUTY) control.send(rank, { kind: 'welcome' });
     traceCollector.enlist(rank);
     const info: RankInfo = { rank, host, capabilities: deserialize(Buffer.from(capabilities, 'base64')) };
     this.ranks.push(info);
@@ -74,8 +82,17 @@ export class Startup {
     if (this.ranks.length < link.size || phase.failed) return;
 
     this.called = true;
+    this.stopWaiting();
     this.ranks.sort((a, b) => a.rank - b.rank);
     this.callbacksSettled.push(failures.call('onStartup', this.startupCallbacks, this.ranks, ROOT));
     onStarted(Promise.all(this.callbacksSettled.splice(0)));
+  }
+
+  private reportSlowStart(): void {
+    const { rank, hostNames } = this.needs.link;
+    const running = new Set(this.ranks.map((info) => info.rank));
+    const missing = rank === ROOT ? [...hostNames.keys()].filter((other) => !running.has(other)) : [ROOT];
+    const waited = `has waited ${seconds(SLOW_START_MS)} for ${nameRanks(missing, hostNames)} to call run()`;
+    console.error(`mpi-ioc: The start ${waited}, and keeps waiting.`);
   }
 }

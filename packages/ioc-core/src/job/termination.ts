@@ -10,7 +10,7 @@ import { Queue } from '../support/queue.js';
 import type { TraceCollector } from '../trace/trace-collector.js';
 import type { Link } from '../transport/transport.js';
 import type { Control } from '../wire/control.js';
-import type { StallWatch } from './stall-watch.js';
+import type { StallWatch } from '../status/stall-watch.js';
 
 /** While the job stays busy, waves slow down so that they do not compete with its messages. */
 const PROMPT_WAVES = 8;
@@ -33,7 +33,7 @@ interface Needs {
 /** `stop()` and `whenIdle()`. Any rank asks; rank 0 decides. */
 export class Termination {
   private readonly census: Census;
-  private readonly idleWaiters = new Queue<Deferred>();
+  private readonly idleWaiters = new Queue<{ waiter: Deferred; handler: string | undefined }>();
   private source = -1;
   // The rest is used on rank 0 only.
   private readonly detector: IdleDetector;
@@ -59,6 +59,19 @@ export class Termination {
     return this.detector.waiting ? 'whenIdle()' : undefined;
   }
 
+  get waitsForIdle(): boolean {
+    return this.idleWaiters.length > 0;
+  }
+
+  /** What waits on this rank, for its status. */
+  get waits(): string[] {
+    const handler = this.idleWaiters.find((entry) => entry.handler !== undefined)?.handler;
+    const waits = this.waitsForIdle ? ['waits in whenIdle()'] : [];
+    if (handler) waits[0] += ` inside a handler, at ${handler}, which waits for itself: call it from onStartup instead`;
+    if (this.needs.link.rank === ROOT && !this.startupSettled) waits.push('has not finished its startup callback');
+    return waits;
+  }
+
   stop(drain: boolean): void {
     const { phase, control, onStop } = this.needs;
     if (phase.dropping || (phase.stopping && drain)) return;
@@ -66,9 +79,10 @@ export class Termination {
     onStop(drain);
   }
 
-  whenIdle(): Promise<void> {
+  /** `handler` says where the handler is that waits for the call, if one does. */
+  whenIdle(handler: string | undefined): Promise<void> {
     const waiter = new Deferred();
-    this.idleWaiters.push(waiter);
+    this.idleWaiters.push({ waiter, handler });
     this.needs.control.send(ROOT, { kind: 'whenIdle' });
     return waiter.promise;
   }
@@ -77,11 +91,11 @@ export class Termination {
   tellWhenIdle(source: number): void {
     const { control, stallWatch } = this.needs;
     this.detector.whenIdle(() => control.send(source, { kind: 'idle' }));
-    stallWatch.start();
+    stallWatch.keepAlive();
   }
 
   idleCame(): void {
-    this.idleWaiters.shift()?.resolve();
+    this.idleWaiters.shift()?.waiter.resolve();
   }
 
   stopCame(message: ControlMessageOf<'stopping'>): void {
@@ -116,7 +130,7 @@ export class Termination {
 
   /** Settles every `whenIdle()` that is open: with the error, or else as idle. */
   releaseWaiters(error?: Error): void {
-    for (const waiter of this.idleWaiters.takeAll()) {
+    for (const { waiter } of this.idleWaiters.takeAll()) {
       if (error) waiter.reject(error);
       else waiter.resolve();
     }
@@ -124,7 +138,6 @@ export class Termination {
 
   halt(): void {
     clearTimeout(this.pause);
-    this.needs.stallWatch.stop();
   }
 
   /** On rank 0: `source` has called `stop()`. */
@@ -132,7 +145,7 @@ export class Termination {
     if (this.announced && (drain || !this.announced.drain)) return;
     this.announced = { source: this.announced?.source ?? source, drain };
     this.needs.control.send(ROOT, { kind: 'stopping', ...this.announced });
-    this.needs.stallWatch.start();
+    this.needs.stallWatch.keepAlive();
     this.endIfDue();
   }
 

@@ -1,5 +1,6 @@
 import { onAbort } from '../support/abort-listeners.js';
 import { Deferred } from '../support/deferred.js';
+import { warnAtExit } from '../support/exit-warnings.js';
 import { Queue } from '../support/queue.js';
 import type { RequestType } from '../types/message-type.js';
 import type { Inputs, InputSink } from './inputs.js';
@@ -28,6 +29,11 @@ const LOCALITY_LOOKAHEAD = { inMemory: 16384, lazy: 256, perWorker: 16 };
 
 const FINISHED = { done: true, value: undefined } as const;
 
+function warnUnlessIterated(name: string): () => void {
+  const remedy = 'Use for await (const result of pool.map(…)): awaiting the map itself does nothing.';
+  return warnAtExit(() => `A pool.map of '${name}' was never iterated, so none of its tasks ran. ${remedy}`);
+}
+
 /** One call of `pool.map`. It is no async generator because those cost more than a small task does. */
 export class Mapping implements AsyncIterableIterator<unknown>, Job, Feeder, InputSink {
   readonly retries: number;
@@ -42,6 +48,7 @@ export class Mapping implements AsyncIterableIterator<unknown>, Job, Feeder, Inp
   private inputEnded = false;
   /** The results before `index` are still yielded, and then the error is thrown. */
   private failure: { error: unknown; index: number } | undefined;
+  private readonly forgetWarning: () => void;
   private forgetSignal: (() => void) | undefined;
 
   constructor(
@@ -52,6 +59,7 @@ export class Mapping implements AsyncIterableIterator<unknown>, Job, Feeder, Inp
   ) {
     this.retries = settings.retries;
     this.total = inputs.length;
+    this.forgetWarning = warnUnlessIterated(type.name);
   }
 
   [Symbol.asyncIterator](): this {
@@ -141,6 +149,7 @@ export class Mapping implements AsyncIterableIterator<unknown>, Job, Feeder, Inp
   private start(): void {
     const { signal } = this.settings;
     this.state = 'running';
+    this.forgetWarning();
     if (signal?.aborted) return this.fail(signal.reason, 0);
     this.forgetSignal = signal && onAbort(signal, () => this.fail(signal.reason, 0));
     this.scheduler.feeders.add(this);
@@ -184,6 +193,7 @@ export class Mapping implements AsyncIterableIterator<unknown>, Job, Feeder, Inp
 
   private end(): void {
     this.state = 'over';
+    this.forgetWarning();
     this.results.takeAll();
     this.forgetSignal?.();
     this.scheduler.feeders.delete(this);

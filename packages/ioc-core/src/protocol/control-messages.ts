@@ -1,5 +1,6 @@
 import type { CensusMessage } from './census.js';
 import type { Probe, ProbeAnswer } from './deadlock-breaker.js';
+import type { StatusMessage } from './rank-status.js';
 
 /** One rank's handler calls, for a trace. Times are milliseconds on its host's clock. */
 export interface Slices {
@@ -12,6 +13,7 @@ export interface Slices {
 /** Everything that dispatchers say to one another. `dispatcher/control-routes.ts` says who gets what. */
 export type ControlMessage =
   | { kind: 'hello'; release: string; capabilities: string }
+  | { kind: 'welcome' }
   | { kind: 'left' }
   | { kind: 'credit'; amount: number }
   | Probe
@@ -22,8 +24,7 @@ export type ControlMessage =
   | { kind: 'whenIdle' }
   | { kind: 'idle' }
   | CensusMessage
-  | { kind: 'askStatus' }
-  | { kind: 'status'; done: number; doing: string }
+  | StatusMessage
   | { kind: 'trace' }
   | { kind: 'askTime' }
   | { kind: 'time'; now: number }

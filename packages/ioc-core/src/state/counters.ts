@@ -17,6 +17,8 @@ export class Counters {
   /** Handlers and error callbacks that returned a promise which has not settled. */
   pending = 0;
   pendingSettled = 0;
+  /** When the pump last began to call handlers. */
+  dispatchedAt = 0;
   private startedAt = NaN;
   private endedAt = NaN;
   private busyMs = 0;
@@ -44,6 +46,7 @@ export class Counters {
   }
 
   becomeBusy(now: number): void {
+    this.dispatchedAt = now;
     if (Number.isNaN(this.busySince)) this.busySince = now;
   }
 

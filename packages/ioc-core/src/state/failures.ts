@@ -1,5 +1,6 @@
 import type { ErrorContext } from '../api/ioc.js';
 import { refusalOf } from '../api/remote-error.js';
+import type { AsyncContext } from '../support/async-context.js';
 import { codeOf, IocError, type IocErrorCode } from '../support/errors.js';
 import type { Link } from '../transport/transport.js';
 import type { Counters } from './counters.js';
@@ -17,6 +18,7 @@ interface Needs {
   readonly link: Link;
   readonly phase: Phase;
   readonly counters: Counters;
+  readonly context: AsyncContext;
   /** Tells the pump that there is work. */
   readonly wake: () => void;
   readonly onFailed: (error: Error) => void;
@@ -48,7 +50,7 @@ export class Failures {
     if (this.callbacks.length === 0) return this.end(doing, error, 'ERR_IOC_JOB_FAILED');
     const failAgain = (second: unknown): void => this.end('in onError', second, 'ERR_IOC_JOB_FAILED');
     counters.pending++;
-    await Promise.all(this.callbacks.map((callback) => attempt(() => callback(error, context), failAgain)));
+    await Promise.all(this.callbacks.map((callback) => this.attempt(() => callback(error, context), failAgain)));
     counters.settle();
     wake();
   }
@@ -56,22 +58,26 @@ export class Failures {
   /** Calls each callback now, and resolves once all have settled. */
   async call<T>(type: string, callbacks: ((argument: T) => unknown)[], argument: T, source: number): Promise<void> {
     const onThrow = (error: unknown): Promise<void> => this.thrown(`in ${type}`, error, { type, source });
-    await Promise.all(callbacks.map((callback) => attempt(() => callback(argument), onThrow)));
+    await Promise.all(callbacks.map((callback) => this.attempt(() => callback(argument), onThrow)));
   }
 
-  private end(doing: string, cause: unknown, code: IocErrorCode): void {
+  /** Ends the job on every rank. */
+  abort(error: IocError): void {
     const { link, phase, onFailed } = this.needs;
     if (phase.failed) return;
-    const error = jobFailure(link, doing, cause, code);
     onFailed(error);
     link.abort(error);
   }
-}
 
-function attempt(action: () => unknown, onThrow: (error: unknown) => unknown): unknown {
-  try {
-    return Promise.resolve(action()).catch(onThrow);
-  } catch (error) {
-    return onThrow(error);
+  private end(doing: string, cause: unknown, code: IocErrorCode): void {
+    this.abort(jobFailure(this.needs.link, doing, cause, code));
+  }
+
+  private attempt(callback: () => unknown, onThrow: (error: unknown) => unknown): unknown {
+    try {
+      return Promise.resolve(this.needs.context.run(callback)).catch(onThrow);
+    } catch (error) {
+      return onThrow(error);
+    }
   }
 }

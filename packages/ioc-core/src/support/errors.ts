@@ -15,6 +15,7 @@ export type IocErrorCode =
   | 'ERR_IOC_NOT_STARTED'
   | 'ERR_IOC_REMOTE'
   | 'ERR_IOC_RANK_LEFT'
+  | 'ERR_IOC_STUCK'
   | 'ERR_IOC_TRACE'
   | 'ERR_IOC_JOB_FAILED';
 

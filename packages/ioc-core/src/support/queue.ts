@@ -32,9 +32,9 @@ export class Queue<T> {
     return Array.from({ length: this.length }, () => this.shift() as T);
   }
 
-  some(test: (item: T) => boolean): boolean {
-    for (let index = 0; index < this.length; index++) if (test(this.at(index))) return true;
-    return false;
+  find(test: (item: T) => boolean): T | undefined {
+    for (let index = 0; index < this.length; index++) if (test(this.at(index))) return this.at(index);
+    return undefined;
   }
 
   private at(index: number): T {

@@ -5,6 +5,11 @@ export function setLongTimeout(callback: () => void, delay: number): NodeJS.Time
   return setTimeout(callback, Math.min(delay, LONGEST_DELAY_MS));
 }
 
+/** Clearing an unref'd timer leaves libuv's set, which would pass for something that could wake the process. */
+export function clearWithoutTrace(timer: NodeJS.Timeout | undefined): void {
+  clearTimeout(timer?.ref());
+}
+
 const resolved = Promise.resolve();
 
 /** Makes a function that has `callback` run once no microtask is left, without a turn of the event loop. */

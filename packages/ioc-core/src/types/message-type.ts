@@ -6,6 +6,7 @@ import { tableCodec } from '../codec/table/table-codec.js';
 import { valueCodec } from '../codec/value/value-codec.js';
 import type { WireCodec } from '../codec/wire-codec.js';
 import { argumentError } from '../support/errors.js';
+import { brand, refuseOtherCopy } from '../support/release.js';
 
 export type { Codec };
 
@@ -80,7 +81,7 @@ class Handle {
       schema: side.schema,
       replySchema: reply?.schema,
     };
-    Object.freeze(this);
+    Object.freeze(brand(this));
   }
 
   static definitionOf(type: unknown): Definition | undefined {
@@ -90,7 +91,9 @@ class Handle {
 
 /** The definition behind a type, or undefined for anything that is not one. */
 export function definitionOf(type: unknown): Definition | undefined {
-  return Handle.definitionOf(type);
+  const definition = Handle.definitionOf(type);
+  if (definition === undefined) refuseOtherCopy('the type', type);
+  return definition;
 }
 
 function quoteName(name: unknown): string {

@@ -9,6 +9,9 @@ import type { RecordReader } from './record-reader.js';
 
 /** Carries control messages. They cost no credit, and do not count as work. */
 export class Control {
+  /** These leave out what only asks or tells how a rank is doing, so that asking changes nothing. */
+  sent = 0;
+  received = 0;
   private readonly toSelf = new Queue<ControlMessage>();
 
   constructor(
@@ -20,6 +23,7 @@ export class Control {
 
   /** Sends at once, ahead of any messages that wait. */
   send(rank: number, message: ControlMessage): void {
+    if (!isAboutStatus(message)) this.sent++;
     if (rank === this.link.rank) this.toSelf.push(message);
     else this.outbox.sendControl(rank, message);
     this.wake();
@@ -27,6 +31,7 @@ export class Control {
 
   /** Sends behind the messages already sent to that rank. */
   sendInTurn(rank: number, message: ControlMessage): void {
+    this.sent++;
     this.outbox.postControl(rank, message);
   }
 
@@ -50,6 +55,11 @@ export class Control {
     if (!Object.hasOwn(routes, message.kind)) {
       throw new IocError('ERR_IOC_CORRUPT', 'Unknown control message. Run one release on every rank.');
     }
+    if (!isAboutStatus(message)) this.received++;
     routes[message.kind](message as never, source);
   }
+}
+
+function isAboutStatus({ kind }: ControlMessage): boolean {
+  return kind === 'askStatus' || kind === 'status' || kind === 'wantStatus';
 }

@@ -53,10 +53,11 @@ export class Inbox {
   }
 
   /** Takes a frame that this rank sent to itself. */
-  loopBack(bytes: Buffer, length: number, attachments: readonly Uint8Array[] | undefined, givenAway: boolean): void {
+  loopBack(bytes: Buffer, length: number, attachments: readonly Uint8Array[] | undefined): void {
     this.makeRoom();
     bytes.copy(this.slab.bytes, this.offset, 0, length);
-    const owned = attachments?.map((array) => (givenAway && fillsItsBuffer(array) ? array : new Uint8Array(array)));
+    // Even with `transfer`: the handler may change what it gets, while the sender or other messages still read it.
+    const owned = attachments?.map((array) => new Uint8Array(array));
     this.enqueue(this.frameAt(this.link.rank, length, owned, performance.now()), length);
   }
 
@@ -89,8 +90,4 @@ export class Inbox {
 
 function newSlab(): Memory {
   return memoryOf(Buffer.allocUnsafeSlow(SLAB_BYTES));
-}
-
-function fillsItsBuffer(array: Uint8Array): boolean {
-  return array.buffer instanceof ArrayBuffer && array.length === array.buffer.byteLength;
 }

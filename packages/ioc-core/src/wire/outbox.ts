@@ -58,7 +58,7 @@ export class Outbox {
     if (lane === undefined || lane.readyFor !== type) lane = this.prepare(rank, type);
     const batch = lane.batch as RecordWriter;
     const size = this.encode(batch, type, value);
-    if (isDue(batch)) this.ship(lane, transfer, transfer);
+    if (isDue(batch)) this.ship(lane, transfer);
     return size;
   }
 
@@ -73,7 +73,7 @@ export class Outbox {
       const lane = this.prepare(rank, type);
       const batch = lane.batch as RecordWriter;
       batch.addCopyOf(record);
-      if (isDue(batch)) this.ship(lane, true, false);
+      if (isDue(batch)) this.ship(lane, true);
     }
     this.release(record);
     return size;
@@ -84,7 +84,7 @@ export class Outbox {
     const lane = this.prepare(rank, type);
     const batch = lane.batch as RecordWriter;
     const size = this.encodeCall(batch, Kind.Request, type.id, type.codec, value, call, within);
-    if (isDue(batch)) this.ship(lane, transfer, transfer);
+    if (isDue(batch)) this.ship(lane, transfer);
     return size;
   }
 
@@ -92,7 +92,7 @@ export class Outbox {
     const lane = this.openLane(rank);
     const batch = lane.batch as RecordWriter;
     this.encodeCall(batch, kind, 0, codec, value, call, 0);
-    if (isDue(batch)) this.ship(lane, false, false);
+    if (isDue(batch)) this.ship(lane, false);
   }
 
   /** Adds a control message, behind the messages already posted. */
@@ -157,7 +157,7 @@ export class Outbox {
   private postJson(lane: Lane, kind: Kind, typeId: number, value: unknown): void {
     const batch = lane.batch as RecordWriter;
     batch.add(kind, typeId, jsonCodec, value);
-    if (isDue(batch)) this.ship(lane, false, false);
+    if (isDue(batch)) this.ship(lane, false);
   }
 
   private prepare(rank: number, type: Outgoing): Lane {
@@ -191,13 +191,13 @@ export class Outbox {
   }
 
   private shipAndClose(lane: Lane): void {
-    if ((lane.batch as RecordWriter).position > 0) this.ship(lane, false, false);
+    if ((lane.batch as RecordWriter).position > 0) this.ship(lane, false);
     this.closeLane(lane);
   }
 
-  private ship(lane: Lane, stable: boolean, givenAway: boolean): void {
+  private ship(lane: Lane, stable: boolean): void {
     const batch = lane.batch as RecordWriter;
-    if (lane === this.own) this.inbox.loopBack(batch.bytes, batch.position, batch.attachments, givenAway);
+    if (lane === this.own) this.inbox.loopBack(batch.bytes, batch.position, batch.attachments);
     else this.link.send(lane.rank, batch.bytes, batch.position, batch.attachments, stable);
     batch.reset();
   }

@@ -178,3 +178,25 @@ for (const [name, wrap] of Object.entries(NESTS)) {
     t.true(error.message.length < 2000);
   });
 }
+
+test("a read-only tag is no reason to refuse a user's class, and Node's own are still refused", (t) => {
+  const type = defineMessage('tagged');
+  for (const tag of ['Vector', 'URL', 'Map', 'Row Iterator']) {
+    class Vector {
+      x = 1;
+      next() {}
+    }
+    Object.defineProperty(Vector.prototype, Symbol.toStringTag, { value: tag });
+    for (const value of [new Vector(), new (class extends Vector {})()])
+      t.deepEqual(roundTrip(type, value), structuredClone(value));
+  }
+  const hidden = [
+    new URL('a:b'),
+    new Headers(),
+    new AbortController(),
+    [].values(),
+    new URLSearchParams().keys(),
+    (function* () {})(),
+  ];
+  for (const value of hidden) t.throws(() => roundTrip(type, value), { code: 'ERR_IOC_ENCODE' });
+});

@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import { argumentError, IocError } from '../../support/errors.js';
+import { brand, refuseOtherCopy } from '../../support/release.js';
 import type { Scalar } from './scalars.js';
 
 /** Keeps a table within the 16-bit offsets of its vtable. */
@@ -35,15 +36,16 @@ export function fieldFor(spec: Spec): object {
   if (spec.depth > MAX_SCHEMA_DEPTH) {
     throw new IocError('ERR_IOC_ARGUMENT', `A schema may nest ${MAX_SCHEMA_DEPTH} levels deep at most. Flatten it.`);
   }
-  const field = Object.freeze({ kind: spec.kind === 'scalar' ? spec.scalar.name : spec.kind });
+  const field = Object.freeze(brand({ kind: spec.kind === 'scalar' ? spec.scalar.name : spec.kind }));
   specs.set(field, spec);
   return field;
 }
 
 export function specOf(field: unknown, what: string): Spec {
   const spec = specs.get(field as object);
-  if (!spec) throw argumentError(what, 'a field such as t.int32, t.array(…) or t.object({ … })', field);
-  return spec;
+  if (spec) return spec;
+  refuseOtherCopy(what, field);
+  throw argumentError(what, 'a field such as t.int32, t.array(…) or t.object({ … })', field);
 }
 
 export function objectSpec(fields: ObjectSpec['fields']): ObjectSpec {

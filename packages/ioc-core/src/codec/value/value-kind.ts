@@ -8,15 +8,34 @@ const HOST_SYMBOL = /^messaging_(clone|transfer)_symbol$/;
 
 const verdicts = new WeakMap<object, boolean>();
 
+function isNative(value: unknown): value is { name: string } {
+  return typeof value === 'function' && /\{\s*\[native code\]\s*\}$/.test(Function.prototype.toString.call(value));
+}
+
+/**
+ * The standards give their classes a read-only tag, but so may a program. Theirs are iterators, which have no
+ * constructor to tell by, or globals that are not enumerable.
+ */
+function hasStandardTag(prototype: object): boolean {
+  const { writable, value: tag } = (Object.getOwnPropertyDescriptor(prototype, Symbol.toStringTag) ?? {}) as {
+    writable?: boolean;
+    value?: unknown;
+  };
+  if (writable !== false || typeof tag !== 'string') return false;
+  const next: unknown = Object.getOwnPropertyDescriptor(prototype, 'next')?.value;
+  if (isNative(next) || (next !== undefined && !Object.hasOwn(prototype, 'constructor') && tag.endsWith(' Iterator')))
+    return true;
+  if (Object.getOwnPropertyDescriptor(globalThis, tag)?.enumerable !== false) return false;
+  return (Reflect.get(globalThis, tag) as { prototype?: unknown } | undefined)?.prototype === prototype;
+}
+
 /** Whether this prototype belongs to a class of the engine, of Node or of an addon. */
 function isBuiltIn(prototype: object): boolean {
-  // The standards make the tag read-only, while programs write a getter or assign to it.
-  if (Object.getOwnPropertyDescriptor(prototype, Symbol.toStringTag)?.writable === false) return true;
+  if (hasStandardTag(prototype)) return true;
   if (Object.getOwnPropertySymbols(prototype).some(({ description = '' }) => HOST_SYMBOL.test(description)))
     return true;
   const constructor: unknown = Object.getOwnPropertyDescriptor(prototype, 'constructor')?.value;
-  if (typeof constructor !== 'function' || constructor.name === 'Object') return false;
-  return /\{\s*\[native code\]\s*\}$/.test(Function.prototype.toString.call(constructor));
+  return isNative(constructor) && constructor.name !== 'Object';
 }
 
 /** Instances of built-in classes keep their state where no property shows it, and would arrive empty. */

@@ -1,0 +1,89 @@
+import { randomUUID } from 'node:crypto';
+import { performance } from 'node:perf_hooks';
+import type { Calls } from '../delivery/calls.js';
+import type { FlowControl } from '../delivery/flow-control.js';
+import type { Invoker } from '../delivery/invoker.js';
+import type { Registry, Route } from '../delivery/registry.js';
+import type { ControlMessageOf } from '../protocol/control-messages.js';
+import type { RankStatus, Wakers } from '../protocol/rank-status.js';
+import type { Counters } from '../state/counters.js';
+import type { Phase } from '../state/phase.js';
+import type { Link } from '../transport/transport.js';
+import type { Control } from '../wire/control.js';
+import { glanceAtWakers, lookAtWakers } from './wakers.js';
+
+/** Tells ranks that share this process from those that do not. */
+export const THIS_PROCESS = randomUUID();
+
+const MOST_REQUESTS = 8;
+const MOST_TYPES = 4;
+
+interface Needs {
+  readonly link: Link;
+  readonly phase: Phase;
+  readonly counters: Counters;
+  readonly control: Control;
+  readonly registry: Registry;
+  readonly calls: Calls;
+  readonly flow: FlowControl;
+  readonly invoker: Invoker;
+  /** What the job's own calls wait for on this rank, each as the rest of a sentence. */
+  readonly jobWaits: () => string[];
+}
+
+/** Says how this rank is doing. */
+export class OwnStatus {
+  constructor(private readonly needs: Needs) {}
+
+  answer(asker: number, { purpose, process }: ControlMessageOf<'askStatus'>): void {
+    const { link, phase, control } = this.needs;
+    const send = (wakers: Wakers): void => {
+      if (!phase.ended) control.send(asker, { kind: 'status', purpose, status: this.take(wakers) });
+    };
+    // The asker speaks for its whole process.
+    if (process === THIS_PROCESS) send('none');
+    else if (purpose === 'look') void lookAtWakers(link).then(send, () => send('some'));
+    else send(glanceAtWakers(false));
+  }
+
+  take(wakers: Wakers): RankStatus {
+    const { counters, control, registry, calls, invoker } = this.needs;
+    const { sent, done } = counters.tally();
+    const routes = [...registry.routes.values()];
+    const unfinished = routes.reduce(
+      (sum, { active, held, unclaimed }) => sum + active + held.length + unclaimed.length,
+      0,
+    );
+    const now = performance.now();
+    return {
+      done,
+      sent: sent + control.sent,
+      arrived: done + unfinished + control.received,
+      wakers,
+      doing: this.doing(routes),
+      longestMs: now - (invoker.running.first?.since ?? now),
+      requests: calls.oldest(MOST_REQUESTS).map(({ name, rank, since }) => ({ name, rank, ageMs: now - since })),
+    };
+  }
+
+  private doing(routes: Route[]): string {
+    const { calls, flow, jobWaits } = this.needs;
+    const clause = (verb: string, describe: (route: Route) => string | false): string[] => {
+      const types = routes.flatMap((route) => describe(route) || []);
+      const others = types.splice(MOST_TYPES).length;
+      return types.length > 0 ? [`${verb} ${types.join(', ')}${others > 0 ? ` and ${others} more types` : ''}`] : [];
+    };
+    const replies = calls.openCount;
+    return [
+      ...clause('is in the handler of', ({ name, active }) => active > 0 && `'${name}' (${active} running)`),
+      ...clause(
+        'holds back',
+        ({ name, held, concurrency }) => held.length > 0 && `${held.length} of '${name}' (concurrency ${concurrency})`,
+      ),
+      ...clause('has no handler for', ({ name, unclaimed }) => unclaimed.length > 0 && `'${name}'`),
+      ...(replies > 0 ? [`waits for ${replies} ${replies === 1 ? 'reply' : 'replies'}`] : []),
+      ...(flow.awaitedRank === undefined ? [] : [`waits in drain() for rank ${flow.awaitedRank}`]),
+      ...jobWaits(),
+    ].join(', and ');
+  }
+}

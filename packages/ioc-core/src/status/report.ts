@@ -1,0 +1,73 @@
+// Statuses as lines for a person: a few dozen at most, however many ranks there are.
+import type { Survey } from './survey.js';
+
+const MOST_LINES = 24;
+const MOST_RANGES = 8;
+const MOST_REQUESTS = 8;
+const SILENT = 'does not answer: it is in synchronous code, or has not called run()';
+
+/** Ranks that do the same. */
+interface Group {
+  readonly ranks: number[];
+  readonly doing: string;
+  longestMs: number;
+}
+
+export function seconds(milliseconds: number): string {
+  return `${Number((milliseconds / 1000).toFixed(milliseconds < 1000 ? 2 : 1))} s`;
+}
+
+/** "rank 3 on alpha", or "120 ranks (0-63, 70-125)". They must be in rising order. */
+export function nameRanks(ranks: readonly number[], hostNames: readonly string[]): string {
+  if (ranks.length === 1) return `rank ${ranks[0]} on ${hostNames[ranks[0]]}`;
+  const ranges: [number, number][] = [];
+  for (const rank of ranks) {
+    const last = ranges.at(-1);
+    if (last?.[1] === rank - 1) last[1] = rank;
+    else ranges.push([rank, rank]);
+  }
+  const shown = ranges.slice(0, MOST_RANGES).map(([from, to]) => (from === to ? from : `${from}-${to}`));
+  return `${ranks.length} ranks (${shown.join(', ')}${ranges.length > MOST_RANGES ? ', …' : ''})`;
+}
+
+/** The headline, then what the ranks do, then the oldest open requests. */
+export function report(headline: string, survey: Survey, hostNames: readonly string[]): string {
+  const all = hostNames.map((_, rank): Group => {
+    const status = survey.unanswered.has(rank) ? undefined : survey.statuses.get(rank);
+    return { ranks: [rank], doing: status?.doing ?? SILENT, longestMs: status?.longestMs ?? 0 };
+  });
+  const busy = all.filter(({ doing }) => doing !== '');
+  const idle = all.filter(({ doing }) => doing === '').map(({ ranks }) => ranks[0]);
+  const groups = busy.length > MOST_LINES ? merged(busy) : busy;
+  const unlisted = groups.splice(MOST_LINES).reduce((sum, { ranks }) => sum + ranks.length, 0);
+  const lines = groups.map(({ ranks, doing, longestMs }) => {
+    const age = longestMs > 0 ? `. The oldest handler has run for ${seconds(longestMs)}` : '';
+    return `${nameRanks(ranks, hostNames)}${ranks.length > 1 ? ': each' : ''} ${doing}${age}`;
+  });
+  if (unlisted > 0) lines.push(`and ${unlisted} more ranks`);
+  if (idle.length > 0) lines.push(`${nameRanks(idle, hostNames)} ${idle.length > 1 ? 'are' : 'is'} idle`);
+  return [headline, ...lines, ...oldestRequests(survey)].join('\n  ');
+}
+
+/** Those who do not answer come first, and then those whose handlers have run longest. */
+function merged(singles: Group[]): Group[] {
+  const groups = new Map<string, Group>();
+  for (const { ranks, doing, longestMs } of singles) {
+    const group = groups.get(doing) ?? { ranks: [], doing, longestMs };
+    group.ranks.push(...ranks);
+    group.longestMs = Math.max(group.longestMs, longestMs);
+    groups.set(doing, group);
+  }
+  const weight = ({ doing, longestMs }: Group): number => (doing === SILENT ? Number.MAX_VALUE : longestMs);
+  return [...groups.values()].sort((a, b) => weight(b) - weight(a));
+}
+
+function oldestRequests({ statuses, unanswered }: Survey): string[] {
+  const lines = [...statuses]
+    .filter(([caller]) => !unanswered.has(caller))
+    .flatMap(([caller, { requests }]) => requests.map((request) => ({ caller, ...request })))
+    .sort((a, b) => b.ageMs - a.ageMs)
+    .slice(0, MOST_REQUESTS)
+    .map(({ name, caller, rank, ageMs }) => `  '${name}' from rank ${caller} to rank ${rank}, for ${seconds(ageMs)}`);
+  return lines.length > 0 ? ['The oldest open requests:', ...lines] : [];
+}

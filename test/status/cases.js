@@ -1,0 +1,68 @@
+// Each case sets up one rank, and returns rank 0's startup callback.
+import { execFile } from 'node:child_process';
+import { pbkdf2 } from 'node:crypto';
+import { once } from 'node:events';
+import { createServer } from 'node:net';
+import { promisify } from 'node:util';
+import { Worker } from 'node:worker_threads';
+import { defineMessage, defineRequest } from '@mpi-ioc/ioc-core';
+import { sleep } from '../support/work.js';
+
+export const STALL_MS = 100;
+export const SLOW_MS = 6 * STALL_MS;
+const Note = defineMessage('note');
+const Ask = defineRequest('ask');
+const block = (milliseconds) => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, milliseconds);
+
+export const stuck = {
+  requestCycle(ioc) {
+    ioc.on(Ask, (depth) => depth && ioc.request(1 - ioc.rank, Ask, depth - 1), { concurrency: 1 });
+    return () => ioc.request(1, Ask, 5);
+  },
+  noStop: () => () => {},
+  whenIdleInHandler(ioc) {
+    ioc.on(Note, async function tooPatient() {
+      await sleep(1);
+      await ioc.whenIdle();
+    });
+    return () => ioc.send(1, Note, null);
+  },
+  stopBehindAHandler(ioc) {
+    ioc.on(Note, () => new Promise(() => {}));
+    return () => (ioc.send(1, Note, null), ioc.stop());
+  },
+};
+
+const slowly = (work) => (ioc) => {
+  ioc.on(Ask, async () => void (await work()));
+  return async () => {
+    await ioc.request(1, Ask, null);
+    ioc.stop();
+  };
+};
+
+const pauseElsewhere = (code = '') => new Worker(`setTimeout(() => { ${code} }, ${SLOW_MS})`, { eval: true });
+
+export const slow = {
+  timer: slowly(() => sleep(SLOW_MS)),
+  synchronous: slowly(() => block(SLOW_MS)),
+  child: slowly(() => promisify(execFile)('sleep', [String(SLOW_MS / 1000)])),
+  threadPool: slowly(() => promisify(pbkdf2)('word', 'salt', 700_000, 32, 'sha512')),
+  thread: slowly(() => once(pauseElsewhere(), 'exit')),
+  socket: slowly(async () => {
+    const server = createServer().listen(0, '127.0.0.1');
+    await once(server, 'listening');
+    pauseElsewhere(`require('net').connect(${server.address().port}, '127.0.0.1').end()`).unref();
+    (await once(server, 'connection'))[0].destroy();
+    server.close();
+  }),
+};
+
+/** These need a link that keeps the process alive. */
+export const slowUnderMpi = {
+  unrefTimer: slowly(() => sleep(SLOW_MS, null, { ref: false })),
+  rawCall(ioc, world) {
+    // Rank 1 waits for a rank that is not of this job.
+    return slowly(() => world.receive(new Int8Array(1), { source: 2 }))(ioc);
+  },
+};
