@@ -1,8 +1,9 @@
 import { addon } from '../addon/addon.js';
 import { MpiError } from '../support/errors.js';
 import { type Abi, detectLauncher, type Launcher } from './launcher.js';
+import { type Failure, listed, warnOfBroken, warnOfPreloaded } from './passed-over.js';
 import { protectProcess } from './protect-process.js';
-import { candidates } from './search.js';
+import { type Candidate, candidates, inProcess } from './search.js';
 
 /** Which MPI is in use, and why. */
 export interface LibraryInfo {
@@ -35,18 +36,20 @@ function choose(launcher: Launcher): LibraryInfo {
   const native = addon();
   protectProcess();
   const override = process.env.MPI_IOC_LIBRARY;
-  const attempts = override
-    ? [{ file: override, abi: '' }]
-    : launcher.abis.flatMap((abi) => candidates(abi).map((file) => ({ file, abi })));
-  const tried = new Set<string>();
-  for (const { file, abi } of attempts) {
+  const attempts: Candidate[] = override ? [{ file: override, abi: '', source: 'override' }] : candidates(launcher);
+  const preloaded = inProcess();
+  const failures: Failure[] = [];
+  for (const candidate of attempts) {
     try {
-      const library = native.openLibrary(file, abi);
+      const library = native.openLibrary(candidate.file, candidate.abi);
       const version = library.version.split(/[\n,]/)[0].replace(/\s+/g, ' ').trim();
-      const reason = override ? 'MPI_IOC_LIBRARY names it.' : reasonFor(launcher);
-      return { ...library, version, launcher: launcher.name, reason };
+      if (!launcher.rank) {
+        warnOfPreloaded(preloaded, library.path);
+        if (candidate.source === 'system') warnOfBroken(failures, library.path);
+      }
+      return { ...library, version, launcher: launcher.name, reason: reasonFor(candidate, launcher) };
     } catch (error) {
-      tried.add(`  ${file}: ${(error as Error).message.replace(`${file}: `, '')}`);
+      failures.push({ ...candidate, why: (error as Error).message.replace(`${candidate.file}: `, '') });
     }
   }
   const problem = override
@@ -54,13 +57,16 @@ function choose(launcher: Launcher): LibraryInfo {
     : `No MPI library was found${launcher.name === 'none' ? '' : ` for ${launcher.description}`}.`;
   throw new MpiError(
     'ERR_MPI_NO_LIBRARY',
-    `${problem} Tried:\n${[...tried].join('\n')}\nInstall one with ${INSTALL[launcher.abis[0]]}, load your ` +
+    `${problem} Tried:\n${listed(failures)}\nInstall one with ${INSTALL[launcher.abis[0]]}, load your ` +
       "cluster's MPI module, or set MPI_IOC_LIBRARY to the path of the library.",
   );
 }
 
-function reasonFor(launcher: Launcher): string {
+function reasonFor({ source }: Candidate, launcher: Launcher): string {
+  if (source === 'override') return 'MPI_IOC_LIBRARY names it.';
+  if (source === 'process') return 'It was already in this process, as a library that LD_PRELOAD brings in is.';
+  const found = source === 'user' ? 'found through LD_LIBRARY_PATH or PATH' : 'found';
   return launcher.name === 'none'
-    ? 'No launcher started this process, and this is the first library that was found.'
-    : `It is the first library found that suits ${launcher.description}, which started this process.`;
+    ? `No launcher started this process, and this is the first library that was ${found}.`
+    : `It is the first library ${found} that suits ${launcher.description}, which started this process.`;
 }
