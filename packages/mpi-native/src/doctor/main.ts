@@ -1,7 +1,10 @@
 import { realpathSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
 import { addon } from '../addon/addon.js';
+import { detectLauncher } from '../library/launcher.js';
 import { INSTALL } from '../library/library.js';
 import { candidates, onPath } from '../library/search.js';
+import { sharedMemoryShortage } from './shared-memory.js';
 import { tryLauncher, tryLibrary } from './trial.js';
 
 const LAUNCHERS = ['mpiexec', 'mpirun'].flatMap((name) =>
@@ -19,7 +22,8 @@ async function listLibraries(): Promise<void> {
   console.log('Libraries');
   const override = process.env.MPI_IOC_LIBRARY;
   const found = new Set<string>();
-  for (const file of new Set([...(override ? [override] : []), ...candidates('mpich'), ...candidates('openmpi')])) {
+  const files = candidates(detectLauncher({})).map(({ file }) => file);
+  for (const file of new Set([...(override ? [override] : []), ...files])) {
     const verdict = await tryLibrary(file);
     if ('problem' in verdict) {
       if (file === override) console.log(`  ${file}: FAILED\n${indented(verdict.problem)}`);
@@ -34,7 +38,7 @@ async function listLibraries(): Promise<void> {
 /** Each launcher on the PATH, with all the names that lead to it. */
 function findLaunchers(): string[][] {
   const byTarget = new Map<string, string[]>();
-  for (const [file] of LAUNCHERS.map(onPath).filter((files) => files.length > 0)) {
+  for (const [file] of LAUNCHERS.map((name) => onPath(name)).filter((files) => files.length > 0)) {
     const target = realpathSync(file);
     byTarget.set(target, [...(byTarget.get(target) ?? []), file]);
   }
@@ -62,6 +66,12 @@ async function checkLaunchers(): Promise<boolean> {
   return healthy;
 }
 
+/** Two ranks may fit where a real job does not, and Open MPI may pass the check over a slower transport. */
+function checkSharedMemory(): void {
+  const shortage = sharedMemoryShortage(Math.max(2, availableParallelism()));
+  if (shortage) console.log(`\nShared memory\n  ${shortage}`);
+}
+
 /** Runs the doctor, and returns its exit code. */
 export async function main(args: readonly string[]): Promise<number> {
   if (args.length > 0) {
@@ -78,5 +88,7 @@ export async function main(args: readonly string[]): Promise<number> {
     return 1;
   }
   await listLibraries();
-  return (await checkLaunchers()) ? 0 : 1;
+  const healthy = await checkLaunchers();
+  checkSharedMemory();
+  return healthy ? 0 : 1;
 }
