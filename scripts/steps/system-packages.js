@@ -22,6 +22,7 @@ export const testTools = {
   'flatbuffers-compiler': program('flatc'),
   git: program('git'),
   iproute2: program('ip'),
+  'libucx-dev': succeeds('gcc', '-E', '-include', 'ucp/api/ucp.h', '-x', 'c', '/dev/null'),
   'util-linux': program('unshare'),
 };
 

@@ -4,6 +4,8 @@
 
 #include <vector>
 
+#include "library/ucx_workers.h"
+
 namespace mpi_ioc {
 
 // Never destroyed: other threads may still use it while the process exits.
@@ -26,6 +28,23 @@ const Abi& Identify(void* library) {
   Refuse("it has neither MPICH's ABI nor Open MPI's");
 }
 
+std::string FileOf(void* address, const std::string& otherwise) {
+  Dl_info info;
+  return dladdr(address, &info) ? info.dli_fname : otherwise;
+}
+
+// The marker of an MPI of this family that is in the global scope, as a preloaded one is, and that is not `library`.
+void* Rival(void* library, const Abi& abi) {
+  void* marker = dlsym(RTLD_DEFAULT, abi.marker);
+  return marker == dlsym(library, abi.marker) ? nullptr : marker;
+}
+
+// A profiler's function of this name if there is one, as the loader would choose for a C program.
+void* Interposed(const char* symbol, void* own) {
+  void* first = dlsym(RTLD_DEFAULT, symbol);
+  return first ? first : own;
+}
+
 }  // namespace
 
 void Library::Open(const std::string& file, const std::string& family) {
@@ -34,6 +53,10 @@ void Library::Open(const std::string& file, const std::string& family) {
   if (!library) Refuse(dlerror());
   const Abi& found = Identify(library);
   if (!family.empty() && family != found.name) Refuse(std::string("it belongs to ") + found.name);
+  // Its own code would use the other copy's handles, and we would pass it these.
+  if (void* twin = &found == &kOpenMpi ? Rival(library, found) : nullptr) {
+    Refuse("another Open MPI, " + FileOf(twin, "without a name") + ", is already in this process: see LD_PRELOAD");
+  }
 
 #define X(name, ...) name = reinterpret_cast<decltype(name)>(Find(library, "MPI_" #name));
   MPI_IOC_FUNCTIONS(X)
@@ -49,16 +72,24 @@ void Library::Open(const std::string& file, const std::string& family) {
   for (int i = 0; i < kDatatypes; i++) datatypes[i] = resolve(found.datatypes[i]);
   for (int i = 0; i < kReductions; i++) reductions[i] = resolve(found.reductions[i]);
 
-  // Open MPI's plug-ins look for its symbols in the global scope.
+  path = FileOf(reinterpret_cast<void*>(Init_thread), file);
+
+  // With another MPI in the process, the first function of a name is that MPI's, or a profiler's that leads to it.
+  if (!Rival(library, kMpich) && !Rival(library, kOpenMpi)) {
+#define X(name, ...) name = reinterpret_cast<decltype(name)>(Interposed("MPI_" #name, reinterpret_cast<void*>(name)));
+    MPI_IOC_FUNCTIONS(X)
+#undef X
+  }
+  // Open MPI's plug-ins, and profilers, look for its symbols in the global scope.
   dlopen(file.c_str(), RTLD_LAZY | RTLD_GLOBAL | RTLD_NOLOAD);
-  Dl_info info;
-  path = dladdr(reinterpret_cast<void*>(Init_thread), &info) ? info.dli_fname : file;
   abi = &found;
 }
 
 bool Library::Start() {
+  if (abi == &kOpenMpi) SerializeUcxWorkers();
   int provided = 0;
-  return Init_thread(nullptr, nullptr, abi->thread_serialized, &provided) == 0 && provided >= abi->thread_serialized;
+  if (Init_thread(nullptr, nullptr, abi->thread_serialized, &provided) != 0) return false;
+  return provided >= abi->thread_serialized && UcxWorkersAreSerialized();
 }
 
 std::string Library::Version() const {
