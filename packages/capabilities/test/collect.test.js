@@ -1,8 +1,11 @@
 import { execFileSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
+import { chmodSync, readFileSync } from 'node:fs';
 import os from 'node:os';
+import { join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
 import test from 'ava';
 import * as api from '../dist/index.js';
+import { field, readText } from '../dist/kernel-files.js';
 import { fixtureTree } from './fixture-tree.js';
 
 const entry = JSON.stringify(new URL('../dist/index.js', import.meta.url));
@@ -68,6 +71,24 @@ test('no child process or pending work is left', (t) => {
     const children = require('node:fs').readdirSync('/proc').filter((pid) => parentOf(pid) === process.pid);
     return { pending, children, seesParents: parentOf('self') === process.ppid };`);
   t.deepEqual(result, { pending: 0, children: [], seesParents: true });
+});
+
+test('an `ip` that never ends is killed with its children, and systeminformation is still used', async (t) => {
+  // It outlasts the time limit of inFreshProcess.
+  const folder = fixtureTree(t, { ip: `#!/bin/sh\ntrap '' TERM\nsleep 90 &\necho $$ $! > "$0.pids"\nwait\n` });
+  chmodSync(join(folder, 'ip'), 0o755);
+  const result = inFreshProcess(
+    `const { execSync } = require('node:child_process');
+    await collect();
+    require('systeminformation/linux/mem').mem = async () => ({ total: 9000 });
+    return { ...(await collect()), restored: execSync === require('node:child_process').execSync };`,
+    ['env', `PATH=${folder}:${process.env.PATH}`],
+  );
+  t.like(result, { ramBytes: 9000, restored: true });
+  const pids = readFileSync(join(folder, 'ip.pids'), 'utf8').trim().split(' ');
+  const living = () => pids.filter((pid) => /^[RSD]/.test(field(readText('/proc', pid, 'status'), 'State')));
+  for (let tries = 0; tries < 100 && living().length > 0; tries++) await setTimeout(50);
+  t.deepEqual(living(), []);
 });
 
 const recordStarts = `
