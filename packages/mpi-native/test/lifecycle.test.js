@@ -52,11 +52,12 @@ for (const vendor of vendors) {
   test.serial(`${vendor}: a rank that never starts MPI does not leave the others waiting`, async (t) => {
     const { code, stderr } = await end(t, vendor, 2, 'neverStarts', { env: { MPI_IOC_START_TIMEOUT: '1' } });
     t.not(code, 0);
+    t.regex(stderr, /Rank 0 on \S+ has waited 0.5 s for other ranks to start MPI/);
     t.regex(stderr, /ERR_MPI_START_TIMEOUT: Not every rank started MPI/);
   });
 
   test.serial(`${vendor}: nor does one that never opens the transport`, async (t) => {
-    const { code, stderr } = await end(t, vendor, 2, 'skipsTheFirstLink');
+    const { code, stderr } = await end(t, vendor, 2, 'neverOpens');
     t.not(code, 0);
     t.regex(stderr, /Not every rank opened the transport.*ERR_MPI_START_TIMEOUT/s);
   });

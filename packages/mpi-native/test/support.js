@@ -31,17 +31,16 @@ export function alone([name, ...args], env) {
 }
 
 /** Like `job`, across two hosts. Where they cannot be made, it says why and returns undefined. */
-export async function twoHostJob(t, vendor, sizes, [name, ...args]) {
+export async function twoHostJob(t, vendor, sizes, [name, ...args], { env, ...options } = {}) {
   const able = await run('sh', ['-c', 'command -v ip && unshare --net --uts --mount true']);
   if (process.getuid() !== 0 || able.code !== 0) {
     t.log('NOT RUN: making two hosts needs root, iproute2 and network namespaces.');
     t.pass();
     return undefined;
   }
-  const env = { EXPECTED_SIZE: String(sizes[0] + sizes[1]) };
-  return run(join(root, 'scripts', 'two-hosts'), [vendor, ...sizes.map(String), ...rankCommand(name, ...args)], {
-    env,
-  });
+  const command = [vendor, ...sizes.map(String), ...rankCommand(name, ...args)];
+  const size = String(sizes[0] + sizes[1]);
+  return run(join(root, 'scripts', 'two-hosts'), command, { ...options, env: { EXPECTED_SIZE: size, ...env } });
 }
 
 /** Checks that each of `size` ranks got to the end of a program's cases, and that the job was quiet and succeeded. */

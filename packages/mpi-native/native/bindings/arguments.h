@@ -28,6 +28,10 @@ class Arguments {
 
   uint32_t Id(size_t index) const { return Integer(index, 0, INT_MAX, "an id"); }
 
+  Nanoseconds Milliseconds(size_t index) const {
+    return Integer(index, 0, INT_MAX, "a time in milliseconds") * kMillisecond;
+  }
+
   bool Flag(size_t index) const {
     bool value = false;
     Require(napi_get_value_bool(env, values_[index], &value) == napi_ok, "true or false");
@@ -81,6 +85,7 @@ void Export(Napi::Object exports, const char* name) {
 }
 
 void ExportProcessCalls(Napi::Object exports);
+void ExportWatchCalls(Napi::Object exports);
 void ExportOperationCalls(Napi::Object exports);
 void ExportLinkCalls(Napi::Object exports);
 

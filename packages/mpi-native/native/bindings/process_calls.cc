@@ -1,7 +1,7 @@
 // Opening, starting and ending MPI.
 #include "bindings/arguments.h"
 #include "engine/engine.h"
-#include "process/report.h"
+#include "process/last_resort.h"
 
 namespace mpi_ioc {
 namespace {
@@ -27,17 +27,37 @@ napi_value OpenLibrary(const Arguments& args) {
   return library;
 }
 
+// See `Host` in src/addon/addon.ts.
+Watchdog::Host ReadHost(const Napi::Object& from) {
+  auto field = [&](const char* name, napi_valuetype type) {
+    const Napi::Value value = from.Get(name);
+    Require(value.Type() == type, "a description of this host");
+    return value;
+  };
+  auto text = [&](const char* name) { return field(name, napi_string).As<Napi::String>().Utf8Value(); };
+  auto number = [&](const char* name) { return field(name, napi_number).As<Napi::Number>().Int32Value(); };
+  Watchdog::Host host{text("who"),       text("job"),
+                      number("place"),   number("rank"),
+                      number("mpiexec"), {number("daemon"), text("placeVariable"), text("jobMark"), {}}};
+  const Napi::Array names = field("names", napi_object).As<Napi::Array>();
+  Require(names.IsArray(), "the names of this host's ranks");
+  for (uint32_t i = 0; i < names.Length(); i++) host.roll.names.push_back(names.Get(i).ToString());
+  NoteSlurmStep(text("slurmStep"));
+  return host;
+}
+
 napi_value Start(const Arguments& args) {
   const napi_value wake = args.Function(0);
-  const int ranks_on_host = args.Integer(1, 1, INT_MAX, "a number of ranks");
-  const Nanoseconds limit = args.Integer(2, 0, INT_MAX, "a time in milliseconds") * kMillisecond;
-  std::string overdue = args.Text(3);
-  const int proxy = args.Integer(4, 0, INT_MAX, "a process id");
-  std::string rank_gone = args.Text(5);
+  const napi_value alert = args.Function(1);
+  const Napi::Object description(args.env, args[2]);
+  Require(description.IsObject(), "a description of this host");
+  const Nanoseconds limit = args.Milliseconds(3);
+  std::string overdue = args.Text(4);
   Require(mpi.abi && engine.state == Engine::State::kNew, "MPI to be started once, after openLibrary()");
-  engine.NoteRanksOnHost(ranks_on_host);
-  engine.CallRoll({proxy, ranks_on_host}, std::move(rank_gone));
-  engine.Start(args.env, wake, limit, std::move(overdue));
+  Watchdog::Host host = ReadHost(description);
+  engine.NoteRanksOnHost(host.roll.names.size());
+  watchdog.SetLimit(Watchdog::kBlockedCall, limit, std::move(overdue));
+  engine.Start(args.env, wake, alert, std::move(host));
   const Communicator& world = engine.communicators.At(Communicators::kWorld);
   Napi::Object result = Napi::Object::New(args.env);
   result.Set("id", Communicators::kWorld);
@@ -47,20 +67,15 @@ napi_value Start(const Arguments& args) {
 }
 
 napi_value Finalize(const Arguments& args) {
-  const Nanoseconds limit = args.Integer(0, 0, INT_MAX, "a time in milliseconds") * kMillisecond;
+  const Nanoseconds limit = args.Milliseconds(0);
   std::string overdue = args.Text(1);
   {
     Engine::Turn turn(args.env);
     Require(engine.links.empty() && !engine.operations.unfinished(), "every link and operation to have ended");
   }
-  engine.Finalize(limit, std::move(overdue));
+  watchdog.SetLimit(Watchdog::kBlockedCall, limit, std::move(overdue));
+  engine.Finalize();
   return nullptr;
-}
-
-napi_value Abort(const Arguments& args) {
-  const int code = args.Integer(0, 1, 255, "an exit code from 1 to 255");
-  Report(args.Text(1));
-  engine.Abort(code);
 }
 
 }  // namespace
@@ -68,9 +83,8 @@ napi_value Abort(const Arguments& args) {
 void ExportProcessCalls(Napi::Object exports) {
   Export<AdoptAddon, 1>(exports, "adopt");
   Export<OpenLibrary, 2>(exports, "openLibrary");
-  Export<Start, 6>(exports, "start");
+  Export<Start, 5>(exports, "start");
   Export<Finalize, 2>(exports, "finalize");
-  Export<Abort, 2>(exports, "abort");
 }
 
 }  // namespace mpi_ioc

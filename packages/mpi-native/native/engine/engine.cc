@@ -1,20 +1,27 @@
 #include "engine/engine.h"
 
-#include <signal.h>
 #include <unistd.h>
 
 #include <algorithm>
+#include <cstdlib>
 
-#include "process/report.h"
+#include "link/heartbeats.h"
+#include "process/last_resort.h"
 #include "support/spin.h"
 
 namespace mpi_ioc {
 namespace {
 
-void Die(const std::string& report) {
-  Report(report);
-  // Hydra overlooks an exit code from a rank that has not finished MPI_Init, but not a signal.
-  kill(getpid(), SIGKILL);
+// It does not keep the event loop running. Node calls `forget` when it may no longer be used.
+napi_threadsafe_function ForOtherThreads(napi_env env, napi_value function, napi_finalize forget) {
+  napi_value name;
+  napi_create_string_utf8(env, "mpi-native", NAPI_AUTO_LENGTH, &name);
+  napi_threadsafe_function result;
+  const napi_status status =
+      napi_create_threadsafe_function(env, function, nullptr, name, 0, 1, nullptr, forget, nullptr, nullptr, &result);
+  Require(status == napi_ok, "a function");
+  napi_unref_threadsafe_function(env, result);
+  return result;
 }
 
 }  // namespace
@@ -22,31 +29,31 @@ void Die(const std::string& report) {
 // Never destroyed: the progress thread may still run while the process exits.
 Engine& engine = *new Engine();
 
-void Engine::CallRoll(RollCall roll_call, std::string report) {
-  roll_call_ = roll_call;
-  rank_gone_ = std::move(report);
-}
-
-void Engine::Start(napi_env env, napi_value wake, Nanoseconds limit, std::string overdue) {
+void Engine::Start(napi_env env, napi_value wake, napi_value alert, Watchdog::Host host) {
   int initialized = 0;
   Check(mpi.Initialized(&initialized));
   if (initialized) {
     throw Failure{"ERR_MPI_INIT_FAILED", "Other code in this process has started MPI. Let init() be the first."};
   }
-  auto forget = [](napi_env, void*, void*) {
+  wake_ = ForOtherThreads(env, wake, [](napi_env, void*, void*) {
     std::lock_guard lock(engine.mutex_);
     engine.wake_ = nullptr;
-  };
-  napi_value name;
-  napi_create_string_utf8(env, "mpi-native", NAPI_AUTO_LENGTH, &name);
-  const napi_status status =
-      napi_create_threadsafe_function(env, wake, nullptr, name, 0, 1, nullptr, forget, nullptr, nullptr, &wake_);
-  Require(status == napi_ok, "a function");
-  KeepAlive(env, false);
+  });
+  alert_ = ForOtherThreads(env, alert, [](napi_env, void*, void*) {
+    std::lock_guard lock(engine.alert_mutex_);
+    engine.alert_ = nullptr;
+  });
 
-  BlockWithin(limit, std::move(overdue));
+  Block();
+  watchdog.Start(std::move(host), {[] { return engine.Alert(); }, [] { engine.AbortIfFailed(); }});
+  // An exit listener that throws, or calls process.exit(), takes the process past our own.
+  std::atexit([] { engine.AbortIfFailed(); });
   progress_thread_.Start([] { return engine.Step(); });
-  if (!mpi.Start()) {
+  const bool started = mpi.Start();
+  watchdog.EndRollCall();
+  watchdog.ClearLimit(Watchdog::kBlockedCall);
+  watchdog.ClearLimit(Watchdog::kRemark);
+  if (!started) {
     state = State::kEnded;
     throw Failure{"ERR_MPI_INIT_FAILED",
                   "MPI did not start with MPI_THREAD_SERIALIZED. Use a build of MPI that supports threads."};
@@ -54,38 +61,52 @@ void Engine::Start(napi_env env, napi_value wake, Nanoseconds limit, std::string
   Check(mpi.Comm_set_errhandler(mpi.comm_self, mpi.errors_return));
   communicators.Add(mpi.comm_world);
   std::lock_guard lock(mutex_);
-  roll_call_ = {};
   state = State::kRunning;
 }
 
-void Engine::Finalize(Nanoseconds limit, std::string overdue) {
-  BlockWithin(limit, std::move(overdue));
-  progress_thread_.Kick();
+void Engine::Finalize() {
+  Block();
   const int error = mpi.Finalize();
   state = State::kEnded;
   progress_thread_.Stop();
+  watchdog.Stop();
   if (error) throw Failure{"ERR_MPI_CALL_FAILED", "MPI_Finalize failed. Look for MPI's own report."};
 }
 
-void Engine::BlockWithin(Nanoseconds limit, std::string overdue) {
+void Engine::Block() {
   std::lock_guard lock(mutex_);
-  deadline_ = limit ? Now() + limit : 0;
-  overdue_ = std::move(overdue);
   state = State::kBlocked;
 }
 
+bool Engine::Alert() {
+  std::lock_guard lock(alert_mutex_);
+  return state == State::kRunning && alert_ &&
+         napi_call_threadsafe_function(alert_, nullptr, napi_tsfn_nonblocking) == napi_ok;
+}
+
+void Engine::AbortIfFailed() {
+  // MPI_Abort may itself call exit().
+  static thread_local bool entered = false;
+  if (std::exchange(entered, true)) return;
+  if (const int code = watchdog.ending.Take()) Abort(code);
+  entered = false;
+}
+
 void Engine::Abort(int code) {
-  // MPI_Abort itself can hang, as when the launcher has gone.
-  signal(SIGALRM, SIG_DFL);
-  alarm(2);
-  if (state == State::kRunning) {
-    for (const Nanoseconds deadline = Now() + kSecond / 2; Now() < deadline; Sleep(kShortestPause)) {
-      if (!mutex_.try_lock()) continue;
-      mpi.Abort(mpi.comm_world, code);
-      break;
-    }
+  // The other thread is at it.
+  while (aborting_.exchange(true)) Sleep(kSecond);
+  // MPI_Abort itself can hang, as when the launcher or a host has gone.
+  KillJobAfter(2);
+  watchdog.AnnounceAbort(code);
+  if (state == State::kEnded) _exit(code);
+  const Nanoseconds deadline = Now() + kSecond / 2;
+  for (; state == State::kRunning && Now() < deadline; Sleep(kShortestPause)) {
+    if (!mutex_.try_lock()) continue;
+    if (state != State::kRunning) break;
+    mpi.Abort(mpi.comm_world, code);
+    _exit(code);
   }
-  _exit(code);
+  KillJob();
 }
 
 void Engine::NoteRanksOnHost(int ranks) {
@@ -124,26 +145,18 @@ Nanoseconds Engine::Step() {
   if (!lock) {
     // JavaScript is in the addon, and ticks for us on its way out. It may just have looked, so come back soon.
     tick_owed_ = true;
+    heartbeats.TickIfLent();
     return kBusyPause / 2;
   }
-  if (state != State::kRunning) return MindBlockedCall();
+  if (state != State::kRunning) return ProgressThread::kUntilKicked;
   Tick();
   return pause_ = NextPause();
-}
-
-Nanoseconds Engine::MindBlockedCall() {
-  if (state != State::kBlocked) return ProgressThread::kUntilKicked;
-  const Nanoseconds left = deadline_ ? deadline_ - Now() : ProgressThread::kUntilKicked;
-  if (left <= 0) Die(overdue_);
-  if (!roll_call_.wanted()) return left;
-  if (roll_call_.RankIsGone()) Die(rank_gone_);
-  return std::min(left, RollCall::kInterval);
 }
 
 // Pausing for an eighth of the time since anything moved adds at most that share to any wait.
 Nanoseconds Engine::NextPause() {
   const Nanoseconds now = Now();
-  Nanoseconds pause = ProgressThread::kUntilKicked;
+  Nanoseconds pause = heartbeats.any() ? Heartbeats::kInterval : ProgressThread::kUntilKicked;
   auto consider = [&](Activity& activity, bool urgent) {
     const Nanoseconds shortest = urgent ? kShortestPause : kBusyPause;
     pause = std::min(pause, std::clamp(activity.IdleFor(now) / 8, shortest, kLongestPause));
@@ -170,6 +183,7 @@ void Engine::Progress(bool all_links) {
 
 void Engine::Tick() {
   tick_owed_ = false;
+  heartbeats.Tick();
   // MPI may need one call to take a message in and another to report it.
   Progress(true);
   if (events.empty()) Progress(true);

@@ -6,7 +6,7 @@
 #include "engine/progress_thread.h"
 #include "link/link.h"
 #include "operations/operations.h"
-#include "process/roll_call.h"
+#include "process/watchdog.h"
 
 namespace mpi_ioc {
 
@@ -27,13 +27,12 @@ class Engine {
     const napi_env env_;
   };
 
-  // Makes Start end the process with `report` if the roll call finds a rank gone.
-  void CallRoll(RollCall roll_call, std::string report);
-  // These two block, and end the process with the report `overdue` if MPI takes longer than `limit`, unless that is
-  // zero.
-  void Start(napi_env env, napi_value wake, Nanoseconds limit, std::string overdue);
-  void Finalize(Nanoseconds limit, std::string overdue);
-  [[noreturn]] void Abort(int code);
+  // These two block, under whatever limit the watchdog has been given as kBlockedCall. The progress thread calls `wake`
+  // when there is news, and the watchdog calls `alert` when it has found a failure.
+  void Start(napi_env env, napi_value wake, napi_value alert, Watchdog::Host host);
+  void Finalize();
+  // Does not return if `watchdog.ending` knows of a failure.
+  void AbortIfFailed();
 
   // The rest need the lock.
   void NoteRanksOnHost(int ranks);
@@ -56,9 +55,10 @@ class Engine {
   static constexpr Nanoseconds kLongestPause = 2500 * kMicrosecond;
 
  private:
-  void BlockWithin(Nanoseconds limit, std::string overdue);
+  bool Alert();
+  [[noreturn]] void Abort(int code);
+  void Block();
   Nanoseconds Step();
-  Nanoseconds MindBlockedCall();
   Nanoseconds NextPause();
   void Progress(bool all_links);
   void Tick();
@@ -71,10 +71,9 @@ class Engine {
   bool crowded_ = false;
   Nanoseconds pause_ = ProgressThread::kUntilKicked;
   std::atomic<bool> tick_owed_{false};
-  Nanoseconds deadline_ = 0;
-  std::string overdue_;
-  RollCall roll_call_;
-  std::string rank_gone_;
+  std::mutex alert_mutex_;
+  napi_threadsafe_function alert_ = nullptr;
+  std::atomic<bool> aborting_{false};
 
   friend void KeepAlive(napi_env env, bool alive);
 };

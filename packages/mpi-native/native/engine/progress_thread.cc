@@ -1,24 +1,17 @@
 #include "engine/progress_thread.h"
 
 #include <linux/futex.h>
-#include <signal.h>
 #include <sys/prctl.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
-#include "support/failure.h"
+#include "support/thread.h"
 
 namespace mpi_ioc {
 
 void ProgressThread::Start(Nanoseconds (*step)()) {
   step_ = step;
-  // The thread inherits this mask, which leaves signals to Node.
-  sigset_t all, before;
-  sigfillset(&all);
-  pthread_sigmask(SIG_SETMASK, &all, &before);
-  const int error = pthread_create(&thread_, nullptr, Run, this);
-  pthread_sigmask(SIG_SETMASK, &before, nullptr);
-  if (error) throw Failure{"ERR_MPI_LIMIT", "A thread could not be started. Raise the limit on processes (ulimit -u)."};
+  thread_ = StartThread(Run, this);
 }
 
 void ProgressThread::Kick() {

@@ -1,4 +1,4 @@
-// The one background thread. It runs a step, sleeps for as long as the step asks, and starts again.
+// The background thread that calls MPI. It runs a step, sleeps for as long as the step asks, and starts again.
 #pragma once
 
 #include <pthread.h>

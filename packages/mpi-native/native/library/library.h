@@ -25,6 +25,7 @@ static_assert(kMpich.status_size <= sizeof(Status) && kOpenMpi.status_size <= si
   X(Abort, Handle, int) \
   X(Cancel, Handle*) \
   X(Comm_free, Handle*) \
+  X(Comm_group, Handle, Handle*) \
   X(Comm_idup, Handle, Handle*, Handle*) \
   X(Comm_rank, Handle, int*) \
   X(Comm_set_errhandler, Handle, Handle) \
@@ -37,6 +38,8 @@ static_assert(kMpich.status_size <= sizeof(Status) && kOpenMpi.status_size <= si
   X(Get_count, const Status*, Handle, int*) \
   X(Get_elements_x, const Status*, Handle, int64_t*) \
   X(Get_library_version, char*, int*) \
+  X(Group_free, Handle*) \
+  X(Group_translate_ranks, Handle, int, const int*, Handle, int*) \
   X(Iallgather, const void*, int, Handle, void*, int, Handle, Handle, Handle*) \
   X(Iallreduce, const void*, void*, int, Handle, Handle, Handle, Handle*) \
   X(Ialltoall, const void*, int, Handle, void*, int, Handle, Handle, Handle*) \

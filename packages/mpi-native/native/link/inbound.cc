@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "link/attachment_memory.h"
+#include "link/heartbeats.h"
 
 namespace mpi_ioc {
 namespace {
@@ -91,6 +92,7 @@ void Inbound::Expect(napi_env env, const ReceiveRing::Message& manifest) {
     const size_t total = words[i];
     uint8_t* data = nullptr;
     if (env) {
+      const Heartbeats::Loan loan;
       napi_value buffer;
       data = AllocateAttachment(env, total, &buffer);
       source->announced.emplace_back(env, buffer);

@@ -31,6 +31,17 @@ std::vector<int64_t> Numbers(const std::string& text, size_t start = 0) {
   return numbers;
 }
 
+std::vector<int> NumberedEntries(const std::string& path) {
+  std::vector<int> numbers;
+  DIR* folder = opendir(path.c_str());
+  if (!folder) return numbers;
+  while (const dirent* entry = readdir(folder)) {
+    if (const int number = Numbers(entry->d_name).front()) numbers.push_back(number);
+  }
+  closedir(folder);
+  return numbers;
+}
+
 }  // namespace
 
 std::optional<Process> FindProcess(int pid) {
@@ -48,20 +59,17 @@ std::optional<Process> FindProcess(int pid) {
 
 std::string EnvironmentOf(int pid) { return Read(pid, "environ"); }
 
+std::string CommandOf(int pid) { return Read(pid, "cmdline"); }
+
 std::vector<int> ChildrenOf(int pid) {
-  const std::vector<int64_t> pids = Numbers(Read(pid, "task/" + std::to_string(pid) + "/children"));
-  return {pids.begin(), pids.end()};
+  std::vector<int> children;
+  for (const int thread : NumberedEntries("/proc/" + std::to_string(pid) + "/task")) {
+    for (const int child : Numbers(Read(pid, "task/" + std::to_string(thread) + "/children")))
+      children.push_back(child);
+  }
+  return children;
 }
 
-std::vector<int> AllProcesses() {
-  std::vector<int> pids;
-  DIR* folder = opendir("/proc");
-  if (!folder) return pids;
-  while (const dirent* entry = readdir(folder)) {
-    if (const int pid = Numbers(entry->d_name).front()) pids.push_back(pid);
-  }
-  closedir(folder);
-  return pids;
-}
+std::vector<int> AllProcesses() { return NumberedEntries("/proc"); }
 
 }  // namespace mpi_ioc

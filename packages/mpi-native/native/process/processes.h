@@ -20,7 +20,8 @@ struct Process {
 std::optional<Process> FindProcess(int pid);
 // The entries that it started with, or nothing if they cannot be read.
 std::string EnvironmentOf(int pid);
-// Those of its main thread, the ended ones included until it has waited for them.
+std::string CommandOf(int pid);
+// Those of all its threads, the ended ones included until it has waited for them.
 std::vector<int> ChildrenOf(int pid);
 std::vector<int> AllProcesses();
 

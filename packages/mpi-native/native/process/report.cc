@@ -30,7 +30,8 @@ size_t PieceLength(const std::string& text, size_t start) {
 
 }  // namespace
 
-void Report(const std::string& text) {
+void Print(const std::string& text) {
+  if (text.empty()) return;
   const Nanoseconds deadline = Now() + 2 * kSecond;
   AwaitReader(STDOUT_FILENO, deadline - kSecond);
   for (size_t start = 0; start < text.size();) {
@@ -42,6 +43,11 @@ void Report(const std::string& text) {
     if (written < 0 && Now() > deadline) break;
     start += std::max<ssize_t>(written, 0);
   }
+}
+
+void AwaitForwarding() {
+  const Nanoseconds deadline = Now() + kSecond;
+  AwaitReader(STDOUT_FILENO, deadline);
   AwaitReader(STDERR_FILENO, deadline);
   // Nothing shows when a terminal has been read, or when a launcher's daemon has passed on what it read.
   Sleep(100 * kMillisecond);

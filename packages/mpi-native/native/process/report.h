@@ -1,11 +1,13 @@
+// Last words. After an abort, a launcher drops whatever it has not yet forwarded.
 #pragma once
 
 #include <string>
 
 namespace mpi_ioc {
 
-// Writes last words to stderr, and gives the launcher up to two seconds to take them: after an abort it drops
-// whatever it has not yet forwarded.
-void Report(const std::string& text);
+// Writes to stderr, after what was written before and in whole lines. It gives up after two seconds.
+void Print(const std::string& text);
+// Gives the launcher up to a second to take all that has been written.
+void AwaitForwarding();
 
 }  // namespace mpi_ioc

@@ -5,7 +5,8 @@
 
 #include <features.h>
 
-#if defined(__GLIBC__) && !defined(__SANITIZE_ADDRESS__) && (defined(__x86_64__) || defined(__aarch64__))
+#if defined(__GLIBC__) && !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__) && \
+    (defined(__x86_64__) || defined(__aarch64__))
 #ifdef __x86_64__
 #define MPI_IOC_PIN(name) __asm__(".symver " #name "," #name "@GLIBC_2.2.5")
 #else

@@ -29,7 +29,30 @@ export interface Identity {
   readonly size: number;
 }
 
-/** The native calls. Each checks its arguments, and only `start`, `finalize` and `abort` block. */
+/** This rank among those of its host. */
+export interface Host {
+  /** Names this rank in a report. */
+  readonly who: string;
+  /** In the world, or -1 if the launcher does not say. */
+  readonly rank: number;
+  /** Its number among the host's ranks. */
+  readonly place: number;
+  /** What to call the rank in each place. */
+  readonly names: readonly string[];
+  /** Tells this job from others on the host. If it is empty, the ranks do not watch each other. */
+  readonly job: string;
+  /** The process that has started the host's ranks, or 0. */
+  readonly daemon: number;
+  /** The same, if that is an mpiexec that would wait for a lost host for ever, or 0. */
+  readonly mpiexec: number;
+  /** The variable that holds a rank's place, and an entry that the environment of each of them has. */
+  readonly placeVariable: string;
+  readonly jobMark: string;
+  /** The step to cancel where MPI cannot end the job, or nothing. */
+  readonly slurmStep: string;
+}
+
+/** The native calls. Each checks its arguments, and only `start`, `finalize` and those that end the job block. */
 export interface Addon {
   /** Binds the addon to this thread, and gives it the class of its errors. */
   adopt(errorClass: typeof MpiError): void;
@@ -37,18 +60,28 @@ export interface Addon {
   openLibrary(file: string, abi: string): { abi: 'mpich' | 'openmpi'; path: string; version: string };
   /**
    * Runs MPI_Init. The progress thread calls `wake` when there is something to `collect`.
-   * Unless `hydraProxy` is 0, it ends the job if that process loses a child meanwhile.
+   * The watchdog calls `alert` when it has reported a failure, and aborts by itself if JavaScript does not soon.
    */
-  start(
-    wake: () => void,
-    ranksOnHost: number,
-    limitMs: number,
-    overdueReport: string,
-    hydraProxy: number,
-    rankGoneReport: string,
-  ): Identity;
+  start(wake: () => void, alert: () => void, host: Host, limitMs: number, overdueReport: string): Identity;
   finalize(limitMs: number, overdueReport: string): void;
-  abort(code: number, report: string): never;
+
+  /** Prints the report, unless there has been one. After `limitMs`, if that is not 0, the job is aborted. */
+  declareFailure(code: number, report: string, limitMs: number): void;
+  /** The same, but the report waits for the abort, and `announceExit` calls both off. */
+  suspectFailure(code: number, report: string, limitMs: number): void;
+  abortIfFailed(): void;
+  /** Tells the host's other ranks that this one is exiting with code 0. */
+  announceExit(): void;
+  /** The world rank of a member that has announced its exit. */
+  findLeaver(communicator: number): number | undefined;
+  worldRank(communicator: number, rank: number): number;
+  /** Prints `text` after a delay, unless MPI has just started or a rank of this host has spoken of the same wait. */
+  remark(wait: number, delayMs: number, text: string): void;
+  /** The ring takes the communicator over, and goes by its id. */
+  heartbeatOpen(communicator: number, limitMs: number, silenceReport: string): void;
+  heartbeatClose(ring: number): void;
+  /** True once every ring has ended, which takes all of its ranks. */
+  heartbeatCloseAll(): boolean;
 
   /** `peer` is a destination, source, root or colour; `detail` is a tag, reduction or key. */
   begin(

@@ -18,8 +18,16 @@ export function launcherProcess(): { pid: number; program: string } | undefined 
   return undefined;
 }
 
-/** The process id of the Hydra proxy that started the ranks of this host, if one did. */
-export function hydraProxy(): number | undefined {
-  const found = launcherProcess();
-  return found && basename(found.program).startsWith('hydra_pmi_proxy') ? found.pid : undefined;
+/** The nearest ancestor with such a name. Unlike its program, that can be seen even if it is another user's. */
+export function launcherDaemon(name: RegExp): number | undefined {
+  try {
+    for (let pid = process.ppid, depth = 0; pid > 1 && depth < MOST_WRAPPERS; depth++) {
+      const status = readFileSync(`/proc/${pid}/status`, 'utf8');
+      if (name.test(/^Name:\s*(.*)/.exec(status)?.[1] ?? '')) return pid;
+      pid = Number(/^PPid:\s*(\d+)/m.exec(status)?.[1]);
+    }
+  } catch {
+    // /proc hides other users' processes.
+  }
+  return undefined;
 }

@@ -5,7 +5,8 @@ import { MpiError } from '../support/errors.js';
 /** The two binary interfaces. Intel MPI, MVAPICH and Cray MPICH have MPICH's. */
 export type Abi = 'mpich' | 'openmpi';
 
-type Environment = Readonly<Record<string, string | undefined>>;
+/** A process's variables. */
+export type Environment = Readonly<Record<string, string | undefined>>;
 
 /** What the environment says about the program that started this process. */
 export interface Launcher {

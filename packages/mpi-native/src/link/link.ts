@@ -1,11 +1,14 @@
 import { markAsUntransferable } from 'node:worker_threads';
-import { type Addon, addon, type Identity } from '../addon/addon.js';
+import { type Addon, addon } from '../addon/addon.js';
 import { eventCame, expectEvent, forget, hold, listen, release } from '../addon/events.js';
 import { statusListeners } from '../library/status-signal.js';
+import { abortJob } from '../process/abort.js';
 import { type ExitHook, exitHooks, failJob } from '../process/exit.js';
-import { abortJob, describe } from '../process/report.js';
+import { describe } from '../process/report.js';
 import { isResizable } from '../support/checks.js';
 import type { MpiError } from '../support/errors.js';
+import type { Heartbeat } from './heartbeat.js';
+import type { Meeting } from './rendezvous.js';
 import type { Arrival, Link, LinkEvents } from './transport-types.js';
 
 const MAX_FRAME_BYTES = 65536;
@@ -34,6 +37,7 @@ export class MpiLink implements Link, ExitHook {
   readonly #native: Addon = addon();
   readonly #id: number;
   readonly #events: LinkEvents;
+  readonly #heartbeat: Heartbeat;
   readonly #arrival = { source: 0, length: 0, attachments: undefined as Uint8Array[] | undefined };
   #answerer = Answerer.Nobody;
   #keepsAlive = true;
@@ -42,11 +46,12 @@ export class MpiLink implements Link, ExitHook {
   #closing: Promise<void> | undefined;
   #settleClose: ((error?: MpiError) => void) | undefined;
 
-  constructor(communicator: Identity, hostNames: readonly string[], chunkBytes: number, events: LinkEvents) {
+  constructor({ group: communicator, hostNames, heartbeat }: Meeting, chunkBytes: number, events: LinkEvents) {
     this.rank = communicator.rank;
     this.size = communicator.size;
     this.hostNames = hostNames;
     this.#events = events;
+    this.#heartbeat = heartbeat;
     this.#id = listen((error, news) => this.#onEvent(error, news));
     const ranksOnHost = hostNames.filter((name) => name === hostNames[this.rank]).length;
     this.#native.linkOpen(this.#id, communicator.id, chunkBytes, ranksOnHost);
@@ -127,11 +132,8 @@ export class MpiLink implements Link, ExitHook {
     if (!(error instanceof Error)) return failJob(error);
     const { code } = error as { code?: unknown };
     const headline = typeof code === 'string' ? `${error.message} [${code}]` : error.message;
-    return abortJob(
-      1,
-      headline,
-      'cause' in error ? describe(error.cause) : error.stack?.match(/^ +at .*/gm)?.join('\n'),
-    );
+    const details = 'cause' in error ? describe(error.cause) : error.stack?.match(/^ +at .*/gm)?.join('\n');
+    return abortJob({ code: 1, headline, details });
   }
 
   leave(): void {
@@ -169,7 +171,10 @@ export class MpiLink implements Link, ExitHook {
     forget(this.#id);
     statusListeners.delete(this.#askForStatus);
     this.#failure = error;
-    if (!error) exitHooks.delete(this);
+    if (!error) {
+      exitHooks.delete(this);
+      this.#heartbeat.release();
+    }
     if (this.#settleClose) {
       eventCame();
       this.#settleClose(error);

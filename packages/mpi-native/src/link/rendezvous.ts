@@ -5,39 +5,43 @@
 import { addon, ANY, Kind } from '../addon/addon.js';
 import type { Group } from '../operations/group.js';
 import { inTurn, type Turn } from '../operations/turns.js';
-import { type ExitHook, exitHooks, failJob } from '../process/exit.js';
+import { type ExitHook, exitHooks } from '../process/exit.js';
 import { MpiError } from '../support/errors.js';
-import { startLimitMs, startTimeout } from '../support/settings.js';
+import { silenceLimitMs, startLimitMs } from '../support/settings.js';
 import { planFinalizeBarrier } from './finalize-barrier.js';
+import { Heartbeat } from './heartbeat.js';
 import { findHostNames } from './hosts.js';
+import { watchOpening } from './watch-opening.js';
 
-const GOODBYE_CHECK_MS = 100;
 const TAGS = 32768;
 
 const byParent = new WeakMap<Group, Promise<Rendezvous>>();
 
 class Rendezvous implements ExitHook {
-  readonly hostNames: readonly string[];
+  readonly #hostNames: readonly string[];
   readonly #group: Group;
+  readonly #heartbeat: Heartbeat;
   #opened = 0;
   #lastOpening: Promise<unknown> = Promise.resolve();
 
-  constructor(group: Group, hostNames: readonly string[]) {
+  constructor(group: Group, hostNames: readonly string[], heartbeat: Heartbeat) {
     this.#group = group;
-    this.hostNames = hostNames;
+    this.#hostNames = hostNames;
+    this.#heartbeat = heartbeat;
     exitHooks.add(this);
   }
 
-  async duplicate(): Promise<Group> {
-    const check = setInterval(() => this.#checkForGoodbye(), GOODBYE_CHECK_MS);
+  async meet(): Promise<Meeting> {
+    const stopWatching = watchOpening(0, () => this.#findGoodbye());
+    this.#heartbeat.retain();
     try {
       const opening = this.#group.duplicate();
       this.#lastOpening = opening;
-      const duplicate = await opening;
+      const group = await opening;
       this.#opened++;
-      return duplicate;
+      return { group, hostNames: this.#hostNames, heartbeat: this.#heartbeat };
     } finally {
-      clearInterval(check);
+      stopWatching();
     }
   }
 
@@ -49,6 +53,7 @@ class Rendezvous implements ExitHook {
     await Promise.allSettled([this.#lastOpening]);
     await this.#sayGoodbye();
     this.#group.free();
+    this.#heartbeat.release();
   }
 
   get #previous(): number {
@@ -65,28 +70,40 @@ class Rendezvous implements ExitHook {
     ]);
   }
 
-  // MPI cannot call off a collective, so there is nothing to do but end the job.
-  #checkForGoodbye(): void {
-    if (!addon().hasMessage(this.#group.id, this.#opened % TAGS)) return;
+  #findGoodbye(): MpiError | undefined {
+    if (!addon().hasMessage(this.#group.id, this.#opened % TAGS)) return undefined;
     const problem = `Rank ${this.#previous} has left, while rank ${this.#group.rank} waits for it to open another link.`;
-    failJob(new MpiError('ERR_MPI_RANK_LEFT', `${problem} Every rank must create the same number of dispatchers.`));
+    return rankLeft(problem);
   }
 }
 
+function rankLeft(problem: string): MpiError {
+  return new MpiError('ERR_MPI_RANK_LEFT', `${problem} Every rank must create the same number of dispatchers.`);
+}
+
+// Until the rendezvous stands, a rank that leaves can tell only those of its own host. None can have left properly:
+// it would have finished its opening, whose last step this rank has yet to begin.
+function findLeaver(parent: Group): MpiError | undefined {
+  const rank = addon().findLeaver(parent.id);
+  return rank === undefined ? undefined : rankLeft(`Rank ${rank} has left without opening the transport.`);
+}
+
 async function createRendezvous(parent: Group, turn: Turn): Promise<Rendezvous> {
-  // Until the rendezvous stands, a rank that leaves has no way to say so.
-  const limitMs = startLimitMs();
-  const limit = limitMs ? setTimeout(() => failJob(startTimeout('opened the transport')), limitMs) : undefined;
+  const silenceMs = silenceLimitMs();
+  let watched = parent;
+  const stopWatching = watchOpening(startLimitMs(), () => findLeaver(watched));
   try {
     const group = await parent.duplicate(turn);
+    // The program may free the parent from here on.
+    watched = group;
     const hostNames = await findHostNames(group);
     if (parent.isWorld) await planFinalizeBarrier(group, hostNames);
-    return new Rendezvous(group, hostNames);
+    return new Rendezvous(group, hostNames, await Heartbeat.start(group, hostNames, silenceMs));
   } catch (error) {
     byParent.delete(parent);
     throw error;
   } finally {
-    clearTimeout(limit);
+    stopWatching();
   }
 }
 
@@ -94,6 +111,8 @@ async function createRendezvous(parent: Group, turn: Turn): Promise<Rendezvous> 
 export interface Meeting {
   group: Group;
   hostNames: readonly string[];
+  /** The link releases it once it has closed. */
+  heartbeat: Heartbeat;
 }
 
 /** A collective call on `parent`. */
@@ -108,5 +127,5 @@ async function meetAt(parent: Group, turn: Turn): Promise<Meeting> {
   // Its open links live on.
   parent.afterFree ??= async () => (await byParent.get(parent))?.close();
   const [rendezvous] = await Promise.all([creation, turn]);
-  return { group: await rendezvous.duplicate(), hostNames: rendezvous.hostNames };
+  return rendezvous.meet();
 }

@@ -54,9 +54,9 @@ class Opening implements Transport, ExitHook {
     // This begins the openings that were reserved before MPI ran, in their order.
     init();
     this.begin();
-    const { group, hostNames } = await (this.#meeting as Promise<Meeting>);
+    const meeting = await (this.#meeting as Promise<Meeting>);
     exitHooks.delete(this);
-    return new MpiLink(group, hostNames, this.#chunkBytes, events);
+    return new MpiLink(meeting, this.#chunkBytes, events);
   }
 
   leave(): never {

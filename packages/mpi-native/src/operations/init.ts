@@ -1,13 +1,14 @@
 import { addon, type Identity } from '../addon/addon.js';
 import { wake } from '../addon/events.js';
-import { hydraProxy } from '../library/ancestors.js';
+import { describeHost } from '../library/host.js';
 import { checkPmiDescriptor, checkWorld, detectLauncher, type Launcher } from '../library/launcher.js';
 import { libraryInfo } from '../library/library.js';
 import { claimStatusSignal } from '../library/status-signal.js';
+import { finishAbort, limitExitListeners } from '../process/abort.js';
 import { superviseProcess } from '../process/exit.js';
-import { deferredReport, writeOutputAtOnce } from '../process/report.js';
-import { MpiError } from '../support/errors.js';
-import { startLimitMs, startTimeout } from '../support/settings.js';
+import { deferredReport, whoIs, writeOutputAtOnce } from '../process/report.js';
+import { SlowStart } from '../process/slow-start.js';
+import { exitLimitMs, startLimitMs, startTimeout } from '../support/settings.js';
 import { Communicator } from './communicator.js';
 import { Group } from './group.js';
 
@@ -40,18 +41,14 @@ function start(): { launcher: Launcher; identity: Identity } {
   const launcher = detectLauncher();
   if (libraryInfo().abi === 'mpich') checkPmiDescriptor();
   const overdue = deferredReport(launcher.rank, startTimeout('started MPI'));
-  const proxy = launcher.name === 'hydra' ? hydraProxy() : undefined;
-  const gone = deferredReport(launcher.rank, rankGone());
+  const host = { ...describeHost(launcher), who: whoIs(launcher.rank) };
+  limitExitListeners(exitLimitMs());
   writeOutputAtOnce();
   claimStatusSignal();
-  const identity = addon().start(wake, launcher.ranksOnHost || 1, startLimitMs(), overdue, proxy ?? 0, gone);
+  SlowStart.speakAs(launcher.rank, host.place);
+  const slowStart = new SlowStart('start MPI');
+  if (launcher.name !== 'none') slowStart.reportAfter(slowStart.patienceMs);
+  const identity = addon().start(wake, () => finishAbort(1), host, startLimitMs(), overdue);
   superviseProcess(identity.size > 1 ? identity.rank : (launcher.rank ?? 0));
   return { launcher, identity };
-}
-
-function rankGone(): MpiError {
-  return new MpiError(
-    'ERR_MPI_RANK_LEFT',
-    'Another rank on this host ended before it started MPI, so the job cannot start. Look for its output above.',
-  );
 }

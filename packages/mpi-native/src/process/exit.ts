@@ -2,7 +2,9 @@
 import { addon } from '../addon/addon.js';
 import { anyExpected, deliver } from '../addon/events.js';
 import { MpiError } from '../support/errors.js';
-import { abortJob, deferredReport, describe, whoIs } from './report.js';
+import { abortJob, type Failure, suspectFailure } from './abort.js';
+import { surroundExitListeners } from './exit-listeners.js';
+import { deferredReport, describe, whoIs } from './report.js';
 
 /** Something that other ranks wait for, and that has to be wound up before MPI is finalized. */
 export interface ExitHook {
@@ -43,12 +45,18 @@ export function countCalls(change: 1 | -1): void {
 
 /** Ends the job because of an error that no caller could recover from. */
 export function failJob(error: unknown): never {
-  return abortJob(1, `${whoIs(worldRank)} failed:`, describe(error));
+  return abortJob({ code: 1, headline: `${whoIs(worldRank)} failed:`, details: describe(error) });
+}
+
+/** The same report, for the watchdog to print when the time comes. */
+export function deferredFailure(error: MpiError): string {
+  return deferredReport(worldRank, error);
 }
 
 /** Ends the job because the program asks for it. */
 export function abortOnRequest(code: number): never {
-  return abortJob(code, `${whoIs(worldRank)} aborted the job with code ${code}:`, callersOf(abortOnRequest));
+  const headline = `${whoIs(worldRank)} aborted the job with code ${code}:`;
+  return abortJob({ code, headline, details: callersOf(abortOnRequest) });
 }
 
 /** Call once, as soon as MPI has started. */
@@ -58,11 +66,7 @@ export function superviseProcess(rank: number | undefined): void {
     const handled = process.listenerCount('uncaughtException') > 0 || process.hasUncaughtExceptionCaptureCallback();
     if (!handled) uncaught = { thrown, origin };
   });
-  process.on('exit', onExit);
-  // Stay the last listener: an abort would skip later ones, and they may yet change the exit code.
-  (process as NodeJS.EventEmitter).on('newListener', (event, listener) => {
-    if (event === 'exit' && listener !== onExit) queueMicrotask(() => process.off('exit', onExit).on('exit', onExit));
-  });
+  surroundExitListeners(beforeExitListeners, afterExitListeners);
 }
 
 /** The stack below `callee`, or nothing if that is not running. */
@@ -72,18 +76,30 @@ function callersOf(callee: (code: number) => never): string | undefined {
   return String(trace.stack).split('\n').slice(1).join('\n') || undefined;
 }
 
-function onExit(given: number): void {
+function failureOfExit(given: number): Failure | undefined {
   const code = Number(process.exitCode ?? given) & 0xff;
+  const who = whoIs(worldRank);
   if (uncaught) {
     const kind = uncaught.origin === 'unhandledRejection' ? 'an unhandled rejection' : 'an uncaught exception';
-    abortJob(code || 1, `${whoIs(worldRank)} failed with ${kind}:`, describe(uncaught.thrown));
+    return { code: code || 1, headline: `${who} failed with ${kind}:`, details: describe(uncaught.thrown) };
   }
-  if (code !== 0) {
-    const hint = code === UNSETTLED_AWAIT ? ', as Node does when a top-level await can never settle' : '';
-    // eslint-disable-next-line @typescript-eslint/unbound-method -- it is looked for on the stack, not called
-    const stack = callersOf(process.exit);
-    abortJob(code, `${whoIs(worldRank)} exited with code ${code}${hint}, which ends the job.`, stack);
-  }
+  if (code === 0) return undefined;
+  const hint = code === UNSETTLED_AWAIT ? ', as Node does when a top-level await can never settle' : '';
+  // eslint-disable-next-line @typescript-eslint/unbound-method -- it is looked for on the stack, not called
+  const details = callersOf(process.exit);
+  return { code, headline: `${who} exited with code ${code}${hint}, which ends the job.`, details };
+}
+
+function beforeExitListeners(given: number): void {
+  const failure = failureOfExit(given);
+  if (failure) suspectFailure(failure);
+}
+
+// They may have changed the exit code.
+function afterExitListeners(given: number): void {
+  const failure = failureOfExit(given);
+  if (failure) abortJob(failure);
+  addon().announceExit();
   try {
     windUp();
   } catch (error) {
@@ -101,6 +117,7 @@ function windUp(): void {
   }
   for (const hook of [...exitHooks]) hook.leave();
   waitWhile(anyExpected, Infinity);
+  waitWhile(() => !addon().heartbeatCloseAll(), Infinity);
   if (!finalizeBarrier) return addon().finalize(0, '');
   // Ranks that waited long at the first meeting poll slowly. The second finds them all alert.
   for (let meetings = 0; meetings < 2; meetings++) {
@@ -108,7 +125,7 @@ function windUp(): void {
     waitWhile(anyExpected, Infinity);
   }
   sleep(finalizeBarrier.quietMs);
-  addon().finalize(finalizeBarrier.limitMs, deferredReport(worldRank, finalizeBarrier.overdue));
+  addon().finalize(finalizeBarrier.limitMs, deferredFailure(finalizeBarrier.overdue));
 }
 
 function sleep(ms: number): void {

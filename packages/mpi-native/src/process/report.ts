@@ -1,6 +1,5 @@
 import { hostname } from 'node:os';
 import { inspect } from 'node:util';
-import { addon } from '../addon/addon.js';
 import type { MpiError } from '../support/errors.js';
 
 // With up to three bytes a character, such a line still fits one atomic write.
@@ -21,18 +20,13 @@ export function describe(thrown: unknown): string {
 }
 
 /** Starts on a line of its own, since earlier output may have stopped in the middle of one. */
-function formatReport(headline: string, details?: string): string {
+export function formatReport(headline: string, details?: string): string {
   return `\n${headline}\n${details === undefined ? '' : `${details}\n`}`.replace(LONG_LINE, '$&\n');
 }
 
-/** A report for the progress thread to print when it gives up on MPI_Init or MPI_Finalize. */
+/** A report for the watchdog to print when a time limit has passed. */
 export function deferredReport(rank: number | undefined, { code, message }: MpiError): string {
   return formatReport(`${whoIs(rank)} failed:`, `${code}: ${message}`);
-}
-
-/** Prints a report and ends the job on every rank. */
-export function abortJob(code: number, headline: string, details?: string): never {
-  return addon().abort(code, formatReport(headline, details));
 }
 
 /**

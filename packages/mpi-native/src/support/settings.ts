@@ -7,10 +7,26 @@ function setting(name: string, fallback: number, expected: string, valid: (value
   throw new MpiError('ERR_MPI_INVALID_ARGUMENT', `Expected ${name} to be ${expected}, but got '${text}'.`);
 }
 
+function limitMs(name: string, fallbackSeconds: number): number {
+  const valid = (seconds: number): boolean => seconds >= 0 && seconds <= 2e6;
+  return Math.ceil(1000 * setting(name, fallbackSeconds, 'from 0 to 2,000,000 seconds', valid));
+}
+
 /** How long a rank waits for the others to start, in milliseconds. Zero means for ever. */
 export function startLimitMs(): number {
-  const valid = (seconds: number): boolean => seconds >= 0 && seconds <= 2e6;
-  return Math.ceil(1000 * setting('MPI_IOC_START_TIMEOUT', 600, 'from 0 to 2,000,000 seconds', valid));
+  return limitMs('MPI_IOC_START_TIMEOUT', 600);
+}
+
+/** How long a failing rank's exit listeners may take, in milliseconds. Zero means for ever. */
+export function exitLimitMs(): number {
+  return limitMs('MPI_IOC_EXIT_TIMEOUT', 5);
+}
+
+/** How long a rank may give no sign of life, in milliseconds. Zero means for ever. */
+export function silenceLimitMs(): number {
+  // Anything shorter is too few beats to judge by.
+  const valid = (seconds: number): boolean => seconds === 0 || (seconds >= 2 && seconds <= 2e6);
+  return Math.ceil(1000 * setting('MPI_IOC_HEARTBEAT_TIMEOUT', 60, '0, or from 2 to 2,000,000 seconds', valid));
 }
 
 /** The size of the pieces that attachments travel in. */

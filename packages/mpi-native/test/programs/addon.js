@@ -3,6 +3,7 @@ import assert from 'node:assert/strict';
 import { createRequire } from 'node:module';
 import { Worker } from 'node:worker_threads';
 import { addon, Kind } from '../../dist/addon/addon.js';
+import { describeHost } from '../../dist/library/host.js';
 import { Communicator } from '../../dist/operations/communicator.js';
 import { runCases, start } from './rank.js';
 
@@ -32,7 +33,13 @@ const goodCalls = (peer) => ({
   adopt: [Error],
   openLibrary: ['libnothing.so', ''],
   finalize: [0, ''],
-  abort: [1, 'report'],
+  declareFailure: [1, 'report', 0],
+  suspectFailure: [1, 'report', 0],
+  findLeaver: [0],
+  worldRank: [0, 0],
+  remark: [0, 0, ''],
+  heartbeatOpen: [1, 0, ''],
+  heartbeatClose: [1],
   begin: [LINK + 1, 0, Kind.Allreduce, ONE, Uint8Array.of(0), 0, 0],
   hasMessage: [0, 0],
   free: [1],
@@ -46,7 +53,7 @@ const goodCalls = (peer) => ({
   linkReceive: [LINK, new Uint8Array(65536), 0, false],
   linkWatch: [LINK],
   linkClose: [LINK],
-  start: [() => {}, 1, 0, '', 0, ''],
+  start: [() => {}, () => {}, { ...describeHost({ name: 'none' }), who: '' }, 0, ''],
 });
 
 function spoilEachArgument(peer) {
@@ -66,7 +73,8 @@ function refusesWithoutMpi() {
   }
 }
 
-assert.deepEqual(Object.keys(native).sort(), [...Object.keys(goodCalls(0)), 'rest', 'cancelReceives'].sort());
+const withoutArguments = ['rest', 'cancelReceives', 'abortIfFailed', 'announceExit', 'heartbeatCloseAll'];
+assert.deepEqual(Object.keys(native).sort(), [...Object.keys(goodCalls(0)), ...withoutArguments].sort());
 spoilEachArgument(0);
 refusesWithoutMpi();
 assert.throws(() => native.start(...goodCalls(0).start), coded);

@@ -56,9 +56,9 @@ const ways = {
     if (rank !== 1) await openLink();
   },
 
-  async skipsTheFirstLink() {
+  async neverOpens() {
     process.env.MPI_IOC_START_TIMEOUT = '0.3';
-    if (rank !== 1) await openLink();
+    await (rank === 1 ? sleep(60_000) : openLink());
   },
 
   async leavesACollective() {

@@ -1,0 +1,114 @@
+// Watching the other ranks, and ending the job when this one fails.
+#include "bindings/arguments.h"
+#include "engine/engine.h"
+#include "link/heartbeats.h"
+
+namespace mpi_ioc {
+namespace {
+
+int ExitCode(const Arguments& args) { return args.Integer(0, 1, 255, "an exit code from 1 to 255"); }
+
+napi_value SuspectFailure(const Arguments& args) {
+  const int code = ExitCode(args);
+  const Nanoseconds limit = args.Milliseconds(2);
+  watchdog.ending.Suspect(code, args.Text(1));
+  if (limit) watchdog.AbortWithin(limit);
+  return nullptr;
+}
+
+napi_value DeclareFailure(const Arguments& args) {
+  const int code = ExitCode(args);
+  const Nanoseconds limit = args.Milliseconds(2);
+  watchdog.ending.Declare(code, args.Text(1));
+  if (limit) watchdog.AbortWithin(limit);
+  return nullptr;
+}
+
+napi_value AbortIfFailed(const Arguments&) {
+  engine.AbortIfFailed();
+  return nullptr;
+}
+
+napi_value AnnounceExit(const Arguments&) {
+  watchdog.ending.Acquit();
+  engine.AbortIfFailed();
+  watchdog.AnnounceLeaving();
+  return nullptr;
+}
+
+napi_value Remark(const Arguments& args) {
+  const uint32_t wait = args.Id(0);
+  const Nanoseconds delay = args.Milliseconds(1);
+  watchdog.Remark(wait, delay, args.Text(2));
+  return nullptr;
+}
+
+int Translate(int rank, Handle from, Handle to) {
+  int translated = 0;
+  Handle from_group = 0, to_group = 0;
+  Check(mpi.Comm_group(from, &from_group));
+  Check(mpi.Comm_group(to, &to_group));
+  Check(mpi.Group_translate_ranks(from_group, 1, &rank, to_group, &translated));
+  Check(mpi.Group_free(&from_group));
+  Check(mpi.Group_free(&to_group));
+  return translated;
+}
+
+napi_value WorldRank(const Arguments& args) {
+  Engine::Turn turn(args.env);
+  const Communicator& communicator = engine.communicators.At(args.Id(0));
+  const int rank = args.Integer(1, 0, communicator.size - 1, "a rank");
+  return Napi::Number::New(args.env, Translate(rank, communicator.handle, mpi.comm_world));
+}
+
+napi_value FindLeaver(const Arguments& args) {
+  const std::vector<int> leavers = watchdog.Leavers();
+  Engine::Turn turn(args.env);
+  const int world_size = engine.communicators.At(Communicators::kWorld).size;
+  const Handle comm = engine.communicators.At(args.Id(0)).handle;
+  for (const int leaver : leavers) {
+    if (leaver < 0 || leaver >= world_size) continue;
+    if (Translate(leaver, mpi.comm_world, comm) != mpi.abi->undefined) {
+      return Napi::Number::New(args.env, leaver);
+    }
+  }
+  return nullptr;
+}
+
+napi_value OpenHeartbeat(const Arguments& args) {
+  const uint32_t id = args.Id(0);
+  const Nanoseconds limit = args.Milliseconds(1);
+  std::string report = args.Text(2);
+  Engine::Turn turn(args.env);
+  heartbeats.Open(id, engine.communicators.Remove(id), limit, std::move(report));
+  engine.TickWithin(Heartbeats::kInterval);
+  return nullptr;
+}
+
+napi_value CloseHeartbeat(const Arguments& args) {
+  Engine::Turn turn(args.env);
+  heartbeats.Close(args.Id(0));
+  return nullptr;
+}
+
+napi_value CloseHeartbeats(const Arguments& args) {
+  Engine::Turn turn(args.env);
+  return Napi::Boolean::New(args.env, heartbeats.CloseAll());
+}
+
+}  // namespace
+
+void ExportWatchCalls(Napi::Object exports) {
+  Export<SuspectFailure, 3>(exports, "suspectFailure");
+  Export<DeclareFailure, 3>(exports, "declareFailure");
+  Export<AbortIfFailed, 0>(exports, "abortIfFailed");
+  Export<AnnounceExit, 0>(exports, "announceExit");
+  Export<Remark, 3>(exports, "remark");
+  Export<WorldRank, 2>(exports, "worldRank");
+  Export<FindLeaver, 1>(exports, "findLeaver");
+  Export<OpenHeartbeat, 3>(exports, "heartbeatOpen");
+  Export<CloseHeartbeat, 1>(exports, "heartbeatClose");
+  Export<CloseHeartbeats, 0>(exports, "heartbeatCloseAll");
+}
+
+}  // namespace mpi_ioc

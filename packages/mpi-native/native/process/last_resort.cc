@@ -1,0 +1,57 @@
+#include "process/last_resort.h"
+
+#include <signal.h>
+#include <spawn.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "support/clock.h"
+
+namespace mpi_ioc {
+namespace {
+
+// Never destroyed: it is needed while the process exits.
+std::string& slurm_step = *new std::string();
+
+// It allocates nothing, since it may run in a signal handler.
+void CancelStep() {
+  const char* const command[] = {"scancel", "--quiet", "--signal=KILL", slurm_step.c_str(), nullptr};
+  pid_t child;
+  if (posix_spawnp(&child, command[0], nullptr, nullptr, const_cast<char**>(command), environ) != 0) return;
+  // Slurm kills what a rank leaves behind, so wait for it, but not for a controller that does not answer.
+  const Nanoseconds deadline = Now() + 2 * kSecond;
+  while (waitpid(child, nullptr, WNOHANG) == 0 && Now() < deadline) Sleep(10 * kMillisecond);
+}
+
+}  // namespace
+
+void NoteSlurmStep(std::string step) { slurm_step = std::move(step); }
+
+void KillJob() {
+  if (!slurm_step.empty()) CancelStep();
+  // Hydra overlooks an exit code from a rank that has not finished MPI_Init, but not a signal.
+  kill(getpid(), SIGKILL);
+  _exit(1);
+}
+
+void KillMpiexecIfItLingers(int mpiexec) {
+  constexpr const char* kScript =
+      "exec </dev/null >/dev/null 2>&1; for _ in 1 2 3 4 5; do sleep 1; kill -0 $0 || exit; done; "
+      "kill -KILL $0 $(cat /proc/$0/task/*/children)";
+  const std::string pid = std::to_string(mpiexec);
+  const char* const command[] = {"/bin/sh", "-c", kScript, pid.c_str(), nullptr};
+  // In a group of its own, since mpiexec kills this rank's.
+  posix_spawnattr_t attributes;
+  posix_spawnattr_init(&attributes);
+  posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETPGROUP);
+  pid_t child;
+  posix_spawn(&child, command[0], nullptr, &attributes, const_cast<char**>(command), environ);
+  posix_spawnattr_destroy(&attributes);
+}
+
+void KillJobAfter(unsigned seconds) {
+  signal(SIGALRM, [](int) { KillJob(); });
+  alarm(seconds);
+}
+
+}  // namespace mpi_ioc

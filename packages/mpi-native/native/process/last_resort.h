@@ -1,0 +1,22 @@
+// Ends the job where MPI_Abort cannot be called, or does not return.
+#pragma once
+
+#include <string>
+
+namespace mpi_ioc {
+
+// Names the step that srun started this rank in, as "job.step".
+void NoteSlurmStep(std::string step);
+
+// Kills this process, which makes an mpiexec end the job. srun would leave the other ranks alive, so its step is
+// cancelled first.
+[[noreturn]] void KillJob();
+
+// Open MPI's mpiexec waits for ever for a lost host to confirm an abort. This leaves a process behind that kills it,
+// with the ssh that it has started, unless it ends by itself within five seconds.
+void KillMpiexecIfItLingers(int mpiexec);
+
+// Calls KillJob after this time, whatever the threads are doing then.
+void KillJobAfter(unsigned seconds);
+
+}  // namespace mpi_ioc

@@ -1,0 +1,194 @@
+#include "process/watchdog.h"
+
+#include <sys/eventfd.h>
+#include <sys/prctl.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "process/last_resort.h"
+#include "process/report.h"
+#include "support/thread.h"
+
+namespace mpi_ioc {
+namespace {
+
+constexpr Nanoseconds kLongestSleep = 250 * kMillisecond;
+// A launcher that is ending the job kills rank after rank, and those are not the ones to blame.
+constexpr Nanoseconds kDeathPatience = 200 * kMillisecond;
+// For the exit listeners of a rank that is not at fault, and for another rank's abort to take effect.
+constexpr Nanoseconds kBystanderPatience = 2 * kSecond;
+
+}  // namespace
+
+// Never destroyed: its thread may still run while the process exits.
+Watchdog& watchdog = *new Watchdog();
+
+void Watchdog::Start(Host host, Actions actions) {
+  host_ = std::move(host);
+  actions_ = actions;
+  roll_call_ = RollCall(host_.roll);
+  doorbell_ = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
+  if (doorbell_ < 0) throw Failure{"ERR_MPI_LIMIT", "No more files can be opened. Raise the limit (ulimit -n)."};
+  std::lock_guard lock(mutex_);
+  neighbours_.Join(host_.job, host_.place, host_.roll.names.size(), host_.rank);
+  if ((calling_roll_ = roll_call_.wanted())) Set(kRollCall, RollCall::kInterval, {});
+  thread_ = StartThread([](void*) -> void* { return watchdog.Run(), nullptr; }, nullptr);
+}
+
+void Watchdog::EndRollCall() {
+  std::lock_guard lock(mutex_);
+  calling_roll_ = false;
+  timers_.erase(kRollCall);
+}
+
+void Watchdog::Stop() {
+  {
+    std::lock_guard lock(mutex_);
+    stopping_ = true;
+    eventfd_write(doorbell_, 1);
+  }
+  pthread_join(thread_, nullptr);
+  neighbours_.SayGoodbye();
+}
+
+void Watchdog::Run() {
+  prctl(PR_SET_NAME, "mpi-watchdog");
+  while (Wait()) {
+    std::unique_lock lock(mutex_);
+    for (const Notice notice : neighbours_.Receive()) Hear(notice);
+    const Nanoseconds now = AwakeTime();
+    const auto due = std::find_if(timers_.begin(), timers_.end(), [&](auto& entry) { return entry.second.due <= now; });
+    if (due == timers_.end()) continue;
+    const auto timer = timers_.extract(due);
+    lock.unlock();
+    Act(timer.key(), timer.mapped().text);
+  }
+}
+
+bool Watchdog::Wait() {
+  std::vector<pollfd> sockets{{doorbell_, POLLIN, 0}};
+  std::unique_lock lock(mutex_);
+  if (stopping_) return false;
+  neighbours_.ListSockets(sockets);
+  const Nanoseconds now = AwakeTime();
+  Nanoseconds sleep = kLongestSleep;
+  for (const auto& [id, timer] : timers_) sleep = std::clamp<Nanoseconds>(timer.due - now, 0, sleep);
+  const int timeout = timers_.empty() ? -1 : (sleep + kMillisecond - 1) / kMillisecond;
+  lock.unlock();
+  poll(sockets.data(), sockets.size(), timeout);
+  eventfd_t rings;
+  eventfd_read(doorbell_, &rings);
+  return true;
+}
+
+// While a timer is set, the thread looks at the clock often. A long gap is time that the job spent suspended.
+Nanoseconds Watchdog::AwakeTime() {
+  const Nanoseconds now = Now();
+  return awake_ += std::min(now - std::exchange(last_look_, now), 2 * kLongestSleep);
+}
+
+void Watchdog::Set(int64_t id, Nanoseconds length, std::string text) {
+  timers_[id] = {length, AwakeTime() + length, std::move(text)};
+  eventfd_write(doorbell_, 1);
+}
+
+void Watchdog::Hear(Notice notice) {
+  if (notice.kind == Notice::kLeaving) leavers_.push_back(notice.value);
+  if (notice.kind == Notice::kRemarked) last_remarked_wait_ = notice.value;
+  if (notice.kind == Notice::kAborting) {
+    // Deaths are expected from here on, and the job needs no second report.
+    aborted_with_ = notice.value;
+    Set(kDeath, kBystanderPatience, {});
+  }
+  if (notice.kind == Notice::kDied && !timers_.count(kDeath)) {
+    const std::string name = notice.value < 0 ? "A rank" : "Rank " + std::to_string(notice.value);
+    Set(kDeath, kDeathPatience,
+        RankLeft(name + " has died on this host. It crashed, ran out of memory or was killed: look for its output."));
+  }
+}
+
+void Watchdog::Act(int64_t id, const std::string& text) {
+  if (id == kRollCall) return CallRoll();
+  if (id == kRemark) return SayRemark(text);
+  const bool host_may_be_lost = id >= 0 || id == kBrokenRing;
+  if (host_may_be_lost && host_.mpiexec) KillMpiexecIfItLingers(host_.mpiexec);
+  if (id != kAbort) return Fail(text);
+  actions_.abort_if_failed();
+}
+
+void Watchdog::CallRoll() {
+  const std::optional<std::string> absentee = roll_call_.FindAbsentee();
+  std::lock_guard lock(mutex_);
+  if (!calling_roll_ || timers_.count(kDeath)) return;
+  if (!absentee) return Set(kRollCall, RollCall::kInterval, {});
+  Set(kDeath, 0, RankLeft(*absentee + " ended on this host before it started MPI: look for its output."));
+}
+
+void Watchdog::Fail(const std::string& report) {
+  // If this rank is failing already, its exit listeners keep the time that they were given.
+  if (!ending.Declare(aborted_with_ ? aborted_with_ : 1, aborted_with_ ? "" : report)) return;
+  AbortWithin(actions_.alert() ? kBystanderPatience : 0);
+}
+
+std::string Watchdog::RankLeft(const std::string& problem) const {
+  return "\n" + host_.who + " ends the job:\nERR_MPI_RANK_LEFT: " + problem + "\n";
+}
+
+void Watchdog::SetLimit(int64_t id, Nanoseconds limit, std::string report) {
+  std::lock_guard lock(mutex_);
+  if (limit) Set(id, limit, std::move(report));
+}
+
+void Watchdog::Renew(int64_t id) {
+  std::lock_guard lock(mutex_);
+  const auto found = timers_.find(id);
+  if (found != timers_.end()) found->second.due = AwakeTime() + found->second.length;
+}
+
+void Watchdog::ClearLimit(int64_t id) {
+  std::lock_guard lock(mutex_);
+  timers_.erase(id);
+}
+
+void Watchdog::AbortWithin(Nanoseconds limit) {
+  std::lock_guard lock(mutex_);
+  const auto earlier = timers_.find(kAbort);
+  if (earlier == timers_.end() || earlier->second.due > AwakeTime() + limit) Set(kAbort, limit, {});
+}
+
+void Watchdog::Remark(int wait, Nanoseconds delay, std::string text) {
+  std::lock_guard lock(mutex_);
+  remark_wait_ = wait;
+  Set(kRemark, delay, std::move(text));
+}
+
+void Watchdog::SayRemark(const std::string& text) {
+  std::unique_lock lock(mutex_);
+  if (last_remarked_wait_ == remark_wait_) return;
+  neighbours_.Announce({Notice::kRemarked, remark_wait_});
+  lock.unlock();
+  Print(text);
+}
+
+void Watchdog::FailSoon(const std::string& problem) {
+  std::lock_guard lock(mutex_);
+  if (!timers_.count(kDeath)) Set(kBrokenRing, kBystanderPatience, RankLeft(problem));
+}
+
+void Watchdog::AnnounceLeaving() { Announce({Notice::kLeaving, host_.rank}); }
+
+void Watchdog::Announce(Notice notice) {
+  std::lock_guard lock(mutex_);
+  neighbours_.Announce(notice);
+  // That may have taken a call, whose socket the thread has to watch.
+  eventfd_write(doorbell_, 1);
+}
+
+std::vector<int> Watchdog::Leavers() {
+  std::lock_guard lock(mutex_);
+  return leavers_;
+}
+
+}  // namespace mpi_ioc

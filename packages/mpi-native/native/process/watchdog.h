@@ -1,0 +1,103 @@
+// The thread that ends the job when another rank dies or a time limit passes. It never waits for JavaScript, for MPI
+// or for the engine's lock, so it acts whichever of them hangs.
+#pragma once
+
+#include <pthread.h>
+
+#include <map>
+#include <mutex>
+
+#include "process/ending.h"
+#include "process/neighbours.h"
+#include "process/roll_call.h"
+
+namespace mpi_ioc {
+
+class Watchdog {
+ public:
+  // See `Host` in src/addon/addon.ts.
+  struct Host {
+    std::string who;
+    std::string job;
+    int place = 0;
+    int rank = 0;
+    int mpiexec = 0;
+    Roll roll;
+  };
+  struct Actions {
+    // Asks JavaScript to run its exit listeners and abort. Returns false if it cannot.
+    bool (*alert)();
+    void (*abort_if_failed)();
+  };
+  // The ids of timers. Those from 0 up are for heartbeats.
+  static constexpr int64_t kBlockedCall = -1, kRemark = -2;
+
+  // Call it just before MPI_Init.
+  void Start(Host host, Actions actions);
+  void EndRollCall();
+  // From here on, this process may end without harm to the others.
+  void Stop();
+
+  // Ends the job with `report` once `limit` has passed since this call or the last Renew. Zero is no limit.
+  void SetLimit(int64_t id, Nanoseconds limit, std::string report);
+  void Renew(int64_t id);
+  void ClearLimit(int64_t id);
+  // Aborts after this time, or after an earlier one that stands. `ending` has the reason.
+  void AbortWithin(Nanoseconds limit);
+  // Ends the job because another rank seems to have gone, unless a better reason comes first.
+  void FailSoon(const std::string& problem);
+
+  // Prints `text` after `delay`, unless kRemark is cleared or another rank of the host has spoken of the same `wait`.
+  void Remark(int wait, Nanoseconds delay, std::string text);
+
+  void AnnounceLeaving();
+  void AnnounceAbort(int code) { Announce({Notice::kAborting, code}); }
+  // The ranks of this host that have announced that they are leaving.
+  std::vector<int> Leavers();
+
+  Ending ending;
+
+ private:
+  static constexpr int64_t kAbort = -3, kDeath = -4, kRollCall = -5, kBrokenRing = -6;
+
+  struct Timer {
+    Nanoseconds length;
+    Nanoseconds due;
+    std::string text;
+  };
+
+  void Run();
+  bool Wait();
+  void Hear(Notice notice);
+  void Act(int64_t id, const std::string& text);
+  void Announce(Notice notice);
+  void CallRoll();
+  void SayRemark(const std::string& text);
+  void Fail(const std::string& report);
+  std::string RankLeft(const std::string& problem) const;
+  // These need the lock.
+  void Set(int64_t id, Nanoseconds length, std::string text);
+  Nanoseconds AwakeTime();
+
+  Host host_;
+  Actions actions_{};
+  RollCall roll_call_;
+  pthread_t thread_{};
+  int doorbell_ = -1;
+  int aborted_with_ = 0;  // By another rank. Only the thread uses it.
+
+  std::mutex mutex_;
+  Neighbours neighbours_;
+  std::map<int64_t, Timer> timers_;
+  std::vector<int> leavers_;
+  int remark_wait_ = -1;
+  int last_remarked_wait_ = -1;
+  bool calling_roll_ = false;
+  bool stopping_ = false;
+  Nanoseconds awake_ = 0;
+  Nanoseconds last_look_ = 0;
+};
+
+extern Watchdog& watchdog;
+
+}  // namespace mpi_ioc

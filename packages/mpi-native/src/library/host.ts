@@ -1,0 +1,56 @@
+// What each launcher tells a rank about the other ranks of its host.
+import type { Host } from '../addon/addon.js';
+import { launcherDaemon } from './ancestors.js';
+import type { Environment, Launcher } from './launcher.js';
+
+interface Conventions {
+  /** The name of the process that is the ranks' parent. */
+  readonly daemon: RegExp;
+  readonly placeVariable: string;
+  /** A variable that all ranks of a job have alike, and other jobs do not. */
+  readonly jobVariable?: string;
+}
+
+const CONVENTIONS: Partial<Record<Launcher['name'], Conventions>> = {
+  hydra: { daemon: /^(hydra_)?pmi_proxy/, placeVariable: 'MPI_LOCALRANKID' },
+  openmpi: {
+    daemon: /^(orte|prte|mpiexec|mpirun)/,
+    placeVariable: 'OMPI_COMM_WORLD_LOCAL_RANK',
+    jobVariable: 'PMIX_NAMESPACE',
+  },
+  slurm: { daemon: /^slurmstepd/, placeVariable: 'SLURM_LOCALID', jobVariable: 'SLURM_SRUN_COMM_PORT' },
+};
+const OPEN_MPIEXEC = /^(orterun|prterun|mpiexec|mpirun)/;
+
+/** Where the launcher says too little, the rank seems alone on its host. */
+export function describeHost(launcher: Launcher, env: Environment = process.env): Omit<Host, 'who'> {
+  const conventions = CONVENTIONS[launcher.name];
+  const { placeVariable = '', jobVariable } = conventions ?? {};
+  const daemon = conventions && launcherDaemon(conventions.daemon);
+  const place = Number(env[placeVariable] ?? NaN);
+  const jobMark = jobVariable && env[jobVariable] ? `${jobVariable}=${env[jobVariable]}\0` : '';
+  const step = launcher.name === 'slurm' && env.SLURM_JOB_ID ? `${env.SLURM_JOB_ID}.${env.SLURM_STEP_ID}` : '';
+  const names = Number.isInteger(place) ? namesByPlace(launcher, place, env) : [];
+  // A container with process ids of its own hides the daemon, but not the step.
+  const byDaemon = daemon ? `${daemon}/${env[jobVariable ?? ''] ?? ''}` : '';
+  return {
+    rank: launcher.rank ?? -1,
+    place: place || 0,
+    names,
+    job: step ? `${step}@${env.SLURMD_NODENAME}` : byDaemon,
+    daemon: daemon ?? 0,
+    mpiexec: launcher.name === 'openmpi' && daemon === launcherDaemon(OPEN_MPIEXEC) ? (daemon ?? 0) : 0,
+    placeVariable,
+    jobMark,
+    // Not for a process that has merely been given Slurm's variables, nor for a step of one, such as a shell.
+    slurmStep: daemon && launcher.size !== 1 ? step : '',
+  };
+}
+
+function namesByPlace(launcher: Launcher, own: number, env: Environment): string[] {
+  if (launcher.name === 'slurm') return env.SLURM_GTIDS?.split(',').map((rank) => `Rank ${rank}`) ?? [];
+  const { rank = own, size, ranksOnHost = 1 } = launcher;
+  return Array.from({ length: ranksOnHost }, (_, place) =>
+    size === ranksOnHost ? `Rank ${place}` : `Local rank ${place} (rank ${rank - own + place}, if placed in blocks)`,
+  );
+}
