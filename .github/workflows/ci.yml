@@ -31,3 +31,16 @@ jobs:
       # The container runs as root, in a folder that belongs to the runner's user.
       - run: git config --global --add safe.directory "$GITHUB_WORKSPACE"
       - run: bash .ci/run
+
+  slurm:
+    name: Slurm
+    runs-on: ubuntu-24.04
+    timeout-minutes: 30
+    container:
+      image: node:22-bookworm
+      # The private cluster lives in namespaces of its own.
+      options: --privileged --shm-size=2g --init
+    steps:
+      - uses: actions/checkout@v5
+      - run: git config --global --add safe.directory "$GITHUB_WORKSPACE"
+      - run: npm run test:heavy -- packages/mpi-native/test/slurm.heavy.js packages/mpi-native/test/dead-rank.heavy.js

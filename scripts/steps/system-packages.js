@@ -26,6 +26,14 @@ export const testTools = {
   'util-linux': program('unshare'),
 };
 
+// For the heavy tests. Slurm's PMIx plug-in opens the library by the name that only -dev has.
+export const slurm = {
+  slurmctld: program('slurmctld'),
+  slurmd: program('slurmd'),
+  'slurm-client': program('srun'),
+  'libpmix-dev': succeeds('sh', '-c', 'ls /usr/lib/*/pmix2/lib/libpmix.so'),
+};
+
 export const mpi = {
   mpich: { mpich: program('mpiexec.mpich'), 'libmpich-dev': mpiHeader('mpich') },
   openmpi: {
