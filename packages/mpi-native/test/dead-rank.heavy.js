@@ -43,6 +43,11 @@ for (const vendor of vendors) {
     });
   }
 
+  // Open MPI's mpiexec deadlocks only now and then.
+  test.serial(`${vendor}: an abort while a rank is in MPI_Finalize ends the job every time`, async (t) => {
+    for (let round = 0; round < 15; round++) t.not((await dying(vendor, 3, ['exitsAfterInit'])).code, 0);
+  });
+
   test.serial(`${vendor}: a start that waits says so after 30 s, once, and goes on`, async (t) => {
     const late = (way) => dying(vendor, 3, [way, '36000'], { timeout: 90_000 });
     const [init, opening] = await Promise.all([late('lateForInit'), late('lateForOpening')]);

@@ -36,7 +36,7 @@ void KillJob() {
 
 void KillMpiexecIfItLingers(int mpiexec) {
   constexpr const char* kScript =
-      "exec </dev/null >/dev/null 2>&1; for _ in 1 2 3 4 5; do sleep 1; kill -0 $0 || exit; done; "
+      "exec </dev/null >/dev/null 2>&1; for _ in 1 2 3 4; do sleep 1; kill -0 $0 || exit; done; "
       "kill -KILL $0 $(cat /proc/$0/task/*/children)";
   const std::string pid = std::to_string(mpiexec);
   const char* const command[] = {"/bin/sh", "-c", kScript, pid.c_str(), nullptr};

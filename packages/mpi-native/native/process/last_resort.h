@@ -12,8 +12,8 @@ void NoteSlurmStep(std::string step);
 // cancelled first.
 [[noreturn]] void KillJob();
 
-// Open MPI's mpiexec waits for ever for a lost host to confirm an abort. This leaves a process behind that kills it,
-// with the ssh that it has started, unless it ends by itself within five seconds.
+// After an abort, Open MPI's mpiexec waits for ever for a lost host, and can deadlock if a rank was in MPI_Finalize.
+// This leaves a process behind that kills it, with the ssh that it has started, unless it ends within four seconds.
 void KillMpiexecIfItLingers(int mpiexec);
 
 // Calls KillJob after this time, whatever the threads are doing then.

@@ -179,6 +179,11 @@ void Watchdog::FailSoon(const std::string& problem) {
 
 void Watchdog::AnnounceLeaving() { Announce({Notice::kLeaving, host_.rank}); }
 
+void Watchdog::AnnounceAbort(int code) {
+  Announce({Notice::kAborting, code});
+  if (host_.mpiexec && !Leavers().empty()) KillMpiexecIfItLingers(host_.mpiexec);
+}
+
 void Watchdog::Announce(Notice notice) {
   std::lock_guard lock(mutex_);
   neighbours_.Announce(notice);

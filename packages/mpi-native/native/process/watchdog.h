@@ -51,7 +51,7 @@ class Watchdog {
   void Remark(int wait, Nanoseconds delay, std::string text);
 
   void AnnounceLeaving();
-  void AnnounceAbort(int code) { Announce({Notice::kAborting, code}); }
+  void AnnounceAbort(int code);
   // The ranks of this host that have announced that they are leaving.
   std::vector<int> Leavers();
 

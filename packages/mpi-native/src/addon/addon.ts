@@ -43,7 +43,7 @@ export interface Host {
   readonly job: string;
   /** The process that has started the host's ranks, or 0. */
   readonly daemon: number;
-  /** The same, if that is an mpiexec that would wait for a lost host for ever, or 0. */
+  /** The same, if that is an mpiexec that can hang after an abort, or 0. */
   readonly mpiexec: number;
   /** The variable that holds a rank's place, and an entry that the environment of each of them has. */
   readonly placeVariable: string;
