@@ -43,11 +43,6 @@ for (const vendor of vendors) {
     });
   }
 
-  // Open MPI's mpiexec deadlocks only now and then.
-  test.serial(`${vendor}: an abort while a rank is in MPI_Finalize ends the job every time`, async (t) => {
-    for (let round = 0; round < 15; round++) t.not((await dying(vendor, 3, ['exitsAfterInit'])).code, 0);
-  });
-
   test.serial(`${vendor}: a start that waits says so after 30 s, once, and goes on`, async (t) => {
     const late = (way) => dying(vendor, 3, [way, '36000'], { timeout: 90_000 });
     const [init, opening] = await Promise.all([late('lateForInit'), late('lateForOpening')]);
@@ -94,5 +89,11 @@ for (const vendor of vendors) {
     if (!result) return;
     t.not(result.code, 0);
     t.regex(result.stderr, /Local rank 1 \(rank 1, if placed in blocks\) ended on this host/);
+  });
+}
+
+if (vendors.includes('openmpi')) {
+  test.serial('openmpi: an mpiexec that hangs after an abort, with a rank in MPI_Finalize, is ended', async (t) => {
+    t.like(await dying('openmpi', 2, ['launcherHangs']), { signal: 'SIGKILL' });
   });
 }

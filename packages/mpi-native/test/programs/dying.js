@@ -82,6 +82,12 @@ const ways = {
     if (guilty) process.kill(process.pid, 'SIGSTOP');
   },
 
+  // The real deadlock is too rare to wait for.
+  launcherHangs() {
+    if (!guilty) process.on('exit', () => process.kill(process.ppid, 'SIGSTOP'));
+    return ways.exitsAfterInit();
+  },
+
   async leavesItsPair() {
     const communicator = await start().split({ color: rank === 0 ? null : 0 });
     if (rank === 2) await openLink({ communicator });
