@@ -70,6 +70,11 @@ for (const vendor of vendors) {
     t.regex(result.stdout, /^held up$/m);
   });
 
+  test.serial(`${vendor}: a rank that computes for long while the transport opens raises no alarm`, async (t) => {
+    const env = { MPI_IOC_HEARTBEAT_TIMEOUT: '2' };
+    t.like(await dying(vendor, 2, ['busyWhileOpening'], { env }), { code: 0, stderr: '' });
+  });
+
   test.serial(`${vendor}: heartbeats end with their communicator`, async (t) => {
     t.like(await dying(vendor, 2, ['manyCommunicators'], { timeout: 300_000 }), { code: 0, stderr: '' });
   });

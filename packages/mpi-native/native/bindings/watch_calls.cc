@@ -77,11 +77,16 @@ napi_value FindLeaver(const Arguments& args) {
 
 napi_value OpenHeartbeat(const Arguments& args) {
   const uint32_t id = args.Id(0);
-  const Nanoseconds limit = args.Milliseconds(1);
-  std::string report = args.Text(2);
   Engine::Turn turn(args.env);
-  heartbeats.Open(id, engine.communicators.Remove(id), limit, std::move(report));
+  heartbeats.Open(id, engine.communicators.Remove(id));
   engine.TickWithin(Heartbeats::kInterval);
+  return nullptr;
+}
+
+napi_value ExpectHeartbeat(const Arguments& args) {
+  const uint32_t id = args.Id(0);
+  const Nanoseconds limit = args.Milliseconds(1);
+  watchdog.SetLimit(id, limit, args.Text(2));
   return nullptr;
 }
 
@@ -106,7 +111,8 @@ void ExportWatchCalls(Napi::Object exports) {
   Export<Remark, 3>(exports, "remark");
   Export<WorldRank, 2>(exports, "worldRank");
   Export<FindLeaver, 1>(exports, "findLeaver");
-  Export<OpenHeartbeat, 3>(exports, "heartbeatOpen");
+  Export<OpenHeartbeat, 1>(exports, "heartbeatOpen");
+  Export<ExpectHeartbeat, 3>(exports, "heartbeatExpect");
   Export<CloseHeartbeat, 1>(exports, "heartbeatClose");
   Export<CloseHeartbeats, 0>(exports, "heartbeatCloseAll");
 }

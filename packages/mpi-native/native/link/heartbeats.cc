@@ -64,10 +64,7 @@ void Ring::Speak(bool beat) {
   if (last) state_ = State::kSaidLast;
 }
 
-void Heartbeats::Open(uint32_t id, const Communicator& communicator, Nanoseconds limit, std::string report) {
-  rings_.emplace_back(id, communicator);
-  watchdog.SetLimit(id, limit, std::move(report));
-}
+void Heartbeats::Open(uint32_t id, const Communicator& communicator) { rings_.emplace_back(id, communicator); }
 
 void Heartbeats::Close(uint32_t id) {
   for (Ring& ring : rings_) {

@@ -59,8 +59,8 @@ class Heartbeats {
     ~Loan();
   };
 
-  // The ring takes the communicator over. A `limit` of zero only sends.
-  void Open(uint32_t id, const Communicator& communicator, Nanoseconds limit, std::string report);
+  // The ring takes the communicator over. Each beat that comes renews the watchdog's limit of this id, if it has one.
+  void Open(uint32_t id, const Communicator& communicator);
   void Close(uint32_t id);
   // For the end of the process. Call it until it returns true.
   bool CloseAll();

@@ -78,7 +78,9 @@ export interface Addon {
   /** Prints `text` after a delay, unless MPI has just started or a rank of this host has spoken of the same wait. */
   remark(wait: number, delayMs: number, text: string): void;
   /** The ring takes the communicator over, and goes by its id. */
-  heartbeatOpen(communicator: number, limitMs: number, silenceReport: string): void;
+  heartbeatOpen(communicator: number): void;
+  /** From now on, the job ends if the rank before this one is silent for so long. Zero is no limit. */
+  heartbeatExpect(ring: number, limitMs: number, silenceReport: string): void;
   heartbeatClose(ring: number): void;
   /** True once every ring has ended, which takes all of its ranks. */
   heartbeatCloseAll(): boolean;

@@ -1,5 +1,5 @@
 // Finds a lost host, or a dead rank that was alone on its own. The beats themselves are native/link/heartbeats.h.
-import { addon } from '../addon/addon.js';
+import { addon, Kind } from '../addon/addon.js';
 import type { Group } from '../operations/group.js';
 import { deferredFailure } from '../process/exit.js';
 import { MpiError } from '../support/errors.js';
@@ -24,7 +24,10 @@ export class Heartbeat {
       `Rank ${worldRank} on ${hostNames[previous]} has given no sign of life for ${limitMs / 1000} s. It has died or ` +
         'is stopped, or its host is lost. To wait longer, raise MPI_IOC_HEARTBEAT_TIMEOUT (in seconds; 0 waits for ever).',
     );
-    addon().heartbeatOpen(ring.id, limitMs, deferredFailure(silence));
+    addon().heartbeatOpen(ring.id);
+    // A rank beats only once its JavaScript has got here, and that may be in a long handler.
+    await group.collective(Kind.Barrier);
+    addon().heartbeatExpect(ring.id, limitMs, deferredFailure(silence));
     return new Heartbeat(ring.id);
   }
 

@@ -1,6 +1,7 @@
 // Rank 1 dies, leaves or keeps silent in the way that the command line names, or only seems to.
 import { writeSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { Group } from '../../dist/operations/group.js';
 import { blockUntil, openLink, start } from './rank.js';
 
 const [way, argument] = process.argv.slice(2);
@@ -103,6 +104,18 @@ const ways = {
     if (guilty) compute(3000);
     await link.close();
     say('done');
+  },
+
+  // Rank 1 is in a long handler from the moment at which it asks for each new communicator.
+  async busyWhileOpening() {
+    start();
+    const { duplicate } = Group.prototype;
+    Group.prototype.duplicate = function (...args) {
+      const duplicating = duplicate.apply(this, args);
+      if (guilty) compute(3000);
+      return duplicating;
+    };
+    await succeed();
   },
 
   // More than MPICH has room for, should each leave one behind.
