@@ -16,6 +16,7 @@
             'native/engine/engine.cc',
             'native/engine/progress_thread.cc',
             'native/library/imports.cc',
+            'native/library/knocks.cc',
             'native/library/library.cc',
             'native/library/reductions.cc',
             'native/library/ucx_workers.cc',

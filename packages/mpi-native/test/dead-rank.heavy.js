@@ -6,6 +6,7 @@ import test from 'ava';
 import { job, program, run, scratch, twoHostJob, vendors } from './support.js';
 
 const IMPATIENT = { MPI_IOC_HEARTBEAT_TIMEOUT: '3' };
+const UNANSWERED = /Rank 1 has not opened the transport, and has given no sign of life for 3 s/;
 const SAVED = /^rank 1 saved its state, code \d$/m;
 
 const dying = (vendor, size, args, options) =>
@@ -25,6 +26,7 @@ function onceSeen(pattern, count, act) {
 const failures = [
   { way: 'leavesItsPair', says: /Rank 2 on .*Rank 1 has left without opening the transport/s },
   { way: 'freezesLast', env: IMPATIENT, says: new RegExp(`Rank 1 on ${hostname()} has given no sign of life`) },
+  { way: 'freezesAfterInit', env: IMPATIENT, says: UNANSWERED },
   { way: 'abortsLink', code: 1, says: /out of luck/, prints: SAVED },
   { way: 'abortsWorld', code: 7, says: /aborted the job with code 7/, prints: /^rank 1 saved its state, code 7$/m },
   { way: 'listenerExits', code: 1, says: /out of luck/, prints: SAVED },
@@ -73,6 +75,18 @@ for (const vendor of vendors) {
   test.serial(`${vendor}: a rank that computes for long while the transport opens raises no alarm`, async (t) => {
     const env = { MPI_IOC_HEARTBEAT_TIMEOUT: '2' };
     t.like(await dying(vendor, 2, ['busyWhileOpening'], { env }), { code: 0, stderr: '' });
+  });
+
+  test.serial(`${vendor}: a rank that is slow to open the transport answers knocks, and receives none`, async (t) => {
+    const env = { MPI_IOC_HEARTBEAT_TIMEOUT: '2' };
+    t.like(await dying(vendor, 2, ['slowAfterInit'], { env }), { code: 0, stderr: '' });
+  });
+
+  test.serial(`${vendor}: a rank that exits after init(), alone on its host, ends the job`, async (t) => {
+    const result = await twoHostJob(t, vendor, [1, 1], ['dying.js', 'exitsAfterInit'], { env: IMPATIENT });
+    if (!result) return;
+    t.not(result.code, 0);
+    t.regex(result.stderr, UNANSWERED);
   });
 
   test.serial(`${vendor}: heartbeats end with their communicator`, async (t) => {

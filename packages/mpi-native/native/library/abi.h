@@ -17,6 +17,9 @@ struct Predefined {
   const char* symbol = nullptr;
 };
 
+// Every MPI allows tags up to here.
+constexpr int kSafeTag = 32767;
+
 enum Datatype { kInt8, kUint8, kInt16, kUint16, kInt32, kUint32, kInt64, kUint64, kFloat, kDouble, kByte, kDatatypes };
 enum Reduction { kSum, kProd, kMin, kMax, kLand, kLor, kLxor, kBand, kBor, kBxor, kReductions };
 
@@ -26,7 +29,7 @@ struct Abi {
   Predefined comm_world, comm_self, comm_null, info_null, errors_return;
   Predefined datatypes[kDatatypes];
   Predefined reductions[kReductions];
-  int any_source, any_tag, undefined, comm_type_shared, thread_serialized, err_truncate;
+  int any_source, any_tag, tag_ub, undefined, comm_type_shared, thread_serialized, err_truncate;
   int max_error_string, max_version_string;
   int request_size, status_size, status_source, status_tag, status_error;
 };
@@ -45,6 +48,7 @@ inline constexpr Abi kMpich = {
                    0x58000008, 0x5800000a},
     .any_source = -2,
     .any_tag = -1,
+    .tag_ub = 0x64400001,
     .undefined = -32766,
     .comm_type_shared = 1,
     .thread_serialized = 2,
@@ -73,6 +77,7 @@ inline constexpr Abi kOpenMpi = {
                    "ompi_mpi_op_lor", "ompi_mpi_op_lxor", "ompi_mpi_op_band", "ompi_mpi_op_bor", "ompi_mpi_op_bxor"},
     .any_source = -1,
     .any_tag = -1,
+    .tag_ub = 0,
     .undefined = -32766,
     .comm_type_shared = 0,
     .thread_serialized = 2,

@@ -25,6 +25,7 @@ static_assert(kMpich.status_size <= sizeof(Status) && kOpenMpi.status_size <= si
   X(Abort, Handle, int) \
   X(Cancel, Handle*) \
   X(Comm_free, Handle*) \
+  X(Comm_get_attr, Handle, int, void*, int*) \
   X(Comm_group, Handle, Handle*) \
   X(Comm_idup, Handle, Handle*, Handle*) \
   X(Comm_rank, Handle, int*) \
@@ -53,6 +54,7 @@ static_assert(kMpich.status_size <= sizeof(Status) && kOpenMpi.status_size <= si
   X(Ireduce, const void*, void*, int, Handle, Handle, int, Handle, Handle*) \
   X(Iscatter, const void*, int, Handle, void*, int, Handle, int, Handle, Handle*) \
   X(Isend, const void*, int, Handle, int, int, Handle, Handle*) \
+  X(Issend, const void*, int, Handle, int, int, Handle, Handle*) \
   X(Op_create, void (*)(void*, void*, int*, void*), int, Handle*) \
   X(Reduce_local, const void*, void*, int, Handle, Handle) \
   X(Test, Handle*, int*, Status*) \

@@ -14,6 +14,14 @@ bool Settled(Handle& request) {
   return !request;
 }
 
+void AnswerKnocks() {
+  try {
+    knocks.Answer();
+  } catch (const Failure&) {
+    // The next beat tries again, and whoever knocks has a time limit.
+  }
+}
+
 }  // namespace
 
 // Never destroyed: the progress thread may still run while the process exits.
@@ -89,6 +97,7 @@ void Heartbeats::Advance(bool eagerly) {
   const bool beat = now - last_beat_ >= kInterval;
   if (beat) last_beat_ = now;
   if (!beat && !eagerly) return;
+  if (beat) AnswerKnocks();
   for (auto next = rings_.begin(); next != rings_.end();) {
     next = next->Tick(beat) ? rings_.erase(next) : std::next(next);
   }

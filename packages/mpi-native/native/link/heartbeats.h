@@ -6,6 +6,7 @@
 #include <list>
 
 #include "library/communicators.h"
+#include "library/knocks.h"
 #include "support/clock.h"
 
 namespace mpi_ioc {
@@ -69,7 +70,8 @@ class Heartbeats {
   // For the progress thread, when it cannot have the lock.
   void TickIfLent();
 
-  bool any() const { return !rings_.empty(); }
+  // Whether Tick has anything to do.
+  bool any() const { return !rings_.empty() || knocks.answering(); }
 
  private:
   enum class Mpi { kKept, kLent, kBorrowed };

@@ -2,6 +2,7 @@
 
 #include <climits>
 
+#include "library/knocks.h"
 #include "library/reductions.h"
 
 namespace mpi_ioc {
@@ -51,6 +52,8 @@ void Validate(const Call& call, const Communicator& communicator) {
     case Kind::kAlltoall:
       Require(data.count % size == 0, "as many elements for one rank as for another");
       return RequireShares(into, data, 1);
+    case Kind::kKnock:
+      return Require(communicator.handle == mpi.comm_world, "the world");
     default:
       return;
   }
@@ -88,6 +91,8 @@ Handle Begin(const Call& call, const Communicator& communicator, Handle* created
         return mpi.Ialltoall(data, count, type, into, count, type, comm, &request);
       case Kind::kDuplicate:
         return mpi.Comm_idup(comm, created, &request);
+      case Kind::kKnock:
+        return knocks.Send(call.peer, &request);
       default:
         return mpi.Ibarrier(comm, &request);
     }

@@ -23,6 +23,7 @@ enum class Kind {
   kDuplicate,
   kSplit,
   kSplitByHost,
+  kKnock,
   kCount,
 };
 

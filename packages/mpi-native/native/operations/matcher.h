@@ -9,6 +9,7 @@
 #include <memory>
 #include <utility>
 
+#include "library/knocks.h"
 #include "operations/call.h"
 
 namespace mpi_ioc {
@@ -58,7 +59,9 @@ class Matcher {
     const int source = filter.first == kAny ? mpi.abi->any_source : filter.first;
     const int tag = filter.second == kAny ? mpi.abi->any_tag : filter.second;
     int found = 0;
-    Check(mpi.Iprobe(source, tag, comm, &found, &status));
+    do {
+      Check(mpi.Iprobe(source, tag, comm, &found, &status));
+    } while (found && knocks.Take(comm, status));
     return found != 0;
   }
 

@@ -7,8 +7,6 @@ namespace {
 
 // MPICH ends the process when it runs out of requests, at about 260,000.
 constexpr size_t kMostRequests = 100000;
-// Every MPI allows tags up to here.
-constexpr int kSafeTag = 32767;
 
 }  // namespace
 

@@ -17,6 +17,8 @@ export enum Kind {
   Duplicate,
   Split,
   SplitByHost,
+  /** On the world only: see native/library/knocks.h. */
+  Knock,
 }
 
 /** Stands for any source, any tag, or no colour. */

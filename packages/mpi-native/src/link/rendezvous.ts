@@ -11,6 +11,7 @@ import { silenceLimitMs, startLimitMs } from '../support/settings.js';
 import { planFinalizeBarrier } from './finalize-barrier.js';
 import { Heartbeat } from './heartbeat.js';
 import { findHostNames } from './hosts.js';
+import { Knocking } from './knocking.js';
 import { watchOpening } from './watch-opening.js';
 
 const TAGS = 32768;
@@ -91,14 +92,17 @@ function findLeaver(parent: Group): MpiError | undefined {
 async function createRendezvous(parent: Group, turn: Turn): Promise<Rendezvous> {
   const silenceMs = silenceLimitMs();
   let watched = parent;
-  const stopWatching = watchOpening(startLimitMs(), () => findLeaver(watched));
+  const knocking = new Knocking(parent, silenceMs);
+  const stopWatching = watchOpening(startLimitMs(), (ms) => findLeaver(watched) ?? knocking.findSilence(ms));
   try {
     const group = await parent.duplicate(turn);
     // The program may free the parent from here on.
     watched = group;
     const hostNames = await findHostNames(group);
     if (parent.isWorld) await planFinalizeBarrier(group, hostNames);
-    return new Rendezvous(group, hostNames, await Heartbeat.start(group, hostNames, silenceMs));
+    const heartbeat = await Heartbeat.start(group, hostNames, silenceMs);
+    await knocking.end();
+    return new Rendezvous(group, hostNames, heartbeat);
   } catch (error) {
     byParent.delete(parent);
     throw error;

@@ -9,7 +9,7 @@ const CHECK_MS = 100;
 const LONGEST_STEP_MS = 500;
 
 /** Watches an opening until the result is called. `findTrouble` looks for a rank that will never come. */
-export function watchOpening(limitMs: number, findTrouble: () => MpiError | undefined): () => void {
+export function watchOpening(limitMs: number, findTrouble: (waitedMs: number) => MpiError | undefined): () => void {
   let slowStart: SlowStart | undefined = new SlowStart('open the transport', limitMs);
   let waitedMs = 0;
   let lastCheck = performance.now();
@@ -18,7 +18,7 @@ export function watchOpening(limitMs: number, findTrouble: () => MpiError | unde
     waitedMs += Math.min(now - lastCheck, LONGEST_STEP_MS);
     lastCheck = now;
     const overdue = limitMs > 0 && waitedMs >= limitMs;
-    const trouble = findTrouble() ?? (overdue ? startTimeout('opened the transport') : undefined);
+    const trouble = findTrouble(waitedMs) ?? (overdue ? startTimeout('opened the transport') : undefined);
     if (trouble) failJob(trouble);
     if (!slowStart || waitedMs < slowStart.patienceMs) return;
     slowStart.reportAfter(0);

@@ -50,6 +50,7 @@ int main() {
   COMPARE(reductions[kBxor], MPI_BXOR);
   COMPARE(any_source, MPI_ANY_SOURCE);
   COMPARE(any_tag, MPI_ANY_TAG);
+  COMPARE(tag_ub, MPI_TAG_UB);
   COMPARE(undefined, MPI_UNDEFINED);
   COMPARE(comm_type_shared, MPI_COMM_TYPE_SHARED);
   COMPARE(thread_serialized, MPI_THREAD_SERIALIZED);

@@ -1,4 +1,5 @@
 // Rank 1 dies, leaves or keeps silent in the way that the command line names, or only seems to.
+import assert from 'node:assert/strict';
 import { writeSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Group } from '../../dist/operations/group.js';
@@ -56,6 +57,7 @@ const ways = {
   lateForInit: before(() => sleep(Number(argument))),
   exitsAfterInit: afterInit(() => process.exit(0)),
   killedAfterInit: afterInit(die),
+  freezesAfterInit: afterInit(() => process.kill(process.pid, 'SIGSTOP')),
   lateForOpening: afterInit(() => sleep(Number(argument))),
   killed: withALink(die),
   runsOutOfHeap: withALink(() => {
@@ -115,6 +117,19 @@ const ways = {
       if (guilty) compute(3000);
       return duplicating;
     };
+    await succeed();
+  },
+
+  // Rank 0 knocks meanwhile, first at a receive of any message and then at a long handler.
+  async slowAfterInit() {
+    const world = start();
+    if (guilty) {
+      const into = new Uint8Array(1);
+      assert.deepEqual(await world.receive(into), { source: 0, tag: 5, count: 1 });
+      compute(3000);
+    } else {
+      setTimeout(() => world.send(Uint8Array.of(1), { dest: 1, tag: 5 }), 1500);
+    }
     await succeed();
   },
 
