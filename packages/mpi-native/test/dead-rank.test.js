@@ -8,6 +8,7 @@ const dying = (vendor, size, args, env) => job(vendor, size, ['dying.js', ...arg
 const failures = [
   { way: 'exitsBeforeInit', says: /ERR_MPI_RANK_LEFT: Rank 1 ended on this host before it started MPI/ },
   { way: 'exitsAfterInit', says: /Rank 1 has left without opening the transport/ },
+  { way: 'runsAnotherRelease', says: /Rank 1 on \S+ runs another release of mpi-native.* Install one release/ },
   {
     way: 'freezes',
     env: { MPI_IOC_HEARTBEAT_TIMEOUT: '2' },

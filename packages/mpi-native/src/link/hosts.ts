@@ -1,28 +1,42 @@
 import { hostname } from 'node:os';
-import { Kind } from '../addon/addon.js';
+import { addon, Kind } from '../addon/addon.js';
 import type { Group } from '../operations/group.js';
+import { failJob } from '../process/exit.js';
+import { MpiError } from '../support/errors.js';
 
-const LEADER_BYTES = 4;
-const RECORD_BYTES = LEADER_BYTES + 64;
+/** Raise it when ranks would no longer understand each other. The steps up to its exchange must never change. */
+const PROTOCOL = 1;
+
+// A record is the host's leader, the protocol in one byte, and the host's name.
+const LEADER_BYTES = 3;
+const NAME_START = LEADER_BYTES + 1;
+const RECORD_BYTES = NAME_START + 64;
 
 /** By rank, the name of its host. MPI says who shares one, since containers can share or differ in name alone. */
 export async function findHostNames(group: Group): Promise<readonly string[]> {
   const host = await group.split(Kind.SplitByHost);
   // The host's lowest rank speaks for it.
   const record = Buffer.alloc(RECORD_BYTES);
-  record.writeInt32LE(group.rank);
-  record.write(hostname(), LEADER_BYTES);
+  record.writeUIntLE(group.rank, 0, LEADER_BYTES);
+  record.write(hostname(), NAME_START);
   await host.collective(Kind.Broadcast, { data: record });
   host.free();
+  record[LEADER_BYTES] = PROTOCOL;
 
   const records = Buffer.alloc(RECORD_BYTES * group.size);
   await group.collective(Kind.Allgather, { data: record, into: records });
   const hosts = Array.from({ length: group.size }, (_, rank) => {
     const start = rank * RECORD_BYTES;
-    const name = records.toString('utf8', start + LEADER_BYTES, start + RECORD_BYTES).split('\0')[0];
-    return { leader: records.readInt32LE(start), name };
+    const name = records.toString('utf8', start + NAME_START, start + RECORD_BYTES).split('\0')[0];
+    if (records[start + LEADER_BYTES] !== PROTOCOL) failJob(otherRelease(addon().worldRank(group.id, rank), name));
+    return { leader: records.readUIntLE(start, LEADER_BYTES), name };
   });
   return Object.freeze(distinctNames(hosts));
+}
+
+function otherRelease(rank: number, host: string): MpiError {
+  const problem = `Rank ${rank} on ${host} runs another release of mpi-native, whose transport cannot talk to this one.`;
+  return new MpiError('ERR_MPI_INIT_FAILED', `${problem} Install one release on every host.`);
 }
 
 /** The second host of a name becomes `name#2`, and so on. */

@@ -2,6 +2,7 @@
 import assert from 'node:assert/strict';
 import { writeSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { Kind } from '../../dist/addon/addon.js';
 import { Group } from '../../dist/operations/group.js';
 import { blockUntil, openLink, start } from './rank.js';
 
@@ -130,6 +131,17 @@ const ways = {
     } else {
       setTimeout(() => world.send(Uint8Array.of(1), { dest: 1, tag: 5 }), 1500);
     }
+    await succeed();
+  },
+
+  // Rank 1 gives no protocol with its host's name, like release 0.1.
+  async runsAnotherRelease() {
+    const { collective } = Group.prototype;
+    Group.prototype.collective = function (kind, call) {
+      if (!guilty || kind !== Kind.Allgather) return collective.call(this, kind, call);
+      call.data[3] = 0;
+      return collective.call(this, kind, call).then(() => sleep(60_000));
+    };
     await succeed();
   },
 
