@@ -111,6 +111,22 @@ for (const vendor of vendors) {
   });
 }
 
+if (vendors.includes('mpich')) {
+  test.serial('mpich: a job is not ended by a death in another container that shares its network', async (t) => {
+    const container = ['--pid', '--fork', '--kill-child', '--mount-proc'];
+    if ((await run('unshare', [...container, 'true'])).code !== 0) return t.pass(t.log('NOT RUN: this needs root.'));
+    const contained = (size, args, options) => {
+      const command = ['mpiexec.mpich', '-n', String(size), process.execPath, program('dying.js'), ...args];
+      return run('unshare', [...container, ...command], { env: { EXPECTED_SIZE: String(size) }, ...options });
+    };
+    // Both daemons have the same process id.
+    let other;
+    const onOutput = onceSeen(/^rank (\d+) has started\n/gm, 2, () => (other = contained(3, ['killedAfterInit'])));
+    t.like(await contained(2, ['lingers', '6000'], { onOutput }), { code: 0, stderr: '' });
+    t.not((await other).code, 0);
+  });
+}
+
 if (vendors.includes('openmpi')) {
   test.serial('openmpi: an mpiexec that hangs after an abort, with a rank in MPI_Finalize, is ended', async (t) => {
     t.like(await dying('openmpi', 2, ['launcherHangs']), { signal: 'SIGKILL' });

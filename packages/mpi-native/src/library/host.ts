@@ -1,4 +1,5 @@
 // What each launcher tells a rank about the other ranks of its host.
+import { statSync } from 'node:fs';
 import type { Host } from '../addon/addon.js';
 import { launcherDaemon } from './ancestors.js';
 import type { Environment, Launcher } from './launcher.js';
@@ -32,7 +33,7 @@ export function describeHost(launcher: Launcher, env: Environment = process.env)
   const step = launcher.name === 'slurm' && env.SLURM_JOB_ID ? `${env.SLURM_JOB_ID}.${env.SLURM_STEP_ID}` : '';
   const names = Number.isInteger(place) ? namesByPlace(launcher, place, env) : [];
   // A container with process ids of its own hides the daemon, but not the step.
-  const byDaemon = daemon ? `${daemon}/${env[jobVariable ?? ''] ?? ''}` : '';
+  const byDaemon = daemon ? `${pidNamespace()}/${daemon}/${env[jobVariable ?? ''] ?? ''}` : '';
   return {
     rank: launcher.rank ?? -1,
     place: place || 0,
@@ -45,6 +46,15 @@ export function describeHost(launcher: Launcher, env: Environment = process.env)
     // Not for a process that has merely been given Slurm's variables, nor for a step of one, such as a shell.
     slurmStep: daemon && launcher.size !== 1 ? step : '',
   };
+}
+
+/** Containers that share the host's network share its sockets' names, and their daemons may have the same id. */
+function pidNamespace(): string {
+  try {
+    return statSync('/proc/self/ns/pid').ino.toString(36);
+  } catch {
+    return '';
+  }
 }
 
 function namesByPlace(launcher: Launcher, own: number, env: Environment): string[] {

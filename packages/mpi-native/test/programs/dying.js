@@ -145,6 +145,12 @@ const ways = {
     await succeed();
   },
 
+  async lingers() {
+    start();
+    say(`rank ${rank} has started`);
+    await sleep(Number(argument));
+  },
+
   // More than MPICH has room for, should each leave one behind.
   async manyCommunicators() {
     const world = start();
