@@ -20,6 +20,10 @@ export const stuck = {
     return () => ioc.request(1, Ask, 5);
   },
   noStop: () => () => {},
+  besideAnIdleThread() {
+    new Worker(`require('worker_threads').parentPort.on('message', () => {})`, { eval: true }).unref();
+    return () => {};
+  },
   whenIdleInHandler(ioc) {
     ioc.on(Note, async function tooPatient() {
       await sleep(1);
@@ -58,9 +62,15 @@ export const slow = {
   }),
 };
 
+const exitOf = (worker) => (worker.unref(), once(worker, 'exit'));
+
 /** These need a link that keeps the process alive. */
 export const slowUnderMpi = {
   unrefTimer: slowly(() => sleep(SLOW_MS, null, { ref: false })),
+  unrefThread: slowly(() => exitOf(pauseElsewhere())),
+  unrefBusyThread: slowly(() =>
+    exitOf(pauseElsewhere(`for (const end = Date.now() + ${SLOW_MS}; Date.now() < end; );`)),
+  ),
   rawCall(ioc, world) {
     // Rank 1 waits for a rank that is not of this job.
     return slowly(() => world.receive(new Int8Array(1), { source: 2 }))(ioc);

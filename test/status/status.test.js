@@ -17,6 +17,7 @@ const reports = {
     /'ask' from rank 1 to rank 0, for [\d.]+ s/,
   ],
   noStop: [/No one has called stop\(\)/, /2 ranks \(0-1\) are idle/],
+  besideAnIdleThread: [/No one has called stop\(\)/],
   whenIdleInHandler: [/rank 1 .* 'note' .* whenIdle\(\) inside a handler, at \S*tooPatient.*cases\.js/],
   stopBehindAHandler: [/stop\(\) has made no progress/, /rank 1 on \S+ is in the handler of 'note'/],
 };

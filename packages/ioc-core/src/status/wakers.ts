@@ -10,7 +10,9 @@ const SETTLE_TRIES = 20;
 const PLAIN_WAKER = /^(Timeout|ProcessWrap|FSReq.*)$/;
 
 interface LoopReport {
-  libuv: { type: string; is_active?: boolean }[];
+  libuv: { type: string; is_active?: boolean; is_referenced?: boolean }[];
+  javascriptStack: { stack?: string[] };
+  workers: LoopReport[];
 }
 
 /** Cheap, and sees timers, children and files. Just after a frame, an immediate may be the link's own. */
@@ -33,6 +35,13 @@ export async function lookAtWakers(link: Link): Promise<Wakers> {
   return 'some';
 }
 
+/** A thread may be unref'd and still be awaited. One that only waits for a message, as a loader's does, wakes no one. */
+function isAtWork({ libuv, javascriptStack, workers }: LoopReport): boolean {
+  if (javascriptStack.stack?.some((frame) => frame.startsWith('at '))) return true;
+  const handles = libuv.filter((handle) => handle.is_active && handle.is_referenced);
+  return handles.length === 0 || handles.some(({ type }) => type !== 'async') || workers.some(isAtWork);
+}
+
 function wakersInReport(link: Link): Wakers {
   const report = process.report as NodeJS.ProcessReport & { excludeNetwork?: boolean };
   const { excludeNetwork = false } = report;
@@ -40,7 +49,8 @@ function wakersInReport(link: Link): Wakers {
   report.excludeNetwork = true;
   link.unref?.();
   try {
-    const { libuv } = report.getReport() as LoopReport;
+    const { libuv, workers } = report.getReport() as LoopReport;
+    if (workers.some(isAtWork)) return 'some';
     // The first timer serves all of JavaScript's. Later ones are V8's own.
     const active = (type: string): boolean => libuv.find((entry) => entry.type === type)?.is_active !== false;
     return active('loop') ? 'some' : active('timer') ? 'unrefTimers' : 'none';
