@@ -9,7 +9,6 @@
 
 using namespace mpi_ioc;
 
-constexpr size_t kPadding = 4;
 static size_t bytes_compared = sizeof TABLE.name + sizeof TABLE.marker;
 
 static Handle Resolve(int number) { return number; }
@@ -68,5 +67,5 @@ int main() {
   MPI_Initialized(&initialized);
   if (!dlsym(RTLD_DEFAULT, TABLE.marker)) std::puts("the marker is missing");
   if (dlsym(RTLD_DEFAULT, (&TABLE == &kMpich ? kOpenMpi : kMpich).marker)) std::puts("the other marker is present");
-  std::puts(bytes_compared + kPadding == sizeof(Abi) ? "compared every entry" : "an entry was not compared");
+  std::puts(bytes_compared == sizeof(Abi) ? "compared every entry" : "an entry was not compared");
 }
