@@ -16,7 +16,14 @@ export type {
 } from './api/ioc.js';
 export { defineMessage, defineRequest } from './types/message-type.js';
 export type { AnyType, Codec, Infer, InferReply, MessageType, RequestType } from './types/message-type.js';
-export type { Progress } from './pool/mapping.js';
-export { createPool, type MapOptions, type Pool, type PoolOptions, type RunOptions } from './pool/pool.js';
+export type { Progress } from './pool/map/progress.js';
+export {
+  createPool,
+  type MapOptions,
+  type Pool,
+  type PoolOptions,
+  type RunOptions,
+  type Settled,
+} from './pool/pool.js';
 export { RemoteError } from './api/remote-error.js';
 export type { Arrival, Link, LinkEvents, Transport } from './transport/transport.js';

@@ -52,10 +52,12 @@ export interface BroadcastOptions extends SendOptions {
 
 /** Options of `request`. */
 export interface RequestOptions extends SendOptions {
-  /** Ends the wait, not the handler: the promise rejects with the signal's reason, and the reply is dropped. */
+  /** Rejects with the signal's reason, and drops the reply. The handler is told only if there is a `timeout`. */
   readonly signal?: AbortSignal;
   /** If the request has waited at its rank for more milliseconds, it is not run, and rejects with ERR_IOC_NOT_STARTED. */
   readonly startWithin?: number;
+  /** So many milliseconds after its handler started, it rejects with ERR_IOC_TIMEOUT, and the handler's signal fires. */
+  readonly timeout?: number;
 }
 
 /** One rank's dispatcher. */
@@ -70,10 +72,13 @@ export interface Ioc<Capabilities = unknown> {
 
   /** Sets the one handler of a type of message. */
   on<T>(type: MessageType<T>, handler: (message: T, source: number) => unknown, options?: HandlerOptions): void;
-  /** Sets the one handler of a type of request. Its result is the reply. */
+  /**
+   * Sets the one handler of a type of request. Its result is the reply. It gets a `signal` only if the request has a
+   * `timeout`; that fires then, or when the caller aborts, or when the job stops without draining.
+   */
   on<In, Out>(
     type: RequestType<In, Out>,
-    handler: (message: In, source: number) => NoInfer<Out> | PromiseLike<NoInfer<Out>>,
+    handler: (message: In, source: number, signal: AbortSignal | undefined) => NoInfer<Out> | PromiseLike<NoInfer<Out>>,
     options?: HandlerOptions,
   ): void;
   /** Called on rank 0 as each rank reports. */

@@ -1,16 +1,13 @@
-import { types } from 'node:util';
-import { describe, IocError, type IocErrorCode } from '../support/errors.js';
+import { IocError, type IocErrorCode } from '../support/errors.js';
+import { type Thrown, revive, reviveDetails } from './thrown.js';
 
 /** Why a request has no reply, as it travels back. */
 export interface Refusal {
   code: IocErrorCode;
-  name: string;
-  message: string;
-  stack?: string;
-  thrownCode?: string;
+  thrown: Thrown;
 }
 
-/** Rejects a request that failed on the rank it went to. `name` and `message` are those of what was thrown there. */
+/** Rejects a request that failed on the rank it went to. `name`, `message` and `cause` are those of what was thrown there. */
 export class RemoteError extends IocError {
   readonly rank: number;
   readonly host: string;
@@ -18,36 +15,29 @@ export class RemoteError extends IocError {
   readonly remoteStack: string | undefined;
   /** The `code` of what was thrown, such as `ENOENT`. */
   readonly remoteCode: string | undefined;
+  /** The own properties of what was thrown, as far as they can travel. An AggregateError's are under `errors`. */
+  readonly details: Readonly<Record<string, unknown>>;
+  /** From a pool: the task's input. */
+  declare readonly input?: unknown;
+  /** From a map: the place of that input among the others. */
+  declare readonly index?: number;
 
   /** @internal */
-  constructor(refusal: Refusal, rank: number, host: string) {
-    super(refusal.code, refusal.message);
-    this.name = refusal.name;
+  constructor({ code, thrown }: Refusal, rank: number, host: string) {
+    super(code, thrown.message, thrown.cause && { cause: revive(thrown.cause) });
+    this.name = thrown.name;
     this.rank = rank;
     this.host = host;
-    this.remoteStack = refusal.stack;
-    this.remoteCode = refusal.thrownCode;
-    this.stack = `${refusal.stack ?? `${refusal.name}: ${refusal.message}`}\n    on rank ${rank} (${host})`;
+    this.remoteStack = thrown.stack;
+    this.details = reviveDetails(thrown);
+    this.remoteCode = typeof this.details.code === 'string' ? this.details.code : undefined;
+    this.stack = `${thrown.stack ?? `${thrown.name}: ${thrown.message}`}\n    on rank ${rank} (${host})`;
     // It would be printed twice.
     Object.defineProperty(this, 'remoteStack', { enumerable: false });
   }
 }
 
-/** Describes anything that can be thrown, and never throws itself. */
-export function refusalOf(code: IocErrorCode, thrown: unknown): Refusal {
-  try {
-    if (!(thrown instanceof Error || types.isNativeError(thrown))) {
-      return { code, name: 'Error', message: typeof thrown === 'string' ? thrown : describe(thrown) };
-    }
-    const thrownCode: unknown = thrown instanceof RemoteError ? thrown.remoteCode : Reflect.get(thrown, 'code');
-    return {
-      code,
-      name: String(thrown.name),
-      message: String(thrown.message),
-      stack: typeof thrown.stack === 'string' ? thrown.stack : undefined,
-      thrownCode: typeof thrownCode === 'string' ? thrownCode : undefined,
-    };
-  } catch {
-    return { code, name: 'Error', message: 'a value that cannot be described' };
-  }
+/** A refusal for the framework's own reasons. */
+export function plainRefusal(code: IocErrorCode, message: string): Refusal {
+  return { code, thrown: { name: 'IocError', message, details: [['code', { value: code }]] } };
 }

@@ -1,11 +1,11 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Ioc } from '../api/ioc.js';
+import { compact } from '../codec/compact.js';
 import type { WireCodec } from '../codec/wire-codec.js';
 import { checkAmount, checkFunction, checkIoc, checkOptions } from '../support/checks.js';
 import { argumentError } from '../support/errors.js';
 import { unknownHost } from '../transport/hosts.js';
 import { defineRequest, definitionOf } from '../types/message-type.js';
-import { compact } from './compact.js';
 import { LruStore } from './lru-store.js';
 
 /** Options of `createHostCache`. */

@@ -7,7 +7,7 @@ import { Queue } from '../support/queue.js';
 import type { Link } from '../transport/transport.js';
 import type { Control } from '../wire/control.js';
 import { Bytes } from '../wire/record.js';
-import type { Registry } from './registry.js';
+import type { Lane, Registry } from './registry.js';
 
 const FIRST_PROBE_MS = 2;
 const LAST_PROBE_MS = 50;
@@ -18,6 +18,7 @@ interface Needs {
   readonly counters: Counters;
   readonly control: Control;
   readonly registry: Registry;
+  readonly gate: Lane;
 }
 
 /** Ties the credit rules to a dispatcher: `send`'s result, `drain()`, and the timer that looks for deadlock. */
@@ -125,7 +126,7 @@ export class FlowControl {
 
   private movementFor(source: number): number {
     let movement = 0;
-    for (const route of this.needs.registry.routes.values()) {
+    for (const route of [...this.needs.registry.routes.values(), this.needs.gate]) {
       if (route.held.find((message) => message.source === source)) movement += route.released;
     }
     return movement;

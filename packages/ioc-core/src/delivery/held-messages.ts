@@ -1,57 +1,67 @@
 import { performance } from 'node:perf_hooks';
 import { setLongTimeout } from '../support/timers.js';
-import type { Held, Route } from './registry.js';
+import type { Delivery, Lane } from './registry.js';
 
-/** The messages that have been read and not started, because of `concurrency` or because a handler looked ahead. */
+/** The messages that have been read and not started, for want of room in a lane or because a handler looked ahead. */
 export class HeldMessages {
-  /** The routes that hold a message and have room to start it. */
-  readonly ready = new Set<Route>();
-  private readonly withDeadlines = new Set<Route>();
+  /** The lanes that hold a message and have room to start it. */
+  readonly ready = new Set<Lane>();
+  private readonly occupied = new Set<Lane>();
   private timer: NodeJS.Timeout | undefined;
   private sweepAt = Infinity;
 
-  /** `onLate` gets each request whose `startWithin` runs out here. */
-  constructor(private readonly onLate: (route: Route, request: Held) => void) {}
+  /** `onHandBack` gets each request that leaves without starting, as when its `startWithin` runs out here. */
+  constructor(private readonly onHandBack: (request: Delivery) => void) {}
 
-  add(route: Route, message: Held): void {
-    route.held.push(message);
-    this.review(route);
-    if (message.deadline !== Infinity) this.sweepBy(route, message.deadline);
+  add(lane: Lane, message: Delivery): void {
+    lane.held.push(message);
+    this.occupied.add(lane);
+    this.review(lane);
+    if (message.deadline < this.sweepAt) this.sweepBy(message.deadline);
   }
 
-  /** Takes the next message of a ready route, whose handler is about to start. */
-  take(route: Route): Held {
-    const message = route.held.shift() as Held;
-    route.released++;
+  /** Takes the next message of a ready lane, whose handler is about to start. */
+  take(lane: Lane): Delivery {
+    const message = lane.held.shift() as Delivery;
+    lane.released++;
     // It stays ready only if there is room beside that handler, which may look ahead.
-    this.ready.delete(route);
-    if (route.held.length > 0 && route.active + 1 < route.concurrency) this.ready.add(route);
-    if (route.held.length === 0) this.forgetDeadlines(route);
+    this.ready.delete(lane);
+    if (lane.held.length > 0 && lane.active + 1 < lane.concurrency) this.ready.add(lane);
+    if (lane.held.length === 0 && this.occupied.delete(lane) && this.occupied.size === 0) this.stopSweeping();
     return message;
   }
 
-  /** Call this when one of the route's handlers has ended. */
-  review(route: Route): void {
-    if (route.held.length > 0 && route.active < route.concurrency) this.ready.add(route);
+  /** Call this when one of the lane's handlers has ended. */
+  review(lane: Lane): void {
+    if (lane.held.length > 0 && lane.active < lane.concurrency) this.ready.add(lane);
   }
 
-  /** Empties a route, and returns how many messages it held. */
-  clear(route: Route): number {
-    this.ready.delete(route);
-    this.forgetDeadlines(route);
-    return route.held.takeAll().length;
+  handBack(chosen: (message: Delivery) => boolean): void {
+    for (const [lane, messages] of this.takeAll()) {
+      for (const message of messages) {
+        if (chosen(message)) this.onHandBack(message);
+        else this.add(lane, message);
+      }
+    }
   }
 
-  private sweepBy(route: Route, deadline: number): void {
-    this.withDeadlines.add(route);
-    if (deadline >= this.sweepAt) return;
+  /** Empties every lane, and returns how many messages they held. */
+  clear(): number {
+    return this.takeAll().reduce((count, [, messages]) => count + messages.length, 0);
+  }
+
+  private takeAll(): [Lane, Delivery[]][] {
+    const lanes = [...this.occupied];
+    this.occupied.clear();
+    this.ready.clear();
+    this.stopSweeping();
+    return lanes.map((lane) => [lane, lane.held.takeAll()]);
+  }
+
+  private sweepBy(deadline: number): void {
     clearTimeout(this.timer);
     this.sweepAt = deadline;
     this.timer = setLongTimeout(() => this.sweep(), Math.max(0, deadline - performance.now()));
-  }
-
-  private forgetDeadlines(route: Route): void {
-    if (this.withDeadlines.delete(route) && this.withDeadlines.size === 0) this.stopSweeping();
   }
 
   private stopSweeping(): void {
@@ -61,15 +71,6 @@ export class HeldMessages {
 
   private sweep(): void {
     const now = performance.now();
-    const routes = [...this.withDeadlines];
-    this.withDeadlines.clear();
-    this.stopSweeping();
-    for (const route of routes) {
-      this.ready.delete(route);
-      for (const message of route.held.takeAll()) {
-        if (message.deadline <= now) this.onLate(route, message);
-        else this.add(route, message);
-      }
-    }
+    this.handBack((message) => message.deadline <= now);
   }
 }

@@ -1,15 +1,16 @@
 import { performance } from 'node:perf_hooks';
+import type { Answers } from '../calls/answers.js';
 import type { Counters } from '../state/counters.js';
 import type { Failures } from '../state/failures.js';
 import type { Phase } from '../state/phase.js';
-import { IocError } from '../support/errors.js';
+import type { IocErrorCode } from '../support/errors.js';
 import { type Linked, LinkedList } from '../support/linked-list.js';
 import type { Tracer } from '../trace/tracer.js';
-import type { Calls } from './calls.js';
 import type { FlowControl } from './flow-control.js';
 import type { HeldMessages } from './held-messages.js';
-import type { Handler, Route } from './registry.js';
+import type { Delivery, Handler, Route } from './registry.js';
 import type { Schedule } from './schedule.js';
+import { Supervised, type Supervisor } from './supervisor.js';
 
 /** Stands for the call id of a message that is not a request. */
 export const NO_CALL = -1;
@@ -21,7 +22,8 @@ interface Needs {
   readonly failures: Failures;
   readonly tracer: Tracer;
   readonly schedule: Schedule;
-  readonly calls: Calls;
+  readonly answers: Answers;
+  readonly supervisor: Supervisor;
   readonly flow: FlowControl;
   readonly held: HeldMessages;
   /** Tells the pump that there is work. */
@@ -41,7 +43,8 @@ export class Invoker {
 
   constructor(private readonly needs: Needs) {}
 
-  start(route: Route, value: unknown, source: number, size: number, call: number): void {
+  /** For a message that has no reply. */
+  start(route: Route, value: unknown, source: number, size: number): void {
     const handler = route.handler as Handler;
     const startedAt = this.needs.tracer.recording ? performance.now() : 0;
     let result: unknown;
@@ -57,21 +60,45 @@ export class Invoker {
       threw = true;
     }
     this.depth--;
-    if (later) void this.awaitHandler(result as PromiseLike<unknown>, route, source, size, call, startedAt);
-    else this.finish(route, source, size, call, startedAt, threw, result);
+    if (later) void this.awaitHandler(result, route, source, size, startedAt);
+    else this.finish(route, source, size, startedAt, undefined, threw, result);
+  }
+
+  startRequest(request: Delivery): void {
+    const { tracer, supervisor } = this.needs;
+    const { route, value, source, size } = request;
+    const startedAt = tracer.recording ? performance.now() : 0;
+    const call = new Supervised(request, supervisor);
+    let result: unknown;
+    let threw = false;
+    let later = false;
+    request.value = undefined;
+    route.active++;
+    this.depth++;
+    try {
+      result = supervisor.call(call, value);
+      later = isThenable(result);
+    } catch (error) {
+      result = error;
+      threw = true;
+    }
+    this.depth--;
+    if (!later) return this.finish(route, source, size, startedAt, call, threw, result);
+    supervisor.returnedPromise(call);
+    void this.awaitHandler(result, route, source, size, startedAt, call);
   }
 
   /** Answers a request whose handler will not run. */
-  refuse(source: number, size: number, call: number, error: IocError): void {
-    const { calls, counters, flow } = this.needs;
-    calls.refuse(source, call, error.code, error);
+  decline(source: number, size: number, call: number, code: IocErrorCode, message: string): void {
+    const { answers, counters, flow } = this.needs;
+    answers.decline(source, call, code, message);
     counters.refused++;
     flow.finished(source, size);
   }
 
-  refuseLate(route: Route, source: number, size: number, call: number): void {
+  handBack({ route, source, size, call }: Delivery): void {
     const message = `'${route.name}' waited for longer than its startWithin, and did not run. Send it again.`;
-    this.refuse(source, size, call, new IocError('ERR_IOC_NOT_STARTED', message));
+    this.decline(source, size, call, 'ERR_IOC_NOT_STARTED', message);
   }
 
   /** Where the caller is, if a handler is waiting for it. V8's stack traces go on through every await. */
@@ -88,12 +115,12 @@ export class Invoker {
   }
 
   private async awaitHandler(
-    promise: PromiseLike<unknown>,
+    promise: unknown,
     route: Route,
     source: number,
     size: number,
-    call: number,
     startedAt: number,
+    call?: Supervised,
   ): Promise<void> {
     const { counters, schedule, held, wake } = this.needs;
     const running: Running = { since: counters.dispatchedAt, previous: undefined, next: undefined };
@@ -109,7 +136,7 @@ export class Invoker {
       threw = true;
     }
     this.running.remove(running);
-    this.finish(route, source, size, call, startedAt, threw, result);
+    this.finish(route, source, size, startedAt, call, threw, result);
     counters.settle();
     held.review(route);
     wake();
@@ -119,25 +146,32 @@ export class Invoker {
     route: Route,
     source: number,
     size: number,
-    call: number,
     startedAt: number,
+    call: Supervised | undefined,
     threw: boolean,
     result: unknown,
   ): void {
     const { counters, flow, tracer } = this.needs;
     route.active--;
     if (startedAt !== 0) tracer.record(route.name, source, startedAt);
-    if (call >= 0) this.answer(route, source, call, threw, result);
+    if (call !== undefined) this.answer(call, threw, result);
     else if (threw) this.report(route, source, result);
     counters.messagesHandled++;
     flow.finished(source, size);
   }
 
-  private answer(route: Route, source: number, call: number, threw: boolean, result: unknown): void {
+  private answer(call: Supervised, threw: boolean, result: unknown): void {
+    const { phase, answers, supervisor } = this.needs;
+    const { request } = call;
+    const { route, source, call: id } = request;
     const codec = route.definition?.replyCodec;
-    if (this.needs.phase.dropping || codec === undefined) return;
-    if (threw) this.needs.calls.refuse(source, call, 'ERR_IOC_REMOTE', result);
-    else this.needs.calls.reply(source, call, codec, result);
+    supervisor.ended(call);
+    if (phase.dropping || codec === undefined) return;
+    // The caller has had its error, and this only frees the id.
+    if (call.overdue) answers.decline(source, id, 'ERR_IOC_TIMEOUT', '');
+    else if (threw) answers.refuse(source, id, 'ERR_IOC_REMOTE', result);
+    else supervisor.replied(request, answers.reply(source, id, codec, result));
+    if (call.controller !== undefined) answers.handOver();
   }
 
   private report({ name }: Route, source: number, error: unknown): void {

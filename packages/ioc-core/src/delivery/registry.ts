@@ -1,18 +1,24 @@
+import { types } from 'node:util';
 import { argumentError, damagedError, IocError } from '../support/errors.js';
 import { Queue } from '../support/queue.js';
 import { type Definition, definitionOf } from '../types/message-type.js';
 import type { Outgoing } from '../wire/outbox.js';
+import type { Terms } from '../wire/record.js';
 import type { RecordReader } from '../wire/record-reader.js';
 
-export type Handler = (message: unknown, source: number) => unknown;
+export type Handler = (message: unknown, source: number, signal?: AbortSignal) => unknown;
 
-/** A message that has been read and cannot start yet. */
-export interface Held {
-  readonly value: unknown;
+/** A request that has been read, or a message that cannot start yet. */
+export interface Delivery {
+  readonly route: Route;
+  /** Given up when the handler starts. */
+  value: unknown;
   readonly source: number;
   readonly size: number;
   readonly call: number;
+  /** It does not start after this time. */
   readonly deadline: number;
+  readonly terms: Terms;
 }
 
 /** A message of a type that has no handler yet. */
@@ -22,19 +28,28 @@ export interface Unclaimed {
   readonly since: number;
 }
 
-/** Where the messages of one name go. */
-export class Route {
-  handler: Handler | undefined = undefined;
-  definition: Definition | undefined = undefined;
-  concurrency = Infinity;
-  /** Calls of the handler that have not settled. */
+/** Messages that share a limit on how many of their handlers run at once. */
+export class Lane {
+  /** Handlers that have not settled. */
   active = 0;
   /** How many messages have left `held`. */
   released = 0;
-  readonly held = new Queue<Held>();
+  readonly held = new Queue<Delivery>();
+
+  constructor(public concurrency: number) {}
+}
+
+/** Where the messages of one name go. */
+export class Route extends Lane {
+  handler: Handler | undefined = undefined;
+  /** The handler is known to return promises. */
+  isAsync = false;
+  definition: Definition | undefined = undefined;
   readonly unclaimed = new Queue<Unclaimed>();
 
-  constructor(readonly name: string) {}
+  constructor(readonly name: string) {
+    super(Infinity);
+  }
 }
 
 /** What one sender means by one type id. */
@@ -74,6 +89,7 @@ export class Registry {
       throw new IocError('ERR_IOC_DUPLICATE_HANDLER', `'${route.name}' has a handler already. ${advice}`);
     }
     route.handler = handler;
+    route.isAsync = types.isAsyncFunction(handler);
     route.definition = definition;
     route.concurrency = concurrency;
     return route;

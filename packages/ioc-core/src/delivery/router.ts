@@ -1,4 +1,6 @@
 import { performance } from 'node:perf_hooks';
+import type { Calls } from '../calls/calls.js';
+import { Notice } from '../calls/notices.js';
 import type { Counters } from '../state/counters.js';
 import type { Failures } from '../state/failures.js';
 import type { Phase } from '../state/phase.js';
@@ -7,14 +9,16 @@ import type { Control } from '../wire/control.js';
 import type { Inbox } from '../wire/inbox.js';
 import { jsonCodec } from '../wire/json-codec.js';
 import type { Outbox } from '../wire/outbox.js';
-import { Kind } from '../wire/record.js';
+import { Kind, type Terms, Trait } from '../wire/record.js';
 import type { RecordReader } from '../wire/record-reader.js';
-import type { Calls } from './calls.js';
 import type { HeldMessages } from './held-messages.js';
 import { type Invoker, NO_CALL } from './invoker.js';
-import type { Registry, Route } from './registry.js';
+import type { Delivery, Lane, Registry, Route } from './registry.js';
 import { Next, type Schedule } from './schedule.js';
+import type { Supervisor } from './supervisor.js';
 import type { UnclaimedMessages } from './unclaimed-messages.js';
+
+const NO_TERMS: Terms = { traits: 0, startWithin: Infinity, timeout: 0, replyLimit: Infinity };
 
 interface Needs {
   readonly phase: Phase;
@@ -26,6 +30,7 @@ interface Needs {
   readonly schedule: Schedule;
   readonly registry: Registry;
   readonly calls: Calls;
+  readonly supervisor: Supervisor;
   readonly held: HeldMessages;
   readonly invoker: Invoker;
   readonly unclaimed: UnclaimedMessages;
@@ -69,7 +74,7 @@ export class Router {
         failures.unreadable(record.source, error, route.name);
         break;
       }
-      invoker.start(route, value, record.source, record.size, NO_CALL);
+      invoker.start(route, value, record.source, record.size);
     }
     if (route.held.length > 0) this.needs.held.review(route);
     return count;
@@ -109,7 +114,8 @@ export class Router {
     this.needs.schedule.streamBroke();
     for (const { record, binding } of this.needs.unclaimed.release(route)) {
       try {
-        this.hold(route, record, record.decode((this.needs.registry.match(binding) as Definition).codec));
+        const value = record.decode((this.needs.registry.match(binding) as Definition).codec);
+        this.needs.held.add(route, this.deliveryOf(route, record, value));
       } catch (error) {
         return this.needs.failures.unreadable(record.source, error, route.name);
       }
@@ -120,9 +126,9 @@ export class Router {
   /** Drops every message that has been read and has not started. */
   dropWaiting(): void {
     this.needs.schedule.streamBroke();
-    for (const route of this.needs.registry.routes.values()) {
-      this.needs.counters.droppedOnArrival += this.needs.unclaimed.release(route).length + this.needs.held.clear(route);
-    }
+    const { counters, registry, held, unclaimed } = this.needs;
+    counters.droppedOnArrival += held.clear();
+    for (const route of registry.routes.values()) counters.droppedOnArrival += unclaimed.release(route).length;
   }
 
   private read(record: RecordReader, mayStart: boolean): Route | undefined {
@@ -142,12 +148,13 @@ export class Router {
     } catch (error) {
       return void failures.unreadable(record.source, error, route?.name);
     }
-    if (!mayStart || route.active >= route.concurrency) return void this.hold(route, record, value);
+    if (!mayStart || route.active >= route.concurrency)
+      return void this.needs.held.add(route, this.deliveryOf(route, record, value));
     if (record.kind === Kind.Request) {
-      this.startInTime(route, value, record.source, record.size, record.call, deadlineOf(record));
+      this.start(this.deliveryOf(route, record, value));
     } else {
       this.needs.schedule.streamBegan(record);
-      this.needs.invoker.start(route, value, record.source, record.size, NO_CALL);
+      this.needs.invoker.start(route, value, record.source, record.size);
     }
     // A message of this type may have been held while the handler looked ahead.
     if (route.held.length > 0) this.needs.held.review(route);
@@ -155,42 +162,52 @@ export class Router {
   }
 
   private readOther(record: RecordReader): void {
-    const { registry, calls, control } = this.needs;
-    if (record.kind === Kind.Declaration)
-      return registry.declare(record.source, record.typeId, record.decode(jsonCodec));
-    if (record.kind !== Kind.Reply && record.kind !== Kind.Refusal) return control.receive(record);
-    calls.settle(record);
-    this.needs.schedule.replyCame();
+    const { counters, control, schedule, registry, calls, supervisor } = this.needs;
+    const { kind, source, typeId } = record;
+    if (kind === Kind.Declaration) return registry.declare(source, typeId, record.decode(jsonCodec));
+    if (kind === Kind.Reply || kind === Kind.Refusal) {
+      schedule.replyCame();
+      return calls.settle(record);
+    }
+    if (kind !== Kind.Notice) return control.receive(record);
+    const notice: Notice = typeId;
+    counters.noticesRead++;
+    if (notice === Notice.Cancel || notice === Notice.Heard) supervisor.noticed(source, record.call, notice);
+    else calls.noticed(record, notice);
   }
 
-  private hold(route: Route, record: RecordReader, value: unknown): void {
-    const { source, size, kind } = record;
-    const isRequest = kind === Kind.Request;
-    const deadline = isRequest ? deadlineOf(record) : Infinity;
-    this.needs.held.add(route, { value, source, size, call: isRequest ? record.call : NO_CALL, deadline });
+  private deliveryOf(route: Route, record: RecordReader, value: unknown): Delivery {
+    const { source, size } = record;
+    const isRequest = record.kind === Kind.Request;
+    const terms = isRequest ? record.terms() : NO_TERMS;
+    const deadline = record.arrivedAfter + terms.startWithin;
+    const delivery = { route, value, source, size, call: isRequest ? record.call : NO_CALL, deadline, terms };
+    if (terms.traits & Trait.Timed) this.needs.supervisor.arrived(delivery);
+    return delivery;
   }
 
   private startHeld(): Route {
-    const route = this.needs.held.ready.values().next().value as Route;
-    const { value, source, size, call, deadline } = this.needs.held.take(route);
-    this.startInTime(route, value, source, size, call, deadline);
-    this.needs.held.review(route);
+    const { held } = this.needs;
+    const lane = held.ready.values().next().value as Lane;
+    const message = held.take(lane);
+    const { route } = message;
+    // A task that comes from the gate may find its type without room.
+    if (route.active >= route.concurrency) held.add(route, message);
+    else this.start(message);
+    held.review(lane);
+    held.review(route);
     return route;
   }
 
-  private startInTime(
-    route: Route,
-    value: unknown,
-    source: number,
-    size: number,
-    call: number,
-    deadline: number,
-  ): void {
-    if (deadline !== Infinity && performance.now() > deadline) this.needs.invoker.refuseLate(route, source, size, call);
-    else this.needs.invoker.start(route, value, source, size, call);
+  /** For a message whose type has room. */
+  private start(message: Delivery): void {
+    const { supervisor, held, invoker } = this.needs;
+    const { route, value, source, size, call, deadline, terms } = message;
+    const { gate } = supervisor;
+    if (call === NO_CALL) invoker.start(route, value, source, size);
+    else if (deadline !== Infinity && performance.now() > deadline) invoker.handBack(message);
+    else if (terms.traits & Trait.Task && supervisor.handsBack(message)) invoker.handBack(message);
+    else if (terms.traits & Trait.Gated && gate.active >= gate.concurrency) held.add(gate, message);
+    else invoker.startRequest(message);
   }
-}
-
-function deadlineOf(request: RecordReader): number {
-  return request.arrivedAfter + request.startWithin;
 }

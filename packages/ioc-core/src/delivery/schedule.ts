@@ -96,7 +96,7 @@ export class Schedule {
     // A handler that this reply resumes may finish, and its result must not wait for one that the next reply resumes.
     if (pending > 1) return true;
     const kind = inbox.head()?.nextKind;
-    return kind !== Kind.Reply && kind !== Kind.Refusal;
+    return kind !== Kind.Reply && kind !== Kind.Refusal && kind !== Kind.Notice;
   }
 
   private allow(next: Next): void {

@@ -58,7 +58,7 @@ export class UnclaimedMessages {
           'Call on() for it on every rank that it is sent to, or raise handlerTimeout.',
       );
       if (kind !== Kind.Request) return failures.fatal('to deliver a message', error);
-      invoker.refuse(source, size, call, error);
+      invoker.decline(source, size, call, error.code, error.message);
     }
   }
 }

@@ -1,4 +1,6 @@
-import { Calls } from '../delivery/calls.js';
+import { Answers } from '../calls/answers.js';
+import { Calls } from '../calls/calls.js';
+import { TaskContext } from '../calls/task-context.js';
 import { FlowControl } from '../delivery/flow-control.js';
 import { HeldMessages } from '../delivery/held-messages.js';
 import { Invoker } from '../delivery/invoker.js';
@@ -6,6 +8,7 @@ import { Pump } from '../delivery/pump.js';
 import { Registry } from '../delivery/registry.js';
 import { Router } from '../delivery/router.js';
 import { Schedule } from '../delivery/schedule.js';
+import { Supervisor } from '../delivery/supervisor.js';
 import { UnclaimedMessages } from '../delivery/unclaimed-messages.js';
 import { Lifecycle } from '../job/lifecycle.js';
 import { Startup } from '../job/startup.js';
@@ -66,12 +69,13 @@ export function assemble(link: Link, settings: Settings, capabilities: Buffer): 
 
   const schedule = new Schedule();
   const registry = new Registry(link.size);
-  const calls = new Calls(outbox, counters, link.hostNames);
-  const flow = new FlowControl({ link, phase, counters, control, registry });
-  const held: HeldMessages = new HeldMessages((route, { source, size, call }) =>
-    invoker.refuseLate(route, source, size, call),
-  );
-  const invoker = new Invoker({ phase, counters, failures, tracer, schedule, calls, flow, held, wake });
+  const answers = new Answers(outbox, counters);
+  const calls = new Calls({ hostNames: link.hostNames, counters, outbox, answers });
+  const taskContext = new TaskContext();
+  const held: HeldMessages = new HeldMessages((request) => invoker.handBack(request));
+  const supervisor = new Supervisor({ phase, answers, taskContext, held, wake });
+  const flow = new FlowControl({ link, phase, counters, control, registry, gate: supervisor.gate });
+  const invoker = new Invoker({ phase, counters, failures, tracer, schedule, answers, supervisor, flow, held, wake });
   const unclaimed = new UnclaimedMessages({ failures, invoker, handlerTimeout, wake });
   const router = new Router({
     phase,
@@ -83,6 +87,7 @@ export function assemble(link: Link, settings: Settings, capabilities: Buffer): 
     schedule,
     registry,
     calls,
+    supervisor,
     held,
     invoker,
     unclaimed,
@@ -93,9 +98,30 @@ export function assemble(link: Link, settings: Settings, capabilities: Buffer): 
   const pump: Pump = new Pump({ link, counters, context, inbox, outbox, schedule, router, runProtocol });
 
   const jobWaits = (): string[] => termination.waits;
-  const ownStatus = new OwnStatus({ link, phase, counters, control, registry, calls, flow, invoker, jobWaits });
+  const ownStatus = new OwnStatus({
+    link,
+    phase,
+    counters,
+    control,
+    registry,
+    calls,
+    flow,
+    invoker,
+    supervisor,
+    jobWaits,
+  });
   const awaited = (): string | undefined => termination.awaited;
-  const stallWatch = new StallWatch({ link, failures, control, ownStatus, stallTimeout, failWhenStuck, awaited });
+  const ending = (): boolean => termination.ending;
+  const stallWatch = new StallWatch({
+    link,
+    failures,
+    control,
+    ownStatus,
+    stallTimeout,
+    failWhenStuck,
+    awaited,
+    ending,
+  });
   const statusOnDemand = new StatusOnDemand({ link, phase, control, ownStatus });
 
   const termination: Termination = new Termination({
@@ -127,6 +153,7 @@ export function assemble(link: Link, settings: Settings, capabilities: Buffer): 
     failures,
     schedule,
     calls,
+    supervisor,
     flow,
     router,
     pump,
@@ -155,6 +182,9 @@ export function assemble(link: Link, settings: Settings, capabilities: Buffer): 
     outbox,
     registry,
     calls,
+    taskContext,
+    repeatable: link.repeatable === true,
+    stallTimeout,
     flow,
     invoker,
     router,

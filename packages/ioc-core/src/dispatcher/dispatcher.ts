@@ -7,18 +7,15 @@ import type {
   SendOptions,
   Stats,
 } from '../api/ioc.js';
-import type { Calls } from '../delivery/calls.js';
-import type { FlowControl } from '../delivery/flow-control.js';
+import { TASK_PORT } from '../api/task-port.js';
 import type { Invoker } from '../delivery/invoker.js';
 import type { Pump } from '../delivery/pump.js';
-import type { Handler, Registry } from '../delivery/registry.js';
+import type { Handler } from '../delivery/registry.js';
 import type { Router } from '../delivery/router.js';
 import { droppedError, type Lifecycle } from '../job/lifecycle.js';
 import type { Startup } from '../job/startup.js';
 import type { Termination } from '../job/termination.js';
-import type { Counters } from '../state/counters.js';
 import type { ErrorCallback, Failures } from '../state/failures.js';
-import type { Phase } from '../state/phase.js';
 import type { AsyncContext } from '../support/async-context.js';
 import {
   checkAmount,
@@ -28,26 +25,23 @@ import {
   checkOptions,
   checkRank,
   checkSignal,
+  checkTimeout,
 } from '../support/checks.js';
 import { IocError } from '../support/errors.js';
 import { groupByHost, type Host } from '../transport/hosts.js';
 import type { Link } from '../transport/transport.js';
 import type { Outbox, Outgoing } from '../wire/outbox.js';
+import { Requester, type RequesterNeeds } from './requester.js';
 
 const SEND_OPTIONS = ['transfer'];
 const BROADCAST_OPTIONS = ['includeSelf', 'transfer'];
-const REQUEST_OPTIONS = ['startWithin', 'signal', 'transfer'];
+const REQUEST_OPTIONS = ['startWithin', 'signal', 'timeout', 'transfer'];
 
-export interface DispatcherNeeds {
+export interface DispatcherNeeds extends Omit<RequesterNeeds, 'admits'> {
   readonly link: Link;
-  readonly phase: Phase;
-  readonly counters: Counters;
   readonly context: AsyncContext;
   readonly failures: Failures;
   readonly outbox: Outbox;
-  readonly registry: Registry;
-  readonly calls: Calls;
-  readonly flow: FlowControl;
   readonly invoker: Invoker;
   readonly router: Router;
   readonly pump: Pump;
@@ -63,10 +57,13 @@ export class Dispatcher implements Ioc {
   readonly host: Host;
   readonly hosts: readonly Host[];
   readonly #needs: DispatcherNeeds;
+  readonly #requester: Requester;
 
   constructor(needs: DispatcherNeeds) {
     const { rank, size, hostNames } = needs.link;
     this.#needs = needs;
+    this.#requester = new Requester({ ...needs, admits: (call) => this.#admits(call, 1) });
+    Object.defineProperty(this, TASK_PORT, { value: this.#requester });
     this.rank = rank;
     this.size = size;
     this.hosts = groupByHost(hostNames);
@@ -77,7 +74,11 @@ export class Dispatcher implements Ioc {
     return this.#needs.phase.stopping;
   }
 
-  on(type: unknown, handler: (message: never, source: number) => unknown, options?: HandlerOptions): void {
+  on(
+    type: unknown,
+    handler: (message: never, source: number, signal: AbortSignal | undefined) => unknown,
+    options?: HandlerOptions,
+  ): void {
     this.#checkCallback('on()', handler);
     checkOptions('on()', options, ['concurrency']);
     checkCount('concurrency', options?.concurrency, 1);
@@ -142,22 +143,22 @@ export class Dispatcher implements Ioc {
   }
 
   request(rank: number, type: unknown, message: unknown, options?: RequestOptions): Promise<never> {
-    const { registry, outbox, counters, flow, calls } = this.#needs;
     try {
-      const outgoing = registry.outgoing(type);
+      const outgoing = this.#needs.registry.outgoing(type);
       if (outgoing.replyCodec === undefined) throw wrongKind(outgoing, 'has no reply. Use send(), or defineRequest');
       checkRank('the rank', rank, this.size);
       const transfer = transferOf('request()', options, REQUEST_OPTIONS);
-      checkAmount('startWithin', options?.startWithin, 'milliseconds');
-      checkSignal(options?.signal);
-      options?.signal?.throwIfAborted();
-      if (!this.#admits('request()', 1)) throw droppedError();
-      const id = calls.nextId;
-      const size = outbox.postRequest(rank, outgoing, message, transfer, id, options?.startWithin ?? Infinity);
-      counters.messagesSent++;
-      counters.bytesSent += size;
-      flow.sent(rank, size);
-      return calls.awaitReply(rank, outgoing.name, outgoing.replyCodec, options?.signal) as Promise<never>;
+      const { startWithin = Infinity, timeout, signal } = options ?? {};
+      checkAmount('startWithin', startWithin, 'milliseconds');
+      checkTimeout(timeout);
+      checkSignal(signal);
+      signal?.throwIfAborted();
+      return this.#requester.request(rank, outgoing, message, {
+        transfer,
+        startWithin,
+        timeout,
+        signal,
+      }) as Promise<never>;
     } catch (error) {
       return Promise.reject(error);
     }

@@ -1,8 +1,9 @@
-import type { Calls } from '../delivery/calls.js';
+import type { Calls } from '../calls/calls.js';
 import type { FlowControl } from '../delivery/flow-control.js';
 import type { Pump } from '../delivery/pump.js';
 import type { Router } from '../delivery/router.js';
 import type { Schedule } from '../delivery/schedule.js';
+import type { Supervisor } from '../delivery/supervisor.js';
 import { ROOT } from '../protocol/tree.js';
 import type { Counters } from '../state/counters.js';
 import type { Failures } from '../state/failures.js';
@@ -25,6 +26,7 @@ interface Needs {
   readonly failures: Failures;
   readonly schedule: Schedule;
   readonly calls: Calls;
+  readonly supervisor: Supervisor;
   readonly flow: FlowControl;
   readonly router: Router;
   readonly pump: Pump;
@@ -142,9 +144,9 @@ export class Lifecycle {
 
   private warningIfNeverRun(): string | undefined {
     const { link, counters, calls, termination } = this.needs;
-    const [request] = calls.oldest(1);
+    const [request] = calls.awaited;
     if (request !== undefined || termination.waitsForIdle) {
-      const what = request ? `the reply to '${request.name}'` : 'whenIdle()';
+      const what = request ? `the reply to '${request.type.name}'` : 'whenIdle()';
       return `Rank ${link.rank} ended while it waited for ${what}, which cannot come before run(). Await it in onStartup.`;
     }
     if (counters.messagesSent === 0) return undefined;
@@ -154,15 +156,18 @@ export class Lifecycle {
 
   /** Ends every wait that will get no answer now. */
   private cutShort(error: Error): void {
-    const { calls, flow, termination } = this.needs;
+    const { calls, supervisor, flow, termination } = this.needs;
     calls.rejectAll(error);
+    supervisor.abortAll(error);
     flow.releaseWaiters();
     termination.releaseWaiters(error);
   }
 
   private halt(): void {
-    const { counters, pump, stallWatch, statusOnDemand, termination, startup } = this.needs;
+    const { counters, calls, supervisor, pump, stallWatch, statusOnDemand, termination, startup } = this.needs;
     pump.halt();
+    calls.halt();
+    supervisor.halt();
     stallWatch.stop();
     statusOnDemand.stop();
     termination.halt();

@@ -39,7 +39,8 @@ export class Termination {
   private readonly detector: IdleDetector;
   private announced: { source: number; drain: boolean } | undefined;
   private startupSettled = false;
-  private ending = false;
+  /** The stop waits for nothing but the job's going idle. */
+  ending = false;
   private pause: NodeJS.Timeout | undefined;
 
   constructor(private readonly needs: Needs) {

@@ -1,95 +1,88 @@
+import { type Linked, LinkedList } from '../support/linked-list.js';
 import { Queue } from '../support/queue.js';
 import type { Task } from './task.js';
 
 /** The tasks that prefer one host, or none. Those that a worker handed back go first. */
-class Lane {
+class Lane implements Linked<Lane> {
   readonly returned = new Queue<Task>();
   readonly fresh = new Queue<Task>();
+  previous: Lane | undefined = undefined;
+  next: Lane | undefined = undefined;
 
   get length(): number {
     return this.returned.length + this.fresh.length;
   }
+
+  shift(): Task | undefined {
+    return this.returned.shift() ?? this.fresh.shift();
+  }
 }
 
-/** The tasks that no worker has yet, and the rules for who gets which. */
+/** The tasks that no worker has had, or that one handed back, and the rules for who gets which. */
 export class Backlog {
   size = 0;
+  /** The latest job first, so that a tree of tasks is walked in depth, and few of them wait at a time. */
+  private readonly subtasks: Queue<Task>[] = [];
   private readonly anywhere = new Lane();
   private readonly byHost = new Map<string, Lane>();
-  /** By the rank that failed them last. */
-  private readonly retries = new Map<number, Queue<Task>>();
+  /** The hosts' lanes by their length, which finds the fullest at once. */
+  private readonly byLength: LinkedList<Lane>[] = [];
+  private longest = 0;
 
-  constructor(private readonly workerCount: number) {}
-
-  add(task: Task): void {
-    this.laneOf(task).fresh.push(task);
+  add(task: Task, again: boolean): void {
+    const { subtasks } = task.job;
     this.size++;
+    if (task.host === undefined && subtasks !== undefined) {
+      if (subtasks.length === 0) this.subtasks.push(subtasks);
+      return subtasks.push(task);
+    }
+    const lane = task.host === undefined ? this.anywhere : this.laneOf(task.host);
+    (again ? lane.returned : lane.fresh).push(task);
+    if (lane !== this.anywhere) this.refile(lane, lane.length - 1);
   }
 
-  /** A task that has failed, or that a worker handed back. */
-  addAgain(task: Task): void {
-    const failedOn = task.failedOn?.at(-1);
-    if (failedOn === undefined) this.laneOf(task).returned.push(task);
-    else (this.retries.get(failedOn) ?? this.newRetryQueue(failedOn)).push(task);
-    this.size++;
+  /** A task that prefers this host. */
+  takeLocal(host: string): Task | undefined {
+    const lane = this.longest > 0 ? this.byHost.get(host) : undefined;
+    return lane && this.takeFrom(lane);
   }
 
-  /** A task that prefers this worker's host. */
-  takeLocal(rank: number, host: string): Task | undefined {
-    return this.takeRetry(rank, host) ?? this.takeFrom(this.byHost.get(host));
-  }
-
-  /** The best task for this worker: a retry, one of its host's, one with no preference, or one of the fullest host's. */
-  take(rank: number, host: string): Task | undefined {
-    let task = this.takeRetry(rank) ?? this.takeFrom(this.byHost.get(host)) ?? this.takeFrom(this.anywhere);
-    for (let lane; !task && (lane = this.fullestLane());) task = this.takeFrom(lane);
+  /** The best task for a worker: one of its host's, a subtask, one with no preference, or one of the fullest host's. */
+  take(host: string): Task | undefined {
+    let task = this.takeLocal(host) ?? this.takeSubtask() ?? this.takeFrom(this.anywhere);
+    while (task === undefined && this.longest > 0) task = this.takeFrom(this.byLength[this.longest].first as Lane);
     return task;
   }
 
-  private newRetryQueue(failedOn: number): Queue<Task> {
-    const queue = new Queue<Task>();
-    this.retries.set(failedOn, queue);
-    return queue;
-  }
-
-  private laneOf({ host }: Task): Lane {
-    if (host === undefined) return this.anywhere;
-    let lane = this.byHost.get(host);
-    if (!lane) this.byHost.set(host, (lane = new Lane()));
-    return lane;
-  }
-
-  private fullestLane(): Lane | undefined {
-    let fullest: Lane | undefined;
-    for (const lane of this.byHost.values()) if (lane.length > (fullest?.length ?? 0)) fullest = lane;
-    return fullest;
-  }
-
-  private takeFrom(lane: Lane | undefined): Task | undefined {
-    for (let task; (task = lane?.returned.shift() ?? lane?.fresh.shift());) {
+  private takeSubtask(): Task | undefined {
+    for (let queue; (queue = this.subtasks.at(-1));) {
+      const task = queue.shift() as Task;
+      if (queue.length === 0) this.subtasks.pop();
       this.size--;
       if (task.job.wants(task)) return task;
     }
     return undefined;
   }
 
-  private takeRetry(rank: number, onlyFor?: string): Task | undefined {
-    if (this.retries.size === 0) return undefined;
-    for (const [failedOn, queue] of this.retries) {
-      for (let task; (task = queue.peek());) {
-        const wanted = task.job.wants(task);
-        if (wanted && !(this.mayRetry(task, rank) && (onlyFor === undefined || task.host === onlyFor))) break;
-        queue.shift();
-        this.size--;
-        if (queue.length === 0) this.retries.delete(failedOn);
-        if (wanted) return task;
-      }
+  private takeFrom(lane: Lane): Task | undefined {
+    for (let task; (task = lane.shift());) {
+      this.size--;
+      if (lane !== this.anywhere) this.refile(lane, lane.length + 1);
+      if (task.job.wants(task)) return task;
     }
     return undefined;
   }
 
-  /** Each worker gets one attempt before any gets a second. */
-  private mayRetry({ failedOn = [] }: Task, rank: number): boolean {
-    return !failedOn.slice(Math.max(0, failedOn.length - (this.workerCount - 1))).includes(rank);
+  private laneOf(host: string): Lane {
+    let lane = this.byHost.get(host);
+    if (!lane) this.byHost.set(host, (lane = new Lane()));
+    return lane;
+  }
+
+  private refile(lane: Lane, lengthBefore: number): void {
+    const { length } = lane;
+    if (lengthBefore > 0) this.byLength[lengthBefore].remove(lane);
+    if (length > 0) (this.byLength[length] ??= new LinkedList()).add(lane);
+    if (length > this.longest || this.byLength[this.longest].first === undefined) this.longest = length;
   }
 }

@@ -1,6 +1,7 @@
 import type { Ioc } from '../api/ioc.js';
-import { onAbort } from '../support/abort-listeners.js';
+import { taskPortOf } from '../api/task-port.js';
 import {
+  checkAmount,
   checkBoolean,
   checkCount,
   checkFunction,
@@ -8,43 +9,62 @@ import {
   checkOptions,
   checkRank,
   checkSignal,
+  checkTimeout,
 } from '../support/checks.js';
-import { argumentError } from '../support/errors.js';
+import { argumentError, type IocError } from '../support/errors.js';
 import { unknownHost } from '../transport/hosts.js';
 import { definitionOf, type RequestType } from '../types/message-type.js';
-import { Inputs } from './inputs.js';
-import { Mapping, type Progress } from './mapping.js';
+import { Inputs } from './map/inputs.js';
+import { Mapping } from './map/mapping.js';
+import type { Progress } from './map/progress.js';
 import { Scheduler } from './scheduler.js';
-import { type Job, Task } from './task.js';
+import { type JobSettings, SingleTask } from './single-task.js';
+import { NOT_IN_A_MAP, Task } from './task.js';
 import { Worker } from './worker.js';
 
 /** Options of `createPool`. */
 export interface PoolOptions {
   /** Default: every other rank, or this one when it is alone. */
   readonly workers?: readonly number[];
-  /** How many tasks a worker may hold beside the one it runs. Default: a few milliseconds' worth, as measured. */
+  /**
+   * How many tasks a worker may hold beside the one it runs. Default: a few milliseconds' worth, as measured.
+   * With it, all that a worker holds may overlap; without, two tasks at most.
+   */
   readonly prefetch?: number;
 }
 
 /** Options of `pool.run`. */
 export interface RunOptions {
-  /** Rejects with the signal's reason. A task that a worker already holds still runs. */
+  /** Rejects with the signal's reason. A task that a worker already holds still runs, and is told if it has a `timeout`. */
   readonly signal?: AbortSignal;
-  /** How often a task whose handler throws is tried again, on another worker where there is one. Default: 0. */
+  /** How often a task that throws or times out is tried again, on another host where there is one. Default: 0. */
   readonly retries?: number;
+  /** So many milliseconds after its handler started, a task fails with ERR_IOC_TIMEOUT, and its signal fires. */
+  readonly timeout?: number;
   /** The name of the preferred host. */
   readonly host?: string;
 }
 
-/** Options of `pool.map`. */
+/** Options of `pool.map` and `pool.mapSettled`. */
 export interface MapOptions<In> extends Omit<RunOptions, 'host'> {
   /** Whether results come in the order of the inputs, or as they finish. Default: true. */
   readonly ordered?: boolean;
   /** Names an input's preferred host, if it has one. */
   readonly host?: (input: In) => string | undefined;
-  /** Called as each task succeeds. */
+  /** Called as each task succeeds; for `mapSettled`, also as one fails for good. */
   readonly onProgress?: (progress: Progress) => void;
+  /** A file that each result is written to. A later run yields what is recorded there, and runs only the rest. */
+  readonly journal?: string;
+  /** A string that stands for the input's content in the journal. */
+  readonly key?: (input: In) => string;
+  /** Bounds the results that wait for their turn or for the consumer. Default: 256 MiB. */
+  readonly maxBufferedBytes?: number;
 }
+
+/** What `pool.mapSettled` yields for each input. `index` is the input's place among the others. */
+export type Settled<In, Out> =
+  | { readonly index: number; readonly input: In; readonly status: 'fulfilled'; readonly value: Out }
+  | { readonly index: number; readonly input: In; readonly status: 'rejected'; readonly reason: IocError };
 
 /** Spreads requests over ranks as they become free. An input must stay unchanged until its task has finished. */
 export interface Pool {
@@ -56,7 +76,19 @@ export interface Pool {
     inputs: Iterable<NoInfer<In>> | AsyncIterable<NoInfer<In>>,
     options?: MapOptions<NoInfer<In>>,
   ): AsyncIterableIterator<Out>;
+  /** As `map`, but a task that fails does not end it. */
+  mapSettled<In, Out>(
+    type: RequestType<In, Out>,
+    inputs: Iterable<NoInfer<In>> | AsyncIterable<NoInfer<In>>,
+    options?: MapOptions<NoInfer<In>>,
+  ): AsyncIterableIterator<Settled<In, Out>>;
 }
+
+const RUN_OPTIONS = ['signal', 'retries', 'timeout', 'host'];
+const MAP_OPTIONS = [...RUN_OPTIONS, 'ordered', 'onProgress', 'journal', 'key', 'maxBufferedBytes'];
+const MAX_BUFFERED_BYTES = 256 * 2 ** 20;
+/** With no clock to go by, a worker holds as many tasks as may run at once. */
+const REPEATABLE_DEPTH = 2;
 
 /** Makes a pool on the rank that hands out the work. The workers only register the handler. */
 export function createPool(ioc: Ioc, options?: PoolOptions): Pool {
@@ -64,9 +96,12 @@ export function createPool(ioc: Ioc, options?: PoolOptions): Pool {
   checkOptions('createPool()', options, ['workers', 'prefetch']);
   checkCount('prefetch', options?.prefetch, 0);
   const hostOfRank = new Map(ioc.hosts.flatMap(({ name, ranks }) => ranks.map((rank) => [rank, name] as const)));
-  const depth = options?.prefetch === undefined ? undefined : Math.min(options.prefetch + 1, 2 ** 20);
+  const port = taskPortOf(ioc);
+  const prefetch = options?.prefetch;
+  const byDefault = port.repeatable ? REPEATABLE_DEPTH : undefined;
+  const depth = prefetch === undefined ? byDefault : Math.min(prefetch + 1, 2 ** 20);
   const workers = workerRanks(ioc, options?.workers).map((rank) => new Worker(rank, hostOfRank.get(rank) ?? '', depth));
-  const scheduler = new Scheduler(ioc, workers);
+  const scheduler = new Scheduler(port, workers, ioc.rank, prefetch === undefined);
 
   const hostNames = new Set(hostOfRank.values());
   function checkedHost(name: string | undefined): string | undefined {
@@ -74,47 +109,60 @@ export function createPool(ioc: Ioc, options?: PoolOptions): Pool {
     return name;
   }
 
-  return {
-    run: <In, Out>(type: RequestType<In, Out>, input: In, options?: RunOptions) =>
-      new Promise<Out>((resolve, reject) => {
-        checkOptions('pool.run()', options, ['signal', 'retries', 'host']);
-        const { signal, retries = 0, host } = options ?? {};
-        const request = checkedTask(type, retries, signal);
-        checkedHost(host);
-        signal?.throwIfAborted();
-        const forgetSignal = signal && onAbort(signal, () => reject(signal.reason));
-        const job: Job = {
-          type: request,
-          retries,
-          wants: () => !signal?.aborted,
-          settled: ({ state, outcome }) => {
-            forgetSignal?.();
-            if (state === 'done') resolve(outcome as Out);
-            else reject(outcome);
-          },
-        };
-        scheduler.add(new Task(job, input, host, 0));
-      }),
+  function mapping<In, Result>(
+    settles: boolean,
+    type: unknown,
+    inputs: Iterable<In> | AsyncIterable<In>,
+    options?: MapOptions<In>,
+  ): AsyncIterableIterator<Result> {
+    checkOptions(settles ? 'pool.mapSettled()' : 'pool.map()', options, MAP_OPTIONS);
+    const { ordered = true, maxBufferedBytes = MAX_BUFFERED_BYTES, journal, key, host, onProgress } = options ?? {};
+    checkBoolean('ordered', ordered);
+    checkAmount('maxBufferedBytes', maxBufferedBytes, 'bytes');
+    if (journal !== undefined && (typeof journal !== 'string' || journal === ''))
+      throw argumentError('journal', 'a path', journal);
+    for (const [name, value] of Object.entries({ host, key, onProgress }))
+      if (value !== undefined) checkFunction(name, value);
+    const hostOf = host && ((input: unknown) => checkedHost(host(input as In)));
+    const keyOf = key as ((input: unknown) => unknown) | undefined;
+    const settings = {
+      ...jobSettings(type, options),
+      settles,
+      ordered,
+      maxBufferedBytes,
+      journal,
+      key: keyOf,
+      hostOf,
+      onProgress,
+    };
+    return new Mapping(port, scheduler, new Inputs(inputs), settings) as AsyncIterableIterator<Result>;
+  }
 
-    map<In, Out>(type: RequestType<In, Out>, inputs: Iterable<In> | AsyncIterable<In>, options?: MapOptions<In>) {
-      checkOptions('pool.map()', options, ['ordered', 'signal', 'retries', 'host', 'onProgress']);
-      const { ordered = true, signal, retries = 0, host, onProgress } = options ?? {};
-      checkBoolean('ordered', ordered);
-      if (host !== undefined) checkFunction('host', host);
-      if (onProgress !== undefined) checkFunction('onProgress', onProgress);
-      const hostOf = host && ((input: unknown) => checkedHost(host(input as In)));
-      const settings = { ordered, signal, retries, hostOf, onProgress };
-      const mapping = new Mapping(scheduler, checkedTask(type, retries, signal), new Inputs(inputs), settings);
-      return mapping as AsyncIterableIterator<Out>;
+  return {
+    run<In, Out>(type: RequestType<In, Out>, input: In, options?: RunOptions) {
+      try {
+        checkOptions('pool.run()', options, RUN_OPTIONS);
+        const settings = jobSettings(type, options);
+        const host = checkedHost(options?.host);
+        settings.signal?.throwIfAborted();
+        const job = new SingleTask(scheduler, settings, port.enclosingTask());
+        scheduler.add(new Task(job, input, host, NOT_IN_A_MAP));
+        return job.outcome.promise as Promise<Out>;
+      } catch (error) {
+        return Promise.reject(error);
+      }
     },
+    map: (type, inputs, options) => mapping(false, type, inputs, options),
+    mapSettled: (type, inputs, options) => mapping(true, type, inputs, options),
   };
 }
 
-function checkedTask(type: unknown, retries: number, signal: unknown): RequestType<unknown, unknown> {
+function jobSettings(type: unknown, { retries = 0, timeout, signal }: Omit<RunOptions, 'host'> = {}): JobSettings {
   if (!definitionOf(type)?.replyCodec) throw argumentError('the type', 'made by defineRequest', type);
   checkCount('retries', retries, 0);
+  checkTimeout(timeout);
   checkSignal(signal);
-  return type as RequestType<unknown, unknown>;
+  return { type: type as RequestType<unknown, unknown>, retries, timeout, signal };
 }
 
 function workerRanks({ rank, size }: Ioc, chosen: readonly number[] | undefined): readonly number[] {

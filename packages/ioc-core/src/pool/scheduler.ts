@@ -1,52 +1,67 @@
 import { performance } from 'node:perf_hooks';
-import type { Ioc, RequestOptions } from '../api/ioc.js';
-import { RemoteError } from '../api/remote-error.js';
+import type { TaskPort } from '../api/task-port.js';
+import { IocError } from '../support/errors.js';
+import { setLongTimeout } from '../support/timers.js';
+import { Attempts } from './attempts.js';
 import { Backlog } from './backlog.js';
+import { Crew } from './crew.js';
+import { Retries } from './retries.js';
 import type { Task } from './task.js';
 import type { Worker } from './worker.js';
 
-/** A worker holds this much work, which covers the way to this rank and back even when this rank was asleep. */
-const HORIZON_MS = 4;
 /** A task that waits this much longer than expected at its worker comes back, to go to one that is free. */
 const GRACE_MS = 20;
-const MAX_LOOKAHEAD = 16384;
+/** What a worker's results may come to beyond what is expected, before it hands the rest of its tasks back. */
+const MOST_SLACK_BYTES = 2 ** 20;
 
 /** Reads more of its input when asked. */
 export interface Feeder {
+  /** It has asked to be, and has not been yet. */
+  feeding: boolean;
   feed(): void;
 }
 
-/** Gives tasks to workers. */
+/** Gives tasks to workers. Its work is in proportion to the tasks that come and go, however many workers there are. */
 export class Scheduler {
-  readonly feeders = new Set<Feeder>();
-  private readonly backlog: Backlog;
-  private readonly own: Worker | undefined;
-  /** The workers that hold less than they should. */
-  private readonly hungry: Set<Worker>;
-  /** The workers that have had a task since the pool was last empty. */
-  private readonly used = new Set<Worker>();
-  private totalDepth: number;
-  private totalRate = 0;
-  private inFlight = 0;
+  readonly crew: Crew;
+  readonly attempts: Attempts;
+  /** The maps that have begun and not ended. */
+  openMaps = 0;
+  private readonly backlog = new Backlog();
+  private readonly retries: Retries;
+  private readonly feeders: Feeder[] = [];
+  /** The hosts that have gained a free worker, or a task that prefers them. */
+  private readonly changedHosts = new Set<string>();
   private planned = false;
+  private hopeless: NodeJS.Timeout | undefined;
 
+  /** Tasks are `gated` unless the program has asked for more overlap. */
   constructor(
-    private readonly ioc: Ioc,
-    readonly workers: readonly Worker[],
+    private readonly port: TaskPort,
+    workers: readonly Worker[],
+    ownRank: number,
+    private readonly gated: boolean,
   ) {
-    this.backlog = new Backlog(workers.length);
-    this.own = workers.find((worker) => worker.rank === ioc.rank);
-    this.hungry = new Set(workers);
-    this.totalDepth = workers.reduce((sum, worker) => sum + worker.depth, 0);
+    const own = workers.find(({ rank }) => rank === ownRank);
+    this.crew = new Crew(port, workers, own, (worker) => {
+      this.changedHosts.add(worker.host);
+      this.planSoon();
+    });
+    this.retries = new Retries(workers);
+    const requeue = (task: Task): void => this.add(task, true);
+    this.attempts = new Attempts({ port, crew: this.crew, requeue, planSoon: () => this.planSoon() });
   }
 
-  /** How many unfinished tasks keep every worker supplied. */
-  get lookahead(): number {
-    return Math.min(3 * this.totalDepth + 2, Math.max(MAX_LOOKAHEAD, 8 * this.workers.length));
+  /** With `again`, it has been here before, and goes ahead of those that have not. */
+  add(task: Task, again = false): void {
+    this.queue(task, again);
+    this.planSoon();
   }
 
-  add(task: Task): void {
-    this.backlog.add(task);
+  feedSoon(feeder: Feeder): void {
+    if (feeder.feeding) return;
+    feeder.feeding = true;
+    this.feeders.push(feeder);
     this.planSoon();
   }
 
@@ -55,92 +70,105 @@ export class Scheduler {
     if (this.planned) return;
     this.planned = true;
     process.nextTick(() => {
-      for (const feeder of this.feeders) feeder.feed();
+      for (const feeder of this.feeders.splice(0)) {
+        feeder.feeding = false;
+        feeder.feed();
+      }
       this.planned = false;
+      if (this.feeders.length > 0) this.planSoon();
       this.plan();
     });
   }
 
-  private plan(): void {
-    const { backlog } = this;
-    const now = performance.now();
-    // Free workers come first, and among them those on a task's own host.
-    this.serve((worker) => worker.holding === 0 && this.give(worker, backlog.takeLocal(worker.rank, worker.host)));
-    this.serve((worker) => worker.holding === 0 && this.give(worker, backlog.take(worker.rank, worker.host)));
-    this.serve((worker) => {
-      const options = { startWithin: GRACE_MS + 3 * worker.depth * worker.taskMs || Infinity };
-      while (this.mayPrefetch(worker) && this.give(worker, backlog.take(worker.rank, worker.host), options));
-    });
-    for (const worker of this.hungry) {
-      worker.startRound(now);
-      if (worker.holding >= worker.depth) this.hungry.delete(worker);
-    }
-    if (this.inFlight === 0 && this.feeders.size === 0) this.forgetPaces();
+  private queue(task: Task, again: boolean): void {
+    if (task.failedOn !== undefined) return this.retries.add(task);
+    this.backlog.add(task, again);
+    if (task.host !== undefined) this.changedHosts.add(task.host);
   }
 
-  private serve(offer: (worker: Worker) => unknown): void {
-    for (const worker of this.hungry) {
-      if (this.backlog.size === 0) return;
-      offer(worker);
+  private plan(): void {
+    const { crew } = this;
+    this.serveFree();
+    if (crew.holding === 0) this.getGoing();
+    const now = performance.now();
+    for (let worker; (worker = crew.touched.pop());) {
+      worker.touched = false;
+      while (this.mayPrefetch(worker) && this.prefetch(worker));
+      worker.startRound(now);
     }
+    this.watchForHopeless();
+    if (crew.holding === 0 && this.openMaps === 0) crew.forgetPaces();
+  }
+
+  /** Retries come first, and then each host's own tasks. */
+  private serveFree(): void {
+    const { backlog, changedHosts } = this;
+    const { free } = this.crew;
+    for (let match; (match = this.retries.takeForFree(free));) this.give(...match);
+    for (const host of changedHosts) {
+      for (let worker, task; (worker = free.firstOn(host)) && (task = backlog.takeLocal(host));)
+        this.give(task, worker);
+    }
+    changedHosts.clear();
+    for (let worker, task; (worker = free.first) && (task = backlog.take(worker.host));) this.give(task, worker);
+  }
+
+  /** No task is running, so none may wait for a better worker. */
+  private getGoing(): void {
+    const { crew, retries } = this;
+    if (crew.endRests()) this.serveFree();
+    for (let task; crew.holding === 0 && crew.free.first && (task = retries.takeAny());)
+      this.give(task, crew.free.first);
+  }
+
+  private give(task: Task, worker: Worker): void {
+    const { job } = task;
+    if (!this.crew.canTake(worker)) return this.queue(task, true);
+    const terms = { startWithin: Infinity, timeout: job.timeout, gated: this.gated, allowance: Infinity };
+    if (job.admits(task)) this.attempts.start(task, worker, terms, 0);
   }
 
   /** Only while the others have twice the work they could do before this worker gets to the task. */
-  private mayPrefetch({ holding, depth, taskMs }: Worker): boolean {
-    const othersDo = Math.max(this.workers.length - 1, Math.round(taskMs * this.totalRate) - 1 || 0);
-    return holding < depth && this.backlog.size > 2 * holding * othersDo;
+  private mayPrefetch(worker: Worker): boolean {
+    const { crew } = this;
+    const { holding, depth, taskMs, failures } = worker;
+    if (holding === 0 || holding >= depth || failures > 0 || !crew.canTake(worker)) return false;
+    const byPace = this.port.repeatable ? 0 : Math.round(taskMs * crew.rate) - 1 || 0;
+    return this.backlog.size > 2 * holding * Math.max(crew.workers.length - 1, byPace);
   }
 
-  private give(worker: Worker, task: Task | undefined, options?: RequestOptions): boolean {
+  private prefetch(worker: Worker): boolean {
+    const task = this.retries.takeFor(worker) ?? this.backlog.take(worker.host);
     if (task === undefined) return false;
-    const { depth, rate } = worker;
-    worker.took(task.job.type);
-    this.recount(worker, depth, rate);
-    if (worker.holding === 1) this.used.add(worker);
-    this.inFlight++;
-    this.ioc.request(worker.rank, task.job.type, task.input, options).then(
-      (reply) => {
-        this.release(worker, false);
-        task.settle('done', reply);
-      },
-      (error: unknown) => this.failed(worker, task, error),
-    );
+    const { job } = task;
+    const { timeout, expectedBytes } = job;
+    // Half of the room is for what is expected, and the rest is shared out for surprises.
+    const slack = Math.min(MOST_SLACK_BYTES, job.room() / (4 * this.crew.workers.length));
+    // A task with no timeout could not be taken back from behind one that never ends.
+    if (job.room() <= 2 * expectedBytes || (timeout === undefined && worker.timed > 0)) {
+      this.queue(task, true);
+      return false;
+    }
+    const startWithin = this.port.repeatable ? Infinity : GRACE_MS + 3 * worker.depth * worker.taskMs || Infinity;
+    const allowance = worker.reserved + expectedBytes + slack;
+    this.attempts.start(task, worker, { startWithin, timeout, gated: this.gated, allowance }, expectedBytes);
     return true;
   }
 
-  private failed(worker: Worker, task: Task, error: unknown): void {
-    const remote = error instanceof RemoteError;
-    const handedBack = remote && error.code === 'ERR_IOC_NOT_STARTED';
-    this.release(worker, handedBack);
-    if (handedBack || (remote && (task.failedOn ??= []).push(worker.rank) <= task.job.retries))
-      this.backlog.addAgain(task);
-    else task.settle('failed', error);
-  }
-
-  private release(worker: Worker, handedBack: boolean): void {
-    const { depth, rate } = worker;
-    if (handedBack) worker.distrustPace();
-    // While this rank runs a task of its own it hands out none, so it takes few, and the others hold more.
-    if (worker === this.own) worker.finished(HORIZON_MS / 4, 0);
-    else worker.finished(HORIZON_MS + (1.5 * (this.own?.taskMs ?? 0) || 0), 1);
-    this.recount(worker, depth, rate);
-    this.inFlight--;
-    this.hungry.add(worker);
-    this.planSoon();
-  }
-
-  /** The next job's tasks may be nothing like the last one's. */
-  private forgetPaces(): void {
-    for (const worker of this.used) {
-      const { depth, rate } = worker;
-      worker.distrustPace();
-      this.recount(worker, depth, rate);
+  private watchForHopeless(): void {
+    const { crew, port, backlog, retries } = this;
+    if (crew.blockedCount < crew.workers.length || backlog.size + retries.size === 0) {
+      clearTimeout(this.hopeless);
+      this.hopeless = undefined;
+    } else if (port.stallTimeout !== Infinity) {
+      this.hopeless ??= setLongTimeout(() => this.giveUp(), port.stallTimeout);
     }
-    this.used.clear();
   }
 
-  private recount(worker: Worker, depthBefore: number, rateBefore: number): void {
-    this.totalDepth += worker.depth - depthBefore;
-    this.totalRate += worker.rate - rateBefore;
+  private giveUp(): void {
+    const problem = 'Every worker of the pool is held by a handler that is past its timeout, so no more tasks can run.';
+    const error = new IocError('ERR_IOC_TIMEOUT', `${problem} Have handlers end when their signal fires.`);
+    this.hopeless = undefined;
+    for (let task; (task = this.retries.takeAny() ?? this.backlog.take(''));) task.job.broke(error);
   }
 }

@@ -1,16 +1,34 @@
 import { performance } from 'node:perf_hooks';
+import type { Linked } from '../support/linked-list.js';
 
 const MAX_DEPTH = 1024;
 const MAX_GROWTH = 4;
 
+/** A worker's place in one list. */
+export interface Seat extends Linked<Seat> {
+  readonly worker: Worker;
+}
+
 /** What the pool knows of one worker: what it holds, how quick it is, and so how much it should hold. */
 export class Worker {
-  /** Tasks sent to it that have not come back. */
+  /** `resting`: it has failed too often of late. `blocked`: a handler that is past its timeout holds its rank. */
+  state: 'free' | 'busy' | 'resting' | 'blocked' = 'busy';
+  /** Tasks sent to it that have not come back, but for those that wait for subtasks. */
   holding = 0;
+  /** How many of the tasks sent to it have a timeout. */
+  timed = 0;
+  /** Bytes set aside for their results. */
+  reserved = 0;
+  /** Tasks that it has failed since it last finished one. */
+  failures = 0;
   /** How many it should hold. */
   depth: number;
   /** Milliseconds a task over the last round; NaN until there has been one. */
   taskMs = NaN;
+  /** It is due a look at whether it should hold more. */
+  touched = false;
+  readonly amongAll: Seat = { worker: this, previous: undefined, next: undefined };
+  readonly onItsHost: Seat = { worker: this, previous: undefined, next: undefined };
   private readonly timedTypes = new Set<unknown>();
   // A round lasts until the tasks held at its start are back, so it needs only two readings of the clock.
   private roundStart = 0;

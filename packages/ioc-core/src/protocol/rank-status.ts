@@ -19,6 +19,10 @@ export interface RankStatus {
   doing: string;
   /** How long its oldest handler has run. */
   longestMs: number;
+  /** Handlers past their timeout: its own, and those of its requests whose ranks do not say so. */
+  overdue: { name: string; rank: number }[];
+  /** Whether any other handler has not settled. */
+  working: boolean;
   /** The oldest few. */
   requests: OpenRequest[];
 }

@@ -12,6 +12,8 @@ export class Counters {
   refused = 0;
   repliesSent = 0;
   repliesRead = 0;
+  noticesSent = 0;
+  noticesRead = 0;
   bytesSent = 0;
   bytesReceived = 0;
   /** Handlers and error callbacks that returned a promise which has not settled. */

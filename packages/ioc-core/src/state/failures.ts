@@ -1,5 +1,5 @@
 import type { ErrorContext } from '../api/ioc.js';
-import { refusalOf } from '../api/remote-error.js';
+import { summaryOf } from '../api/thrown.js';
 import type { AsyncContext } from '../support/async-context.js';
 import { codeOf, IocError, type IocErrorCode } from '../support/errors.js';
 import type { Link } from '../transport/transport.js';
@@ -11,7 +11,7 @@ export type ErrorCallback = (error: unknown, context: ErrorContext) => unknown;
 /** The report of a failure: which rank, on which host, doing what, and why. */
 export function jobFailure(link: Link, doing: string, cause: unknown, code: IocErrorCode): IocError {
   const where = `Rank ${link.rank} on ${link.hostNames[link.rank]}`;
-  return new IocError(code, `${where} failed ${doing}: ${refusalOf(code, cause).message}`, { cause });
+  return new IocError(code, `${where} failed ${doing}: ${summaryOf(cause).message}`, { cause });
 }
 
 interface Needs {

@@ -1,9 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import { performance } from 'node:perf_hooks';
-import type { Calls } from '../delivery/calls.js';
+import type { Calls } from '../calls/calls.js';
 import type { FlowControl } from '../delivery/flow-control.js';
 import type { Invoker } from '../delivery/invoker.js';
-import type { Registry, Route } from '../delivery/registry.js';
+import type { Delivery, Registry, Route } from '../delivery/registry.js';
+import type { Supervisor } from '../delivery/supervisor.js';
 import type { ControlMessageOf } from '../protocol/control-messages.js';
 import type { RankStatus, Wakers } from '../protocol/rank-status.js';
 import type { Counters } from '../state/counters.js';
@@ -27,6 +28,7 @@ interface Needs {
   readonly calls: Calls;
   readonly flow: FlowControl;
   readonly invoker: Invoker;
+  readonly supervisor: Supervisor;
   /** What the job's own calls wait for on this rank, each as the rest of a sentence. */
   readonly jobWaits: () => string[];
 }
@@ -47,39 +49,50 @@ export class OwnStatus {
   }
 
   take(wakers: Wakers): RankStatus {
-    const { counters, control, registry, calls, invoker } = this.needs;
+    const { link, counters, control, registry, calls, invoker, supervisor } = this.needs;
     const { sent, done } = counters.tally();
     const routes = [...registry.routes.values()];
     const unfinished = routes.reduce(
       (sum, { active, held, unclaimed }) => sum + active + held.length + unclaimed.length,
       0,
     );
+    const { awaited } = calls;
+    const { overdue } = supervisor;
     const now = performance.now();
     return {
       done,
-      sent: sent + control.sent,
-      arrived: done + unfinished + control.received,
+      sent: sent + control.sent + counters.noticesSent,
+      arrived: done + unfinished + supervisor.gate.held.length + control.received + counters.noticesRead,
       wakers,
-      doing: this.doing(routes),
+      doing: this.doing(routes, awaited.length, overdue),
       longestMs: now - (invoker.running.first?.since ?? now),
-      requests: calls.oldest(MOST_REQUESTS).map(({ name, rank, since }) => ({ name, rank, ageMs: now - since })),
+      overdue: [
+        ...overdue.map(({ route }) => ({ name: route.name, rank: link.rank })),
+        ...calls.blocked.calls.map(({ type, rank }) => ({ name: type.name, rank })),
+      ],
+      working: counters.pending > overdue.length,
+      requests: awaited
+        .slice(0, MOST_REQUESTS)
+        .map(({ type, rank, since }) => ({ name: type.name, rank, ageMs: now - since })),
     };
   }
 
-  private doing(routes: Route[]): string {
-    const { calls, flow, jobWaits } = this.needs;
+  private doing(routes: Route[], replies: number, overdue: Delivery[]): string {
+    const { flow, supervisor, jobWaits } = this.needs;
     const clause = (verb: string, describe: (route: Route) => string | false): string[] => {
       const types = routes.flatMap((route) => describe(route) || []);
       const others = types.splice(MOST_TYPES).length;
       return types.length > 0 ? [`${verb} ${types.join(', ')}${others > 0 ? ` and ${others} more types` : ''}`] : [];
     };
-    const replies = calls.openCount;
+    const gated = supervisor.gate.held.length;
     return [
       ...clause('is in the handler of', ({ name, active }) => active > 0 && `'${name}' (${active} running)`),
       ...clause(
         'holds back',
         ({ name, held, concurrency }) => held.length > 0 && `${held.length} of '${name}' (concurrency ${concurrency})`,
       ),
+      ...clause('is past the timeout of', (route) => overdue.some((call) => call.route === route) && `'${route.name}'`),
+      ...(gated > 0 ? [`holds back ${gated} ${gated === 1 ? 'task' : 'tasks'} of a pool`] : []),
       ...clause('has no handler for', ({ name, unclaimed }) => unclaimed.length > 0 && `'${name}'`),
       ...(replies > 0 ? [`waits for ${replies} ${replies === 1 ? 'reply' : 'replies'}`] : []),
       ...(flow.awaitedRank === undefined ? [] : [`waits in drain() for rank ${flow.awaitedRank}`]),

@@ -7,6 +7,7 @@ import { clearWithoutTrace, setLongTimeout } from '../support/timers.js';
 import type { Link } from '../transport/transport.js';
 import type { Control } from '../wire/control.js';
 import { onEmptyLoop } from './empty-loop.js';
+import { overdueError } from './overdue.js';
 import type { OwnStatus } from './own-status.js';
 import { report, seconds } from './report.js';
 import { Survey } from './survey.js';
@@ -26,6 +27,8 @@ interface Needs {
   readonly failWhenStuck: boolean;
   /** Names the call that waits for the job to go idle, if one does. */
   readonly awaited: () => string | undefined;
+  /** Whether that is a stop, which waits for nothing but handlers. */
+  readonly ending: () => boolean;
 }
 
 /**
@@ -107,6 +110,7 @@ export class StallWatch {
     if (awaited === undefined) this.restartCount();
     const due = awaited !== undefined && ++this.fruitlessPolls >= this.reportAt;
 
+    if (this.fruitlessPolls >= POLLS_PER_TIMEOUT && this.endIfOnlyOverdue()) return;
     if (still && looked !== undefined) this.judge(looked.ownWakers);
     else if (still && !this.reportedStuck && (due || this.stillPolls >= POLLS_PER_TIMEOUT)) {
       const wakers = await lookAtWakers(link).catch(() => 'some' as const);
@@ -139,6 +143,13 @@ export class StallWatch {
     } else if (witness !== undefined) {
       survey.ask(witness, 'glance');
     }
+  }
+
+  private endIfOnlyOverdue(): boolean {
+    const { link, failures, ending } = this.needs;
+    const error = ending() && overdueError(this.survey, link.hostNames);
+    if (error) failures.abort(error);
+    return Boolean(error);
   }
 
   private reportNoProgress(awaited: string): void {

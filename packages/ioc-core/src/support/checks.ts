@@ -20,6 +20,11 @@ export function checkAmount(what: string, value: unknown, unit: string): void {
   throw argumentError(what, `a number of ${unit}, 0 or more`, value);
 }
 
+export function checkTimeout(timeout: unknown): void {
+  if (timeout === undefined || (typeof timeout === 'number' && timeout > 0)) return;
+  throw argumentError('timeout', 'a number of milliseconds, more than 0', timeout);
+}
+
 export function checkRank(what: string, rank: number, size: number): void {
   if (!Number.isInteger(rank) || rank < 0 || rank >= size) throw argumentError(what, `from 0 to ${size - 1}`, rank);
 }

@@ -1,4 +1,4 @@
-import { inspect } from 'node:util';
+import { inspect, type InspectOptions } from 'node:util';
 
 /** The stable part of an error. `docs/guarantees.md` says what each one means. */
 export type IocErrorCode =
@@ -14,8 +14,10 @@ export type IocErrorCode =
   | 'ERR_IOC_NO_HANDLER'
   | 'ERR_IOC_NOT_STARTED'
   | 'ERR_IOC_REMOTE'
+  | 'ERR_IOC_TIMEOUT'
   | 'ERR_IOC_RANK_LEFT'
   | 'ERR_IOC_STUCK'
+  | 'ERR_IOC_JOURNAL'
   | 'ERR_IOC_TRACE'
   | 'ERR_IOC_JOB_FAILED';
 
@@ -31,8 +33,15 @@ export class IocError extends Error {
 }
 
 /** A value in a few words, for an error message. */
-export function describe(value: unknown): string {
-  return inspect(value, { depth: 0, maxArrayLength: 4, maxStringLength: 60, breakLength: Infinity });
+export function describe(value: unknown, options?: InspectOptions): string {
+  return inspect(value, {
+    depth: 0,
+    maxArrayLength: 4,
+    maxStringLength: 60,
+    breakLength: Infinity,
+    compact: true,
+    ...options,
+  });
 }
 
 /** The code of one of our own errors, and `otherwise` for anything else that was thrown. */

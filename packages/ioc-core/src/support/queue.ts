@@ -33,8 +33,13 @@ export class Queue<T> {
   }
 
   find(test: (item: T) => boolean): T | undefined {
-    for (let index = 0; index < this.length; index++) if (test(this.at(index))) return this.at(index);
-    return undefined;
+    const index = this.findIndex(test);
+    return index < 0 ? undefined : this.at(index);
+  }
+
+  findIndex(test: (item: T) => boolean): number {
+    for (let index = 0; index < this.length; index++) if (test(this.at(index))) return index;
+    return -1;
   }
 
   private at(index: number): T {

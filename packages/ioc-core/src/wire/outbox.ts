@@ -3,7 +3,7 @@ import { IocError } from '../support/errors.js';
 import type { Link } from '../transport/transport.js';
 import type { Inbox } from './inbox.js';
 import { jsonCodec } from './json-codec.js';
-import { Bytes, Kind } from './record.js';
+import { Bytes, Kind, type Terms } from './record.js';
 import { RecordWriter } from './record-writer.js';
 
 /** A type as this rank sends it. */
@@ -26,6 +26,8 @@ interface Lane {
 
 /** Bounds the memory of a rank that writes to thousands of others. */
 const MAX_OPEN_BATCHES = 256;
+
+const NO_PAYLOAD: WireCodec = { fingerprint: '', write: () => undefined, read: () => undefined };
 
 /** Gathers records into one batch for each destination, and hands the batches to the link. */
 export class Outbox {
@@ -80,18 +82,27 @@ export class Outbox {
   }
 
   /** Adds a request, and returns its size. */
-  postRequest(rank: number, type: Outgoing, value: unknown, transfer: boolean, call: number, within: number): number {
+  postRequest(rank: number, type: Outgoing, value: unknown, transfer: boolean, call: number, terms: Terms): number {
     const lane = this.prepare(rank, type);
     const batch = lane.batch as RecordWriter;
-    const size = this.encodeCall(batch, Kind.Request, type.id, type.codec, value, call, within);
+    const size = this.encodeCall(batch, Kind.Request, type.id, type.codec, value, call, terms);
     if (isDue(batch)) this.ship(lane, transfer);
     return size;
   }
 
-  postAnswer(rank: number, kind: Kind.Reply | Kind.Refusal, codec: WireCodec, value: unknown, call: number): void {
+  /** Returns its size. */
+  postAnswer(rank: number, kind: Kind.Reply | Kind.Refusal, codec: WireCodec, value: unknown, call: number): number {
     const lane = this.openLane(rank);
     const batch = lane.batch as RecordWriter;
-    this.encodeCall(batch, kind, 0, codec, value, call, 0);
+    const size = this.encodeCall(batch, kind, 0, codec, value, call);
+    if (isDue(batch)) this.ship(lane, false);
+    return size;
+  }
+
+  postNotice(rank: number, call: number, notice: number): void {
+    const lane = this.openLane(rank);
+    const batch = lane.batch as RecordWriter;
+    batch.addCall(Kind.Notice, notice, NO_PAYLOAD, undefined, call);
     if (isDue(batch)) this.ship(lane, false);
   }
 

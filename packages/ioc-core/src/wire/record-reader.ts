@@ -1,16 +1,16 @@
 import { type Memory, memoryOf, type WireCodec } from '../codec/wire-codec.js';
 import { damagedError } from '../support/errors.js';
-import { aligned, Bytes, Flag, headerBytes, Kind, totalBytes } from './record.js';
+import { aligned, Bytes, Flag, headerBytes, Kind, type Terms, totalBytes } from './record.js';
 
 /** A frame that has arrived, and a cursor over its records. The fields describe the record that `next` read last. */
 export class RecordReader {
   kind = Kind.Message;
   typeId = 0;
   call = 0;
-  startWithin = 0;
   /** The record's size, attachments included. */
   size = 0;
   private flags = 0;
+  private head = 0;
   private payloadStart = 0;
   private payloadEnd = 0;
 
@@ -38,20 +38,18 @@ export class RecordReader {
     if (this.end - head < Bytes.Header) throw damagedError('The frame ends inside a header');
     const word = view.getInt32(head, true);
     const kind: Kind = (word >> 16) & 0xff;
-    const start = head + headerBytes(kind);
+    const start = head + headerBytes(kind, word >> 24);
     this.payloadStart = start;
     this.payloadEnd = start + (word & 0xffff);
     this.position = aligned(this.payloadEnd);
     if (this.position > this.end) throw damagedError('The frame ends inside a record');
-    if (kind < Kind.Message || kind > Kind.Control)
+    if (kind < Kind.Message || kind > Kind.Notice)
       throw damagedError(`The frame holds a record of the unknown kind ${kind}`);
     this.kind = kind;
-    this.flags = word >> 24;
+    this.head = head;
+    this.flags = (word >> 24) & ~Flag.Terms;
     this.typeId = view.getInt32(head + 4, true);
-    if (start - head === Bytes.CallHeader) {
-      this.call = view.getInt32(head + 8, true);
-      this.startWithin = view.getFloat32(head + 12, true);
-    }
+    if (start - head >= Bytes.CallHeader) this.call = view.getInt32(head + 8, true);
     this.size = this.position - head;
     if (this.flags !== 0 || this.attachments !== undefined) this.claimAttachments();
   }
@@ -66,11 +64,25 @@ export class RecordReader {
     const end = (start + length + 7) & ~7;
     // The last record may own the attachments, which `next` sees to.
     if (length >>> 16 !== 0 || end >= this.end || view.getInt32(head + 4, true) !== this.typeId) return false;
+    this.head = head;
     this.payloadStart = start;
     this.payloadEnd = start + length;
     this.position = end;
     this.size = end - head;
     return true;
+  }
+
+  /** Of a request. */
+  terms(): Terms {
+    const { head } = this;
+    const { view } = this.memory;
+    const plain = this.payloadStart - head === Bytes.CallHeader;
+    return {
+      traits: plain ? 0 : view.getUint32(head + 16, true),
+      startWithin: view.getFloat32(head + 12, true),
+      timeout: plain ? 0 : view.getFloat32(head + 20, true),
+      replyLimit: plain ? Infinity : view.getFloat64(head + 24, true),
+    };
   }
 
   decode(codec: WireCodec): unknown {
@@ -89,7 +101,7 @@ export class RecordReader {
 
   /** The current record in memory of its own, to be decoded after the frame's has been reused. */
   keep(): RecordReader {
-    const bytes = new Uint8Array(this.memory.bytes.subarray(this.payloadStart - headerBytes(this.kind), this.position));
+    const bytes = new Uint8Array(this.memory.bytes.subarray(this.head, this.position));
     const attachments = this.flags === 0 ? undefined : this.attachments;
     const kept = new RecordReader(this.source, memoryOf(bytes), 0, bytes.length, attachments, this.arrivedAfter);
     kept.next();

@@ -1,7 +1,7 @@
 import { PayloadWriter } from '../codec/payload-writer.js';
 import type { WireCodec } from '../codec/wire-codec.js';
 import { MAX_FRAME_BYTES } from '../transport/transport.js';
-import { aligned, Bytes, Flag, headerBytes, type Kind, totalBytes } from './record.js';
+import { aligned, Bytes, Flag, headerBytes, type Kind, type Terms, totalBytes } from './record.js';
 
 /** One frame in the making. */
 export class RecordWriter extends PayloadWriter {
@@ -10,9 +10,9 @@ export class RecordWriter extends PayloadWriter {
   }
 
   /** Adds a record and returns its size, attachments included. If the codec throws, nothing was added. */
-  add(kind: Kind, typeId: number, codec: WireCodec, value: unknown): number {
+  add(kind: Kind, typeId: number, codec: WireCodec, value: unknown, flags = 0): number {
     const head = this.position;
-    const start = head + headerBytes(kind);
+    const start = head + headerBytes(kind, flags);
     this.position = start;
     try {
       codec.write(this, value);
@@ -23,18 +23,24 @@ export class RecordWriter extends PayloadWriter {
     }
     const { view, position } = this;
     const length = position - start;
-    if (length > Bytes.Inline || this.attachments !== undefined) return this.endLarge(kind, typeId, head, start);
-    view.setUint32(head, length | (kind << 16), true);
+    if (length > Bytes.Inline || this.attachments !== undefined) return this.endLarge(kind, flags, typeId, head, start);
+    view.setUint32(head, length | (kind << 16) | (flags << 24), true);
     view.setUint32(head + 4, typeId, true);
     return (this.position = aligned(position)) - head;
   }
 
-  /** Adds a request, or an answer to one. */
-  addCall(kind: Kind, typeId: number, codec: WireCodec, value: unknown, call: number, startWithin: number): number {
+  /** Adds a request, or a record about one. */
+  addCall(kind: Kind, typeId: number, codec: WireCodec, value: unknown, call: number, terms?: Terms): number {
     const head = this.position;
-    const size = this.add(kind, typeId, codec, value);
-    this.view.setUint32(head + 8, call, true);
-    this.view.setFloat32(head + 12, startWithin, true);
+    const size = this.add(kind, typeId, codec, value, terms?.traits ? Flag.Terms : 0);
+    const { view } = this;
+    view.setUint32(head + 8, call, true);
+    view.setFloat32(head + 12, terms?.startWithin ?? 0, true);
+    if (terms?.traits) {
+      view.setUint32(head + 16, terms.traits, true);
+      view.setFloat32(head + 20, terms.timeout, true);
+      view.setFloat64(head + 24, terms.replyLimit, true);
+    }
     return size;
   }
 
@@ -45,8 +51,8 @@ export class RecordWriter extends PayloadWriter {
     this.attachments = other.attachments;
   }
 
-  private endLarge(kind: Kind, typeId: number, head: number, start: number): number {
-    let flags = Flag.Attached;
+  private endLarge(kind: Kind, given: number, typeId: number, head: number, start: number): number {
+    let flags = given | Flag.Attached;
     if (this.position - start > Bytes.Inline) {
       this.attach(new Uint8Array(this.bytes.subarray(start, this.position)));
       this.position = start;

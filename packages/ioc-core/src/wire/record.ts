@@ -1,6 +1,7 @@
 // A frame is a run of records, each aligned to 8 bytes and little-endian:
 //   u16 payload length, u8 kind, u8 flags, u32 type id
-//   u32 call id, f32 startWithin                          (Request, Reply and Refusal only)
+//   u32 call id, f32 startWithin                          (Request, Reply, Refusal and Notice)
+//   u32 traits, f32 timeout, f64 reply limit              (with Flag.Terms)
 //   payload, padding
 // The constants are const enums because V8 does not fold an imported constant into the code that uses it.
 
@@ -16,6 +17,8 @@ export const enum Kind {
   QueuedControl,
   /** A control message in a frame of its own, acted on as soon as it arrives. */
   Control,
+  /** About a request that is open. Its type id says what. */
+  Notice,
 }
 
 export const enum Flag {
@@ -23,11 +26,34 @@ export const enum Flag {
   Attached = 1,
   /** The payload was too long for a frame, and is the last attachment. */
   Spilled = 2,
+  /** The request has traits, and so a longer header. */
+  Terms = 4,
+}
+
+export const enum Trait {
+  /** It has a timeout, and its handler gets a signal. */
+  Timed = 1,
+  /** Its caller is told while the handler waits for tasks of a pool. */
+  Tracked = 2,
+  /** It is a task of a pool. */
+  Task = 4,
+  /** It counts towards its rank's limit on tasks at once. */
+  Gated = 8,
+}
+
+/** What a caller asks of the rank that gets its request. */
+export interface Terms {
+  readonly traits: number;
+  readonly startWithin: number;
+  readonly timeout: number;
+  /** A task is handed back if the replies to its caller's tasks have come to more bytes than this. */
+  readonly replyLimit: number;
 }
 
 export const enum Bytes {
   Header = 8,
   CallHeader = 16,
+  Terms = 16,
   /** A batch leaves once it is this long. */
   Batch = 32768,
   /** A longer payload is spilled, so that one more record always fits in a batch. */
@@ -36,8 +62,9 @@ export const enum Bytes {
   Overhead = 64,
 }
 
-export function headerBytes(kind: Kind): number {
-  return kind >= Kind.Request && kind <= Kind.Refusal ? Bytes.CallHeader : Bytes.Header;
+export function headerBytes(kind: Kind, flags: number): number {
+  if (kind === Kind.Request) return flags & Flag.Terms ? Bytes.CallHeader + Bytes.Terms : Bytes.CallHeader;
+  return kind === Kind.Reply || kind === Kind.Refusal || kind === Kind.Notice ? Bytes.CallHeader : Bytes.Header;
 }
 
 export function aligned(offset: number): number {

@@ -1,11 +1,11 @@
-import { argumentError } from '../support/errors.js';
+import { argumentError } from '../../support/errors.js';
 
 export interface InputSink {
   /** Whether another input may be read now. */
   hasRoom(): boolean;
   take(input: unknown): void;
   ended(): void;
-  broke(error: unknown): void;
+  inputBroke(error: unknown): void;
 }
 
 /** Reads an iterable or an async iterable, only as far as there is room. */
@@ -74,6 +74,6 @@ export class Inputs {
   private fail(error: unknown, sink: InputSink): void {
     if (this.over) return;
     this.over = true;
-    sink.broke(error);
+    sink.inputBroke(error);
   }
 }

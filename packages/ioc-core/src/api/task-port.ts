@@ -1,0 +1,74 @@
+// What a pool needs of its dispatcher, beyond the public calls.
+import type { RequestType } from '../types/message-type.js';
+import type { Ioc } from './ioc.js';
+
+/** Hears how a request ends, once. */
+export interface Caller {
+  /** `bytes` is the size of the reply as it travelled. */
+  replied(value: unknown, bytes: number): void;
+  failed(error: unknown): void;
+  /** The handler has begun to wait for tasks of a pool, or no longer does. */
+  waiting?(waits: boolean): void;
+}
+
+/** A running handler, which is told while it waits for tasks. */
+export interface Waiter {
+  beginWait(): void;
+  endWait(): void;
+}
+
+export interface TaskTerms {
+  /** As for `request`. */
+  readonly startWithin: number;
+  readonly timeout: number | undefined;
+  /** The task starts only while its rank runs fewer than two such, not counting those that wait for tasks. */
+  readonly gated: boolean;
+  /** It is handed back if more bytes of results than this are on their way from its rank when its turn comes. */
+  readonly allowance: number;
+}
+
+export interface TaskPort {
+  /** A seed is to replay the job, so nothing may depend on the clock. */
+  readonly repeatable: boolean;
+  readonly stallTimeout: number;
+  /** No request can be answered any more. */
+  readonly over: boolean;
+  /**
+   * As `request`, but throws where that would reject at once. A task that is handed back fails with
+   * ERR_IOC_NOT_STARTED. Returns a number for `cancel`, which holds until the caller has heard the end.
+   */
+  send(rank: number, type: RequestType<unknown, unknown>, input: unknown, terms: TaskTerms, caller: Caller): number;
+  /** Fires the signal of a task that has a timeout. Its outcome still comes. */
+  cancel(call: number): void;
+  /** Whether a handler that is past its timeout keeps the rank from taking tasks. */
+  isBlocked(rank: number): boolean;
+  whenUnblocked(rank: number, callback: () => void): void;
+  /** The task on whose behalf the calling code runs. */
+  enclosingTask(): Waiter | undefined;
+}
+
+export const TASK_PORT = Symbol('task port');
+
+export function taskPortOf(ioc: Ioc): TaskPort {
+  return (ioc as { [TASK_PORT]?: TaskPort })[TASK_PORT] ?? plainPort(ioc);
+}
+
+/** For a program's own `Ioc`, such as one that wraps ours. Its tasks cannot wait for tasks. */
+function plainPort(ioc: Ioc): TaskPort {
+  return {
+    repeatable: false,
+    stallTimeout: Infinity,
+    over: false,
+    send(rank, type, input, { startWithin, timeout }, caller) {
+      ioc.request(rank, type, input, { startWithin, timeout }).then(
+        (value) => caller.replied(value, 0),
+        (error: unknown) => caller.failed(error),
+      );
+      return 0;
+    },
+    cancel: () => undefined,
+    isBlocked: () => false,
+    whenUnblocked: () => undefined,
+    enclosingTask: () => undefined,
+  };
+}

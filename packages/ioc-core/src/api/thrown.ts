@@ -1,0 +1,118 @@
+// Anything that can be thrown, as a value that can travel. None of this throws, whatever getters do.
+import { types } from 'node:util';
+import { compact } from '../codec/compact.js';
+import { isPlainObject } from '../codec/schema/schema.js';
+import { valueCodec } from '../codec/value/value-codec.js';
+import { describe } from '../support/errors.js';
+
+export interface Thrown {
+  name: string;
+  message: string;
+  stack?: string;
+  cause?: Part;
+  details: [string, Part][];
+}
+
+/** Errors are taken apart by hand, since a clone loses their properties. */
+type Part = { error: Thrown } | { items: Part[] } | { entries: [string, Part][] } | { value: unknown };
+
+const DEEPEST = 16;
+/** Bounds the work on an error that leads to a whole program's state, as one with a socket does. */
+const MOST_PARTS = 10_000;
+const SAID_ELSEWHERE = new Set(['name', 'message', 'stack', 'cause']);
+const CLASSES = [EvalError, RangeError, ReferenceError, SyntaxError, TypeError, URIError, AggregateError];
+
+export const thrownCodec = valueCodec('an error');
+
+function isError(value: unknown): value is Error {
+  return value instanceof Error || types.isNativeError(value);
+}
+
+export function summaryOf(thrown: unknown): Omit<Thrown, 'details'> {
+  try {
+    if (!isError(thrown)) return { name: 'Error', message: typeof thrown === 'string' ? thrown : describe(thrown) };
+    const { name, message, stack } = thrown;
+    return { name: String(name), message: String(message), stack: typeof stack === 'string' ? stack : undefined };
+  } catch {
+    return { name: 'Error', message: 'a value that cannot be described' };
+  }
+}
+
+/** `properties` stand in for the thrown value's own. */
+export function capture(thrown: unknown, properties: unknown = thrown): Thrown {
+  return new Capture().thrown(thrown, properties, [thrown]);
+}
+
+class Capture {
+  private partsLeft = MOST_PARTS;
+
+  thrown(thrown: unknown, properties: unknown, path: unknown[]): Thrown {
+    const cause = this.property(thrown, 'cause', path);
+    // An error's `code` may be a getter of its class.
+    const keys = new Set([...ownKeys(properties), ...(this.property(properties, 'code', path) ? ['code'] : [])]);
+    const wanted = [...keys].filter((key) => !SAID_ELSEWHERE.has(key) || (key !== 'cause' && !isError(properties)));
+    return { ...summaryOf(thrown), cause, details: this.entries(properties, wanted, path) };
+  }
+
+  private entries(object: unknown, keys: string[], path: unknown[]): [string, Part][] {
+    return keys.flatMap((key): [string, Part][] => {
+      const part = this.property(object, key, path);
+      return part ? [[key, part]] : [];
+    });
+  }
+
+  private property(object: unknown, key: string, path: unknown[]): Part | undefined {
+    try {
+      if (typeof object !== 'object' || object === null || !(key in object)) return undefined;
+      return this.part(Reflect.get(object, key), path);
+    } catch {
+      return undefined;
+    }
+  }
+
+  /** Throws, or returns nothing, for what cannot travel. */
+  private part(value: unknown, path: unknown[]): Part | undefined {
+    if (path.includes(value) || path.length > DEEPEST || this.partsLeft-- <= 0) return undefined;
+    const deeper = [...path, value];
+    if (isError(value)) return { error: this.thrown(value, value, deeper) };
+    const isList = Array.isArray(value);
+    if (!(isList && value.some(isError))) {
+      try {
+        return { value: compact(value, thrownCodec) };
+      } catch (error) {
+        if (!isList && !isPlainObject(value)) throw error;
+      }
+    }
+    const entries = this.entries(value, Object.keys(value as object), deeper);
+    return isList ? { items: entries.map(([, part]) => part) } : { entries };
+  }
+}
+
+function ownKeys(value: unknown): string[] {
+  try {
+    return isRecord(value) ? Object.getOwnPropertyNames(value) : [];
+  } catch {
+    return [];
+  }
+}
+
+function isRecord(value: unknown): boolean {
+  return typeof value === 'object' && value !== null && !Array.isArray(value) && !ArrayBuffer.isView(value);
+}
+
+export function reviveDetails({ details }: Pick<Thrown, 'details'>): Record<string, unknown> {
+  return Object.fromEntries(details.map(([key, part]) => [key, revive(part)]));
+}
+
+export function revive(part: Part): unknown {
+  if ('value' in part) return part.value;
+  if ('items' in part) return part.items.map(revive);
+  if ('entries' in part) return reviveDetails({ details: part.entries });
+  const { name, message, stack, cause } = part.error;
+  const error = new Error(message, cause && { cause: revive(cause) });
+  const standard = CLASSES.find((candidate) => candidate.name === name);
+  if (standard) Object.setPrototypeOf(error, standard.prototype);
+  else if (name !== 'Error') error.name = name;
+  error.stack = stack ?? `${name}: ${message}`;
+  return Object.defineProperties(error, Object.getOwnPropertyDescriptors(reviveDetails(part.error)));
+}

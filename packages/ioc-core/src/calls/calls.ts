@@ -1,0 +1,176 @@
+import { performance } from 'node:perf_hooks';
+import { plainRefusal, type Refusal, RemoteError } from '../api/remote-error.js';
+import type { Caller } from '../api/task-port.js';
+import { summaryOf, thrownCodec } from '../api/thrown.js';
+import type { WireCodec } from '../codec/wire-codec.js';
+import type { Counters } from '../state/counters.js';
+import { damagedError, IocError, type IocErrorCode } from '../support/errors.js';
+import type { Outbox, Outgoing } from '../wire/outbox.js';
+import { Kind, type Terms, Trait } from '../wire/record.js';
+import type { RecordReader } from '../wire/record-reader.js';
+import type { Answers } from './answers.js';
+import { Backstop, timeoutMessage } from './backstop.js';
+import { BlockedRanks } from './blocked-ranks.js';
+import { Notice } from './notices.js';
+
+interface OpenCall {
+  readonly id: number;
+  readonly type: Outgoing;
+  readonly rank: number;
+  readonly since: number;
+  readonly terms: Terms;
+  /** Gone once it has heard how the call ended, or has stopped waiting. */
+  caller: Caller | undefined;
+  waiting: boolean;
+  /** From the start of a handler that has a timeout. */
+  backstop: Backstop | undefined;
+}
+
+interface Needs {
+  readonly hostNames: readonly string[];
+  readonly counters: Counters;
+  readonly outbox: Outbox;
+  readonly answers: Answers;
+}
+
+/** The requests that this rank has made, until their answers come. */
+export class Calls {
+  readonly blocked = new BlockedRanks<OpenCall>();
+  /** By call id. A Map that changes this often keeps its dead entries alive, and the garbage collector busy. */
+  private readonly open: (OpenCall | undefined)[] = [];
+  /** An id is free once its answer has come, even if the caller stopped waiting long before. */
+  private readonly freeIds: number[] = [];
+  /** By rank: the bytes of all replies to tasks. That rank keeps the same count of what it has sent. */
+  private readonly taskBytes: number[] = [];
+
+  constructor(private readonly needs: Needs) {}
+
+  /** The id that the next `start` takes. */
+  get nextId(): number {
+    const { freeIds } = this;
+    return freeIds.length > 0 ? freeIds[freeIds.length - 1] : this.open.length;
+  }
+
+  /** The calls that someone waits for, the oldest first. */
+  get awaited(): OpenCall[] {
+    return this.open.filter((call): call is OpenCall => call?.caller !== undefined).sort((a, b) => a.since - b.since);
+  }
+
+  taskBytesFrom(rank: number): number {
+    return this.taskBytes[rank] ?? 0;
+  }
+
+  /** Sends a request, and returns its size. */
+  start(rank: number, type: Outgoing, value: unknown, transfer: boolean, terms: Terms, caller: Caller): number {
+    const id = this.nextId;
+    const size = this.needs.outbox.postRequest(rank, type, value, transfer, id, terms);
+    this.freeIds.pop();
+    this.open[id] = { id, type, rank, since: performance.now(), terms, caller, waiting: false, backstop: undefined };
+    return size;
+  }
+
+  /** Fires the handler's signal, if it has one. */
+  cancel(id: number): void {
+    const call = this.open[id];
+    if (call !== undefined && call.terms.traits & Trait.Timed) this.needs.answers.notify(call.rank, id, Notice.Cancel);
+  }
+
+  /** The caller stops waiting, and the answer will be dropped. */
+  abandon(id: number, reason: unknown): void {
+    this.cancel(id);
+    this.release(this.open[id] as OpenCall)?.failed(reason);
+  }
+
+  /** Settles the request that this record answers, unless its caller has stopped waiting. */
+  settle(record: RecordReader): void {
+    const call = this.callOf(record);
+    const { source, size, kind } = record;
+    this.needs.counters.repliesRead++;
+    this.open[call.id] = undefined;
+    this.freeIds.push(call.id);
+    if (call.backstop !== undefined) this.endTiming(call);
+    if (call.terms.traits & Trait.Task && kind === Kind.Reply)
+      this.taskBytes[source] = this.taskBytesFrom(source) + size;
+    const caller = this.release(call);
+    if (caller === undefined) return;
+    let outcome: unknown;
+    try {
+      if (kind === Kind.Reply) outcome = record.decode(call.type.replyCodec as WireCodec);
+      else outcome = new RemoteError(record.decode(thrownCodec) as Refusal, source, this.needs.hostNames[source]);
+    } catch (cause) {
+      const message = `The reply of rank ${source} cannot be read: ${summaryOf(cause).message}`;
+      return caller.failed(new IocError('ERR_IOC_CORRUPT', message, { cause }));
+    }
+    if (kind === Kind.Reply) caller.replied(outcome, size);
+    else caller.failed(outcome);
+  }
+
+  noticed(record: RecordReader, notice: Notice): void {
+    const call = this.callOf(record);
+    if (notice === Notice.Started) {
+      call.backstop = new Backstop(call.terms.timeout, () => this.rankIsSilent(call));
+    } else if (notice === Notice.Finished) {
+      this.endTiming(call);
+    } else if (notice === Notice.Overdue || notice === Notice.Clogged) {
+      this.needs.answers.notify(call.rank, call.id, Notice.Heard);
+      if (notice === Notice.Overdue) this.endTiming(call);
+      else this.blocked.add(call);
+      this.timeOut(call);
+    } else if (call.caller !== undefined) {
+      call.waiting = notice === Notice.Waiting;
+      call.caller.waiting?.(call.waiting);
+    }
+  }
+
+  rejectAll(error: Error): void {
+    for (const call of this.open) if (call !== undefined) this.release(call)?.failed(error);
+  }
+
+  /** The job has ended. */
+  halt(): void {
+    for (const call of this.open) call?.backstop?.stop();
+  }
+
+  private callOf({ call: id, source }: RecordReader): OpenCall {
+    const call = this.open[id];
+    if (call?.rank !== source) throw damagedError('A reply answers no request');
+    return call;
+  }
+
+  private endTiming(call: OpenCall): void {
+    call.backstop?.stop();
+    this.blocked.delete(call);
+  }
+
+  private timeOut(call: OpenCall): void {
+    call.backstop?.stop();
+    this.refuseHere(call, 'ERR_IOC_TIMEOUT', timeoutMessage(call.type.name, call.terms.timeout));
+  }
+
+  /** The rank is in synchronous code. Should it ever come back, it hands back the very tasks that are taken from it here. */
+  private rankIsSilent(overdue: OpenCall): void {
+    const timedTask = Trait.Task | Trait.Timed;
+    this.blocked.add(overdue);
+    this.timeOut(overdue);
+    for (const call of [...this.open]) {
+      if (call?.rank !== overdue.rank || call.backstop || (call.terms.traits & timedTask) !== timedTask) continue;
+      this.refuseHere(
+        call,
+        'ERR_IOC_NOT_STARTED',
+        `'${call.type.name}' was taken back from a rank that does not answer.`,
+      );
+    }
+  }
+
+  private refuseHere(call: OpenCall, code: IocErrorCode, message: string): void {
+    const { rank } = call;
+    this.release(call)?.failed(new RemoteError(plainRefusal(code, message), rank, this.needs.hostNames[rank]));
+  }
+
+  private release(call: OpenCall): Caller | undefined {
+    const { caller } = call;
+    call.caller = undefined;
+    if (call.waiting) caller?.waiting?.(false);
+    return caller;
+  }
+}

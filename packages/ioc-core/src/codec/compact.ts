@@ -1,0 +1,20 @@
+import { PayloadWriter } from './payload-writer.js';
+import { memoryOf, type WireCodec } from './wire-codec.js';
+
+const FIRST_CAPACITY = 256;
+
+/**
+ * The value as another rank would get it, which holds nothing that cannot be counted: not the rest of a
+ * view's buffer, the text that a string was cut from, or an instance's private fields. Large arrays that fill their
+ * buffers are not copied.
+ */
+export function compact<T>(value: T, codec: WireCodec): T {
+  const out = new PayloadWriter(FIRST_CAPACITY);
+  codec.write(out, value);
+  return codec.read(memoryOf(out.bytes), 0, out.position, asReceived(out.attachments)) as T;
+}
+
+/** Attachments as a codec expects to read them: each filling a buffer. */
+export function asReceived(attachments: readonly Uint8Array[] | undefined): Uint8Array[] | undefined {
+  return attachments?.map((bytes) => (bytes.length === bytes.buffer.byteLength ? bytes : bytes.slice()));
+}

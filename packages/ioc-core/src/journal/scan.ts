@@ -1,0 +1,98 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { crc32 } from 'node:zlib';
+import { type FileWindow, WINDOW_BYTES } from './file-window.js';
+import { At, FILE_HEADER, journalError, MAGIC, readLength, RecordKind, VERSION } from './format.js';
+import { TaskIndex } from './task-index.js';
+
+export interface Contents {
+  readonly index: TaskIndex;
+  /** Fingerprints by the type's name. */
+  readonly types: Map<string, string>;
+  /** Where the whole records end. 0 if not even the header is whole. */
+  end: number;
+}
+
+/** Checks all of a journal, and notes where its results are. It changes nothing. */
+export async function scan(path: string, window: FileWindow, size: number): Promise<Contents> {
+  const contents: Contents = { index: new TaskIndex(), types: new Map(), end: 0 };
+  if (!hasHeader(path, window, size)) return contents;
+  let position = FILE_HEADER.length;
+  let pausedAt = 0;
+  while (position + At.Body <= size) {
+    const length = readLength(window.memory.view, window.show(position, At.Body));
+    const end = position + At.Body + (length ?? 0);
+    if (end > size) break;
+    const small = end - position <= WINDOW_BYTES;
+    if (
+      length === undefined ||
+      !(small ? isSound(window, position, end) : await isLargeAndSound(window, position, end))
+    ) {
+      // A host that crashes can leave its last writes half done, or as zeros.
+      if (isBlank(window, end, size)) break;
+      const remedy = `Restore it, or keep what comes before the damage with \`truncate -s ${position}\` on a copy.`;
+      throw journalError(path, `is damaged in the record at byte ${position} of ${size}. ${remedy}`);
+    }
+    note(path, window, position, contents);
+    position = end;
+    if (position - pausedAt < WINDOW_BYTES) continue;
+    pausedAt = position;
+    await nextTurn();
+  }
+  contents.end = position;
+  return contents;
+}
+
+/** False for a file that a job was killed in creating. Throws for one that is no journal of this version. */
+function hasHeader(path: string, window: FileWindow, size: number): boolean {
+  const header = Buffer.from(window.copy(0, Math.min(size, FILE_HEADER.length)));
+  if (header.equals(FILE_HEADER.subarray(0, header.length))) return header.length === FILE_HEADER.length;
+  if (header.length < FILE_HEADER.length || !header.subarray(0, MAGIC.length).equals(MAGIC)) {
+    throw journalError(path, 'is some other kind of file, and was left alone. Choose another path.');
+  }
+  const version = header.readUInt32LE(MAGIC.length);
+  if (version <= VERSION) throw journalError(path, 'is damaged in its header. Restore it, or choose another path.');
+  throw journalError(
+    path,
+    `has version ${version}, and this release reads up to ${VERSION}. Use the release that wrote it.`,
+  );
+}
+
+function isSound(window: FileWindow, start: number, end: number): boolean {
+  const { bytes, view } = window.memory;
+  const at = window.show(start, end - start);
+  return crc32(bytes.subarray(at + At.Body, at + end - start)) === view.getUint32(at + At.Checksum, true);
+}
+
+async function isLargeAndSound(window: FileWindow, start: number, end: number): Promise<boolean> {
+  const expected = window.memory.view.getUint32(window.show(start, At.Body) + At.Checksum, true);
+  let checksum = 0;
+  for (const piece of piecesOf(window, start + At.Body, end)) {
+    checksum = crc32(piece, checksum);
+    await nextTurn();
+  }
+  return checksum === expected;
+}
+
+function isBlank(window: FileWindow, start: number, end: number): boolean {
+  for (const piece of piecesOf(window, start, end)) if (piece.some((byte) => byte !== 0)) return false;
+  return true;
+}
+
+function* piecesOf(window: FileWindow, start: number, end: number): Generator<Buffer> {
+  for (let position = start; position < end; position += WINDOW_BYTES) {
+    const length = Math.min(WINDOW_BYTES, end - position);
+    const at = window.show(position, length);
+    yield window.memory.bytes.subarray(at, at + length);
+  }
+}
+
+function note(path: string, window: FileWindow, position: number, { index, types }: Contents): void {
+  const { view } = window.memory;
+  const at = window.show(position, At.Payload);
+  const kind = view.getUint32(at + At.Kind, true);
+  if (kind === RecordKind.Result) return index.set(view, at + At.Digest, view.getUint32(at + At.Turn, true), position);
+  if (kind !== RecordKind.Type)
+    throw journalError(path, `has a record of the unknown kind ${kind} at byte ${position}.`);
+  const text = Buffer.from(window.copy(position + At.Payload, view.getUint32(at + At.PayloadLength, true))).toString();
+  types.set(...(JSON.parse(text) as [string, string]));
+}

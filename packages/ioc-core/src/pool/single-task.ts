@@ -1,0 +1,79 @@
+import type { Waiter } from '../api/task-port.js';
+import { onAbort } from '../support/abort-listeners.js';
+import { Deferred } from '../support/deferred.js';
+import { Queue } from '../support/queue.js';
+import type { RequestType } from '../types/message-type.js';
+import type { Scheduler } from './scheduler.js';
+import type { Job, Task } from './task.js';
+
+export interface JobSettings {
+  readonly type: RequestType<unknown, unknown>;
+  readonly retries: number;
+  readonly timeout: number | undefined;
+  readonly signal: AbortSignal | undefined;
+}
+
+/** One call of `pool.run`. Its result goes straight to the caller, so it takes no room. */
+export class SingleTask implements Job {
+  readonly outcome = new Deferred<unknown>();
+  readonly type: RequestType<unknown, unknown>;
+  readonly retries: number;
+  readonly timeout: number | undefined;
+  readonly subtasks: Queue<Task> | undefined;
+  readonly expectedBytes = 0;
+  private over = false;
+  private readonly forgetSignal: (() => void) | undefined;
+
+  /** `parent` is the task that waits for this one. */
+  constructor(
+    scheduler: Scheduler,
+    { type, retries, timeout, signal }: JobSettings,
+    private readonly parent: Waiter | undefined,
+  ) {
+    this.type = type;
+    this.retries = retries;
+    this.timeout = timeout;
+    this.subtasks = parent && new Queue();
+    parent?.beginWait();
+    this.forgetSignal =
+      signal &&
+      onAbort(signal, () => {
+        this.broke(signal.reason);
+        scheduler.attempts.cancel(this);
+      });
+  }
+
+  wants(): boolean {
+    return !this.over;
+  }
+
+  admits(): boolean {
+    return true;
+  }
+
+  room(): number {
+    return Infinity;
+  }
+
+  sent(): void {}
+
+  returned(): void {}
+
+  settled({ state, outcome }: Task): void {
+    if (state !== 'done') return this.broke(outcome);
+    this.end();
+    this.outcome.resolve(outcome);
+  }
+
+  broke(error: unknown): void {
+    this.end();
+    this.outcome.reject(error);
+  }
+
+  private end(): void {
+    if (this.over) return;
+    this.over = true;
+    this.forgetSignal?.();
+    this.parent?.endWait();
+  }
+}
