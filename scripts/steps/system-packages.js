@@ -34,6 +34,9 @@ export const slurm = {
   'libpmix-dev': succeeds('sh', '-c', 'ls /usr/lib/*/pmix2/lib/libpmix.so'),
 };
 
+/** For the heavy tests. */
+export const tracer = { strace: program('strace') };
+
 export const mpi = {
   mpich: { mpich: program('mpiexec.mpich'), 'libmpich-dev': mpiHeader('mpich') },
   openmpi: {

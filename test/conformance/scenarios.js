@@ -6,6 +6,7 @@ import messages from './messages.js';
 import pool from './pool.js';
 import requests from './requests.js';
 import stopping from './stopping.js';
+import timeouts from './timeouts.js';
 
 export const SIZE = 3;
 export const OPTIONS = {
@@ -20,4 +21,5 @@ export const scenarios = Object.entries({
   ...flow,
   ...pool,
   ...isolation,
+  ...timeouts,
 });

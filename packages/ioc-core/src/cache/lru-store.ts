@@ -1,4 +1,4 @@
-import { sizeOf } from './size-of.js';
+import { sizeOf } from '../support/size-of.js';
 
 /** About what an entry takes with a short key and next to no value. */
 const ENTRY_BYTES = 128;

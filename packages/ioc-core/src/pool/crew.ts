@@ -77,7 +77,7 @@ export class Crew {
     this.recount(worker, depth, rate);
     this.holding--;
     if (ending === 'succeeded') this.rests.succeeded(worker);
-    else if (ending === 'failed') worker.failures++;
+    else if (ending === 'failed') this.rests.failed(worker);
     if (worker.state !== 'busy') return;
     this.touch(worker);
     if (worker.holding > 0) return;

@@ -19,6 +19,7 @@ interface Rest extends Linked<Rest> {
 /** A worker that only fails is always the free one, and would get most of the tasks. So it rests between them. */
 export class Rests {
   private readonly rests = new LinkedList<Rest>();
+  private resting = 0;
   private successes = 0;
   /** Failures on workers that have succeeded since, and so are likely the inputs' fault. */
   private badInputs = 0;
@@ -37,15 +38,22 @@ export class Rests {
     while (this.rests.first !== undefined && this.rests.first.until <= this.successes) this.end(this.rests.first);
   }
 
+  failed(worker: Worker): void {
+    if (worker.failures++ === 0) worker.failingSince = this.successes;
+  }
+
   /** Returns whether the worker, which has just failed a task, begins a rest. */
   beginIfDue(worker: Worker): boolean {
     const badShare = (this.badInputs + 1) / (this.badInputs + this.successes + 4);
     const excess = worker.failures - Math.max(3, Math.log(CHANCE) / Math.log(badShare));
-    if (excess < 0 || this.workerCount === 1) return false;
+    if (excess < 0) return false;
+    // Where most workers fail and none succeeds meanwhile, it is a run of bad inputs, and best got through.
+    if (2 * (this.resting + 1) > this.workerCount && worker.failingSince === this.successes) return false;
     const until = this.successes + ROUNDS * this.workerCount;
     const rest: Rest = { worker, until, timer: undefined, previous: undefined, next: undefined };
     if (this.byClock) rest.timer = setLongTimeout(() => this.end(rest), FIRST_REST_MS * GROWTH ** excess);
     this.rests.add(rest);
+    this.resting++;
     return true;
   }
 
@@ -59,6 +67,7 @@ export class Rests {
   private end(rest: Rest): void {
     clearTimeout(rest.timer);
     this.rests.remove(rest);
+    this.resting--;
     this.onRested(rest.worker);
   }
 }

@@ -21,6 +21,8 @@ export class Worker {
   reserved = 0;
   /** Tasks that it has failed since it last finished one. */
   failures = 0;
+  /** How many successes the pool had had at the first of them. */
+  failingSince = 0;
   /** How many it should hold. */
   depth: number;
   /** Milliseconds a task over the last round; NaN until there has been one. */

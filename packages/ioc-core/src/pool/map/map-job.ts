@@ -1,5 +1,6 @@
 import { AsyncContext } from '../../support/async-context.js';
 import { Queue } from '../../support/queue.js';
+import { sizeOf } from '../../support/size-of.js';
 import { type Definition, definitionOf, type RequestType } from '../../types/message-type.js';
 import type { Feeder, Scheduler } from '../scheduler.js';
 import type { JobSettings } from '../single-task.js';
@@ -218,8 +219,7 @@ export class MapJob implements Job, Feeder, InputSink {
 
   /** The results that are in are still yielded, as far as their order allows. */
   broke(error: unknown): void {
-    if (this.failure === undefined || this.failure.index > this.yielded)
-      this.fail(error, this.yielded + this.buffer.ready);
+    if (this.failure?.error !== error) this.fail(error, this.yielded + this.buffer.ready);
   }
 
   private resume(task: Task): void {
@@ -241,6 +241,7 @@ export class MapJob implements Job, Feeder, InputSink {
     if (task.state === 'failed' && !settles) return this.fail(task.outcome, ordered ? task.index : this.finished);
     if (!settles) task.input = undefined;
     if (task.offset >= 0 && task.bytes > 0) this.keepOrLeaveOnDisk(task);
+    if (settles) task.bytes += this.bytesBesideResult(task);
     this.finished++;
     buffer.finished(task);
     this.scheduler.feedSoon(this);
@@ -250,6 +251,16 @@ export class MapJob implements Job, Feeder, InputSink {
       return this.fail(error, 0);
     }
     this.consumer.serve();
+  }
+
+  /** `mapSettled` keeps errors too, and inputs, which cost nothing more if they are all in memory anyway. */
+  private bytesBesideResult({ state, outcome, input }: Task): number {
+    try {
+      return (state === 'failed' ? sizeOf(outcome) : 0) + (this.inputs.length === undefined ? sizeOf(input) : 0);
+    } catch {
+      // A getter has thrown.
+      return 0;
+    }
   }
 
   private keepOrLeaveOnDisk(task: Task): void {

@@ -35,7 +35,7 @@ function bytesOfPrimitive(value: unknown): number {
 
 function partsOf(value: object): Iterable<unknown> {
   if (value instanceof Map || value instanceof Set) return value;
-  if (value instanceof Error) return [value.message, value.stack, value.cause];
+  if (value instanceof Error) return [value.message, value.stack, value.cause, ...(Object.values(value) as unknown[])];
   if (value instanceof RegExp || value instanceof String) return [String(value)];
   if (Array.isArray(value)) return Object.values(value);
   // Records of one shape share their keys, but a dictionary's may outweigh its values.

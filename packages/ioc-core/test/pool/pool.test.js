@@ -1,18 +1,7 @@
 import test from 'ava';
-import { createPool, defineRequest } from '../dist/index.js';
-import { Kind } from '../dist/wire/record.js';
-import { collect, compute, gate, job, passOn, range, sleep, tapFrames } from './support/job.js';
-
-const Task = defineRequest('task');
-
-/** `handler(input, rank)` runs on the workers, and `main(pool)` on rank 0. */
-function withPool({ pool, ...options }, handler, main) {
-  return job(
-    options,
-    (ioc) => ioc.on(Task, (input) => handler(input, ioc.rank)),
-    (ioc) => main(createPool(ioc, pool), ioc),
-  );
-}
+import { Kind } from '../../dist/wire/record.js';
+import { collect, compute, gate, passOn, range, sleep, tapFrames } from '../support/job.js';
+import { Task, withPool } from '../support/pool.js';
 
 function counted() {
   const source = { read: 0, closed: false };
