@@ -11,7 +11,7 @@ export function canonicalText(value: unknown, enclosing: object[] = []): string 
   if (typeof value === 'string') return JSON.stringify(value);
   if (typeof value === 'number') return Object.is(value, -0) ? '-0' : String(value);
   if (typeof value === 'bigint') return `${value}n`;
-  if (typeof value !== 'object' || value === null) return String(value as boolean | null | undefined);
+  if (typeof value !== 'object' || value === null) return String(value);
   if (enclosing.includes(value)) return `^${enclosing.indexOf(value)}`;
   enclosing.push(value);
   const text = objectText(value, (part) => canonicalText(part, enclosing));

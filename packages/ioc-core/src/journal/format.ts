@@ -13,7 +13,7 @@ export const enum At {
   /** The CRC-32 of all that follows the head. */
   Checksum = 12,
   Body = 16,
-  Kind = 16,
+  Kind = Body,
   Turn = 20,
   Digest = 24,
   PayloadLength = 40,

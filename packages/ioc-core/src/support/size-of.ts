@@ -37,7 +37,9 @@ function partsOf(value: object): Iterable<unknown> {
   if (value instanceof Map || value instanceof Set) return value;
   if (value instanceof Error) return [value.message, value.stack, value.cause, ...(Object.values(value) as unknown[])];
   if (value instanceof RegExp || value instanceof String) return [String(value)];
-  if (Array.isArray(value)) return Object.values(value);
+  if (Array.isArray(value)) return Object.values<unknown>(value);
   // Records of one shape share their keys, but a dictionary's may outweigh its values.
-  return Object.keys(value).length > MOST_SHARED_KEYS ? Object.entries(value).flat() : Object.values(value);
+  return Object.keys(value).length > MOST_SHARED_KEYS
+    ? (Object.entries(value).flat() as unknown[])
+    : (Object.values(value) as unknown[]);
 }

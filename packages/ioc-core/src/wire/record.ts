@@ -53,7 +53,7 @@ export interface Terms {
 export const enum Bytes {
   Header = 8,
   CallHeader = 16,
-  Terms = 16,
+  CallHeaderWithTerms = 32,
   /** A batch leaves once it is this long. */
   Batch = 32768,
   /** A longer payload is spilled, so that one more record always fits in a batch. */
@@ -63,7 +63,7 @@ export const enum Bytes {
 }
 
 export function headerBytes(kind: Kind, flags: number): number {
-  if (kind === Kind.Request) return flags & Flag.Terms ? Bytes.CallHeader + Bytes.Terms : Bytes.CallHeader;
+  if (kind === Kind.Request) return flags & Flag.Terms ? Bytes.CallHeaderWithTerms : Bytes.CallHeader;
   return kind === Kind.Reply || kind === Kind.Refusal || kind === Kind.Notice ? Bytes.CallHeader : Bytes.Header;
 }
 
