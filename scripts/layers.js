@@ -7,7 +7,7 @@ export const LAYERS = {
     ['api', 'trace'],
     ['state', 'journal', 'cache'],
     ['calls', 'pool'],
-    ['delivery'],
+    ['delivery', 'progress'],
     ['status'],
     ['job'],
     ['dispatcher'],

@@ -25,5 +25,6 @@ export {
   type RunOptions,
   type Settled,
 } from './pool/pool.js';
+export { progressBar } from './progress/progress-bar.js';
 export { RemoteError } from './api/remote-error.js';
 export type { Arrival, Link, LinkEvents, Transport } from './transport/transport.js';

@@ -1,0 +1,59 @@
+import { constants, openSync, readFileSync, readlinkSync } from 'node:fs';
+import { WriteStream } from 'node:tty';
+
+const LAUNCHER = /^(mpiexec|mpirun|orterun|prterun)/;
+const TERMINAL = /^\/dev\/(pts\/|tty|console)/;
+const FORWARDED = /^(pipe:|socket:|\/dev\/pts\/)/;
+
+export interface Terminal {
+  /** 0 or absent when the terminal does not tell. */
+  readonly columns?: number;
+}
+
+let ofLauncher: Terminal | undefined;
+
+/**
+ * The terminal on which stderr ends up, if it does. Under a launcher, `isTTY` does not say: ranks get a pipe or a
+ * pseudo-terminal, wherever the launcher's own output goes.
+ */
+export function stderrTerminal(): Terminal | undefined {
+  if (process.env.TERM === 'dumb') return undefined;
+  const device = launcherStderr();
+  if (device !== undefined) return TERMINAL.test(device) ? (ofLauncher ??= measure(device)) : undefined;
+  return process.stderr.isTTY && process.env.OMPI_COMM_WORLD_SIZE === undefined ? process.stderr : undefined;
+}
+
+/** Where the launcher that reads this process's stderr writes its own, if it is on this host and /proc tells. */
+function launcherStderr(): string | undefined {
+  try {
+    const own = stderrOf(process.pid);
+    if (!FORWARDED.test(own)) return undefined;
+    for (let pid = process.ppid; pid > 0;) {
+      const status = readFileSync(`/proc/${pid}/status`, 'utf8');
+      const name = /^Name:\s*(.*)/m.exec(status)?.[1] ?? '';
+      if (LAUNCHER.test(name)) return stderrOf(pid);
+      // Only MPICH's proxy, and wrappers that leave the output alone, may stand in between.
+      if (name !== 'hydra_pmi_proxy' && stderrOf(pid) !== own) break;
+      pid = Number(/^PPid:\s*(\d+)/m.exec(status)?.[1]);
+    }
+  } catch {
+    // There is no /proc, or the ancestor is another user's.
+  }
+  return undefined;
+}
+
+function stderrOf(pid: number): string {
+  return readlinkSync(`/proc/${pid}/fd/2`);
+}
+
+/** Done once a process, because the stream may leave the descriptor open, and does not say whether it has. */
+function measure(device: string): Terminal {
+  try {
+    const stream = new WriteStream(openSync(device, constants.O_WRONLY | constants.O_NOCTTY));
+    const { columns } = stream;
+    stream.destroy();
+    return { columns };
+  } catch {
+    return {};
+  }
+}
