@@ -21,6 +21,7 @@ Options:
 
 Options of regions:
   --out FOLDER      where the results go (default: ${DEFAULTS.out})
+  --journal FILE    record results there as they come, and resume from what it holds
   --seed N          the seed of the generated regions (default: ${DEFAULTS.seed})
   --size N          surface positions in the widest of them; work grows as N cubed (default: ${DEFAULTS.size})`;
 
@@ -31,13 +32,14 @@ export interface Command {
   readonly memory: { readonly size: number; readonly hosts?: readonly string[] } | undefined;
 }
 
-type Values = Partial<Record<'memory' | 'hosts' | 'out' | 'seed' | 'size', string>>;
+type Values = Partial<Record<'memory' | 'hosts' | 'out' | 'journal' | 'seed' | 'size', string>>;
 
 const TEXT = { type: 'string' } as const;
 const OPTIONS = {
   memory: TEXT,
   hosts: TEXT,
   out: TEXT,
+  journal: TEXT,
   seed: TEXT,
   size: TEXT,
   help: { type: 'boolean', short: 'h' },
@@ -73,7 +75,7 @@ function sequences(names: readonly string[], values: Values): Program[] {
     if (!program) throw new Error(`There is no program '${name}'.`);
     return program;
   });
-  refuse(values, ['out', 'seed', 'size'], 'is an option of regions');
+  refuse(values, ['out', 'journal', 'seed', 'size'], 'is an option of regions');
   return programs;
 }
 
@@ -81,9 +83,11 @@ function regions(files: readonly string[], values: Values): Program {
   if (files.length > 0) refuse(values, ['seed', 'size'], 'is for generated regions, and does not go with files');
   if (files.includes('')) throw new Error("A file's name is empty.");
   if (values.out === '') throw new Error('--out takes the name of a folder.');
+  if (values.journal === '') throw new Error('--journal takes the name of a file.');
   const options = {
     files,
     out: values.out ?? DEFAULTS.out,
+    journal: values.journal,
     seed: wholeNumber(values, 'seed', 0, LIMITS.seed) ?? DEFAULTS.seed,
     size: wholeNumber(values, 'size', 1, LIMITS.size) ?? DEFAULTS.size,
   };

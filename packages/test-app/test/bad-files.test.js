@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import test from 'ava';
 import { run, vendors } from '../../../test/support/jobs.js';
-import { app, contents, runApp, scratch, supportFile } from './support/app.js';
+import { app, contents, runApp, scratch, supportFile, withoutProgress } from './support/app.js';
 import { regionBytes, spikyRegion } from './support/regions.js';
 
 const GOOD = spikyRegion(2, 3).input;
@@ -101,7 +101,8 @@ async function runOnFailingDisk(t, DISK) {
 
 test.serial('a full disk is reported, and leaves no part of a result', async (t) => {
   const { job, out, left } = await runOnFailingDisk(t, 'full');
-  t.like(job, { code: 1, stderr: `mpi-ioc-test-app: ${join(out, 'line')}: no space left on device.\n` });
+  t.is(job.code, 1);
+  t.is(withoutProgress(job.stderr), `mpi-ioc-test-app: ${join(out, 'line')}: no space left on device.\n`);
   t.deepEqual(left, []);
 });
 

@@ -8,7 +8,7 @@ test.serial('--help names every program and option, and needs no MPI', async (t)
   assertClean(t, job);
   t.deepEqual(
     [...job.stdout.matchAll(/^ {2}(?:-h, )?(\S+)/gm)].map((match) => match[1]),
-    ['c', 'python', 'regions', '--memory', '--hosts', '--help', '--out', '--seed', '--size'],
+    ['c', 'python', 'regions', '--memory', '--hosts', '--help', '--out', '--journal', '--seed', '--size'],
   );
 });
 
@@ -34,6 +34,8 @@ for (const [args, message] of [
   [['regions', '--size', 'big'], /--size takes a whole number/],
   [['regions', '--out', ''], /--out takes the name of a folder/],
   [['regions', ''], /name is empty/],
+  [['regions', '--journal', ''], /--journal takes the name of a file/],
+  [['c', '--journal', 'j'], /--journal is an option of regions/],
   [['regions', 'a.region', '--seed', '1'], /--seed is for generated regions/],
 ]) {
   test.serial(`refuses ${JSON.stringify(args)}`, (t) => {

@@ -1,4 +1,5 @@
 import { getSystemErrorMap } from 'node:util';
+import { IocError } from '@mpi-ioc/ioc-core';
 
 /** A fault in the user's files, which a stack would not help to mend. Each line of the message names one. */
 export class FileError extends Error {
@@ -16,9 +17,13 @@ export function blame(file: string, error: unknown): unknown {
   return reason === undefined ? error : new FileError(`${file}: ${reason}.`);
 }
 
-/** Prints a `FileError` and makes the process exit with 1. Any other error is a bug, and is thrown on. */
+function isJournalError(error: unknown): error is Error {
+  return error instanceof IocError && error.code === 'ERR_IOC_JOURNAL';
+}
+
+/** Prints the fault of a file or a journal, and makes the process exit with 1. Any other error is a bug, and is thrown on. */
 export function reportFileError(error: unknown): void {
-  if (!isFileError(error)) throw error;
+  if (!isFileError(error) && !isJournalError(error)) throw error;
   console.error(error.message.replace(/^/gm, 'mpi-ioc-test-app: '));
   process.exitCode = 1;
 }

@@ -1,5 +1,5 @@
 import type { RankInfo } from '@mpi-ioc/ioc-core';
-import { Progress } from './progress.js';
+import type { Task } from './plan.js';
 import type { Region } from './sources.js';
 
 interface Tally {
@@ -10,18 +10,16 @@ interface Tally {
   busyMs: number;
 }
 
-/** All that the job prints: the regions, the progress, and who did what. Its clock starts when it is made. */
+/** What the job prints on stdout: the regions, and who did what. Its clock starts when it is made. */
 export class Report {
   private readonly tallies: readonly Tally[];
-  private readonly progress: Progress;
   private readonly start = performance.now();
   private elapsedMs = 0;
-  private done = 0;
+  private resumed = 0;
 
   constructor(
     private readonly regions: readonly Region[],
     ranks: readonly RankInfo[],
-    taskCount: number,
   ) {
     this.tallies = ranks.map(({ host }) => ({ host, tasks: 0, takenOver: 0, busyMs: 0 }));
     printTable(
@@ -29,25 +27,27 @@ export class Report {
       regions.map(({ name, host, positions, traceLength }) => [name, host, positions, traceLength]),
     );
     console.log();
-    this.progress = new Progress(taskCount);
   }
 
-  count({ region, rank, busyMs }: { region: number; rank: number; busyMs: number }): void {
+  count({ region }: Task, { rank, busyMs }: { rank: number; busyMs: number }): void {
     const tally = this.tallies[rank];
     tally.tasks++;
     tally.busyMs += busyMs;
     if (tally.host !== this.regions[region].host) tally.takenOver++;
     this.elapsedMs = performance.now() - this.start;
-    this.progress.update(++this.done);
   }
 
-  endProgress(): void {
-    this.progress.end();
+  /** A task whose result was in the journal is no rank's work. */
+  countResumed(): void {
+    this.resumed++;
+    this.elapsedMs = performance.now() - this.start;
   }
 
   summarize(folder: string): void {
     const share = (ms: number): string => `${Math.round((100 * ms) / this.elapsedMs)}%`;
-    console.log(`\nResults: ${folder}\nWork time: ${(this.elapsedMs / 1000).toFixed(3)} s\n`);
+    console.log(`Results: ${folder}`);
+    if (this.resumed > 0) console.log(`Tasks from the journal: ${this.resumed}`);
+    console.log(`Work time: ${(this.elapsedMs / 1000).toFixed(3)} s\n`);
     printTable(
       ['rank', 'host', 'tasks', 'taken over', 'busy'],
       this.tallies.map(({ host, tasks, takenOver, busyMs }, rank) => [rank, host, tasks, takenOver, share(busyMs)]),

@@ -1,5 +1,5 @@
 import { accessSync, type BigIntStats, constants, mkdirSync, statSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { blame, FileError } from './file-error.js';
 import type { Source } from './sources.js';
 
@@ -29,6 +29,12 @@ export function prepareResultPaths(sources: readonly Source[], folder: string): 
     if (!stats.isFile()) throw new FileError(`${path}: in the way of a result. Move it, or give another --out.`);
     return path;
   });
+}
+
+/** Throws if a result would be written over the journal. */
+export function checkJournalPath(journal: string, sources: readonly Source[], folder: string): void {
+  if (!sources.some(({ name }) => resolve(folder, name) === resolve(journal))) return;
+  throw new FileError(`${journal}: a result would replace the journal. Give another --journal.`);
 }
 
 /** Links give one file many paths. */

@@ -4,6 +4,7 @@ import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import { blame } from './file-error.js';
 import { sampleCount } from './grid.js';
+import type { Task } from './plan.js';
 import { predictedGrid } from './predict.js';
 import { encodeHeader, traceOffset } from './region-file.js';
 import { prepareResultPaths } from './result-paths.js';
@@ -30,7 +31,7 @@ export class Results {
     this.paths = prepareResultPaths(sources, folder);
   }
 
-  write({ region, first, traces }: { region: number; first: number; traces: Float32Array }): void {
+  write({ region, first }: Task, traces: Float32Array): void {
     const grid = predictedGrid(this.sources[region]);
     try {
       let draft = this.drafts.get(region);

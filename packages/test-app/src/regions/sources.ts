@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { basename } from 'node:path';
 import { FileError, isFileError } from './file-error.js';
 import { generateGrids, generateSamples } from './generate.js';
@@ -11,14 +12,20 @@ export interface SourceOptions {
   readonly size: number;
 }
 
+interface FileOrigin {
+  readonly path: string;
+  /** Of the samples. Only a job with a journal takes the time. */
+  readonly digest: string | undefined;
+}
+
 /** A region before it is loaded: a file or a seed. `name` is the file name of its result. */
-export type Source = Grid & { readonly name: string } & ({ readonly path: string } | { readonly seed: number });
+export type Source = Grid & { readonly name: string } & (FileOrigin | { readonly seed: number });
 
 /** A source, and the host whose leader loads it. */
 export type Region = Source & { readonly host: string };
 
 /** Throws one error that names every bad file. */
-export function findSources({ files, seed, size }: SourceOptions): Source[] {
+export function findSources({ files, seed, size }: SourceOptions, { digests }: { digests: boolean }): Source[] {
   if (files.length === 0) {
     return generateGrids(seed, size).map((grid, index) => ({ ...grid, name: `generated-${index + 1}.region` }));
   }
@@ -26,7 +33,8 @@ export function findSources({ files, seed, size }: SourceOptions): Source[] {
   const faults: string[] = [];
   for (const path of files) {
     try {
-      sources.push({ ...readGrid(path, path), name: basename(path), path });
+      const { grid, samples } = digests ? readRegion(path, path) : { grid: readGrid(path, path) };
+      sources.push({ ...grid, name: basename(path), path, digest: samples && digestOf(samples) });
     } catch (error) {
       if (!isFileError(error)) throw error;
       faults.push(error.message);
@@ -34,6 +42,12 @@ export function findSources({ files, seed, size }: SourceOptions): Source[] {
   }
   if (faults.length > 0) throw new FileError(faults.join('\n'));
   return sources;
+}
+
+/** All that a region's prediction depends on. Its name, its place among the others and its file's times are not. */
+export function contentKey(source: Source): string {
+  const samples = 'path' in source ? `sha256:${source.digest}` : `seed:${source.seed}`;
+  return `${source.positions}x${source.traceLength} ${samples}`;
 }
 
 /** Throws unless this rank could load the region. */
@@ -48,7 +62,15 @@ export function loadSource(region: Region): Float32Array {
   const label = `${region.path} on ${region.host}`;
   const { grid, samples } = readRegion(region.path, label);
   checkSameGrid(grid, region, label);
+  // Or the journal would hold the results of these samples under the key of others.
+  if (region.digest !== undefined && digestOf(samples) !== region.digest) {
+    throw new FileError(`${label}: its samples are not those that rank 0 read at the start.`);
+  }
   return samples;
+}
+
+function digestOf(samples: Float32Array): string {
+  return createHash('sha256').update(samples).digest('hex');
 }
 
 function checkSameGrid(found: Grid, expected: Grid, label: string): void {

@@ -32,10 +32,15 @@ export function assertClean(t, { code, stderr }) {
   t.is(code, 0);
 }
 
+export const withoutProgress = (stderr) => stderr.replace(/^predicting {2}\d+% .*\n/gm, '');
+
+/** How many tasks a run of `regions` took from its journal. */
+export const resumedBy = ({ stdout }) => Number(/^Tasks from the journal: (\d+)/m.exec(stdout)?.[1] ?? 0);
+
 /** Checks that `regions` ended well on `size` ranks, and returns its table by rank. */
 export function assertFinished(t, job, size) {
-  assertClean(t, job);
-  const [, table = ''] = job.stdout.replaceAll('\r', '').split(/^rank +host +tasks +taken over +busy\n/m);
+  assertClean(t, { ...job, stderr: withoutProgress(job.stderr) });
+  const [, table = ''] = job.stdout.split(/^rank +host +tasks +taken over +busy\n/m);
   const rows = table
     .trimEnd()
     .split('\n')
@@ -48,7 +53,7 @@ export function assertFinished(t, job, size) {
     [...Array(size).keys()],
     job.stdout,
   );
-  t.is(sum(rows, 'tasks'), Number(/100% +(\d+)\/\1 tasks/.exec(job.stdout)?.[1]));
+  t.is(sum(rows, 'tasks') + resumedBy(job), Number(/100% +(\d+)\/\1\b/.exec(job.stderr)?.[1]));
   t.true(rows.every(({ tasks, takenOver, busy }) => takenOver <= tasks && busy <= 100));
   return rows;
 }
