@@ -16,6 +16,7 @@ const TWO_RANKS = [
   'bandwidth',
   'transfer',
   'tasks',
+  'journalledTasks',
   'shortestTask',
 ];
 

@@ -26,6 +26,7 @@ const ROWS = [
   { title: 'The same, against pkl5', figure: 'gb_per_s', against: { mpi4py: 'gb_per_s_pkl5' }, needs: 'mpi4py' },
   { title: '8 MiB with `transfer`, GB/s', figure: 'transfer_gb_per_s', against: { C: 'gb_per_s' } },
   { title: 'Empty pool tasks, M/s', figure: 'tasks_per_s', unit: MILLION, against: { mpi4py: 'tasks_per_s' } },
+  { title: 'The same with a journal, M/s', figure: 'journalled_tasks_per_s', unit: MILLION },
   { title: '`regions`, two ranks against one', figure: 'regions' },
   {
     title: 'Latency without warm-up, µs',

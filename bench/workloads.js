@@ -1,6 +1,9 @@
 // Each workload registers its handlers on one rank, and returns what rank 0 does: a function that resolves to figures.
 // They use the public API with default options, and check what arrived, so that no work can be optimised away.
 import assert from 'node:assert/strict';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { createPool, defineMessage, defineRequest, t } from '@mpi-ioc/ioc-core';
 import { median } from './statistics.js';
@@ -80,12 +83,12 @@ const stream = (figure, type, total, make) => (ioc) => {
   return async () => ({ [figure]: total / (await timed(send, total)) });
 };
 
-async function mapAll(pool, total) {
+async function mapAll(pool, total, options) {
   function* inputs() {
     for (let id = 0; id < total; id++) yield { id };
   }
   let done = 0;
-  for await (const { id } of pool.map(Task, inputs())) done += id === done;
+  for await (const { id } of pool.map(Task, inputs(), options)) done += id === done;
   assert.equal(done, total);
 }
 
@@ -93,6 +96,21 @@ function tasks(ioc) {
   ioc.on(Task, (task) => task);
   const total = 2_000_000;
   return async () => ({ tasks_per_s: total / (await timed((count) => mapAll(createPool(ioc), count), total)) });
+}
+
+/** Each map has a new journal, so that every task is run and recorded. */
+function journalledTasks(ioc) {
+  ioc.on(Task, (task) => task);
+  const total = 500_000;
+  return async () => {
+    const folder = mkdtempSync(join(tmpdir(), 'mpi-ioc-bench-'));
+    const sweep = (count) => mapAll(createPool(ioc), count, { journal: join(folder, `${count}.journal`) });
+    try {
+      return { journalled_tasks_per_s: total / (await timed(sweep, total)) };
+    } finally {
+      rmSync(folder, { recursive: true });
+    }
+  };
 }
 
 /** The shortest of a series of task lengths that keeps the worker in its tasks for 90% of the time. */
@@ -160,6 +178,7 @@ export const workloads = {
   bandwidth: bandwidth('gb_per_s'),
   transfer: bandwidth('transfer_gb_per_s', { transfer: true }),
   tasks,
+  journalledTasks,
   shortestTask,
   balance,
 };
