@@ -13,7 +13,8 @@ export const enum At {
   /** The CRC-32 of all that follows the head. */
   Checksum = 12,
   Body = 16,
-  Kind = Body,
+  // eslint-disable-next-line @typescript-eslint/no-duplicate-enum-values -- it is the first field of the body
+  Kind = 16,
   Turn = 20,
   Digest = 24,
   PayloadLength = 40,
