@@ -10,6 +10,7 @@ export type {
   HandlerOptions,
   Ioc,
   RankInfo,
+  RequestAllOptions,
   RequestOptions,
   SendOptions,
   Stats,
@@ -27,4 +28,4 @@ export {
 } from './pool/pool.js';
 export { progressBar } from './progress/progress-bar.js';
 export { RemoteError } from './api/remote-error.js';
-export type { Arrival, Link, LinkEvents, Transport } from './transport/transport.js';
+export type { Arrival, Link, LinkEvents, Pace, Transport } from './transport/transport.js';

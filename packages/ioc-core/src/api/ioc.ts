@@ -48,6 +48,8 @@ export interface SendOptions {
 export interface BroadcastOptions extends SendOptions {
   /** Default: true. */
   readonly includeSelf?: boolean;
+  /** A host holds the large typed arrays once, as with a shared host cache. Default: false. */
+  readonly shared?: boolean;
 }
 
 /** Options of `request`. */
@@ -58,6 +60,12 @@ export interface RequestOptions extends SendOptions {
   readonly startWithin?: number;
   /** So many milliseconds after its handler started, it rejects with ERR_IOC_TIMEOUT, and the handler's signal fires. */
   readonly timeout?: number;
+}
+
+/** Options of `requestAll`. */
+export interface RequestAllOptions extends RequestOptions {
+  /** As for `broadcast`. */
+  readonly shared?: boolean;
 }
 
 /** One rank's dispatcher. */
@@ -106,6 +114,8 @@ export interface Ioc<Capabilities = unknown> {
     message: NoInfer<In>,
     options?: RequestOptions,
   ): Promise<Out>;
+  /** A request to every rank, encoded once. Resolves to the replies by rank, or rejects at the first failure. */
+  requestAll<In, Out>(type: RequestType<In, Out>, message: NoInfer<In>, options?: RequestAllOptions): Promise<Out[]>;
   /** Resolves when there is room to send again. */
   drain(): Promise<void>;
   /** Puts batched messages on the wire now, as before a long computation. */

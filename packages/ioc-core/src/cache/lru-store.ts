@@ -4,19 +4,31 @@ import { sizeOf } from '../support/size-of.js';
 const ENTRY_BYTES = 128;
 const SHORT_KEY = 64;
 
-function excessOf(key: unknown): number {
-  return typeof key === 'string' && key.length > SHORT_KEY ? key.length : 0;
-}
-
 /** Keeps values up to a total size, and lets the least recently used go first. */
-export class LruStore<Key, Value> {
+export class LruStore<Value> {
   /** A Map keeps the order of insertion, so the first entry is the oldest. */
-  private readonly entries = new Map<Key, { value: Value; bytes: number }>();
+  private readonly entries = new Map<string, { value: Value; bytes: number }>();
   private bytes = 0;
 
-  constructor(private readonly maxBytes: number) {}
+  /** With a limit, what is kept is what `compact` makes of a value. If that throws, nothing is. */
+  constructor(
+    private limit: number,
+    private readonly compact: (value: Value) => Value,
+  ) {}
 
-  get(key: Key): { value: Value } | undefined {
+  get maxBytes(): number {
+    return this.limit;
+  }
+
+  set maxBytes(limit: number) {
+    const unmeasured = this.limit === Infinity ? [...this.entries] : [];
+    this.limit = limit;
+    for (const [key] of unmeasured) this.delete(key);
+    for (const [key, { value }] of unmeasured) this.add(key, value);
+    this.evict();
+  }
+
+  get(key: string): { value: Value } | undefined {
     const entry = this.entries.get(key);
     if (entry !== undefined) {
       this.entries.delete(key);
@@ -26,15 +38,32 @@ export class LruStore<Key, Value> {
   }
 
   /** For a key that is not there. A value that could never fit is not kept, and evicts nothing. */
-  add(key: Key, value: Value): void {
-    const bytes = this.maxBytes === Infinity ? 0 : Math.max(ENTRY_BYTES, sizeOf(value) + excessOf(key));
-    if (bytes > this.maxBytes) return;
-    this.entries.set(key, { value, bytes });
-    this.bytes += bytes;
-    for (const [oldestKey, oldest] of this.entries) {
-      if (this.bytes <= this.maxBytes) return;
-      this.entries.delete(oldestKey);
-      this.bytes -= oldest.bytes;
+  add(key: string, value: Value): void {
+    const entry = this.limit === Infinity ? { value, bytes: 0 } : this.measured(key, value);
+    if (entry === undefined || entry.bytes > this.limit) return;
+    this.entries.set(key, entry);
+    this.bytes += entry.bytes;
+    this.evict();
+  }
+
+  private measured(key: string, given: Value): { value: Value; bytes: number } | undefined {
+    try {
+      const value = this.compact(given);
+      return { value, bytes: Math.max(ENTRY_BYTES, sizeOf(value) + (key.length > SHORT_KEY ? key.length : 0)) };
+    } catch {
+      return undefined;
     }
+  }
+
+  private evict(): void {
+    for (const key of this.entries.keys()) {
+      if (this.bytes <= this.limit) return;
+      this.delete(key);
+    }
+  }
+
+  private delete(key: string): void {
+    this.bytes -= this.entries.get(key)?.bytes ?? 0;
+    this.entries.delete(key);
   }
 }

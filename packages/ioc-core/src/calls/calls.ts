@@ -5,7 +5,7 @@ import { summaryOf, thrownCodec } from '../api/thrown.js';
 import type { WireCodec } from '../codec/wire-codec.js';
 import type { Counters } from '../state/counters.js';
 import { damagedError, IocError, type IocErrorCode } from '../support/errors.js';
-import type { Outbox, Outgoing } from '../wire/outbox.js';
+import type { ArrayHandling, Outbox, Outgoing } from '../wire/outbox.js';
 import { Kind, type Terms, Trait } from '../wire/record.js';
 import type { RecordReader } from '../wire/record-reader.js';
 import type { Answers } from './answers.js';
@@ -62,11 +62,21 @@ export class Calls {
 
   /** Sends a request, and returns its size. */
   start(rank: number, type: Outgoing, value: unknown, transfer: boolean, terms: Terms, caller: Caller): number {
-    const id = this.nextId;
-    const size = this.needs.outbox.postRequest(rank, type, value, transfer, id, terms);
-    this.freeIds.pop();
-    this.open[id] = { id, type, rank, since: performance.now(), terms, caller, waiting: false, backstop: undefined };
+    const size = this.needs.outbox.postRequest(rank, type, value, transfer, this.nextId, terms);
+    this.begin(rank, type, terms, caller);
     return size;
+  }
+
+  /** Sends a request to every rank, and returns its size. `callerFor` learns the id of each. */
+  startAll(
+    type: Outgoing,
+    value: unknown,
+    arrays: ArrayHandling,
+    terms: Terms,
+    callerFor: (rank: number, id: number) => Caller,
+  ): number {
+    const callFor = (rank: number): number => this.begin(rank, type, terms, callerFor(rank, this.nextId));
+    return this.needs.outbox.postRequestToAll(type, value, arrays, terms, callFor);
   }
 
   /** Fires the handler's signal, if it has one. */
@@ -129,6 +139,12 @@ export class Calls {
   /** The job has ended. */
   halt(): void {
     for (const call of this.open) call?.backstop?.stop();
+  }
+
+  private begin(rank: number, type: Outgoing, terms: Terms, caller: Caller): number {
+    const id = this.freeIds.pop() ?? this.open.length;
+    this.open[id] = { id, type, rank, since: performance.now(), terms, caller, waiting: false, backstop: undefined };
+    return id;
   }
 
   private callOf({ call: id, source }: RecordReader): OpenCall {

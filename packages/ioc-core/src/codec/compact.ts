@@ -6,12 +6,17 @@ const FIRST_CAPACITY = 256;
 /**
  * The value as another rank would get it, which holds nothing that cannot be counted: not the rest of a
  * view's buffer, the text that a string was cut from, or an instance's private fields. Large arrays that fill their
- * buffers are not copied.
+ * buffers are not copied, unless `place` gives them other memory.
  */
-export function compact<T>(value: T, codec: WireCodec): T {
+export function compact<T>(value: T, codec: WireCodec, place?: (bytes: Uint8Array) => Uint8Array | undefined): T {
   const out = new PayloadWriter(FIRST_CAPACITY);
   codec.write(out, value);
-  return codec.read(memoryOf(out.bytes), 0, out.position, asReceived(out.attachments)) as T;
+  return codec.read(
+    memoryOf(out.bytes),
+    0,
+    out.position,
+    asReceived(out.attachments?.map((bytes) => place?.(bytes) ?? bytes)),
+  ) as T;
 }
 
 /** Attachments as a codec expects to read them: each filling a buffer. */

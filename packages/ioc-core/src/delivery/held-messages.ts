@@ -1,4 +1,5 @@
 import { performance } from 'node:perf_hooks';
+import { ATTACHMENT_THRESHOLD } from '../codec/payload-writer.js';
 import { setLongTimeout } from '../support/timers.js';
 import type { Delivery, Lane } from './registry.js';
 
@@ -6,6 +7,8 @@ import type { Delivery, Lane } from './registry.js';
 export class HeldMessages {
   /** The lanes that hold a message and have room to start it. */
   readonly ready = new Set<Lane>();
+  /** Of the messages that are large enough to have had attachments. */
+  bytes = 0;
   private readonly occupied = new Set<Lane>();
   private timer: NodeJS.Timeout | undefined;
   private sweepAt = Infinity;
@@ -16,6 +19,7 @@ export class HeldMessages {
   add(lane: Lane, message: Delivery): void {
     lane.held.push(message);
     this.occupied.add(lane);
+    this.bytes += largeBytes(message);
     this.review(lane);
     if (message.deadline < this.sweepAt) this.sweepBy(message.deadline);
   }
@@ -24,6 +28,7 @@ export class HeldMessages {
   take(lane: Lane): Delivery {
     const message = lane.held.shift() as Delivery;
     lane.released++;
+    this.bytes -= largeBytes(message);
     // It stays ready only if there is room beside that handler, which may look ahead.
     this.ready.delete(lane);
     if (lane.held.length > 0 && lane.active + 1 < lane.concurrency) this.ready.add(lane);
@@ -53,6 +58,7 @@ export class HeldMessages {
   private takeAll(): [Lane, Delivery[]][] {
     const lanes = [...this.occupied];
     this.occupied.clear();
+    this.bytes = 0;
     this.ready.clear();
     this.stopSweeping();
     return lanes.map((lane) => [lane, lane.held.takeAll()]);
@@ -73,4 +79,8 @@ export class HeldMessages {
     const now = performance.now();
     this.handBack((message) => message.deadline <= now);
   }
+}
+
+function largeBytes({ size }: Delivery): number {
+  return size >= ATTACHMENT_THRESHOLD ? size : 0;
 }

@@ -17,6 +17,8 @@ interface Needs {
 
 /** Keeps the messages that have no handler for a late `on`, but not for ever. */
 export class UnclaimedMessages {
+  /** Of their attachments. */
+  bytes = 0;
   private readonly timers = new Map<Route, NodeJS.Timeout | undefined>();
 
   constructor(private readonly needs: Needs) {}
@@ -27,7 +29,9 @@ export class UnclaimedMessages {
 
   keep(record: RecordReader, binding: Binding): void {
     const { route } = binding;
-    route.unclaimed.push({ record: record.keep(), binding, since: performance.now() });
+    const kept = record.keep();
+    this.bytes += kept.arrayBytes;
+    route.unclaimed.push({ record: kept, binding, since: performance.now() });
     if (!this.timers.has(route)) this.expireAfter(route, this.needs.handlerTimeout);
   }
 
@@ -35,7 +39,9 @@ export class UnclaimedMessages {
   release(route: Route): Unclaimed[] {
     clearTimeout(this.timers.get(route));
     this.timers.delete(route);
-    return route.unclaimed.takeAll();
+    const released = route.unclaimed.takeAll();
+    for (const { record } of released) this.bytes -= record.arrayBytes;
+    return released;
   }
 
   private expireAfter(route: Route, delay: number): void {
@@ -51,6 +57,7 @@ export class UnclaimedMessages {
       const left = oldest.since + handlerTimeout - performance.now();
       if (left > 0) return this.expireAfter(route, left);
       route.unclaimed.shift();
+      this.bytes -= oldest.record.arrayBytes;
       const { source, kind, size, call } = oldest.record;
       const error = new IocError(
         'ERR_IOC_NO_HANDLER',

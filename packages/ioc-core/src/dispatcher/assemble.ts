@@ -60,7 +60,11 @@ export function assemble(link: Link, settings: Settings, capabilities: Buffer): 
     onFailed: (error) => life.failedHere(error),
   });
 
-  const inbox: Inbox = new Inbox(link, (frame) => router.readControl(frame));
+  const inbox: Inbox = new Inbox(
+    link,
+    (frame) => router.readControl(frame),
+    () => held.bytes + unclaimed.bytes,
+  );
   const outbox = new Outbox(link, inbox, wake);
   const control: Control = new Control(link, outbox, wake, () => routes);
 
@@ -76,7 +80,7 @@ export function assemble(link: Link, settings: Settings, capabilities: Buffer): 
   const supervisor = new Supervisor({ phase, answers, taskContext, held, wake });
   const flow = new FlowControl({ link, phase, counters, control, registry, gate: supervisor.gate });
   const invoker = new Invoker({ phase, counters, failures, tracer, schedule, answers, supervisor, flow, held, wake });
-  const unclaimed = new UnclaimedMessages({ failures, invoker, handlerTimeout, wake });
+  const unclaimed: UnclaimedMessages = new UnclaimedMessages({ failures, invoker, handlerTimeout, wake });
   const router = new Router({
     phase,
     counters,

@@ -3,10 +3,12 @@ import type {
   HandlerOptions,
   Ioc,
   RankInfo,
+  RequestAllOptions,
   RequestOptions,
   SendOptions,
   Stats,
 } from '../api/ioc.js';
+import { SEAL } from '../api/sharing-port.js';
 import { TASK_PORT } from '../api/task-port.js';
 import type { Invoker } from '../delivery/invoker.js';
 import type { Pump } from '../delivery/pump.js';
@@ -17,27 +19,15 @@ import type { Startup } from '../job/startup.js';
 import type { Termination } from '../job/termination.js';
 import type { ErrorCallback, Failures } from '../state/failures.js';
 import type { AsyncContext } from '../support/async-context.js';
-import {
-  checkAmount,
-  checkBoolean,
-  checkCount,
-  checkFunction,
-  checkOptions,
-  checkRank,
-  checkSignal,
-  checkTimeout,
-} from '../support/checks.js';
+import { checkBoolean, checkCount, checkFunction, checkOptions, checkRank } from '../support/checks.js';
 import { IocError } from '../support/errors.js';
 import { groupByHost, type Host } from '../transport/hosts.js';
 import type { Link } from '../transport/transport.js';
 import type { Outbox, Outgoing } from '../wire/outbox.js';
+import { broadcastOptionsOf, requestOptionsOf, transferOf } from './options.js';
 import { Requester, type RequesterNeeds } from './requester.js';
 
-const SEND_OPTIONS = ['transfer'];
-const BROADCAST_OPTIONS = ['includeSelf', 'transfer'];
-const REQUEST_OPTIONS = ['startWithin', 'signal', 'timeout', 'transfer'];
-
-export interface DispatcherNeeds extends Omit<RequesterNeeds, 'admits'> {
+export interface DispatcherNeeds extends Omit<RequesterNeeds, 'admits' | 'size'> {
   readonly link: Link;
   readonly context: AsyncContext;
   readonly failures: Failures;
@@ -62,8 +52,9 @@ export class Dispatcher implements Ioc {
   constructor(needs: DispatcherNeeds) {
     const { rank, size, hostNames } = needs.link;
     this.#needs = needs;
-    this.#requester = new Requester({ ...needs, admits: (call) => this.#admits(call, 1) });
+    this.#requester = new Requester({ ...needs, size, admits: (call, count) => this.#admits(call, count) });
     Object.defineProperty(this, TASK_PORT, { value: this.#requester });
+    Object.defineProperty(this, SEAL, { value: needs.link.seal?.bind(needs.link) });
     this.rank = rank;
     this.size = size;
     this.hosts = groupByHost(hostNames);
@@ -118,7 +109,7 @@ export class Dispatcher implements Ioc {
     const { outbox, counters, flow } = this.#needs;
     const outgoing = this.#messageType(type);
     checkRank('the rank', rank, this.size);
-    const transfer = options !== undefined && transferOf('send()', options, SEND_OPTIONS);
+    const transfer = options !== undefined && transferOf('send()', options);
     if (!this.#admits('send()', 1)) return false;
     const size = outbox.post(rank, outgoing, message, transfer);
     counters.messagesSent++;
@@ -129,12 +120,11 @@ export class Dispatcher implements Ioc {
   broadcast(type: unknown, message: unknown, options?: BroadcastOptions): boolean {
     const { outbox, counters, flow } = this.#needs;
     const outgoing = this.#messageType(type);
-    const transfer = transferOf('broadcast()', options, BROADCAST_OPTIONS);
-    checkBoolean('includeSelf', options?.includeSelf);
-    const except = options?.includeSelf === false ? this.rank : -1;
+    const checked = broadcastOptionsOf(options);
+    const except = checked.includeSelf ? -1 : this.rank;
     const count = except < 0 ? this.size : this.size - 1;
     if (!this.#admits('broadcast()', count)) return false;
-    const size = outbox.postToAll(except, outgoing, message, transfer);
+    const size = outbox.postToAll(except, outgoing, message, checked);
     counters.messagesSent += count;
     counters.bytesSent += count * size;
     let room = true;
@@ -144,24 +134,17 @@ export class Dispatcher implements Ioc {
 
   request(rank: number, type: unknown, message: unknown, options?: RequestOptions): Promise<never> {
     try {
-      const outgoing = this.#needs.registry.outgoing(type);
-      if (outgoing.replyCodec === undefined) throw wrongKind(outgoing, 'has no reply. Use send(), or defineRequest');
+      const outgoing = this.#requestType(type);
       checkRank('the rank', rank, this.size);
-      const transfer = transferOf('request()', options, REQUEST_OPTIONS);
-      const { startWithin = Infinity, timeout, signal } = options ?? {};
-      checkAmount('startWithin', startWithin, 'milliseconds');
-      checkTimeout(timeout);
-      checkSignal(signal);
-      signal?.throwIfAborted();
-      return this.#requester.request(rank, outgoing, message, {
-        transfer,
-        startWithin,
-        timeout,
-        signal,
-      }) as Promise<never>;
+      return this.#requester.request(rank, outgoing, message, requestOptionsOf('request()', options)) as Promise<never>;
     } catch (error) {
       return Promise.reject(error);
     }
+  }
+
+  async requestAll(type: unknown, message: unknown, options?: RequestAllOptions): Promise<never[]> {
+    const outgoing = this.#requestType(type);
+    return this.#requester.requestAll(outgoing, message, requestOptionsOf('requestAll()', options)) as Promise<never[]>;
   }
 
   drain(): Promise<void> {
@@ -216,6 +199,12 @@ export class Dispatcher implements Ioc {
     return outgoing;
   }
 
+  #requestType(type: unknown): Outgoing {
+    const outgoing = this.#needs.registry.outgoing(type);
+    if (outgoing.replyCodec === undefined) throw wrongKind(outgoing, 'has no reply. Use send(), or defineRequest');
+    return outgoing;
+  }
+
   /** Whether `count` messages may go. If not, they are counted as dropped, or the call throws. */
   #admits(call: string, count: number): boolean {
     const { phase } = this.#needs;
@@ -241,12 +230,6 @@ export class Dispatcher implements Ioc {
     if (this.#needs.startup.called)
       throw new IocError('ERR_IOC_STATE', `${call} came after start-up. Call it before run().`);
   }
-}
-
-function transferOf(call: string, options: SendOptions | undefined, known: readonly string[]): boolean {
-  checkOptions(call, options, known);
-  checkBoolean('transfer', options?.transfer);
-  return options?.transfer === true;
 }
 
 function wrongKind({ name }: Outgoing, advice: string): IocError {

@@ -1,14 +1,15 @@
 import type { Caller, TaskPort, TaskTerms, Waiter } from '../api/task-port.js';
 import type { Calls } from '../calls/calls.js';
+import { PromisedCall } from '../calls/promised-call.js';
 import type { TaskContext } from '../calls/task-context.js';
 import type { FlowControl } from '../delivery/flow-control.js';
 import type { Registry } from '../delivery/registry.js';
 import { droppedError } from '../job/lifecycle.js';
 import type { Counters } from '../state/counters.js';
 import type { Phase } from '../state/phase.js';
-import { onAbort } from '../support/abort-listeners.js';
 import type { Outgoing } from '../wire/outbox.js';
 import { type Terms, Trait } from '../wire/record.js';
+import type { CheckedRequestOptions } from './options.js';
 
 export interface RequesterNeeds {
   readonly phase: Phase;
@@ -19,15 +20,9 @@ export interface RequesterNeeds {
   readonly flow: FlowControl;
   readonly repeatable: boolean;
   readonly stallTimeout: number;
-  /** Whether one more message may go. If not, it is counted as dropped, or this throws. */
-  readonly admits: (call: string) => boolean;
-}
-
-interface CheckedOptions {
-  readonly transfer: boolean;
-  readonly startWithin: number;
-  readonly timeout: number | undefined;
-  readonly signal: AbortSignal | undefined;
+  readonly size: number;
+  /** Whether so many more messages may go. If not, they are counted as dropped, or this throws. */
+  readonly admits: (call: string, count: number) => boolean;
 }
 
 /** Makes requests whose arguments have been checked: a program's, and a pool's. */
@@ -44,21 +39,25 @@ export class Requester implements TaskPort {
     return this.needs.phase.dropping || this.needs.phase.ended;
   }
 
-  request(rank: number, type: Outgoing, message: unknown, options: CheckedOptions): Promise<unknown> {
-    const { transfer, startWithin, timeout, signal } = options;
-    // If its handler waits for tasks, then so does the task that asks.
+  request(rank: number, type: Outgoing, message: unknown, options: CheckedRequestOptions): Promise<unknown> {
     const task = this.enclosingTask();
-    const traits = (task ? Trait.Tracked : 0) | (timeout === undefined ? 0 : Trait.Timed);
-    const terms = { traits, startWithin, timeout: timeout ?? 0, replyLimit: Infinity };
-    return new Promise((resolve, reject) => {
-      let forgetSignal: (() => void) | undefined = undefined;
-      const id = this.start(rank, type, message, transfer, terms, {
-        replied: signal ? (value) => (forgetSignal?.(), resolve(value)) : resolve,
-        failed: signal ? (error) => (forgetSignal?.(), reject(error)) : reject,
-        waiting: task && ((waits) => (waits ? task.beginWait() : task.endWait())),
-      });
-      forgetSignal = signal && onAbort(signal, () => this.needs.calls.abandon(id, signal.reason));
+    const caller = new PromisedCall(task);
+    const id = this.start(rank, type, message, options.transfer, termsOf(options, task), caller);
+    return caller.abandonOn(options.signal, this.needs.calls, id).promise;
+  }
+
+  requestAll(type: Outgoing, message: unknown, options: CheckedRequestOptions): Promise<unknown[]> {
+    const { counters, calls, flow, size, admits } = this.needs;
+    if (!admits('requestAll()', size)) throw droppedError();
+    const task = this.enclosingTask();
+    const callers: PromisedCall[] = [];
+    const bytes = calls.startAll(type, message, options, termsOf(options, task), (rank, id) => {
+      return (callers[rank] = new PromisedCall(task)).abandonOn(options.signal, calls, id);
     });
+    counters.messagesSent += size;
+    counters.bytesSent += size * bytes;
+    for (let rank = 0; rank < size; rank++) flow.sent(rank, bytes);
+    return Promise.all(callers.map(({ promise }) => promise));
   }
 
   send(rank: number, type: unknown, input: unknown, asked: TaskTerms, caller: Caller): number {
@@ -87,7 +86,7 @@ export class Requester implements TaskPort {
 
   private start(rank: number, type: Outgoing, value: unknown, transfer: boolean, terms: Terms, caller: Caller): number {
     const { counters, calls, flow, admits } = this.needs;
-    if (!admits('request()')) throw droppedError();
+    if (!admits('request()', 1)) throw droppedError();
     const id = calls.nextId;
     const size = calls.start(rank, type, value, transfer, terms, caller);
     counters.messagesSent++;
@@ -95,4 +94,10 @@ export class Requester implements TaskPort {
     flow.sent(rank, size);
     return id;
   }
+}
+
+/** A request that a `task` makes is tracked: if its handler waits for tasks, then so does that task. */
+function termsOf({ startWithin, timeout }: CheckedRequestOptions, task: Waiter | undefined): Terms {
+  const traits = (task ? Trait.Tracked : 0) | (timeout === undefined ? 0 : Trait.Timed);
+  return { traits, startWithin, timeout: timeout ?? 0, replyLimit: Infinity };
 }

@@ -29,6 +29,17 @@ export function groupByHost(hostNames: readonly string[]): readonly Host[] {
   return hosts;
 }
 
+const indexed = new WeakMap<readonly Host[], Map<string, number>>();
+
+/** Throws for a name that no host has. */
+export function indexOfHost(name: string, hosts: readonly Host[]): number {
+  const indexes = indexed.get(hosts) ?? new Map(hosts.map((host, index) => [host.name, index]));
+  indexed.set(hosts, indexes);
+  const index = indexes.get(name);
+  if (index === undefined) throw unknownHost(name, hosts);
+  return index;
+}
+
 export function unknownHost(name: unknown, hosts: readonly Host[]): Error {
   const names = hosts.slice(0, 8).map((host) => `'${host.name}'`);
   return argumentError(

@@ -17,12 +17,17 @@ export class Inbox {
   private readonly spare: Memory[] = [];
   private slab = newSlab();
   private offset = 0;
+  /** Of the attachments of `frames`. */
+  private arrayBytes = 0;
+  private reportedBytes = -1;
   /** When the link last had nothing. */
   private emptyAt = performance.now();
 
   constructor(
     private readonly link: Link,
     private readonly onControl: (frame: RecordReader) => void,
+    /** The bytes of large messages that have been read, and have not started. */
+    private readonly heldBytes: () => number,
   ) {}
 
   /** The frame that holds the next record. The call frees the memory of the records before it. */
@@ -34,9 +39,12 @@ export class Inbox {
   /** Takes one frame from the link, if it has one. */
   pull(spin: boolean): boolean {
     this.makeRoom();
+    this.reportHolding();
     const arrival = this.link.receive(this.slab.bytes, this.offset, spin);
     if (arrival === undefined) return false;
     const frame = this.frameAt(arrival.source, arrival.length, arrival.attachments, this.emptyAt);
+    // The link has counted these in.
+    if (arrival.attachments !== undefined) this.reportedBytes = -1;
     if (frame.nextKind === Kind.Control) this.onControl(frame);
     else this.enqueue(frame, arrival.length);
     return true;
@@ -57,8 +65,13 @@ export class Inbox {
     this.makeRoom();
     bytes.copy(this.slab.bytes, this.offset, 0, length);
     // Even with `transfer`: the handler may change what it gets, while the sender or other messages still read it.
-    const owned = attachments?.map((array) => new Uint8Array(array));
+    const owned = attachments?.map((array) => this.link.unseal?.(array) ?? new Uint8Array(array));
     this.enqueue(this.frameAt(this.link.rank, length, owned, performance.now()), length);
+  }
+
+  private reportHolding(): void {
+    const bytes = this.arrayBytes + this.heldBytes();
+    if (bytes !== this.reportedBytes) this.link.holding?.((this.reportedBytes = bytes));
   }
 
   private frameAt(source: number, length: number, attachments: Arrival['attachments'], after: number): RecordReader {
@@ -67,11 +80,13 @@ export class Inbox {
 
   private enqueue(frame: RecordReader, length: number): void {
     this.frames.push(frame);
+    this.arrayBytes += frame.arrayBytes;
     this.offset = aligned(this.offset + length);
   }
 
   private advance(finished: RecordReader): RecordReader | undefined {
     this.frames.shift();
+    this.arrayBytes -= finished.arrayBytes;
     const next = this.frames.peek();
     const slabIsFree = finished.memory !== this.slab && finished.memory !== next?.memory;
     if (slabIsFree && this.spare.length < MAX_SPARE_SLABS) this.spare.push(finished.memory);

@@ -15,6 +15,12 @@ export interface Outgoing {
   readonly replyCodec: WireCodec | undefined;
 }
 
+/** What the caller allows for the large arrays of a message to every rank. */
+export interface ArrayHandling {
+  readonly transfer: boolean;
+  readonly shared: boolean;
+}
+
 interface Lane {
   readonly rank: number;
   /** By type id. */
@@ -65,19 +71,25 @@ export class Outbox {
   }
 
   /** Adds one message for every rank but `except`, encoded once, and returns its size. */
-  postToAll(except: number, type: Outgoing, value: unknown, transfer: boolean): number {
+  postToAll(except: number, type: Outgoing, value: unknown, arrays: ArrayHandling): number {
     const record = this.spare.pop() ?? new RecordWriter();
     const size = this.encode(record, type, value);
-    // One snapshot serves every destination, where the link would make one for each.
-    if (!transfer) record.attachments = record.attachments?.map((bytes) => new Uint8Array(bytes));
-    for (let rank = 0; rank < this.link.size; rank++) {
-      if (rank === except) continue;
-      const lane = this.prepare(rank, type);
-      const batch = lane.batch as RecordWriter;
-      batch.addCopyOf(record);
-      if (isDue(batch)) this.ship(lane, true);
-    }
-    this.release(record);
+    this.copyToAll(except, type, record, arrays, undefined);
+    return size;
+  }
+
+  /** Adds one request for every rank, encoded once, and returns its size. `callFor` gives each its id. */
+  postRequestToAll(
+    type: Outgoing,
+    value: unknown,
+    arrays: ArrayHandling,
+    terms: Terms,
+    callFor: (rank: number) => number,
+  ): number {
+    if (this.encoding) throw reentered();
+    const record = this.spare.pop() ?? new RecordWriter();
+    const size = this.encodeCall(record, Kind.Request, type.id, type.codec, value, 0, terms);
+    this.copyToAll(-1, type, record, arrays, callFor);
     return size;
   }
 
@@ -106,16 +118,20 @@ export class Outbox {
     if (isDue(batch)) this.ship(lane, false);
   }
 
-  /** Adds a control message, behind the messages already posted. */
+  /** Sends a control message behind the messages already posted, which it does not hurry. */
   postControl(rank: number, message: unknown): void {
-    this.postJson(this.openLane(rank), Kind.QueuedControl, 0, message);
+    const lane = this.openLane(rank);
+    const batch = lane.batch as RecordWriter;
+    if (batch.position > 0) this.ship(lane, false);
+    batch.add(Kind.QueuedControl, 0, jsonCodec, message);
+    this.ship(lane, false, true);
   }
 
   /** Sends a control message to another rank at once, past any batch. */
   sendControl(rank: number, message: unknown): void {
     const frame = this.spare.pop() ?? new RecordWriter();
     frame.add(Kind.Control, 0, jsonCodec, message);
-    this.link.send(rank, frame.bytes, frame.position, frame.attachments, true);
+    this.link.send(rank, frame.bytes, frame.position, frame.attachments, true, 'ahead');
     this.release(frame);
   }
 
@@ -144,6 +160,28 @@ export class Outbox {
   flushOwn(): void {
     if (this.encoding) throw reentered();
     if (this.own.batch !== undefined) this.shipAndClose(this.own);
+  }
+
+  private copyToAll(
+    except: number,
+    type: Outgoing,
+    record: RecordWriter,
+    { transfer, shared }: ArrayHandling,
+    callFor: ((rank: number) => number) | undefined,
+  ): void {
+    const { link } = this;
+    // One snapshot serves every destination, where the link would make one for each.
+    record.attachments = record.attachments?.map(
+      (bytes) => link.spread?.(bytes, shared) ?? (transfer ? bytes : new Uint8Array(bytes)),
+    );
+    for (let rank = 0; rank < link.size; rank++) {
+      if (rank === except) continue;
+      const lane = this.prepare(rank, type);
+      const batch = lane.batch as RecordWriter;
+      batch.addCopyOf(record, callFor?.(rank));
+      if (isDue(batch)) this.ship(lane, true);
+    }
+    this.release(record);
   }
 
   private encode(batch: RecordWriter, type: Outgoing, value: unknown): number {
@@ -206,10 +244,11 @@ export class Outbox {
     this.closeLane(lane);
   }
 
-  private ship(lane: Lane, stable: boolean): void {
+  private ship(lane: Lane, stable: boolean, patient = false): void {
     const batch = lane.batch as RecordWriter;
+    const pace = patient || (batch.attachments !== undefined && !batch.pressing) ? 'patient' : undefined;
     if (lane === this.own) this.inbox.loopBack(batch.bytes, batch.position, batch.attachments);
-    else this.link.send(lane.rank, batch.bytes, batch.position, batch.attachments, stable);
+    else this.link.send(lane.rank, batch.bytes, batch.position, batch.attachments, stable, pace);
     batch.reset();
   }
 

@@ -28,6 +28,10 @@ export class RecordReader {
     return this.position >= this.end;
   }
 
+  get arrayBytes(): number {
+    return this.attachments === undefined ? 0 : totalBytes(this.attachments);
+  }
+
   get nextKind(): Kind {
     return this.memory.bytes[this.position + 2];
   }

@@ -1,10 +1,13 @@
 import { PayloadWriter } from '../codec/payload-writer.js';
 import type { WireCodec } from '../codec/wire-codec.js';
 import { MAX_FRAME_BYTES } from '../transport/transport.js';
-import { aligned, Bytes, Flag, headerBytes, type Kind, type Terms, totalBytes } from './record.js';
+import { aligned, Bytes, Flag, headerBytes, Kind, type Terms, totalBytes } from './record.js';
 
 /** One frame in the making. */
 export class RecordWriter extends PayloadWriter {
+  /** It holds an answer or a notice, for which someone waits. */
+  pressing = false;
+
   constructor() {
     super(MAX_FRAME_BYTES);
   }
@@ -34,6 +37,7 @@ export class RecordWriter extends PayloadWriter {
     const head = this.position;
     const size = this.add(kind, typeId, codec, value, terms?.traits ? Flag.Terms : 0);
     const { view } = this;
+    if (kind !== Kind.Request) this.pressing = true;
     view.setUint32(head + 8, call, true);
     view.setFloat32(head + 12, terms?.startWithin ?? 0, true);
     if (terms?.traits) {
@@ -44,9 +48,15 @@ export class RecordWriter extends PayloadWriter {
     return size;
   }
 
-  /** Adds the one record that `other` holds, and shares its attachments. */
-  addCopyOf(other: RecordWriter): void {
+  override reset(): void {
+    super.reset();
+    this.pressing = false;
+  }
+
+  /** Adds the one record that `other` holds, and shares its attachments. A request gets the id `call`. */
+  addCopyOf(other: RecordWriter, call: number | undefined): void {
     other.bytes.copy(this.bytes, this.position, 0, other.position);
+    if (call !== undefined) this.view.setUint32(this.position + 8, call, true);
     this.position += other.position;
     this.attachments = other.attachments;
   }

@@ -23,6 +23,12 @@ export interface LinkEvents {
   statusWanted?(): void;
 }
 
+/**
+ * A hint for a link that holds large arrays back. A `patient` frame may wait for room at its receiver, and hurries none
+ * that are before it. One that goes `ahead` may pass frames that wait for their attachments.
+ */
+export type Pace = 'patient' | 'ahead';
+
 /** A frame that has come in. The next `receive` reuses this object. */
 export interface Arrival {
   readonly source: number;
@@ -44,6 +50,7 @@ export interface Link {
     length: number,
     attachments?: readonly Uint8Array[],
     stable?: boolean,
+    pace?: Pace,
   ): void;
   /** Joins bytes into a frame that leaves at `flush`, or by itself within a few milliseconds. */
   append(destination: number, bytes: Uint8Array, length: number): void;
@@ -53,6 +60,20 @@ export interface Link {
   receive(into: Uint8Array, offset: number, spin: boolean): Arrival | undefined;
   /** Asks for one `readable` event, and keeps the process alive until then, or `close`. */
   watch(): void;
+  /**
+   * Copies an array into memory that the ranks of this host can share, or returns nothing if it cannot, or it would
+   * not pay. No one writes to the result. As an attachment, it reaches a rank of this host without a copy.
+   */
+  seal?(bytes: Uint8Array): Uint8Array | undefined;
+  /**
+   * Starts an array on its way to every other rank, by the best route, or returns nothing if that is to each directly.
+   * The result must then be sent as an attachment once to each of them. With `shared`, it is also sealed.
+   */
+  spread?(bytes: Uint8Array, shared: boolean): Uint8Array | undefined;
+  /** A sealed array as another rank would get it: free to write to, and not copied. Nothing for any other array. */
+  unseal?(bytes: Uint8Array): Uint8Array | undefined;
+  /** How many bytes of attachments have been received, and wait for their handlers. The link may take in fewer then. */
+  holding?(bytes: number): void;
   /** Until `ref`, the link does not keep the process alive. That shows whether anything else could wake the rank. */
   unref?(): void;
   ref?(): void;
