@@ -13,7 +13,13 @@ export const LAYERS = {
     ['dispatcher'],
   ],
   'packages/mpi-native/src': [['support'], ['addon'], ['library', 'process'], ['operations'], ['link'], ['doctor']],
-  'packages/mpi-native/native': [['support'], ['library', 'process'], ['link', 'operations'], ['engine'], ['bindings']],
+  'packages/mpi-native/native': [
+    ['support'],
+    ['library', 'process', 'memory'],
+    ['link', 'operations'],
+    ['engine'],
+    ['bindings'],
+  ],
 };
 
 /** For each folder of a tree, the folders that it may import from, itself included. */

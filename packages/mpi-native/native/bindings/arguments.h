@@ -88,5 +88,6 @@ void ExportProcessCalls(Napi::Object exports);
 void ExportWatchCalls(Napi::Object exports);
 void ExportOperationCalls(Napi::Object exports);
 void ExportLinkCalls(Napi::Object exports);
+void ExportSharingCalls(Napi::Object exports);
 
 }  // namespace mpi_ioc

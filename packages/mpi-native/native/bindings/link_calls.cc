@@ -1,6 +1,9 @@
 // The calls behind a link. The first argument of each is the link's id.
+#include <cerrno>
+
 #include "bindings/arguments.h"
 #include "engine/engine.h"
+#include "memory/attachment_memory.h"
 
 namespace mpi_ioc {
 namespace {
@@ -27,14 +30,33 @@ Bytes Frame(const Arguments& args) {
   return {bytes.data, length};
 }
 
+Trailer PaceAt(const Arguments& args, size_t index) {
+  return static_cast<Trailer>(args.Integer(index, kFrame, kFrameAhead, "a pace"));
+}
+
+Hosts HostsOf(const Elements& indices, const Communicator& communicator) {
+  constexpr const char* kExpected = "an Int32Array of each rank's host, numbered as they first appear";
+  Require(indices.type == kInt32 && indices.count == static_cast<size_t>(communicator.size), kExpected);
+  const auto* first = static_cast<const int32_t*>(indices.data);
+  std::vector<int32_t> host_of(first, first + indices.count);
+  int32_t count = 0;
+  for (const int32_t host : host_of) {
+    Require(host >= 0 && host <= count, kExpected);
+    count += host == count;
+  }
+  return {std::move(host_of), communicator.rank};
+}
+
 napi_value Open(const Arguments& args) {
   const uint32_t id = args.Id(0);
   const int chunk_bytes = args.Integer(2, 1, kMaxChunkBytes, "a chunk size from 1 to 2^30");
-  const int ranks_on_host = args.Integer(3, 1, INT_MAX, "a number of ranks");
+  const Elements indices = args.ElementsAt(3);
   Engine::Turn turn(args.env);
+  Hosts hosts = HostsOf(indices, engine.communicators.At(args.Id(1)));
+  engine.NoteRanksOnHost(hosts.neighbours().size() + 1);
   const Communicator own = engine.communicators.Remove(args.Id(1));
-  engine.links.push_back(std::make_unique<Link>(id, own.handle, own.rank, own.size, chunk_bytes, engine.events));
-  engine.NoteRanksOnHost(ranks_on_host);
+  engine.links.push_back(
+      std::make_unique<Link>(id, own.handle, own.rank, own.size, std::move(hosts), chunk_bytes, engine.events));
   engine.TickWithin(Engine::kLongestPause);
   return nullptr;
 }
@@ -42,7 +64,7 @@ napi_value Open(const Arguments& args) {
 napi_value Send(const Arguments& args) {
   Engine::Turn turn(args.env);
   Link& link = OpenLinkAt(args);
-  link.Send(args.env, Destination(args, link), Frame(args), {}, false);
+  link.Send(args.env, Destination(args, link), Frame(args), PaceAt(args, 4), {}, false);
   return nullptr;
 }
 
@@ -62,7 +84,37 @@ napi_value SendAttached(const Arguments& args) {
   }
   Engine::Turn turn(args.env);
   Link& link = OpenLinkAt(args);
-  link.Send(args.env, Destination(args, link), Frame(args), attachments, args.Flag(5));
+  link.Send(args.env, Destination(args, link), Frame(args), PaceAt(args, 6), std::move(attachments), args.Flag(5));
+  return nullptr;
+}
+
+napi_value Spread(const Arguments& args) {
+  const Bytes bytes = args.BytesOf(args[1]);
+  const bool shared = args.Flag(2);
+  Require(bytes.length > 0 && bytes.length <= UINT32_MAX, "an array of 1 byte to under 4 GiB");
+  bool alone;
+  {
+    Engine::Turn turn(args.env);
+    alone = OpenLinkAt(args).hosts().neighbours().empty();
+  }
+  // The copy is made outside the lock.
+  Region::Ptr region = shared || !alone ? Region::SealedCopy(bytes.data, bytes.length) : nullptr;
+  const int refusal = !region && shared ? errno : 0;
+  if (!region) std::memcpy((region = Region::Private(bytes.length))->data(), bytes.data, bytes.length);
+  Original original{region, shared, args.Id(0)};
+  {
+    Engine::Turn turn(args.env);
+    original.parcel = OpenLinkAt(args).Spread({region, shared});
+    if (refusal) engine.events.push_back({args.Id(0), {kSharingRefused, refusal}});
+    engine.TickWithin(Engine::kShortestPause);
+  }
+  return WrapOriginal(args.env, std::move(original));
+}
+
+napi_value Holding(const Arguments& args) {
+  const size_t kibibytes = args.Integer(1, 0, INT_MAX, "a number of KiB");
+  Engine::Turn turn(args.env);
+  OpenLinkAt(args).ReportHolding(kibibytes << 10);
   return nullptr;
 }
 
@@ -116,8 +168,10 @@ napi_value Close(const Arguments& args) {
 
 void ExportLinkCalls(Napi::Object exports) {
   Export<Open, 4>(exports, "linkOpen");
-  Export<Send, 4>(exports, "linkSend");
-  Export<SendAttached, 6>(exports, "linkSendAttached");
+  Export<Send, 5>(exports, "linkSend");
+  Export<SendAttached, 7>(exports, "linkSendAttached");
+  Export<Spread, 3>(exports, "linkSpread");
+  Export<Holding, 2>(exports, "linkHolding");
   Export<Append, 4>(exports, "linkAppend");
   Export<Flush, 1>(exports, "linkFlush");
   Export<Receive, 4>(exports, "linkReceive");

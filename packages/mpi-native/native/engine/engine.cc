@@ -6,6 +6,7 @@
 #include <cstdlib>
 
 #include "link/heartbeats.h"
+#include "memory/heap.h"
 #include "process/last_resort.h"
 #include "support/spin.h"
 
@@ -143,6 +144,7 @@ void Engine::TickWithin(Nanoseconds pause) {
 }
 
 Nanoseconds Engine::Step() {
+  TrimHeapIfDue();
   std::unique_lock lock(mutex_, std::try_to_lock);
   if (!lock) {
     // JavaScript is in the addon, and ticks for us on its way out. It may just have looked, so come back soon.

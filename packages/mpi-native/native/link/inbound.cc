@@ -2,136 +2,141 @@
 
 #include <algorithm>
 
-#include "link/attachment_memory.h"
-#include "link/heartbeats.h"
-
 namespace mpi_ioc {
 namespace {
 
-// On shared memory, posting a receive may do the whole copy. These keep any one call short.
-constexpr size_t kWindow = 64;
-constexpr size_t kWindowBytes = 4 << 20;
 constexpr size_t kSourcesAPoll = 16;
 constexpr size_t kMessagesAPoll = 64;
-constexpr int kDiscardsAPoll = 4096;
+constexpr int kMessagesATick = 4096;
+
+void HandOver(const Visitor& visitor, const ReceiveRing::Message& frame, uint8_t* into, Arrival& arrival) {
+  if (visitor.role == Visitor::kJavaScript) std::memcpy(into, frame.block.data(), frame.length);
+  arrival.source = frame.source;
+  arrival.length = frame.length;
+}
 
 }  // namespace
 
-bool Inbound::Receive(napi_env env, uint8_t* into, Arrival& arrival) {
-  // Held frames and fresh ones take turns, so that neither kind can starve the other.
-  if (unfinished() && (held_first_ = !held_first_) && TakeHeld(env, into, arrival)) return true;
-  for (size_t i = 0; i < kMessagesAPoll; i++) {
-    const ReceiveRing::Message* message = ring_.Peek();
-    if (!message) break;
-    ring_.Pop();
-    activity_.Note();
-    if (message->trailer == kManifest) {
-      Expect(env, *message);
-    } else if (unfinished() && sources_[message->source] && sources_[message->source]->in_busy) {
-      Hold(*message);
-    } else {
-      if (env) std::memcpy(into, message->block.data(), message->length);
-      arrival.source = message->source;
-      arrival.length = message->length;
-      frames_received_++;
-      return true;
-    }
-  }
-  return unfinished() && TakeHeld(env, into, arrival);
-}
-
 void Inbound::Discard() {
   Arrival unused;
-  for (int i = 0; i < kDiscardsAPoll && Receive(nullptr, nullptr, unused); i++) continue;
+  for (int i = 0; i < kMessagesATick && Next({Visitor::kDiscarder}, nullptr, unused); i++) continue;
 }
 
 bool Inbound::Progress() {
-  bool whole = false;
+  const Visitor next{Visitor::kJavaScript};
+  bool ready = !ahead_.empty() || (!deferred_.empty() && MayAdmit(*deferred_.front(), next));
   for (Source* source : busy_) {
-    MoveChunks(*source);
-    whole |= source->HasWholeFrame();
+    if (source->chunks.Move()) activity_.Note();
+    ready |= source->HasWholeFrame(parcels_, next) || MayAdmit(*source, next);
   }
   ring_.Repost();
-  return ring_.Peek() || whole;
+  return ring_.Peek() || ready;
 }
 
-bool Inbound::TakeHeld(napi_env env, uint8_t* into, Arrival& arrival) {
+void Inbound::StandIn() {
+  const Visitor visitor{Visitor::kStandIn};
+  const ReceiveRing::Message* message;
+  for (int i = 0; i < kMessagesATick && (message = Pop()); i++) Keep(*message);
+  for (Source* source : busy_) Admit(*source, visitor);
+  AdmitDeferred(visitor);
+}
+
+bool Inbound::Next(const Visitor& visitor, uint8_t* into, Arrival& arrival) {
+  // Held frames and fresh ones take turns, so that neither kind can starve the other.
+  if (unfinished() && (held_first_ = !held_first_) && TakeHeld(visitor, into, arrival)) return true;
+  const ReceiveRing::Message* message;
+  for (size_t i = 0; i < kMessagesAPoll && (message = Pop()); i++) {
+    if (MayPass(*message)) return HandOver(visitor, *message, into, arrival), true;
+    Keep(*message);
+  }
+  if (parcels_.unfinished()) parcels_.Progress();
+  return unfinished() && TakeHeld(visitor, into, arrival);
+}
+
+const ReceiveRing::Message* Inbound::Pop() {
+  const ReceiveRing::Message* message = ring_.Peek();
+  if (!message) return nullptr;
+  ring_.Pop();
+  messages_received_++;
+  activity_.Note();
+  return message;
+}
+
+// Whether it is a frame that nothing holds up.
+bool Inbound::MayPass(const ReceiveRing::Message& message) const {
+  if (message.trailer >= kManifest) return false;
+  if (!ahead_.empty()) return false;
+  const Source* source = sources_[message.source].get();
+  return message.trailer == kFrameAhead || !source || source->empty();
+}
+
+void Inbound::Keep(const ReceiveRing::Message& message) {
+  if (message.trailer > kManifest) {
+    ParcelNote note;
+    std::memcpy(&note, message.block.data(), sizeof note);
+    return parcels_.Heard(message.source, message.trailer, note);
+  }
+  if (message.trailer == kFrameAhead) return ahead_.push_back(message.Copy());
+  std::unique_ptr<Source>& source = sources_[message.source];
+  if (!source) source = std::make_unique<Source>(comm_, message.source);
+  if (message.trailer == kManifest) return source->Announce(message);
+  source->Hold(message);
+  MarkBusy(*source);
+}
+
+bool Inbound::TakeHeld(const Visitor& visitor, uint8_t* into, Arrival& arrival) {
+  if (!ahead_.empty()) {
+    HandOver(visitor, ahead_.front(), into, arrival);
+    ahead_.pop_front();
+    return true;
+  }
+  AdmitDeferred(visitor);
   for (size_t turns = std::min(kSourcesAPoll, busy_.size()); turns > 0; turns--) {
     Source& source = *busy_.front();
-    if (!source.HasWholeFrame()) MoveChunks(source);
-    const bool whole = source.HasWholeFrame();
-    if (whole) {
-      const Held& frame = source.frames.front();
-      if (env) {
-        std::memcpy(into, frame.block.data(), frame.length);
-        for (const Pin& pin : frame.attachments) arrival.attachments.push_back(pin.Get(env));
-      }
-      arrival.source = source.rank;
-      arrival.length = frame.length;
-      source.frames.pop_front();
-      frames_received_++;
-      activity_.Note();
-    }
+    Admit(source, visitor);
+    if (!source.HasWholeFrame(parcels_, visitor) && source.chunks.Move()) activity_.Note();
+    const bool whole = source.HasWholeFrame(parcels_, visitor);
+    if (whole) intake.Deliver(source.Take(visitor, parcels_, into, arrival));
     busy_.pop_front();
-    source.in_busy = !source.frames.empty() || !source.announced.empty();
-    if (source.in_busy) busy_.push_back(&source);
-    if (whole) return true;
+    source.in_busy = false;
+    if (source.any_admitted()) MarkBusy(source);
+    if (whole) return activity_.Note(), true;
   }
   return false;
 }
 
-void Inbound::Expect(napi_env env, const ReceiveRing::Message& manifest) {
-  std::unique_ptr<Source>& source = sources_[manifest.source];
-  if (!source) source = std::make_unique<Source>();
-  source->rank = manifest.source;
-  if (!std::exchange(source->in_busy, true)) busy_.push_back(source.get());
+bool Inbound::MayAdmit(Source& source, const Visitor& visitor) {
+  const size_t bytes = source.unadmitted_bytes();
+  if (bytes == 0) return false;
+  if (visitor.role == Visitor::kDiscarder) return true;
+  const bool its_turn = deferred_.empty() || deferred_.front() == &source;
+  if (its_turn && intake.HasRoomFor(bytes)) return true;
+  // No one waits for anything while JavaScript computes.
+  return visitor.role == Visitor::kJavaScript &&
+         (source.pressed() || (source.in_deferred && its_turn && intake.StoodStill()));
+}
 
-  const auto* words = reinterpret_cast<const uint32_t*>(manifest.block.data());
-  const size_t chunk_bytes = words[0];
-  for (size_t i = 1; i < manifest.length / sizeof(uint32_t); i++) {
-    const size_t total = words[i];
-    uint8_t* data = nullptr;
-    if (env) {
-      const Heartbeats::Loan loan;
-      napi_value buffer;
-      data = AllocateAttachment(env, total, &buffer);
-      source->announced.emplace_back(env, buffer);
-    } else {
-      source->announced.emplace_back();
-    }
-    for (size_t offset = 0; offset < total; offset += chunk_bytes) {
-      const int length = std::min(chunk_bytes, total - offset);
-      source->chunks.push_back({data ? data + offset : nullptr, length, {}});
-    }
+void Inbound::Admit(Source& source, const Visitor& visitor) {
+  while (MayAdmit(source, visitor)) {
+    intake.Admit(source.unadmitted_bytes());
+    source.Admit(visitor);
+    if (source.in_deferred) deferred_.erase(*std::exchange(source.in_deferred, std::nullopt));
+  }
+  if (source.unadmitted_bytes() == 0 || source.in_deferred) return;
+  if (deferred_.empty()) intake.BeginWait();
+  source.in_deferred = deferred_.insert(deferred_.end(), &source);
+}
+
+void Inbound::AdmitDeferred(const Visitor& visitor) {
+  while (!deferred_.empty() && MayAdmit(*deferred_.front(), visitor)) {
+    Source& source = *deferred_.front();
+    Admit(source, visitor);
+    MarkBusy(source);
   }
 }
 
-void Inbound::Hold(const ReceiveRing::Message& frame) {
-  Source& source = *sources_[frame.source];
-  Block copy(frame.length);
-  std::memcpy(copy.data(), frame.block.data(), frame.length);
-  const uint64_t chunks_needed = source.chunks_finished + source.chunks.size();
-  source.frames.push_back({std::move(copy), frame.length, chunks_needed, std::exchange(source.announced, {})});
-}
-
-void Inbound::MoveChunks(Source& source) {
-  while (source.started < std::min(kWindow, source.chunks.size()) && source.started_bytes < kWindowBytes) {
-    Chunk& chunk = source.chunks[source.started];
-    if (!chunk.data) {
-      chunk.scratch = Block(chunk.length);
-      chunk.data = chunk.scratch.data();
-    }
-    Check(mpi.Irecv(chunk.data, chunk.length, mpi.datatypes[kByte], source.rank, kChunkTag, comm_, &chunk.request));
-    source.started++;
-    source.started_bytes += chunk.length;
-  }
-  while (source.started > 0 && Finished(source.chunks.front().request)) {
-    source.started_bytes -= source.chunks.front().length;
-    source.chunks.pop_front();
-    source.started--;
-    source.chunks_finished++;
-    activity_.Note();
-  }
+void Inbound::MarkBusy(Source& source) {
+  if (!std::exchange(source.in_busy, true)) busy_.push_back(&source);
 }
 
 }  // namespace mpi_ioc

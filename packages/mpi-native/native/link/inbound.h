@@ -2,79 +2,69 @@
 #pragma once
 
 #include <deque>
+#include <list>
 #include <memory>
+#include <optional>
 #include <vector>
 
-#include "link/receive_ring.h"
-#include "support/clock.h"
-#include "support/pin.h"
+#include "link/held_frames.h"
+#include "link/intake.h"
 
 namespace mpi_ioc {
 
-struct Arrival {
-  int source = 0;
-  size_t length = 0;
-  std::vector<napi_value> attachments;
-};
-
 class Inbound {
  public:
-  Inbound(Handle comm, int size, Activity& activity) : comm_(comm), activity_(activity), ring_(comm), sources_(size) {}
+  Inbound(Handle comm, int size, Parcels& parcels, Activity& activity)
+      : comm_(comm), parcels_(parcels), activity_(activity), ring_(comm), sources_(size) {}
 
   // Copies the next whole frame to `into`, if there is one.
-  bool Receive(napi_env env, uint8_t* into, Arrival& arrival);
-  // Throws away all that has come. Unlike Receive, any thread may call it.
+  bool Receive(napi_env env, uint8_t* into, Arrival& arrival) {
+    return Next({Visitor::kJavaScript, env}, into, arrival);
+  }
+  // Any thread may call the rest.
+  // Throws away all that has come.
   void Discard();
   // Moves attachments along, and returns whether Receive has something to do.
   bool Progress();
+  // For while JavaScript computes: takes in what has come, as far as there is room.
+  void StandIn();
   void Repost() { ring_.Repost(); }
   void Cancel() { ring_.Cancel(); }
 
-  bool unfinished() const { return !busy_.empty(); }
-  int64_t frames_received() const { return frames_received_; }
+  bool unfinished() const { return !busy_.empty() || !deferred_.empty() || !ahead_.empty(); }
+  // Of kFrameTag.
+  int64_t messages_received() const { return messages_received_; }
+
+  Intake intake;
 
  private:
-  struct Chunk {
-    uint8_t* data;  // Null for one that is to be discarded.
-    int length;
-    Block scratch;
-    Handle request = 0;
-  };
-
-  // A frame that waits for its attachments, or behind one that does.
-  struct Held {
-    Block block;
-    size_t length;
-    uint64_t chunks_needed;
-    std::vector<Pin> attachments;
-  };
-
-  struct Source {
-    int rank;
-    std::vector<Pin> announced;  // The attachments of a frame that has yet to come.
-    std::deque<Held> frames;
-    std::deque<Chunk> chunks;  // The first `started` are in MPI's hands.
-    size_t started = 0;
-    size_t started_bytes = 0;
-    uint64_t chunks_finished = 0;
+  struct Source : HeldFrames {
+    using HeldFrames::HeldFrames;
     bool in_busy = false;
-
-    bool HasWholeFrame() const { return !frames.empty() && frames.front().chunks_needed <= chunks_finished; }
+    std::optional<std::list<Source*>::iterator> in_deferred;
   };
 
-  // In these, a null `env` means that the frame is to be discarded.
-  bool TakeHeld(napi_env env, uint8_t* into, Arrival& arrival);
-  void Expect(napi_env env, const ReceiveRing::Message& manifest);
-  void Hold(const ReceiveRing::Message& frame);
-  void MoveChunks(Source& source);
+  bool Next(const Visitor& visitor, uint8_t* into, Arrival& arrival);
+  const ReceiveRing::Message* Pop();
+  bool MayPass(const ReceiveRing::Message& message) const;
+  void Keep(const ReceiveRing::Message& message);
+  bool TakeHeld(const Visitor& visitor, uint8_t* into, Arrival& arrival);
+  bool MayAdmit(Source& source, const Visitor& visitor);
+  void Admit(Source& source, const Visitor& visitor);
+  void AdmitDeferred(const Visitor& visitor);
+  void MarkBusy(Source& source);
 
   const Handle comm_;
+  Parcels& parcels_;
   Activity& activity_;
   ReceiveRing ring_;
   std::vector<std::unique_ptr<Source>> sources_;
+  // The sources that can get on, and those whose next frame waits for room, in the order in which they get it.
   std::deque<Source*> busy_;
+  std::list<Source*> deferred_;
+  std::deque<ReceiveRing::Message> ahead_;
   bool held_first_ = false;
-  int64_t frames_received_ = 0;
+  int64_t messages_received_ = 0;
 };
 
 }  // namespace mpi_ioc

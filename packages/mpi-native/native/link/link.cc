@@ -1,11 +1,13 @@
 #include "link/link.h"
 
+#include "memory/attachment_memory.h"
 #include "support/spin.h"
 
 namespace mpi_ioc {
 namespace {
 
 constexpr size_t kPeersAPoll = 16;
+constexpr Nanoseconds kAway = 2 * kMillisecond;
 constexpr unsigned kReceivesARepost = 32;
 
 }  // namespace
@@ -24,11 +26,26 @@ void Link::Guarded(Work work) {
   state_ = State::kFailed;
 }
 
-void Link::Send(napi_env env, int rank, Bytes frame, const std::vector<Attachment>& attachments, bool stable) {
+void Link::Send(napi_env env, int rank, Bytes frame, Trailer pace, std::vector<Attachment> attachments, bool stable) {
   Guarded([&] {
-    if (!attachments.empty()) outbound_.Attach(env, rank, attachments, stable);
-    outbound_.Send(rank, frame);
+    if (attachments.empty()) return outbound_.Send(rank, frame, pace);
+    for (Attachment& attachment : attachments) {
+      const Original* original = FindOriginal(attachment.bytes.data, attachment.bytes.length);
+      if (!original) continue;
+      attachment.region = original->region;
+      if (original->link == id_)
+        attachment.parcel = original->parcel;
+      else if (original->shared && hosts().IsNeighbour(rank))
+        attachment.parcel = parcels_.GiveTo(rank, {original->region, true});
+    }
+    outbound_.SendAttached(env, rank, frame, pace, attachments, stable);
   });
+}
+
+uint32_t Link::Spread(const Parcels::Parcel& parcel) {
+  uint32_t number = 0;
+  Guarded([&] { number = parcels_.Spread(parcel); });
+  return number;
 }
 
 void Link::Append(int rank, Bytes bytes) {
@@ -41,9 +58,10 @@ void Link::Flush() {
 
 bool Link::Receive(napi_env env, uint8_t* into, bool spin, bool crowded, Arrival& arrival) {
   bool found = false;
+  polling_.Note();
   Guarded([&] {
     auto poll = [&] {
-      if (outbound_.backlogged()) outbound_.Progress(kPeersAPoll);
+      if (outbound_.queues.backlogged()) outbound_.queues.Progress(kPeersAPoll);
       return inbound_.Receive(env, into, arrival);
     };
     found = poll();
@@ -64,42 +82,55 @@ void Link::Close() {
   activity_.Note();
   Guarded([&] {
     outbound_.Flush();
-    state_ = State::kCounting;
-    CountFrames();
+    state_ = State::kSettling;
+    ContinueClosing();
   });
 }
 
 void Link::Tick() {
   Guarded([&] {
     outbound_.Flush();
-    outbound_.Progress(size_);
+    outbound_.queues.Progress(SIZE_MAX);
     if (closing()) return ContinueClosing();
-    if (inbound_.Progress() && std::exchange(watched_, false)) events_.push_back({id_, {kReadable}});
+    if (JavaScriptIsAway()) inbound_.StandIn();
+    parcels_.Progress();
+    TellOfRefusal();
+    if (!inbound_.Progress() || !std::exchange(watched_, false)) return;
+    events_.push_back({id_, {kReadable}});
+    polling_.Note();
   });
+}
+
+bool Link::JavaScriptIsAway() { return !watched_ && polling_.IdleFor(Now()) > kAway; }
+
+void Link::TellOfRefusal() {
+  if (parcels_.refusal) events_.push_back({id_, {kSharingRefused, std::exchange(parcels_.refusal, 0)}});
 }
 
 void Link::RepostAndRetire() {
   receives_ = 0;
   inbound_.Repost();
-  outbound_.Progress(kPeersAPoll);
+  outbound_.queues.Progress(kPeersAPoll);
 }
 
-// A rank joins the count only once it has stopped sending, so a sum of zero proves that every frame has arrived.
-void Link::CountFrames() {
-  own_balance_ = outbound_.frames_sent() - inbound_.frames_received();
-  Check(mpi.Iallreduce(&own_balance_, &frames_under_way_, 1, mpi.datatypes[kInt64], mpi.reductions[kSum], comm_,
-                       &count_request_));
+// A rank that is closing still passes parcels on, so one balanced count proves nothing. But each joins a count only
+// with nothing left to do, and if all that one count finds sent had been received by the one before, none has since.
+void Link::CountMessages() {
+  received_before_ = total_.received;
+  own_count_ = {outbound_.messages_sent(), inbound_.messages_received()};
+  Check(mpi.Iallreduce(&own_count_, &total_, 2, mpi.datatypes[kInt64], mpi.reductions[kSum], comm_, &count_request_));
+  state_ = State::kCounting;
 }
 
 void Link::ContinueClosing() {
-  if (state_ == State::kCounting) {
-    inbound_.Discard();
-    if (!Finished(count_request_)) return;
+  if (state_ != State::kDrained) inbound_.Discard();
+  TellOfRefusal();
+  if (state_ == State::kCounting && Finished(count_request_)) {
     activity_.Note();
-    if (frames_under_way_ != 0) return CountFrames();
-    state_ = State::kDrained;
+    state_ = total_.sent == received_before_ ? State::kDrained : State::kSettling;
   }
-  if (outbound_.unfinished()) return;
+  if (state_ == State::kSettling && !inbound_.unfinished() && !parcels_.unfinished()) CountMessages();
+  if (state_ != State::kDrained || outbound_.queues.unfinished()) return;
   inbound_.Cancel();
   Check(mpi.Comm_free(&comm_));
   state_ = State::kClosed;

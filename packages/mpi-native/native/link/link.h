@@ -7,20 +7,24 @@
 
 namespace mpi_ioc {
 
-enum LinkNews { kReadable, kClosed };
+enum LinkNews { kReadable, kClosed, kSharingRefused };
 
 class Link {
  public:
-  Link(uint32_t id, Handle comm, int rank, int size, uint32_t chunk_bytes, Events& events)
+  Link(uint32_t id, Handle comm, int rank, int size, Hosts hosts, uint32_t chunk_bytes, Events& events)
       : id_(id),
         comm_(comm),
         rank_(rank),
         size_(size),
         events_(events),
         outbound_(comm, size, chunk_bytes, activity_),
-        inbound_(comm, size, activity_) {}
+        parcels_(comm, rank, std::move(hosts), outbound_, activity_),
+        inbound_(comm, size, parcels_, activity_) {}
 
-  void Send(napi_env env, int rank, Bytes frame, const std::vector<Attachment>& attachments, bool stable);
+  void Send(napi_env env, int rank, Bytes frame, Trailer pace, std::vector<Attachment> attachments, bool stable);
+  // Returns the parcel's number.
+  uint32_t Spread(const Parcels::Parcel& parcel);
+  void ReportHolding(size_t bytes) { inbound_.intake.Report(bytes); }
   void Append(int rank, Bytes bytes);
   void Flush();
   bool Receive(napi_env env, uint8_t* into, bool spin, bool crowded, Arrival& arrival);
@@ -32,19 +36,24 @@ class Link {
 
   uint32_t id() const { return id_; }
   bool IsPeer(int rank) const { return rank >= 0 && rank < size_ && rank != rank_; }
-  bool closing() const { return state_ == State::kCounting || state_ == State::kDrained; }
+  bool closing() const { return state_ == State::kSettling || state_ == State::kCounting || state_ == State::kDrained; }
   bool closed() const { return state_ == State::kClosed; }
   // Whether someone gains from a prompt tick.
-  bool urgent() const { return watched_ || closing() || outbound_.unfinished() || inbound_.unfinished(); }
+  bool urgent() const {
+    return watched_ || closing() || outbound_.queues.unfinished() || inbound_.unfinished() || parcels_.unfinished();
+  }
+  const Hosts& hosts() const { return parcels_.hosts; }
   Activity& activity() { return activity_; }
 
  private:
-  enum class State { kOpen, kCounting, kDrained, kClosed, kFailed };
+  enum class State { kOpen, kSettling, kCounting, kDrained, kClosed, kFailed };
 
   template <typename Work>
   void Guarded(Work work);
   void RepostAndRetire();
-  void CountFrames();
+  bool JavaScriptIsAway();
+  void TellOfRefusal();
+  void CountMessages();
   void ContinueClosing();
 
   const uint32_t id_;
@@ -54,13 +63,17 @@ class Link {
   Events& events_;
   Activity activity_;
   Outbound outbound_;
+  Parcels parcels_;
   Inbound inbound_;
   State state_ = State::kOpen;
   bool watched_ = false;
+  Activity polling_;
   unsigned receives_ = 0;
   Handle count_request_ = 0;
-  int64_t own_balance_ = 0;
-  int64_t frames_under_way_ = 0;
+  struct {
+    int64_t sent, received;
+  } own_count_{}, total_{};
+  int64_t received_before_ = 0;
 };
 
 }  // namespace mpi_ioc

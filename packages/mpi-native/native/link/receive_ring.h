@@ -14,6 +14,13 @@ class ReceiveRing {
     int source = 0;
     size_t length = 0;
     Trailer trailer = kFrame;
+
+    // In a block no larger than it needs.
+    Message Copy() const {
+      Message copy{Block(length), source, length, trailer};
+      std::memcpy(copy.block.data(), block.data(), length);
+      return copy;
+    }
   };
 
   explicit ReceiveRing(Handle comm) : comm_(comm) {}

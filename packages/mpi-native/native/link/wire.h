@@ -1,21 +1,40 @@
 // What a link puts on its communicator.
 //
-// Frames and manifests share one tag, so they stay in order, and their last byte tells them apart. A manifest is a
-// chunk size and then attachment lengths, all uint32. Those attachments belong to the source's next frame, and travel
-// in chunks on the other tag.
+// All that is short shares one tag, so it stays in order, and the last byte of a message says what it is. A manifest is
+// a chunk size and then entries, for the attachments of the source's next frame. An attachment either follows that
+// frame in chunks, or is a parcel, which finds its own way: see parcels.h.
 #pragma once
 
 #include <cstddef>
 #include <cstdint>
 
+#include "memory/region.h"
+
 namespace mpi_ioc {
 
-enum Tag { kFrameTag, kChunkTag };
-enum Trailer : uint8_t { kFrame, kManifest };
+enum Tag { kFrameTag, kChunkTag, kParcelTag, kTags };
+// The frames are in the order of `PACES` in src/link/link.ts. The last four are a ParcelNote.
+enum Trailer : uint8_t { kFrame, kPatientFrame, kFrameAhead, kManifest, kParcel, kOffer, kTaken, kRefused };
+
+struct ManifestEntry {
+  uint32_t length;
+  uint32_t parcel;  // The source's number for it, or 0 for chunks.
+};
+
+struct ParcelNote {
+  int32_t origin;
+  uint32_t number;
+  uint32_t length;
+  bool shared;
+  bool relay;             // Its receiver passes it on, to other hosts and within its own.
+  uint32_t chunk_bytes;   // Of kParcel.
+  int32_t error;          // Of kRefused.
+  RegionAddress address;  // Of kOffer.
+};
 
 constexpr size_t kMaxFrameBytes = 65536;
 constexpr size_t kMaxMessageBytes = kMaxFrameBytes + sizeof(Trailer);
-constexpr size_t kMaxManifestLengths = kMaxFrameBytes / sizeof(uint32_t) - 1;
+constexpr size_t kMaxManifestEntries = kMaxFrameBytes / sizeof(ManifestEntry) - 1;
 constexpr size_t kMaxChunkBytes = 1 << 30;
 
 }  // namespace mpi_ioc

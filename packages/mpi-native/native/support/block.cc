@@ -30,6 +30,8 @@ Block::Block(size_t bytes)
   }
 }
 
+size_t Block::capacity() const { return data_ ? Capacity(size_class_) : 0; }
+
 void Block::Recycle() {
 #ifdef __SANITIZE_ADDRESS__
   constexpr bool kRecycle = false;  // Recycling would hide a use after free.

@@ -23,6 +23,7 @@ class Block {
   }
 
   uint8_t* data() const { return data_; }
+  size_t capacity() const;
 
  private:
   void Recycle();

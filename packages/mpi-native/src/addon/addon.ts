@@ -106,9 +106,9 @@ export interface Addon {
   rest(): boolean;
   keepAlive(alive: boolean): void;
 
-  /** The link takes the communicator over. */
-  linkOpen(link: number, communicator: number, chunkBytes: number, ranksOnHost: number): void;
-  linkSend(link: number, destination: number, bytes: Uint8Array, length: number): void;
+  /** The link takes the communicator over. `hosts` has each rank's, numbered as they first appear. */
+  linkOpen(link: number, communicator: number, chunkBytes: number, hosts: Int32Array): void;
+  linkSend(link: number, destination: number, bytes: Uint8Array, length: number, pace: number): void;
   linkSendAttached(
     link: number,
     destination: number,
@@ -116,7 +116,10 @@ export interface Addon {
     length: number,
     attachments: readonly Uint8Array[],
     stable: boolean,
+    pace: number,
   ): void;
+  linkSpread(link: number, bytes: Uint8Array, shared: boolean): Buffer;
+  linkHolding(link: number, kibibytes: number): void;
   linkAppend(link: number, destination: number, bytes: Uint8Array, length: number): void;
   linkFlush(link: number): void;
   /** `source * 65536 + length - 1`, alone or after the frame's attachments. */
@@ -124,6 +127,11 @@ export interface Addon {
   /** True if the progress thread takes over, and an event follows; false if it pays to receive again. */
   linkWatch(link: number): boolean;
   linkClose(link: number): void;
+
+  /** Or the errno of the system's refusal. */
+  seal(bytes: Uint8Array): Buffer | number;
+  unseal(bytes: Uint8Array): Buffer | undefined;
+  collectGarbage(): void;
 }
 
 let loaded: Addon | undefined;

@@ -54,3 +54,9 @@ export function distinctNames(hosts: readonly { leader: number; name: string }[]
     return distinct;
   });
 }
+
+/** By rank, its host's number. They are numbered as they first appear. */
+export function hostIndices(hostNames: readonly string[]): Int32Array {
+  const indices = new Map([...new Set(hostNames)].map((name, index) => [name, index]));
+  return Int32Array.from(hostNames, (name) => indices.get(name) as number);
+}

@@ -8,12 +8,17 @@ import { describe } from '../process/report.js';
 import { isResizable } from '../support/checks.js';
 import type { MpiError } from '../support/errors.js';
 import type { Heartbeat } from './heartbeat.js';
+import { hostIndices } from './hosts.js';
 import type { Meeting } from './rendezvous.js';
-import type { Arrival, Link, LinkEvents } from './transport-types.js';
+import { plainBytes, seal, SMALLEST_SHARED_BYTES, warnOfRefusal } from './sharing.js';
+import type { Arrival, Link, LinkEvents, Pace } from './transport-types.js';
 
 const MAX_FRAME_BYTES = 65536;
 /** `LinkNews` in native/link/link.h. */
 const CLOSED = 1;
+const SHARING_REFUSED = 2;
+/** `Trailer` in native/link/wire.h. */
+const PACES = { patient: 1, ahead: 2 };
 
 /** Who is to answer `watch`. */
 enum Answerer {
@@ -36,12 +41,13 @@ export class MpiLink implements Link, ExitHook {
   readonly hostNames: readonly string[];
   readonly #native: Addon = addon();
   readonly #id: number;
+  readonly #onOneHost: boolean;
   readonly #events: LinkEvents;
   readonly #heartbeat: Heartbeat;
   readonly #arrival = { source: 0, length: 0, attachments: undefined as Uint8Array[] | undefined };
   #answerer = Answerer.Nobody;
   #keepsAlive = true;
-  #holding = false;
+  #keepingAlive = false;
   #failure: MpiError | undefined;
   #closing: Promise<void> | undefined;
   #settleClose: ((error?: MpiError) => void) | undefined;
@@ -52,9 +58,12 @@ export class MpiLink implements Link, ExitHook {
     this.hostNames = hostNames;
     this.#events = events;
     this.#heartbeat = heartbeat;
-    this.#id = listen((error, news) => this.#onEvent(error, news));
-    const ranksOnHost = hostNames.filter((name) => name === hostNames[this.rank]).length;
-    this.#native.linkOpen(this.#id, communicator.id, chunkBytes, ranksOnHost);
+    this.#id = listen((error, news, errno) =>
+      news === SHARING_REFUSED ? warnOfRefusal(errno) : this.#onEvent(error, news),
+    );
+    const hosts = hostIndices(hostNames);
+    this.#onOneHost = hosts.every((host) => host === 0);
+    this.#native.linkOpen(this.#id, communicator.id, chunkBytes, hosts);
     exitHooks.add(this);
     statusListeners.add(this.#askForStatus);
   }
@@ -65,8 +74,10 @@ export class MpiLink implements Link, ExitHook {
     length: number,
     attachments?: readonly Uint8Array[],
     stable = false,
+    pace?: Pace,
   ): void {
-    if (attachments === undefined) this.#native.linkSend(this.#id, destination, bytes, length);
+    const trailer = pace === undefined ? 0 : PACES[pace];
+    if (attachments === undefined) this.#native.linkSend(this.#id, destination, bytes, length, trailer);
     else
       this.#native.linkSendAttached(
         this.#id,
@@ -75,6 +86,7 @@ export class MpiLink implements Link, ExitHook {
         length,
         attachments,
         stable && holdInPlace(attachments),
+        trailer,
       );
     // A reply is likely, and polling finds it sooner than the progress thread would.
     if (this.#answerer === Answerer.ProgressThread) this.#answerNextTurn();
@@ -98,7 +110,7 @@ export class MpiLink implements Link, ExitHook {
     const arrival = this.#arrival;
     arrival.source = Math.floor(packed / MAX_FRAME_BYTES);
     arrival.length = (packed % MAX_FRAME_BYTES) + 1;
-    arrival.attachments = plain ? undefined : (result as Buffer[]).map(({ buffer }) => new Uint8Array(buffer));
+    arrival.attachments = plain ? undefined : (result as Buffer[]).map(plainBytes);
     return arrival;
   }
 
@@ -106,6 +118,25 @@ export class MpiLink implements Link, ExitHook {
     if (this.#closing !== undefined || this.#answerer !== Answerer.Nobody) return;
     if (this.#native.linkWatch(this.#id)) this.#setAnswerer(Answerer.ProgressThread);
     else this.#answerNextTurn();
+  }
+
+  seal(bytes: Uint8Array): Uint8Array | undefined {
+    return seal(bytes);
+  }
+
+  spread(bytes: Uint8Array, shared: boolean): Uint8Array | undefined {
+    // On one host, or with one receiver, a relay would only add a copy.
+    const pays = (shared && bytes.length >= SMALLEST_SHARED_BYTES) || (!this.#onOneHost && this.size > 2);
+    return pays ? plainBytes(this.#native.linkSpread(this.#id, bytes, shared)) : undefined;
+  }
+
+  unseal(bytes: Uint8Array): Uint8Array | undefined {
+    const view = this.#native.unseal(bytes);
+    return view && plainBytes(view);
+  }
+
+  holding(bytes: number): void {
+    if (this.#closing === undefined) this.#native.linkHolding(this.#id, Math.ceil(bytes / 1024));
   }
 
   unref(): void {
@@ -144,9 +175,9 @@ export class MpiLink implements Link, ExitHook {
   }
 
   #setAnswerer(answerer: Answerer): void {
-    const holding = this.#keepsAlive && answerer === Answerer.ProgressThread;
-    if (holding !== this.#holding) (holding ? hold : release)();
-    this.#holding = holding;
+    const keeping = this.#keepsAlive && answerer === Answerer.ProgressThread;
+    if (keeping !== this.#keepingAlive) (keeping ? hold : release)();
+    this.#keepingAlive = keeping;
     this.#answerer = answerer;
   }
 

@@ -46,9 +46,13 @@ const goodCalls = (peer) => ({
   free: [1],
   collect: [false],
   keepAlive: [false],
-  linkOpen: [LINK + 2, 1, 64, 1],
-  linkSend: [LINK, peer, ONE, 1],
-  linkSendAttached: [LINK, peer, ONE, 1, [ONE], false],
+  linkOpen: [LINK + 2, 1, 64, new Int32Array(2)],
+  linkSend: [LINK, peer, ONE, 1, 0],
+  linkSendAttached: [LINK, peer, ONE, 1, [ONE], false, 0],
+  linkSpread: [LINK, ONE, false],
+  linkHolding: [LINK, 0],
+  seal: [ONE],
+  unseal: [ONE],
   linkAppend: [LINK, peer, ONE, 1],
   linkFlush: [LINK],
   linkReceive: [LINK, new Uint8Array(65536), 0, false],
@@ -74,7 +78,14 @@ function refusesWithoutMpi() {
   }
 }
 
-const withoutArguments = ['rest', 'cancelReceives', 'abortIfFailed', 'announceExit', 'heartbeatCloseAll'];
+const withoutArguments = [
+  'rest',
+  'cancelReceives',
+  'abortIfFailed',
+  'announceExit',
+  'heartbeatCloseAll',
+  'collectGarbage',
+];
 assert.deepEqual(Object.keys(native).sort(), [...Object.keys(goodCalls(0)), ...withoutArguments].sort());
 spoilEachArgument(0);
 refusesWithoutMpi();
@@ -85,17 +96,17 @@ const peer = 1 - world.rank;
 
 await runCases(world, {
   async whileRunning() {
-    native.linkOpen(LINK, Communicator.groupOf(await world.duplicate()).id, 64, 1);
+    native.linkOpen(LINK, Communicator.groupOf(await world.duplicate()).id, 64, new Int32Array(2));
     spoilEachArgument(peer);
     for (const name of ['adopt', 'openLibrary', 'start'])
       assert.throws(() => native[name](...goodCalls(peer)[name]), coded);
     assert.throws(() => native.free(0), coded);
     assert.throws(() => native.finalize(0, ''), coded);
-    assert.throws(() => native.linkSend(LINK, peer, detached, 1), coded);
+    assert.throws(() => native.linkSend(LINK, peer, detached, 1, 0), coded);
 
     const early = new Uint8Array(1000);
     const get = () => (structuredClone(early.buffer, { transfer: [early.buffer] }), native.linkFlush(LINK), ONE);
-    native.linkSendAttached(LINK, peer, ONE, 1, Object.defineProperty([early], 1, { get }), false);
+    native.linkSendAttached(LINK, peer, ONE, 1, Object.defineProperty([early], 1, { get }), false, 0);
     native.linkClose(LINK);
     assert.throws(() => native.linkClose(LINK), { code: 'ERR_MPI_CLOSED' });
     while (!native.collect(true)?.includes(LINK));

@@ -90,7 +90,7 @@ await runCases(world, {
   },
 
   moreAttachmentsThanAManifestHolds: withLink(async ({ link, next }) => {
-    for (const count of [16_383, 16_384]) {
+    for (const count of [8191, 8192]) {
       const arrays = Array.from({ length: count }, (_, i) => new Uint8Array(i % 50 === 33 ? 1 : 0).fill(i));
       link.send(right, ONE, 1, arrays);
       assert.deepEqual((await next()).attachments, arrays);

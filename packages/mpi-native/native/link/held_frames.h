@@ -1,0 +1,77 @@
+// The frames of one source that wait: for their attachments, behind one that does, or for JavaScript to come back.
+#pragma once
+
+#include <deque>
+#include <vector>
+
+#include "link/chunk_receiver.h"
+#include "link/parcels.h"
+#include "link/receive_ring.h"
+#include "support/pin.h"
+
+namespace mpi_ioc {
+
+struct Arrival {
+  int source = 0;
+  size_t length = 0;
+  std::vector<napi_value> attachments;
+};
+
+// Who is looking at the link.
+struct Visitor {
+  enum { kJavaScript, kStandIn, kDiscarder } role;
+  napi_env env = nullptr;
+};
+
+class HeldFrames {
+ public:
+  HeldFrames(Handle comm, int source) : source(source), chunks(comm, source, kChunkTag) {}
+
+  void Announce(const ReceiveRing::Message& manifest);
+  void Hold(const ReceiveRing::Message& frame);
+
+  // The bytes of the first frame whose attachments have not been given memory, or 0 if there is none.
+  size_t unadmitted_bytes() const { return admitted_ < frames_.size() ? frames_[admitted_].bytes : 0; }
+  // Whether that frame, or one behind it, must not wait for room.
+  bool pressed() const { return pressing_ > 0; }
+  void Admit(const Visitor& visitor);
+
+  bool HasWholeFrame(const Parcels& parcels, const Visitor& visitor) const;
+  // Returns the bytes of its attachments.
+  size_t Take(const Visitor& visitor, Parcels& parcels, uint8_t* into, Arrival& arrival);
+
+  bool empty() const { return frames_.empty() && announced_.empty(); }
+  bool any_admitted() const { return admitted_ > 0; }
+
+  const int source;
+  ChunkReceiver chunks;
+
+ private:
+  // Once admitted, one that is no parcel lies in `buffer` or, if JavaScript was away, in `staged`.
+  struct Part {
+    ManifestEntry entry;
+    Pin buffer{};
+    Region::Ptr staged{};
+  };
+
+  struct Frame {
+    Block block;
+    size_t length;
+    bool patient;
+    std::vector<Part> parts;
+    size_t bytes;
+    uint32_t chunk_bytes;
+    uint64_t chunks_needed = 0;
+  };
+
+  void AdmitNext(const Visitor& visitor);
+  napi_value ArrayOf(napi_env env, Part& part, Parcels& parcels) const;
+
+  std::vector<Part> announced_;
+  uint32_t chunk_bytes_ = 0;
+  std::deque<Frame> frames_;
+  size_t admitted_ = 0;
+  size_t pressing_ = 0;
+};
+
+}  // namespace mpi_ioc

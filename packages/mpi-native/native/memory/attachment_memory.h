@@ -1,0 +1,29 @@
+// Large arrays as JavaScript gets them. All of this is for JavaScript's thread, and throws std::bad_alloc.
+#pragma once
+
+#include <node_api.h>
+
+#include "memory/region.h"
+
+namespace mpi_ioc {
+
+// Makes a Buffer, the only kind of array that can be had without zeroing, on an ordinary ArrayBuffer of its own.
+uint8_t* AllocateAttachment(napi_env env, size_t length, napi_value* buffer);
+
+// A Buffer of a region's bytes: if `shared`, a private view where there can be one, and otherwise a copy.
+napi_value AttachmentFrom(napi_env env, Region::Ptr region, bool shared);
+
+// A region that JavaScript holds as a Buffer in order to send it.
+struct Original {
+  Region::Ptr region;
+  bool shared;
+  // If it has been spread: over which link, and as which parcel.
+  uint32_t link = 0;
+  uint32_t parcel = 0;
+};
+
+napi_value WrapOriginal(napi_env env, Original original);
+// Null unless these bytes are the whole of such a Buffer.
+const Original* FindOriginal(const uint8_t* data, size_t length);
+
+}  // namespace mpi_ioc

@@ -1,0 +1,126 @@
+#include "memory/region.h"
+
+#include <fcntl.h>
+#include <sys/mman.h>
+#include <sys/stat.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <cstring>
+#include <new>
+#include <string>
+
+namespace mpi_ioc {
+namespace {
+
+// glibc 2.17 has neither these numbers nor the calls' present names, so the calls are raw.
+constexpr unsigned kCloseOnExec = 1, kAllowSealing = 2;
+constexpr int kAddSeals = 1033, kAllSeals = 0xf;
+constexpr size_t kPiece = 8 << 20;
+
+uint64_t InodeOf(int fd, size_t length) {
+  struct stat status;
+  const bool fits =
+      syscall(SYS_fstat, fd, &status) == 0 && S_ISREG(status.st_mode) && static_cast<size_t>(status.st_size) == length;
+  return fits ? status.st_ino : 0;
+}
+
+Region::Ptr NewFile(size_t length) {
+  const int fd = syscall(SYS_memfd_create, "mpi-ioc", kCloseOnExec | kAllowSealing);
+  return fd < 0 ? nullptr : std::make_shared<Region>(length, fd);
+}
+
+}  // namespace
+
+Region::Ptr Region::Private(size_t length) {
+  Ptr region = std::make_shared<Region>(length, -1);
+  if (!region->MapFile(-1, MAP_PRIVATE | MAP_ANONYMOUS)) throw std::bad_alloc();
+  AskForHugePages(region->data_, length);
+  return region;
+}
+
+Region::Ptr Region::Shareable(size_t length) {
+  Ptr region = NewFile(length);
+  return region && ftruncate(region->fd_, length) == 0 && region->MapFile(region->fd_, MAP_SHARED) ? region : nullptr;
+}
+
+Region::Ptr Region::SealedCopy(const uint8_t* bytes, size_t length) {
+  Ptr region = NewFile(length);
+  if (!region) return nullptr;
+  // Writing is quicker than faulting a mapping in.
+  for (size_t done = 0; done < length;) {
+    const ssize_t count = write(region->fd_, bytes + done, length - done);
+    if (count < 0 && errno != EINTR) return nullptr;
+    done += std::max<ssize_t>(count, 0);
+  }
+  region->Seal();
+  return region;
+}
+
+Region::Ptr Region::Open(const RegionAddress& address, size_t length) {
+  const std::string path = "/proc/" + std::to_string(address.pid) + "/fd/" + std::to_string(address.fd);
+  // In a container with process ids of its own, that path may lead to any file of any process.
+  char target[16] = {};
+  if (readlink(path.c_str(), target, sizeof target - 1) < 0) return nullptr;
+  errno = ESRCH;
+  const int fd = std::strncmp(target, "/memfd:mpi-ioc", 14) == 0 ? open(path.c_str(), O_RDONLY | O_CLOEXEC) : -1;
+  if (fd < 0) return nullptr;
+  Ptr region = std::make_shared<Region>(length, fd);
+  return InodeOf(fd, length) == address.inode ? region : nullptr;
+}
+
+Region::~Region() {
+  const int error = errno;
+  if (data_) munmap(data_, length_);
+  if (fd_ >= 0) close(fd_);
+  errno = error;
+}
+
+void Region::Seal() {
+  if (!shareable()) return;
+  // The kernel seals no file that is mapped for writing.
+  if (data_) munmap(data_, length_);
+  data_ = nullptr;
+  // No one has a way to write to it any more, so a kernel that refuses the seals does no harm.
+  syscall(SYS_fcntl, fd_, kAddSeals, kAllSeals);
+  if (!MapFile(fd_, MAP_PRIVATE)) throw std::bad_alloc();
+}
+
+Region::Ptr Region::Map() const {
+  Ptr view = std::make_shared<Region>(length_, -1);
+  return shareable() && view->MapFile(fd_, MAP_PRIVATE) ? view : nullptr;
+}
+
+void Region::CopyTo(uint8_t* into, bool last) {
+  for (size_t done = 0; done < length_;) {
+    ssize_t count = std::min(kPiece, length_ - done);
+    if (shareable()) {
+      count = pread(fd_, into + done, count, done);
+      if (count == 0 || (count < 0 && errno != EINTR)) throw std::bad_alloc();
+    } else {
+      std::memcpy(into + done, data_ + done, count);
+      if (last) madvise(data_ + done, count, MADV_DONTNEED);
+    }
+    done += std::max<ssize_t>(count, 0);
+  }
+}
+
+RegionAddress Region::address() const { return {getpid(), fd_, InodeOf(fd_, length_)}; }
+
+bool Region::MapFile(int fd, int flags) {
+  // Few pages of a private view are ever copied, so none need be set aside.
+  void* data = mmap(nullptr, length_, PROT_READ | PROT_WRITE, flags | (fd >= 0 ? MAP_NORESERVE : 0), fd, 0);
+  if (data != MAP_FAILED) data_ = static_cast<uint8_t*>(data);
+  return data != MAP_FAILED;
+}
+
+void AskForHugePages(void* data, size_t length) {
+  constexpr uintptr_t kHugePage = 2 << 20;
+  const uintptr_t start = (reinterpret_cast<uintptr_t>(data) + kHugePage - 1) & ~(kHugePage - 1);
+  const uintptr_t end = (reinterpret_cast<uintptr_t>(data) + length) & ~(kHugePage - 1);
+  if (start < end) madvise(reinterpret_cast<void*>(start), end - start, MADV_HUGEPAGE);
+}
+
+}  // namespace mpi_ioc

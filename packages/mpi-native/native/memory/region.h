@@ -1,0 +1,59 @@
+// Memory for one large array, outside JavaScript's reach. Other processes of the host can open one that is shareable.
+//
+// That kind is a memfd: it needs no room in /dev/shm, and ends with the last process that has it open or mapped.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+
+namespace mpi_ioc {
+
+// What another process needs to open a region.
+struct RegionAddress {
+  int32_t pid;
+  int32_t fd;
+  uint64_t inode;
+};
+
+class Region {
+ public:
+  using Ptr = std::shared_ptr<Region>;
+
+  // Throws std::bad_alloc.
+  static Ptr Private(size_t length);
+  // These return null, with errno set, if the system refuses.
+  // To be filled through `data`, and then sealed.
+  static Ptr Shareable(size_t length);
+  static Ptr SealedCopy(const uint8_t* bytes, size_t length);
+  // It has no `data`.
+  static Ptr Open(const RegionAddress& address, size_t length);
+
+  Region(size_t length, int fd) : length_(length), fd_(fd) {}
+  Region(const Region&) = delete;
+  ~Region();
+
+  // No one can change it from here on. `data` may move.
+  void Seal();
+  // A private view, whose pages are shared until they are written to. Null if there can be none.
+  Ptr Map() const;
+  // With `last`, the memory is given back as it is copied.
+  void CopyTo(uint8_t* into, bool last);
+
+  uint8_t* data() const { return data_; }
+  size_t length() const { return length_; }
+  bool shareable() const { return fd_ >= 0; }
+  RegionAddress address() const;
+
+ private:
+  bool MapFile(int fd, int flags);
+
+  uint8_t* data_ = nullptr;
+  const size_t length_;
+  const int fd_;
+};
+
+// A huge page takes one fault in place of 512.
+void AskForHugePages(void* data, size_t length);
+
+}  // namespace mpi_ioc
