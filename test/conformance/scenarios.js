@@ -5,6 +5,7 @@ import isolation from './isolation.js';
 import messages from './messages.js';
 import pool from './pool.js';
 import requests from './requests.js';
+import sharing from './sharing.js';
 import stopping from './stopping.js';
 import timeouts from './timeouts.js';
 
@@ -22,4 +23,5 @@ export const scenarios = Object.entries({
   ...pool,
   ...isolation,
   ...timeouts,
+  ...sharing,
 });

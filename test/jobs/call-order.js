@@ -41,4 +41,7 @@ const [, , ...sums] = await Promise.all([
   dispatcher('third', even ? 0 : 80, { communicator: fresh }).then(() => world.size),
   count(fresh),
 ]);
+// Duplicates of different communicators need not begin in one order.
+const both = even ? [world, fresh] : [fresh, world];
+await Promise.all(both.map((communicator) => communicator.duplicate()));
 console.log([...counts, ...sums].join(' '));

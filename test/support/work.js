@@ -18,3 +18,9 @@ export async function collect(iterable) {
   for await (const item of iterable) items.push(item);
   return items;
 }
+
+/** Stays away from the event loop until `done()`, like a long handler. */
+export function blockUntil(done) {
+  const sleeper = new Int32Array(new SharedArrayBuffer(4));
+  while (!done()) Atomics.wait(sleeper, 0, 0, 5);
+}

@@ -57,3 +57,32 @@ test('changing a value does not change what the cache keeps', async (t) => {
     },
   );
 });
+
+test('maxBytes can be set later, and evicts at once', async (t) => {
+  const loads = [];
+  const load = (key) => (loads.push(key), new Uint8Array(100_000).subarray(0, 1000));
+  await withCaches(load, {}, async ([cache]) => {
+    for (const key of 'abca') await cache.get(key);
+    t.is(cache.maxBytes, Infinity);
+    cache.maxBytes = 2000;
+    for (const key of 'cab') await cache.get(key);
+    for (const wrong of [-1, undefined, '5']) t.throws(() => (cache.maxBytes = wrong), { code: 'ERR_IOC_ARGUMENT' });
+    t.is(cache.maxBytes, 2000);
+  });
+  t.is(loads.join(''), 'abcb');
+});
+
+test("a shared cache keeps its hosts' keys apart, and 7 from '7'", async (t) => {
+  await withCaches(
+    (key, rank) => `${typeof key} from ${rank}`,
+    { shared: true },
+    async (caches) => {
+      const values = await Promise.all([
+        caches[3].get(7),
+        caches[4].get(7, { host: 'a' }),
+        caches[3].get('7', { host: 'a' }),
+      ]);
+      t.deepEqual(values, ['number from 1', 'number from 0', 'string from 0']);
+    },
+  );
+});

@@ -1,22 +1,12 @@
-import { spawnSync } from 'node:child_process';
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
 import { root, run, vendors } from '../../../test/support/jobs.js';
+import { onTwoHosts } from '../../../test/support/two-hosts.js';
 import { app, assertFinished, contents, scratch, sum, supportFile } from './support/app.js';
 import { spikyRegion } from './support/regions.js';
 
 const HOSTS = ['alpha', 'alpha', 'beta', 'beta', 'beta'];
-
-function whyNot() {
-  if (process.getuid() !== 0) return 'network namespaces need root';
-  if (spawnSync('unshare', ['--net', '--mount', 'true']).status !== 0) return 'root may not make namespaces here';
-  return undefined;
-}
-
-const obstacle = whyNot();
-const onTwoHosts = (title, body) =>
-  obstacle ? test.serial.skip(`${title} (not run: ${obstacle})`, body) : test.serial(title, body);
 
 /** Runs a command with two ranks on alpha and three on beta. */
 function runOnHosts(vendor, args, options) {
@@ -25,7 +15,7 @@ function runOnHosts(vendor, args, options) {
 }
 
 for (const vendor of vendors) {
-  onTwoHosts(`${vendor}: only leaders open files, and the idle host takes work over`, async (t) => {
+  onTwoHosts(test, `${vendor}: only leaders open files, and the idle host takes work over`, async (t) => {
     const cwd = scratch(t);
     // The large region goes to beta, which has more ranks. Alpha's is one trace, and so one task.
     const large = spikyRegion(28, 160);
@@ -66,7 +56,7 @@ for (const vendor of vendors) {
     t.is(sum(rows.slice(0, 2), 'takenOver'), takenOverByAlpha);
   });
 
-  onTwoHosts(`${vendor}: a file that its host cannot see is named before work starts`, async (t) => {
+  onTwoHosts(test, `${vendor}: a file that its host cannot see is named before work starts`, async (t) => {
     const cwd = scratch(t);
     for (const host of ['alpha', 'beta']) mkdirSync(join(cwd, host));
     writeFileSync(join(cwd, 'alpha/local.region'), spikyRegion(2, 2).input);

@@ -146,7 +146,7 @@ export class Communicator {
 
   /** The same ranks in a new communicator, whose messages never mix with this one's. */
   async duplicate(): Promise<Communicator> {
-    return new Communicator(await inTurn((turn) => this.#group.duplicate(turn)));
+    return new Communicator(await inTurn((turn) => this.#group.duplicate(turn), { overlaps: true }));
   }
 
   /** Gives back a communicator from `split` or `duplicate`, once its operations have settled. */

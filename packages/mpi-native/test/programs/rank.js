@@ -56,8 +56,4 @@ export function assertBytes(actual, expected) {
   assert.ok(Buffer.compare(actual, expected) === 0, 'the bytes differ');
 }
 
-/** Stays away from the event loop until `done()`, like a long handler. */
-export function blockUntil(done) {
-  const sleeper = new Int32Array(new SharedArrayBuffer(4));
-  while (!done()) Atomics.wait(sleeper, 0, 0, 5);
-}
+export { blockUntil } from '../../../../test/support/work.js';

@@ -1,4 +1,4 @@
-import type { Host, Ioc } from '@mpi-ioc/ioc-core';
+import type { Host } from '@mpi-ioc/ioc-core';
 import { SAMPLE_BYTES, sampleCount, traceCount } from './grid.js';
 import { traceCost } from './predict.js';
 import type { Region, Source } from './sources.js';
@@ -51,11 +51,11 @@ export function tasksOf({ regions }: Plan): Task[] {
   return turns.flat();
 }
 
-/** Half of each rank's budget goes to its host's cache, and half to the regions that it keeps in hand. */
-export function memoryShares({ regions, budgets }: Plan, ioc: Ioc): { cacheBytes: number; regionsInHand: number } {
-  const hostBytes = ioc.host.ranks.reduce((sum, rank) => sum + budgets[rank], 0);
-  const regionBytes = regions.reduce((most, grid) => Math.max(most, sampleCount(grid) * SAMPLE_BYTES), 0);
-  const fitting = Math.floor(budgets[ioc.rank] / 2 / regionBytes);
-  // No task runs without its region, whatever the budget. A rank that helps out alternates between the other hosts'.
-  return { cacheBytes: Math.floor(hostBytes / 2), regionsInHand: Math.max(1, Math.min(fitting, ioc.hosts.length + 1)) };
+/** A host's ranks hold a region once between them, so the cache has all their budgets. */
+export function cacheBytes({ budgets }: Plan, { ranks }: Host): number {
+  return ranks.reduce((sum, rank) => sum + budgets[rank], 0);
+}
+
+export function largestRegionBytes({ regions }: Plan): number {
+  return regions.reduce((most, grid) => Math.max(most, sampleCount(grid) * SAMPLE_BYTES), 0);
 }

@@ -3,7 +3,7 @@ import { type Capabilities, memoryBudgets } from '@mpi-ioc/capabilities';
 import { createHostCache, createPool, defineRequest, type Ioc, progressBar, type RankInfo, t } from '@mpi-ioc/ioc-core';
 import { reportFileError } from './file-error.js';
 import { keepRecent } from './keep-recent.js';
-import { makePlan, memoryShares, type Plan, tasksOf } from './plan.js';
+import { cacheBytes, largestRegionBytes, makePlan, type Plan, tasksOf } from './plan.js';
 import { predictTraces } from './predict.js';
 import { Report } from './report.js';
 import { checkJournalPath } from './result-paths.js';
@@ -39,17 +39,17 @@ function becomeWorker(ioc: Ioc, plan: Plan, run: string): undefined {
   // Rank 0 has seen every file, but this host may not see the same.
   if (ioc.rank === ioc.host.leader) regions.filter(({ host }) => host === ioc.host.name).forEach(checkSource);
 
-  const { cacheBytes, regionsInHand } = memoryShares(plan, ioc);
-  const cache = createHostCache(ioc, 'regions', (key: number) => loadSource(regions[key]), { maxBytes: cacheBytes });
-  // A leader answers only between its own tasks, so a rank keeps the region that it works on.
-  const samplesOf = keepRecent(regionsInHand, (key: number) => cache.get(key, { host: regions[key].host }));
+  const maxBytes = cacheBytes(plan, ioc.host);
+  const cache = createHostCache(ioc, 'regions', (key: number) => loadSource(regions[key]), { maxBytes, shared: true });
+  // A leader answers only between its own tasks, so a rank keeps its views of the regions that it works on.
+  const roomy = maxBytes >= 2 * largestRegionBytes(plan);
+  const samplesOf = keepRecent(roomy ? 2 : 1, (key: number) => cache.get(key, { host: regions[key].host }));
 
   ioc.on(Predict, async ({ region, first, count }) => {
     const samples = await samplesOf(region);
     // Asking for the host's next region now spares the wait for it. If that fails, so will the task that needs it.
     const next = regions.findIndex(({ host }, index) => index > region && host === ioc.host.name);
-    if (next >= 0 && regionsInHand > 1 && regions[region].host === ioc.host.name)
-      samplesOf(next).catch(() => undefined);
+    if (next >= 0 && roomy && regions[region].host === ioc.host.name) samplesOf(next).catch(() => undefined);
     const start = performance.now();
     const traces = predictTraces(regions[region], samples, first, count);
     return { traces, run, rank: ioc.rank, busyMs: performance.now() - start };
@@ -64,11 +64,10 @@ async function direct(ioc: Ioc, ranks: readonly RankInfo<Capabilities>[], option
   if (journal !== undefined) checkJournalPath(journal, sources, out);
   const plan = makePlan(sources, ioc.hosts, memoryBudgets(ranks, { fraction: 0.5 }));
   const results = new Results(plan.regions, out);
-  const everyone = ranks.map(({ rank }) => rank);
-  await Promise.all(everyone.map((rank) => ioc.request(rank, Prepare, { plan, run })));
+  await ioc.requestAll(Prepare, { plan, run });
 
   const report = new Report(plan.regions, ranks);
-  const pool = createPool(ioc, { workers: everyone });
+  const pool = createPool(ioc, { workers: ranks.map(({ rank }) => rank) });
   // Unlike map, this yields each reply beside its input, whose region index is this run's.
   const tasks = pool.mapSettled(Predict, tasksOf(plan), {
     ordered: false,

@@ -1,0 +1,26 @@
+import test from 'ava';
+import { onTwoHosts } from '../support/two-hosts.js';
+import { vendors } from '../support/jobs.js';
+import { passes } from './support.js';
+
+for (const vendor of vendors) {
+  test.serial(`${vendor}: a host holds a shared array once, and frees it`, async (t) => {
+    const { stderr } = await passes(t, vendor, 3, ['sharedCache', 'sharedBroadcast', 'order'], {
+      env: { ARRAY_MIB: 96 },
+    });
+    t.is(stderr, '');
+  });
+
+  onTwoHosts(
+    test,
+    `${vendor}: a large array crosses to another host once, in order, and past busy ranks`,
+    async (t) => {
+      const cases = ['broadcastCrossesOnce', 'sharedRequestCrossesOnce', 'cacheCrossesOnce', 'order', 'busyRelay'];
+      t.is((await passes(t, vendor, [1, 2], cases, { env: { ARRAY_MIB: 8 } })).stderr, '');
+    },
+  );
+
+  test.serial(`${vendor}: arrays come in within a budget, also during a computation, and freed ones go back`, (t) =>
+    passes(t, vendor, 2, ['freedArrays', 'arrivesMeanwhile', 'waitsForAReply']),
+  );
+}
