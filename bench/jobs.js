@@ -36,8 +36,11 @@ export async function jobsFor(vendor, scratch) {
   await output(`mpicc.${vendor}`, ['-O2', '-w', join(here, 'baselines/floor.c'), '-o', floor]);
 
   const launch = (size, ...command) => output(`mpiexec.${vendor}`, ['-n', String(size), ...command]);
-  const acrossHosts = async (...command) =>
-    prefixed('far_', await figuresOf(output(join(here, '../scripts/two-hosts'), [vendor, '1', '1', ...command])));
+  const acrossHosts = async (far, ...command) =>
+    prefixed(
+      'far_',
+      await figuresOf(output(join(here, '../scripts/two-hosts'), [vendor, '1', String(far), ...command])),
+    );
   const rank = [process.execPath, join(here, 'rank.js')];
   // Debian's mpi4py belongs to Debian's own Python, and to Open MPI.
   const python = ['/usr/bin/python3', join(here, 'baselines/dispatcher.py')];
@@ -61,9 +64,11 @@ export async function jobsFor(vendor, scratch) {
     ['messages', 'ioc', () => figuresOf(launch(2, ...rank, ...TWO_RANKS))],
     ['regions', 'ioc', regionsSpeedUp],
     ['balance', 'ioc', () => figuresOf(launch(4, ...rank, 'balance'))],
+    ['memory', 'ioc', () => figuresOf(launch(8, ...rank, 'hostMemory'))],
     ['launch', 'ioc', () => figuresOf(launch(16, ...rank, 'launch'))],
-    ['two-hosts', 'C', () => acrossHosts(floor)],
-    ['two-hosts', 'ioc', () => acrossHosts(...rank, 'latency', 'stream')],
+    ['two-hosts', 'C', () => acrossHosts(1, floor)],
+    ['two-hosts', 'ioc', () => acrossHosts(1, ...rank, 'latency', 'stream')],
+    ['two-hosts', 'ioc', () => acrossHosts(5, ...rank, 'broadcast')],
   ];
   return jobs.filter(([, who]) => who !== 'mpi4py' || vendor === 'openmpi');
 }

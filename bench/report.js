@@ -40,8 +40,11 @@ const ROWS = [
   { title: 'Idle, % of a core', figure: 'idle_percent' },
   { title: 'First message after a pause, ms', figure: 'wake_ms' },
   { title: 'Memory of an idle rank, MB', figure: 'memory_mb' },
+  { title: "8 ranks' memory for a shared array, times its size", figure: 'host_memory' },
+  { title: 'A further rank gets it, ms', figure: 'shared_get_ms' },
   { title: 'Launch to startup, 2 ranks, s', figure: 'launch_2_s' },
   { title: 'Launch to startup, 16 ranks, s', figure: 'launch_16_s' },
+  { title: 'Times that a broadcast crosses to 5 ranks', figure: 'far_crossings' },
   { title: 'Two hosts: latency, µs', figure: 'far_latency_us', lowerWins: true, against: { C: 'far_latency_us' } },
   {
     title: 'Two hosts: stream, M messages/s',

@@ -5,7 +5,8 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { createPool, defineMessage, defineRequest, t } from '@mpi-ioc/ioc-core';
+import { createHostCache, createPool, defineMessage, defineRequest, t } from '@mpi-ioc/ioc-core';
+import { MIB, proportionalBytes, wireBytes } from '../test/support/gauges.js';
 import { median } from './statistics.js';
 
 const Reading = defineMessage('reading', { id: t.int32, value: t.float64 });
@@ -166,6 +167,40 @@ function idle(ioc) {
   };
 }
 
+const ARRAY_BYTES = 256 * MIB;
+const sum = (numbers) => numbers.reduce((a, b) => a + b);
+
+/** Every rank gets one cached array, and reads all its pages. */
+function hostMemory(ioc) {
+  const cache = createHostCache(ioc, 'array', () => new Uint8Array(ARRAY_BYTES).fill(1), { shared: true });
+  let kept;
+  async function get() {
+    const start = performance.now();
+    kept = await cache.get(0);
+    const getMs = performance.now() - start;
+    for (let index = 0; index < ARRAY_BYTES; index += 4096) assert.equal(kept[index], 1);
+    return getMs;
+  }
+  ioc.on(Ask, (step) => (step === 'get' ? get() : proportionalBytes()));
+  return async () => {
+    const before = sum(await ioc.requestAll(Ask, 'memory'));
+    const times = [];
+    for (const rank of ioc.host.ranks) times.push(await ioc.request(rank, Ask, 'get'));
+    const host_memory = (sum(await ioc.requestAll(Ask, 'memory')) - before) / ARRAY_BYTES;
+    return { host_memory, shared_get_ms: median(times.slice(1)) };
+  };
+}
+
+function broadcast(ioc) {
+  ioc.on(Ask, (data) => (data ? assert.equal(data.at(-1), 1) : wireBytes()));
+  return async () => {
+    const data = new Uint8Array(ARRAY_BYTES / 4).fill(1);
+    const before = await ioc.request(ioc.size - 1, Ask, null);
+    await ioc.requestAll(Ask, data);
+    return { crossings: ((await ioc.request(ioc.size - 1, Ask, null)) - before) / data.length };
+  };
+}
+
 const samples = new Float32Array(16);
 
 export const workloads = {
@@ -181,4 +216,6 @@ export const workloads = {
   journalledTasks,
   shortestTask,
   balance,
+  hostMemory,
+  broadcast,
 };
