@@ -4,6 +4,7 @@ import { IocError } from '../support/errors.js';
 import { LinkedList } from '../support/linked-list.js';
 import { Attempt, type AttemptListener } from './attempt.js';
 import type { Crew, Ending } from './crew.js';
+import { SparePlaces } from './spare-places.js';
 import type { Job, Task } from './task.js';
 import type { Worker } from './worker.js';
 
@@ -17,6 +18,7 @@ interface Needs {
 
 /** Sends tasks, and sees each attempt to its end: a result, an error, or the backlog again. */
 export class Attempts implements AttemptListener {
+  readonly sparePlaces = new SparePlaces();
   /** Those that have a timeout, and so a signal. */
   private readonly timed = new LinkedList<Attempt>();
 
@@ -65,8 +67,10 @@ export class Attempts implements AttemptListener {
     job.returned(attempt.reserved);
   }
 
-  waiting({ task, worker }: Attempt, waits: boolean): void {
+  waiting(attempt: Attempt, waits: boolean): void {
+    const { task, worker } = attempt;
     const { crew, planSoon } = this.needs;
+    this.sparePlaces.waiting(attempt, waits);
     if (waits) crew.released(worker, 'waits');
     else crew.took(worker, task.job.type);
     planSoon();
@@ -75,6 +79,7 @@ export class Attempts implements AttemptListener {
   private release(attempt: Attempt, ending: Ending): void {
     const { task, worker, reserved } = attempt;
     worker.reserved -= reserved;
+    if (task.job.subtasks !== undefined) this.sparePlaces.release(attempt);
     if (task.job.timeout !== undefined) {
       worker.timed--;
       this.timed.remove(attempt);

@@ -1,5 +1,6 @@
 import { type Linked, LinkedList } from '../support/linked-list.js';
 import { Queue } from '../support/queue.js';
+import { extract, isSubtaskOf } from './spare-places.js';
 import type { Task } from './task.js';
 
 /** The tasks that prefer one host, or none. Those that a worker handed back go first. */
@@ -28,6 +29,7 @@ export class Backlog {
   /** The hosts' lanes by their length, which finds the fullest at once. */
   private readonly byLength: LinkedList<Lane>[] = [];
   private longest = 0;
+  private subtasksPreferHosts = false;
 
   add(task: Task, again: boolean): void {
     const { subtasks } = task.job;
@@ -36,6 +38,7 @@ export class Backlog {
       if (subtasks.length === 0) this.subtasks.push(subtasks);
       return subtasks.push(task);
     }
+    if (subtasks !== undefined) this.subtasksPreferHosts = true;
     const lane = task.host === undefined ? this.anywhere : this.laneOf(task.host);
     (again ? lane.returned : lane.fresh).push(task);
     if (lane !== this.anywhere) this.refile(lane, lane.length - 1);
@@ -52,6 +55,26 @@ export class Backlog {
     let task = this.takeLocal(host) ?? this.takeSubtask() ?? this.takeFrom(this.anywhere);
     while (task === undefined && this.longest > 0) task = this.takeFrom(this.byLength[this.longest].first as Lane);
     return task;
+  }
+
+  /** The latest subtask of this type, wanted or not. */
+  takeSubtaskOf(type: unknown): Task | undefined {
+    const test = (task: Task): boolean => isSubtaskOf(type, task);
+    for (let index = this.subtasks.length - 1; index >= 0; index--) {
+      const queue = this.subtasks[index];
+      if (!test(queue.peek() as Task)) continue;
+      if (queue.length === 1) this.subtasks.splice(index, 1);
+      this.size--;
+      return queue.shift();
+    }
+    for (const lane of this.subtasksPreferHosts ? this.byHost.values() : []) {
+      const task = extract(lane.returned, test) ?? extract(lane.fresh, test);
+      if (task === undefined) continue;
+      this.size--;
+      this.refile(lane, lane.length + 1);
+      return task;
+    }
+    return undefined;
   }
 
   private takeSubtask(): Task | undefined {

@@ -1,5 +1,6 @@
 import { Queue } from '../support/queue.js';
 import type { FreeWorkers } from './free-workers.js';
+import { extract, isSubtaskOf } from './spare-places.js';
 import type { Place, Task } from './task.js';
 import type { Worker } from './worker.js';
 
@@ -39,6 +40,20 @@ export class Retries {
         (worker) => this.suits(task, worker),
       );
     });
+  }
+
+  /** A subtask of this type that the worker may have, even from behind other tasks. */
+  takeSubtaskOf(type: unknown, worker: Worker): Task | undefined {
+    const test = (task: Task): boolean =>
+      isSubtaskOf(type, task) && this.suitsHost(task, worker.host) && this.suits(task, worker);
+    for (const [host, queue] of this.queues) {
+      const task = extract(queue, test);
+      if (task === undefined) continue;
+      this.size--;
+      if (queue.length === 0) this.queues.delete(host);
+      return task;
+    }
+    return undefined;
   }
 
   /** For when no worker that a task waits for will ever be free. */

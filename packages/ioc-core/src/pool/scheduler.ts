@@ -32,6 +32,8 @@ export class Scheduler {
   private readonly feeders: Feeder[] = [];
   /** The hosts that have gained a free worker, or a task that prefers them. */
   private readonly changedHosts = new Set<string>();
+  /** The types of which subtasks may be queued. */
+  private readonly subtaskTypes = new Set<unknown>();
   private planned = false;
   private hopeless: NodeJS.Timeout | undefined;
 
@@ -81,6 +83,7 @@ export class Scheduler {
   }
 
   private queue(task: Task, again: boolean): void {
+    if (task.job.subtasks !== undefined) this.subtaskTypes.add(task.job.type);
     if (task.failedOn !== undefined) return this.retries.add(task);
     this.backlog.add(task, again);
     if (task.host !== undefined) this.changedHosts.add(task.host);
@@ -90,6 +93,7 @@ export class Scheduler {
     const { crew } = this;
     this.serveFree();
     if (crew.holding === 0) this.getGoing();
+    if (this.attempts.sparePlaces.any) for (const type of this.subtaskTypes) this.fillSparePlaces(type);
     const now = performance.now();
     for (let worker; (worker = crew.touched.pop());) {
       worker.touched = false;
@@ -119,6 +123,22 @@ export class Scheduler {
     if (crew.endRests()) this.serveFree();
     for (let task; crew.holding === 0 && crew.free.first && (task = retries.takeAny());)
       this.give(task, crew.free.first);
+  }
+
+  private fillSparePlaces(type: unknown): void {
+    const { attempts, backlog, crew, retries } = this;
+    for (const worker of attempts.sparePlaces.workersFor(type)) {
+      if (!crew.canTake(worker)) continue;
+      let task: Task | undefined;
+      do task = retries.takeSubtaskOf(type, worker) ?? backlog.takeSubtaskOf(type);
+      while (task !== undefined && !(task.job.wants(task) && task.job.admits(task)));
+      if (task !== undefined) {
+        attempts.sparePlaces.take(worker, task);
+        this.give(task, worker);
+      } else if (retries.size === 0) {
+        return void this.subtaskTypes.delete(type);
+      }
+    }
   }
 
   private give(task: Task, worker: Worker): void {
