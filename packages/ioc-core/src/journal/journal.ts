@@ -6,12 +6,14 @@ import {
   fstatSync,
   fsyncSync,
   ftruncateSync,
+  lstatSync,
   openSync,
+  readlinkSync,
   realpathSync,
   rmSync,
   statSync,
 } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+import { basename, dirname, join, resolve } from 'node:path';
 import { performance } from 'node:perf_hooks';
 import { memoryOf, type WireCodec } from '../codec/wire-codec.js';
 import { Deferred } from '../support/deferred.js';
@@ -175,8 +177,13 @@ export class Journal {
 
 /** Every path that leads to a journal must lead to one claim. */
 function realPathOf(path: string): string {
-  if (!existsSync(path)) return join(realpathSync(dirname(path)), basename(path));
-  if (!statSync(path).isFile()) throw journalError(path, 'is not a plain file. Choose another path.');
+  const stats = statSync(path, { throwIfNoEntry: false });
+  if (stats === undefined) {
+    const folder = realpathSync(dirname(path));
+    const isLink = lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink();
+    return isLink ? realPathOf(resolve(folder, readlinkSync(path))) : join(folder, basename(path));
+  }
+  if (!stats.isFile()) throw journalError(path, 'is not a plain file. Choose another path.');
   return realpathSync(path);
 }
 

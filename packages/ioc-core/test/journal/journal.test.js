@@ -1,4 +1,4 @@
-import { copyFileSync, existsSync, readdirSync, readFileSync } from 'node:fs';
+import { copyFileSync, existsSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import test from 'ava';
@@ -97,4 +97,31 @@ test.serial('a journal of version 1 opens, whole', async (t) => {
   copyFileSync(join(import.meta.dirname, 'fixtures', 'version-1.journal'), journal);
   for (const { type, inputs, key } of sweeps)
     t.deepEqual(await sweep(inputs, { journal, key }, { type }), { results: inputs, ran: [] });
+});
+
+test.serial('a map that is aborted while its journal is opened does not keep the next from it', async (t) => {
+  const journal = journalPath(t);
+  await sweep([1], { journal }, { handler: () => new Uint8Array(2 ** 24) });
+  // Slow turns draw out the reading of the file.
+  let hog = setImmediate(function block() {
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 6);
+    hog = setImmediate(block);
+  });
+  t.teardown(() => clearImmediate(hog));
+  const results = await withPool({ size: 1 }, String, async (pool) => {
+    const controller = new AbortController();
+    const first = collect(pool.map(Task, [2], { journal, signal: controller.signal }));
+    controller.abort();
+    await t.throwsAsync(first, { name: 'AbortError', any: true });
+    return collect(pool.map(Task, [2], { journal }));
+  });
+  t.deepEqual(results, ['2']);
+});
+
+test.serial('a link to a journal that does not exist yet leads to the same claim', async (t) => {
+  const journal = journalPath(t);
+  const link = join(dirname(journal), 'link');
+  symlinkSync('sweep.journal', link);
+  const { results } = await sweep([1], { journal: link }, { handler: () => existsSync(`${journal}.lock`) });
+  t.deepEqual(results, [true]);
 });

@@ -9,11 +9,15 @@ export interface RecorderEvents {
   broke(error: unknown): void;
 }
 
+/** Journals whose maps ended while they were being opened. Until that is over, they would refuse the next map. */
+const abandoned = new Set<Promise<void>>();
+
 /** A map's use of its journal. */
 export class Recorder {
   private readonly ids: TaskIds;
   private journal: Journal | undefined;
   private readonly unwritten: Task[] = [];
+  private opening: Promise<void> | undefined;
   private leaving = false;
   private failed = false;
 
@@ -30,10 +34,8 @@ export class Recorder {
     return this.journal !== undefined;
   }
 
-  async open(): Promise<void> {
-    const journal = await Journal.open(this.path, this.type);
-    if (this.leaving) journal.close();
-    else this.journal = journal;
+  open(): Promise<void> {
+    return (this.opening = this.openAfter([...abandoned]));
   }
 
   /** Gives the task its id, and returns whether its result is recorded. */
@@ -61,6 +63,10 @@ export class Recorder {
   leave(): void {
     this.leaving = true;
     this.journal?.announceClosing();
+    if (this.journal !== undefined || this.opening === undefined) return;
+    const forget = (): void => void abandoned.delete(over);
+    const over: Promise<void> = this.opening.then(forget, forget);
+    abandoned.add(over);
   }
 
   /** No more results will come. */
@@ -69,6 +75,13 @@ export class Recorder {
     const { journal } = this;
     this.journal = undefined;
     journal?.close();
+  }
+
+  private async openAfter(others: Promise<void>[]): Promise<void> {
+    if (others.length > 0) await Promise.all(others);
+    const journal = await Journal.open(this.path, this.type);
+    if (this.leaving) journal.close();
+    else this.journal = journal;
   }
 
   private write(): void {
