@@ -1,25 +1,14 @@
 import { AsyncContext } from '../../support/async-context.js';
 import { Queue } from '../../support/queue.js';
-import { sizeOf } from '../../support/size-of.js';
 import { type Definition, definitionOf, type RequestType } from '../../types/message-type.js';
-import type { Feeder, Scheduler } from '../scheduler.js';
-import type { JobSettings } from '../single-task.js';
-import { type Job, Task } from '../task.js';
-import type { Inputs, InputSink } from './inputs.js';
-import { ON_END, type ProgressCallback, progressOf } from './progress.js';
+import type { Scheduler } from '../scheduler.js';
+import type { Task } from '../task.js';
+import type { Inputs } from './inputs.js';
+import { Intake, type MapOfIntake } from './intake.js';
+import { ON_END, progressOf } from './progress.js';
 import { Recorder } from './recorder.js';
-import { ResultBuffer } from './result-buffer.js';
-
-export interface MapSettings extends JobSettings {
-  /** A failed task is yielded like any other. */
-  readonly settles: boolean;
-  readonly ordered: boolean;
-  readonly maxBufferedBytes: number;
-  readonly journal: string | undefined;
-  readonly key: ((input: unknown) => unknown) | undefined;
-  readonly hostOf: ((input: unknown) => string | undefined) | undefined;
-  readonly onProgress: ProgressCallback | undefined;
-}
+import { bytesBesideResult, ResultBuffer } from './result-buffer.js';
+import type { MapSettings } from './settings.js';
 
 interface Consumer {
   waits(): boolean;
@@ -27,31 +16,21 @@ interface Consumer {
   serve(): void;
 }
 
-/** To find each host's own tasks, the pool must see further ahead: furthest where the inputs are in memory anyway. */
-const LOCALITY_LOOKAHEAD = { inMemory: 16384, lazy: 256, perWorker: 16 };
-/** With a journal, further results that wait are read back from it. */
-const MOST_BYTES_BESIDE_A_JOURNAL = 4 * 2 ** 20;
-/** Recorded results wait for nothing, so the event loop is given a turn after so many. */
-const RESUMED_A_TURN = 256;
-
 /** The tasks of one map, from reading an input to handing over its result. */
-export class MapJob implements Job, Feeder, InputSink {
+export class MapJob implements MapOfIntake {
   readonly type: RequestType<unknown, unknown>;
   readonly retries: number;
   readonly timeout: number | undefined;
   readonly subtasks: Queue<Task> | undefined;
   feeding = false;
+  private readonly intake: Intake;
   private readonly buffer: ResultBuffer;
   private readonly recorder: Recorder | undefined;
   /** The program's iterator and callbacks run where the map was begun, whoever caused the call. */
   private readonly context = new AsyncContext();
-  private state: 'running' | 'pausing' | 'over' = 'running';
-  private read = 0;
+  private over = false;
   private finished = 0;
-  private resumed = 0;
   private yielded = 0;
-  private total: number | undefined;
-  private inputEnded = false;
   /** The results before `index` are still yielded, and then the error is thrown. */
   private failure: { error: unknown; index: number } | undefined;
 
@@ -67,11 +46,11 @@ export class MapJob implements Job, Feeder, InputSink {
     this.retries = retries;
     this.timeout = timeout;
     this.subtasks = nested ? new Queue() : undefined;
-    this.total = inputs.length;
     this.buffer = new ResultBuffer(ordered, maxBufferedBytes);
     const events = { recorded: (task: Task) => this.finish(task), broke: (error: unknown) => this.broke(error) };
     this.recorder =
       journal === undefined ? undefined : new Recorder(journal, definitionOf(type) as Definition, key, events);
+    this.intake = new Intake(this, scheduler, inputs.length, settings.hostOf, this.recorder, () => consumer.serve());
     scheduler.openMaps++;
   }
 
@@ -80,7 +59,7 @@ export class MapJob implements Job, Feeder, InputSink {
   /** Why no further result will come, once none will. */
   get ending(): 'complete' | { error: unknown } | undefined {
     if (this.failure !== undefined && this.yielded >= this.failure.index) return this.failure;
-    return this.inputEnded && this.yielded === this.read ? 'complete' : undefined;
+    return this.intake.isComplete && this.yielded === this.intake.read ? 'complete' : undefined;
   }
 
   start(): void {
@@ -118,7 +97,7 @@ export class MapJob implements Job, Feeder, InputSink {
 
   /** What workers still finish is recorded, so the journal may close later. Returns the error of closing it now. */
   end(): Error | undefined {
-    this.state = 'over';
+    this.over = true;
     this.buffer.clear();
     this.scheduler.openMaps--;
     this.scheduler.planSoon();
@@ -127,55 +106,33 @@ export class MapJob implements Job, Feeder, InputSink {
     return this.closeJournalIfDue();
   }
 
-  // ---- For the inputs
+  // ---- For the intake
 
   feed(): void {
-    if (this.state !== 'running' || this.recorder?.isOpen === false) return;
+    if (this.over || this.recorder?.isOpen === false) return;
     const { buffer, scheduler } = this;
     if (buffer.hasParked) buffer.unpark(scheduler.crew.workers.length, (task) => scheduler.add(task, true));
-    if (this.hasRoom()) this.context.run(() => this.inputs.readInto(this));
+    if (this.intake.hasRoom()) this.context.run(() => this.inputs.readInto(this.intake));
   }
 
-  hasRoom(): boolean {
-    const { buffer, read } = this;
-    const { crew } = this.scheduler;
-    let { lookahead } = crew;
-    if (this.settings.hostOf !== undefined) {
-      const { inMemory, lazy, perWorker } = LOCALITY_LOOKAHEAD;
-      lookahead = Math.max(
-        lookahead,
-        this.inputs.length === undefined ? lazy : inMemory,
-        perWorker * crew.workers.length,
-      );
-    }
-    if (this.state !== 'running' || read - this.finished >= lookahead) return false;
+  hasRoom(read: number, lookahead: number): boolean {
+    if (this.over || read - this.finished >= lookahead) return false;
     // Behind a late result the others may pile up, but not behind a slow consumer.
-    return read - this.yielded < lookahead || (buffer.room > 0 && this.consumer.waits());
+    return read - this.yielded < lookahead || (this.buffer.room > 0 && this.consumer.waits());
   }
 
-  take(input: unknown): void {
-    let task: Task;
-    let recorded: boolean | undefined;
-    try {
-      task = new Task(this, input, this.settings.hostOf?.(input), this.read);
-      recorded = this.recorder?.recognize(task);
-    } catch (error) {
-      return this.inputBroke(error);
-    }
-    this.read++;
+  accept(task: Task): void {
     this.buffer.read(task);
-    if (recorded) this.resume(task);
+    if (task.state === 'done') this.finish(task);
     else this.scheduler.add(task);
   }
 
-  ended(): void {
-    this.inputEnded = true;
-    this.total = this.read;
+  fail(error: unknown, index: number): void {
+    if (this.over || (this.failure && this.failure.index <= index)) return;
+    this.failure = { error, index };
+    // As in a loop that throws, the first error is the one reported.
+    this.inputs.close().catch(() => undefined);
     this.consumer.serve();
-  }
-
-  inputBroke(error: unknown): void {
-    this.fail(error, this.read);
   }
 
   // ---- For the scheduler
@@ -186,9 +143,11 @@ export class MapJob implements Job, Feeder, InputSink {
 
   wants(task: Task): boolean {
     const { failure } = this;
-    if (this.state === 'over') return false;
+    if (this.over) return false;
     return (
-      failure === undefined || failure.index === this.read || (this.settings.ordered && task.index < failure.index)
+      failure === undefined ||
+      failure.index === this.intake.read ||
+      (this.settings.ordered && task.index < failure.index)
     );
   }
 
@@ -222,68 +181,28 @@ export class MapJob implements Job, Feeder, InputSink {
     if (this.failure?.error !== error) this.fail(error, this.yielded + this.buffer.ready);
   }
 
-  private resume(task: Task): void {
-    task.state = 'done';
-    if (++this.resumed % RESUMED_A_TURN === 0) {
-      this.state = 'pausing';
-      setImmediate(() => {
-        if (this.state === 'pausing') this.state = 'running';
-        this.scheduler.feedSoon(this);
-      });
-    }
-    this.finish(task);
-  }
-
   private finish(task: Task): void {
-    const { buffer } = this;
+    const { buffer, intake } = this;
     const { settles, ordered, onProgress } = this.settings;
     if (!this.wants(task)) return;
     if (task.state === 'failed' && !settles) return this.fail(task.outcome, ordered ? task.index : this.finished);
     if (!settles) task.input = undefined;
-    if (task.offset >= 0 && task.bytes > 0) this.keepOrLeaveOnDisk(task);
-    if (settles) task.bytes += this.bytesBesideResult(task);
+    if (task.offset >= 0 && task.bytes > 0) buffer.keepOrLeaveOnDisk(task);
+    if (settles) task.bytes += bytesBesideResult(task, this.inputs.length === undefined);
     this.finished++;
     buffer.finished(task);
     this.scheduler.feedSoon(this);
     try {
-      if (onProgress) this.context.run(() => onProgress(progressOf(this.finished, this.total, this.resumed)));
+      if (onProgress) this.context.run(() => onProgress(progressOf(this.finished, intake.total, intake.resumed)));
     } catch (error) {
       return this.fail(error, 0);
     }
     this.consumer.serve();
   }
 
-  /** `mapSettled` keeps errors too, and inputs, which cost nothing more if they are all in memory anyway. */
-  private bytesBesideResult({ state, outcome, input }: Task): number {
-    try {
-      return (state === 'failed' ? sizeOf(outcome) : 0) + (this.inputs.length === undefined ? sizeOf(input) : 0);
-    } catch {
-      // A getter has thrown.
-      return 0;
-    }
-  }
-
-  private keepOrLeaveOnDisk(task: Task): void {
-    const { bytes, maxBytes } = this.buffer;
-    if (bytes + task.bytes <= Math.min(maxBytes / 2, MOST_BYTES_BESIDE_A_JOURNAL)) {
-      task.offset = -1;
-    } else {
-      task.outcome = undefined;
-      task.bytes = 0;
-    }
-  }
-
-  private fail(error: unknown, index: number): void {
-    if (this.state === 'over' || (this.failure && this.failure.index <= index)) return;
-    this.failure = { error, index };
-    // As in a loop that throws, the first error is the one reported.
-    this.inputs.close().catch(() => undefined);
-    this.consumer.serve();
-  }
-
   private closeJournalIfDue(): Error | undefined {
     try {
-      if (this.state === 'over' && this.buffer.out === 0) this.recorder?.close();
+      if (this.over && this.buffer.out === 0) this.recorder?.close();
     } catch (error) {
       return error as Error;
     }

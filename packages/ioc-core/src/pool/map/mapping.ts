@@ -5,7 +5,8 @@ import { warnAtExit } from '../../support/exit-warnings.js';
 import { Queue } from '../../support/queue.js';
 import type { Scheduler } from '../scheduler.js';
 import type { Inputs } from './inputs.js';
-import { MapJob, type MapSettings } from './map-job.js';
+import { MapJob } from './map-job.js';
+import type { MapSettings } from './settings.js';
 
 const FINISHED = { done: true, value: undefined } as const;
 

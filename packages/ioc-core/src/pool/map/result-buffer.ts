@@ -1,15 +1,18 @@
 import { Queue } from '../../support/queue.js';
+import { sizeOf } from '../../support/size-of.js';
 import type { Task } from '../task.js';
 
 /** About what a finished task takes beside its result. */
 const TASK_BYTES = 192;
 /** How quickly one large result is forgotten. */
 const FADING = 0.95;
+/** With a journal, further results that wait are read back from it. */
+const MOST_BYTES_BESIDE_A_JOURNAL = 4 * 2 ** 20;
 
 /** A map's tasks in the order of yielding, and the account of the bytes that their results take or may take. */
 export class ResultBuffer {
   /** Of results that wait. */
-  bytes = 0;
+  private bytes = 0;
   expectedBytes = 0;
   /** Tasks that workers have. */
   out = 0;
@@ -20,7 +23,7 @@ export class ResultBuffer {
 
   constructor(
     private readonly ordered: boolean,
-    readonly maxBytes: number,
+    private readonly maxBytes: number,
   ) {}
 
   get room(): number {
@@ -86,6 +89,16 @@ export class ResultBuffer {
     this.expectedBytes = Math.max(bytes, Math.floor(FADING * this.expectedBytes));
   }
 
+  /** For a result that the journal has too. */
+  keepOrLeaveOnDisk(task: Task): void {
+    if (this.bytes + task.bytes <= Math.min(this.maxBytes / 2, MOST_BYTES_BESIDE_A_JOURNAL)) {
+      task.offset = -1;
+    } else {
+      task.outcome = undefined;
+      task.bytes = 0;
+    }
+  }
+
   finished(task: Task): void {
     this.bytes += task.bytes += TASK_BYTES;
     if (!this.ordered) this.tasks.push(task);
@@ -105,5 +118,15 @@ export class ResultBuffer {
   /** Whether nothing could be yielded without it. */
   private isNeeded(task: Task): boolean {
     return this.ordered ? task === this.tasks.peek() : this.out === 0 && this.tasks.length === 0;
+  }
+}
+
+/** `mapSettled` keeps errors too, and inputs, which cost nothing more if they are all in memory anyway. */
+export function bytesBesideResult({ state, outcome, input }: Task, lazy: boolean): number {
+  try {
+    return (state === 'failed' ? sizeOf(outcome) : 0) + (lazy ? sizeOf(input) : 0);
+  } catch {
+    // A getter has thrown.
+    return 0;
   }
 }

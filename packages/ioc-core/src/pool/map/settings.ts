@@ -1,0 +1,13 @@
+import type { JobSettings } from '../single-task.js';
+import type { ProgressCallback } from './progress.js';
+
+export interface MapSettings extends JobSettings {
+  /** A failed task is yielded like any other. */
+  readonly settles: boolean;
+  readonly ordered: boolean;
+  readonly maxBufferedBytes: number;
+  readonly journal: string | undefined;
+  readonly key: ((input: unknown) => unknown) | undefined;
+  readonly hostOf: ((input: unknown) => string | undefined) | undefined;
+  readonly onProgress: ProgressCallback | undefined;
+}
