@@ -125,6 +125,7 @@ export default {
     ioc.on(Ask, () => next);
     return async () => {
       await ioc.requestAll(Take, null);
+      await ioc.whenIdle();
       assert.deepEqual((await ioc.requestAll(Ask, null)).flat(), Array(ioc.size ** 2).fill(15));
     };
   },

@@ -20,6 +20,7 @@ import type { Progress } from './map/progress.js';
 import { Scheduler } from './scheduler.js';
 import { type JobSettings, SingleTask } from './single-task.js';
 import { NOT_IN_A_MAP, Task } from './task.js';
+import { WatchedPromise } from './watched-promise.js';
 import { Worker } from './worker.js';
 
 /** Options of `createPool`. */
@@ -147,7 +148,9 @@ export function createPool(ioc: Ioc, options?: PoolOptions): Pool {
         settings.signal?.throwIfAborted();
         const job = new SingleTask(scheduler, settings, port.enclosingTask());
         scheduler.add(new Task(job, input, host, NOT_IN_A_MAP));
-        return job.outcome.promise as Promise<Out>;
+        const promise = job.outcome.promise as Promise<Out>;
+        // Other tasks may await a subtask too, as when results are memoized.
+        return job.subtasks ? WatchedPromise.of(promise, () => job.awaitedBy(port.enclosingTask())) : promise;
       } catch (error) {
         return Promise.reject(error);
       }

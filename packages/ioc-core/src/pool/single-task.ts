@@ -22,25 +22,28 @@ export class SingleTask implements Job {
   readonly subtasks: Queue<Task> | undefined;
   readonly expectedBytes = 0;
   private over = false;
+  private readonly waiters: Waiter[] = [];
   private readonly forgetSignal: (() => void) | undefined;
 
   /** `parent` is the task that waits for this one. */
-  constructor(
-    scheduler: Scheduler,
-    { type, retries, timeout, signal }: JobSettings,
-    private readonly parent: Waiter | undefined,
-  ) {
+  constructor(scheduler: Scheduler, { type, retries, timeout, signal }: JobSettings, parent: Waiter | undefined) {
     this.type = type;
     this.retries = retries;
     this.timeout = timeout;
     this.subtasks = parent && new Queue();
-    parent?.beginWait();
+    this.awaitedBy(parent);
     this.forgetSignal =
       signal &&
       onAbort(signal, () => {
         this.broke(signal.reason);
         scheduler.attempts.cancel(this);
       });
+  }
+
+  awaitedBy(task: Waiter | undefined): void {
+    if (task === undefined || this.over) return;
+    this.waiters.push(task);
+    task.beginWait();
   }
 
   wants(): boolean {
@@ -74,6 +77,6 @@ export class SingleTask implements Job {
     if (this.over) return;
     this.over = true;
     this.forgetSignal?.();
-    this.parent?.endWait();
+    for (const waiter of this.waiters.splice(0)) waiter.endWait();
   }
 }

@@ -9,6 +9,11 @@ const Spawn = defineRequest('spawn');
 
 /** Ways for a task to compute the nth Fibonacci number through subtasks. */
 const nestings = {
+  'promises that tasks share'(ioc, pool) {
+    const memo = [];
+    const fibonacci = (n) => (memo[n] ??= pool.run(Task, n).then(Number));
+    return async (n) => (n < 2 ? n : sum(await Promise.all([fibonacci(n - 1), fibonacci(n - 2)])));
+  },
   'a plain function': (ioc, pool) => (n) =>
     n < 2 ? n : Promise.all([1, 2].map((k) => pool.run(Task, n - k))).then(sum),
   'one by one, after an await': (ioc, pool) => async (n) => {

@@ -41,6 +41,7 @@ function collectSoon(): void {
   collecting = true;
   setTimeout(() => {
     collecting = false;
-    addon().collectGarbage();
+    // The first may only finish a collection that began while the array was in use.
+    for (let round = 0; round < 2; round++) addon().collectGarbage();
   }, COLLECT_AFTER_MS).unref();
 }
