@@ -1,4 +1,5 @@
 // A scenario sets up one rank of a job of three, runs it, and checks what that rank saw.
+import collectives from './collectives.js';
 import flow from './flow.js';
 import handlers from './handlers.js';
 import isolation from './isolation.js';
@@ -24,4 +25,5 @@ export const scenarios = Object.entries({
   ...isolation,
   ...timeouts,
   ...sharing,
+  ...collectives,
 });

@@ -6,6 +6,7 @@ export { IocError, type IocErrorCode } from './support/errors.js';
 export type { Host } from './transport/hosts.js';
 export type {
   BroadcastOptions,
+  Combine,
   ErrorContext,
   HandlerOptions,
   Ioc,
@@ -28,4 +29,5 @@ export {
 } from './pool/pool.js';
 export { progressBar } from './progress/progress-bar.js';
 export { RemoteError } from './api/remote-error.js';
+export { createShardedMap, type ShardedMap, type ShardedMapOptions } from './sharded-map/sharded-map.js';
 export type { Arrival, Link, LinkEvents, Pace, Transport } from './transport/transport.js';

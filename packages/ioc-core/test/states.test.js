@@ -29,6 +29,9 @@ const calls = {
   messageAvailable: [(ioc) => ioc.messageAvailable(), always],
   dispatchOne: [(ioc) => ioc.dispatchOne(), [STATE, STATE, STATE, STATE, STATE]],
   stop: [(ioc) => ioc.stop(), always],
+  off: [(ioc) => ioc.off(defineMessage('unknown')), untilTheEnd],
+  requestAll: [(ioc) => ioc.requestAll(Ask, 1), untilTheEnd],
+  allreduce: [(ioc) => ioc.allreduce(1, 'sum'), untilTheEnd],
   stats: [(ioc) => ioc.stats(), always],
 };
 

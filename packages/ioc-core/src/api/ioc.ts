@@ -1,5 +1,5 @@
 import type { Host } from '../transport/hosts.js';
-import type { MessageType, RequestType } from '../types/message-type.js';
+import type { AnyType, MessageType, RequestType } from '../types/message-type.js';
 
 /** What a rank reported to rank 0. */
 export interface RankInfo<Capabilities = unknown> {
@@ -11,7 +11,7 @@ export interface RankInfo<Capabilities = unknown> {
 
 /** Where an error was thrown. */
 export interface ErrorContext {
-  /** The name of the message type; for a callback, `onStartup`, `onCapabilities` or `onStop`. */
+  /** The name of the message type; for a callback, `onStartup`, `onCapabilities`, `onStop` or `main`. */
   readonly type: string;
   readonly source: number;
 }
@@ -68,6 +68,12 @@ export interface RequestAllOptions extends RequestOptions {
   readonly shared?: boolean;
 }
 
+/** What `'sum'`, `'min'` and `'max'` take. Arrays are combined element by element. */
+export type Numeric = number | bigint | NodeJS.TypedArray;
+
+/** How two values become one. */
+export type Combine<T> = ([T] extends [Numeric] ? 'sum' | 'min' | 'max' : never) | ((left: T, right: T) => T);
+
 /** One rank's dispatcher. */
 export interface Ioc<Capabilities = unknown> {
   readonly rank: number;
@@ -89,6 +95,8 @@ export interface Ioc<Capabilities = unknown> {
     handler: (message: In, source: number, signal: AbortSignal | undefined) => NoInfer<Out> | PromiseLike<NoInfer<Out>>,
     options?: HandlerOptions,
   ): void;
+  /** Removes the type's handler. Running calls finish, and messages that have not started wait for the next `on`. */
+  off(type: AnyType): void;
   /** Called on rank 0 as each rank reports. */
   onCapabilities(callback: (info: RankInfo<Capabilities>) => unknown): void;
   /** Called on rank 0, once, after every rank has reported and before rank 0's first handler. May be async. */
@@ -100,6 +108,11 @@ export interface Ioc<Capabilities = unknown> {
 
   /** Hands over control. Resolves on every rank once the job has stopped. */
   run(): Promise<void>;
+  /**
+   * Also calls `main` once every rank is running, and resolves to its result. The job stops by itself once every
+   * rank's `main` has settled and it is idle. Every rank passes one, or none does.
+   */
+  run<T>(main: () => T | PromiseLike<T>): Promise<T>;
   /** Leaves without running. The job fails unless every rank does so. */
   close(): Promise<void>;
 
@@ -120,6 +133,18 @@ export interface Ioc<Capabilities = unknown> {
   drain(): Promise<void>;
   /** Puts batched messages on the wire now, as before a long computation. */
   flush(): void;
+
+  /**
+   * Every rank calls it. Resolves once all have, and every message sent before is handled, with all that those caused.
+   * No rank handles what is sent after it before its own has resolved. Call it outside any handler.
+   */
+  barrier(): Promise<void>;
+  /** Every rank calls it, and gets the same bits. A function must be associative, and is applied in rank order. */
+  allreduce(value: number, combine: Combine<number>): Promise<number>;
+  allreduce(value: bigint, combine: Combine<bigint>): Promise<bigint>;
+  allreduce<T>(value: T, combine: Combine<T>): Promise<T>;
+  /** Every rank calls it, and gets all values, by rank. */
+  allgather<T>(value: T): Promise<T[]>;
 
   /** Whether another message could be handled now. */
   messageAvailable(): boolean;

@@ -23,3 +23,9 @@ export function compact<T>(value: T, codec: WireCodec, place?: (bytes: Uint8Arra
 export function asReceived(attachments: readonly Uint8Array[] | undefined): Uint8Array[] | undefined {
   return attachments?.map((bytes) => (bytes.length === bytes.buffer.byteLength ? bytes : bytes.slice()));
 }
+
+/** A snapshot of the value as another rank would get it. */
+export function copyOf<T>(value: T, codec: WireCodec): T {
+  const isPlain = typeof value !== 'object' && typeof value !== 'function' && typeof value !== 'symbol';
+  return isPlain ? value : compact(value, codec, (bytes) => bytes.slice());
+}

@@ -7,7 +7,7 @@ import type { Delivery, Lane } from './registry.js';
 export class HeldMessages {
   /** The lanes that hold a message and have room to start it. */
   readonly ready = new Set<Lane>();
-  /** Of the messages that are large enough to have had attachments. */
+  /** Of the large ones. */
   bytes = 0;
   private readonly occupied = new Set<Lane>();
   private timer: NodeJS.Timeout | undefined;
@@ -42,12 +42,18 @@ export class HeldMessages {
   }
 
   handBack(chosen: (message: Delivery) => boolean): void {
+    for (const message of this.remove(chosen)) this.onHandBack(message);
+  }
+
+  remove(chosen: (message: Delivery) => boolean): Delivery[] {
+    const removed = [];
     for (const [lane, messages] of this.takeAll()) {
       for (const message of messages) {
-        if (chosen(message)) this.onHandBack(message);
+        if (chosen(message)) removed.push(message);
         else this.add(lane, message);
       }
     }
+    return removed;
   }
 
   /** Empties every lane, and returns how many messages they held. */
@@ -81,6 +87,7 @@ export class HeldMessages {
   }
 }
 
-function largeBytes({ size }: Delivery): number {
+/** A message's size, if it is large enough to have had attachments. */
+export function largeBytes({ size }: { size: number }): number {
   return size >= ATTACHMENT_THRESHOLD ? size : 0;
 }

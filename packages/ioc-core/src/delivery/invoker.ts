@@ -162,9 +162,8 @@ export class Invoker {
 
   private answer(call: Supervised, threw: boolean, result: unknown): void {
     const { phase, answers, supervisor } = this.needs;
-    const { request } = call;
-    const { route, source, call: id } = request;
-    const codec = route.definition?.replyCodec;
+    const { request, replyCodec: codec } = call;
+    const { source, call: id } = request;
     supervisor.ended(call);
     if (phase.dropping || codec === undefined) return;
     // The caller has had its error, and this only frees the id.

@@ -5,6 +5,7 @@ import { afterMicrotasks } from '../support/timers.js';
 import type { Link } from '../transport/transport.js';
 import type { Inbox } from '../wire/inbox.js';
 import type { Outbox } from '../wire/outbox.js';
+import type { LateSends } from './late-sends.js';
 import type { Route } from './registry.js';
 import type { Router } from './router.js';
 import { Activity, Next, type Schedule } from './schedule.js';
@@ -25,6 +26,7 @@ interface Needs {
   readonly outbox: Outbox;
   readonly schedule: Schedule;
   readonly router: Router;
+  readonly lateSends: LateSends;
   /** Does one of the protocol's chores, and returns whether that gave promises or the pump more to do. */
   readonly runProtocol: (mayWake: boolean) => boolean;
 }
@@ -69,11 +71,16 @@ export class Pump {
     if (this.needs.schedule.activity === Activity.Asleep) this.turn();
   }
 
+  flush(): void {
+    this.needs.lateSends.run();
+    this.needs.outbox.flush();
+  }
+
   private flushAndTurn(): void {
-    const { outbox, schedule } = this.needs;
+    const { schedule } = this.needs;
     this.flushPending = false;
     if (!this.needs.schedule.flushesOnRequest) return;
-    outbox.flush();
+    this.flush();
     schedule.maySpin = false;
     if (schedule.activity === Activity.Asleep) this.turnSoon(Activity.Waking);
   }
@@ -97,12 +104,12 @@ export class Pump {
   }
 
   private step(): void {
-    const { counters, inbox, outbox, schedule, router, runProtocol } = this.needs;
+    const { counters, inbox, schedule, router, runProtocol } = this.needs;
     if (schedule.activity === Activity.Halted) return;
     const now = performance.now();
     const sliceIsOver = this.pace(now) >= this.sliceEnd;
     schedule.stepBegan();
-    if (sliceIsOver || !router.hasWork) outbox.flush();
+    if (sliceIsOver || !router.hasWork) this.flush();
     if (sliceIsOver) return this.turnSoon(Activity.Yielding);
     if (runProtocol(!this.handlersFirst || !router.hasWork)) return this.stepSoon();
     if (router.hasWork) {

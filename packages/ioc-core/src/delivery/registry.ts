@@ -21,9 +21,9 @@ export interface Delivery {
   readonly terms: Terms;
 }
 
-/** A message of a type that has no handler yet. */
+/** A message of a type that has no handler: as it came, or as it was decoded before the handler was removed. */
 export interface Unclaimed {
-  readonly record: RecordReader;
+  readonly message: RecordReader | Delivery;
   readonly binding: Binding;
   readonly since: number;
 }
@@ -93,6 +93,12 @@ export class Registry {
     route.definition = definition;
     route.concurrency = concurrency;
     return route;
+  }
+
+  /** Nothing if the type has no handler. */
+  routeWithHandler(type: unknown): Route | undefined {
+    const route = this.routes.get(checkedDefinitionOf(type).name);
+    return route?.handler && route;
   }
 
   declare(source: number, id: number, declaration: unknown): void {

@@ -10,9 +10,10 @@ import type { Inbox } from '../wire/inbox.js';
 import { jsonCodec } from '../wire/json-codec.js';
 import type { Outbox } from '../wire/outbox.js';
 import { Kind, type Terms, Trait } from '../wire/record.js';
-import type { RecordReader } from '../wire/record-reader.js';
+import { RecordReader } from '../wire/record-reader.js';
 import type { HeldMessages } from './held-messages.js';
 import { type Invoker, NO_CALL } from './invoker.js';
+import type { LateSends } from './late-sends.js';
 import type { Delivery, Lane, Registry, Route } from './registry.js';
 import { Next, type Schedule } from './schedule.js';
 import type { Supervisor } from './supervisor.js';
@@ -34,6 +35,9 @@ interface Needs {
   readonly held: HeldMessages;
   readonly invoker: Invoker;
   readonly unclaimed: UnclaimedMessages;
+  readonly lateSends: LateSends;
+  /** What follows was sent after so many barriers. */
+  readonly onEpoch: (barriers: number) => void;
   /** Tells the pump that there is work. */
   readonly wake: () => void;
 }
@@ -47,9 +51,8 @@ export class Router {
   }
 
   get idle(): boolean {
-    return (
-      this.needs.schedule.reading && !this.hasWork && this.needs.counters.pending === 0 && this.needs.unclaimed.empty
-    );
+    const { schedule, counters, unclaimed, lateSends } = this.needs;
+    return schedule.reading && !this.hasWork && counters.pending === 0 && unclaimed.empty && lateSends.empty;
   }
 
   /** Does the next piece of work, of which there must be one. Returns the route, if a handler ran. */
@@ -61,8 +64,9 @@ export class Router {
   /** The short way for a stream: handles up to `most` more messages like the last, and returns how many it did. */
   repeat(route: Route, most: number): number {
     const { outbox, counters, failures, schedule, invoker } = this.needs;
+    const record = schedule.stream;
+    if (record === undefined) return 0;
     const { codec } = route.definition as Definition;
-    const record = schedule.stream as RecordReader;
     let count = 0;
     for (; count < most && schedule.next === Next.Alike && record.nextAlike(); count++) {
       if (outbox.holdsBatches) outbox.handOver();
@@ -112,15 +116,27 @@ export class Router {
   /** Takes in the messages that came before the route had a handler. */
   adopt(route: Route): void {
     this.needs.schedule.streamBroke();
-    for (const { record, binding } of this.needs.unclaimed.release(route)) {
+    for (const { message, binding } of this.needs.unclaimed.release(route)) {
       try {
-        const value = record.decode((this.needs.registry.match(binding) as Definition).codec);
-        this.needs.held.add(route, this.deliveryOf(route, record, value));
+        const { codec } = this.needs.registry.match(binding) as Definition;
+        this.needs.held.add(
+          route,
+          message instanceof RecordReader ? this.deliveryOf(route, message, message.decode(codec)) : message,
+        );
       } catch (error) {
-        return this.needs.failures.unreadable(record.source, error, route.name);
+        return this.needs.failures.unreadable(message.source, error, route.name);
       }
     }
     this.needs.wake();
+  }
+
+  /** Takes the route's handler away. What it holds waits for the next one. */
+  disown(route: Route): void {
+    const { schedule, held, unclaimed } = this.needs;
+    const binding = { route, fingerprint: (route.definition as Definition).fingerprint, definition: undefined };
+    schedule.streamBroke();
+    route.handler = route.definition = undefined;
+    for (const message of held.remove((message) => message.route === route)) unclaimed.keep(message, binding);
   }
 
   /** Drops every message that has been read and has not started. */
@@ -142,8 +158,8 @@ export class Router {
       if (phase.dropping) return void counters.droppedOnArrival++;
       const binding = registry.binding(record.source, record.typeId);
       route = binding.route;
-      const definition = binding.definition ?? registry.match(binding);
-      if (definition === undefined) return void this.needs.unclaimed.keep(record, binding);
+      const definition = binding.definition === route.definition ? route.definition : registry.match(binding);
+      if (definition === undefined) return void this.needs.unclaimed.keep(record.keep(), binding);
       value = record.decode(definition.codec);
     } catch (error) {
       return void failures.unreadable(record.source, error, route?.name);
@@ -169,6 +185,7 @@ export class Router {
       schedule.replyCame();
       return calls.settle(record);
     }
+    if (kind === Kind.Epoch) return this.needs.onEpoch(typeId);
     if (kind !== Kind.Notice) return control.receive(record);
     const notice: Notice = typeId;
     counters.noticesRead++;

@@ -86,6 +86,7 @@ export class Schedule {
     if (this.next < Next.Replies) this.allow(Next.Replies);
   }
 
+  /** A handler has returned a promise, or a barrier has resolved one. */
   promiseReturned(): void {
     this.allow(Next.Microtasks);
   }

@@ -4,6 +4,7 @@ import type { Answers } from '../calls/answers.js';
 import { timeoutMessage } from '../calls/backstop.js';
 import { Notice } from '../calls/notices.js';
 import type { TaskContext } from '../calls/task-context.js';
+import type { WireCodec } from '../codec/wire-codec.js';
 import type { Phase } from '../state/phase.js';
 import { IocError } from '../support/errors.js';
 import { setLongTimeout } from '../support/timers.js';
@@ -37,10 +38,15 @@ export class Supervised implements Waiter {
   controller: AbortController | undefined = undefined;
   timer: NodeJS.Timeout | undefined = undefined;
 
+  /** The type may have another handler, or none, by the time that this one ends. */
+  readonly replyCodec: WireCodec | undefined;
+
   constructor(
     readonly request: Delivery,
     private readonly supervisor: Supervisor,
-  ) {}
+  ) {
+    this.replyCodec = request.route.definition?.replyCodec;
+  }
 
   beginWait(): void {
     if (this.waits++ === 0) this.supervisor.update(this);

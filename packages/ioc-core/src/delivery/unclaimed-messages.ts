@@ -3,9 +3,10 @@ import type { Failures } from '../state/failures.js';
 import { IocError } from '../support/errors.js';
 import { setLongTimeout } from '../support/timers.js';
 import { Kind } from '../wire/record.js';
-import type { RecordReader } from '../wire/record-reader.js';
-import type { Invoker } from './invoker.js';
-import type { Binding, Route, Unclaimed } from './registry.js';
+import { RecordReader } from '../wire/record-reader.js';
+import { largeBytes } from './held-messages.js';
+import { type Invoker, NO_CALL } from './invoker.js';
+import type { Binding, Delivery, Route, Unclaimed } from './registry.js';
 
 interface Needs {
   readonly failures: Failures;
@@ -15,9 +16,9 @@ interface Needs {
   readonly wake: () => void;
 }
 
-/** Keeps the messages that have no handler for a late `on`, but not for ever. */
+/** Keeps the messages that have no handler for a late or a later `on`, but not for ever. */
 export class UnclaimedMessages {
-  /** Of their attachments. */
+  /** Of the large ones. */
   bytes = 0;
   private readonly timers = new Map<Route, NodeJS.Timeout | undefined>();
 
@@ -27,11 +28,10 @@ export class UnclaimedMessages {
     return this.timers.size === 0;
   }
 
-  keep(record: RecordReader, binding: Binding): void {
+  keep(message: RecordReader | Delivery, binding: Binding): void {
     const { route } = binding;
-    const kept = record.keep();
-    this.bytes += kept.arrayBytes;
-    route.unclaimed.push({ record: kept, binding, since: performance.now() });
+    this.bytes += largeBytes(message);
+    route.unclaimed.push({ message, binding, since: performance.now() });
     if (!this.timers.has(route)) this.expireAfter(route, this.needs.handlerTimeout);
   }
 
@@ -40,7 +40,7 @@ export class UnclaimedMessages {
     clearTimeout(this.timers.get(route));
     this.timers.delete(route);
     const released = route.unclaimed.takeAll();
-    for (const { record } of released) this.bytes -= record.arrayBytes;
+    for (const { message } of released) this.bytes -= largeBytes(message);
     return released;
   }
 
@@ -57,14 +57,16 @@ export class UnclaimedMessages {
       const left = oldest.since + handlerTimeout - performance.now();
       if (left > 0) return this.expireAfter(route, left);
       route.unclaimed.shift();
-      this.bytes -= oldest.record.arrayBytes;
-      const { source, kind, size, call } = oldest.record;
+      this.bytes -= largeBytes(oldest.message);
+      const { message } = oldest;
+      const { source, size, call } = message;
       const error = new IocError(
         'ERR_IOC_NO_HANDLER',
         `'${route.name}' from rank ${source} found no handler in ${handlerTimeout} ms. ` +
           'Call on() for it on every rank that it is sent to, or raise handlerTimeout.',
       );
-      if (kind !== Kind.Request) return failures.fatal('to deliver a message', error);
+      if (message instanceof RecordReader ? message.kind !== Kind.Request : call === NO_CALL)
+        return failures.fatal('to deliver a message', error);
       invoker.decline(source, size, call, error.code, error.message);
     }
   }

@@ -1,9 +1,13 @@
 import { Answers } from '../calls/answers.js';
 import { Calls } from '../calls/calls.js';
 import { TaskContext } from '../calls/task-context.js';
+import { Barriers } from '../collectives/barriers.js';
+import { Collectives } from '../collectives/collectives.js';
+import { Rounds } from '../collectives/rounds.js';
 import { FlowControl } from '../delivery/flow-control.js';
 import { HeldMessages } from '../delivery/held-messages.js';
 import { Invoker } from '../delivery/invoker.js';
+import { LateSends } from '../delivery/late-sends.js';
 import { Pump } from '../delivery/pump.js';
 import { Registry } from '../delivery/registry.js';
 import { Router } from '../delivery/router.js';
@@ -11,6 +15,7 @@ import { Schedule } from '../delivery/schedule.js';
 import { Supervisor } from '../delivery/supervisor.js';
 import { UnclaimedMessages } from '../delivery/unclaimed-messages.js';
 import { Lifecycle } from '../job/lifecycle.js';
+import { Main } from '../job/main.js';
 import { Startup } from '../job/startup.js';
 import { Termination } from '../job/termination.js';
 import { Counters } from '../state/counters.js';
@@ -81,7 +86,10 @@ export function assemble(link: Link, settings: Settings, capabilities: Buffer): 
   const flow = new FlowControl({ link, phase, counters, control, registry, gate: supervisor.gate });
   const invoker = new Invoker({ phase, counters, failures, tracer, schedule, answers, supervisor, flow, held, wake });
   const unclaimed: UnclaimedMessages = new UnclaimedMessages({ failures, invoker, handlerTimeout, wake });
-  const router = new Router({
+  const lateSends = new LateSends(failures, wake);
+  const router: Router = new Router({
+    lateSends,
+    onEpoch: (number) => barriers.passUpTo(number),
     phase,
     counters,
     failures,
@@ -97,12 +105,18 @@ export function assemble(link: Link, settings: Settings, capabilities: Buffer): 
     unclaimed,
     wake,
   });
+  const rounds = new Rounds({ link, failures, control });
+  const barriers: Barriers = new Barriers({ link, counters, outbox, schedule, router, rounds, wake });
+  const collectives = new Collectives({ rank: link.rank, rounds, barriers });
+  const main = new Main({ rank: link.rank, phase, failures, control, collectives });
+
   const runProtocol = (mayWake: boolean): boolean =>
-    control.deliverOwn() || flow.wakeWaiter(mayWake) || termination.answerWave();
-  const pump: Pump = new Pump({ link, counters, context, inbox, outbox, schedule, router, runProtocol });
+    control.deliverOwn() || flow.wakeWaiter(mayWake) || barriers.count() || termination.answerWave();
+  const pump: Pump = new Pump({ lateSends, link, counters, context, inbox, outbox, schedule, router, runProtocol });
 
   const jobWaits = (): string[] => termination.waits;
   const ownStatus = new OwnStatus({
+    collectives,
     link,
     phase,
     counters,
@@ -114,7 +128,7 @@ export function assemble(link: Link, settings: Settings, capabilities: Buffer): 
     supervisor,
     jobWaits,
   });
-  const awaited = (): string | undefined => termination.awaited;
+  const awaited = (): string | undefined => collectives.awaited?.name ?? termination.awaited;
   const ending = (): boolean => termination.ending;
   const stallWatch = new StallWatch({
     link,
@@ -129,6 +143,7 @@ export function assemble(link: Link, settings: Settings, capabilities: Buffer): 
   const statusOnDemand = new StatusOnDemand({ link, phase, control, ownStatus });
 
   const termination: Termination = new Termination({
+    main,
     link,
     phase,
     counters,
@@ -150,6 +165,8 @@ export function assemble(link: Link, settings: Settings, capabilities: Buffer): 
     onStarted: (settled) => life.started(settled),
   });
   const life: Lifecycle = new Lifecycle({
+    collectives,
+    main,
     link,
     phase,
     counters,
@@ -168,6 +185,8 @@ export function assemble(link: Link, settings: Settings, capabilities: Buffer): 
   });
 
   const routes = controlRoutes({
+    main,
+    rounds,
     startup,
     flow,
     termination,
@@ -196,6 +215,8 @@ export function assemble(link: Link, settings: Settings, capabilities: Buffer): 
     termination,
     startup,
     life,
+    lateSends,
+    collectives,
     statusOnDemand,
   };
 }

@@ -1,4 +1,6 @@
+import type { Rounds } from '../collectives/rounds.js';
 import type { FlowControl } from '../delivery/flow-control.js';
+import type { Main } from '../job/main.js';
 import type { Startup } from '../job/startup.js';
 import type { Termination } from '../job/termination.js';
 import type { ControlRoutes } from '../protocol/control-messages.js';
@@ -10,6 +12,8 @@ import type { Tracer } from '../trace/tracer.js';
 
 interface Receivers {
   readonly startup: Startup;
+  readonly main: Main;
+  readonly rounds: Rounds;
   readonly flow: FlowControl;
   readonly termination: Termination;
   readonly ownStatus: OwnStatus;
@@ -21,7 +25,8 @@ interface Receivers {
 
 /** Which part gets which control message. */
 export function controlRoutes(receivers: Receivers): ControlRoutes {
-  const { startup, flow, termination, ownStatus, stallWatch, statusOnDemand, tracer, traceCollector } = receivers;
+  const { startup, main, rounds, flow, termination, ownStatus, stallWatch, statusOnDemand, tracer, traceCollector } =
+    receivers;
   return {
     // To rank 0
     hello: (hello, source) => startup.greet(source, hello),
@@ -38,6 +43,7 @@ export function controlRoutes(receivers: Receivers): ControlRoutes {
     askSlices: () => tracer.sendSlices(),
 
     // Down the tree, and up again
+    begin: () => void main.begin(),
     stopping: (message) => termination.stopCame(message),
     finish: (message) => termination.finishCame(message),
     count: (message) => termination.waveCame(message),
@@ -53,6 +59,7 @@ export function controlRoutes(receivers: Receivers): ControlRoutes {
     wantStatus: () => statusOnDemand.wanted(),
 
     // Between any two ranks
+    collective: (message, source) => rounds.receive(source, message),
     left: (_, source) => startup.rankLeft(source),
     credit: ({ amount }, source) => flow.credited(source, amount),
     probe: (probe, source) => flow.probed(source, probe),

@@ -1,3 +1,4 @@
+import { BATCHING_PORT } from '../api/batching-port.js';
 import type {
   BroadcastOptions,
   HandlerOptions,
@@ -10,7 +11,11 @@ import type {
 } from '../api/ioc.js';
 import { SEAL } from '../api/sharing-port.js';
 import { TASK_PORT } from '../api/task-port.js';
+import { type BuiltIn, checkCombine } from '../codec/combine.js';
+import type { Collectives } from '../collectives/collectives.js';
+import { GATHERING, reductionBy } from '../collectives/rules.js';
 import type { Invoker } from '../delivery/invoker.js';
+import type { LateSends } from '../delivery/late-sends.js';
 import type { Pump } from '../delivery/pump.js';
 import type { Handler } from '../delivery/registry.js';
 import type { Router } from '../delivery/router.js';
@@ -38,6 +43,8 @@ export interface DispatcherNeeds extends Omit<RequesterNeeds, 'admits' | 'size'>
   readonly termination: Termination;
   readonly startup: Startup;
   readonly life: Lifecycle;
+  readonly lateSends: LateSends;
+  readonly collectives: Collectives;
 }
 
 /** The public face of a rank: checks each call's arguments and state, and passes it on. `Ioc` documents the calls. */
@@ -55,6 +62,7 @@ export class Dispatcher implements Ioc {
     this.#requester = new Requester({ ...needs, size, admits: (call, count) => this.#admits(call, count) });
     Object.defineProperty(this, TASK_PORT, { value: this.#requester });
     Object.defineProperty(this, SEAL, { value: needs.link.seal?.bind(needs.link) });
+    Object.defineProperty(this, BATCHING_PORT, { value: { beforeFlush: this.#beforeFlush.bind(this) } });
     this.rank = rank;
     this.size = size;
     this.hosts = groupByHost(hostNames);
@@ -77,6 +85,12 @@ export class Dispatcher implements Ioc {
     this.#needs.router.adopt(route);
   }
 
+  off(type: unknown): void {
+    this.#checkNotEnded('off()');
+    const route = this.#needs.registry.routeWithHandler(type);
+    if (route) this.#needs.router.disown(route);
+  }
+
   onCapabilities(callback: (info: RankInfo) => unknown): void {
     this.#checkBeforeStartup('onCapabilities()', callback);
     this.#needs.startup.capabilitiesCallbacks.push(callback);
@@ -97,8 +111,9 @@ export class Dispatcher implements Ioc {
     this.#needs.failures.callbacks.push(callback);
   }
 
-  run(): Promise<void> {
-    return this.#needs.life.run();
+  async run(main?: () => unknown): Promise<never> {
+    if (main !== undefined) checkFunction('main', main);
+    return this.#needs.life.run(main) as Promise<never>;
   }
 
   close(): Promise<void> {
@@ -157,7 +172,25 @@ export class Dispatcher implements Ioc {
   }
 
   flush(): void {
-    if (!this.#needs.phase.ended) this.#needs.outbox.flush();
+    if (!this.#needs.phase.ended) this.#needs.pump.flush();
+  }
+
+  barrier(): Promise<never> {
+    return this.#collective('barrier()', (collectives) => {
+      if (this.#needs.invoker.depth === 0) return collectives.barrier();
+      throw new IocError('ERR_IOC_STATE', 'In a handler, barrier() would wait for itself. Call it from main.');
+    });
+  }
+
+  allreduce(value: unknown, combine: unknown): Promise<never> {
+    return this.#collective('allreduce()', (collectives) => {
+      checkCombine('combine', combine);
+      return collectives.reduce(reductionBy(combine as BuiltIn), value);
+    });
+  }
+
+  allgather(value: unknown): Promise<never> {
+    return this.#collective('allgather()', (collectives) => collectives.reduce(GATHERING, value));
   }
 
   messageAvailable(): boolean {
@@ -193,6 +226,21 @@ export class Dispatcher implements Ioc {
     return this.#needs.counters.stats();
   }
 
+  #collective(call: string, begin: (collectives: Collectives) => Promise<unknown>): Promise<never> {
+    const { phase, life, collectives } = this.#needs;
+    try {
+      if (phase.ended || phase.dropping) throw life.afterStop(call);
+      return begin(collectives) as Promise<never>;
+    } catch (error) {
+      return Promise.reject(error);
+    }
+  }
+
+  #beforeFlush(call: string, send: () => void): void {
+    this.#admits(call, 0);
+    this.#needs.lateSends.add(send);
+  }
+
   #messageType(type: unknown): Outgoing {
     const outgoing = this.#needs.registry.outgoing(type);
     if (outgoing.replyCodec !== undefined) throw wrongKind(outgoing, 'has a reply. Use request()');
@@ -211,7 +259,8 @@ export class Dispatcher implements Ioc {
     if (phase.ended) throw this.#needs.life.tooLate(call);
     if (!phase.stopping) return true;
     if (phase.dropping) this.#needs.counters.droppedUnsent += count;
-    else if (phase.name === 'sealed' && !this.#inHandler()) throw this.#needs.life.tooLate(call);
+    else if (phase.name === 'sealed' && !this.#inHandler() && !this.#needs.lateSends.sending)
+      throw this.#needs.life.tooLate(call);
     return !phase.dropping;
   }
 
@@ -221,6 +270,10 @@ export class Dispatcher implements Ioc {
 
   #checkCallback(call: string, callback: unknown): void {
     checkFunction(`the callback of ${call}`, callback);
+    this.#checkNotEnded(call);
+  }
+
+  #checkNotEnded(call: string): void {
     // A rank whose job has failed already goes on to run(), and learns of it there.
     if (this.#needs.phase.ended && !this.#needs.phase.failed) throw this.#needs.life.tooLate(call);
   }

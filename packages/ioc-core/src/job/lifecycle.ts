@@ -1,4 +1,5 @@
 import type { Calls } from '../calls/calls.js';
+import type { Collectives } from '../collectives/collectives.js';
 import type { FlowControl } from '../delivery/flow-control.js';
 import type { Pump } from '../delivery/pump.js';
 import type { Router } from '../delivery/router.js';
@@ -15,6 +16,7 @@ import { Deferred } from '../support/deferred.js';
 import { IocError } from '../support/errors.js';
 import { warnAtExit } from '../support/exit-warnings.js';
 import type { Link } from '../transport/transport.js';
+import type { Main } from './main.js';
 import type { Startup } from './startup.js';
 import type { Termination } from './termination.js';
 
@@ -32,6 +34,8 @@ interface Needs {
   readonly pump: Pump;
   readonly stallWatch: StallWatch;
   readonly statusOnDemand: StatusOnDemand;
+  readonly collectives: Collectives;
+  readonly main: Main;
   readonly termination: Termination;
   readonly startup: Startup;
 }
@@ -56,8 +60,20 @@ export class Lifecycle {
     return new IocError('ERR_IOC_STOPPED', `${call} came after the job had stopped. ${advice}`);
   }
 
-  async run(): Promise<void> {
-    const { link, phase, counters, context, schedule, pump, stallWatch, startup } = this.needs;
+  /** As `tooLate`, for a call that other ranks take part in. */
+  afterStop(call: string): Error {
+    const { link, phase, termination } = this.needs;
+    if (phase.failed || phase.name === 'closed') return this.tooLate(call);
+    const stopper = termination.source < 0 ? link.rank : termination.source;
+    const advice = 'A draining stop waits for a call that is made in the function given to run().';
+    return new IocError(
+      'ERR_IOC_STOPPED',
+      `${call} on rank ${link.rank} cannot finish: rank ${stopper} has stopped the job. ${advice}`,
+    );
+  }
+
+  async run(program: (() => unknown) | undefined): Promise<unknown> {
+    const { link, phase, counters, context, schedule, pump, stallWatch, main, startup } = this.needs;
     if (phase.started)
       throw new IocError('ERR_IOC_STATE', 'run() was called already. Make a new dispatcher to run again.');
     if (!phase.advance('run')) throw this.tooLate('run()');
@@ -67,16 +83,19 @@ export class Lifecycle {
     if (link.rank === ROOT) stallWatch.start();
     else schedule.beginReading();
     counters.startClock();
-    startup.report();
+    main.program = program;
+    startup.report(program !== undefined);
     pump.start();
     await this.outcome.promise;
+    return main.result;
   }
 
   /** On rank 0: the startup callbacks have been called. */
   started(settled: Promise<unknown>): void {
-    const { phase, schedule, termination } = this.needs;
+    const { phase, schedule, main, termination } = this.needs;
     schedule.beginReading();
-    void settled.then(() => phase.ended || termination.startupEnded());
+    const mains = main.program ? main.begin() : true;
+    void Promise.all([settled, mains]).then(([, allEnded]) => allEnded && !phase.ended && termination.startupEnded());
   }
 
   close(): void {
@@ -110,6 +129,7 @@ export class Lifecycle {
     this.halt();
     flow.releaseWaiters();
     termination.releaseWaiters();
+    this.needs.collectives.rejectAll((call) => this.afterStop(call));
     await failures.call('onStop', this.stopCallbacks, source, source);
     if (phase.failed) return;
     await link.close().catch((error: Error) => this.failed(error));
@@ -143,11 +163,11 @@ export class Lifecycle {
   }
 
   private warningIfNeverRun(): string | undefined {
-    const { link, counters, calls, termination } = this.needs;
+    const { link, counters, calls, collectives, termination } = this.needs;
     const [request] = calls.awaited;
-    if (request !== undefined || termination.waitsForIdle) {
-      const what = request ? `the reply to '${request.type.name}'` : 'whenIdle()';
-      return `Rank ${link.rank} ended while it waited for ${what}, which cannot come before run(). Await it in onStartup.`;
+    if (request !== undefined || termination.waitsForIdle || collectives.awaited) {
+      const what = request ? `the reply to '${request.type.name}'` : (collectives.awaited?.name ?? 'whenIdle()');
+      return `Rank ${link.rank} ended while it waited for ${what}, which cannot come before run(). Await it in onStartup, or in a function that you pass to run().`;
     }
     if (counters.messagesSent === 0) return undefined;
     const sent = `${counters.messagesSent} ${counters.messagesSent === 1 ? 'message' : 'messages'}`;
@@ -159,6 +179,7 @@ export class Lifecycle {
     const { calls, supervisor, flow, termination } = this.needs;
     calls.rejectAll(error);
     supervisor.abortAll(error);
+    this.needs.collectives.rejectAll(() => error);
     flow.releaseWaiters();
     termination.releaseWaiters(error);
   }

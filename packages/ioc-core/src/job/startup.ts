@@ -34,16 +34,18 @@ export class Startup {
   readonly startupCallbacks: ((ranks: readonly RankInfo[]) => unknown)[] = [];
   /** On rank 0: the startup callbacks have been called. */
   called = false;
+  private hasMain = false;
   private timer: NodeJS.Timeout | undefined;
   private readonly ranks: RankInfo[] = [];
   private readonly callbacksSettled: Promise<void>[] = [];
 
   constructor(private readonly needs: Needs) {}
 
-  report(): void {
+  report(hasMain: boolean): void {
+    this.hasMain = hasMain;
     const { link, control, capabilities } = this.needs;
     if (link.rank <= DEPUTY) this.timer = setTimeout(() => this.reportSlowStart(), SLOW_START_MS).unref();
-    control.send(ROOT, { kind: 'hello', release: RELEASE, capabilities: capabilities.toString('base64') });
+    control.send(ROOT, { kind: 'hello', release: RELEASE, capabilities: capabilities.toString('base64'), hasMain });
   }
 
   /** There is nothing more to wait for. */
@@ -65,7 +67,7 @@ export class Startup {
     failures.fatal('to start', new IocError('ERR_IOC_RANK_LEFT', message));
   }
 
-  greet(rank: number, { release: theirRelease, capabilities }: ControlMessageOf<'hello'>): void {
+  greet(rank: number, { release: theirRelease, capabilities, hasMain }: ControlMessageOf<'hello'>): void {
     const { link, phase, failures, control, traceCollector, onStarted } = this.needs;
     const host = link.hostNames[rank];
     if (theirRelease !== RELEASE) {
@@ -73,6 +75,11 @@ export class Startup {
         `Rank ${rank} on ${host} runs ioc-core ${theirRelease}, and rank 0 runs ${RELEASE}. ` +
         'Install one release on every host.';
       return failures.fatal('to start', new IocError('ERR_IOC_RELEASE_MISMATCH', message));
+    }
+    if (hasMain !== this.hasMain) {
+      const [passed, omitted] = hasMain ? [rank, ROOT] : [ROOT, rank];
+      const message = `Rank ${passed} passed a function to run(), and rank ${omitted} did not. Every rank passes one, or none does.`;
+      return failures.fatal('to start', new IocError('ERR_IOC_COLLECTIVE', message));
     }
     if (rank === DEPUTY) control.send(rank, { kind: 'welcome' });
     traceCollector.enlist(rank);

@@ -1,20 +1,17 @@
 import type { Router } from '../delivery/router.js';
 import { Census, type CensusMessage } from '../protocol/census.js';
 import type { ControlMessageOf } from '../protocol/control-messages.js';
-import { IdleDetector } from '../protocol/idle-detector.js';
+import { IdleDetector, pauseBeforeWave } from '../protocol/idle-detector.js';
 import { ROOT } from '../protocol/tree.js';
 import type { Counters } from '../state/counters.js';
 import type { Phase } from '../state/phase.js';
+import type { StallWatch } from '../status/stall-watch.js';
 import { Deferred } from '../support/deferred.js';
 import { Queue } from '../support/queue.js';
 import type { TraceCollector } from '../trace/trace-collector.js';
 import type { Link } from '../transport/transport.js';
 import type { Control } from '../wire/control.js';
-import type { StallWatch } from '../status/stall-watch.js';
-
-/** While the job stays busy, waves slow down so that they do not compete with its messages. */
-const PROMPT_WAVES = 8;
-const LONGEST_PAUSE_MS = 8;
+import type { Main } from './main.js';
 
 interface Needs {
   readonly link: Link;
@@ -22,6 +19,7 @@ interface Needs {
   readonly counters: Counters;
   readonly control: Control;
   readonly router: Router;
+  readonly main: Main;
   readonly stallWatch: StallWatch;
   readonly traceCollector: TraceCollector;
   /** A stop was called here, or has reached this rank. */
@@ -34,13 +32,15 @@ interface Needs {
 export class Termination {
   private readonly census: Census;
   private readonly idleWaiters = new Queue<{ waiter: Deferred; handler: string | undefined }>();
-  private source = -1;
+  /** The first rank whose `stop()` reached rank 0, once this rank has heard. */
+  source = -1;
   // The rest is used on rank 0 only.
   private readonly detector: IdleDetector;
   private announced: { source: number; drain: boolean } | undefined;
   private startupSettled = false;
-  /** The stop waits for nothing but the job's going idle. */
+  /** The job's end waits for nothing but the job's going idle. */
   ending = false;
+  private finishing = false;
   private pause: NodeJS.Timeout | undefined;
 
   constructor(private readonly needs: Needs) {
@@ -56,7 +56,11 @@ export class Termination {
 
   /** On rank 0: names the call that waits for the job to go idle, if one does. */
   get awaited(): string | undefined {
-    if (this.announced) return this.ending ? 'stop()' : 'stop(), which waits for the startup callback,';
+    if (this.announced)
+      return this.ending
+        ? 'stop()'
+        : `stop(), which waits for ${this.needs.main.program ? "every rank's main" : 'the startup callback'},`;
+    if (this.ending) return 'The end of the job';
     return this.detector.waiting ? 'whenIdle()' : undefined;
   }
 
@@ -69,7 +73,10 @@ export class Termination {
     const handler = this.idleWaiters.find((entry) => entry.handler !== undefined)?.handler;
     const waits = this.waitsForIdle ? ['waits in whenIdle()'] : [];
     if (handler) waits[0] += ` inside a handler, at ${handler}, which waits for itself: call it from onStartup instead`;
-    if (this.needs.link.rank === ROOT && !this.startupSettled) waits.push('has not finished its startup callback');
+    const { link, main } = this.needs;
+    if (main.running) waits.push('has not finished its main');
+    else if (link.rank === ROOT && !this.startupSettled && !main.program)
+      waits.push('has not finished its startup callback');
     return waits;
   }
 
@@ -123,10 +130,14 @@ export class Termination {
     return true;
   }
 
-  /** On rank 0: the startup callback's promise has settled. */
+  /** On rank 0: the startup callback's promise has settled, and every rank's main. */
   startupEnded(): void {
     this.startupSettled = true;
-    this.endIfDue();
+    if (this.announced || this.needs.main.program === undefined) return this.endIfDue();
+    // Not stop(), which would have `stopping` cut short what the mains have set going.
+    this.ending = true;
+    this.detector.whenIdle(() => this.announce(ROOT, true));
+    this.needs.stallWatch.keepAlive();
   }
 
   /** Settles every `whenIdle()` that is open: with the error, or else as idle. */
@@ -151,9 +162,9 @@ export class Termination {
   }
 
   private endIfDue(): void {
-    if (this.ending || !this.announced || (this.announced.drain && !this.startupSettled)) return;
+    if (this.finishing || !this.announced || (this.announced.drain && !this.startupSettled)) return;
     const { control, traceCollector } = this.needs;
-    this.ending = true;
+    this.ending = this.finishing = true;
     this.detector.whenIdleForGood(() => {
       this.needs.stallWatch.stop();
       traceCollector.collect(() => control.send(ROOT, { kind: 'finish' }));
@@ -163,7 +174,8 @@ export class Termination {
   private startWave(seal: boolean, misses: number): void {
     const { control, link } = this.needs;
     const start = (): void => control.send(ROOT, { kind: 'count', seal });
-    if (misses < PROMPT_WAVES || link.repeatable) start();
-    else this.pause = setTimeout(start, Math.min(misses / PROMPT_WAVES, LONGEST_PAUSE_MS));
+    const delay = link.repeatable ? 0 : pauseBeforeWave(misses);
+    if (delay === 0) start();
+    else this.pause = setTimeout(start, delay);
   }
 }

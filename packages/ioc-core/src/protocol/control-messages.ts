@@ -1,4 +1,5 @@
 import type { CensusMessage } from './census.js';
+import type { CollectiveMessage } from './collective-message.js';
 import type { Probe, ProbeAnswer } from './deadlock-breaker.js';
 import type { StatusMessage } from './rank-status.js';
 
@@ -12,8 +13,9 @@ export interface Slices {
 
 /** Everything that dispatchers say to one another. `dispatcher/control-routes.ts` says who gets what. */
 export type ControlMessage =
-  | { kind: 'hello'; release: string; capabilities: string }
+  | { kind: 'hello'; release: string; capabilities: string; hasMain: boolean }
   | { kind: 'welcome' }
+  | { kind: 'begin' }
   | { kind: 'left' }
   | { kind: 'credit'; amount: number }
   | Probe
@@ -24,6 +26,7 @@ export type ControlMessage =
   | { kind: 'whenIdle' }
   | { kind: 'idle' }
   | CensusMessage
+  | CollectiveMessage
   | StatusMessage
   | { kind: 'trace' }
   | { kind: 'askTime' }

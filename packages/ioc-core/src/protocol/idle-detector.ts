@@ -1,5 +1,13 @@
 import type { Tally } from './census.js';
 
+const PROMPT_WAVES = 8;
+const LONGEST_PAUSE_MS = 8;
+
+/** While the job stays busy, waves slow down so that they do not compete with its messages. In milliseconds. */
+export function pauseBeforeWave(misses: number): number {
+  return misses < PROMPT_WAVES ? 0 : Math.min(misses / PROMPT_WAVES, LONGEST_PAUSE_MS);
+}
+
 /**
  * Rank 0's judge of idleness, by Mattern's four counters. One wave proves nothing, since it reads the ranks at
  * different times. But if all that a wave finds sent was done by the wave before, the job was idle in between.

@@ -9,7 +9,7 @@ export interface OpenRequest {
 
 /** How one rank is doing. */
 export interface RankStatus {
-  /** Messages and replies that it has finished with. */
+  /** Messages, replies and collective calls that it has finished with. */
   done: number;
   /** Records of any kind that it has sent, and that have reached it. Statuses do not count. */
   sent: number;
@@ -23,6 +23,9 @@ export interface RankStatus {
   overdue: { name: string; rank: number }[];
   /** Whether any other handler has not settled. */
   working: boolean;
+  /** How many collective calls it has made, and the oldest of them that it waits for. */
+  collectives: number;
+  awaits?: { name: string; turn: number };
   /** The oldest few. */
   requests: OpenRequest[];
 }

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { performance } from 'node:perf_hooks';
 import type { Calls } from '../calls/calls.js';
+import type { Collectives } from '../collectives/collectives.js';
 import type { FlowControl } from '../delivery/flow-control.js';
 import type { Invoker } from '../delivery/invoker.js';
 import type { Delivery, Registry, Route } from '../delivery/registry.js';
@@ -28,6 +29,7 @@ interface Needs {
   readonly calls: Calls;
   readonly flow: FlowControl;
   readonly invoker: Invoker;
+  readonly collectives: Collectives;
   readonly supervisor: Supervisor;
   /** What the job's own calls wait for on this rank, each as the rest of a sentence. */
   readonly jobWaits: () => string[];
@@ -49,7 +51,7 @@ export class OwnStatus {
   }
 
   take(wakers: Wakers): RankStatus {
-    const { link, counters, control, registry, calls, invoker, supervisor } = this.needs;
+    const { link, counters, control, registry, calls, invoker, supervisor, collectives } = this.needs;
     const { sent, done } = counters.tally();
     const routes = [...registry.routes.values()];
     const unfinished = routes.reduce(
@@ -60,7 +62,7 @@ export class OwnStatus {
     const { overdue } = supervisor;
     const now = performance.now();
     return {
-      done,
+      done: done + collectives.finished,
       sent: sent + control.sent + counters.noticesSent,
       arrived: done + unfinished + supervisor.gate.held.length + control.received + counters.noticesRead,
       wakers,
@@ -71,6 +73,8 @@ export class OwnStatus {
         ...calls.blocked.calls.map(({ type, rank }) => ({ name: type.name, rank })),
       ],
       working: counters.pending > overdue.length,
+      collectives: collectives.made,
+      awaits: collectives.awaited,
       requests: awaited
         .slice(0, MOST_REQUESTS)
         .map(({ type, rank, since }) => ({ name: type.name, rank, ageMs: now - since })),
@@ -78,7 +82,7 @@ export class OwnStatus {
   }
 
   private doing(routes: Route[], replies: number, overdue: Delivery[]): string {
-    const { flow, supervisor, jobWaits } = this.needs;
+    const { flow, supervisor, collectives, jobWaits } = this.needs;
     const clause = (verb: string, describe: (route: Route) => string | false): string[] => {
       const types = routes.flatMap((route) => describe(route) || []);
       const others = types.splice(MOST_TYPES).length;
@@ -96,6 +100,7 @@ export class OwnStatus {
       ...clause('has no handler for', ({ name, unclaimed }) => unclaimed.length > 0 && `'${name}'`),
       ...(replies > 0 ? [`waits for ${replies} ${replies === 1 ? 'reply' : 'replies'}`] : []),
       ...(flow.awaitedRank === undefined ? [] : [`waits in drain() for rank ${flow.awaitedRank}`]),
+      ...(collectives.awaited ? [`waits in ${collectives.awaited.name}`] : []),
       ...jobWaits(),
     ].join(', and ');
   }

@@ -46,7 +46,7 @@ export function report(headline: string, survey: Survey, hostNames: readonly str
   });
   if (unlisted > 0) lines.push(`and ${unlisted} more ranks`);
   if (idle.length > 0) lines.push(`${nameRanks(idle, hostNames)} ${idle.length > 1 ? 'are' : 'is'} idle`);
-  return [headline, ...lines, ...oldestRequests(survey)].join('\n  ');
+  return [headline, ...lines, ...notArrived(survey, hostNames), ...oldestRequests(survey)].join('\n  ');
 }
 
 /** Those who do not answer come first, and then those whose handlers have run longest. */
@@ -60,6 +60,18 @@ function merged(singles: Group[]): Group[] {
   }
   const weight = ({ doing, longestMs }: Group): number => (doing === SILENT ? Number.MAX_VALUE : longestMs);
   return [...groups.values()].sort((a, b) => weight(b) - weight(a));
+}
+
+function notArrived({ statuses, unanswered }: Survey, hostNames: readonly string[]): string[] {
+  const [first] = [...statuses.values()].flatMap(({ awaits }) => awaits ?? []).sort((a, b) => a.turn - b.turn);
+  if (first === undefined) return [];
+  const late = [...hostNames.keys()].filter((rank) => (statuses.get(rank)?.collectives ?? 0) < first.turn);
+  const unsure = late.some((rank) => unanswered.has(rank)) ? ', as far as they have said' : '';
+  if (late.length > 0)
+    return [`Not yet at ${first.name}, collective call ${first.turn}${unsure}: ${nameRanks(late, hostNames)}`];
+  return [
+    `Every rank is at ${first.name}${first.name === 'barrier()' ? ', which waits for every handler, so none may await it' : ''}`,
+  ];
 }
 
 function oldestRequests({ statuses, unanswered }: Survey): string[] {

@@ -16,6 +16,7 @@ export type IocErrorCode =
   | 'ERR_IOC_REMOTE'
   | 'ERR_IOC_TIMEOUT'
   | 'ERR_IOC_RANK_LEFT'
+  | 'ERR_IOC_COLLECTIVE'
   | 'ERR_IOC_STUCK'
   | 'ERR_IOC_JOURNAL'
   | 'ERR_IOC_TRACE'

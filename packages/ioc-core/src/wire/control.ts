@@ -1,10 +1,13 @@
+import type { CollectiveMessage } from '../protocol/collective-message.js';
 import type { ControlMessage, ControlRoutes } from '../protocol/control-messages.js';
 import { childrenOf } from '../protocol/tree.js';
 import { IocError } from '../support/errors.js';
 import { Queue } from '../support/queue.js';
 import type { Link } from '../transport/transport.js';
+import { collectiveCodec } from './collective-codec.js';
 import { jsonCodec } from './json-codec.js';
 import type { Outbox } from './outbox.js';
+import { ControlFormat } from './record.js';
 import type { RecordReader } from './record-reader.js';
 
 /** Carries control messages. They cost no credit, and do not count as work. */
@@ -35,12 +38,22 @@ export class Control {
     this.outbox.postControl(rank, message);
   }
 
+  /** To other ranks, encoded once. Throws if the value cannot travel. */
+  sendCollective(ranks: readonly number[], message: CollectiveMessage): void {
+    this.outbox.sendCollective(ranks, message);
+    this.sent += ranks.length;
+    this.wake();
+  }
+
   passDown(message: ControlMessage): void {
     for (const child of childrenOf(this.link.rank, this.link.size)) this.send(child, message);
   }
 
   receive(record: RecordReader): void {
-    this.deliver(record.decode(jsonCodec) as ControlMessage, record.source);
+    this.deliver(
+      record.decode(record.typeId === ControlFormat.Collective ? collectiveCodec : jsonCodec) as ControlMessage,
+      record.source,
+    );
   }
 
   /** Delivers one message that this rank sent to itself, if there is one. */

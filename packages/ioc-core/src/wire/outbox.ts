@@ -1,9 +1,11 @@
 import type { WireCodec } from '../codec/wire-codec.js';
+import type { CollectiveMessage } from '../protocol/collective-message.js';
 import { IocError } from '../support/errors.js';
 import type { Link } from '../transport/transport.js';
+import { collectiveCodec } from './collective-codec.js';
 import type { Inbox } from './inbox.js';
 import { jsonCodec } from './json-codec.js';
-import { Bytes, Kind, type Terms } from './record.js';
+import { Bytes, ControlFormat, Kind, type Terms } from './record.js';
 import { RecordWriter } from './record-writer.js';
 
 /** A type as this rank sends it. */
@@ -25,6 +27,7 @@ interface Lane {
   readonly rank: number;
   /** By type id. */
   readonly declared: boolean[];
+  epoch: number;
   batch: RecordWriter | undefined;
   /** The type last posted to the open batch: another of it needs no preparation. */
   readyFor: Outgoing | undefined;
@@ -45,6 +48,7 @@ export class Outbox {
   private appended = false;
   /** A getter or a codec is running, in the middle of a record. */
   private encoding = false;
+  private epoch = 0;
 
   constructor(
     private readonly link: Link,
@@ -130,9 +134,28 @@ export class Outbox {
   /** Sends a control message to another rank at once, past any batch. */
   sendControl(rank: number, message: unknown): void {
     const frame = this.spare.pop() ?? new RecordWriter();
-    frame.add(Kind.Control, 0, jsonCodec, message);
+    frame.add(Kind.Control, ControlFormat.Json, jsonCodec, message);
     this.link.send(rank, frame.bytes, frame.position, frame.attachments, true, 'ahead');
     this.release(frame);
+  }
+
+  /** As `sendControl`, to several ranks. */
+  sendCollective(ranks: readonly number[], message: CollectiveMessage): void {
+    const frame = this.spare.pop() ?? new RecordWriter();
+    try {
+      frame.add(Kind.Control, ControlFormat.Collective, collectiveCodec, message);
+      // One snapshot serves every destination.
+      const arrays = frame.attachments?.map((bytes) => bytes.slice());
+      for (const rank of ranks) this.link.send(rank, frame.bytes, frame.position, arrays, true, 'ahead');
+    } finally {
+      this.release(frame);
+    }
+  }
+
+  /** This rank has passed so many barriers, which each other rank is told before it gets anything more. */
+  beginEpoch(epoch: number): void {
+    this.flush();
+    this.epoch = epoch;
   }
 
   /** Lets the link hold the batches, so that they leave even if the next handler runs for long. */
@@ -220,7 +243,7 @@ export class Outbox {
   }
 
   private laneTo(rank: number): Lane {
-    return (this.lanes[rank] ??= { rank, declared: [], batch: undefined, readyFor: undefined });
+    return (this.lanes[rank] ??= { rank, declared: [], epoch: 0, batch: undefined, readyFor: undefined });
   }
 
   private openLane(rank: number): Lane {
@@ -231,6 +254,8 @@ export class Outbox {
     if (lane !== this.own) this.open.push(lane);
     lane.batch = this.spare.pop() ?? new RecordWriter();
     this.onBatchOpened();
+    if (lane.epoch !== this.epoch)
+      (lane.batch as RecordWriter).add(Kind.Epoch, (lane.epoch = this.epoch), NO_PAYLOAD, undefined);
     return lane;
   }
 

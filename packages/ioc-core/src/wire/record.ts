@@ -19,6 +19,14 @@ export const enum Kind {
   Control,
   /** About a request that is open. Its type id says what. */
   Notice,
+  /** Its sender has passed as many barriers as its type id says. */
+  Epoch,
+}
+
+/** The type id of a control message. */
+export const enum ControlFormat {
+  Json,
+  Collective,
 }
 
 export const enum Flag {

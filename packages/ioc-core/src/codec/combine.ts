@@ -1,0 +1,45 @@
+// The built-in ways to make one value of two, for reductions and for sharded maps.
+import { argumentError } from '../support/errors.js';
+import { typedArrayName } from './arrays.js';
+
+export const BUILT_IN = ['sum', 'min', 'max'] as const;
+export type BuiltIn = (typeof BUILT_IN)[number];
+
+type Combine = (left: unknown, right: unknown) => unknown;
+
+const SCALARS: Record<BuiltIn, (left: number, right: number) => number> = {
+  sum: (left, right) => left + right,
+  // Math's own for numbers, which let a NaN through and put -0 before 0, in either order.
+  min: (left, right) => (typeof left === 'number' ? Math.min(left, right) : right < left ? right : left),
+  max: (left, right) => (typeof left === 'number' ? Math.max(left, right) : right > left ? right : left),
+};
+
+export function checkCombine(what: string, combine: unknown): void {
+  if (typeof combine === 'function' || BUILT_IN.includes(combine as BuiltIn)) return;
+  throw argumentError(what, "'sum', 'min', 'max' or a function", combine);
+}
+
+/** Two values can be combined if this is the same for both. Nothing for a value that none of them takes. */
+export function shapeOf(value: unknown): string | undefined {
+  if (typeof value === 'number') return 'a number';
+  if (typeof value === 'bigint') return 'a bigint';
+  const name = typedArrayName(value);
+  return name && `${name}(${(value as Uint8Array).length})`;
+}
+
+export function checkNumeric(combine: BuiltIn, value: unknown): void {
+  if (shapeOf(value) === undefined)
+    throw argumentError(`a value for '${combine}'`, 'a number, a bigint or a typed array', value);
+}
+
+/** For two values of one shape. An array on the left is changed, and returned. */
+export function builtIn(name: BuiltIn): Combine {
+  const scalar = SCALARS[name];
+  return (left, right) => {
+    if (typeof left !== 'object') return scalar(left as number, right as number);
+    const [into, from] = [left as Float64Array, right as Float64Array];
+    if (name === 'sum') for (let index = 0; index < into.length; index++) into[index] += from[index];
+    else for (let index = 0; index < into.length; index++) into[index] = scalar(into[index], from[index]);
+    return into;
+  };
+}

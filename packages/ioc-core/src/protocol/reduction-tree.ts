@@ -1,0 +1,45 @@
+// The tree of a reduction. Each subtree is a range of ranks, so values meet in rank order; and consecutive ranks of one
+// host meet before their share leaves it. It is binomial within each such run, and then among the runs' first ranks.
+
+export interface TreePlace {
+  /** -1 for rank 0. */
+  readonly parent: number;
+  /** In rising order. Each one's subtree ends where the next begins, and the last one's at `end`. */
+  readonly children: readonly number[];
+  readonly end: number;
+}
+
+// Thousands of in-memory ranks share one list of names.
+const runsOf = new WeakMap<readonly string[], number[]>();
+
+/** The first rank of each run, and then the number of ranks. */
+function runStarts(hostNames: readonly string[]): number[] {
+  let starts = runsOf.get(hostNames);
+  if (starts === undefined) {
+    starts = [...hostNames.keys()].filter((rank) => hostNames[rank] !== hostNames[rank - 1]);
+    starts.push(hostNames.length);
+    runsOf.set(hostNames, starts);
+  }
+  return starts;
+}
+
+/** Of place `index` among `count`. */
+function binomial(index: number, count: number): TreePlace {
+  const span = index === 0 ? count : index & -index;
+  const end = Math.min(index + span, count);
+  const children = [];
+  for (let step = 1; index + step < end; step *= 2) children.push(index + step);
+  return { parent: index === 0 ? -1 : index - span, children, end };
+}
+
+export function placeInTree(rank: number, hostNames: readonly string[]): TreePlace {
+  const starts = runStarts(hostNames);
+  const run = starts.findLastIndex((start) => start <= rank);
+  const first = starts[run];
+  const local = binomial(rank - first, starts[run + 1] - first);
+  const children = local.children.map((index) => first + index);
+  if (rank > first) return { parent: first + local.parent, children, end: first + local.end };
+  const far = binomial(run, starts.length - 1);
+  children.push(...far.children.map((index) => starts[index]));
+  return { parent: run === 0 ? -1 : starts[far.parent], children, end: starts[far.end] };
+}

@@ -1,0 +1,167 @@
+import test from 'ava';
+import { createShardedMap, defineMessage } from '../dist/index.js';
+import { Kind } from '../dist/wire/record.js';
+import { dispatchers, gate, passOn, range, sleep, tapFrames } from './support/job.js';
+
+/** Runs `main(ioc)` on every rank, and resolves to the results. */
+async function everyRank(options, main) {
+  return Promise.all((await dispatchers(options)).map((ioc) => ioc.run(() => main(ioc))));
+}
+
+const isCollective = (frame) => frame[2] === Kind.Control && frame[4] === 1;
+
+test('values meet in rank order, however the ranks lie on hosts', async (t) => {
+  for (const size of [1, 2, 3, 7, 8, 21]) {
+    for (const hostOf of [
+      () => 0,
+      (rank) => rank % 3,
+      (rank) => Math.floor(rank / 5),
+      (rank) => Math.floor(Math.sqrt(rank)),
+    ]) {
+      const hosts = range(size).map((rank) => `host${hostOf(rank)}`);
+      const results = await everyRank({ size, hosts, seed: size }, (ioc) =>
+        Promise.all([
+          ioc.allreduce([ioc.rank], (a, b) => [...a, ...b]),
+          ioc.allgather(ioc.rank),
+          ioc.allreduce(ioc.rank, 'sum'),
+          ioc.barrier(),
+        ]),
+      );
+      t.deepEqual(results, Array(size).fill([range(size), range(size), (size * (size - 1)) / 2, undefined]));
+    }
+  }
+});
+
+test("no rank handles more than about log N frames, and a host's share crosses once", async (t) => {
+  const size = 256;
+  const hosts = range(size).map((rank) => `host${Math.floor(rank / 12)}`);
+  for (const call of [(ioc) => ioc.barrier(), (ioc) => ioc.allreduce(1, 'sum')]) {
+    const received = Array(size).fill(0);
+    let crossings = 0;
+    const tap = tapFrames((link, destination, frame, attachments) => {
+      // The first call's only: the end of main is one too.
+      if (isCollective(frame) && frame.readDoubleLE(8) === 1) {
+        received[destination]++;
+        crossings += hosts[destination] !== hosts[link.rank];
+      }
+      passOn(link, destination, frame, attachments);
+    });
+    await everyRank({ size, hosts, tap }, call);
+    t.true(Math.min(...received) > 0 && Math.max(...received) <= Math.log2(size) + 2);
+    t.is(crossings, 2 * (new Set(hosts).size - 1));
+  }
+});
+
+test('a rank is sent one large share at a time', async (t) => {
+  let [sent, combined, most] = [0, 0, 0];
+  const tap = tapFrames((link, destination, frame, attachments) => {
+    if (attachments && destination === 0) most = Math.max(most, ++sent - combined);
+    passOn(link, destination, frame, attachments);
+  });
+  await everyRank({ size: 16, tap }, async (ioc) => {
+    await sleep(ioc.rank === 0 ? 100 : 0);
+    return ioc.allreduce(new Uint8Array(2e6), (left) => ((combined += ioc.rank === 0), left));
+  });
+  t.deepEqual([sent, most], [4, 1]);
+});
+
+const differences = {
+  'another call': [
+    (ioc) => ioc.allgather(1),
+    /rank \d is at (barrier|allgather)\(\), but rank \d at (barrier|allgather)\(\)/,
+  ],
+  'no call': [() => {}, /the end of main/],
+};
+
+for (const [name, [odd, message]] of Object.entries(differences)) {
+  test(`the job fails, naming the ranks, if one makes ${name}`, async (t) => {
+    for (const rank of range(6)) {
+      const main = (ioc) => (ioc.rank === rank ? odd(ioc) : ioc.barrier());
+      const error = await t.throwsAsync(everyRank({ size: 6, seed: rank }, main), {
+        code: 'ERR_IOC_COLLECTIVE',
+        message,
+      });
+      t.regex(error.message, new RegExp(`rank ${rank} `));
+    }
+  });
+}
+
+test('the job fails if only some ranks pass a main, or one throws', async (t) => {
+  const runs = (await dispatchers({ size: 3 })).map((ioc) => (ioc.rank === 1 ? ioc.run() : ioc.run(() => {})));
+  await t.throwsAsync(Promise.all(runs), {
+    code: 'ERR_IOC_COLLECTIVE',
+    message: /Rank 0 passed a function to run\(\), and rank 1 did not/,
+  });
+  const main = (ioc) => (ioc.rank === 1 ? Promise.reject(new Error('broken')) : ioc.barrier());
+  await t.throwsAsync(everyRank({ size: 3 }, main), {
+    code: 'ERR_IOC_JOB_FAILED',
+    message: /Rank 1 .* in main: broken/,
+  });
+});
+
+test('barrier in a handler is refused', async (t) => {
+  const Note = defineMessage('note');
+  const [code] = await everyRank(
+    { size: 1 },
+    (ioc) =>
+      new Promise((resolve) => {
+        ioc.on(Note, () => ioc.barrier().catch((error) => resolve(error.code)));
+        ioc.send(0, Note, null);
+      }),
+  );
+  t.is(code, 'ERR_IOC_STATE');
+});
+
+test.serial('a stall report says who has not arrived', async (t) => {
+  const { open, opened } = gate();
+  const { error } = console;
+  t.teardown(() => (console.error = error));
+  console.error = open;
+  const keepAlive = setInterval(() => {}, 1000);
+  await everyRank({ size: 5, stallTimeout: 50 }, (ioc) =>
+    ioc.rank > 2 ? opened.then(() => ioc.barrier()) : ioc.barrier(),
+  );
+  clearInterval(keepAlive);
+  t.regex(
+    await opened,
+    /barrier\(\) has made no progress[^]*Not yet at barrier\(\), collective call 1: 2 ranks \(3-4\)/,
+  );
+});
+
+test('keys spread evenly', async (t) => {
+  const kinds = (size) => [
+    (n) => n,
+    (n) => n * size,
+    (n) => n * 2 ** 32,
+    (n) => BigInt(n * size),
+    (n) => `${'prefix/'.repeat(30)}${n}`,
+  ];
+  for (const size of [2, 7, 64]) {
+    const [ioc] = await dispatchers({ size });
+    const map = createShardedMap(ioc, 'spread');
+    for (const keyOf of kinds(size)) {
+      const shares = Array(size).fill(0);
+      for (const n of range(1000 * size)) shares[map.ownerOf(keyOf(n))]++;
+      t.true(Math.min(...shares) > 870 && Math.max(...shares) < 1130, `${keyOf} on ${size}: ${shares}`);
+    }
+    t.is(map.ownerOf(-0), map.ownerOf(0));
+  }
+});
+
+test('updates that wait to travel are bounded, and wrong ones are refused at the call', async (t) => {
+  await everyRank({ size: 1 }, async (ioc) => {
+    const map = createShardedMap(ioc, 'bounded', { merge: 'sum' });
+    let updates = 0;
+    while (map.update(updates, new Float64Array(1000))) updates++;
+    t.true(updates > 500 && updates < 3000);
+    map.update('kind', 1);
+    for (const [key, value] of [
+      [{}, 1],
+      ['a', 'text'],
+      ['kind', 1n],
+    ])
+      t.throws(() => map.update(key, value), { code: 'ERR_IOC_ARGUMENT' });
+    t.throws(() => createShardedMap(ioc, 'any').update(0, () => {}), { code: 'ERR_IOC_ENCODE' });
+    t.throws(() => createShardedMap(ioc, 'other', { merge: 'product' }), { code: 'ERR_IOC_ARGUMENT' });
+  });
+});
