@@ -13,11 +13,21 @@ export class PayloadWriter {
   view: DataView;
   position = 0;
   attachments: Uint8Array[] | undefined = undefined;
-  private readonly home: Buffer;
+  private home: Buffer;
 
-  constructor(capacity: number) {
+  /** Memory that it grows into is kept for good up to `keptCapacity`, and `onKept` hears how much more that is. */
+  constructor(
+    capacity: number,
+    private readonly keptCapacity = capacity,
+    private readonly onKept?: (bytes: number) => void,
+  ) {
     this.home = this.bytes = Buffer.alloc(capacity);
     this.view = new DataView(this.bytes.buffer);
+  }
+
+  /** The bytes that it holds when empty. */
+  get capacity(): number {
+    return this.home.length;
   }
 
   /** Makes room for `count` bytes at `position`. They are not zeroed, and `bytes` and `view` may be new afterwards. */
@@ -33,7 +43,7 @@ export class PayloadWriter {
     return (this.attachments ??= []).push(new Uint8Array(array.buffer, array.byteOffset, array.byteLength)) - 1;
   }
 
-  /** Empties the writer, and lets go of any memory that it grew into. */
+  /** Empties the writer, and lets go of any memory beyond what it keeps. */
   reset(): void {
     this.position = 0;
     this.attachments = undefined;
@@ -41,11 +51,23 @@ export class PayloadWriter {
   }
 
   private grow(needed: number): void {
-    const limit = MAX_PAYLOAD_BYTES + this.home.length;
+    if (needed <= this.keptCapacity) return this.growHome(needed);
+    const limit = MAX_PAYLOAD_BYTES + this.keptCapacity;
     if (needed > limit) {
       throw new IocError('ERR_IOC_TOO_LARGE', 'A message holds over 1 GiB outside its typed arrays. Send it in parts.');
     }
-    const larger = Buffer.alloc(Math.min(limit, Math.max(needed + 64, 2 * this.bytes.length)));
+    this.moveTo(Math.min(limit, Math.max(needed + 64, 2 * this.bytes.length)));
+  }
+
+  private growHome(needed: number): void {
+    const before = this.capacity;
+    this.moveTo(Math.min(this.keptCapacity, 2 ** Math.ceil(Math.log2(needed))));
+    this.home = this.bytes;
+    this.onKept?.(this.capacity - before);
+  }
+
+  private moveTo(capacity: number): void {
+    const larger = Buffer.alloc(capacity);
     larger.set(this.bytes);
     this.use(larger);
   }

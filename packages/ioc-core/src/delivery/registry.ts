@@ -1,4 +1,5 @@
 import { types } from 'node:util';
+import { byRank } from '../support/by-rank.js';
 import { argumentError, damagedError, IocError } from '../support/errors.js';
 import { Queue } from '../support/queue.js';
 import { type Definition, definitionOf } from '../types/message-type.js';
@@ -70,7 +71,7 @@ export class Registry {
   private lastOutgoing: Outgoing | undefined = undefined;
 
   constructor(size: number) {
-    this.bindings = new Array<Binding[] | undefined>(size);
+    this.bindings = byRank(size);
   }
 
   outgoing(type: unknown): Outgoing {

@@ -11,11 +11,14 @@ const MAX_SPARE_SLABS = 64;
 /** Ends a read-ahead even when senders keep pace with it. */
 const MAX_READ_AHEAD = 1024;
 
+/** For all the ranks of this process, so that one with nothing to read holds no slab. */
+const spareSlabs: Memory[] = [];
+
 /** The frames that wait to be read, in the order they came. They lie in slabs of memory that are used again. */
 export class Inbox {
   private readonly frames = new Queue<RecordReader>();
-  private readonly spare: Memory[] = [];
-  private slab = newSlab();
+  /** Where the next frame goes. */
+  private slab: Memory | undefined = undefined;
   private offset = 0;
   /** Of the attachments of `frames`. */
   private arrayBytes = 0;
@@ -38,11 +41,14 @@ export class Inbox {
 
   /** Takes one frame from the link, if it has one. */
   pull(spin: boolean): boolean {
-    this.makeRoom();
+    const slab = this.makeRoom();
     this.reportHolding();
-    const arrival = this.link.receive(this.slab.bytes, this.offset, spin);
-    if (arrival === undefined) return false;
-    const frame = this.frameAt(arrival.source, arrival.length, arrival.attachments, this.emptyAt);
+    const arrival = this.link.receive(slab.bytes, this.offset, spin);
+    if (arrival === undefined) {
+      if (this.frames.length === 0) this.giveUp(slab);
+      return false;
+    }
+    const frame = this.frameAt(slab, arrival.source, arrival.length, arrival.attachments, this.emptyAt);
     // The link has counted these in.
     if (arrival.attachments !== undefined) this.reportedBytes = -1;
     if (frame.nextKind === Kind.Control) this.onControl(frame);
@@ -62,11 +68,11 @@ export class Inbox {
 
   /** Takes a frame that this rank sent to itself. */
   loopBack(bytes: Buffer, length: number, attachments: readonly Uint8Array[] | undefined): void {
-    this.makeRoom();
-    bytes.copy(this.slab.bytes, this.offset, 0, length);
+    const slab = this.makeRoom();
+    bytes.copy(slab.bytes, this.offset, 0, length);
     // Even with `transfer`: the handler may change what it gets, while the sender or other messages still read it.
     const owned = attachments?.map((array) => this.link.unseal?.(array) ?? new Uint8Array(array));
-    this.enqueue(this.frameAt(this.link.rank, length, owned, performance.now()), length);
+    this.enqueue(this.frameAt(slab, this.link.rank, length, owned, performance.now()), length);
   }
 
   private reportHolding(): void {
@@ -74,8 +80,8 @@ export class Inbox {
     if (bytes !== this.reportedBytes) this.link.holding?.((this.reportedBytes = bytes));
   }
 
-  private frameAt(source: number, length: number, attachments: Arrival['attachments'], after: number): RecordReader {
-    return new RecordReader(source, this.slab, this.offset, this.offset + length, attachments, after);
+  private frameAt(slab: Memory, source: number, length: number, attachments: Arrival['attachments'], after: number): RecordReader {
+    return new RecordReader(source, slab, this.offset, this.offset + length, attachments, after);
   }
 
   private enqueue(frame: RecordReader, length: number): void {
@@ -88,21 +94,19 @@ export class Inbox {
     this.frames.shift();
     this.arrayBytes -= finished.arrayBytes;
     const next = this.frames.peek();
-    const slabIsFree = finished.memory !== this.slab && finished.memory !== next?.memory;
-    if (slabIsFree && this.spare.length < MAX_SPARE_SLABS) this.spare.push(finished.memory);
+    if (finished.memory !== this.slab && finished.memory !== next?.memory) this.giveUp(finished.memory);
     return next;
   }
 
-  private makeRoom(): void {
-    if (this.frames.length === 0) {
-      this.offset = 0;
-    } else if (this.offset > SLAB_BYTES - MAX_FRAME_BYTES) {
-      this.slab = this.spare.pop() ?? newSlab();
-      this.offset = 0;
-    }
+  private makeRoom(): Memory {
+    if (this.frames.length === 0) this.offset = 0;
+    if (this.slab !== undefined && this.offset <= SLAB_BYTES - MAX_FRAME_BYTES) return this.slab;
+    this.offset = 0;
+    return (this.slab = spareSlabs.pop() ?? memoryOf(Buffer.allocUnsafeSlow(SLAB_BYTES)));
   }
-}
 
-function newSlab(): Memory {
-  return memoryOf(Buffer.allocUnsafeSlow(SLAB_BYTES));
+  private giveUp(slab: Memory): void {
+    if (slab === this.slab) this.slab = undefined;
+    if (spareSlabs.length < MAX_SPARE_SLABS) spareSlabs.push(slab);
+  }
 }

@@ -2,11 +2,12 @@ import type { WireCodec } from '../codec/wire-codec.js';
 import type { CollectiveMessage } from '../protocol/collective-message.js';
 import { IocError } from '../support/errors.js';
 import type { Link } from '../transport/transport.js';
+import { Batches, type Lane } from './batches.js';
 import { collectiveCodec } from './collective-codec.js';
 import type { Inbox } from './inbox.js';
 import { jsonCodec } from './json-codec.js';
 import { Bytes, ControlFormat, Kind, type Terms } from './record.js';
-import { RecordWriter } from './record-writer.js';
+import type { RecordWriter } from './record-writer.js';
 
 /** A type as this rank sends it. */
 export interface Outgoing {
@@ -23,40 +24,26 @@ export interface ArrayHandling {
   readonly shared: boolean;
 }
 
-interface Lane {
-  readonly rank: number;
-  /** By type id. */
-  readonly declared: boolean[];
-  epoch: number;
-  batch: RecordWriter | undefined;
-  /** The type last posted to the open batch: another of it needs no preparation. */
-  readyFor: Outgoing | undefined;
-}
+const NO_PAYLOAD: WireCodec = { fingerprint: '', write: (out) => out.reserve(0), read: () => undefined };
 
-/** Bounds the memory of a rank that writes to thousands of others. */
-const MAX_OPEN_BATCHES = 256;
-
-const NO_PAYLOAD: WireCodec = { fingerprint: '', write: () => undefined, read: () => undefined };
-
-/** Gathers records into one batch for each destination, and hands the batches to the link. */
+/** Writes each kind of record into its destination's batch. */
 export class Outbox {
-  private readonly lanes: (Lane | undefined)[];
-  private readonly own: Lane;
-  /** The other ranks' lanes that have a batch. */
-  private readonly open: Lane[] = [];
-  private readonly spare: RecordWriter[] = [];
-  private appended = false;
+  private readonly batches: Batches;
+  /** Those of `batches`, one step nearer for a stream. */
+  private readonly lanes: readonly (Lane | undefined)[];
+  private readonly open: readonly Lane[];
   /** A getter or a codec is running, in the middle of a record. */
   private encoding = false;
   private epoch = 0;
 
   constructor(
     private readonly link: Link,
-    private readonly inbox: Inbox,
-    private readonly onBatchOpened: () => void,
+    inbox: Inbox,
+    onBatchOpened: () => void,
   ) {
-    this.lanes = new Array<Lane | undefined>(link.size);
-    this.own = this.laneTo(link.rank);
+    this.batches = new Batches(link, inbox, onBatchOpened);
+    this.lanes = this.batches.lanes;
+    this.open = this.batches.open;
   }
 
   /** Whether a batch for another rank is open. */
@@ -70,16 +57,13 @@ export class Outbox {
     if (lane === undefined || lane.readyFor !== type) lane = this.prepare(rank, type);
     const batch = lane.batch as RecordWriter;
     const size = this.encode(batch, type, value);
-    if (isDue(batch)) this.ship(lane, transfer);
+    if (isDue(batch)) this.batches.ship(lane, transfer);
     return size;
   }
 
   /** Adds one message for every rank but `except`, encoded once, and returns its size. */
   postToAll(except: number, type: Outgoing, value: unknown, arrays: ArrayHandling): number {
-    const record = this.spare.pop() ?? new RecordWriter();
-    const size = this.encode(record, type, value);
-    this.copyToAll(except, type, record, arrays, undefined);
-    return size;
+    return this.copyToAll(except, type, arrays, (record) => this.encode(record, type, value));
   }
 
   /** Adds one request for every rank, encoded once, and returns its size. `callFor` gives each its id. */
@@ -91,10 +75,9 @@ export class Outbox {
     callFor: (rank: number) => number,
   ): number {
     if (this.encoding) throw reentered();
-    const record = this.spare.pop() ?? new RecordWriter();
-    const size = this.encodeCall(record, Kind.Request, type.id, type.codec, value, 0, terms);
-    this.copyToAll(-1, type, record, arrays, callFor);
-    return size;
+    const write = (record: RecordWriter): number =>
+      this.encodeCall(record, Kind.Request, type.id, type.codec, value, 0, terms);
+    return this.copyToAll(-1, type, arrays, write, callFor);
   }
 
   /** Adds a request, and returns its size. */
@@ -102,7 +85,7 @@ export class Outbox {
     const lane = this.prepare(rank, type);
     const batch = lane.batch as RecordWriter;
     const size = this.encodeCall(batch, Kind.Request, type.id, type.codec, value, call, terms);
-    if (isDue(batch)) this.ship(lane, transfer);
+    if (isDue(batch)) this.batches.ship(lane, transfer);
     return size;
   }
 
@@ -111,7 +94,7 @@ export class Outbox {
     const lane = this.openLane(rank);
     const batch = lane.batch as RecordWriter;
     const size = this.encodeCall(batch, kind, 0, codec, value, call);
-    if (isDue(batch)) this.ship(lane, false);
+    if (isDue(batch)) this.batches.ship(lane, false);
     return size;
   }
 
@@ -119,36 +102,36 @@ export class Outbox {
     const lane = this.openLane(rank);
     const batch = lane.batch as RecordWriter;
     batch.addCall(Kind.Notice, notice, NO_PAYLOAD, undefined, call);
-    if (isDue(batch)) this.ship(lane, false);
+    if (isDue(batch)) this.batches.ship(lane, false);
   }
 
   /** Sends a control message behind the messages already posted, which it does not hurry. */
   postControl(rank: number, message: unknown): void {
     const lane = this.openLane(rank);
     const batch = lane.batch as RecordWriter;
-    if (batch.position > 0) this.ship(lane, false);
+    if (batch.position > 0) this.batches.ship(lane, false);
     batch.add(Kind.QueuedControl, 0, jsonCodec, message);
-    this.ship(lane, false, true);
+    this.batches.ship(lane, false, true);
   }
 
   /** Sends a control message to another rank at once, past any batch. */
   sendControl(rank: number, message: unknown): void {
-    const frame = this.spare.pop() ?? new RecordWriter();
+    const frame = this.batches.writers.take();
     frame.add(Kind.Control, ControlFormat.Json, jsonCodec, message);
     this.link.send(rank, frame.bytes, frame.position, frame.attachments, true, 'ahead');
-    this.release(frame);
+    this.batches.writers.release(frame);
   }
 
   /** As `sendControl`, to several ranks. */
   sendCollective(ranks: readonly number[], message: CollectiveMessage): void {
-    const frame = this.spare.pop() ?? new RecordWriter();
+    const frame = this.batches.writers.take();
     try {
       frame.add(Kind.Control, ControlFormat.Collective, collectiveCodec, message);
       // One snapshot serves every destination.
       const arrays = frame.attachments?.map((bytes) => bytes.slice());
       for (const rank of ranks) this.link.send(rank, frame.bytes, frame.position, arrays, true, 'ahead');
     } finally {
-      this.release(frame);
+      this.batches.writers.release(frame);
     }
   }
 
@@ -160,51 +143,46 @@ export class Outbox {
 
   /** Lets the link hold the batches, so that they leave even if the next handler runs for long. */
   handOver(): void {
-    for (let lane = this.open.pop(); lane !== undefined; lane = this.open.pop()) {
-      const { bytes, position } = lane.batch as RecordWriter;
-      if (position > 0) this.link.append(lane.rank, bytes, position);
-      this.appended = true;
-      this.closeLane(lane);
-    }
+    this.batches.handOver();
   }
 
   flush(): void {
     if (this.encoding) throw reentered();
-    if (this.appended) {
-      this.handOver();
-      this.link.flush();
-      this.appended = false;
-    }
-    for (let lane = this.open.pop(); lane !== undefined; lane = this.open.pop()) this.shipAndClose(lane);
-    this.flushOwn();
+    this.batches.flush();
   }
 
   /** Moves what this rank sent to itself into its inbox. */
   flushOwn(): void {
     if (this.encoding) throw reentered();
-    if (this.own.batch !== undefined) this.shipAndClose(this.own);
+    this.batches.flushOwn();
   }
 
   private copyToAll(
     except: number,
     type: Outgoing,
-    record: RecordWriter,
     { transfer, shared }: ArrayHandling,
-    callFor: ((rank: number) => number) | undefined,
-  ): void {
-    const { link } = this;
-    // One snapshot serves every destination, where the link would make one for each.
-    record.attachments = record.attachments?.map(
-      (bytes) => link.spread?.(bytes, shared) ?? (transfer ? bytes : new Uint8Array(bytes)),
-    );
-    for (let rank = 0; rank < link.size; rank++) {
-      if (rank === except) continue;
-      const lane = this.prepare(rank, type);
-      const batch = lane.batch as RecordWriter;
-      batch.addCopyOf(record, callFor?.(rank));
-      if (isDue(batch)) this.ship(lane, true);
+    write: (record: RecordWriter) => number,
+    callFor?: (rank: number) => number,
+  ): number {
+    const { link, batches } = this;
+    const record = batches.writers.take();
+    try {
+      const size = write(record);
+      // One snapshot serves every destination, where the link would make one for each.
+      record.attachments = record.attachments?.map(
+        (bytes) => link.spread?.(bytes, shared) ?? (transfer ? bytes : new Uint8Array(bytes)),
+      );
+      for (let rank = 0; rank < link.size; rank++) {
+        if (rank === except) continue;
+        const lane = this.prepare(rank, type);
+        const batch = lane.batch as RecordWriter;
+        batch.addCopyOf(record, callFor?.(rank));
+        if (isDue(batch)) this.batches.ship(lane, true);
+      }
+      return size;
+    } finally {
+      batches.writers.release(record);
     }
-    this.release(record);
   }
 
   private encode(batch: RecordWriter, type: Outgoing, value: unknown): number {
@@ -229,7 +207,7 @@ export class Outbox {
   private postJson(lane: Lane, kind: Kind, typeId: number, value: unknown): void {
     const batch = lane.batch as RecordWriter;
     batch.add(kind, typeId, jsonCodec, value);
-    if (isDue(batch)) this.ship(lane, false);
+    if (isDue(batch)) this.batches.ship(lane, false);
   }
 
   private prepare(rank: number, type: Outgoing): Lane {
@@ -242,44 +220,11 @@ export class Outbox {
     return lane;
   }
 
-  private laneTo(rank: number): Lane {
-    return (this.lanes[rank] ??= { rank, declared: [], epoch: 0, batch: undefined, readyFor: undefined });
-  }
-
   private openLane(rank: number): Lane {
     if (this.encoding) throw reentered();
-    const lane = this.laneTo(rank);
-    if (lane.batch !== undefined) return lane;
-    if (this.open.length >= MAX_OPEN_BATCHES) this.flush();
-    if (lane !== this.own) this.open.push(lane);
-    lane.batch = this.spare.pop() ?? new RecordWriter();
-    this.onBatchOpened();
-    if (lane.epoch !== this.epoch)
-      (lane.batch as RecordWriter).add(Kind.Epoch, (lane.epoch = this.epoch), NO_PAYLOAD, undefined);
+    const lane = this.batches.openLane(rank);
+    if (lane.epoch !== this.epoch) (lane.batch as RecordWriter).add(Kind.Epoch, (lane.epoch = this.epoch), NO_PAYLOAD, undefined);
     return lane;
-  }
-
-  private closeLane(lane: Lane): void {
-    this.release(lane.batch as RecordWriter);
-    lane.batch = lane.readyFor = undefined;
-  }
-
-  private shipAndClose(lane: Lane): void {
-    if ((lane.batch as RecordWriter).position > 0) this.ship(lane, false);
-    this.closeLane(lane);
-  }
-
-  private ship(lane: Lane, stable: boolean, patient = false): void {
-    const batch = lane.batch as RecordWriter;
-    const pace = patient || (batch.attachments !== undefined && !batch.pressing) ? 'patient' : undefined;
-    if (lane === this.own) this.inbox.loopBack(batch.bytes, batch.position, batch.attachments);
-    else this.link.send(lane.rank, batch.bytes, batch.position, batch.attachments, stable, pace);
-    batch.reset();
-  }
-
-  private release(writer: RecordWriter): void {
-    writer.reset();
-    this.spare.push(writer);
   }
 }
 

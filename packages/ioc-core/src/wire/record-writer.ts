@@ -3,13 +3,16 @@ import type { WireCodec } from '../codec/wire-codec.js';
 import { MAX_FRAME_BYTES } from '../transport/transport.js';
 import { aligned, Bytes, Flag, headerBytes, Kind, type Terms, totalBytes } from './record.js';
 
-/** One frame in the making. */
+/** A declaration and a few small messages. Every capacity up to a frame is a power of two, and so has room for padding. */
+const FIRST_CAPACITY = 256;
+
+/** One frame in the making. It starts small, and grows as codecs reserve room, which covers the header before them. */
 export class RecordWriter extends PayloadWriter {
   /** It holds an answer or a notice, for which someone waits. */
   pressing = false;
 
-  constructor() {
-    super(MAX_FRAME_BYTES);
+  constructor(onGrown?: (bytes: number) => void) {
+    super(FIRST_CAPACITY, MAX_FRAME_BYTES, onGrown);
   }
 
   /** Adds a record and returns its size, attachments included. If the codec throws, nothing was added. */
@@ -55,6 +58,7 @@ export class RecordWriter extends PayloadWriter {
 
   /** Adds the one record that `other` holds, and shares its attachments. A request gets the id `call`. */
   addCopyOf(other: RecordWriter, call: number | undefined): void {
+    this.reserve(other.position);
     other.bytes.copy(this.bytes, this.position, 0, other.position);
     if (call !== undefined) this.view.setUint32(this.position + 8, call, true);
     this.position += other.position;
@@ -63,6 +67,8 @@ export class RecordWriter extends PayloadWriter {
 
   private endLarge(kind: Kind, given: number, typeId: number, head: number, start: number): number {
     let flags = given | Flag.Attached;
+    // A codec that only attached has reserved nothing.
+    this.reserve(0);
     if (this.position - start > Bytes.Inline) {
       this.attach(new Uint8Array(this.bytes.subarray(start, this.position)));
       this.position = start;
