@@ -1,5 +1,5 @@
 import { performance } from 'node:perf_hooks';
-import { OwedCredits, SendWindows, windowFor } from '../protocol/credits.js';
+import { instalmentFor, OwedCredits, SendWindows, windowFor } from '../protocol/credits.js';
 import { DeadlockBreaker, type Probe, type ProbeAnswer } from '../protocol/deadlock-breaker.js';
 import type { Counters } from '../state/counters.js';
 import type { Phase } from '../state/phase.js';
@@ -11,6 +11,8 @@ import type { Lane, Registry } from './registry.js';
 
 const FIRST_PROBE_MS = 2;
 const LAST_PROBE_MS = 50;
+/** A large job probes less often, so that all its ranks together send no more than this in a long wait. */
+const JOB_PROBES_PER_MS = 4;
 
 interface Needs {
   readonly link: Link;
@@ -36,7 +38,7 @@ export class FlowControl {
     const { link, control, counters } = needs;
     const window = windowFor(link.size);
     this.windows = new SendWindows(link.size, window);
-    this.owed = new OwedCredits(link.size, window, (rank, amount) => control.send(rank, { kind: 'credit', amount }));
+    this.owed = new OwedCredits(link.size, instalmentFor(window), (rank, amount) => control.send(rank, { kind: 'credit', amount }));
     this.breaker = new DeadlockBreaker(link.rank, this.windows, {
       blocked: () => counters.pending > 0 && this.waiters.length >= Math.max(counters.pending, this.fruitlessWakes + 1),
       movementFor: (source) => this.movementFor(source),
@@ -120,7 +122,8 @@ export class FlowControl {
   private probeAfter(delay: number): void {
     this.timer = setTimeout(() => {
       this.breaker.probe(performance.now());
-      this.probeAfter(Math.min(2 * delay, LAST_PROBE_MS));
+      const longest = Math.max(LAST_PROBE_MS, this.needs.link.size / JOB_PROBES_PER_MS);
+      this.probeAfter(Math.min(2 * delay, longest));
     }, delay);
   }
 

@@ -1,3 +1,5 @@
+import { scramble } from '../support/scramble.js';
+
 const LONGEST_DELAY_TURNS = 32;
 
 /** Puts deliveries off by a random number of turns of the event loop, the same numbers for the same seed. */
@@ -29,11 +31,8 @@ export class SeededDelays {
     if (this.due.size > 0) setImmediate(() => this.advance());
   }
 
-  /** A Weyl sequence through MurmurHash3's finalizer, so that neighbouring seeds give unrelated runs. */
+  /** A Weyl sequence that is scrambled, so that neighbouring seeds give unrelated runs. */
   private random(): number {
-    let bits = (this.state = (this.state + 0x9e3779b9) | 0);
-    bits = Math.imul(bits ^ (bits >>> 16), 0x85ebca6b);
-    bits = Math.imul(bits ^ (bits >>> 13), 0xc2b2ae35);
-    return ((bits ^ (bits >>> 16)) >>> 0) / 2 ** 32;
+    return scramble((this.state = (this.state + 0x9e3779b9) | 0)) / 2 ** 32;
   }
 }

@@ -1,12 +1,14 @@
 import type { SendWindows } from './credits.js';
+import { type Label, RingFinder } from './ring-finder.js';
 
 /** Follows a chain of ranks that each wait in `drain()` for the next. It is read after the messages sent before it. */
-export interface Probe {
+export interface Probe extends Label {
   kind: 'probe';
-  path: number[];
+  /** It wants an answer, only passes its label on, or opens the ring that the label has been round. */
+  step: 'ask' | 'pass' | 'open';
 }
 
-/** The first rank's answer to a probe. */
+/** The answer to a probe that asks. */
 export interface ProbeAnswer {
   kind: 'probed';
   credit: number;
@@ -35,13 +37,16 @@ const PATIENCE_MS = 200;
  */
 export class DeadlockBreaker {
   private readonly unanswered = new Set<number>();
+  private readonly rings: RingFinder;
   private watched: { rank: number; least: number; movement: number; since: number } | undefined;
 
   constructor(
-    private readonly rank: number,
+    rank: number,
     private readonly windows: SendWindows,
     private readonly local: Surroundings,
-  ) {}
+  ) {
+    this.rings = new RingFinder(rank);
+  }
 
   /** Call this from time to time while someone waits in `drain()`. */
   probe(now: number): void {
@@ -52,24 +57,30 @@ export class DeadlockBreaker {
     }
     if (this.unanswered.has(rank)) return;
     this.unanswered.add(rank);
-    this.local.send(rank, { kind: 'probe', path: [this.rank] });
+    this.local.send(rank, { kind: 'probe', step: 'ask', ...this.rings.labelFor(rank) });
   }
 
   /** The wait is over. */
   reset(): void {
     this.watched = undefined;
+    this.rings.reset();
   }
 
-  probed(source: number, { path }: Probe): void {
+  probed(source: number, probe: Probe): void {
     const next = this.firstFull();
     const blocked = next !== undefined && this.local.blocked();
-    if (path.length === 1) {
+    if (probe.step === 'ask') {
       const credit = this.local.takeCredit(source);
       this.local.send(source, { kind: 'probed', credit, blocked, movement: this.local.movementFor(source) });
     }
     if (!blocked) return;
-    if (path[0] === this.rank) this.windows.widen(next, this.windows.window / 8);
-    else if (!path.includes(this.rank)) this.local.send(next, { kind: 'probe', path: [...path, this.rank] });
+    if (probe.step === 'open') {
+      if (this.rings.holds(probe.ticket, next)) this.open(next, probe);
+      return;
+    }
+    const finding = this.rings.meet(probe, next);
+    if (finding === 'ring') this.open(next, probe);
+    else if (finding === 'news') this.local.send(next, { kind: 'probe', step: 'pass', ...this.rings.labelFor(next) });
   }
 
   answered(source: number, { credit, blocked, movement }: ProbeAnswer, now: number): void {
@@ -83,6 +94,13 @@ export class DeadlockBreaker {
     } else if (now - watched.since >= (PATIENCE_MS * unhandled) / windows.window) {
       windows.widen(source, Math.max(windows.window, unhandled / 4));
     }
+  }
+
+  /** Every rank of the ring opens. If only one did, the ring would need an election for each few messages. */
+  private open(next: number, { ticket, hops }: Label): void {
+    this.rings.reset();
+    this.windows.widen(next, this.windows.window / 8);
+    this.local.send(next, { kind: 'probe', step: 'open', ticket, hops });
   }
 
   private firstFull(): number | undefined {
