@@ -26,7 +26,7 @@ import type { ErrorCallback, Failures } from '../state/failures.js';
 import type { AsyncContext } from '../support/async-context.js';
 import { checkBoolean, checkCount, checkFunction, checkOptions, checkRank } from '../support/checks.js';
 import { IocError } from '../support/errors.js';
-import { groupByHost, type Host } from '../transport/hosts.js';
+import { groupByHost, type Host, hostOfRank } from '../transport/hosts.js';
 import type { Link } from '../transport/transport.js';
 import type { Outbox, Outgoing } from '../wire/outbox.js';
 import { broadcastOptionsOf, requestOptionsOf, transferOf } from './options.js';
@@ -66,7 +66,7 @@ export class Dispatcher implements Ioc {
     this.rank = rank;
     this.size = size;
     this.hosts = groupByHost(hostNames);
-    this.host = this.hosts.find((host) => host.name === hostNames[rank]) as Host;
+    this.host = hostOfRank(rank, this.hosts);
   }
 
   get stopping(): boolean {

@@ -12,7 +12,7 @@ import {
   checkTimeout,
 } from '../support/checks.js';
 import { argumentError, type IocError } from '../support/errors.js';
-import { unknownHost } from '../transport/hosts.js';
+import { hostOfRank, indexOfHost } from '../transport/hosts.js';
 import { definitionOf, type RequestType } from '../types/message-type.js';
 import { Inputs } from './map/inputs.js';
 import { Mapping } from './map/mapping.js';
@@ -96,17 +96,20 @@ export function createPool(ioc: Ioc, options?: PoolOptions): Pool {
   checkIoc(ioc);
   checkOptions('createPool()', options, ['workers', 'prefetch']);
   checkCount('prefetch', options?.prefetch, 0);
-  const hostOfRank = new Map(ioc.hosts.flatMap(({ name, ranks }) => ranks.map((rank) => [rank, name] as const)));
   const port = taskPortOf(ioc);
   const prefetch = options?.prefetch;
   const byDefault = port.repeatable ? REPEATABLE_DEPTH : undefined;
   const depth = prefetch === undefined ? byDefault : Math.min(prefetch + 1, 2 ** 20);
-  const workers = workerRanks(ioc, options?.workers).map((rank) => new Worker(rank, hostOfRank.get(rank) ?? '', depth));
-  const scheduler = new Scheduler(port, workers, ioc.rank, prefetch === undefined);
+  const chosen = options?.workers === undefined ? undefined : checkedWorkers(ioc, options.workers);
+  let made: Scheduler | undefined;
+  /** Made at the first task: every rank may create a pool, and few use theirs. */
+  function scheduler(): Scheduler {
+    const workerOn = (rank: number): Worker => new Worker(rank, hostOfRank(rank, ioc.hosts).name, depth);
+    return (made ??= new Scheduler(port, (chosen ?? otherRanks(ioc)).map(workerOn), ioc.rank, prefetch === undefined));
+  }
 
-  const hostNames = new Set(hostOfRank.values());
   function checkedHost(name: string | undefined): string | undefined {
-    if (name !== undefined && !hostNames.has(name)) throw unknownHost(name, ioc.hosts);
+    if (name !== undefined) indexOfHost(name, ioc.hosts);
     return name;
   }
 
@@ -136,7 +139,7 @@ export function createPool(ioc: Ioc, options?: PoolOptions): Pool {
       hostOf,
       onProgress,
     };
-    return new Mapping(port, scheduler, new Inputs(inputs), settings) as AsyncIterableIterator<Result>;
+    return new Mapping(port, scheduler(), new Inputs(inputs), settings) as AsyncIterableIterator<Result>;
   }
 
   return {
@@ -146,8 +149,8 @@ export function createPool(ioc: Ioc, options?: PoolOptions): Pool {
         const settings = jobSettings(type, options);
         const host = checkedHost(options?.host);
         settings.signal?.throwIfAborted();
-        const job = new SingleTask(scheduler, settings, port.enclosingTask());
-        scheduler.add(new Task(job, input, host, NOT_IN_A_MAP));
+        const job = new SingleTask(scheduler(), settings, port.enclosingTask());
+        scheduler().add(new Task(job, input, host, NOT_IN_A_MAP));
         const promise = job.outcome.promise as Promise<Out>;
         // Other tasks may await a subtask too, as when results are memoized.
         return job.subtasks ? WatchedPromise.of(promise, () => job.awaitedBy(port.enclosingTask())) : promise;
@@ -168,12 +171,15 @@ function jobSettings(type: unknown, { retries = 0, timeout, signal }: Omit<RunOp
   return { type: type as RequestType<unknown, unknown>, retries, timeout, signal };
 }
 
-function workerRanks({ rank, size }: Ioc, chosen: readonly number[] | undefined): readonly number[] {
-  if (chosen === undefined) return [...Array(size).keys()].filter((other) => other !== rank || size === 1);
+function otherRanks({ rank, size }: Ioc): readonly number[] {
+  return [...Array(size).keys()].filter((other) => other !== rank || size === 1);
+}
+
+function checkedWorkers({ size }: Ioc, chosen: readonly number[]): readonly number[] {
   const isArray: boolean = Array.isArray(chosen);
   if (!isArray || chosen.length === 0 || new Set(chosen).size < chosen.length) {
     throw argumentError('workers', 'an array of one or more different ranks', chosen);
   }
   for (const worker of chosen) checkRank('each worker', worker, size);
-  return chosen;
+  return [...chosen];
 }

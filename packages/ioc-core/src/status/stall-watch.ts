@@ -89,9 +89,9 @@ export class StallWatch {
     this.reportAt = POLLS_PER_TIMEOUT;
   }
 
-  private pollLater(): void {
+  private pollLater(delay = this.pollMs): void {
     if (this.stopListening === undefined) return;
-    this.timer = setLongTimeout(() => void this.poll(), this.pollMs);
+    this.timer = setLongTimeout(() => void this.poll(), delay);
     if (this.needs.awaited() === undefined) this.timer.unref();
   }
 
@@ -100,6 +100,8 @@ export class StallWatch {
     this.timer?.unref();
     this.timer = undefined;
     if (this.awaitsLooks) return this.pollLater();
+    // Thousands of answers take several turns to read, and a rank whose answer is unread is not silent.
+    if (this.survey.stillAnswering()) return this.pollLater(1);
     this.noteStatus(ROOT, ownStatus.take(glanceAtWakers(true)));
     const { survey, witness, looked } = this;
     this.witness = this.looked = undefined;

@@ -7,6 +7,7 @@ import { THIS_PROCESS } from './own-status.js';
 export class Survey {
   readonly statuses = new Map<number, RankStatus>();
   readonly unanswered = new Set<number>();
+  private answersCame = false;
 
   constructor(
     private readonly link: Link,
@@ -28,8 +29,15 @@ export class Survey {
   note(rank: number, status: RankStatus): RankStatus | undefined {
     const before = this.statuses.get(rank);
     this.statuses.set(rank, status);
-    this.unanswered.delete(rank);
+    if (this.unanswered.delete(rank)) this.answersCame = true;
     return before;
+  }
+
+  /** Whether answers are missing, and others have come since the last call. */
+  stillAnswering(): boolean {
+    const { answersCame } = this;
+    this.answersCame = false;
+    return answersCame && this.unanswered.size > 0;
   }
 
   /** Whether all that the ranks say they have sent has arrived. */
