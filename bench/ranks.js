@@ -1,10 +1,13 @@
 // npm run bench:ranks: what a rank costs as the job grows, counted on the in-memory transport.
+import { execFileSync } from 'node:child_process';
 import { pileUp, scatter, stream, wholeJob } from '../packages/ioc-core/test/support/many-ranks.js';
 
 const SIZES = [10, 1000, 10_000];
 const rounded = (value) => Number(value.toPrecision(3)).toLocaleString('en-US');
 
 async function costsAt(size) {
+  // Compiled code would otherwise count as the job's memory.
+  await wholeJob(SIZES[0]);
   const { idleBytes, startFrames, stopFrames } = await wholeJob(size);
   const scattered = await scatter(size, 400_000);
   const streamed = await stream(size, 400_000);
@@ -20,14 +23,17 @@ async function costsAt(size) {
   };
 }
 
-// Compiled code would otherwise count as the first job's memory.
-await costsAt(SIZES[0]);
-const columns = [];
-for (const size of SIZES) columns.push(await costsAt(size));
+/** In a process of its own, where no earlier job's memory comes free meanwhile. */
+const measure = (size) => JSON.parse(execFileSync(process.execPath, [process.argv[1], size], { timeout: 600_000 }));
 
-const rows = [
-  ['Ranks', ...SIZES.map(rounded)],
-  ['---', ...SIZES.map(() => '---')],
-  ...Object.keys(columns[0]).map((name) => [name, ...columns.map((costs) => rounded(costs[name]))]),
-];
-for (const cells of rows) console.log(`| ${cells.join(' | ')} |`);
+function table(columns) {
+  const rows = [
+    ['Ranks', ...SIZES.map(rounded)],
+    ['---', ...SIZES.map(() => '---')],
+    ...Object.keys(columns[0]).map((name) => [name, ...columns.map((costs) => rounded(costs[name]))]),
+  ];
+  return rows.map((cells) => `| ${cells.join(' | ')} |`).join('\n');
+}
+
+const [size] = process.argv.slice(2);
+console.log(size ? JSON.stringify(await costsAt(Number(size))) : table(SIZES.map(measure)));

@@ -38,7 +38,9 @@ export class FlowControl {
     const { link, control, counters } = needs;
     const window = windowFor(link.size);
     this.windows = new SendWindows(link.size, window);
-    this.owed = new OwedCredits(link.size, instalmentFor(window), (rank, amount) => control.send(rank, { kind: 'credit', amount }));
+    this.owed = new OwedCredits(link.size, instalmentFor(window), (rank, amount) =>
+      control.send(rank, { kind: 'credit', amount }),
+    );
     this.breaker = new DeadlockBreaker(link.rank, this.windows, {
       blocked: () => counters.pending > 0 && this.waiters.length >= Math.max(counters.pending, this.fruitlessWakes + 1),
       movementFor: (source) => this.movementFor(source),

@@ -80,7 +80,13 @@ export class Inbox {
     if (bytes !== this.reportedBytes) this.link.holding?.((this.reportedBytes = bytes));
   }
 
-  private frameAt(slab: Memory, source: number, length: number, attachments: Arrival['attachments'], after: number): RecordReader {
+  private frameAt(
+    slab: Memory,
+    source: number,
+    length: number,
+    attachments: Arrival['attachments'],
+    after: number,
+  ): RecordReader {
     return new RecordReader(source, slab, this.offset, this.offset + length, attachments, after);
   }
 
