@@ -13,20 +13,20 @@ export interface Rule {
   /** May change `left`. */
   combine(left: unknown, right: unknown): unknown;
   /** Where shares must be alike: a few words that are the same for those that are. */
-  shapeOf?(value: unknown): string | undefined;
+  shapeOf?: (value: unknown) => string | undefined;
   /** A parent holds one such share at a time. */
   isLarge(value: unknown): boolean;
   /** Two ranks get the same result from it, and quickly. That saves a trip. */
   isPlain(value: unknown): boolean;
   /** Makes the result on rank 0 what it is on the others. */
-  settle?(value: unknown): unknown;
+  settle?: (value: unknown) => unknown;
 }
 
 export interface RoundNeeds {
   readonly rank: number;
   readonly place: TreePlace;
   /** Throws if the value cannot travel. */
-  send(ranks: readonly number[], step: Step, share: Share): void;
+  send: (ranks: readonly number[], step: Step, share: Share) => void;
   finish(result: Share): void;
 }
 
