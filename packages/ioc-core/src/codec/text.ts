@@ -3,7 +3,7 @@ import { constants } from 'node:buffer';
 import { tooLarge } from './failures.js';
 
 /** Up to this many characters, a loop writes ASCII sooner than a call into Node does. */
-const SHORT_TEXT = 48;
+export const SHORT_TEXT = 48;
 /** Up to this many, V8 joins strings by copying, so a string read in a loop is flat. */
 const FLAT_TEXT = 12;
 

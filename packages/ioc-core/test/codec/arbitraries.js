@@ -71,6 +71,8 @@ const withValue = (models) => models.chain(({ schema, values }) => values.map((v
 
 /** `{ schema, value }` with only scalar fields. */
 export const structCases = withValue(objectOf(scalar));
+/** `{ schema, value }` with scalars, strings and arrays of scalars. */
+export const flatCases = withValue(objectOf(fc.oneof(scalar, string, scalar.map(arrayOf))));
 /** `{ schema, value }` with fields of any kind. */
 export const schemaCases = withValue(objectOf(model));
 
