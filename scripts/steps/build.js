@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { fail, root, run, say, tool } from './commands.js';
+import { fail, root, runQuietly, say, tool } from './commands.js';
 import { installDependencies } from './dependencies.js';
 import { compiler, missingPackages } from './system-packages.js';
 import { workspaces } from './workspaces.js';
@@ -11,6 +11,7 @@ const inEachPackage = (...names) => workspaces.flatMap((folder) => names.map((na
 const INPUTS = [
   'package-lock.json',
   'tsconfig.base.json',
+  'scripts/bundle.js',
   ...inEachPackage('package.json', 'tsconfig.json', 'binding.gyp', 'src', 'native', 'scripts'),
 ];
 const OUTPUTS = inEachPackage('dist', 'prebuilds', 'build/Release');
@@ -31,6 +32,7 @@ function digest(paths) {
 /** tsc leaves the output of a deleted source behind, and npm would pack it. */
 function removeOrphans() {
   for (const file of inEachPackage('dist').flatMap(filesAt)) {
+    if (file.includes('/dist/bundle/')) continue;
     const source = file.replace('/dist/', '/src/').replace(/\.(js|d\.ts)(\.map)?$/, '.ts');
     if (!existsSync(join(root, source))) rmSync(join(root, file));
   }
@@ -44,9 +46,8 @@ export async function build() {
 
   say('Building the packages.');
   removeOrphans();
-  const code = await run(tool('lerna'), ['run', 'build', '--stream', '--loglevel=error'], {
+  const code = await runQuietly(tool('lerna'), ['run', 'build', '--stream', '--loglevel=error'], {
     env: { NX_DAEMON: 'false', npm_config_loglevel: 'error' },
-    stdout: process.stderr,
   });
   if (code !== 0) {
     const missing = missingPackages(compiler);

@@ -25,18 +25,19 @@ export function tool(name) {
   return join(root, 'node_modules', '.bin', name);
 }
 
-/** Runs a command, by default in the root folder, and gives its exit code. `onOutput` takes over its stdout. */
-export function run(command, args, { cwd = root, env, stdout = 'inherit', onOutput } = {}) {
+/** Runs a command, by default in the root folder, and gives its exit code. The callbacks take over its stdout and stderr. */
+export function run(command, args, { cwd = root, env, stdout = 'inherit', onOutput, onErrors } = {}) {
   return new Promise((resolve) => {
     const child = spawn(command, args, {
       cwd,
       env: { ...process.env, ...env },
-      stdio: ['inherit', onOutput ? 'pipe' : stdout, 'inherit'],
+      stdio: ['inherit', onOutput ? 'pipe' : stdout, onErrors ? 'pipe' : 'inherit'],
     });
     // Ctrl-C reaches the child by itself. SIGTERM does not, and would leave a job running.
     const passOn = () => child.kill('SIGTERM');
     process.on('SIGTERM', passOn);
     child.stdout?.setEncoding('utf8').on('data', onOutput);
+    child.stderr?.setEncoding('utf8').on('data', onErrors);
     child.on('error', (error) => fail(`Cannot run ${command}: ${error.message}`));
     child.on('close', (code, signal) => {
       process.off('SIGTERM', passOn);
@@ -44,4 +45,14 @@ export function run(command, args, { cwd = root, env, stdout = 'inherit', onOutp
       resolve(code ?? 128 + constants.signals[signal]);
     });
   });
+}
+
+/** As `run`, but what the command printed is shown only if it fails. */
+export async function runQuietly(command, args, options) {
+  let log = '';
+  const keep = (text) => (log += text);
+  const code = await run(command, args, { ...options, onOutput: keep, onErrors: keep });
+  // Wait for the write: the caller is about to exit.
+  if (code !== 0) await new Promise((resolve) => process.stderr.write(log, resolve));
+  return code;
 }

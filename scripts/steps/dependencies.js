@@ -1,6 +1,6 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { fail, root, run, say } from './commands.js';
+import { fail, root, runQuietly, say } from './commands.js';
 
 const packagesIn = (lockFile) => JSON.parse(readFileSync(join(root, lockFile), 'utf8')).packages;
 
@@ -20,6 +20,6 @@ export async function installDependencies() {
   say('Installing npm packages.');
   // The only install script that matters compiles the addon, and the build does that.
   const options = ['--ignore-scripts', '--include=dev', '--no-save', '--prefer-offline', '--no-audit', '--no-fund'];
-  const code = await run('npm', ['install', ...options, '--loglevel=error'], { stdout: process.stderr });
+  const code = await runQuietly('npm', ['install', ...options, '--loglevel=error']);
   if (code !== 0) fail('npm could not install the packages.');
 }

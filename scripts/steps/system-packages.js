@@ -17,6 +17,7 @@ export const compiler = { 'g++': program('g++'), make: program('make'), python3:
 export const formatter = { 'clang-format': program('clang-format') };
 
 export const testTools = {
+  strace: program('strace'),
   binutils: program('objdump'),
   bsdutils: program('script'),
   'flatbuffers-compiler': program('flatc'),
@@ -33,9 +34,6 @@ export const slurm = {
   'slurm-client': program('srun'),
   'libpmix-dev': succeeds('sh', '-c', 'ls /usr/lib/*/pmix2/lib/libpmix.so'),
 };
-
-/** For the heavy tests. */
-export const tracer = { strace: program('strace') };
 
 export const mpi = {
   mpich: { mpich: program('mpiexec.mpich'), 'libmpich-dev': mpiHeader('mpich') },

@@ -29,7 +29,7 @@ for (const name of PACKAGES) {
   test.serial(`${name} holds the output of every source, and no other`, (t) => {
     const sources = ts.sys.readDirectory(join(root, 'packages', name, 'src'), ['.ts']);
     const expected = sources.map((file) => file.replace(/^.*\/src\/(.*)\.ts$/, 'dist/$1.js'));
-    t.deepEqual(packed[name].files.filter((file) => /^dist\/.*\.js$/.test(file)).sort(), expected.sort());
+    t.deepEqual(packed[name].files.filter((file) => /^dist\/(?!bundle\/).*\.js$/.test(file)).sort(), expected.sort());
   });
 
   test.serial(`${name} passes publint`, async (t) => {

@@ -1,0 +1,30 @@
+// Joins the compiled modules of the package in this folder into one file for each entry point, and one for what they share:
+// on a shared file system, every file that a rank opens is opened by thousands of ranks at once.
+// Rollup, unlike esbuild, keeps `const`, which V8 needs in order to inline our constants.
+import { readFileSync, rmSync } from 'node:fs';
+import { parse } from 'node:path';
+import { rollup } from 'rollup';
+
+const FOLDER = 'dist/bundle';
+
+const entryPoints = Object.values(JSON.parse(readFileSync('package.json', 'utf8')).exports).filter(
+  ({ types }) => types,
+);
+const build = await rollup({
+  input: Object.fromEntries(
+    entryPoints.map((entry) => [parse(entry.default).name, entry.types.replace(/\.d\.ts$/, '.js')]),
+  ),
+  external: (path) => !/^(\.|\/|dist\/)/.test(path),
+  treeshake: false,
+  onwarn(warning) {
+    throw new Error(warning.message);
+  },
+});
+rmSync(FOLDER, { recursive: true, force: true });
+await build.write({
+  dir: FOLDER,
+  chunkFileNames: 'shared.js',
+  minifyInternalExports: false,
+  sourcemap: true,
+  sourcemapExcludeSources: true,
+});
