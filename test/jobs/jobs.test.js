@@ -2,10 +2,21 @@ import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import test from 'ava';
-import { runJob, vendors } from '../support/jobs.js';
+import { root, run, runJob, vendors } from '../support/jobs.js';
 
 const scratch = mkdtempSync(join(tmpdir(), 'jobs-'));
 test.after.always(() => rmSync(scratch, { recursive: true }));
+
+test.serial('a rank opens at most 25 files of ours', async (t) => {
+  const log = join(scratch, 'opens');
+  const program = [process.execPath, join(import.meta.dirname, 'start-up.js')];
+  t.like(await run('strace', ['-f', '-z', '-e', 'trace=openat', '-o', log, ...program]), { stdout: '1 of 1\n' });
+  const ours = readFileSync(log, 'utf8')
+    .split('\n')
+    .filter((line) => line.includes(join(root, 'packages')) || line.includes('@mpi-ioc'));
+  t.regex(ours.join(), /\.node"/);
+  t.true(ours.length <= 25, ours.join('\n'));
+});
 
 for (const vendor of vendors) {
   async function linesOf(t, size, program, ...args) {
@@ -22,6 +33,10 @@ for (const vendor of vendors) {
       'world 2 is 1 of 2 with 500 hits',
       'world 3 is 1 of 2 with 1000 hits',
     ]);
+  });
+
+  test.serial(`${vendor}: the ranks of a host reach each other's doorbells`, async (t) => {
+    t.deepEqual(await linesOf(t, 2, 'start-up.js'), ['2 of 2', '2 of 2']);
   });
 
   test.serial(`${vendor}: collectives start in the order of the calls, whatever is queued`, async (t) => {

@@ -111,6 +111,24 @@ napi_value Spread(const Arguments& args) {
   return WrapOriginal(args.env, std::move(original));
 }
 
+napi_value DoorbellAddress(const Arguments& args) {
+  const MemfdAddress address = Doorbell::Own().address();
+  return Napi::Buffer<uint8_t>::Copy(args.env, reinterpret_cast<const uint8_t*>(&address), sizeof address);
+}
+
+napi_value AddDoorbells(const Arguments& args) {
+  const Bytes addresses = args.BytesOf(args[1]);
+  Engine::Turn turn(args.env);
+  Link& link = OpenLinkAt(args);
+  Require(addresses.length == link.size() * sizeof(MemfdAddress), "a doorbell's address for each rank");
+  for (const int rank : link.hosts().neighbours()) {
+    MemfdAddress address;
+    std::memcpy(&address, addresses.data + rank * sizeof address, sizeof address);
+    link.bells().Add(rank, address);
+  }
+  return nullptr;
+}
+
 napi_value Holding(const Arguments& args) {
   const size_t kibibytes = args.Integer(1, 0, INT_MAX, "a number of KiB");
   Engine::Turn turn(args.env);
@@ -168,6 +186,8 @@ napi_value Close(const Arguments& args) {
 
 void ExportLinkCalls(Napi::Object exports) {
   Export<Open, 4>(exports, "linkOpen");
+  Export<DoorbellAddress, 0>(exports, "doorbellAddress");
+  Export<AddDoorbells, 2>(exports, "linkDoorbells");
   Export<Send, 5>(exports, "linkSend");
   Export<SendAttached, 7>(exports, "linkSendAttached");
   Export<Spread, 3>(exports, "linkSpread");

@@ -6,6 +6,7 @@
 #include <cstdlib>
 
 #include "link/heartbeats.h"
+#include "memory/doorbell.h"
 #include "memory/heap.h"
 #include "process/last_resort.h"
 #include "support/spin.h"
@@ -153,6 +154,8 @@ Nanoseconds Engine::Step() {
     return kBusyPause / 2;
   }
   if (state != State::kRunning) return ProgressThread::kUntilKicked;
+  // Before the tick, so that what it misses rings.
+  Doorbell::Own().Listen(std::any_of(links.begin(), links.end(), [](const auto& link) { return link->Dozing(); }));
   Tick();
   return pause_ = NextPause();
 }

@@ -1,10 +1,8 @@
 #include "engine/progress_thread.h"
 
-#include <linux/futex.h>
 #include <sys/prctl.h>
-#include <sys/syscall.h>
-#include <unistd.h>
 
+#include "memory/doorbell.h"
 #include "support/thread.h"
 
 namespace mpi_ioc {
@@ -14,10 +12,7 @@ void ProgressThread::Start(Nanoseconds (*step)()) {
   thread_ = StartThread(Run, this);
 }
 
-void ProgressThread::Kick() {
-  kicks_++;
-  syscall(SYS_futex, &kicks_, FUTEX_WAKE_PRIVATE, 1, nullptr, nullptr, 0);
-}
+void ProgressThread::Kick() { Doorbell::Own().Ring(); }
 
 void ProgressThread::Stop() {
   stopping_ = true;
@@ -31,10 +26,9 @@ void* ProgressThread::Run(void* self) {
   prctl(PR_SET_TIMERSLACK, 10 * kMicrosecond);
   for (;;) {
     // Read first: a kick from here on makes the wait return at once.
-    const uint32_t kicks = thread.kicks_;
+    const uint32_t rings = Doorbell::Own().rings();
     if (thread.stopping_) return nullptr;
-    const timespec pause = ToTimespec(thread.step_());
-    syscall(SYS_futex, &thread.kicks_, FUTEX_WAIT_PRIVATE, kicks, &pause, nullptr, 0);
+    Doorbell::Own().Wait(rings, thread.step_());
   }
 }
 

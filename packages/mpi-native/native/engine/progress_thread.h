@@ -23,7 +23,6 @@ class ProgressThread {
 
   Nanoseconds (*step_)() = nullptr;
   pthread_t thread_{};
-  std::atomic<uint32_t> kicks_{0};
   std::atomic<bool> stopping_{false};
 };
 

@@ -35,6 +35,7 @@ class Link {
   void Tick();
 
   uint32_t id() const { return id_; }
+  int size() const { return size_; }
   bool IsPeer(int rank) const { return rank >= 0 && rank < size_ && rank != rank_; }
   bool closing() const { return state_ == State::kSettling || state_ == State::kCounting || state_ == State::kDrained; }
   bool closed() const { return state_ == State::kClosed; }
@@ -42,6 +43,9 @@ class Link {
   bool urgent() const {
     return watched_ || closing() || outbound_.queues.unfinished() || inbound_.unfinished() || parcels_.unfinished();
   }
+  // Whether JavaScript has stopped polling, and waits to be told of a frame.
+  bool Dozing() { return watched_ && !activity_.Recent(); }
+  NeighbourBells& bells() { return outbound_.bells; }
   const Hosts& hosts() const { return parcels_.hosts; }
   Activity& activity() { return activity_; }
 

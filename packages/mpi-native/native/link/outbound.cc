@@ -82,6 +82,7 @@ void Outbound::SendBlock(int rank, Block block, size_t length, Trailer trailer) 
   data[length] = trailer;
   messages_sent_++;
   queues.Enqueue(rank, kFrameTag, {data, static_cast<int>(length + sizeof trailer), std::move(block)});
+  bells.RingIfListening(rank);
 }
 
 // Each chunk leaves as soon as it is copied, so the receiver reads one while we copy the next.

@@ -4,6 +4,7 @@
 #include <memory>
 #include <vector>
 
+#include "link/neighbour_bells.h"
 #include "link/send_queues.h"
 
 namespace mpi_ioc {
@@ -37,6 +38,7 @@ class Outbound {
   int64_t messages_sent() const { return messages_sent_; }
 
   SendQueues queues;
+  NeighbourBells bells;
 
  private:
   // What has been appended for one rank.

@@ -26,10 +26,10 @@ struct ParcelNote {
   uint32_t number;
   uint32_t length;
   bool shared;
-  bool relay;             // Its receiver passes it on, to other hosts and within its own.
-  uint32_t chunk_bytes;   // Of kParcel.
-  int32_t error;          // Of kRefused.
-  RegionAddress address;  // Of kOffer.
+  bool relay;            // Its receiver passes it on, to other hosts and within its own.
+  uint32_t chunk_bytes;  // Of kParcel.
+  int32_t error;         // Of kRefused.
+  MemfdAddress address;  // Of kOffer.
 };
 
 constexpr size_t kMaxFrameBytes = 65536;

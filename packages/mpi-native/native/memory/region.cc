@@ -2,7 +2,6 @@
 
 #include <fcntl.h>
 #include <sys/mman.h>
-#include <sys/stat.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
@@ -10,25 +9,17 @@
 #include <cerrno>
 #include <cstring>
 #include <new>
-#include <string>
 
 namespace mpi_ioc {
 namespace {
 
 // glibc 2.17 has neither these numbers nor the calls' present names, so the calls are raw.
-constexpr unsigned kCloseOnExec = 1, kAllowSealing = 2;
 constexpr int kAddSeals = 1033, kAllSeals = 0xf;
 constexpr size_t kPiece = 8 << 20;
-
-uint64_t InodeOf(int fd, size_t length) {
-  struct stat status;
-  const bool fits =
-      syscall(SYS_fstat, fd, &status) == 0 && S_ISREG(status.st_mode) && static_cast<size_t>(status.st_size) == length;
-  return fits ? status.st_ino : 0;
-}
+constexpr const char* kName = "mpi-ioc";
 
 Region::Ptr NewFile(size_t length) {
-  const int fd = syscall(SYS_memfd_create, "mpi-ioc", kCloseOnExec | kAllowSealing);
+  const int fd = NewMemfd(kName);
   return fd < 0 ? nullptr : std::make_shared<Region>(length, fd);
 }
 
@@ -59,16 +50,9 @@ Region::Ptr Region::SealedCopy(const uint8_t* bytes, size_t length) {
   return region;
 }
 
-Region::Ptr Region::Open(const RegionAddress& address, size_t length) {
-  const std::string path = "/proc/" + std::to_string(address.pid) + "/fd/" + std::to_string(address.fd);
-  // In a container with process ids of its own, that path may lead to any file of any process.
-  char target[16] = {};
-  if (readlink(path.c_str(), target, sizeof target - 1) < 0) return nullptr;
-  errno = ESRCH;
-  const int fd = std::strncmp(target, "/memfd:mpi-ioc", 14) == 0 ? open(path.c_str(), O_RDONLY | O_CLOEXEC) : -1;
-  if (fd < 0) return nullptr;
-  Ptr region = std::make_shared<Region>(length, fd);
-  return InodeOf(fd, length) == address.inode ? region : nullptr;
+Region::Ptr Region::Open(const MemfdAddress& address, size_t length) {
+  const int fd = OpenMemfd(kName, address, length, O_RDONLY);
+  return fd < 0 ? nullptr : std::make_shared<Region>(length, fd);
 }
 
 Region::~Region() {
@@ -107,7 +91,7 @@ void Region::CopyTo(uint8_t* into, bool last) {
   }
 }
 
-RegionAddress Region::address() const { return {getpid(), fd_, InodeOf(fd_, length_)}; }
+MemfdAddress Region::address() const { return AddressOf(fd_, length_); }
 
 bool Region::MapFile(int fd, int flags) {
   // Few pages of a private view are ever copied, so none need be set aside.

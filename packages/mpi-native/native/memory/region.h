@@ -1,20 +1,13 @@
 // Memory for one large array, outside JavaScript's reach. Other processes of the host can open one that is shareable.
-//
-// That kind is a memfd: it needs no room in /dev/shm, and ends with the last process that has it open or mapped.
 #pragma once
 
 #include <cstddef>
 #include <cstdint>
 #include <memory>
 
-namespace mpi_ioc {
+#include "memory/memfd.h"
 
-// What another process needs to open a region.
-struct RegionAddress {
-  int32_t pid;
-  int32_t fd;
-  uint64_t inode;
-};
+namespace mpi_ioc {
 
 class Region {
  public:
@@ -27,7 +20,7 @@ class Region {
   static Ptr Shareable(size_t length);
   static Ptr SealedCopy(const uint8_t* bytes, size_t length);
   // It has no `data`.
-  static Ptr Open(const RegionAddress& address, size_t length);
+  static Ptr Open(const MemfdAddress& address, size_t length);
 
   Region(size_t length, int fd) : length_(length), fd_(fd) {}
   Region(const Region&) = delete;
@@ -43,7 +36,7 @@ class Region {
   uint8_t* data() const { return data_; }
   size_t length() const { return length_; }
   bool shareable() const { return fd_ >= 0; }
-  RegionAddress address() const;
+  MemfdAddress address() const;
 
  private:
   bool MapFile(int fd, int flags);

@@ -108,6 +108,9 @@ export interface Addon {
 
   /** The link takes the communicator over. `hosts` has each rank's, numbered as they first appear. */
   linkOpen(link: number, communicator: number, chunkBytes: number, hosts: Int32Array): void;
+  doorbellAddress(): Buffer;
+  /** Takes every rank's `doorbellAddress`, end to end. */
+  linkDoorbells(link: number, addresses: Uint8Array): void;
   linkSend(link: number, destination: number, bytes: Uint8Array, length: number, pace: number): void;
   linkSendAttached(
     link: number,

@@ -34,6 +34,14 @@ export async function findHostNames(group: Group): Promise<readonly string[]> {
   return Object.freeze(distinctNames(hosts));
 }
 
+/** Every rank's doorbell, with which a rank of its host can wake it. */
+export async function findDoorbells(group: Group): Promise<Uint8Array> {
+  const data = addon().doorbellAddress();
+  const into = new Uint8Array(data.length * group.size);
+  await group.collective(Kind.Allgather, { data, into });
+  return into;
+}
+
 function otherRelease(rank: number, host: string): MpiError {
   const problem = `Rank ${rank} on ${host} runs another release of mpi-native, whose transport cannot talk to this one.`;
   return new MpiError('ERR_MPI_INIT_FAILED', `${problem} Install one release on every host.`);

@@ -52,7 +52,11 @@ export class MpiLink implements Link, ExitHook {
   #closing: Promise<void> | undefined;
   #settleClose: ((error?: MpiError) => void) | undefined;
 
-  constructor({ group: communicator, hostNames, heartbeat }: Meeting, chunkBytes: number, events: LinkEvents) {
+  constructor(
+    { group: communicator, hostNames, doorbells, heartbeat }: Meeting,
+    chunkBytes: number,
+    events: LinkEvents,
+  ) {
     this.rank = communicator.rank;
     this.size = communicator.size;
     this.hostNames = hostNames;
@@ -64,6 +68,7 @@ export class MpiLink implements Link, ExitHook {
     const hosts = hostIndices(hostNames);
     this.#onOneHost = hosts.every((host) => host === 0);
     this.#native.linkOpen(this.#id, communicator.id, chunkBytes, hosts);
+    this.#native.linkDoorbells(this.#id, doorbells);
     exitHooks.add(this);
     statusListeners.add(this.#askForStatus);
   }

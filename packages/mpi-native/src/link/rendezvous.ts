@@ -10,7 +10,7 @@ import { MpiError } from '../support/errors.js';
 import { silenceLimitMs, startLimitMs } from '../support/settings.js';
 import { planFinalizeBarrier } from './finalize-barrier.js';
 import { Heartbeat } from './heartbeat.js';
-import { findHostNames } from './hosts.js';
+import { findDoorbells, findHostNames } from './hosts.js';
 import { Knocking } from './knocking.js';
 import { watchOpening } from './watch-opening.js';
 
@@ -19,28 +19,26 @@ const TAGS = 32768;
 const byParent = new WeakMap<Group, Promise<Rendezvous>>();
 
 class Rendezvous implements ExitHook {
-  readonly #hostNames: readonly string[];
   readonly #group: Group;
-  readonly #heartbeat: Heartbeat;
+  readonly #common: Omit<Meeting, 'group'>;
   #opened = 0;
   #lastOpening: Promise<unknown> = Promise.resolve();
 
-  constructor(group: Group, hostNames: readonly string[], heartbeat: Heartbeat) {
+  constructor({ group, ...common }: Meeting) {
     this.#group = group;
-    this.#hostNames = hostNames;
-    this.#heartbeat = heartbeat;
+    this.#common = common;
     exitHooks.add(this);
   }
 
   async meet(): Promise<Meeting> {
     const stopWatching = watchOpening(0, () => this.#findGoodbye());
-    this.#heartbeat.retain();
+    this.#common.heartbeat.retain();
     try {
       const opening = this.#group.duplicate();
       this.#lastOpening = opening;
       const group = await opening;
       this.#opened++;
-      return { group, hostNames: this.#hostNames, heartbeat: this.#heartbeat };
+      return { group, ...this.#common };
     } finally {
       stopWatching();
     }
@@ -54,7 +52,7 @@ class Rendezvous implements ExitHook {
     await Promise.allSettled([this.#lastOpening]);
     await this.#sayGoodbye();
     this.#group.free();
-    this.#heartbeat.release();
+    this.#common.heartbeat.release();
   }
 
   get #previous(): number {
@@ -99,10 +97,11 @@ async function createRendezvous(parent: Group, turn: Turn): Promise<Rendezvous> 
     // The program may free the parent from here on.
     watched = group;
     const hostNames = await findHostNames(group);
+    const doorbells = await findDoorbells(group);
     if (parent.isWorld) await planFinalizeBarrier(group, hostNames);
     const heartbeat = await Heartbeat.start(group, hostNames, silenceMs);
     await knocking.end();
-    return new Rendezvous(group, hostNames, heartbeat);
+    return new Rendezvous({ group, hostNames, doorbells, heartbeat });
   } catch (error) {
     byParent.delete(parent);
     throw error;
@@ -115,6 +114,7 @@ async function createRendezvous(parent: Group, turn: Turn): Promise<Rendezvous> 
 export interface Meeting {
   group: Group;
   hostNames: readonly string[];
+  doorbells: Uint8Array;
   /** The link releases it once it has closed. */
   heartbeat: Heartbeat;
 }

@@ -47,6 +47,7 @@ const goodCalls = (peer) => ({
   collect: [false],
   keepAlive: [false],
   linkOpen: [LINK + 2, 1, 64, new Int32Array(2)],
+  linkDoorbells: [LINK, new Uint8Array(32)],
   linkSend: [LINK, peer, ONE, 1, 0],
   linkSendAttached: [LINK, peer, ONE, 1, [ONE], false, 0],
   linkSpread: [LINK, ONE, false],
@@ -85,6 +86,7 @@ const withoutArguments = [
   'announceExit',
   'heartbeatCloseAll',
   'collectGarbage',
+  'doorbellAddress',
 ];
 assert.deepEqual(Object.keys(native).sort(), [...Object.keys(goodCalls(0)), ...withoutArguments].sort());
 spoilEachArgument(0);

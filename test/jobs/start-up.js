@@ -1,0 +1,11 @@
+// Prints how many doorbells this rank has mapped once it has heard from, and spoken to, the other.
+import { readFileSync } from 'node:fs';
+import { collectCapabilities } from '@mpi-ioc/capabilities';
+import { createIoc } from '@mpi-ioc/ioc-core';
+import { mpiTransport } from '@mpi-ioc/mpi-native';
+
+const ioc = await createIoc({ transport: mpiTransport(), capabilities: collectCapabilities });
+await ioc.run(async () => {
+  await ioc.barrier();
+  console.log(readFileSync('/proc/self/maps', 'utf8').match(/memfd:mpi-doorbell/g).length, 'of', ioc.size);
+});
