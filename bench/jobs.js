@@ -6,19 +6,10 @@ import { oneHostEnvironment } from '../scripts/one-host.js';
 
 const here = import.meta.dirname;
 const TIME_LIMIT = '180s';
-const TWO_RANKS = [
-  'launch',
-  'idle',
-  'latency',
-  'stream',
-  'anyValue',
-  'table',
-  'bandwidth',
-  'transfer',
-  'tasks',
-  'journalledTasks',
-  'shortestTask',
-];
+const FRESH = ['launch', 'idle', 'coldLatency'];
+const MESSAGES = ['latency', 'stream', 'anyValue', 'table', 'tableAsValue', 'bandwidth', 'transfer', 'wake'];
+const POOLS = ['tasks', 'journalledTasks', 'shortestTask'];
+const PROGRAMS = ['histogram', 'step', 'wordCount'];
 
 async function output(command, args) {
   const env = { ...process.env, ...oneHostEnvironment, LAUNCHED_AT: String(Date.now()) };
@@ -43,7 +34,7 @@ export async function jobsFor(vendor, scratch) {
     );
   const rank = [process.execPath, join(here, 'rank.js')];
   // Debian's mpi4py belongs to Debian's own Python, and to Open MPI.
-  const python = ['/usr/bin/python3', join(here, 'baselines/dispatcher.py')];
+  const python = (name) => figuresOf(launch(2, '/usr/bin/python3', join(here, 'baselines', name)));
   const regionsRate = async (size, ...pin) => {
     const command = [process.execPath, join(here, '../packages/test-app'), 'regions', '--out', scratch];
     return 1 / /Work time: ([\d.]+) s/.exec(await launch(size, ...pin, ...command))[1];
@@ -60,14 +51,18 @@ export async function jobsFor(vendor, scratch) {
 
   const jobs = [
     ['messages', 'C', () => figuresOf(launch(2, floor))],
-    ['messages', 'mpi4py', () => figuresOf(launch(2, ...python))],
-    ['messages', 'ioc', () => figuresOf(launch(2, ...rank, ...TWO_RANKS))],
+    ['messages', 'mpi4py', () => python('dispatcher.py')],
+    ['messages', 'mpi4py', () => python('programs.py')],
+    ['messages', 'pipe', () => figuresOf(output(process.execPath, [join(here, 'baselines/pipe.js')]))],
+    ['messages', 'ioc', () => figuresOf(launch(2, ...rank, ...FRESH))],
+    ['messages', 'ioc', () => figuresOf(launch(2, ...rank, 'everyType', ...MESSAGES, ...POOLS, ...PROGRAMS))],
+    ['messages', 'ioc', () => figuresOf(launch(2, process.execPath, join(here, 'binding.js')))],
     ['regions', 'ioc', regionsSpeedUp],
     ['balance', 'ioc', () => figuresOf(launch(4, ...rank, 'balance'))],
     ['memory', 'ioc', () => figuresOf(launch(8, ...rank, 'hostMemory'))],
     ['launch', 'ioc', () => figuresOf(launch(16, ...rank, 'launch'))],
     ['two-hosts', 'C', () => acrossHosts(1, floor)],
-    ['two-hosts', 'ioc', () => acrossHosts(1, ...rank, 'latency', 'stream')],
+    ['two-hosts', 'ioc', () => acrossHosts(1, ...rank, 'everyType', 'latency', 'stream')],
     ['two-hosts', 'ioc', () => acrossHosts(5, ...rank, 'broadcast')],
   ];
   return jobs.filter(([, who]) => who !== 'mpi4py' || vendor === 'openmpi');

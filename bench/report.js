@@ -1,57 +1,43 @@
 import { median } from './statistics.js';
 
 const MILLION = 1e6;
+const rate = { unit: MILLION };
+const time = { lowerWins: true };
 
-/** `against` lists the baselines' figures. A ratio above 1 always means that mpi-ioc is ahead. */
-const ROWS = [
-  {
-    title: 'Latency, one way, µs',
-    figure: 'latency_us',
-    lowerWins: true,
-    against: { C: 'latency_us', mpi4py: 'latency_us' },
-  },
-  {
-    title: 'Stream, M messages/s',
-    figure: 'messages_per_s',
-    unit: MILLION,
-    against: { C: 'messages_per_s', mpi4py: 'messages_per_s' },
-  },
-  {
-    title: 'Any-value stream, M messages/s',
-    figure: 'values_per_s',
-    unit: MILLION,
-    against: { mpi4py: 'messages_per_s' },
-  },
-  { title: '8 MiB array, GB/s', figure: 'gb_per_s', against: { C: 'gb_per_s', mpi4py: 'gb_per_s' } },
-  { title: 'The same, against pkl5', figure: 'gb_per_s', against: { mpi4py: 'gb_per_s_pkl5' }, needs: 'mpi4py' },
-  { title: '8 MiB with `transfer`, GB/s', figure: 'transfer_gb_per_s', against: { C: 'gb_per_s' } },
-  { title: 'Empty pool tasks, M/s', figure: 'tasks_per_s', unit: MILLION, against: { mpi4py: 'tasks_per_s' } },
-  { title: 'The same with a journal, M/s', figure: 'journalled_tasks_per_s', unit: MILLION },
-  { title: '`regions`, two ranks against one', figure: 'regions' },
-  {
-    title: 'Latency without warm-up, µs',
-    figure: 'cold_latency_us',
-    lowerWins: true,
-    against: { mpi4py: 'latency_us' },
-  },
-  { title: 'Table stream, M messages/s', figure: 'tables_per_s', unit: MILLION },
-  { title: 'Uneven pool, time against the ideal', figure: 'balance' },
-  { title: 'Shortest task at 90% busy, µs', figure: 'shortest_task_us' },
-  { title: 'Idle, % of a core', figure: 'idle_percent' },
-  { title: 'First message after a pause, ms', figure: 'wake_ms' },
-  { title: 'Memory of an idle rank, MB', figure: 'memory_mb' },
-  { title: "8 ranks' memory for a shared array, times its size", figure: 'host_memory' },
-  { title: 'A further rank gets it, ms', figure: 'shared_get_ms' },
-  { title: 'Launch to startup, 2 ranks, s', figure: 'launch_2_s' },
-  { title: 'Launch to startup, 16 ranks, s', figure: 'launch_16_s' },
-  { title: 'Times that a broadcast crosses to 5 ranks', figure: 'far_crossings' },
-  { title: 'Two hosts: latency, µs', figure: 'far_latency_us', lowerWins: true, against: { C: 'far_latency_us' } },
-  {
-    title: 'Two hosts: stream, M messages/s',
-    figure: 'far_messages_per_s',
-    unit: MILLION,
-    against: { C: 'far_messages_per_s' },
-  },
+/** `[title, our figure, the baseline, options]`. `theirs` names the baseline's figure, where that differs from ours. */
+const COMPARISONS = [
+  ['Latency, one way, µs', 'latency_us', 'mpi4py', time],
+  ['Latency, one way, µs', 'latency_us', 'C', time],
+  ['Latency when fresh, µs', 'cold_latency_us', 'mpi4py', { ...time, theirs: 'latency_us' }],
+  ['Round trip after a pause, ms', 'wake_ms', 'pipe', time],
+  ['Stream, M messages/s', 'messages_per_s', 'mpi4py', rate],
+  ['Stream, M messages/s', 'messages_per_s', 'C', rate],
+  ['Any-value stream, M/s', 'values_per_s', 'mpi4py', { ...rate, theirs: 'messages_per_s' }],
+  ['Table stream, M/s', 'tables_per_s', 'ioc', { ...rate, theirs: 'tables_as_values_per_s', name: 'any value' }],
+  ['8 MiB array, GB/s', 'gb_per_s', 'mpi4py'],
+  ['8 MiB array, GB/s', 'gb_per_s', 'mpi4py', { theirs: 'gb_per_s_pkl5', name: 'pkl5' }],
+  ['8 MiB array, GB/s', 'gb_per_s', 'C'],
+  ['8 MiB with `transfer`, GB/s', 'transfer_gb_per_s', 'C', { theirs: 'gb_per_s' }],
+  ['Empty pool tasks, M/s', 'tasks_per_s', 'mpi4py', rate],
+  ['Histogram, M messages/s', 'histogram_per_s', 'C', { ...rate, theirs: 'messages_per_s' }],
+  ['Word count, M words/s', 'words_per_s', 'mpi4py', rate],
+  ['Step of a solver, µs', 'step_us', 'mpi4py', time],
+  ['`Communicator` latency, µs', 'raw_latency_us', 'mpi4py', time],
+  ['`Communicator` allreduce, µs', 'raw_allreduce_us', 'mpi4py', time],
+  ['`Communicator` 8 MiB, GB/s', 'raw_gb_per_s', 'mpi4py'],
+  ['Two hosts: latency, µs', 'far_latency_us', 'C', time],
+  ['Two hosts: stream, M/s', 'far_messages_per_s', 'C', rate],
+  ['Journalled pool tasks, M/s', 'journalled_tasks_per_s', undefined, rate],
+  ['Shortest task at 90% busy, µs', 'shortest_task_us'],
+  ['Uneven pool, times the ideal', 'balance'],
+  ['`regions`, 2 ranks against 1', 'regions'],
+  ['Idle, % of a core', 'idle_percent'],
+  ['Memory of an idle rank, MB', 'memory_mb'],
+  ['Copies of an array on 8 ranks', 'host_memory'],
+  ['A further rank gets it, ms', 'shared_get_ms'],
+  ['Crossings of a broadcast', 'far_crossings'],
+  ['Launch of 2 ranks, s', 'launch_2_s'],
+  ['Launch of 16 ranks, s', 'launch_16_s'],
 ];
 
 const short = (value) => String(Number(value.toPrecision(3)));
@@ -63,25 +49,28 @@ function spread(values, unit = 1) {
   return `${middle} (${least}–${most})`;
 }
 
-function cellsOf({ title, figure, unit, lowerWins, against = {} }, samples, baselines) {
-  const ours = samples.ioc[figure];
-  const comparisons = baselines.flatMap((who) => {
-    const theirs = samples[who][against[who]];
-    if (!theirs) return ['', ''];
-    const ratio = median(ours) / median(theirs);
-    return [spread(theirs, unit), `${short(lowerWins ? 1 / ratio : ratio)}×`];
-  });
-  return [title, spread(ours, unit), ...comparisons];
+/** A ratio above 1 always means that mpi-ioc is ahead. */
+function cellsOf([title, figure, who, { unit, lowerWins, theirs = figure, name = who } = {}], samples) {
+  const [ours, baseline] = [samples.ioc[figure], samples[who]?.[theirs]];
+  if (!baseline) return [title, spread(ours, unit), '', '', ''];
+  const ratio = median(ours) / median(baseline);
+  return [title, spread(ours, unit), name, spread(baseline, unit), `${short(lowerWins ? 1 / ratio : ratio)}×`];
+}
+
+/** A figure has a row for each of its baselines that ran, or one row if none did. */
+function rowsOf(samples) {
+  return [...new Set(COMPARISONS.map(([, figure]) => figure))]
+    .filter((figure) => samples.ioc[figure])
+    .flatMap((figure) => {
+      const rows = COMPARISONS.filter((row) => row[1] === figure).map((row) => cellsOf(row, samples));
+      const compared = rows.filter(([, , name]) => name);
+      return compared.length > 0 ? compared : rows.slice(0, 1);
+    });
 }
 
 /** A Markdown table of one vendor's `samples[who][figure]`: medians, ranges and ratios. */
 export function table(samples) {
-  const baselines = ['C', 'mpi4py'].filter((who) => samples[who]);
-  const rows = ROWS.filter(({ figure, needs = 'ioc' }) => samples.ioc[figure] && samples[needs]);
-  const lines = [
-    ['Workload', 'mpi-ioc', ...baselines.flatMap((who) => [who, `Against ${who}`])],
-    ...rows.map((row) => cellsOf(row, samples, baselines)),
-  ];
+  const lines = [['Workload', 'mpi-ioc', 'Baseline', 'Its figure', 'Ratio'], ...rowsOf(samples)];
   const widths = lines[0].map((_, column) => Math.max(...lines.map((cells) => cells[column].length)));
   lines.splice(
     1,

@@ -1,4 +1,18 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+
 export function median(values) {
   const sorted = values.toSorted((a, b) => a - b);
   return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
+}
+
+/** The median of many round trips in milliseconds, each after a pause of 50 to 55 ms. */
+export async function roundTripAfterPause(roundTrip) {
+  const times = [];
+  while (times.length < 41) {
+    await sleep(50 + 5 * Math.random());
+    const start = performance.now();
+    await roundTrip();
+    times.push(performance.now() - start);
+  }
+  return median(times);
 }

@@ -5,16 +5,10 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { createHostCache, createPool, defineMessage, defineRequest, t } from '@mpi-ioc/ioc-core';
+import { createHostCache, createPool } from '@mpi-ioc/ioc-core';
 import { MIB, proportionalBytes, wireBytes } from '../test/support/gauges.js';
-import { median } from './statistics.js';
-
-const Reading = defineMessage('reading', { id: t.int32, value: t.float64 });
-const AnyValue = defineMessage('any value');
-const Table = defineMessage('table', { id: t.int32, name: t.string, samples: t.array(t.float32) });
-const Big = defineMessage('big', { data: t.array(t.float64) });
-const Task = defineRequest('task', { request: { id: t.int32 }, reply: { id: t.int32 } });
-const Ask = defineRequest('ask');
+import { median, roundTripAfterPause } from './statistics.js';
+import { AnyValue, Ask, Big, Reading, reading, row, Table, Task } from './types.js';
 
 /** As many as mpi4py's baseline times. V8 compiles the hot path during these. */
 const COLD_ROUNDS = 50_000;
@@ -46,16 +40,23 @@ function pingPong(ioc, type, options) {
   };
 }
 
-function latency(ioc) {
+function echoes(ioc) {
   const play = pingPong(ioc, Reading);
-  const message = { id: 1, value: 0.5 };
-  const rounds = scaled(ioc, 1_000_000);
-  const echo = async (count) => assert.deepEqual(await play(message, count), message);
+  return async (count) => assert.deepEqual(await play(reading(1), count), reading(1));
+}
+
+function latency(ioc) {
+  const echo = echoes(ioc);
+  const rounds = scaled(ioc, 500_000);
+  return async () => ({ latency_us: ((await timed(echo, rounds)) / rounds / 2) * 1e6 });
+}
+
+function coldLatency(ioc) {
+  const echo = echoes(ioc);
   return async () => {
     const start = performance.now();
     await echo(COLD_ROUNDS);
-    const cold_latency_us = ((performance.now() - start) / COLD_ROUNDS / 2) * 1e3;
-    return { cold_latency_us, latency_us: ((await timed(echo, rounds)) / rounds / 2) * 1e6 };
+    return { cold_latency_us: ((performance.now() - start) / COLD_ROUNDS / 2) * 1e3 };
   };
 }
 
@@ -156,15 +157,14 @@ function idle(ioc) {
     const before = await ioc.request(1, Ask, null);
     await sleep(2000);
     const after = await ioc.request(1, Ask, null);
-    const delays = [];
-    for (let pause = 0; pause < 21; pause++) {
-      await sleep(100 + 10 * Math.random());
-      const sentAt = hostMs();
-      delays.push((await ioc.request(1, Ask, null)).at - sentAt);
-    }
     const idle_percent = (100 * (after.cpuMs - before.cpuMs)) / (after.at - before.at);
-    return { idle_percent, wake_ms: median(delays), memory_mb: after.rss / 1e6 };
+    return { idle_percent, memory_mb: after.rss / 1e6 };
   };
+}
+
+function wake(ioc) {
+  ioc.on(Task, (task) => task);
+  return async () => ({ wake_ms: await roundTripAfterPause(() => ioc.request(1, Task, { id: 1 })) });
 }
 
 const ARRAY_BYTES = 256 * MIB;
@@ -201,15 +201,16 @@ function broadcast(ioc) {
   };
 }
 
-const samples = new Float32Array(16);
-
 export const workloads = {
   launch: (ioc) => () => ({ [`launch_${ioc.size}_s`]: (Date.now() - Number(process.env.LAUNCHED_AT)) / 1000 }),
   idle,
+  wake,
+  coldLatency,
   latency,
-  stream: stream('messages_per_s', Reading, 20_000_000, (id) => ({ id, value: 0.5 })),
-  anyValue: stream('values_per_s', AnyValue, 2_000_000, (id) => ({ id, value: 0.5 })),
-  table: stream('tables_per_s', Table, 1_000_000, (id) => ({ id, name: 'north-east', samples })),
+  stream: stream('messages_per_s', Reading, 20_000_000, reading),
+  anyValue: stream('values_per_s', AnyValue, 2_000_000, reading),
+  table: stream('tables_per_s', Table, 1_000_000, row),
+  tableAsValue: stream('tables_as_values_per_s', AnyValue, 1_000_000, row),
   bandwidth: bandwidth('gb_per_s'),
   transfer: bandwidth('transfer_gb_per_s', { transfer: true }),
   tasks,
