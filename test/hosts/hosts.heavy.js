@@ -35,6 +35,11 @@ for (const vendor of vendors) {
     });
   }
 
+  test.serial(`${vendor}: shared arrays leave the program files to open and memory to map`, async (t) => {
+    const { stderr } = await passes(t, vendor, 2, ['fewFiles', 'manyViews']);
+    t.regex(stderr, /^mpi-ioc: .* get copies .*EMFILE.*\n$/);
+  });
+
   onTwoHosts(test, `${vendor}: an array crosses once to a host of five ranks`, (t) =>
     passes(
       t,

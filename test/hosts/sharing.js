@@ -1,10 +1,11 @@
 // Each case sets up one rank, and returns rank 0's script.
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
-import { existsSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createHostCache, defineMessage, defineRequest } from '@mpi-ioc/ioc-core';
+import { addon } from '../../packages/mpi-native/dist/addon/addon.js';
 import { collectGarbage, MIB, proportionalBytes, sharedFiles, wireBytes } from '../support/gauges.js';
 import { blockUntil, range, sleep } from '../support/work.js';
 
@@ -98,6 +99,29 @@ export default {
     return async () => {
       for (let round = 0; round < 2; round++) await ioc.requestAll(Take, model(), { shared: true });
     };
+  },
+
+  /** More arrays than a rank may have open files. */
+  fewFiles(ioc) {
+    execFileSync('prlimit', ['--nofile=256', '--pid', String(process.pid)]);
+    const load = (key) => (readFileSync(import.meta.filename), new Uint8Array(65536).fill(key));
+    const cache = createHostCache(ioc, 'small', load, { shared: true });
+    ioc.on(Take, (data) => isTransferable(data));
+    ioc.on(Ask, async (key) => (await cache.get(key))[0]);
+    return async () => {
+      const data = new Uint8Array(65536);
+      for (let count = 0; count < 200; count++)
+        assert.deepEqual(await ioc.requestAll(Take, data, { shared: true }), Array(ioc.size).fill(false));
+      for (const key of range(256)) assert.deepEqual(await ioc.requestAll(Ask, key), Array(ioc.size).fill(key));
+    };
+  },
+
+  /** More views than a process may have mappings. */
+  manyViews: () => () => {
+    const sealed = addon().seal(Uint8Array.of(7));
+    const views = range(70_000).map(() => addon().unseal(sealed));
+    assert.ok(sharedFiles() < 50_000);
+    assert.equal(views.at(-1)[0], 7);
   },
 
   broadcastCrossesOnce: crossesOnce((ioc) => ioc.broadcast(Note, model())),

@@ -18,8 +18,7 @@ napi_value Seal(const Arguments& args) {
 
 napi_value Unseal(const Arguments& args) {
   const Bytes bytes = args.BytesOf(args[0]);
-  const Original* original = FindOriginal(bytes.data, bytes.length);
-  return original && original->shared ? AttachmentFrom(args.env, original->region, true) : nullptr;
+  return OwnAttachmentFrom(args.env, bytes.data, bytes.length);
 }
 
 // V8 collects at once when it hears of far more memory outside its heap than the heap may have.

@@ -45,6 +45,13 @@ napi_value Wrap(napi_env env, Region::Ptr region) {
   return buffer;
 }
 
+// One that has been spread waits for the garbage collector, which knows nothing of a shortage of files.
+void LetGoOfFile(Original& original) {
+  Region::Ptr view = original.region->Map();
+  if (view && original.shared) original.own_view = original.region->Map();
+  if (view && (original.own_view || !original.shared)) original.region = std::move(view);
+}
+
 }  // namespace
 
 uint8_t* AllocateAttachment(napi_env env, size_t length, napi_value* buffer) {
@@ -67,6 +74,7 @@ napi_value AttachmentFrom(napi_env env, Region::Ptr region, bool shared) {
 }
 
 napi_value WrapOriginal(napi_env env, Original original) {
+  if (original.parcel) LetGoOfFile(original);
   const napi_value buffer = Wrap(env, original.region);
   const uint8_t* data = original.region->data();
   originals[data] = std::move(original);
@@ -76,6 +84,13 @@ napi_value WrapOriginal(napi_env env, Original original) {
 const Original* FindOriginal(const uint8_t* data, size_t length) {
   const auto found = originals.find(data);
   return found != originals.end() && found->second.region->length() == length ? &found->second : nullptr;
+}
+
+napi_value OwnAttachmentFrom(napi_env env, const uint8_t* data, size_t length) {
+  const Original* original = FindOriginal(data, length);
+  if (!original || !original->shared) return nullptr;
+  if (original->own_view) return Wrap(env, std::move(originals[data].own_view));
+  return AttachmentFrom(env, original->region, true);
 }
 
 }  // namespace mpi_ioc

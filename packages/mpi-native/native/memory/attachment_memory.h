@@ -20,10 +20,14 @@ struct Original {
   // If it has been spread: over which link, and as which parcel.
   uint32_t link = 0;
   uint32_t parcel = 0;
+  // What this rank itself is to get, once `region` has no file to make that from.
+  Region::Ptr own_view{};
 };
 
 napi_value WrapOriginal(napi_env env, Original original);
 // Null unless these bytes are the whole of such a Buffer.
 const Original* FindOriginal(const uint8_t* data, size_t length);
+// Such a Buffer as this rank gets it from itself. Null unless it is a shared one.
+napi_value OwnAttachmentFrom(napi_env env, const uint8_t* data, size_t length);
 
 }  // namespace mpi_ioc

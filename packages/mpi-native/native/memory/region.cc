@@ -2,10 +2,12 @@
 
 #include <fcntl.h>
 #include <sys/mman.h>
+#include <sys/resource.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
 #include <algorithm>
+#include <atomic>
 #include <cerrno>
 #include <cstring>
 #include <new>
@@ -17,8 +19,21 @@ namespace {
 constexpr int kAddSeals = 1033, kAllSeals = 0xf;
 constexpr size_t kPiece = 8 << 20;
 constexpr const char* kName = "mpi-ioc";
+// Linux allows a process 65,530 mappings by default, and V8 ends one that can have no more.
+constexpr size_t kMostFiles = 16384, kMostRegions = 49152;
+
+std::atomic<size_t> open_files{0}, regions{0};
+
+// Half of the limit is left for the program and for MPI.
+bool HasRoomForFile() {
+  rlimit limit{};
+  getrlimit(RLIMIT_NOFILE, &limit);
+  errno = EMFILE;
+  return open_files < std::min<rlim_t>(kMostFiles, limit.rlim_cur / 2);
+}
 
 Region::Ptr NewFile(size_t length) {
+  if (!HasRoomForFile()) return nullptr;
   const int fd = NewMemfd(kName);
   return fd < 0 ? nullptr : std::make_shared<Region>(length, fd);
 }
@@ -51,11 +66,19 @@ Region::Ptr Region::SealedCopy(const uint8_t* bytes, size_t length) {
 }
 
 Region::Ptr Region::Open(const MemfdAddress& address, size_t length) {
+  if (!HasRoomForFile()) return nullptr;
   const int fd = OpenMemfd(kName, address, length, O_RDONLY);
   return fd < 0 ? nullptr : std::make_shared<Region>(length, fd);
 }
 
+Region::Region(size_t length, int fd) : length_(length), fd_(fd) {
+  regions++;
+  open_files += shareable();
+}
+
 Region::~Region() {
+  regions--;
+  open_files -= shareable();
   const int error = errno;
   if (data_) munmap(data_, length_);
   if (fd_ >= 0) close(fd_);
@@ -74,7 +97,7 @@ void Region::Seal() {
 
 Region::Ptr Region::Map() const {
   Ptr view = std::make_shared<Region>(length_, -1);
-  return shareable() && view->MapFile(fd_, MAP_PRIVATE) ? view : nullptr;
+  return shareable() && regions <= kMostRegions && view->MapFile(fd_, MAP_PRIVATE) ? view : nullptr;
 }
 
 void Region::CopyTo(uint8_t* into, bool last) {

@@ -22,7 +22,7 @@ class Region {
   // It has no `data`.
   static Ptr Open(const MemfdAddress& address, size_t length);
 
-  Region(size_t length, int fd) : length_(length), fd_(fd) {}
+  Region(size_t length, int fd);
   Region(const Region&) = delete;
   ~Region();
 
