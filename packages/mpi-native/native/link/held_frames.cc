@@ -16,9 +16,10 @@ void HeldFrames::Announce(const ReceiveRing::Message& manifest) {
 void HeldFrames::Hold(const ReceiveRing::Message& frame) {
   size_t bytes = 0;
   for (const Part& part : announced_) bytes += part.entry.length;
-  const bool patient = frame.trailer == kPatientFrame;
-  frames_.push_back({frame.Copy().block, frame.length, patient, std::exchange(announced_, {}), bytes, chunk_bytes_});
-  pressing_ += !patient;
+  const Trailer pace = frame.trailer;
+  frames_.push_back({frame.Copy().block, frame.length, pace, std::exchange(announced_, {}), bytes, chunk_bytes_});
+  pressing_ += pace != kPatientFrame;
+  going_ahead_ += pace == kFrameAhead;
   if (unadmitted_bytes() == 0) Admit({Visitor::kStandIn});
 }
 
@@ -30,7 +31,7 @@ void HeldFrames::Admit(const Visitor& visitor) {
 
 void HeldFrames::AdmitNext(const Visitor& visitor) {
   Frame& frame = frames_[admitted_++];
-  pressing_ -= !frame.patient;
+  pressing_ -= frame.pace != kPatientFrame;
   for (auto& [entry, buffer, staged] : frame.parts) {
     if (entry.parcel || entry.length == 0) continue;
     uint8_t* into = nullptr;
@@ -64,6 +65,7 @@ size_t HeldFrames::Take(const Visitor& visitor, Parcels& parcels, uint8_t* into,
   arrival.source = source;
   arrival.length = frame.length;
   const size_t bytes = frame.bytes;
+  going_ahead_ -= frame.pace == kFrameAhead;
   frames_.pop_front();
   admitted_--;
   return bytes;

@@ -41,6 +41,8 @@ class HeldFrames {
   size_t Take(const Visitor& visitor, Parcels& parcels, uint8_t* into, Arrival& arrival);
 
   bool empty() const { return frames_.empty() && announced_.empty(); }
+  // Frames that go ahead keep their order among themselves, and one with attachments has to wait for those.
+  bool lets_ahead() const { return announced_.empty() && going_ahead_ == 0; }
   bool any_admitted() const { return admitted_ > 0; }
 
   const int source;
@@ -57,7 +59,7 @@ class HeldFrames {
   struct Frame {
     Block block;
     size_t length;
-    bool patient;
+    Trailer pace;
     std::vector<Part> parts;
     size_t bytes;
     uint32_t chunk_bytes;
@@ -72,6 +74,7 @@ class HeldFrames {
   std::deque<Frame> frames_;
   size_t admitted_ = 0;
   size_t pressing_ = 0;
+  size_t going_ahead_ = 0;
 };
 
 }  // namespace mpi_ioc

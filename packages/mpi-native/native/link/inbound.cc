@@ -67,7 +67,7 @@ bool Inbound::MayPass(const ReceiveRing::Message& message) const {
   if (message.trailer >= kManifest) return false;
   if (!ahead_.empty()) return false;
   const Source* source = sources_[message.source].get();
-  return message.trailer == kFrameAhead || !source || source->empty();
+  return !source || (message.trailer == kFrameAhead ? source->lets_ahead() : source->empty());
 }
 
 void Inbound::Keep(const ReceiveRing::Message& message) {
@@ -76,8 +76,8 @@ void Inbound::Keep(const ReceiveRing::Message& message) {
     std::memcpy(&note, message.block.data(), sizeof note);
     return parcels_.Heard(message.source, message.trailer, note);
   }
-  if (message.trailer == kFrameAhead) return ahead_.push_back(message.Copy());
   std::unique_ptr<Source>& source = sources_[message.source];
+  if (message.trailer == kFrameAhead && (!source || source->lets_ahead())) return ahead_.push_back(message.Copy());
   if (!source) source = std::make_unique<Source>(comm_, message.source);
   if (message.trailer == kManifest) return source->Announce(message);
   source->Hold(message);

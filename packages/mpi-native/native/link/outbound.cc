@@ -28,7 +28,7 @@ void Outbound::SendAttached(napi_env env, int rank, Bytes frame, Trailer pace,
     }
     SendCopy(rank, manifest.data(), manifest.size() * sizeof(ManifestEntry), kManifest);
   }
-  SendCopy(rank, frame.data, frame.length, pace == kFrameAhead ? kFrame : pace);
+  SendCopy(rank, frame.data, frame.length, pace);
   for (const Attachment& attachment : attachments) {
     if (!attachment.parcel) SendChunks(env, rank, kChunkTag, attachment, stable);
   }

@@ -82,6 +82,12 @@ await runCases(world, {
 
   attachments: withLink((opened) => exchangeAttachments(opened, [0, 1, MIB - 1, MIB, MIB + 1, 0, 9 * MIB])),
 
+  aheadInOrder: withLink(async ({ link, next }) => {
+    link.send(right, ONE, 1, [new Uint8Array(9 * MIB)], true, 'ahead');
+    link.send(right, pattern(2), 2, undefined, true, 'ahead');
+    assert.deepEqual([(await next()).length, (await next()).length], [1, 2]);
+  }),
+
   async smallChunks() {
     // The ranks need not agree on the size.
     process.env.MPI_IOC_CHUNK_BYTES = String(64 + rank);
