@@ -23,7 +23,8 @@ napi_value Unseal(const Arguments& args) {
 
 // V8 collects at once when it hears of far more memory outside its heap than the heap may have.
 napi_value CollectGarbage(const Arguments& args) {
-  constexpr int64_t kFarMore = int64_t{1} << 40;
+  // Some versions end the process at a step of 32 GiB.
+  constexpr int64_t kFarMore = int64_t{31} << 30;
   int64_t total;
   napi_adjust_external_memory(args.env, kFarMore, &total);
   napi_adjust_external_memory(args.env, -kFarMore, &total);
