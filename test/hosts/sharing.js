@@ -137,7 +137,7 @@ export default {
     ioc.on(Note, ({ index, data }, source) => {
       assert.equal(index, next[source]++);
       assert.ok(Buffer.alloc(lengthOf(index), index).equals(data));
-      if (index % 3 !== 0) assert.ok(isTransferable(data));
+      if (index % 3 !== 0 || data.length < 65536) assert.ok(isTransferable(data));
     });
     ioc.on(Take, () => {
       for (const index of range(15)) {

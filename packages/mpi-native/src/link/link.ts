@@ -130,9 +130,10 @@ export class MpiLink implements Link, ExitHook {
   }
 
   spread(bytes: Uint8Array, shared: boolean): Uint8Array | undefined {
+    const shares = shared && bytes.length >= SMALLEST_SHARED_BYTES;
     // On one host, or with one receiver, a relay would only add a copy.
-    const pays = (shared && bytes.length >= SMALLEST_SHARED_BYTES) || (!this.#onOneHost && this.size > 2);
-    return pays ? plainBytes(this.#native.linkSpread(this.#id, bytes, shared)) : undefined;
+    const pays = shares || (!this.#onOneHost && this.size > 2);
+    return pays ? plainBytes(this.#native.linkSpread(this.#id, bytes, shares)) : undefined;
   }
 
   unseal(bytes: Uint8Array): Uint8Array | undefined {
