@@ -18,6 +18,9 @@ export async function launch(vendor, size, args, { scratch, preload, env } = {})
     ]);
     if (built.code !== 0) throw new Error(built.stderr);
   }
+  // A sanitizer's runtime has to come first.
+  const sanitizer = process.env.MPI_IOC_TEST_PRELOAD;
+  if (sanitizer) settings.LD_PRELOAD = `${sanitizer} ${settings.LD_PRELOAD ?? ''}`;
   const rank = [
     'env',
     ...Object.entries(settings).map((pair) => pair.join('=')),
