@@ -21,6 +21,6 @@ for (const vendor of vendors) {
   );
 
   test.serial(`${vendor}: arrays come in within a budget, also during a computation, and freed ones go back`, (t) =>
-    passes(t, vendor, 2, ['freedArrays', 'arrivesMeanwhile', 'waitsForAReply']),
+    passes(t, vendor, 2, ['freedArrays', 'arrivesMeanwhile', 'waitsForAReply', 'lateHandler', 'waitForRoomCounts']),
   );
 }

@@ -59,6 +59,30 @@ export default {
   waitsForAMessage: waitsBehindArrays((ioc) => (ioc.send(0, Other, null), ioc.drain())),
   waitsForAnArray: waitsBehindArrays((ioc) => (ioc.send(0, Other, array(1)), ioc.drain())),
 
+  lateHandler(ioc) {
+    let handled = 0;
+    ioc.on(Other, () => ioc.on(Note, () => void handled++));
+    ioc.on(Ask, () => handled);
+    return async () => {
+      const data = array(32);
+      for (let count = 0; count < 12; count++) ioc.send(1, Note, data, { transfer: true });
+      ioc.send(1, Other, array(1));
+      await ioc.whenIdle();
+      assert.equal(await ioc.request(1, Ask, null), 12);
+    };
+  },
+
+  waitForRoomCounts(ioc) {
+    ioc.on(Go, () => sleep(700), { concurrency: 1 });
+    return async () => {
+      const data = array(130);
+      const ask = (options) => ioc.request(1, Go, data, { transfer: true, ...options });
+      const earlier = [ask(), ask(), ask()];
+      await assert.rejects(ask({ startWithin: 1000 }), { code: 'ERR_IOC_NOT_STARTED' });
+      await Promise.all(earlier);
+    };
+  },
+
   arrivesMeanwhile(ioc) {
     let whole = 0;
     const ones = array(50);

@@ -68,7 +68,8 @@ export function assemble(link: Link, settings: Settings, capabilities: Buffer): 
   const inbox: Inbox = new Inbox(
     link,
     (frame) => router.readControl(frame),
-    () => held.bytes + unclaimed.bytes,
+    // Messages without a handler do not count: the one whose handler registers theirs may be behind them.
+    () => held.bytes,
   );
   const outbox = new Outbox(link, inbox, wake);
   const control: Control = new Control(link, outbox, wake, () => routes);

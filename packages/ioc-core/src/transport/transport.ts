@@ -36,6 +36,8 @@ export interface Arrival {
   readonly length: number;
   /** Each fills an ArrayBuffer of its own, which now belongs to the receiver. */
   readonly attachments: readonly Uint8Array[] | undefined;
+  /** How long the link left the attachments with their sender, for want of room. `startWithin` counts that time. */
+  readonly putOffMs?: number;
 }
 
 /**

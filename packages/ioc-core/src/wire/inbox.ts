@@ -48,7 +48,8 @@ export class Inbox {
       if (this.frames.length === 0) this.giveUp(slab);
       return false;
     }
-    const frame = this.frameAt(slab, arrival.source, arrival.length, arrival.attachments, this.emptyAt);
+    const after = arrival.putOffMs ? Math.min(this.emptyAt, performance.now() - arrival.putOffMs) : this.emptyAt;
+    const frame = this.frameAt(slab, arrival.source, arrival.length, arrival.attachments, after);
     // The link has counted these in.
     if (arrival.attachments !== undefined) this.reportedBytes = -1;
     if (frame.nextKind === Kind.Control) this.onControl(frame);

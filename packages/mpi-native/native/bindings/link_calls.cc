@@ -165,6 +165,7 @@ napi_value Receive(const Arguments& args) {
   Napi::Array result = Napi::Array::New(args.env);
   uint32_t next = 0;
   for (const napi_value attachment : arrival.attachments) result.Set(next++, attachment);
+  result.Set(next++, static_cast<double>(arrival.put_off) / kMillisecond);
   result.Set(next, packed);
   return result;
 }

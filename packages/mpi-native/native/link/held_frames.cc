@@ -17,7 +17,8 @@ void HeldFrames::Hold(const ReceiveRing::Message& frame) {
   size_t bytes = 0;
   for (const Part& part : announced_) bytes += part.entry.length;
   const Trailer pace = frame.trailer;
-  frames_.push_back({frame.Copy().block, frame.length, pace, std::exchange(announced_, {}), bytes, chunk_bytes_});
+  frames_.push_back(
+      {frame.Copy().block, frame.length, pace, std::exchange(announced_, {}), bytes, chunk_bytes_, Now()});
   pressing_ += pace != kPatientFrame;
   going_ahead_ += pace == kFrameAhead;
   if (unadmitted_bytes() == 0) Admit({Visitor::kStandIn});
@@ -32,6 +33,7 @@ void HeldFrames::Admit(const Visitor& visitor) {
 void HeldFrames::AdmitNext(const Visitor& visitor) {
   Frame& frame = frames_[admitted_++];
   pressing_ -= frame.pace != kPatientFrame;
+  frame.put_off = Now() - frame.held_at;
   for (auto& [entry, buffer, staged] : frame.parts) {
     if (entry.parcel || entry.length == 0) continue;
     uint8_t* into = nullptr;
@@ -64,6 +66,7 @@ size_t HeldFrames::Take(const Visitor& visitor, Parcels& parcels, uint8_t* into,
   }
   arrival.source = source;
   arrival.length = frame.length;
+  arrival.put_off = frame.put_off;
   const size_t bytes = frame.bytes;
   going_ahead_ -= frame.pace == kFrameAhead;
   frames_.pop_front();

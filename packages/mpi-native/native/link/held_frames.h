@@ -7,6 +7,7 @@
 #include "link/chunk_receiver.h"
 #include "link/parcels.h"
 #include "link/receive_ring.h"
+#include "support/clock.h"
 #include "support/pin.h"
 
 namespace mpi_ioc {
@@ -15,6 +16,7 @@ struct Arrival {
   int source = 0;
   size_t length = 0;
   std::vector<napi_value> attachments;
+  Nanoseconds put_off = 0;  // How long its attachments waited for room.
 };
 
 // Who is looking at the link.
@@ -63,6 +65,8 @@ class HeldFrames {
     std::vector<Part> parts;
     size_t bytes;
     uint32_t chunk_bytes;
+    Nanoseconds held_at;
+    Nanoseconds put_off = 0;
     uint64_t chunks_needed = 0;
   };
 

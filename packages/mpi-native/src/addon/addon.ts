@@ -125,7 +125,7 @@ export interface Addon {
   linkHolding(link: number, kibibytes: number): void;
   linkAppend(link: number, destination: number, bytes: Uint8Array, length: number): void;
   linkFlush(link: number): void;
-  /** `source * 65536 + length - 1`, alone or after the frame's attachments. */
+  /** `source * 65536 + length - 1`, alone, or after the attachments and the milliseconds they were put off. */
   linkReceive(link: number, into: Uint8Array, offset: number, spin: boolean): number | (Buffer | number)[] | undefined;
   /** True if the progress thread takes over, and an event follows; false if it pays to receive again. */
   linkWatch(link: number): boolean;

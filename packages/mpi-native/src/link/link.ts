@@ -44,7 +44,7 @@ export class MpiLink implements Link, ExitHook {
   readonly #onOneHost: boolean;
   readonly #events: LinkEvents;
   readonly #heartbeat: Heartbeat;
-  readonly #arrival = { source: 0, length: 0, attachments: undefined as Uint8Array[] | undefined };
+  readonly #arrival = { source: 0, length: 0, putOffMs: 0, attachments: undefined as Uint8Array[] | undefined };
   #answerer = Answerer.Nobody;
   #keepsAlive = true;
   #keepingAlive = false;
@@ -115,6 +115,7 @@ export class MpiLink implements Link, ExitHook {
     const arrival = this.#arrival;
     arrival.source = Math.floor(packed / MAX_FRAME_BYTES);
     arrival.length = (packed % MAX_FRAME_BYTES) + 1;
+    arrival.putOffMs = plain ? 0 : (result.pop() as number);
     arrival.attachments = plain ? undefined : (result as Buffer[]).map(plainBytes);
     return arrival;
   }

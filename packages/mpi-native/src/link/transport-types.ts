@@ -35,6 +35,8 @@ export interface Arrival {
   readonly length: number;
   /** Each fills an ArrayBuffer of its own, which now belongs to the receiver. */
   readonly attachments: readonly Uint8Array[] | undefined;
+  /** How long the link left the attachments with their sender, for want of room. `startWithin` counts that time. */
+  readonly putOffMs?: number;
 }
 
 /** Moves frames of 1 to 65,536 bytes to other ranks: whole, once, and in order between any two. No call blocks. */
