@@ -36,6 +36,7 @@
             'native/memory/region.cc',
             'native/operations/call.cc',
             'native/operations/operations.cc',
+            'native/operations/requests.cc',
             'native/process/ending.cc',
             'native/process/last_resort.cc',
             'native/process/neighbours.cc',

@@ -1,10 +1,23 @@
 import { join } from 'node:path';
 import test from 'ava';
+import { preloadable } from './library-support.js';
 import { job, passed, program, rankCommand, run, scratch, vendors } from './support.js';
 
 for (const vendor of vendors) {
   test.serial(`${vendor}: every call of Communicator, on every class of array`, async (t) => {
     passed(t, await job(vendor, 3, ['communicator.js']), 3);
+  });
+
+  test.serial(`${vendor}: parts of unequal lengths, scans and sendReceive`, async (t) => {
+    passed(t, await job(vendor, 3, ['uneven.js']), 3);
+  });
+
+  test.serial(`${vendor}: a poll costs no more when many operations wait, and none is passed over`, async (t) => {
+    const counter = await preloadable(t, `mpicc.${vendor}`, 'poll-counter.c');
+    const preload = [process.env.MPI_IOC_TEST_PRELOAD, counter].filter(Boolean).join(':');
+    const args = ['-n', '2', 'env', `LD_PRELOAD=${preload}`, process.execPath, program('polling.js')];
+    const env = { EXPECTED_SIZE: '2', POLL_COUNTS: join(scratch(t), 'counts') };
+    passed(t, await run(`mpiexec.${vendor}`, args, { env }), 2);
   });
 
   // Debian builds mpi4py for Open MPI alone.
@@ -24,5 +37,13 @@ for (const vendor of vendors) {
         ? ['c sum 111', 'node got 103,105 from 2 with tag 7, sum 111', 'python sum 111']
         : ['c sum 11', 'node got 3,5 from 1 with tag 7, sum 11'],
     );
+  });
+}
+
+if (vendors.includes('openmpi')) {
+  test.serial('openmpi: mpi4py takes part in unequal parts, scans and sendReceive', async (t) => {
+    const python = ['/usr/bin/python3', program('uneven-peer.py')];
+    const args = ['-n', '1', ...rankCommand('uneven-peer.js'), ':', '-n', '1', ...python];
+    passed(t, await run('mpiexec.openmpi', args, { env: { EXPECTED_SIZE: '2' } }), 2);
   });
 }

@@ -8,11 +8,15 @@ namespace {
 napi_value Begin(const Arguments& args) {
   const uint32_t id = args.Id(0);
   const uint32_t communicator = args.Id(1);
-  const Call call{static_cast<Kind>(args.Integer(2, 0, static_cast<int>(Kind::kCount) - 1, "a kind of operation")),
-                  args.ElementsAt(3), args.ElementsAt(4), args.Integer(5, kAny, INT_MAX, "a rank or a colour"),
-                  args.Integer(6, INT_MIN, INT_MAX, "a tag, a reduction or a key")};
+  Call call{static_cast<Kind>(args.Integer(2, 0, static_cast<int>(Kind::kCount) - 1, "a kind of operation")),
+            args.ElementsAt(3),
+            args.ElementsAt(4),
+            args.Integer(5, kAny, INT_MAX, "a rank or a colour"),
+            args.Integer(6, INT_MIN, INT_MAX, "a tag, a reduction or a key"),
+            Parts(args.ElementsAt(7)),
+            Parts(args.ElementsAt(8))};
   Engine::Turn turn(args.env);
-  engine.operations.Start(args.env, id, engine.communicators.At(communicator), call);
+  engine.operations.Start(args.env, id, engine.communicators.At(communicator), std::move(call));
   engine.TickWithin(Engine::kLongestPause);
   return nullptr;
 }
@@ -20,15 +24,13 @@ napi_value Begin(const Arguments& args) {
 napi_value HasMessage(const Arguments& args) {
   Engine::Turn turn(args.env);
   const Handle comm = engine.communicators.At(args.Id(0)).handle;
-  int found = 0;
-  Status status;
-  Check(mpi.Iprobe(mpi.abi->any_source, args.Integer(1, 0, INT_MAX, "a tag"), comm, &found, &status));
-  return Napi::Boolean::New(args.env, found);
+  return Napi::Boolean::New(args.env, engine.operations.HasMessage(comm, args.Integer(1, 0, INT_MAX, "a tag")));
 }
 
 napi_value Free(const Arguments& args) {
   Engine::Turn turn(args.env);
   Handle comm = engine.communicators.Remove(args.Id(0)).handle;
+  engine.operations.Forget(comm);
   Check(mpi.Comm_free(&comm));
   return nullptr;
 }
@@ -70,7 +72,7 @@ napi_value SetKeepAlive(const Arguments& args) {
 }  // namespace
 
 void ExportOperationCalls(Napi::Object exports) {
-  Export<Begin, 7>(exports, "begin");
+  Export<Begin, 9>(exports, "begin");
   Export<HasMessage, 2>(exports, "hasMessage");
   Export<Free, 1>(exports, "free");
   Export<CancelReceives, 0>(exports, "cancelReceives");

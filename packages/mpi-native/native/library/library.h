@@ -42,17 +42,25 @@ static_assert(kMpich.status_size <= sizeof(Status) && kOpenMpi.status_size <= si
   X(Group_free, Handle*) \
   X(Group_translate_ranks, Handle, int, const int*, Handle, int*) \
   X(Iallgather, const void*, int, Handle, void*, int, Handle, Handle, Handle*) \
+  X(Iallgatherv, const void*, int, Handle, void*, const int*, const int*, Handle, Handle, Handle*) \
   X(Iallreduce, const void*, void*, int, Handle, Handle, Handle, Handle*) \
   X(Ialltoall, const void*, int, Handle, void*, int, Handle, Handle, Handle*) \
+  X(Ialltoallv, const void*, const int*, const int*, Handle, void*, const int*, const int*, Handle, Handle, Handle*) \
   X(Ibarrier, Handle, Handle*) \
   X(Ibcast, void*, int, Handle, int, Handle, Handle*) \
+  X(Iexscan, const void*, void*, int, Handle, Handle, Handle, Handle*) \
   X(Igather, const void*, int, Handle, void*, int, Handle, int, Handle, Handle*) \
+  X(Igatherv, const void*, int, Handle, void*, const int*, const int*, Handle, int, Handle, Handle*) \
+  X(Improbe, int, int, Handle, int*, Handle*, Status*) \
+  X(Imrecv, void*, int, Handle, Handle*, Handle*) \
   X(Init_thread, int*, char***, int, int*) \
   X(Initialized, int*) \
   X(Iprobe, int, int, Handle, int*, Status*) \
   X(Irecv, void*, int, Handle, int, int, Handle, Handle*) \
   X(Ireduce, const void*, void*, int, Handle, Handle, int, Handle, Handle*) \
+  X(Iscan, const void*, void*, int, Handle, Handle, Handle, Handle*) \
   X(Iscatter, const void*, int, Handle, void*, int, Handle, int, Handle, Handle*) \
+  X(Iscatterv, const void*, const int*, const int*, Handle, void*, int, Handle, int, Handle, Handle*) \
   X(Isend, const void*, int, Handle, int, int, Handle, Handle*) \
   X(Issend, const void*, int, Handle, int, int, Handle, Handle*) \
   X(Op_create, void (*)(void*, void*, int*, void*), int, Handle*) \

@@ -3,6 +3,8 @@
 
 #include <node_api.h>
 
+#include <vector>
+
 #include "library/communicators.h"
 
 namespace mpi_ioc {
@@ -20,6 +22,12 @@ enum class Kind {
   kAllgather,
   kScatter,
   kAlltoall,
+  kGatherv,
+  kAllgatherv,
+  kScatterv,
+  kAlltoallv,
+  kScan,
+  kExscan,
   kDuplicate,
   kSplit,
   kSplitByHost,
@@ -42,12 +50,28 @@ struct Elements {
   }
 };
 
+// How an array is divided among the ranks. MPI may read both lists until the operation ends.
+struct Parts {
+  Parts() = default;
+  // Lays parts of these lengths end to end. With no array there are none.
+  explicit Parts(const Elements& lengths);
+
+  std::vector<int> counts;
+  std::vector<int> offsets;
+  size_t total = 0;
+};
+
 struct Call {
   Kind kind;
   Elements data;
   Elements into;
   int peer;    // Destination, source, root or colour.
   int detail;  // Tag, reduction or key.
+  Parts data_parts;
+  Parts into_parts;
+
+  bool seeks() const { return kind == Kind::kReceive || kind == Kind::kProbe; }
+  bool collective() const { return !seeks() && kind != Kind::kSend && kind != Kind::kKnock; }
 };
 
 // Throws unless MPI would stay inside the call's arrays and the communicator.

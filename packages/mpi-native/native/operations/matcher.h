@@ -4,92 +4,85 @@
 // long message past the end of a short buffer before it reports the truncation.
 #pragma once
 
-#include <deque>
-#include <map>
-#include <memory>
-#include <utility>
-
 #include "library/knocks.h"
-#include "operations/call.h"
+#include "operations/operation.h"
+#include "operations/strays.h"
 
 namespace mpi_ioc {
 
-// Holds the seekers of one communicator.
-template <typename Seeker>
+// Holds the seekers of one communicator. It calls `serve(seeker, message)` for each whose message has come, and a
+// receive must take its message then. No seeker that waits wants any of the strays.
 class Matcher {
  public:
-  void Add(int source, int tag, std::unique_ptr<Seeker> seeker) {
-    queues_[{source, tag}].push_back({added_++, std::move(seeker)});
+  explicit Matcher(Handle comm) : comm_(comm) {}
+
+  bool waiting() const { return !seekers_.empty(); }
+  bool HasStray(Filter filter) const { return strays_.Find(filter); }
+
+  template <typename Serve>
+  void Add(OwnedOperation seeker, Serve serve) {
+    const Filter filter{seeker->call.peer, seeker->call.detail};
+    const Message* stray = strays_.Find(filter);
+    if (!stray) return void(seekers_.emplace(Place{filter, added_++}, std::move(seeker)));
+    const Message message = *stray;
+    if (seeker->call.kind == Kind::kReceive) strays_.Remove(filter);
+    serve(std::move(seeker), message);
   }
 
-  bool empty() const { return queues_.empty(); }
-
-  // Calls `serve(seeker, status)` for each seeker whose message has come. A receive must take its message then.
+  // It costs one probe if no message has come. Returns whether any has.
   template <typename Serve>
-  void Match(Handle comm, Serve serve) {
-    // Mostly there is no message, or the first is wanted, and the number of filters does not matter.
-    Status status;
-    do {
-      if (empty() || !Probe(comm, {kAny, kAny}, status)) return;
-    } while (Offer(comm, {kAny, kAny}, status, serve));
-
-    for (auto next = queues_.begin(); next != queues_.end();) {
-      const Filter filter = next->first;
-      while (queues_.count(filter) && Probe(comm, filter, status)) Offer(comm, filter, status, serve);
-      next = queues_.upper_bound(filter);
+  bool Match(Serve serve) {
+    // A flood of strays must not hold the lock for as long as it lasts.
+    constexpr int kMostMessages = 4096;
+    int seen = 0;
+    for (Message message; seen < kMostMessages && waiting() && Probe(message.status); seen++) {
+      if (OwnedOperation seeker = TakeSeekerOf(message)) {
+        serve(std::move(seeker), message);
+      } else {
+        SetAside(message);
+      }
     }
+    return seen > 0;
   }
 
   template <typename Drop>
   void Clear(Drop drop) {
-    for (auto& [filter, queue] : std::exchange(queues_, {})) {
-      for (Entry& entry : queue) drop(*entry.seeker);
-    }
+    for (auto& [place, seeker] : std::exchange(seekers_, {})) drop(*seeker);
   }
 
  private:
-  using Filter = std::pair<int, int>;
+  // A seeker's filter, and its number in the order of the calls.
+  using Place = std::pair<Filter, uint64_t>;
 
-  struct Entry {
-    uint64_t order;
-    std::unique_ptr<Seeker> seeker;
-  };
-
-  static bool Probe(Handle comm, Filter filter, Status& status) {
-    const int source = filter.first == kAny ? mpi.abi->any_source : filter.first;
-    const int tag = filter.second == kAny ? mpi.abi->any_tag : filter.second;
+  bool Probe(Status& status) const {
     int found = 0;
     do {
-      Check(mpi.Iprobe(source, tag, comm, &found, &status));
-    } while (found && knocks.Take(comm, status));
+      Check(mpi.Iprobe(mpi.abi->any_source, mpi.abi->any_tag, comm_, &found, &status));
+    } while (found && knocks.Take(comm_, status));
     return found != 0;
   }
 
-  // Serves the earliest seeker that wants the message which `probed` found. Returns false if none does.
-  template <typename Serve>
-  bool Offer(Handle comm, Filter probed, Status& status, Serve serve) {
-    const int source = status.At(mpi.abi->status_source);
-    const int tag = status.At(mpi.abi->status_tag);
-    auto earliest = queues_.end();
-    for (const Filter& filter : {Filter{source, tag}, Filter{source, kAny}, Filter{kAny, tag}, Filter{kAny, kAny}}) {
-      const auto queue = queues_.find(filter);
-      if (queue == queues_.end()) continue;
-      if (earliest == queues_.end() || queue->second.front().order < earliest->second.front().order) earliest = queue;
+  // The earliest that wants the message, or null.
+  OwnedOperation TakeSeekerOf(const Message& message) {
+    auto earliest = seekers_.end();
+    for (const Filter& filter : message.filters()) {
+      const auto first = seekers_.lower_bound({filter, 0});
+      if (first == seekers_.end() || first->first.first != filter) continue;
+      if (earliest == seekers_.end() || first->first.second < earliest->first.second) earliest = first;
     }
-    if (earliest == queues_.end()) return false;
-    // A seeker of any tag is owed the source's first message, which may be another.
-    if (earliest->first.second == kAny && probed.second != kAny) {
-      return Probe(comm, {source, kAny}, status) && Offer(comm, {source, kAny}, status, serve);
-    }
-    std::unique_ptr<Seeker> seeker = std::move(earliest->second.front().seeker);
-    earliest->second.pop_front();
-    if (earliest->second.empty()) queues_.erase(earliest);
-    serve(std::move(seeker), status);
-    return true;
+    return earliest == seekers_.end() ? nullptr : std::move(seekers_.extract(earliest).mapped());
   }
 
-  std::map<Filter, std::deque<Entry>> queues_;
+  void SetAside(Message message) {
+    int found = 0;
+    Check(mpi.Improbe(message.source(), message.tag(), comm_, &found, &message.handle, &message.status));
+    if (found) strays_.Add(message);
+  }
+
+  const Handle comm_;
+  std::map<Place, OwnedOperation> seekers_;
   uint64_t added_ = 0;
+  Strays strays_;
 };
 
 }  // namespace mpi_ioc

@@ -10,88 +10,108 @@ constexpr size_t kMostRequests = 100000;
 
 }  // namespace
 
-void Operations::Start(napi_env env, uint32_t id, Communicator& communicator, const Call& call) {
+void Operations::Start(napi_env env, uint32_t id, Communicator& communicator, Call call) {
   Validate(call, communicator);
-  if (requested_.size() >= kMostRequests) {
+  if (unfinished_ - seekers_ >= kMostRequests) {
     throw Failure{"ERR_MPI_LIMIT", "100,000 operations are unfinished. Await some of them before starting more."};
   }
+  // A tag that MPI refuses has to fail this call, not a later poll.
+  if (call.kind != Kind::kSplit && call.detail > kSafeTag) HasMessage(communicator.handle, call.detail);
   auto pin = [env](const Elements& elements) { return elements.array ? Pin(env, elements.array) : Pin(); };
-  std::unique_ptr<Operation> operation(new Operation{id, communicator, call, pin(call.data), pin(call.into)});
-  if (call.kind == Kind::kReceive || call.kind == Kind::kProbe) {
-    // A tag that MPI refuses has to fail this call, not a later poll.
-    int found = 0;
-    Status status;
-    if (call.detail > kSafeTag)
-      Check(mpi.Iprobe(mpi.abi->any_source, call.detail, communicator.handle, &found, &status));
-    matchers_[communicator.handle].Add(call.peer, call.detail, std::move(operation));
-  } else {
-    const Handle request = Begin(call, communicator, &operation->created);
-    Track(std::move(operation), request);
-  }
+  OwnedOperation operation(new Operation{id, communicator, std::move(call)});
+  operation->data = pin(operation->call.data);
+  operation->into = pin(operation->call.into);
   communicator.operations++;
+  unfinished_++;
   activity_.Note();
+  if (operation->call.seeks()) return Seek(std::move(operation));
+  if (!operation->call.collective()) return Launch(std::move(operation));
+  CollectiveQueue& queue = TrafficOn(communicator.handle).collectives;
+  queue.Add(std::move(operation));
+  LaunchCollectives(queue);
 }
 
 void Operations::Progress() {
-  for (auto next = matchers_.begin(); next != matchers_.end();) {
-    auto& [comm, matcher] = *next;
-    matcher.Match(comm, [this](auto seeker, const Status& status) { Serve(std::move(seeker), status); });
-    next = matcher.empty() ? matchers_.erase(next) : std::next(next);
+  auto serve = [this](OwnedOperation seeker, const Message& message) { Serve(std::move(seeker), message); };
+  for (Matcher* matcher : seeking_) {
+    if (matcher->Match(serve)) activity_.Note();
   }
-  if (!requested_.empty()) TestRequests();
+  auto idle = [](const Matcher* matcher) { return !matcher->waiting(); };
+  seeking_.erase(std::remove_if(seeking_.begin(), seeking_.end(), idle), seeking_.end());
+  // Each further round is paid for by an operation that has finished.
+  while (!requests_.empty() && TestRequests()) continue;
 }
 
 void Operations::CancelReceives() {
-  for (auto& [comm, matcher] : std::exchange(matchers_, {})) {
-    matcher.Clear([this](Operation& seeker) { Finish(seeker, 0, {}); });
+  for (Matcher* matcher : std::exchange(seeking_, {})) {
+    matcher->Clear([this](Operation& seeker) { Finish(seeker, 0, {}); });
   }
+  seekers_ = 0;
 }
 
-void Operations::Serve(std::unique_ptr<Operation> seeker, const Status& status) {
-  if (seeker->call.kind == Kind::kProbe) return Finish(*seeker, 0, status);
+bool Operations::HasMessage(Handle comm, int tag) {
+  int found = 0;
+  Status status;
+  Check(mpi.Iprobe(mpi.abi->any_source, tag, comm, &found, &status));
+  return found || TrafficOn(comm).matcher.HasStray({kAny, tag});
+}
+
+void Operations::Forget(Handle comm) {
+  seeking_.erase(std::remove(seeking_.begin(), seeking_.end(), &TrafficOn(comm).matcher), seeking_.end());
+  traffic_.erase(comm);
+}
+
+void Operations::Seek(OwnedOperation seeker) {
+  Matcher& matcher = TrafficOn(seeker->communicator.handle).matcher;
+  const bool listed = matcher.waiting();
+  seekers_++;
+  matcher.Add(std::move(seeker),
+              [this](OwnedOperation served, const Message& stray) { Serve(std::move(served), stray); });
+  if (!listed && matcher.waiting()) seeking_.push_back(&matcher);
+}
+
+void Operations::Serve(OwnedOperation seeker, Message message) {
+  seekers_--;
+  if (seeker->call.kind == Kind::kProbe) return Finish(*seeker, 0, message.status);
   int64_t bytes = 0;
-  Check(mpi.Get_elements_x(&status, mpi.datatypes[kByte], &bytes));
+  Check(mpi.Get_elements_x(&message.status, mpi.datatypes[kByte], &bytes));
   Elements into = seeker->call.into;
   if (static_cast<size_t>(bytes) > into.byte_length()) {
     const size_t words = bytes / sizeof(int64_t) + 1;
     seeker->overflow = Block(words * sizeof(int64_t));
     into = {nullptr, seeker->overflow.data(), words, kInt64};
   }
-  Handle request = 0;
-  Check(mpi.Irecv(into.data, into.count, mpi.datatypes[into.type], status.At(mpi.abi->status_source),
-                  status.At(mpi.abi->status_tag), seeker->communicator.handle, &request));
-  Track(std::move(seeker), request);
+  const Handle type = mpi.datatypes[into.type];
+  const Handle comm = seeker->communicator.handle;
+  Check(message.handle
+            ? mpi.Imrecv(into.data, into.count, type, &message.handle, &seeker->request)
+            : mpi.Irecv(into.data, into.count, type, message.source(), message.tag(), comm, &seeker->request));
+  requests_.Add(std::move(seeker));
 }
 
-void Operations::Track(std::unique_ptr<Operation> operation, Handle request) {
-  const char* bytes = reinterpret_cast<const char*>(&request);
-  requests_.insert(requests_.end(), bytes, bytes + mpi.abi->request_size);
-  requested_.push_back(std::move(operation));
+void Operations::Launch(OwnedOperation operation) {
+  try {
+    operation->request = Begin(operation->call, operation->communicator, &operation->created);
+  } catch (const Failure& failure) {
+    return Report(*operation, {operation->id, {}, failure});
+  }
+  requests_.Add(std::move(operation));
 }
 
-void Operations::TestRequests() {
-  const size_t request_size = mpi.abi->request_size;
-  const size_t status_size = mpi.abi->status_size;
-  indices_.resize(requested_.size());
-  statuses_.resize(requested_.size() * status_size);
-  int count = 0;
-  const int error = mpi.Testsome(requested_.size(), requests_.data(), &count, indices_.data(), statuses_.data());
-  if (count <= 0) return Check(error);
+void Operations::LaunchCollectives(CollectiveQueue& queue) {
+  while (OwnedOperation next = queue.Next()) Launch(std::move(next));
+}
 
-  for (int i = 0; i < count; i++) {
-    Status status;
-    std::memcpy(status.bytes, &statuses_[i * status_size], status_size);
-    const std::unique_ptr<Operation> operation = std::move(requested_[indices_[i]]);
-    Finish(*operation, error ? status.At(mpi.abi->status_error) : 0, status);
+// Returns whether any has finished.
+bool Operations::TestRequests() {
+  requests_.Test(completions_);
+  if (completions_.empty()) return false;
+  for (auto& [operation, error, status] : completions_) {
+    Finish(*operation, error, status);
+    if (operation->call.collective()) LaunchCollectives(TrafficOn(operation->communicator.handle).collectives);
   }
-  size_t kept = 0;
-  for (size_t i = 0; i < requested_.size(); i++) {
-    if (!requested_[i]) continue;
-    std::memmove(&requests_[kept * request_size], &requests_[i * request_size], request_size);
-    requested_[kept++].swap(requested_[i]);
-  }
-  requested_.resize(kept);
-  requests_.resize(kept * request_size);
+  completions_.clear();
+  return true;
 }
 
 void Operations::Finish(Operation& operation, int error, const Status& status) {
@@ -102,8 +122,14 @@ void Operations::Finish(Operation& operation, int error, const Status& status) {
   } catch (const Failure& failure) {
     event.failure = failure;
   }
+  Report(operation, std::move(event));
+}
+
+void Operations::Report(Operation& operation, Event event) {
   events_.push_back(std::move(event));
+  if (operation.call.collective()) TrafficOn(operation.communicator.handle).collectives.NoteFinished();
   operation.communicator.operations--;
+  unfinished_--;
   activity_.Note();
 }
 

@@ -1,15 +1,14 @@
 // The unfinished calls of the Communicator API.
 #pragma once
 
-#include <memory>
+#include <map>
 #include <vector>
 
-#include "operations/call.h"
+#include "operations/collectives.h"
 #include "operations/matcher.h"
-#include "support/block.h"
+#include "operations/requests.h"
 #include "support/clock.h"
 #include "support/event.h"
-#include "support/pin.h"
 
 namespace mpi_ioc {
 
@@ -18,40 +17,45 @@ class Operations {
   Operations(Communicators& communicators, Events& events) : communicators_(communicators), events_(events) {}
 
   // An event with this id follows, unless it throws.
-  void Start(napi_env env, uint32_t id, Communicator& communicator, const Call& call);
+  void Start(napi_env env, uint32_t id, Communicator& communicator, Call call);
   void Progress();
   // Ends every receive and probe that no message has matched.
   void CancelReceives();
+  // Whether a message with this tag waits to be received.
+  bool HasMessage(Handle comm, int tag);
+  // Call it before freeing a communicator, since MPI gives its handle out again.
+  void Forget(Handle comm);
 
-  bool unfinished() const { return !requested_.empty() || !matchers_.empty(); }
+  bool unfinished() const { return unfinished_ > 0; }
   Activity& activity() { return activity_; }
 
  private:
-  struct Operation {
-    uint32_t id;
-    Communicator& communicator;
-    Call call;
-    Pin data;
-    Pin into;
-    Handle created = 0;
-    Block overflow{};  // Takes a message that is too long for `into`.
+  // What waits on one communicator, outside MPI.
+  struct Traffic {
+    explicit Traffic(Handle comm) : matcher(comm) {}
+    Matcher matcher;
+    CollectiveQueue collectives;
   };
 
-  void TestRequests();
-  void Serve(std::unique_ptr<Operation> seeker, const Status& status);
-  void Track(std::unique_ptr<Operation> operation, Handle request);
+  Traffic& TrafficOn(Handle comm) { return traffic_.try_emplace(comm, comm).first->second; }
+  void Seek(OwnedOperation seeker);
+  void Serve(OwnedOperation seeker, Message message);
+  void Launch(OwnedOperation operation);
+  void LaunchCollectives(CollectiveQueue& queue);
+  bool TestRequests();
   void Finish(Operation& operation, int error, const Status& status);
+  void Report(Operation& operation, Event event);
   void Describe(Operation& operation, const Status& status, Event& event);
 
   Communicators& communicators_;
   Events& events_;
   Activity activity_;
-  std::vector<std::unique_ptr<Operation>> requested_;
-  std::map<Handle, Matcher<Operation>> matchers_;
-  // MPI's own arrays, whose strides depend on the ABI. `requests_` runs beside `requested_`.
-  std::vector<char> requests_;
-  std::vector<char> statuses_;
-  std::vector<int> indices_;
+  size_t unfinished_ = 0;
+  size_t seekers_ = 0;  // Those of the unfinished that have no message yet.
+  std::map<Handle, Traffic> traffic_;
+  std::vector<Matcher*> seeking_;  // The matchers that a poll visits.
+  Requests requests_;
+  std::vector<Requests::Completion> completions_;
 };
 
 }  // namespace mpi_ioc

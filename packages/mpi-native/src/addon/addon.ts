@@ -14,6 +14,12 @@ export enum Kind {
   Allgather,
   Scatter,
   Alltoall,
+  Gatherv,
+  Allgatherv,
+  Scatterv,
+  Alltoallv,
+  Scan,
+  Exscan,
   Duplicate,
   Split,
   SplitByHost,
@@ -87,7 +93,7 @@ export interface Addon {
   /** True once every ring has ended, which takes all of its ranks. */
   heartbeatCloseAll(): boolean;
 
-  /** `peer` is a destination, source, root or colour; `detail` is a tag, reduction or key. */
+  /** `peer` is a destination, source, root or colour; `detail` is a tag, reduction or key. Counts are by rank. */
   begin(
     id: number,
     communicator: number,
@@ -96,6 +102,8 @@ export interface Addon {
     into: ArrayBufferView | undefined,
     peer: number,
     detail: number,
+    dataCounts: Int32Array | undefined,
+    intoCounts: Int32Array | undefined,
   ): void;
   hasMessage(communicator: number, tag: number): boolean;
   free(communicator: number): void;

@@ -14,12 +14,17 @@ let awaited = 0;
 let holds = 0;
 let scheduled = false;
 
-/** Returns the id under which the addon can reach `listener`. */
-export function listen(listener: Listener): number {
+/** An id that no listener has. */
+export function unusedId(): number {
   do lastId = (lastId % MAX_ID) + 1;
   while (listeners.has(lastId));
-  listeners.set(lastId, listener);
   return lastId;
+}
+
+/** Returns the id under which the addon can reach `listener`. */
+export function listen(listener: Listener, id = unusedId()): number {
+  listeners.set(id, listener);
+  return id;
 }
 
 /** Drops any further events for this id. */

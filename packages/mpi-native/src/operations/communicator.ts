@@ -14,13 +14,15 @@ import {
 } from '../support/checks.js';
 import { MpiError } from '../support/errors.js';
 import type { Call, Group } from './group.js';
+import { exchange, type Exchanged, type Neighbours, received } from './messages.js';
 import { inTurn } from './turns.js';
+import { allToAllParts, gatherParts, scatterParts } from './uneven-parts.js';
 
 /**
  * A set of ranks that exchange typed arrays, whose class gives the MPI datatype. Get the first from `init()`.
  *
  * Leave an array alone until the promise of its call has settled. Every rank must call the collectives (all but
- * `send`, `receive`, `probe` and `abort`) in the same order. They are MPI's non-blocking ones.
+ * `send`, `receive`, `sendReceive`, `probe` and `abort`) in the same order. They are MPI's non-blocking ones.
  */
 export class Communicator {
   /** This process's number, from 0. */
@@ -50,7 +52,7 @@ export class Communicator {
   async send(data: TypedArray, options: { dest: number; tag?: number }): Promise<void> {
     const { dest, tag = 0 } = checkOptions(options, ['dest', 'tag']);
     const envelope = { peer: this.#rank('dest', dest), detail: checkInteger('tag', tag, 0, MAX_INT) };
-    await this.#group.start(Kind.Send, { data: checkArray('data', data), ...envelope });
+    await this.#group.begin(Kind.Send, { data: checkArray('data', data), ...envelope });
   }
 
   /** Fills the first `count` elements of `into` with a message, by default from any source and with any tag. */
@@ -59,19 +61,30 @@ export class Communicator {
     options: { source?: number; tag?: number } = {},
   ): Promise<{ source: number; tag: number; count: number }> {
     const call = { into: checkArray('into', into), ...this.#filter(options) };
-    const [source, tag, bytes] = await this.#group.start(Kind.Receive, call);
-    if (bytes % into.BYTES_PER_ELEMENT !== 0) {
-      const problem = `The ${bytes} bytes from rank ${source} are no whole number of ${into[Symbol.toStringTag]} elements.`;
-      throw new MpiError('ERR_MPI_TYPE_MISMATCH', `${problem} Receive into the class that was sent.`);
-    }
-    return { source, tag, count: bytes / into.BYTES_PER_ELEMENT };
+    return received(into, await this.#group.begin(Kind.Receive, call));
+  }
+
+  /** Sends and receives at once, so that neighbours cannot wait for each other. `tag` is as for `send` and `receive`. */
+  sendReceive(
+    data: TypedArray,
+    into: TypedArray,
+    options: { dest: number | null; source: number; tag?: number },
+  ): Promise<{ source: number; tag: number; count: number }>;
+  /** A null `dest` or `source` leaves that half out, as at the edge of a grid. With no source, `count` is 0. */
+  sendReceive(
+    data: TypedArray,
+    into: TypedArray,
+    options: { dest: number | null; source: number | null; tag?: number },
+  ): Promise<{ source: number | null; tag: number; count: number }>;
+  sendReceive(data: TypedArray, into: TypedArray, options: Neighbours): Promise<Exchanged> {
+    return exchange(this.#group, data, into, options);
   }
 
   /** Waits for a message and describes it, leaving it to be received. */
   async probe(
     options: { source?: number; tag?: number } = {},
   ): Promise<{ source: number; tag: number; byteLength: number }> {
-    const [source, tag, byteLength] = await this.#group.start(Kind.Probe, this.#filter(options));
+    const [source, tag, byteLength] = await this.#group.begin(Kind.Probe, this.#filter(options));
     return { source, tag, byteLength };
   }
 
@@ -100,8 +113,17 @@ export class Communicator {
 
   /** Combines all ranks' `data`, element by element, in every rank's `into`, which may be `data` itself. */
   async allreduce<T extends TypedArray>(data: T, into: T, options: { op: ReduceOp }): Promise<void> {
-    const detail = checkOp(checkOptions(options, ['op']).op, checkArray('data', data));
-    await this.#group.collective(Kind.Allreduce, { ...apart(data, checkShares('into', into, data, 1)), detail });
+    await this.#combine(Kind.Allreduce, data, into, options);
+  }
+
+  /** Combines the `data` of ranks 0 to this one, element by element, in `into`. */
+  async scan<T extends TypedArray>(data: T, into: T, options: { op: ReduceOp }): Promise<void> {
+    await this.#combine(Kind.Scan, data, into, options);
+  }
+
+  /** Like `scan`, but without this rank's own `data`. Rank 0's `into` stays as it is. */
+  async exscan<T extends TypedArray>(data: T, into: T, options: { op: ReduceOp }): Promise<void> {
+    await this.#combine(Kind.Exscan, data, into, options);
   }
 
   /** Lays all ranks' `data` end to end in the root's `into`. The others' `into` is ignored. */
@@ -130,6 +152,42 @@ export class Communicator {
   async alltoall<T extends TypedArray>(data: T, into: T): Promise<void> {
     if (checkArray('data', data).length % this.size !== 0) throw invalid('data', `${this.size} equal parts`, data);
     await this.#group.collective(Kind.Alltoall, apart(data, checkShares('into', into, data, 1)));
+  }
+
+  /** Like `gather`, with `counts[i]` elements from rank i. Only the root needs `into` and `counts`. */
+  async gatherv<T extends TypedArray>(
+    data: T,
+    into: T | undefined,
+    options: { root: number; counts?: ArrayLike<number> },
+  ): Promise<void> {
+    const { root, counts } = checkOptions(options, ['root', 'counts']);
+    await this.#group.collective(Kind.Gatherv, gatherParts(this, data, into, counts, this.#rank('root', root)));
+  }
+
+  /** Like `allgather`, with `counts[i]` elements from rank i. */
+  async allgatherv<T extends TypedArray>(data: T, into: T, options: { counts: ArrayLike<number> }): Promise<void> {
+    const { counts } = checkOptions(options, ['counts']);
+    await this.#group.collective(Kind.Allgatherv, gatherParts(this, data, into, counts, this.rank));
+  }
+
+  /** Like `scatter`, with `counts[i]` elements for rank i. Only the root needs `data` and `counts`. */
+  async scatterv<T extends TypedArray>(
+    data: T | undefined,
+    into: T,
+    options: { root: number; counts?: ArrayLike<number> },
+  ): Promise<void> {
+    const { root, counts } = checkOptions(options, ['root', 'counts']);
+    await this.#group.collective(Kind.Scatterv, scatterParts(this, data, into, counts, this.#rank('root', root)));
+  }
+
+  /** Like `alltoall`, with `sendCounts[i]` elements for rank i, and `receiveCounts[i]` from it. */
+  async alltoallv<T extends TypedArray>(
+    data: T,
+    into: T,
+    options: { sendCounts: ArrayLike<number>; receiveCounts: ArrayLike<number> },
+  ): Promise<void> {
+    const { sendCounts, receiveCounts } = checkOptions(options, ['sendCounts', 'receiveCounts']);
+    await this.#group.collective(Kind.Alltoallv, allToAllParts(this, data, into, sendCounts, receiveCounts));
   }
 
   /** Gives the ranks of each `color` a communicator of their own, in the order of `key` and then of rank. */
@@ -161,6 +219,11 @@ export class Communicator {
   /** Ends the whole job at once, with an exit code from 1 to 255. */
   abort(code: number = 1): never {
     return abortOnRequest(checkInteger('code', code, 1, 255));
+  }
+
+  #combine<T extends TypedArray>(kind: Kind, data: T, into: T, options: { op: ReduceOp }): Promise<unknown> {
+    const detail = checkOp(checkOptions(options, ['op']).op, checkArray('data', data));
+    return this.#group.collective(kind, { ...apart(data, checkShares('into', into, data, 1)), detail });
   }
 
   #rank(name: string, rank: number): number {

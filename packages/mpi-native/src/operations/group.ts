@@ -1,5 +1,5 @@
 import { addon, type Identity, Kind } from '../addon/addon.js';
-import { eventCame, expectEvent, forget, listen } from '../addon/events.js';
+import { eventCame, expectEvent, forget, listen, unusedId } from '../addon/events.js';
 import { countCalls } from '../process/exit.js';
 import { MpiError } from '../support/errors.js';
 import type { Turn } from './turns.js';
@@ -10,6 +10,8 @@ export interface Call {
   readonly into?: ArrayBufferView;
   readonly peer?: number;
   readonly detail?: number;
+  readonly dataCounts?: Int32Array;
+  readonly intoCounts?: Int32Array;
 }
 
 /** The three numbers of an operation's event. */
@@ -41,25 +43,16 @@ export class Group implements Identity {
   }
 
   /** Starts an operation at once. */
-  start(kind: Kind, { data, into, peer = 0, detail = 0 }: Call = {}): Promise<Outcome> {
-    return new Promise((resolve, reject) => {
-      this.checkUsable();
-      const id = listen((error, ...outcome) => {
-        forget(id);
-        this.#count(-1);
-        eventCame();
-        if (error) reject(error);
-        else resolve(outcome);
-      });
-      try {
-        addon().begin(id, this.id, kind, data, into, peer, detail);
-      } catch (error) {
-        forget(id);
-        throw error;
-      }
-      this.#count(1);
-      expectEvent();
-    });
+  async start(kind: Kind, call?: Call): Promise<Outcome> {
+    return await this.begin(kind, call);
+  }
+
+  /** The same, but it throws if the operation is refused. */
+  begin(kind: Kind, { data, into, peer = 0, detail = 0, dataCounts, intoCounts }: Call = {}): Promise<Outcome> {
+    this.checkUsable();
+    const id = unusedId();
+    addon().begin(id, this.id, kind, data, into, peer, detail, dataCounts, intoCounts);
+    return this.#outcomeOf(id);
   }
 
   /** Starts a collective after those that were asked for before it. */
@@ -93,6 +86,20 @@ export class Group implements Identity {
   /** Throws after `free`. */
   checkUsable(): void {
     if (this.#freed) throw new MpiError('ERR_MPI_CLOSED', 'This communicator has been freed. Use another one.');
+  }
+
+  #outcomeOf(id: number): Promise<Outcome> {
+    this.#count(1);
+    expectEvent();
+    return new Promise((resolve, reject) => {
+      listen((error, ...outcome) => {
+        forget(id);
+        this.#count(-1);
+        eventCame();
+        if (error) reject(error);
+        else resolve(outcome);
+      }, id);
+    });
   }
 
   #count(change: 1 | -1): void {

@@ -120,6 +120,18 @@ await runCases(world, {
         assert.throws(() => native.begin(LINK, 0, kind, new Int32Array(4), into, world.rank, 0), coded);
       }
     }
+    for (const kind of [Kind.Gatherv, Kind.Allgatherv, Kind.Scatterv, Kind.Alltoallv]) {
+      for (const counts of [
+        undefined,
+        Int32Array.of(4),
+        Int32Array.of(4, 4),
+        Int32Array.of(-1, 5),
+        Int8Array.of(2, 2),
+      ]) {
+        const arrays = [new Int32Array(4), new Int32Array(4)];
+        assert.throws(() => native.begin(LINK, 0, kind, ...arrays, world.rank, 0, counts, counts), coded);
+      }
+    }
     assert.throws(() => native.begin(LINK, 0, Kind.Send, ONE, undefined, world.size, 0), coded);
     assert.throws(() => native.begin(LINK, 0, Kind.Allreduce, ONE, ONE.slice(), 0, 10), coded);
   },

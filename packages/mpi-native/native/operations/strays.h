@@ -1,0 +1,58 @@
+// Messages that came before anything wanted them. A probe shows only the first message of MPI's queue, so these are
+// taken out of it, unread, to show those behind them.
+#pragma once
+
+#include <array>
+#include <map>
+#include <set>
+#include <utility>
+
+#include "operations/call.h"
+
+namespace mpi_ioc {
+
+// A source and a tag, of which either may be kAny.
+using Filter = std::pair<int, int>;
+
+struct Message {
+  Status status;
+  Handle handle = 0;  // An MPI_Message, or zero while it is in MPI's queue.
+
+  int source() const { return status.At(mpi.abi->status_source); }
+  int tag() const { return status.At(mpi.abi->status_tag); }
+  // All that admit it.
+  std::array<Filter, 4> filters() const { return {{{source(), tag()}, {source(), kAny}, {kAny, tag()}, {kAny, kAny}}}; }
+};
+
+class Strays {
+ public:
+  void Add(const Message& message) {
+    messages_.emplace(++arrivals_, message);
+    for (const Filter& filter : message.filters()) index_.emplace(filter, arrivals_);
+  }
+
+  // The earliest that `filter` admits, or null.
+  const Message* Find(Filter filter) const {
+    const uint64_t arrival = Earliest(filter);
+    return arrival ? &messages_.at(arrival) : nullptr;
+  }
+
+  // Removes the one that Find has given.
+  void Remove(Filter filter) {
+    const uint64_t arrival = Earliest(filter);
+    for (const Filter& each : messages_.at(arrival).filters()) index_.erase({each, arrival});
+    messages_.erase(arrival);
+  }
+
+ private:
+  uint64_t Earliest(Filter filter) const {
+    const auto first = index_.lower_bound({filter, 0});
+    return first != index_.end() && first->first == filter ? first->second : 0;
+  }
+
+  uint64_t arrivals_ = 0;
+  std::map<uint64_t, Message> messages_;
+  std::set<std::pair<Filter, uint64_t>> index_;
+};
+
+}  // namespace mpi_ioc
