@@ -55,7 +55,7 @@ class Arguments {
   const napi_env env;
 
  private:
-  napi_value values_[10];
+  napi_value values_[11];
 };
 
 // Makes `env` the only one that may call the addon, and `error_class` the class of its errors.

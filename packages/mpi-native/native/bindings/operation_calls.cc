@@ -1,9 +1,21 @@
 // The calls behind Communicator, and the collecting of events.
+#include <algorithm>
+
 #include "bindings/arguments.h"
 #include "engine/engine.h"
 
 namespace mpi_ioc {
 namespace {
+
+// Takes the event of this id, if there is no other that it would overtake. A failure is thrown.
+bool TakeOnlyEvent(uint32_t id, double* values) {
+  if (engine.events.size() != 1 || engine.events[0].id != id) return false;
+  const Event event = std::move(engine.events[0]);
+  engine.events.clear();
+  if (event.failure.code) throw event.failure;
+  std::copy(std::begin(event.values), std::end(event.values), values);
+  return true;
+}
 
 napi_value Begin(const Arguments& args) {
   const uint32_t id = args.Id(0);
@@ -15,10 +27,16 @@ napi_value Begin(const Arguments& args) {
             args.Integer(6, INT_MIN, INT_MAX, "a tag, a reduction or a key"),
             Parts(args.ElementsAt(7)),
             Parts(args.ElementsAt(8))};
+  const Elements outcome = args.ElementsAt(9);
+  Require(!outcome.array || (outcome.type == kDouble && outcome.count == 3), "a Float64Array of three");
+  const bool spin = outcome.array && args.Flag(10);
   Engine::Turn turn(args.env);
-  engine.operations.Start(args.env, id, engine.communicators.At(communicator), std::move(call));
-  engine.TickWithin(Engine::kLongestPause);
-  return nullptr;
+  engine.operations.Start(id, engine.communicators.At(communicator), std::move(call));
+  if (outcome.array) engine.Poll(spin);
+  engine.operations.PinNewest(args.env);
+  const bool finished = outcome.array && TakeOnlyEvent(id, static_cast<double*>(outcome.data));
+  if (!finished) engine.TickWithin(Engine::kLongestPause);
+  return Napi::Boolean::New(args.env, finished);
 }
 
 napi_value HasMessage(const Arguments& args) {
@@ -72,7 +90,7 @@ napi_value SetKeepAlive(const Arguments& args) {
 }  // namespace
 
 void ExportOperationCalls(Napi::Object exports) {
-  Export<Begin, 9>(exports, "begin");
+  Export<Begin, 11>(exports, "begin");
   Export<HasMessage, 2>(exports, "hasMessage");
   Export<Free, 1>(exports, "free");
   Export<CancelReceives, 0>(exports, "cancelReceives");

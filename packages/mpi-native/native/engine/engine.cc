@@ -118,18 +118,22 @@ void Engine::NoteRanksOnHost(int ranks) {
   crowded_ |= ranks > cores;
 }
 
-Events Engine::Collect(bool spin) {
-  woken_ = resting_ = false;
+void Engine::Poll(bool spin) {
   auto poll = [this] {
     Progress(false);
     return !events.empty();
   };
   if (!poll() && spin) Spin(crowded_, poll);
+}
+
+Events Engine::Collect(bool spin) {
+  woken_ = resting_ = false;
+  Poll(spin);
   return std::exchange(events, {});
 }
 
 bool Engine::Rest() {
-  if (!events.empty() || operations.activity().Recent()) return false;
+  if (!events.empty() || operations.activity().Recent() || operations.transferring()) return false;
   for (const auto& link : links) {
     if (link->closing() && link->activity().Recent()) return false;
   }

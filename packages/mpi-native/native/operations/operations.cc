@@ -8,19 +8,22 @@ namespace {
 // MPICH ends the process when it runs out of requests, at about 260,000.
 constexpr size_t kMostRequests = 100000;
 
+// A large array is polled for as long as it would take at 1 GB/s. The limit bounds what a late peer costs in CPU.
+constexpr size_t kLargeBytes = 1 << 20;
+constexpr Nanoseconds kTimeAByte = 1;
+constexpr Nanoseconds kLongestTransfer = 100 * kMillisecond;
+
 }  // namespace
 
-void Operations::Start(napi_env env, uint32_t id, Communicator& communicator, Call call) {
+void Operations::Start(uint32_t id, Communicator& communicator, Call call) {
   Validate(call, communicator);
   if (unfinished_ - seekers_ >= kMostRequests) {
     throw Failure{"ERR_MPI_LIMIT", "100,000 operations are unfinished. Await some of them before starting more."};
   }
   // A tag that MPI refuses has to fail this call, not a later poll.
   if (call.kind != Kind::kSplit && call.detail > kSafeTag) HasMessage(communicator.handle, call.detail);
-  auto pin = [env](const Elements& elements) { return elements.array ? Pin(env, elements.array) : Pin(); };
   OwnedOperation operation(new Operation{id, communicator, std::move(call)});
-  operation->data = pin(operation->call.data);
-  operation->into = pin(operation->call.into);
+  newest_ = operation.get();
   communicator.operations++;
   unfinished_++;
   activity_.Note();
@@ -29,6 +32,13 @@ void Operations::Start(napi_env env, uint32_t id, Communicator& communicator, Ca
   CollectiveQueue& queue = TrafficOn(communicator.handle).collectives;
   queue.Add(std::move(operation));
   LaunchCollectives(queue);
+}
+
+void Operations::PinNewest(napi_env env) {
+  Operation* operation = std::exchange(newest_, nullptr);
+  if (!operation) return;
+  if (operation->call.data.array) operation->data = Pin(env, operation->call.data.array);
+  if (operation->call.into.array) operation->into = Pin(env, operation->call.into.array);
 }
 
 void Operations::Progress() {
@@ -86,7 +96,7 @@ void Operations::Serve(OwnedOperation seeker, Message message) {
   Check(message.handle
             ? mpi.Imrecv(into.data, into.count, type, &message.handle, &seeker->request)
             : mpi.Irecv(into.data, into.count, type, message.source(), message.tag(), comm, &seeker->request));
-  requests_.Add(std::move(seeker));
+  Track(std::move(seeker), bytes);
 }
 
 void Operations::Launch(OwnedOperation operation) {
@@ -95,7 +105,15 @@ void Operations::Launch(OwnedOperation operation) {
   } catch (const Failure& failure) {
     return Report(*operation, {operation->id, {}, failure});
   }
+  const size_t bytes = std::max(operation->call.data.byte_length(), operation->call.into.byte_length());
+  Track(std::move(operation), bytes);
+}
+
+void Operations::Track(OwnedOperation operation, size_t bytes) {
   requests_.Add(std::move(operation));
+  if (bytes < kLargeBytes) return;
+  const Nanoseconds expected = std::min<Nanoseconds>(bytes * kTimeAByte, kLongestTransfer);
+  transfers_end_ = std::max(transfers_end_, Now() + expected);
 }
 
 void Operations::LaunchCollectives(CollectiveQueue& queue) {
@@ -104,6 +122,8 @@ void Operations::LaunchCollectives(CollectiveQueue& queue) {
 
 // Returns whether any has finished.
 bool Operations::TestRequests() {
+  // If reporting has run out of memory, some are left, and must not be reported twice.
+  completions_.clear();
   requests_.Test(completions_);
   if (completions_.empty()) return false;
   for (auto& [operation, error, status] : completions_) {
@@ -126,6 +146,7 @@ void Operations::Finish(Operation& operation, int error, const Status& status) {
 }
 
 void Operations::Report(Operation& operation, Event event) {
+  if (&operation == newest_) newest_ = nullptr;
   events_.push_back(std::move(event));
   if (operation.call.collective()) TrafficOn(operation.communicator.handle).collectives.NoteFinished();
   operation.communicator.operations--;

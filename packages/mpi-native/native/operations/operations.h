@@ -16,8 +16,10 @@ class Operations {
  public:
   Operations(Communicators& communicators, Events& events) : communicators_(communicators), events_(events) {}
 
-  // An event with this id follows, unless it throws.
-  void Start(napi_env env, uint32_t id, Communicator& communicator, Call call);
+  // An event with this id follows, unless it throws. Call PinNewest before returning to JavaScript.
+  void Start(uint32_t id, Communicator& communicator, Call call);
+  // Keeps the arrays of the operation that has just started from the garbage collector, unless it has finished.
+  void PinNewest(napi_env env);
   void Progress();
   // Ends every receive and probe that no message has matched.
   void CancelReceives();
@@ -27,6 +29,8 @@ class Operations {
   void Forget(Handle comm);
 
   bool unfinished() const { return unfinished_ > 0; }
+  // Whether a large array is probably on its way, which goes at the pace at which both ranks poll.
+  bool transferring() const { return !requests_.empty() && Now() < transfers_end_; }
   Activity& activity() { return activity_; }
 
  private:
@@ -42,6 +46,7 @@ class Operations {
   void Serve(OwnedOperation seeker, Message message);
   void Launch(OwnedOperation operation);
   void LaunchCollectives(CollectiveQueue& queue);
+  void Track(OwnedOperation operation, size_t bytes);
   bool TestRequests();
   void Finish(Operation& operation, int error, const Status& status);
   void Report(Operation& operation, Event event);
@@ -50,6 +55,8 @@ class Operations {
   Communicators& communicators_;
   Events& events_;
   Activity activity_;
+  Operation* newest_ = nullptr;
+  Nanoseconds transfers_end_ = 0;
   size_t unfinished_ = 0;
   size_t seekers_ = 0;  // Those of the unfinished that have no message yet.
   std::map<Handle, Traffic> traffic_;

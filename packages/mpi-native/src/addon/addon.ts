@@ -93,7 +93,10 @@ export interface Addon {
   /** True once every ring has ended, which takes all of its ranks. */
   heartbeatCloseAll(): boolean;
 
-  /** `peer` is a destination, source, root or colour; `detail` is a tag, reduction or key. Counts are by rank. */
+  /**
+   * `peer` is a destination, source, root or colour; `detail` is a tag, reduction or key. Counts are by rank.
+   * Given `outcome`, it also polls. True means that the operation has ended, with its numbers there and no event.
+   */
   begin(
     id: number,
     communicator: number,
@@ -104,7 +107,9 @@ export interface Addon {
     detail: number,
     dataCounts: Int32Array | undefined,
     intoCounts: Int32Array | undefined,
-  ): void;
+    outcome: Float64Array | undefined,
+    spin: boolean,
+  ): boolean;
   hasMessage(communicator: number, tag: number): boolean;
   free(communicator: number): void;
   cancelReceives(): void;

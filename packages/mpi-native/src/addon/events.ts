@@ -7,12 +7,15 @@ export type Listener = (error: MpiError | undefined, first: number, second: numb
 
 const MAX_ID = 2 ** 31 - 1;
 const ENTRIES_AN_EVENT = 5;
+const SLICE_MS = 1;
 
 const listeners = new Map<number, Listener>();
 let lastId = 0;
 let awaited = 0;
 let holds = 0;
 let scheduled = false;
+let pollQueued = false;
+let sliceEnd: number | undefined;
 
 /** An id that no listener has. */
 export function unusedId(): number {
@@ -67,14 +70,35 @@ export function wake(): void {
   setImmediate(turn);
 }
 
+/** Whether one operation may lead to the next without a turn of the event loop. Timers and sockets wait meanwhile. */
+export function withinSlice(): boolean {
+  if (sliceEnd !== undefined) return performance.now() < sliceEnd;
+  sliceEnd = performance.now() + SLICE_MS;
+  wake();
+  return true;
+}
+
+/** Polls once the microtasks have run, since one of them may start what the other rank is waiting for. */
+export function pollSoon(): void {
+  if (pollQueued || !withinSlice()) return;
+  pollQueued = true;
+  void Promise.resolve().then(() => process.nextTick(poll));
+}
+
+function poll(): void {
+  pollQueued = false;
+  if (awaited > 0 && deliver() && awaited > 0) pollSoon();
+}
+
 function turn(): void {
   scheduled = false;
+  sliceEnd = undefined;
   deliver();
   if (awaited > 0 && !addon().rest()) wake();
 }
 
-/** Calls the listeners of all that has happened. */
-export function deliver(): void {
+/** Calls the listeners of all that has happened, and returns whether anything has. */
+export function deliver(): boolean {
   const events = addon().collect(awaited > 0) ?? [];
   for (let i = 0; i < events.length; i += ENTRIES_AN_EVENT) {
     const [id, ...news] = events.slice(i, i + ENTRIES_AN_EVENT) as [number, ...Parameters<Listener>];
@@ -82,4 +106,5 @@ export function deliver(): void {
     if (id === 0 && news[0]) throw news[0];
     listeners.get(id)?.(...news);
   }
+  return events.length > 0;
 }

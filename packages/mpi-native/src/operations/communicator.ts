@@ -13,7 +13,7 @@ import {
   type TypedArray,
 } from '../support/checks.js';
 import { MpiError } from '../support/errors.js';
-import type { Call, Group } from './group.js';
+import type { Call, Group, Outcome } from './group.js';
 import { exchange, type Exchanged, type Neighbours, received } from './messages.js';
 import { inTurn } from './turns.js';
 import { allToAllParts, gatherParts, scatterParts } from './uneven-parts.js';
@@ -51,8 +51,9 @@ export class Communicator {
   /** Resolves once `data` may be changed, which does not mean that it has arrived. `tag` is 0 by default. */
   async send(data: TypedArray, options: { dest: number; tag?: number }): Promise<void> {
     const { dest, tag = 0 } = checkOptions(options, ['dest', 'tag']);
-    const envelope = { peer: this.#rank('dest', dest), detail: checkInteger('tag', tag, 0, MAX_INT) };
-    await this.#group.begin(Kind.Send, { data: checkArray('data', data), ...envelope });
+    const peer = this.#rank('dest', dest);
+    const detail = checkInteger('tag', tag, 0, MAX_INT);
+    await this.#group.begin(Kind.Send, { data: checkArray('data', data), peer, detail });
   }
 
   /** Fills the first `count` elements of `into` with a message, by default from any source and with any tag. */
@@ -60,8 +61,9 @@ export class Communicator {
     into: TypedArray,
     options: { source?: number; tag?: number } = {},
   ): Promise<{ source: number; tag: number; count: number }> {
-    const call = { into: checkArray('into', into), ...this.#filter(options) };
-    return received(into, await this.#group.begin(Kind.Receive, call));
+    checkArray('into', into);
+    const { peer, detail } = this.#filter(options);
+    return received(into, await this.#group.begin(Kind.Receive, { into, peer, detail }));
   }
 
   /** Sends and receives at once, so that neighbours cannot wait for each other. `tag` is as for `send` and `receive`. */
@@ -221,9 +223,10 @@ export class Communicator {
     return abortOnRequest(checkInteger('code', code, 1, 255));
   }
 
-  #combine<T extends TypedArray>(kind: Kind, data: T, into: T, options: { op: ReduceOp }): Promise<unknown> {
+  #combine<T extends TypedArray>(kind: Kind, data: T, into: T, options: { op: ReduceOp }): Outcome | Promise<Outcome> {
     const detail = checkOp(checkOptions(options, ['op']).op, checkArray('data', data));
-    return this.#group.collective(kind, { ...apart(data, checkShares('into', into, data, 1)), detail });
+    checkShares('into', into, data, 1);
+    return this.#group.collective(kind, { data: apart(data, into).data, into, detail });
   }
 
   #rank(name: string, rank: number): number {

@@ -1,5 +1,14 @@
 import { addon, type Identity, Kind } from '../addon/addon.js';
-import { eventCame, expectEvent, forget, listen, unusedId } from '../addon/events.js';
+import {
+  anyExpected,
+  eventCame,
+  expectEvent,
+  forget,
+  listen,
+  pollSoon,
+  unusedId,
+  withinSlice,
+} from '../addon/events.js';
 import { countCalls } from '../process/exit.js';
 import { MpiError } from '../support/errors.js';
 import type { Turn } from './turns.js';
@@ -18,6 +27,12 @@ export interface Call {
 export type Outcome = [number, number, number];
 
 const ignore = (): void => {};
+
+// Spinning as an operation starts would hold up a program that is about to start another, as in a halo exchange.
+// So it is only for one that has been awaiting each before the next.
+const ALONE_BEFORE_SPINNING = 8;
+let aloneInARow = 0;
+const immediateOutcome = new Float64Array(3);
 
 /** A native communicator: it starts operations with unchecked arguments, and keeps collectives in order. */
 export class Group implements Identity {
@@ -47,17 +62,28 @@ export class Group implements Identity {
     return await this.begin(kind, call);
   }
 
-  /** The same, but it throws if the operation is refused. */
-  begin(kind: Kind, { data, into, peer = 0, detail = 0, dataCounts, intoCounts }: Call = {}): Promise<Outcome> {
+  /** The same, but it throws if the operation is refused, and makes no promise for one that ends at once. */
+  begin(
+    kind: Kind,
+    { data, into, peer = 0, detail = 0, dataCounts, intoCounts }: Call = {},
+  ): Outcome | Promise<Outcome> {
     this.checkUsable();
     const id = unusedId();
-    addon().begin(id, this.id, kind, data, into, peer, detail, dataCounts, intoCounts);
+    // Beside other operations it takes the way of events, so that they settle in the order in which they end.
+    const alone = !anyExpected();
+    const outcome = alone && withinSlice() ? immediateOutcome : undefined;
+    aloneInARow = alone ? aloneInARow + 1 : 0;
+    const spin = outcome !== undefined && aloneInARow > ALONE_BEFORE_SPINNING;
+    if (addon().begin(id, this.id, kind, data, into, peer, detail, dataCounts, intoCounts, outcome, spin)) {
+      return [immediateOutcome[0]!, immediateOutcome[1]!, immediateOutcome[2]!];
+    }
+    if (spin) aloneInARow = 0;
     return this.#outcomeOf(id);
   }
 
   /** Starts a collective after those that were asked for before it. */
-  collective(kind: Kind, call?: Call): Promise<Outcome> {
-    if (!this.#gate) return this.start(kind, call);
+  collective(kind: Kind, call?: Call): Outcome | Promise<Outcome> {
+    if (!this.#gate) return this.begin(kind, call);
     let outcome: Promise<Outcome>;
     const started = this.#exclusively(() => void (outcome = this.start(kind, call)));
     return started.then(() => outcome);
@@ -91,6 +117,7 @@ export class Group implements Identity {
   #outcomeOf(id: number): Promise<Outcome> {
     this.#count(1);
     expectEvent();
+    pollSoon();
     return new Promise((resolve, reject) => {
       listen((error, ...outcome) => {
         forget(id);

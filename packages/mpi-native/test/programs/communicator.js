@@ -192,6 +192,29 @@ await runCases(world, {
     assert.deepEqual([...into], [...into.keys()]);
   },
 
+  // On a communicator of one, every call ends at once, so nothing but the slice's end lets the timer run.
+  async timersRunBetweenCallsThatEndAtOnce() {
+    const self = await world.split({ color: rank });
+    const one = new Int32Array(1);
+    const bodies = [() => self.barrier(), () => Promise.all([self.receive(one), self.send(one.slice(), { dest: 0 })])];
+    for (const body of bodies) {
+      let rang = false;
+      setTimeout(() => (rang = true), 5);
+      while (!rang) await body();
+    }
+    await self.free();
+  },
+
+  async receivesSettleInTheOrderOfTheirMessages() {
+    const self = await world.split({ color: rank });
+    const order = [];
+    const receive = (name) => self.receive(new Int32Array(1)).then(() => order.push(name));
+    const send = () => self.send(new Int32Array(1), { dest: 0 });
+    await Promise.all([receive('first'), send(), send(), receive('second')]);
+    assert.deepEqual(order, ['first', 'second']);
+    await self.free();
+  },
+
   async errorsOfMpi() {
     for (const length of [3, 300_000]) {
       const into = new Int32Array(length);
