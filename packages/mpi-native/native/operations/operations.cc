@@ -48,8 +48,11 @@ void Operations::Progress() {
   }
   auto idle = [](const Matcher* matcher) { return !matcher->waiting(); };
   seeking_.erase(std::remove_if(seeking_.begin(), seeking_.end(), idle), seeking_.end());
-  // Each further round is paid for by an operation that has finished.
-  while (!requests_.empty() && TestRequests()) continue;
+  // Where some have finished, more may have. But a long queue of collectives must not hold up the event loop.
+  constexpr int kMostRounds = 8;
+  for (int round = 0; round < kMostRounds && !requests_.empty(); round++) {
+    if (!TestRequests()) break;
+  }
 }
 
 void Operations::CancelReceives() {

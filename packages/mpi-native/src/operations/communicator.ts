@@ -53,7 +53,9 @@ export class Communicator {
     const { dest, tag = 0 } = checkOptions(options, ['dest', 'tag']);
     const peer = this.#rank('dest', dest);
     const detail = checkInteger('tag', tag, 0, MAX_INT);
-    await this.#group.begin(Kind.Send, { data: checkArray('data', data), peer, detail });
+    const outcome = this.#group.begin(Kind.Send, { data: checkArray('data', data), peer, detail });
+    // In the calls that programs repeat most, a needless await would be a good part of the cost.
+    if (outcome instanceof Promise) await outcome;
   }
 
   /** Fills the first `count` elements of `into` with a message, by default from any source and with any tag. */
@@ -63,7 +65,8 @@ export class Communicator {
   ): Promise<{ source: number; tag: number; count: number }> {
     checkArray('into', into);
     const { peer, detail } = this.#filter(options);
-    return received(into, await this.#group.begin(Kind.Receive, { into, peer, detail }));
+    const outcome = this.#group.begin(Kind.Receive, { into, peer, detail });
+    return received(into, outcome instanceof Promise ? await outcome : outcome);
   }
 
   /** Sends and receives at once, so that neighbours cannot wait for each other. `tag` is as for `send` and `receive`. */
@@ -115,7 +118,8 @@ export class Communicator {
 
   /** Combines all ranks' `data`, element by element, in every rank's `into`, which may be `data` itself. */
   async allreduce<T extends TypedArray>(data: T, into: T, options: { op: ReduceOp }): Promise<void> {
-    await this.#combine(Kind.Allreduce, data, into, options);
+    const outcome = this.#combine(Kind.Allreduce, data, into, options);
+    if (outcome instanceof Promise) await outcome;
   }
 
   /** Combines the `data` of ranks 0 to this one, element by element, in `into`. */

@@ -75,7 +75,7 @@ export class Group implements Identity {
     aloneInARow = alone ? aloneInARow + 1 : 0;
     const spin = outcome !== undefined && aloneInARow > ALONE_BEFORE_SPINNING;
     if (addon().begin(id, this.id, kind, data, into, peer, detail, dataCounts, intoCounts, outcome, spin)) {
-      return [immediateOutcome[0]!, immediateOutcome[1]!, immediateOutcome[2]!];
+      return [immediateOutcome[0], immediateOutcome[1], immediateOutcome[2]];
     }
     if (spin) aloneInARow = 0;
     return this.#outcomeOf(id);

@@ -35,12 +35,15 @@ export function invalid(name: string, expected: string, value: unknown): MpiErro
   return new MpiError('ERR_MPI_INVALID_ARGUMENT', `Expected ${name} to be ${expected}, but got ${shown}.`);
 }
 
+function invalidOptions(options: unknown, known: readonly string[]): MpiError {
+  return invalid('the options', `an object with no keys but ${known.join(' and ')}`, options);
+}
+
 /** Refuses unknown keys, so that a misspelt one is not ignored. */
 export function checkOptions<T extends object>(options: T, known: readonly (keyof T & string)[]): T {
-  const expected = (): string => `an object with no keys but ${known.join(' and ')}`;
-  if (typeof options !== 'object' || options === null) throw invalid('the options', expected(), options);
+  if (typeof options !== 'object' || options === null) throw invalidOptions(options, known);
   for (const key of Object.keys(options)) {
-    if (!(known as readonly string[]).includes(key)) throw invalid('the options', expected(), options);
+    if (!(known as readonly string[]).includes(key)) throw invalidOptions(options, known);
   }
   return options;
 }
