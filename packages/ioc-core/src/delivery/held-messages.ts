@@ -88,6 +88,6 @@ export class HeldMessages {
 }
 
 /** A message's size, if it is large enough to have had attachments. */
-export function largeBytes({ size }: { size: number }): number {
+function largeBytes({ size }: { size: number }): number {
   return size >= ATTACHMENT_THRESHOLD ? size : 0;
 }

@@ -4,7 +4,6 @@ import { IocError } from '../support/errors.js';
 import { setLongTimeout } from '../support/timers.js';
 import { Kind } from '../wire/record.js';
 import { RecordReader } from '../wire/record-reader.js';
-import { largeBytes } from './held-messages.js';
 import { type Invoker, NO_CALL } from './invoker.js';
 import type { Binding, Delivery, Route, Unclaimed } from './registry.js';
 
@@ -18,8 +17,6 @@ interface Needs {
 
 /** Keeps the messages that have no handler for a late or a later `on`, but not for ever. */
 export class UnclaimedMessages {
-  /** Of the large ones. */
-  bytes = 0;
   private readonly timers = new Map<Route, NodeJS.Timeout | undefined>();
 
   constructor(private readonly needs: Needs) {}
@@ -30,7 +27,6 @@ export class UnclaimedMessages {
 
   keep(message: RecordReader | Delivery, binding: Binding): void {
     const { route } = binding;
-    this.bytes += largeBytes(message);
     route.unclaimed.push({ message, binding, since: performance.now() });
     if (!this.timers.has(route)) this.expireAfter(route, this.needs.handlerTimeout);
   }
@@ -39,9 +35,7 @@ export class UnclaimedMessages {
   release(route: Route): Unclaimed[] {
     clearTimeout(this.timers.get(route));
     this.timers.delete(route);
-    const released = route.unclaimed.takeAll();
-    for (const { message } of released) this.bytes -= largeBytes(message);
-    return released;
+    return route.unclaimed.takeAll();
   }
 
   private expireAfter(route: Route, delay: number): void {
@@ -57,7 +51,6 @@ export class UnclaimedMessages {
       const left = oldest.since + handlerTimeout - performance.now();
       if (left > 0) return this.expireAfter(route, left);
       route.unclaimed.shift();
-      this.bytes -= largeBytes(oldest.message);
       const { message } = oldest;
       const { source, size, call } = message;
       const error = new IocError(
