@@ -65,6 +65,36 @@ test('a rank is sent one large share at a time', async (t) => {
   t.deepEqual([sent, most], [4, 1]);
 });
 
+test('a long text is a large share too', async (t) => {
+  let [sent, combined, most] = [0, 0, 0];
+  const tap = tapFrames((link, destination, frame, attachments) => {
+    if (attachments && destination === 0) most = Math.max(most, ++sent - combined);
+    passOn(link, destination, frame, attachments);
+  });
+  await everyRank({ size: 4, tap }, async (ioc) => {
+    await sleep(ioc.rank === 0 ? 100 : 0);
+    return ioc.allreduce('x'.repeat(2e6), (left) => ((combined += ioc.rank === 0), left));
+  });
+  t.deepEqual([sent, most], [2, 1]);
+});
+
+test('a result of combine that cannot be read fails the call, and not the job', async (t) => {
+  const unreadable = () => ({
+    get field() {
+      throw new Error('not now');
+    },
+  });
+  const outcomes = await everyRank({ size: 4 }, async (ioc) => [
+    await ioc.allreduce({}, unreadable).catch((error) => error),
+    await ioc.allreduce(1, 'sum'),
+  ]);
+  for (const [error, next] of outcomes) {
+    t.is(error.code, 'ERR_IOC_COLLECTIVE');
+    t.regex(error.message, /what combine returned on rank 2 cannot be sent: .*not now/);
+    t.is(next, 4);
+  }
+});
+
 const differences = {
   'another call': [
     (ioc) => ioc.allgather(1),
@@ -164,4 +194,32 @@ test('updates that wait to travel are bounded, and wrong ones are refused at the
     t.throws(() => createShardedMap(ioc, 'any').update(0, () => {}), { code: 'ERR_IOC_ENCODE' });
     t.throws(() => createShardedMap(ioc, 'other', { merge: 'product' }), { code: 'ERR_IOC_ARGUMENT' });
   });
+});
+
+test('an update that its owner cannot merge does not cost those that came with it', async (t) => {
+  const [ioc] = await dispatchers({ size: 1 });
+  const errors = [];
+  ioc.onError((error) => errors.push(error.code));
+  const map = createShardedMap(ioc, 'mixed', { merge: 'sum' });
+  await ioc.run(async () => {
+    map.update('a', 1);
+    await ioc.barrier();
+    map.update('a', 1n);
+    map.update('b', 2);
+  });
+  t.deepEqual(errors, ['ERR_IOC_ARGUMENT']);
+  t.deepEqual(Object.fromEntries(map.local), { a: 1, b: 2 });
+});
+
+test('a merged value that cannot travel does not cost the other updates', async (t) => {
+  const totals = await everyRank({ size: 3 }, async (ioc) => {
+    const map = createShardedMap(ioc, 'unsendable', { merge: () => Symbol() });
+    if (ioc.rank === 0) {
+      for (const key of ['twice', 'twice', ...range(30)]) map.update(key, 1);
+      await t.throwsAsync(map.get('twice'), { code: 'ERR_IOC_ENCODE' });
+    }
+    await ioc.barrier();
+    return ioc.allreduce(map.local.size, 'sum');
+  });
+  t.deepEqual(totals, [30, 30, 30]);
 });

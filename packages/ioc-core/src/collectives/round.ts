@@ -77,7 +77,7 @@ export class Round {
     }
     if (parent < 0)
       return this.finish(this.settled(own.share), this.sent === 'share' ? children.slice(0, -1) : children);
-    if (this.sent === 'nothing') this.sendUp(own.rule.isLarge(own.share.value) && !own.share.failed);
+    if (this.sent === 'nothing') this.sendUp(true);
     const answer = this.take(parent);
     if (answer?.step === Step.Ready) this.sendUp(false);
     else if (answer?.step === Step.Down) this.finish(answer, children);
@@ -101,13 +101,16 @@ export class Round {
     this.needs.send([child], Step.Across, share);
   }
 
-  private sendUp(onlyOffer: boolean): void {
+  private sendUp(mayOffer: boolean): void {
     const own = this.own as { rule: Rule; share: Share };
     const { place, rank, send } = this.needs;
-    this.sent = onlyOffer ? 'offer' : 'share';
-    if (onlyOffer)
-      return send([place.parent], Step.Offer, { failed: false, value: own.rule.shapeOf?.(own.share.value) });
+    this.sent = 'share';
     try {
+      // Measuring a value runs its getters, as sending it does.
+      if (mayOffer && !own.share.failed && own.rule.isLarge(own.share.value)) {
+        this.sent = 'offer';
+        return send([place.parent], Step.Offer, { failed: false, value: own.rule.shapeOf?.(own.share.value) });
+      }
       send([place.parent], Step.Up, own.share);
     } catch (error) {
       send([place.parent], Step.Up, (own.share = unsendable(rank, error)));

@@ -13,7 +13,8 @@ export interface Reduction extends Rule {
   shareOf(value: unknown): unknown;
 }
 
-const isLarge = (value: unknown): boolean => typeof value === 'object' && sizeOf(value) >= LARGE_BYTES;
+const isLarge = (value: unknown): boolean =>
+  (typeof value === 'object' || typeof value === 'string') && sizeOf(value) >= LARGE_BYTES;
 const never = (): boolean => false;
 const always = (): boolean => true;
 

@@ -1,6 +1,7 @@
 import { describe, IocError } from '../support/errors.js';
 import type { MapKey } from './owner.js';
 import type { Merge } from './pending-updates.js';
+import { tryEach } from './try-each.js';
 
 /** Without `values`, the keys are deleted. `merge` names how the sender merges. */
 export interface Changes {
@@ -30,7 +31,7 @@ export class Shard {
       throw new IocError('ERR_IOC_COLLECTIVE', `${problem} Make it alike on every rank.`);
     }
     if (values === undefined) for (const key of keys) this.entries.delete(key);
-    else for (let index = 0; index < keys.length; index++) this.update(keys[index], values[index]);
+    else tryEach(keys, (key, index) => this.update(key, values[index]));
   }
 
   /** A request can overtake messages that came before this rank had made the map, so it says how many those are. */

@@ -10,6 +10,7 @@ import { defineMessage, defineRequest, type MessageType, type RequestType } from
 import { type MapKey, ownerAmong } from './owner.js';
 import { type Merge, PendingUpdates } from './pending-updates.js';
 import { type Changes, Shard } from './shard.js';
+import { tryEach } from './try-each.js';
 
 /** Options of `createShardedMap`. */
 export interface ShardedMapOptions<Value> {
@@ -124,8 +125,15 @@ class Sharded implements ShardedMap<MapKey, unknown> {
   }
 
   #flush(): void {
-    for (const [owner, updates] of this.#pending.takeByOwner(this.#ioc.size))
-      this.#send(owner, { merge: this.#mergeName, ...updates });
+    const merge = this.#mergeName;
+    tryEach([...this.#pending.takeByOwner(this.#ioc.size)], ([owner, { keys, values }]) => {
+      try {
+        this.#send(owner, { merge, keys, values });
+      } catch {
+        // `merge` may have made a value that cannot travel. Sent singly, only that one fails.
+        tryEach(keys, (key, index) => this.#send(owner, { merge, keys: [key], values: [values[index]] }));
+      }
+    });
   }
 
   #send(owner: number, changes: Changes): void {
