@@ -1,4 +1,4 @@
-import { readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
 import { root, runJob, vendors } from '../support/jobs.js';
@@ -7,9 +7,14 @@ import { sweepFolder } from './sweep-folder.js';
 
 const TSX = ['--import', 'tsx'];
 const read = (path) => readFileSync(join(root, path), 'utf8');
+const programs = readdirSync(join(root, 'examples'), { recursive: true }).filter((name) => name.endsWith('.ts'));
 
 test('the examples pass the type checker', async (t) => {
-  t.like(await typeCheck(['examples/sweep.ts', 'examples/threads/job.ts']), { stdout: '', code: 0 });
+  t.like(await typeCheck(programs.map((name) => `examples/${name}`)), { stdout: '', code: 0 });
+});
+
+test('the list of examples has every one', (t) => {
+  for (const name of programs) t.true(read('examples/README.md').includes(`](${name})`), name);
 });
 
 test('the guide to long jobs shows the examples as they are', (t) => {

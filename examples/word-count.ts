@@ -1,0 +1,31 @@
+// Counts the words in files, and prints the ten most frequent.
+//   mpiexec -n 8 node --import tsx word-count.ts books/*.txt
+import { open } from 'node:fs/promises';
+import { createIoc, createShardedMap } from '@mpi-ioc/ioc-core';
+import { mpiTransport } from '@mpi-ioc/mpi-native';
+
+type Entry = [word: string, count: number];
+
+const topTen = (entries: Entry[]) => entries.sort(([a, m], [b, n]) => n - m || (a < b ? -1 : 1)).slice(0, 10);
+
+const ioc = await createIoc({ transport: mpiTransport() });
+const counts = createShardedMap<string, number>(ioc, 'counts', { merge: 'sum' });
+const ownFiles = process.argv.slice(2).filter((_, index) => index % ioc.size === ioc.rank);
+
+await ioc.run(async () => {
+  for (const path of ownFiles) {
+    for await (const line of (await open(path)).readLines()) {
+      for (const word of line.toLowerCase().match(/\p{L}+/gu) ?? []) {
+        if (!counts.update(word, 1)) await ioc.drain();
+      }
+    }
+  }
+  // After this, each word's whole count is on the one rank that owns it.
+  await ioc.barrier();
+
+  const distinct = await ioc.allreduce(counts.local.size, 'sum');
+  const top = await ioc.allreduce(topTen([...counts.local]), (left, right) => topTen([...left, ...right]));
+  if (ioc.rank !== 0) return;
+  console.log(`${distinct} different words`);
+  for (const [word, count] of top) console.log(`${count} ${word}`);
+});

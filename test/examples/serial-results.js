@@ -1,0 +1,62 @@
+// For each example: its input, and what it must print, worked out in one process and by another method.
+import { range } from '../support/work.js';
+
+/** Lehmer's generator, so that every run has the same input. */
+function randomBelow() {
+  let state = 1;
+  return (limit) => (state = (state * 48_271) % 2_147_483_647) % limit;
+}
+
+/** Four files of uneven lengths, one of them empty. */
+function filesOf(lines) {
+  const cuts = [0, 0.6, 0.6, 0.7, 1].map((share) => Math.floor(share * lines.length));
+  return range(4).map((file) => lines.slice(cuts[file], cuts[file + 1]).join('\n'));
+}
+
+function wordCount() {
+  const random = randomBelow();
+  const syllables = ['ka', 'lo', 'mü', 'ne', 'pi', 'ra', 'su'];
+  const words = range(6000).map(() => range(1 + random(4)).reduce((word) => word + syllables[random(7)], ''));
+  const sorted = words.toSorted();
+  const counts = [...new Set(sorted)].map((word) => [sorted.lastIndexOf(word) - sorted.indexOf(word) + 1, word]);
+  const top = counts.toSorted(([a], [b]) => b - a).slice(0, 10);
+  return {
+    files: filesOf(range(2000).map((n) => `${words[3 * n].toUpperCase()}, ${words[3 * n + 1]} ${words[3 * n + 2]}.`)),
+    lines: [`${counts.length} different words`, ...top.map((entry) => entry.join(' '))],
+  };
+}
+
+function heat() {
+  const side = 10;
+  let plate = Array(side ** 2).fill(0);
+  const at = (x, y) => (y < 0 ? 100 : x < 0 || x === side || y === side ? 0 : plate[y * side + x]);
+  const around = (x, y) => (at(x, y - 1) + at(x, y + 1) + at(x - 1, y) + at(x + 1, y)) / 4;
+  for (let steps = 1; ; steps++) {
+    const before = plate;
+    plate = plate.map((_, cell) => around(cell % side, Math.floor(cell / side)));
+    if (plate.some((degrees, cell) => Math.abs(degrees - before[cell]) > 1e-3)) continue;
+    const mean = plate.reduce((a, b) => a + b) / plate.length;
+    return { args: [side], lines: [`steady after ${steps} steps, at a mean of ${mean.toFixed(6)} degrees`] };
+  }
+}
+
+/** By union-find. */
+function components() {
+  const random = randomBelow();
+  const edges = range(1200).map(() => [random(2000), random(2000)]);
+  const parents = range(2000);
+  const rootOf = (vertex) => (parents[vertex] === vertex ? vertex : rootOf(parents[vertex]));
+  for (const [a, b] of edges) parents[rootOf(a)] = rootOf(b);
+  const sizes = new Map();
+  for (const root of [...new Set(edges.flat())].map(rootOf)) sizes.set(root, (sizes.get(root) ?? 0) + 1);
+  return {
+    files: filesOf(edges.map((edge) => edge.join(' '))),
+    lines: [`${sizes.size} components, the largest of ${Math.max(...sizes.values())} vertices`],
+  };
+}
+
+/** The counts of these two are well known. */
+const queens = () => ({ args: [8], lines: ['92 ways to place 8 queens'] });
+const roles = () => ({ files: filesOf(range(100_000)), lines: ['9592 primes'] });
+
+export const serialResults = { 'word-count': wordCount, heat, components, queens, roles };

@@ -1,0 +1,28 @@
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import test from 'ava';
+import { build } from 'esbuild';
+import { root, runJob } from '../support/jobs.js';
+import { serialResults } from './serial-results.js';
+
+/** Declares a test of each example that has a serial result, on 1 and 3 ranks. */
+export function testWholePrograms(vendor) {
+  for (const [name, workOut] of Object.entries(serialResults)) {
+    test.serial(`${vendor}: ${name} prints the serial result on 1 and 3 ranks`, async (t) => {
+      const { args = [], files = [], lines } = workOut();
+      // Inside the checkout, where the packages resolve.
+      mkdirSync(join(root, 'build'), { recursive: true });
+      const folder = mkdtempSync(join(root, 'build', 'example-'));
+      t.teardown(() => rmSync(folder, { recursive: true }));
+      const paths = files.map((_, index) => join(folder, `${index}.txt`));
+      paths.forEach((path, index) => writeFileSync(path, files[index]));
+
+      // Compiled once: tsx on every rank would take longer than the jobs.
+      const outfile = join(folder, 'program.mjs');
+      await build({ entryPoints: [join(root, 'examples', `${name}.ts`)], outfile });
+      const command = [outfile, ...args.map(String), ...paths];
+      const jobs = await Promise.all([1, 3].map((size) => runJob(vendor, size, command, { cwd: root })));
+      for (const job of jobs) t.like(job, { code: 0, stderr: '', stdout: `${lines.join('\n')}\n` });
+    });
+  }
+}

@@ -1,0 +1,58 @@
+import { createIoc, createShardedMap, defineMessage, defineRequest, t } from '@mpi-ioc/ioc-core';
+import { mpiTransport } from '@mpi-ioc/mpi-native';
+
+/** Unlike `satisfies`, this refuses `any`, `never` and a type that is too narrow. */
+type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
+declare function typeOf<Actual>(value: Actual): { is<Expected>(same: Same<Actual, Expected>): void };
+
+const Note = defineMessage('note', { id: t.int32 });
+const Length = defineRequest<string, number>('length');
+const ioc = await createIoc({ transport: mpiTransport() });
+const counts = createShardedMap<string, number>(ioc, 'counts', { merge: 'sum' });
+
+typeOf(ioc.run()).is<Promise<void>>(true);
+typeOf(await ioc.run(async () => ioc.rank)).is<number>(true);
+typeOf(await ioc.run(() => [ioc.host.name])).is<string[]>(true);
+typeOf(ioc.barrier()).is<Promise<void>>(true);
+typeOf(await ioc.allreduce(1, 'sum')).is<number>(true);
+typeOf(await ioc.allreduce(1, Math.max)).is<number>(true);
+typeOf(await ioc.allreduce(1n, 'min')).is<bigint>(true);
+typeOf(await ioc.allreduce(new Float32Array(1), 'max')).is<Float32Array<ArrayBuffer>>(true);
+typeOf(await ioc.allreduce('a', (a, b) => a + b)).is<string>(true);
+typeOf(await ioc.allreduce(ioc.rank > 0, (a, b) => a || b)).is<boolean>(true);
+typeOf(await ioc.allreduce({ n: 1 }, (a, b) => ({ n: a.n + b.n }))).is<{ n: number }>(true);
+typeOf(await ioc.allgather({ rank: ioc.rank })).is<{ rank: number }[]>(true);
+typeOf(await ioc.requestAll(Length, 'text')).is<number[]>(true);
+typeOf(await counts.get('a')).is<number | undefined>(true);
+typeOf(counts.local).is<ReadonlyMap<string, number>>(true);
+typeOf(counts.update('a', 1)).is<boolean>(true);
+createShardedMap<bigint, string[]>(ioc, 'lists', { merge: (a, b) => a.concat(b) });
+ioc.off(Note);
+ioc.off(Length);
+
+// @ts-expect-error a main that expects an argument
+await ioc.run((rank: number) => rank);
+// @ts-expect-error an unknown reduction
+await ioc.allreduce(1, 'mean');
+// @ts-expect-error a sum of strings
+await ioc.allreduce('a', 'sum');
+// @ts-expect-error a sum of plain arrays
+await ioc.allreduce([1, 2], 'sum');
+// @ts-expect-error a combine that returns another type
+await ioc.allreduce(1, (a, b) => `${a}${b}`);
+// @ts-expect-error an async combine
+await ioc.allreduce(1, async (a, b) => a + b);
+// @ts-expect-error a message sent as a request
+await ioc.requestAll(Note, { id: 1 });
+// @ts-expect-error a name in place of a type
+ioc.off('note');
+// @ts-expect-error a key of the wrong type
+counts.update(1, 1);
+// @ts-expect-error a value of the wrong type
+counts.update('a', '1');
+// @ts-expect-error a change that bypasses the map
+counts.local.set('a', 1);
+// @ts-expect-error objects as keys
+createShardedMap<object, number>(ioc, 'objects');
+// @ts-expect-error a sum of strings
+createShardedMap<string, string>(ioc, 'texts', { merge: 'sum' });
