@@ -1,0 +1,45 @@
+import test from 'ava';
+import fc from 'fast-check';
+import { Barriers } from '../dist/collectives/barriers.js';
+import { Round } from '../dist/collectives/round.js';
+import { Outbox } from '../dist/wire/outbox.js';
+import { checkRounds, roundPrograms } from './support/random-rounds.js';
+
+const seeds = fc.tuple(fc.nat(), fc.nat());
+
+/** On a failure, fast-check prints its own seed, and the program with the transport's. */
+const check = (options) =>
+  fc.assert(fc.asyncProperty(roundPrograms, seeds, checkRounds), { includeErrorInReport: true, ...options });
+
+const untilFirstFailure = { seed: 1, numRuns: 2000, endOnFailure: true, unbiased: true };
+
+/** Replaces a method for the length of a test. `replacement` gets the real one first. */
+function sabotage(t, { prototype }, name, replacement) {
+  const real = prototype[name];
+  t.teardown(() => (prototype[name] = real));
+  prototype[name] = function (...args) {
+    return replacement.call(this, real.bind(this), ...args);
+  };
+}
+
+test.serial('rounds never mix, no result depends on the seed, and no sound program is called stuck', async (t) => {
+  await t.notThrowsAsync(check({ numRuns: Number(process.env.PROPERTY_RUNS ?? 60) }));
+});
+
+test.serial('the property fails when messages do not say which barrier they follow', async (t) => {
+  sabotage(t, Outbox, 'beginEpoch', (beginEpoch) => beginEpoch(0));
+  await t.throwsAsync(check(untilFirstFailure), { message: /seed: 1[^]*rounds mixed/ });
+});
+
+test.serial('the property fails when a barrier trusts a single count', async (t) => {
+  sabotage(t, Barriers, 'count', function (count) {
+    this.doneBefore = this.needs.counters.tally().done;
+    return count();
+  });
+  await t.throwsAsync(check(untilFirstFailure), { message: /seed: 1[^]*a barrier ended with \d+ messages to go/ });
+});
+
+test.serial('the property fails, as stuck, when a share is lost', async (t) => {
+  sabotage(t, Round, 'receive', (receive, source, message) => source === 1 || receive(source, message));
+  await t.throwsAsync(check(untilFirstFailure), { message: /seed: 1[^]*The job is stuck/ });
+});
