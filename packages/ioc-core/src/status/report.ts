@@ -69,9 +69,9 @@ function notArrived({ statuses, unanswered }: Survey, hostNames: readonly string
   const unsure = late.some((rank) => unanswered.has(rank)) ? ', as far as they have said' : '';
   if (late.length > 0)
     return [`Not yet at ${first.name}, collective call ${first.turn}${unsure}: ${nameRanks(late, hostNames)}`];
-  return [
-    `Every rank is at ${first.name}${first.name === 'barrier()' ? ', which waits for every handler, so none may await it' : ''}`,
-  ];
+  const handlersRun = [...statuses.values()].some(({ longestMs }) => longestMs > 0);
+  const hint = first.name === 'barrier()' && handlersRun ? ', which waits for every handler, so none may await it' : '';
+  return [`Every rank is at ${first.name}${hint}`];
 }
 
 function oldestRequests({ statuses, unanswered }: Survey): string[] {

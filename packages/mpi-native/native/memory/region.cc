@@ -32,16 +32,19 @@ bool HasRoomForFile() {
   return open_files < std::min<rlim_t>(kMostFiles, limit.rlim_cur / 2);
 }
 
+// std::make_shared would need a newer libstdc++ than Node does.
+Region::Ptr NewRegion(size_t length, int fd) { return Region::Ptr(new Region(length, fd)); }
+
 Region::Ptr NewFile(size_t length) {
   if (!HasRoomForFile()) return nullptr;
   const int fd = NewMemfd(kName);
-  return fd < 0 ? nullptr : std::make_shared<Region>(length, fd);
+  return fd < 0 ? nullptr : NewRegion(length, fd);
 }
 
 }  // namespace
 
 Region::Ptr Region::Private(size_t length) {
-  Ptr region = std::make_shared<Region>(length, -1);
+  Ptr region = NewRegion(length, -1);
   if (!region->MapFile(-1, MAP_PRIVATE | MAP_ANONYMOUS)) throw std::bad_alloc();
   AskForHugePages(region->data_, length);
   return region;
@@ -68,7 +71,7 @@ Region::Ptr Region::SealedCopy(const uint8_t* bytes, size_t length) {
 Region::Ptr Region::Open(const MemfdAddress& address, size_t length) {
   if (!HasRoomForFile()) return nullptr;
   const int fd = OpenMemfd(kName, address, length, O_RDONLY);
-  return fd < 0 ? nullptr : std::make_shared<Region>(length, fd);
+  return fd < 0 ? nullptr : NewRegion(length, fd);
 }
 
 Region::Region(size_t length, int fd) : length_(length), fd_(fd) {
@@ -96,7 +99,7 @@ void Region::Seal() {
 }
 
 Region::Ptr Region::Map() const {
-  Ptr view = std::make_shared<Region>(length_, -1);
+  Ptr view = NewRegion(length_, -1);
   return shareable() && regions <= kMostRegions && view->MapFile(fd_, MAP_PRIVATE) ? view : nullptr;
 }
 
