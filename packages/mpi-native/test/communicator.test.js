@@ -20,6 +20,18 @@ for (const vendor of vendors) {
     passed(t, await run(`mpiexec.${vendor}`, args, { env }), 2);
   });
 
+  test.serial(`${vendor}: a receive that runs out of memory as it starts ends the job with a code`, async (t) => {
+    if (process.env.MPI_IOC_TEST_PRELOAD) {
+      t.log('NOT RUN: a sanitizer cannot run in a limited address space.');
+      return t.pass();
+    }
+    // This spoils freed memory, so that using it crashes.
+    const env = { GLIBC_TUNABLES: 'glibc.malloc.tcache_count=0:glibc.malloc.perturb=165' };
+    const { code, stderr } = await job(vendor, 2, ['no-room.js'], { env });
+    t.not(code, 0);
+    t.regex(stderr, /ERR_MPI_OUT_OF_MEMORY/);
+  });
+
   // Debian builds mpi4py for Open MPI alone.
   const withPython = vendor === 'openmpi';
   test.serial(`${vendor}: a Node rank shares a job with C${withPython ? ' and mpi4py' : ''}`, async (t) => {

@@ -83,7 +83,7 @@ void Operations::Seek(OwnedOperation seeker) {
   if (!listed && matcher.waiting()) seeking_.push_back(&matcher);
 }
 
-void Operations::Serve(OwnedOperation seeker, Message message) {
+void Operations::Serve(OwnedOperation seeker, Message message) try {
   seekers_--;
   if (seeker->call.kind == Kind::kProbe) return Finish(*seeker, 0, message.status);
   int64_t bytes = 0;
@@ -100,6 +100,10 @@ void Operations::Serve(OwnedOperation seeker, Message message) {
             ? mpi.Imrecv(into.data, into.count, type, &message.handle, &seeker->request)
             : mpi.Irecv(into.data, into.count, type, message.source(), message.tag(), comm, &seeker->request));
   Track(std::move(seeker), bytes);
+} catch (...) {
+  // The seeker ends here, and PinNewest may be yet to come.
+  if (seeker.get() == newest_) newest_ = nullptr;
+  throw;
 }
 
 void Operations::Launch(OwnedOperation operation) {
