@@ -7,5 +7,6 @@ import { mpiTransport } from '@mpi-ioc/mpi-native';
 const ioc = await createIoc({ transport: mpiTransport(), capabilities: collectCapabilities });
 await ioc.run(async () => {
   await ioc.barrier();
-  console.log(readFileSync('/proc/self/maps', 'utf8').match(/memfd:mpi-doorbell/g).length, 'of', ioc.size);
+  const bells = readFileSync('/proc/self/maps', 'utf8').match(/memfd:mpi-doorbell/g);
+  console.log(`${bells.length} of ${ioc.size}`);
 });

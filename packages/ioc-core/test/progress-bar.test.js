@@ -3,8 +3,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
 import test from 'ava';
-import { createIoc, createPool, defineRequest, progressBar } from '@mpi-ioc/ioc-core';
-import { memoryTransports } from '@mpi-ioc/ioc-core/memory';
+import { createIoc, createPool, defineRequest, progressBar } from '../dist/index.js';
+import { memoryTransports } from '../dist/memory/index.js';
 import { RESUMED } from '../dist/pool/map/progress.js';
 
 process.env.TERM = 'xterm';

@@ -27,9 +27,11 @@ for (const vendor of vendors) {
     }
     // This spoils freed memory, so that using it crashes.
     const env = { GLIBC_TUNABLES: 'glibc.malloc.tcache_count=0:glibc.malloc.perturb=165' };
-    const { code, stderr } = await job(vendor, 2, ['no-room.js'], { env });
-    t.not(code, 0);
-    t.regex(stderr, /ERR_MPI_OUT_OF_MEMORY/);
+    for (const message of ['queued', 'set-aside']) {
+      const { code, stderr } = await job(vendor, 2, ['no-room.js', message], { env });
+      t.not(code, 0);
+      t.regex(stderr, /ERR_MPI_OUT_OF_MEMORY/);
+    }
   });
 
   // Debian builds mpi4py for Open MPI alone.

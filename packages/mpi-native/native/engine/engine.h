@@ -13,8 +13,6 @@ namespace mpi_ioc {
 class Engine {
  public:
   enum class State { kNew, kBlocked, kRunning, kEnded };
-  // The id of an event about a failure that belongs to no operation or link.
-  static constexpr uint32_t kNobody = 0;
 
   // How JavaScript's thread holds the lock.
   class Turn {

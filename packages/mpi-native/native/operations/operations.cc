@@ -78,8 +78,17 @@ void Operations::Seek(OwnedOperation seeker) {
   Matcher& matcher = TrafficOn(seeker->communicator.handle).matcher;
   const bool listed = matcher.waiting();
   seekers_++;
-  matcher.Add(std::move(seeker),
-              [this](OwnedOperation served, const Message& stray) { Serve(std::move(served), stray); });
+  // The stray is out of MPI's queue by now, so a program that went on would have lost it.
+  try {
+    matcher.Add(std::move(seeker),
+                [this](OwnedOperation served, const Message& stray) { Serve(std::move(served), stray); });
+  } catch (const Failure& failure) {
+    newest_ = nullptr;
+    events_.push_back({kNobody, {}, failure});
+  } catch (const std::bad_alloc&) {
+    newest_ = nullptr;
+    events_.push_back({kNobody, {}, OutOfMemory()});
+  }
   if (!listed && matcher.waiting()) seeking_.push_back(&matcher);
 }
 

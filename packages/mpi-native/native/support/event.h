@@ -7,6 +7,9 @@
 
 namespace mpi_ioc {
 
+// The id of an event about a failure that belongs to no operation or link. It ends the job.
+constexpr uint32_t kNobody = 0;
+
 // News for JavaScript about the operation or link that it gave this id.
 struct Event {
   uint32_t id;

@@ -25,4 +25,5 @@ fills([11, 22], lambda into: world.Iscan(pair, into).Wait())
 fills([1, 2], lambda into: world.Iexscan(pair, into).Wait())
 fills([1, 2], lambda into: world.Sendrecv(own, 0, 3, into, 0, 3))
 world.Ibarrier().Wait()
-print("passed 1 cases")
+# In one write, or the lines of two ranks could mix.
+print("passed 1 cases\n", end="")
