@@ -2,10 +2,10 @@
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createHostCache, defineMessage, defineRequest } from '@mpi-ioc/ioc-core';
-import { addon } from '../../packages/mpi-native/dist/addon/addon.js';
 import { collectGarbage, MIB, proportionalBytes, sharedFiles, wireBytes } from '../support/gauges.js';
 import { blockUntil, range, sleep } from '../support/work.js';
 
@@ -118,8 +118,10 @@ export default {
 
   /** More views than a process may have mappings. */
   manyViews: () => () => {
-    const sealed = addon().seal(Uint8Array.of(7));
-    const views = range(70_000).map(() => addon().unseal(sealed));
+    const loaded = createRequire(import.meta.url).cache;
+    const addon = loaded[Object.keys(loaded).find((file) => file.endsWith('.node'))].exports;
+    const sealed = addon.seal(Uint8Array.of(7));
+    const views = range(70_000).map(() => addon.unseal(sealed));
     assert.ok(sharedFiles() < 50_000);
     assert.equal(views.at(-1)[0], 7);
   },

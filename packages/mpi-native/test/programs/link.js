@@ -63,13 +63,15 @@ await runCases(world, {
   }),
 
   appends: withLink(async ({ link, next }) => {
-    for (let i = 0; i < 20_000; i++) link.append(right, pattern(10, i), 10);
+    // Made first: between slow appends, the progress thread would send each.
+    const pieces = Array.from({ length: 20_000 }, (_, i) => pattern(10, i));
+    for (const piece of pieces) link.append(right, piece, 10);
     link.send(right, ONE, 1);
     let count = 0;
     let frames = 0;
     for (let frame; (frame = await next()).length > 1; frames++) {
       for (let at = 0; at < frame.length; at += 10)
-        assertBytes(frame.bytes.subarray(at, at + 10), pattern(10, count++));
+        assertBytes(frame.bytes.subarray(at, at + 10), pieces[count++]);
     }
     assert.equal(count, 20_000);
     assert.ok(frames < count / 2, 'appends are joined');
