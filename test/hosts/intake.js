@@ -108,7 +108,13 @@ export default {
   freedArrays(ioc) {
     const [before, kept] = [resident(), []];
     ioc.on(Note, (data) => void kept.push(data));
-    ioc.on(Ask, () => collectGarbage(kept.splice(0, 49).length).then(() => resident() - before));
+    ioc.on(Ask, async () => {
+      // Another thread looks at the heap, once a second at least.
+      await sleep(1100);
+      kept.splice(0, 49);
+      for (let tries = 0; tries < 10 && resident() - before > 128; tries++) await collectGarbage();
+      return resident() - before;
+    });
     return async () => {
       for (let sent = 0; sent < 50; sent++) if (!ioc.send(1, Note, array(8))) await ioc.drain();
       const left = await ioc.request(1, Ask, null);

@@ -5,7 +5,7 @@ import { join } from '../support/rank.js';
 const Round = defineMessage('round', { round: t.int32 });
 let heard = 0;
 
-for (let round = 0; round < 5000; round++) {
+for (let round = 0; round < Number(process.argv[2]); round++) {
   const ioc = await join();
   ioc.on(Round, (message) => assert.equal(message.round, heard++));
   ioc.onStartup(() => {

@@ -49,9 +49,10 @@ void TrimHeapIfDue() {
   static size_t peak = 0;
   const Nanoseconds now = Now();
   if (now < due || kUserHasTuned) return;
+  const Nanoseconds before = Now(CLOCK_THREAD_CPUTIME_ID);
   const size_t in_use = BytesInUse();
-  // Counting walks the free lists, which a program can make long.
-  due = now + std::max(kInterval, 1000 * std::min(Now() - now, kMillisecond));
+  // Counting walks the free lists, which a program can make long. Time spent waiting for a core says nothing of that.
+  due = now + std::max(kInterval, 1000 * std::min(Now(CLOCK_THREAD_CPUTIME_ID) - before, kMillisecond));
   peak = std::max(peak, in_use);
   if (peak - in_use < kTrimAt) return;
   malloc_trim(0);
