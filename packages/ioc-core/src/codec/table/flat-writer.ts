@@ -1,5 +1,5 @@
 // A table of scalars, strings and small typed arrays has a layout that is known before it is written. So it goes straight
-// into the payload, in the very bytes that the Builder would make: a journal knows its tasks by those bytes.
+// into the payload, in the very bytes that the Builder would make.
 import { bytesOf, typedArrayName } from '../arrays.js';
 import { within } from '../failures.js';
 import { ATTACHMENT_THRESHOLD, type PayloadWriter } from '../payload-writer.js';
