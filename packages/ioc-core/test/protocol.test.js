@@ -95,7 +95,8 @@ function waitingRanks(size) {
     probe: (rank) => breakers[rank].probe(0),
     /** Returns how many it delivered. */
     deliver() {
-      for (const [from, to, message] of queue) breakers[to][message.kind === 'probe' ? 'probed' : 'answered'](from, message, 0);
+      for (const [from, to, message] of queue)
+        breakers[to][message.kind === 'probe' ? 'probed' : 'answered'](from, message, 0);
       return queue.splice(0).length;
     },
   };

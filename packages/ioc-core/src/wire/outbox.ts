@@ -223,7 +223,8 @@ export class Outbox {
   private openLane(rank: number): Lane {
     if (this.encoding) throw reentered();
     const lane = this.batches.openLane(rank);
-    if (lane.epoch !== this.epoch) (lane.batch as RecordWriter).add(Kind.Epoch, (lane.epoch = this.epoch), NO_PAYLOAD, undefined);
+    if (lane.epoch !== this.epoch)
+      (lane.batch as RecordWriter).add(Kind.Epoch, (lane.epoch = this.epoch), NO_PAYLOAD, undefined);
     return lane;
   }
 }

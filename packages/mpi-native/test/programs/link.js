@@ -70,8 +70,7 @@ await runCases(world, {
     let count = 0;
     let frames = 0;
     for (let frame; (frame = await next()).length > 1; frames++) {
-      for (let at = 0; at < frame.length; at += 10)
-        assertBytes(frame.bytes.subarray(at, at + 10), pieces[count++]);
+      for (let at = 0; at < frame.length; at += 10) assertBytes(frame.bytes.subarray(at, at + 10), pieces[count++]);
     }
     assert.equal(count, 20_000);
     assert.ok(frames < count / 2, 'appends are joined');
