@@ -31,7 +31,7 @@ function checkJob(t, { code, stdout, stderr }, expectedAnswers) {
   // All that it prints is one warning, about the decoys.
   t.regex(
     stderr,
-    /^.*Warning: This job uses .*\n( +\S+: file too short\n)+ +Load the modules.*\n.*trace-warnings.*\n$/,
+    /^.*Warning: This job uses .*\n( +\S+: file too short\n)+Load the modules.*\n.*trace-warnings.*\n$/,
   );
   const { answers, library, addon } = JSON.parse(stdout);
   t.deepEqual(answers, expectedAnswers);

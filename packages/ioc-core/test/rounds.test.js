@@ -40,6 +40,10 @@ test.serial('the property fails when a barrier trusts a single count', async (t)
 });
 
 test.serial('the property fails, as stuck, when a share is lost', async (t) => {
+  // In memory, a stuck job is reported as the event loop empties, which is also when ava gives a test up.
+  const avaListeners = process.listeners('beforeExit').filter(({ name }) => name !== 'notify');
+  for (const listener of avaListeners) process.off('beforeExit', listener);
+  t.teardown(() => avaListeners.forEach((listener) => process.on('beforeExit', listener)));
   sabotage(t, Round, 'receive', (receive, source, message) => source === 1 || receive(source, message));
   await t.throwsAsync(check(untilFirstFailure), { message: /seed: 1[^]*The job is stuck/ });
 });

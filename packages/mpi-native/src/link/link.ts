@@ -44,7 +44,7 @@ export class MpiLink implements Link, ExitHook {
   readonly #onOneHost: boolean;
   readonly #events: LinkEvents;
   readonly #heartbeat: Heartbeat;
-  readonly #arrival = { source: 0, length: 0, putOffMs: 0, attachments: undefined as Uint8Array[] | undefined };
+  readonly #arrival = { source: 0, length: 0, attachments: undefined };
   #answerer = Answerer.Nobody;
   #keepsAlive = true;
   #keepingAlive = false;
@@ -110,14 +110,13 @@ export class MpiLink implements Link, ExitHook {
     if (this.#closing !== undefined) return undefined;
     const result = this.#native.linkReceive(this.#id, into, offset, spin);
     if (result === undefined) return undefined;
-    const plain = typeof result === 'number';
-    const packed = plain ? result : (result.pop() as number);
     const arrival = this.#arrival;
+    const packed = typeof result === 'number' ? result : (result.pop() as number);
     arrival.source = Math.floor(packed / MAX_FRAME_BYTES);
     arrival.length = (packed % MAX_FRAME_BYTES) + 1;
-    arrival.putOffMs = plain ? 0 : (result.pop() as number);
-    arrival.attachments = plain ? undefined : (result as Buffer[]).map(plainBytes);
-    return arrival;
+    if (typeof result === 'number') return arrival;
+    const putOffMs = result.pop() as number;
+    return { ...arrival, putOffMs, attachments: (result as Buffer[]).map(plainBytes) };
   }
 
   watch(): void {
