@@ -14,10 +14,6 @@ for (const vendor of vendors) {
     passed(t, result, 3);
     t.is(result.stdout.match(/^hosts alpha,alpha,beta$/gm).length, 3);
   });
-
-  test.serial(`${vendor}: 5,000 links in a row leak no communicator and no frame`, async (t) => {
-    passed(t, await job(vendor, 2, ['volume.js', 'manyLinks'], { timeout: 150_000 }), 2);
-  });
 }
 
 test('hosts that share a name are told apart', (t) => {

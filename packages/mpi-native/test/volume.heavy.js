@@ -10,6 +10,10 @@ const cases = [
 ];
 
 for (const vendor of vendors) {
+  test.serial(`${vendor}: 5,000 links in a row leak no communicator and no frame`, async (t) => {
+    passed(t, await job(vendor, 2, ['volume.js', 'manyLinks'], { timeout: 150_000 }), 2);
+  });
+
   for (const [title, size, name] of cases) {
     test.serial(`${vendor}: ${title}`, async (t) => {
       const result = await job(vendor, size, ['volume.js', name], { timeout: 300_000 });
