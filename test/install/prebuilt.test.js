@@ -29,10 +29,7 @@ test.before(async () => {
 function checkJob(t, { code, stdout, stderr }, expectedAnswers) {
   t.is(code, 0, stderr);
   // All that it prints is one warning, about the decoys.
-  t.regex(
-    stderr,
-    /^.*Warning: This job uses .*\n( +\S+: file too short\n)+Load the modules.*\n.*trace-warnings.*\n$/,
-  );
+  t.regex(stderr, /^.*Warning: This job uses .*\n( +\S+: file too short\n)+Load the modules.*\n.*trace-warnings.*\n$/);
   const { answers, library, addon } = JSON.parse(stdout);
   t.deepEqual(answers, expectedAnswers);
   t.regex(basename(library.path), /\.so\.\d/);
