@@ -2,16 +2,8 @@
 // The step and the word count have the counts and the method of baselines/programs.py.
 import assert from 'node:assert/strict';
 import { createPool, createShardedMap } from '@mpi-ioc/ioc-core';
+import { microseconds } from './statistics.js';
 import { AnyValue, Ask, Big, Reading, reading, row, Table, Task } from './types.js';
-
-async function microseconds(ioc, rounds, body) {
-  for (let i = 0; i < Math.max(1, Math.floor(rounds / 5)); i++) await body();
-  await ioc.barrier();
-  const start = performance.now();
-  for (let i = 0; i < rounds; i++) await body();
-  await ioc.barrier();
-  return ((performance.now() - start) * 1e3) / rounds;
-}
 
 /** Pseudo-random whole numbers below 2³⁰, different on each rank. */
 function randomNumbers(rank) {
