@@ -162,6 +162,8 @@ await runCases(world, {
 
     const onCopy = copy.receive(sum);
     await assert.rejects(copy.free(), { code: 'ERR_MPI_BUSY' });
+    // Or a neighbour's message could be here already, and the receive over at once.
+    await world.barrier();
     await Promise.all([
       world.send(sum.slice(), { dest: right, tag: 1 }),
       copy.send(sum.slice(), { dest: right, tag: 2 }),
