@@ -30,7 +30,7 @@ napi_value Arguments::Function(size_t index) const {
 }
 
 Elements Arguments::ElementsAt(size_t index) const {
-  if (Napi::Value(env, values_[index]).IsUndefined()) return {};
+  if (index >= given_ || Napi::Value(env, values_[index]).IsUndefined()) return {};
   Elements elements{values_[index]};
   auto type = static_cast<napi_typedarray_type>(15);  // Node leaves it alone for a class newer than its Node-API.
   const napi_status status =

@@ -13,8 +13,8 @@ namespace mpi_ioc {
 
 class Arguments {
  public:
-  Arguments(napi_env env, napi_callback_info info, size_t count) : env(env) {
-    napi_get_cb_info(env, info, &count, values_, nullptr, nullptr);
+  Arguments(napi_env env, napi_callback_info info, size_t count) : env(env), given_(count) {
+    napi_get_cb_info(env, info, &given_, values_, nullptr, nullptr);
   }
 
   napi_value operator[](size_t index) const { return values_[index]; }
@@ -55,7 +55,8 @@ class Arguments {
   const napi_env env;
 
  private:
-  napi_value values_[11];
+  size_t given_;
+  napi_value values_[10];
 };
 
 // Makes `env` the only one that may call the addon, and `error_class` the class of its errors.

@@ -3,19 +3,16 @@
 
 #include "bindings/arguments.h"
 #include "engine/engine.h"
+#include "memory/huge_pages.h"
 
 namespace mpi_ioc {
 namespace {
 
-// Takes the event of this id, if there is no other that it would overtake. A failure is thrown.
-bool TakeOnlyEvent(uint32_t id, double* values) {
-  if (engine.events.size() != 1 || engine.events[0].id != id) return false;
-  const Event event = std::move(engine.events[0]);
-  engine.events.clear();
-  if (event.failure.code) throw event.failure;
-  std::copy(std::begin(event.values), std::end(event.values), values);
-  return true;
-}
+// In the order of `Haste` in src/addon/addon.ts.
+enum Haste { kByEvent, kLook, kSpin };
+
+// JavaScript sees these as `outcome`.
+double outcome[std::extent_v<decltype(Event::values)>];
 
 napi_value Begin(const Arguments& args) {
   const uint32_t id = args.Id(0);
@@ -25,18 +22,23 @@ napi_value Begin(const Arguments& args) {
             args.ElementsAt(4),
             args.Integer(5, kAny, INT_MAX, "a rank or a colour"),
             args.Integer(6, INT_MIN, INT_MAX, "a tag, a reduction or a key"),
-            Parts(args.ElementsAt(7)),
-            Parts(args.ElementsAt(8))};
-  const Elements outcome = args.ElementsAt(9);
-  Require(!outcome.array || (outcome.type == kDouble && outcome.count == 3), "a Float64Array of three");
-  const bool spin = outcome.array && args.Flag(10);
+            Parts(args.ElementsAt(8)),
+            Parts(args.ElementsAt(9))};
+  const int haste = args.Integer(7, kByEvent, kSpin, "a degree of haste");
+  for (const Elements& array : {call.data, call.into}) MoveToHugePagesIfReused(array.data, array.byte_length());
+
   Engine::Turn turn(args.env);
-  engine.operations.Start(id, engine.communicators.At(communicator), std::move(call));
-  if (outcome.array) engine.Poll(spin);
+  Communicator& members = engine.communicators.At(communicator);
+  Event event{id};
+  if (haste == kByEvent) {
+    engine.operations.Start(id, members, std::move(call));
+  } else if (engine.operations.RunAlone(id, members, call, {haste == kSpin, engine.crowded()}, event)) {
+    std::copy(std::begin(event.values), std::end(event.values), outcome);
+    return nullptr;
+  }
   engine.operations.PinNewest(args.env);
-  const bool finished = outcome.array && TakeOnlyEvent(id, static_cast<double*>(outcome.data));
-  if (!finished) engine.TickWithin(Engine::kLongestPause);
-  return Napi::Boolean::New(args.env, finished);
+  engine.TickWithin(Engine::kLongestPause);
+  return Napi::Boolean::New(args.env, true);
 }
 
 napi_value HasMessage(const Arguments& args) {
@@ -90,7 +92,9 @@ napi_value SetKeepAlive(const Arguments& args) {
 }  // namespace
 
 void ExportOperationCalls(Napi::Object exports) {
-  Export<Begin, 11>(exports, "begin");
+  const auto memory = Napi::ArrayBuffer::New(exports.Env(), outcome, sizeof outcome);
+  exports.Set("outcome", Napi::Float64Array::New(exports.Env(), std::size(outcome), memory, 0));
+  Export<Begin, 10>(exports, "begin");
   Export<HasMessage, 2>(exports, "hasMessage");
   Export<Free, 1>(exports, "free");
   Export<CancelReceives, 0>(exports, "cancelReceives");

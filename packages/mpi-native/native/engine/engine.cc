@@ -118,17 +118,13 @@ void Engine::NoteRanksOnHost(int ranks) {
   crowded_ |= ranks > cores;
 }
 
-void Engine::Poll(bool spin) {
+Events Engine::Collect(bool spin) {
+  woken_ = resting_ = false;
   auto poll = [this] {
     Progress(false);
     return !events.empty();
   };
   if (!poll() && spin) Spin(crowded_, poll);
-}
-
-Events Engine::Collect(bool spin) {
-  woken_ = resting_ = false;
-  Poll(spin);
   return std::exchange(events, {});
 }
 
@@ -178,13 +174,7 @@ Nanoseconds Engine::NextPause() {
 }
 
 void Engine::Progress(bool all_links) {
-  try {
-    operations.Progress();
-  } catch (const Failure& failure) {
-    events.push_back({kNobody, {}, failure});
-  } catch (const std::bad_alloc&) {
-    events.push_back({kNobody, {}, OutOfMemory()});
-  }
+  Attempt(events, kNobody, [this] { operations.Progress(); });
   for (const auto& link : links) {
     if (all_links || link->closing()) link->Tick();
   }

@@ -34,9 +34,7 @@ class Engine {
 
   // The rest need the lock.
   void NoteRanksOnHost(int ranks);
-  // Moves operations and closing links along. With `spin`, it waits briefly for news.
-  void Poll(bool spin);
-  // The same, and hands over the news.
+  // Moves operations and closing links along, and hands over the news. With `spin`, it waits briefly for some.
   Events Collect(bool spin);
   // Returns true if the progress thread takes over, and false if JavaScript should call Collect again by itself.
   bool Rest();

@@ -15,15 +15,7 @@ constexpr unsigned kReceivesARepost = 32;
 // A link that has lost part of a frame cannot go on. It reports that once, and keeps its buffers, which MPI may hold.
 template <typename Work>
 void Link::Guarded(Work work) {
-  if (state_ == State::kFailed) return;
-  try {
-    return work();
-  } catch (const Failure& failure) {
-    events_.push_back({id_, {}, failure});
-  } catch (const std::bad_alloc&) {
-    events_.push_back({id_, {}, OutOfMemory()});
-  }
-  state_ = State::kFailed;
+  if (state_ != State::kFailed && !Attempt(events_, id_, work)) state_ = State::kFailed;
 }
 
 void Link::Send(napi_env env, int rank, Bytes frame, Trailer pace, std::vector<Attachment> attachments, bool stable) {

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "memory/heap.h"
+#include "memory/huge_pages.h"
 
 namespace mpi_ioc {
 namespace {

@@ -12,6 +12,8 @@
 #include <cstring>
 #include <new>
 
+#include "memory/huge_pages.h"
+
 namespace mpi_ioc {
 namespace {
 
@@ -124,13 +126,6 @@ bool Region::MapFile(int fd, int flags) {
   void* data = mmap(nullptr, length_, PROT_READ | PROT_WRITE, flags | (fd >= 0 ? MAP_NORESERVE : 0), fd, 0);
   if (data != MAP_FAILED) data_ = static_cast<uint8_t*>(data);
   return data != MAP_FAILED;
-}
-
-void AskForHugePages(void* data, size_t length) {
-  constexpr uintptr_t kHugePage = 2 << 20;
-  const uintptr_t start = (reinterpret_cast<uintptr_t>(data) + kHugePage - 1) & ~(kHugePage - 1);
-  const uintptr_t end = (reinterpret_cast<uintptr_t>(data) + length) & ~(kHugePage - 1);
-  if (start < end) madvise(reinterpret_cast<void*>(start), end - start, MADV_HUGEPAGE);
 }
 
 }  // namespace mpi_ioc

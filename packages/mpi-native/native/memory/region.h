@@ -46,7 +46,4 @@ class Region {
   const int fd_;
 };
 
-// A huge page takes one fault in place of 512.
-void AskForHugePages(void* data, size_t length);
-
 }  // namespace mpi_ioc

@@ -3,6 +3,7 @@
 
 #include <node_api.h>
 
+#include <algorithm>
 #include <vector>
 
 #include "library/communicators.h"
@@ -72,6 +73,9 @@ struct Call {
 
   bool seeks() const { return kind == Kind::kReceive || kind == Kind::kProbe; }
   bool collective() const { return !seeks() && kind != Kind::kSend && kind != Kind::kKnock; }
+  // Whether it is one request to MPI, with a tag that every MPI takes.
+  bool plain() const { return kind != Kind::kProbe && kind < Kind::kDuplicate && detail <= kSafeTag; }
+  size_t byte_length() const { return std::max(data.byte_length(), into.byte_length()); }
 };
 
 // Throws unless MPI would stay inside the call's arrays and the communicator.

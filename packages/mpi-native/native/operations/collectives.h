@@ -15,12 +15,13 @@ class CollectiveQueue {
   // The next that may start, or null. Call NoteFinished once for each.
   OwnedOperation Next() {
     if (held_.empty() || running_ == kMostRunning) return nullptr;
-    running_++;
+    NoteStarted();
     OwnedOperation next = std::move(held_.front());
     held_.pop_front();
     return next;
   }
 
+  void NoteStarted() { running_++; }
   void NoteFinished() { running_--; }
 
  private:

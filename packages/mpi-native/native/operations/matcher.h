@@ -19,6 +19,15 @@ class Matcher {
   bool waiting() const { return !seekers_.empty(); }
   bool HasStray(Filter filter) const { return strays_.Find(filter); }
 
+  // Looks at the first message in MPI's queue.
+  bool Probe(Status& status) const {
+    int found = 0;
+    do {
+      Check(mpi.Iprobe(mpi.abi->any_source, mpi.abi->any_tag, comm_, &found, &status));
+    } while (found && knocks.Take(comm_, status));
+    return found != 0;
+  }
+
   template <typename Serve>
   void Add(OwnedOperation seeker, Serve serve) {
     const Filter filter{seeker->call.peer, seeker->call.detail};
@@ -53,14 +62,6 @@ class Matcher {
  private:
   // A seeker's filter, and its number in the order of the calls.
   using Place = std::pair<Filter, uint64_t>;
-
-  bool Probe(Status& status) const {
-    int found = 0;
-    do {
-      Check(mpi.Iprobe(mpi.abi->any_source, mpi.abi->any_tag, comm_, &found, &status));
-    } while (found && knocks.Take(comm_, status));
-    return found != 0;
-  }
 
   // The earliest that wants the message, or null.
   OwnedOperation TakeSeekerOf(const Message& message) {

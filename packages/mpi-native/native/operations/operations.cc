@@ -22,11 +22,7 @@ void Operations::Start(uint32_t id, Communicator& communicator, Call call) {
   }
   // A tag that MPI refuses has to fail this call, not a later poll.
   if (call.kind != Kind::kSplit && call.detail > kSafeTag) HasMessage(communicator.handle, call.detail);
-  OwnedOperation operation(new Operation{id, communicator, std::move(call)});
-  newest_ = operation.get();
-  communicator.operations++;
-  unfinished_++;
-  activity_.Note();
+  OwnedOperation operation = Admit(id, communicator, std::move(call));
   if (operation->call.seeks()) return Seek(std::move(operation));
   if (!operation->call.collective()) return Launch(std::move(operation));
   CollectiveQueue& queue = TrafficOn(communicator.handle).collectives;
@@ -74,40 +70,36 @@ void Operations::Forget(Handle comm) {
   traffic_.erase(comm);
 }
 
+OwnedOperation Operations::Admit(uint32_t id, Communicator& communicator, Call call) {
+  OwnedOperation operation(new Operation{id, communicator, std::move(call)});
+  newest_ = operation.get();
+  communicator.operations++;
+  unfinished_++;
+  activity_.Note();
+  return operation;
+}
+
 void Operations::Seek(OwnedOperation seeker) {
   Matcher& matcher = TrafficOn(seeker->communicator.handle).matcher;
   const bool listed = matcher.waiting();
   seekers_++;
   // The stray is out of MPI's queue by now, so a program that went on would have lost it.
-  try {
-    matcher.Add(std::move(seeker),
-                [this](OwnedOperation served, const Message& stray) { Serve(std::move(served), stray); });
-  } catch (const Failure& failure) {
-    newest_ = nullptr;
-    events_.push_back({kNobody, {}, failure});
-  } catch (const std::bad_alloc&) {
-    newest_ = nullptr;
-    events_.push_back({kNobody, {}, OutOfMemory()});
-  }
+  auto serve = [this](OwnedOperation served, const Message& stray) { Serve(std::move(served), stray); };
+  if (!Attempt(events_, kNobody, [&] { matcher.Add(std::move(seeker), serve); })) newest_ = nullptr;
   if (!listed && matcher.waiting()) seeking_.push_back(&matcher);
 }
 
 void Operations::Serve(OwnedOperation seeker, Message message) try {
   seekers_--;
   if (seeker->call.kind == Kind::kProbe) return Finish(*seeker, 0, message.status);
-  int64_t bytes = 0;
-  Check(mpi.Get_elements_x(&message.status, mpi.datatypes[kByte], &bytes));
+  const size_t bytes = message.bytes();
   Elements into = seeker->call.into;
-  if (static_cast<size_t>(bytes) > into.byte_length()) {
+  if (bytes > into.byte_length()) {
     const size_t words = bytes / sizeof(int64_t) + 1;
     seeker->overflow = Block(words * sizeof(int64_t));
     into = {nullptr, seeker->overflow.data(), words, kInt64};
   }
-  const Handle type = mpi.datatypes[into.type];
-  const Handle comm = seeker->communicator.handle;
-  Check(message.handle
-            ? mpi.Imrecv(into.data, into.count, type, &message.handle, &seeker->request)
-            : mpi.Irecv(into.data, into.count, type, message.source(), message.tag(), comm, &seeker->request));
+  seeker->request = message.ReceiveInto(into, seeker->communicator.handle);
   Track(std::move(seeker), bytes);
 } catch (...) {
   // The seeker ends here, and PinNewest may be yet to come.
@@ -121,7 +113,7 @@ void Operations::Launch(OwnedOperation operation) {
   } catch (const Failure& failure) {
     return Report(*operation, {operation->id, {}, failure});
   }
-  const size_t bytes = std::max(operation->call.data.byte_length(), operation->call.into.byte_length());
+  const size_t bytes = operation->call.byte_length();
   Track(std::move(operation), bytes);
 }
 

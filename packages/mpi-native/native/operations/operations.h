@@ -14,10 +14,17 @@ namespace mpi_ioc {
 
 class Operations {
  public:
+  struct Waiting {
+    bool spins;
+    bool crowded;
+  };
+
   Operations(Communicators& communicators, Events& events) : communicators_(communicators), events_(events) {}
 
   // An event with this id follows, unless it throws. Call PinNewest before returning to JavaScript.
   void Start(uint32_t id, Communicator& communicator, Call call);
+  // The same, except that it returns true, with `event` and no other, if the call can be ended here and now.
+  bool RunAlone(uint32_t id, Communicator& communicator, Call& call, Waiting waiting, Event& event);
   // Keeps the arrays of the operation that has just started from the garbage collector, unless it has finished.
   void PinNewest(napi_env env);
   void Progress();
@@ -42,6 +49,7 @@ class Operations {
   };
 
   Traffic& TrafficOn(Handle comm) { return traffic_.try_emplace(comm, comm).first->second; }
+  OwnedOperation Admit(uint32_t id, Communicator& communicator, Call call);
   void Seek(OwnedOperation seeker);
   void Serve(OwnedOperation seeker, Message message);
   void Launch(OwnedOperation operation);

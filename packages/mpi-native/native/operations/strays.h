@@ -2,27 +2,13 @@
 // taken out of it, unread, to show those behind them.
 #pragma once
 
-#include <array>
 #include <map>
 #include <set>
 #include <utility>
 
-#include "operations/call.h"
+#include "operations/message.h"
 
 namespace mpi_ioc {
-
-// A source and a tag, of which either may be kAny.
-using Filter = std::pair<int, int>;
-
-struct Message {
-  Status status;
-  Handle handle = 0;  // An MPI_Message, or zero while it is in MPI's queue.
-
-  int source() const { return status.At(mpi.abi->status_source); }
-  int tag() const { return status.At(mpi.abi->status_tag); }
-  // All that admit it.
-  std::array<Filter, 4> filters() const { return {{{source(), tag()}, {source(), kAny}, {kAny, tag()}, {kAny, kAny}}}; }
-};
 
 class Strays {
  public:

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <new>
 #include <vector>
 
 #include "support/failure.h"
@@ -19,5 +20,19 @@ struct Event {
 };
 
 using Events = std::vector<Event>;
+
+// For work that has no caller to throw to. Returns false if it has failed, which an event of this id then tells.
+template <typename Work>
+bool Attempt(Events& events, uint32_t id, Work work) {
+  try {
+    work();
+    return true;
+  } catch (const Failure& failure) {
+    events.push_back({id, {}, failure});
+  } catch (const std::bad_alloc&) {
+    events.push_back({id, {}, OutOfMemory()});
+  }
+  return false;
+}
 
 }  // namespace mpi_ioc

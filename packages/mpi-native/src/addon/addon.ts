@@ -27,6 +27,13 @@ export enum Kind {
   Knock,
 }
 
+/** How hard `begin` tries to end an operation itself, in the order of `Haste` in native/bindings/operation_calls.cc. */
+export const enum Haste {
+  ByEvent,
+  Look,
+  Spin,
+}
+
 /** Stands for any source, any tag, or no colour. */
 export const ANY = -1;
 
@@ -95,7 +102,7 @@ export interface Addon {
 
   /**
    * `peer` is a destination, source, root or colour; `detail` is a tag, reduction or key. Counts are by rank.
-   * Given `outcome`, it also polls. True means that the operation has ended, with its numbers there and no event.
+   * True means that an event will follow. Otherwise the operation has ended, and its numbers are in `outcome`.
    */
   begin(
     id: number,
@@ -105,11 +112,11 @@ export interface Addon {
     into: ArrayBufferView | undefined,
     peer: number,
     detail: number,
-    dataCounts: Int32Array | undefined,
-    intoCounts: Int32Array | undefined,
-    outcome: Float64Array | undefined,
-    spin: boolean,
-  ): boolean;
+    haste: Haste,
+    dataCounts?: Int32Array,
+    intoCounts?: Int32Array,
+  ): true | undefined;
+  readonly outcome: Float64Array;
   hasMessage(communicator: number, tag: number): boolean;
   free(communicator: number): void;
   cancelReceives(): void;

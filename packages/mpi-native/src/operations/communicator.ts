@@ -1,4 +1,4 @@
-import { ANY, Kind } from '../addon/addon.js';
+import { addon, ANY, Kind } from '../addon/addon.js';
 import { abortOnRequest } from '../process/exit.js';
 import {
   apart,
@@ -13,10 +13,14 @@ import {
   type TypedArray,
 } from '../support/checks.js';
 import { MpiError } from '../support/errors.js';
-import type { Call, Group, Outcome } from './group.js';
+import type { Group, Outcome } from './group.js';
 import { exchange, type Exchanged, type Neighbours, received } from './messages.js';
 import { inTurn } from './turns.js';
 import { allToAllParts, gatherParts, scatterParts } from './uneven-parts.js';
+
+const SEND_OPTIONS = ['dest', 'tag'] as const;
+const RECEIVE_OPTIONS = ['source', 'tag'] as const;
+const REDUCE_OPTIONS = ['op'] as const;
 
 /**
  * A set of ranks that exchange typed arrays, whose class gives the MPI datatype. Get the first from `init()`.
@@ -50,12 +54,12 @@ export class Communicator {
 
   /** Resolves once `data` may be changed, which does not mean that it has arrived. `tag` is 0 by default. */
   async send(data: TypedArray, options: { dest: number; tag?: number }): Promise<void> {
-    const { dest, tag = 0 } = checkOptions(options, ['dest', 'tag']);
+    const { dest, tag = 0 } = checkOptions(options, SEND_OPTIONS);
     const peer = this.#rank('dest', dest);
     const detail = checkInteger('tag', tag, 0, MAX_INT);
-    const outcome = this.#group.begin(Kind.Send, { data: checkArray('data', data), peer, detail });
+    const outcome = this.#group.begin(Kind.Send, checkArray('data', data), undefined, peer, detail);
     // In the calls that programs repeat most, a needless await would be a good part of the cost.
-    if (outcome instanceof Promise) await outcome;
+    if (outcome) await outcome;
   }
 
   /** Fills the first `count` elements of `into` with a message, by default from any source and with any tag. */
@@ -65,8 +69,8 @@ export class Communicator {
   ): Promise<{ source: number; tag: number; count: number }> {
     checkArray('into', into);
     const { peer, detail } = this.#filter(options);
-    const outcome = this.#group.begin(Kind.Receive, { into, peer, detail });
-    return received(into, outcome instanceof Promise ? await outcome : outcome);
+    const outcome = this.#group.begin(Kind.Receive, undefined, into, peer, detail);
+    return received(into, outcome ? await outcome : addon().outcome);
   }
 
   /** Sends and receives at once, so that neighbours cannot wait for each other. `tag` is as for `send` and `receive`. */
@@ -89,7 +93,7 @@ export class Communicator {
   async probe(
     options: { source?: number; tag?: number } = {},
   ): Promise<{ source: number; tag: number; byteLength: number }> {
-    const [source, tag, byteLength] = await this.#group.begin(Kind.Probe, this.#filter(options));
+    const [source, tag, byteLength] = await this.#group.start(Kind.Probe, this.#filter(options));
     return { source, tag, byteLength };
   }
 
@@ -119,7 +123,7 @@ export class Communicator {
   /** Combines all ranks' `data`, element by element, in every rank's `into`, which may be `data` itself. */
   async allreduce<T extends TypedArray>(data: T, into: T, options: { op: ReduceOp }): Promise<void> {
     const outcome = this.#combine(Kind.Allreduce, data, into, options);
-    if (outcome instanceof Promise) await outcome;
+    if (outcome) await outcome;
   }
 
   /** Combines the `data` of ranks 0 to this one, element by element, in `into`. */
@@ -227,8 +231,13 @@ export class Communicator {
     return abortOnRequest(checkInteger('code', code, 1, 255));
   }
 
-  #combine<T extends TypedArray>(kind: Kind, data: T, into: T, options: { op: ReduceOp }): Outcome | Promise<Outcome> {
-    const detail = checkOp(checkOptions(options, ['op']).op, checkArray('data', data));
+  #combine<T extends TypedArray>(
+    kind: Kind,
+    data: T,
+    into: T,
+    options: { op: ReduceOp },
+  ): Promise<Outcome> | undefined {
+    const detail = checkOp(checkOptions(options, REDUCE_OPTIONS).op, checkArray('data', data));
     checkShares('into', into, data, 1);
     return this.#group.collective(kind, { data: apart(data, into).data, into, detail });
   }
@@ -241,8 +250,8 @@ export class Communicator {
     return this.#rank('root', checkOptions(options, ['root']).root);
   }
 
-  #filter(options: { source?: number; tag?: number }): Call {
-    const { source, tag } = checkOptions(options, ['source', 'tag']);
+  #filter(options: { source?: number; tag?: number }): { peer: number; detail: number } {
+    const { source, tag } = checkOptions(options, RECEIVE_OPTIONS);
     return {
       peer: source === undefined ? ANY : this.#rank('source', source),
       detail: tag === undefined ? ANY : checkInteger('tag', tag, 0, MAX_INT),

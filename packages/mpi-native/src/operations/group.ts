@@ -1,16 +1,8 @@
 import { addon, type Identity, Kind } from '../addon/addon.js';
-import {
-  anyExpected,
-  eventCame,
-  expectEvent,
-  forget,
-  listen,
-  pollSoon,
-  unusedId,
-  withinSlice,
-} from '../addon/events.js';
+import { eventCame, expectEvent, forget, listen, pollSoon, unusedId } from '../addon/events.js';
 import { countCalls } from '../process/exit.js';
 import { MpiError } from '../support/errors.js';
+import { chooseHaste, leftWaiting } from './haste.js';
 import type { Turn } from './turns.js';
 
 /** The arguments of an operation: see `Addon.begin`. */
@@ -23,16 +15,12 @@ export interface Call {
   readonly intoCounts?: Int32Array;
 }
 
+type Elements = Call['data'];
+
 /** The three numbers of an operation's event. */
 export type Outcome = [number, number, number];
 
 const ignore = (): void => {};
-
-// Spinning as an operation starts would hold up a program that is about to start another, as in a halo exchange.
-// So it is only for one that has been awaiting each before the next.
-const ALONE_BEFORE_SPINNING = 8;
-let aloneInARow = 0;
-const immediateOutcome = new Float64Array(3);
 
 /** A native communicator: it starts operations with unchecked arguments, and keeps collectives in order. */
 export class Group implements Identity {
@@ -59,31 +47,19 @@ export class Group implements Identity {
 
   /** Starts an operation at once. */
   async start(kind: Kind, call?: Call): Promise<Outcome> {
-    return await this.begin(kind, call);
+    return this.#beginCall(kind, call) ?? ([...addon().outcome] as Outcome);
   }
 
-  /** The same, but it throws if the operation is refused, and makes no promise for one that ends at once. */
-  begin(
-    kind: Kind,
-    { data, into, peer = 0, detail = 0, dataCounts, intoCounts }: Call = {},
-  ): Outcome | Promise<Outcome> {
+  /** The same for the calls that programs repeat most. If it gives no promise, `addon().outcome` is theirs. */
+  begin(kind: Kind, data: Elements, into: Elements, peer: number, detail: number): Promise<Outcome> | undefined {
     this.checkUsable();
     const id = unusedId();
-    // Beside other operations it takes the way of events, so that they settle in the order in which they end.
-    const alone = !anyExpected();
-    const outcome = alone && withinSlice() ? immediateOutcome : undefined;
-    aloneInARow = alone ? aloneInARow + 1 : 0;
-    const spin = outcome !== undefined && aloneInARow > ALONE_BEFORE_SPINNING;
-    if (addon().begin(id, this.id, kind, data, into, peer, detail, dataCounts, intoCounts, outcome, spin)) {
-      return [immediateOutcome[0], immediateOutcome[1], immediateOutcome[2]];
-    }
-    if (spin) aloneInARow = 0;
-    return this.#outcomeOf(id);
+    return addon().begin(id, this.id, kind, data, into, peer, detail, chooseHaste()) && this.#outcomeOf(id);
   }
 
   /** Starts a collective after those that were asked for before it. */
-  collective(kind: Kind, call?: Call): Outcome | Promise<Outcome> {
-    if (!this.#gate) return this.begin(kind, call);
+  collective(kind: Kind, call?: Call): Promise<Outcome> | undefined {
+    if (!this.#gate) return this.#beginCall(kind, call);
     let outcome: Promise<Outcome>;
     const started = this.#exclusively(() => void (outcome = this.start(kind, call)));
     return started.then(() => outcome);
@@ -114,7 +90,17 @@ export class Group implements Identity {
     if (this.#freed) throw new MpiError('ERR_MPI_CLOSED', 'This communicator has been freed. Use another one.');
   }
 
+  #beginCall(kind: Kind, call: Call = {}): Promise<Outcome> | undefined {
+    const { data, into, peer = 0, detail = 0, dataCounts, intoCounts } = call;
+    if (!dataCounts && !intoCounts) return this.begin(kind, data, into, peer, detail);
+    this.checkUsable();
+    const id = unusedId();
+    const open = addon().begin(id, this.id, kind, data, into, peer, detail, chooseHaste(), dataCounts, intoCounts);
+    return open && this.#outcomeOf(id);
+  }
+
   #outcomeOf(id: number): Promise<Outcome> {
+    leftWaiting();
     this.#count(1);
     expectEvent();
     pollSoon();

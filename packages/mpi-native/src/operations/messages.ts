@@ -2,7 +2,7 @@
 import { ANY, Kind } from '../addon/addon.js';
 import { apart, checkArray, checkInteger, checkOptions, MAX_INT, type TypedArray } from '../support/checks.js';
 import { MpiError } from '../support/errors.js';
-import type { Group, Outcome } from './group.js';
+import type { Group } from './group.js';
 
 /** The options of `sendReceive`. */
 export interface Neighbours {
@@ -19,7 +19,8 @@ export interface Exchanged {
 }
 
 /** Describes the message that a receive has put in `into`. */
-export function received(into: TypedArray, [source, tag, bytes]: Outcome): Exchanged & { source: number } {
+export function received(into: TypedArray, outcome: ArrayLike<number>): Exchanged & { source: number } {
+  const { 0: source, 1: tag, 2: bytes } = outcome;
   if (bytes % into.BYTES_PER_ELEMENT !== 0) {
     const problem = `The ${bytes} bytes from rank ${source} are no whole number of ${into[Symbol.toStringTag]} elements.`;
     throw new MpiError('ERR_MPI_TYPE_MISMATCH', `${problem} Receive into the class that was sent.`);
@@ -43,7 +44,7 @@ export async function exchange(
   group.checkUsable();
 
   const send = (peer: number): ReturnType<Group['begin']> =>
-    group.begin(Kind.Send, { data: source === null ? data : apart(data, into).data, peer, detail: tag });
+    group.begin(Kind.Send, source === null ? data : apart(data, into).data, undefined, peer, tag ?? 0);
   if (source === null) {
     if (dest !== null) await send(dest);
     return { source, tag: tag ?? 0, count: 0 };

@@ -42,8 +42,8 @@ function invalidOptions(options: unknown, known: readonly string[]): MpiError {
 /** Refuses unknown keys, so that a misspelt one is not ignored. */
 export function checkOptions<T extends object>(options: T, known: readonly (keyof T & string)[]): T {
   if (typeof options !== 'object' || options === null) throw invalidOptions(options, known);
-  for (const key of Object.keys(options)) {
-    if (!(known as readonly string[]).includes(key)) throw invalidOptions(options, known);
+  for (const key in options) {
+    if (key !== known[0] && !known.includes(key) && Object.hasOwn(options, key)) throw invalidOptions(options, known);
   }
   return options;
 }

@@ -41,7 +41,7 @@ const goodCalls = (peer) => ({
   heartbeatOpen: [1],
   heartbeatExpect: [1, 0, ''],
   heartbeatClose: [1],
-  begin: [LINK + 1, 0, Kind.Allreduce, ONE, Uint8Array.of(0), 0, 0],
+  begin: [LINK + 1, 0, Kind.Allreduce, ONE, Uint8Array.of(0), 0, 0, 0],
   hasMessage: [0, 0],
   free: [1],
   collect: [false],
@@ -88,7 +88,7 @@ const withoutArguments = [
   'collectGarbage',
   'doorbellAddress',
 ];
-assert.deepEqual(Object.keys(native).sort(), [...Object.keys(goodCalls(0)), ...withoutArguments].sort());
+assert.deepEqual(Object.keys(native).sort(), [...Object.keys(goodCalls(0)), ...withoutArguments, 'outcome'].sort());
 spoilEachArgument(0);
 refusesWithoutMpi();
 assert.throws(() => native.start(...goodCalls(0).start), coded);
@@ -115,25 +115,27 @@ await runCases(world, {
   },
 
   async arraysThatAreTooShort() {
-    for (const kind of [Kind.Reduce, Kind.Allreduce, Kind.Gather, Kind.Allgather, Kind.Scatter, Kind.Alltoall]) {
-      for (const into of [undefined, detached, new Int32Array(3), new Int8Array(4), new Int8Array(8)]) {
-        assert.throws(() => native.begin(LINK, 0, kind, new Int32Array(4), into, world.rank, 0), coded);
+    for (const haste of [0, 1, 2]) {
+      for (const kind of [Kind.Reduce, Kind.Allreduce, Kind.Gather, Kind.Allgather, Kind.Scatter, Kind.Alltoall]) {
+        for (const into of [undefined, detached, new Int32Array(3), new Int8Array(4), new Int8Array(8)]) {
+          assert.throws(() => native.begin(LINK, 0, kind, new Int32Array(4), into, world.rank, 0, haste), coded);
+        }
       }
-    }
-    for (const kind of [Kind.Gatherv, Kind.Allgatherv, Kind.Scatterv, Kind.Alltoallv]) {
-      for (const counts of [
-        undefined,
-        Int32Array.of(4),
-        Int32Array.of(4, 4),
-        Int32Array.of(-1, 5),
-        Int8Array.of(2, 2),
-      ]) {
-        const arrays = [new Int32Array(4), new Int32Array(4)];
-        assert.throws(() => native.begin(LINK, 0, kind, ...arrays, world.rank, 0, counts, counts), coded);
+      for (const kind of [Kind.Gatherv, Kind.Allgatherv, Kind.Scatterv, Kind.Alltoallv]) {
+        for (const counts of [
+          undefined,
+          Int32Array.of(4),
+          Int32Array.of(4, 4),
+          Int32Array.of(-1, 5),
+          Int8Array.of(2, 2),
+        ]) {
+          const arrays = [new Int32Array(4), new Int32Array(4)];
+          assert.throws(() => native.begin(LINK, 0, kind, ...arrays, world.rank, 0, haste, counts, counts), coded);
+        }
       }
+      assert.throws(() => native.begin(LINK, 0, Kind.Send, ONE, undefined, world.size, 0, haste), coded);
+      assert.throws(() => native.begin(LINK, 0, Kind.Allreduce, ONE, ONE.slice(), 0, 10, haste), coded);
     }
-    assert.throws(() => native.begin(LINK, 0, Kind.Send, ONE, undefined, world.size, 0), coded);
-    assert.throws(() => native.begin(LINK, 0, Kind.Allreduce, ONE, ONE.slice(), 0, 10), coded);
   },
 
   async fromAWorkerThread() {

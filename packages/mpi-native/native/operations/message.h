@@ -1,0 +1,42 @@
+// A message that a probe has found.
+#pragma once
+
+#include <array>
+#include <utility>
+
+#include "operations/call.h"
+
+namespace mpi_ioc {
+
+// A source and a tag, of which either may be kAny.
+using Filter = std::pair<int, int>;
+
+struct Message {
+  Status status;
+  Handle handle = 0;  // An MPI_Message, or zero while it is in MPI's queue.
+
+  int source() const { return status.At(mpi.abi->status_source); }
+  int tag() const { return status.At(mpi.abi->status_tag); }
+  size_t bytes() const {
+    int64_t count = 0;
+    Check(mpi.Get_elements_x(&status, mpi.datatypes[kByte], &count));
+    return count;
+  }
+
+  // All that it passes.
+  std::array<Filter, 4> filters() const { return {{{source(), tag()}, {source(), kAny}, {kAny, tag()}, {kAny, kAny}}}; }
+  bool Passes(Filter filter) const {
+    return (filter.first == kAny || filter.first == source()) && (filter.second == kAny || filter.second == tag());
+  }
+
+  // Returns the request.
+  Handle ReceiveInto(const Elements& into, Handle comm) {
+    const Handle type = mpi.datatypes[into.type];
+    Handle request = 0;
+    Check(handle ? mpi.Imrecv(into.data, into.count, type, &handle, &request)
+                 : mpi.Irecv(into.data, into.count, type, source(), tag(), comm, &request));
+    return request;
+  }
+};
+
+}  // namespace mpi_ioc
