@@ -72,7 +72,9 @@ const bandwidth = (figure, options) => (ioc) => {
 
 const stream = (figure, type, total, make) => (ioc) => {
   let received = 0;
-  ioc.on(type, ({ id }) => void (received += id === received));
+  ioc.on(type, ({ id }) => {
+    if (id === received) received++;
+  });
   ioc.on(Ask, () => {
     const count = received;
     received = 0;

@@ -28,3 +28,5 @@ export interface WireCodec<T = unknown> {
    */
   read(memory: Memory, start: number, end: number, attachments: readonly Uint8Array[] | undefined): T;
 }
+
+export const NO_PAYLOAD: WireCodec = { fingerprint: '', write: (out) => out.reserve(0), read: () => undefined };

@@ -6,10 +6,13 @@ import type { Phase } from '../state/phase.js';
 import type { IocErrorCode } from '../support/errors.js';
 import { type Linked, LinkedList } from '../support/linked-list.js';
 import type { Tracer } from '../trace/tracer.js';
+import type { Definition } from '../types/message-type.js';
+import type { Outbox } from '../wire/outbox.js';
 import type { FlowControl } from './flow-control.js';
 import type { HeldMessages } from './held-messages.js';
 import type { Delivery, Handler, Route } from './registry.js';
 import type { Schedule } from './schedule.js';
+import { StreamHandler, Unreadable } from './stream-handler.js';
 import { Supervised, type Supervisor } from './supervisor.js';
 
 /** Stands for the call id of a message that is not a request. */
@@ -20,6 +23,7 @@ interface Needs {
   readonly phase: Phase;
   readonly counters: Counters;
   readonly failures: Failures;
+  readonly outbox: Outbox;
   readonly tracer: Tracer;
   readonly schedule: Schedule;
   readonly answers: Answers;
@@ -43,6 +47,11 @@ export class Invoker {
 
   constructor(private readonly needs: Needs) {}
 
+  /** A handler is on the stack, or has not settled. */
+  get inHandler(): boolean {
+    return this.depth > 0 || this.needs.counters.pending > 0;
+  }
+
   /** For a message that has no reply. */
   start(route: Route, value: unknown, source: number, size: number): void {
     const handler = route.handler as Handler;
@@ -62,6 +71,48 @@ export class Invoker {
     this.depth--;
     if (later) void this.awaitHandler(result, route, source, size, startedAt);
     else this.finish(route, source, size, startedAt, undefined, threw, result);
+  }
+
+  /** The short way for a stream: handles up to `most` more messages like the last, and returns how many it did. */
+  startAlike(route: Route, most: number): number {
+    const { outbox, counters, schedule, flow, tracer, held, failures } = this.needs;
+    const record = schedule.stream;
+    if (record === undefined || tracer.recording) return 0;
+    const stream = (route.stream ??= new StreamHandler((route.definition as Definition).codec, route.handler));
+    const { handle } = stream;
+    const { memory, source } = record;
+    let count = 0;
+    let size = 0;
+    let result: unknown;
+    let threw = false;
+    let later = false;
+    // Nothing that looks at these two runs between the handlers.
+    route.active++;
+    this.depth++;
+    while (count < most && schedule.stream === record && record.nextAlike()) {
+      if (outbox.holdsBatches) outbox.handOver();
+      count++;
+      counters.bytesReceived += size = record.size;
+      try {
+        result = handle(memory, record.payloadStart, record.payloadEnd, source);
+        later = result !== undefined && isThenable(result);
+      } catch (error) {
+        result = error;
+        threw = true;
+      }
+      if (threw || later) break;
+      counters.messagesHandled++;
+      flow.finished(source, size);
+    }
+    this.depth--;
+    if (later) void this.awaitHandler(result, route, source, size, 0);
+    else if (!threw) route.active--;
+    else if (result instanceof Unreadable) failures.unreadable(source, result.cause, route.name);
+    else this.finish(route, source, size, 0, undefined, true, result);
+    stream.noteHandled(count);
+    // A message of this type may have been held while the handler looked ahead.
+    if (route.held.length > 0) held.review(route);
+    return count;
   }
 
   startRequest(request: Delivery): void {

@@ -5,6 +5,7 @@ import { afterMicrotasks } from '../support/timers.js';
 import type { Link } from '../transport/transport.js';
 import type { Inbox } from '../wire/inbox.js';
 import type { Outbox } from '../wire/outbox.js';
+import type { Invoker } from './invoker.js';
 import type { LateSends } from './late-sends.js';
 import type { Route } from './registry.js';
 import type { Router } from './router.js';
@@ -26,6 +27,7 @@ interface Needs {
   readonly outbox: Outbox;
   readonly schedule: Schedule;
   readonly router: Router;
+  readonly invoker: Invoker;
   readonly lateSends: LateSends;
   /** Does one of the protocol's chores, and returns whether that gave promises or the pump more to do. */
   readonly runProtocol: (mayWake: boolean) => boolean;
@@ -133,19 +135,18 @@ export class Pump {
 
   /** Handles messages until none is left, the slice is over, or promises need their turn. */
   private dispatch(startedAt: number): void {
-    const { inbox, outbox, counters, schedule, router } = this.needs;
+    const { inbox, outbox, counters, schedule, router, invoker } = this.needs;
     let checkedAt = this.pace(startedAt);
     let lastRoute: Route | undefined;
     let stride = 1;
     let unchecked = 0;
     counters.becomeBusy(startedAt);
     for (;;) {
-      if (outbox.holdsBatches) outbox.handOver();
-      const route = router.next();
-      if (stride > 1 && route !== undefined && route === lastRoute)
-        unchecked += router.repeat(route, stride - 1 - unchecked);
+      const alike = lastRoute === undefined ? 0 : invoker.startAlike(lastRoute, stride - unchecked);
+      if (alike === 0 && outbox.holdsBatches) outbox.handOver();
+      const route = alike > 0 ? lastRoute : router.next();
       if (!router.hasWork || schedule.needsMicrotasks(inbox, counters.pending)) break;
-      if (route === lastRoute && ++unchecked < stride) continue;
+      if (route === lastRoute && (unchecked += alike || 1) < stride) continue;
       const now = this.pace(performance.now());
       if (now >= this.sliceEnd) break;
       stride = route === lastRoute && now - checkedAt < QUICK_MS ? Math.min(2 * stride, MAX_STRIDE) : 1;

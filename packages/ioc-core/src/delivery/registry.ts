@@ -3,9 +3,10 @@ import { byRank } from '../support/by-rank.js';
 import { argumentError, damagedError, IocError } from '../support/errors.js';
 import { Queue } from '../support/queue.js';
 import { type Definition, definitionOf } from '../types/message-type.js';
-import type { Outgoing } from '../wire/outbox.js';
+import type { Outgoing } from '../wire/batches.js';
 import type { Terms } from '../wire/record.js';
 import type { RecordReader } from '../wire/record-reader.js';
+import type { StreamHandler } from './stream-handler.js';
 
 export type Handler = (message: unknown, source: number, signal?: AbortSignal) => unknown;
 
@@ -46,6 +47,8 @@ export class Route extends Lane {
   /** The handler is known to return promises. */
   isAsync = false;
   definition: Definition | undefined = undefined;
+  /** Made when the handler first gets a run of messages. */
+  stream: StreamHandler | undefined = undefined;
   readonly unclaimed = new Queue<Unclaimed>();
 
   constructor(readonly name: string) {
@@ -80,6 +83,18 @@ export class Registry {
       this.lastType = type;
     }
     return this.lastOutgoing as Outgoing;
+  }
+
+  messageType(type: unknown): Outgoing {
+    const outgoing = this.outgoing(type);
+    if (outgoing.replyCodec !== undefined) throw wrongKind(outgoing, 'has a reply. Use request()');
+    return outgoing;
+  }
+
+  requestType(type: unknown): Outgoing {
+    const outgoing = this.outgoing(type);
+    if (outgoing.replyCodec === undefined) throw wrongKind(outgoing, 'has no reply. Use send(), or defineRequest');
+    return outgoing;
   }
 
   addHandler(type: unknown, handler: Handler, concurrency: number): Route {
@@ -135,7 +150,7 @@ export class Registry {
     const key = `${fingerprint} ${name}`;
     const id = this.ids.get(key) ?? this.ids.size;
     this.ids.set(key, id);
-    const outgoing = { id, name, fingerprint, codec, replyCodec };
+    const outgoing = { type: type as object, id, name, fingerprint, codec, replyCodec };
     this.outgoingTypes.set(type as object, outgoing);
     return outgoing;
   }
@@ -145,6 +160,10 @@ function checkedDefinitionOf(type: unknown): Definition {
   const definition = definitionOf(type);
   if (!definition) throw argumentError('the type', 'made by defineMessage or defineRequest', type);
   return definition;
+}
+
+function wrongKind({ name }: Outgoing, advice: string): IocError {
+  return new IocError('ERR_IOC_ARGUMENT', `The type '${name}' ${advice}.`);
 }
 
 function undeclared(): IocError {

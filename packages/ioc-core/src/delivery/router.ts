@@ -15,7 +15,7 @@ import type { HeldMessages } from './held-messages.js';
 import { type Invoker, NO_CALL } from './invoker.js';
 import type { LateSends } from './late-sends.js';
 import type { Delivery, Lane, Registry, Route } from './registry.js';
-import { Next, type Schedule } from './schedule.js';
+import type { Schedule } from './schedule.js';
 import type { Supervisor } from './supervisor.js';
 import type { UnclaimedMessages } from './unclaimed-messages.js';
 
@@ -59,29 +59,6 @@ export class Router {
   next(): Route | undefined {
     this.needs.schedule.streamBroke();
     return this.needs.held.ready.size > 0 ? this.startHeld() : this.read(this.needs.inbox.head() as RecordReader, true);
-  }
-
-  /** The short way for a stream: handles up to `most` more messages like the last, and returns how many it did. */
-  repeat(route: Route, most: number): number {
-    const { outbox, counters, failures, schedule, invoker } = this.needs;
-    const record = schedule.stream;
-    if (record === undefined) return 0;
-    const { codec } = route.definition as Definition;
-    let count = 0;
-    for (; count < most && schedule.next === Next.Alike && record.nextAlike(); count++) {
-      if (outbox.holdsBatches) outbox.handOver();
-      counters.bytesReceived += record.size;
-      let value: unknown;
-      try {
-        value = record.decodeInline(codec);
-      } catch (error) {
-        failures.unreadable(record.source, error, route.name);
-        break;
-      }
-      invoker.start(route, value, record.source, record.size);
-    }
-    if (route.held.length > 0) this.needs.held.review(route);
-    return count;
   }
 
   /** Reads on until some message could start, and says whether one can. */
@@ -135,7 +112,7 @@ export class Router {
     const { schedule, held, unclaimed } = this.needs;
     const binding = { route, fingerprint: (route.definition as Definition).fingerprint, definition: undefined };
     schedule.streamBroke();
-    route.handler = route.definition = undefined;
+    route.handler = route.definition = route.stream = undefined;
     for (const message of held.remove((message) => message.route === route)) unclaimed.keep(message, binding);
   }
 

@@ -85,7 +85,7 @@ export function assemble(link: Link, settings: Settings, capabilities: Buffer): 
   const held: HeldMessages = new HeldMessages((request) => invoker.handBack(request));
   const supervisor = new Supervisor({ phase, answers, taskContext, held, wake });
   const flow = new FlowControl({ link, phase, counters, control, registry, gate: supervisor.gate });
-  const invoker = new Invoker({ phase, counters, failures, tracer, schedule, answers, supervisor, flow, held, wake });
+  const invoker = new Invoker({ phase, counters, failures, outbox, tracer, schedule, answers, supervisor, flow, held, wake });
   const unclaimed: UnclaimedMessages = new UnclaimedMessages({ failures, invoker, handlerTimeout, wake });
   const lateSends = new LateSends(failures, wake);
   const router: Router = new Router({
@@ -113,7 +113,7 @@ export function assemble(link: Link, settings: Settings, capabilities: Buffer): 
 
   const runProtocol = (mayWake: boolean): boolean =>
     control.deliverOwn() || flow.wakeWaiter(mayWake) || barriers.count() || termination.answerWave();
-  const pump: Pump = new Pump({ lateSends, link, counters, context, inbox, outbox, schedule, router, runProtocol });
+  const pump: Pump = new Pump({ lateSends, link, counters, context, inbox, outbox, schedule, router, invoker, runProtocol });
 
   const jobWaits = (): string[] => termination.waits;
   const ownStatus = new OwnStatus({

@@ -14,12 +14,10 @@ import { TASK_PORT } from '../api/task-port.js';
 import { type BuiltIn, checkCombine } from '../codec/combine.js';
 import type { Collectives } from '../collectives/collectives.js';
 import { GATHERING, reductionBy } from '../collectives/rules.js';
-import type { Invoker } from '../delivery/invoker.js';
-import type { LateSends } from '../delivery/late-sends.js';
 import type { Pump } from '../delivery/pump.js';
 import type { Handler } from '../delivery/registry.js';
 import type { Router } from '../delivery/router.js';
-import { droppedError, type Lifecycle } from '../job/lifecycle.js';
+import { droppedError } from '../job/lifecycle.js';
 import type { Startup } from '../job/startup.js';
 import type { Termination } from '../job/termination.js';
 import type { ErrorCallback, Failures } from '../state/failures.js';
@@ -27,23 +25,17 @@ import type { AsyncContext } from '../support/async-context.js';
 import { checkBoolean, checkCount, checkFunction, checkOptions, checkRank } from '../support/checks.js';
 import { IocError } from '../support/errors.js';
 import { groupByHost, type Host, hostOfRank } from '../transport/hosts.js';
-import type { Link } from '../transport/transport.js';
-import type { Outbox, Outgoing } from '../wire/outbox.js';
-import { broadcastOptionsOf, requestOptionsOf, transferOf } from './options.js';
+import { requestOptionsOf } from './options.js';
 import { Requester, type RequesterNeeds } from './requester.js';
+import { Sender, type SenderNeeds } from './sender.js';
 
-export interface DispatcherNeeds extends Omit<RequesterNeeds, 'admits' | 'size'> {
-  readonly link: Link;
+export interface DispatcherNeeds extends SenderNeeds, Omit<RequesterNeeds, 'sender' | 'size'> {
   readonly context: AsyncContext;
   readonly failures: Failures;
-  readonly outbox: Outbox;
-  readonly invoker: Invoker;
   readonly router: Router;
   readonly pump: Pump;
   readonly termination: Termination;
   readonly startup: Startup;
-  readonly life: Lifecycle;
-  readonly lateSends: LateSends;
   readonly collectives: Collectives;
 }
 
@@ -54,12 +46,14 @@ export class Dispatcher implements Ioc {
   readonly host: Host;
   readonly hosts: readonly Host[];
   readonly #needs: DispatcherNeeds;
+  readonly #sender: Sender;
   readonly #requester: Requester;
 
   constructor(needs: DispatcherNeeds) {
     const { rank, size, hostNames } = needs.link;
     this.#needs = needs;
-    this.#requester = new Requester({ ...needs, size, admits: (call, count) => this.#admits(call, count) });
+    this.#sender = new Sender(needs);
+    this.#requester = new Requester({ ...needs, size, sender: this.#sender });
     Object.defineProperty(this, TASK_PORT, { value: this.#requester });
     Object.defineProperty(this, SEAL, { value: needs.link.seal?.bind(needs.link) });
     Object.defineProperty(this, BATCHING_PORT, { value: { beforeFlush: this.#beforeFlush.bind(this) } });
@@ -121,35 +115,16 @@ export class Dispatcher implements Ioc {
   }
 
   send(rank: number, type: unknown, message: unknown, options?: SendOptions): boolean {
-    const { outbox, counters, flow } = this.#needs;
-    const outgoing = this.#messageType(type);
-    checkRank('the rank', rank, this.size);
-    const transfer = options !== undefined && transferOf('send()', options);
-    if (!this.#admits('send()', 1)) return false;
-    const size = outbox.post(rank, outgoing, message, transfer);
-    counters.messagesSent++;
-    counters.bytesSent += size;
-    return flow.sent(rank, size);
+    return this.#sender.send(rank, type, message, options);
   }
 
   broadcast(type: unknown, message: unknown, options?: BroadcastOptions): boolean {
-    const { outbox, counters, flow } = this.#needs;
-    const outgoing = this.#messageType(type);
-    const checked = broadcastOptionsOf(options);
-    const except = checked.includeSelf ? -1 : this.rank;
-    const count = except < 0 ? this.size : this.size - 1;
-    if (!this.#admits('broadcast()', count)) return false;
-    const size = outbox.postToAll(except, outgoing, message, checked);
-    counters.messagesSent += count;
-    counters.bytesSent += count * size;
-    let room = true;
-    for (let rank = 0; rank < this.size; rank++) if (rank !== except && !flow.sent(rank, size)) room = false;
-    return room;
+    return this.#sender.broadcast(type, message, options);
   }
 
   request(rank: number, type: unknown, message: unknown, options?: RequestOptions): Promise<never> {
     try {
-      const outgoing = this.#requestType(type);
+      const outgoing = this.#needs.registry.requestType(type);
       checkRank('the rank', rank, this.size);
       return this.#requester.request(rank, outgoing, message, requestOptionsOf('request()', options)) as Promise<never>;
     } catch (error) {
@@ -158,7 +133,7 @@ export class Dispatcher implements Ioc {
   }
 
   async requestAll(type: unknown, message: unknown, options?: RequestAllOptions): Promise<never[]> {
-    const outgoing = this.#requestType(type);
+    const outgoing = this.#needs.registry.requestType(type);
     return this.#requester.requestAll(outgoing, message, requestOptionsOf('requestAll()', options)) as Promise<never[]>;
   }
 
@@ -199,7 +174,7 @@ export class Dispatcher implements Ioc {
   }
 
   dispatchOne(): boolean {
-    if (!this.#inHandler()) throw new IocError('ERR_IOC_STATE', 'Call dispatchOne() only inside a handler.');
+    if (!this.#needs.invoker.inHandler) throw new IocError('ERR_IOC_STATE', 'Call dispatchOne() only inside a handler.');
     if (!this.messageAvailable()) return false;
     this.#needs.outbox.handOver();
     this.#needs.context.run(() => this.#needs.router.next());
@@ -237,35 +212,8 @@ export class Dispatcher implements Ioc {
   }
 
   #beforeFlush(call: string, send: () => void): void {
-    this.#admits(call, 0);
+    this.#sender.admits(call, 0);
     this.#needs.lateSends.add(send);
-  }
-
-  #messageType(type: unknown): Outgoing {
-    const outgoing = this.#needs.registry.outgoing(type);
-    if (outgoing.replyCodec !== undefined) throw wrongKind(outgoing, 'has a reply. Use request()');
-    return outgoing;
-  }
-
-  #requestType(type: unknown): Outgoing {
-    const outgoing = this.#needs.registry.outgoing(type);
-    if (outgoing.replyCodec === undefined) throw wrongKind(outgoing, 'has no reply. Use send(), or defineRequest');
-    return outgoing;
-  }
-
-  /** Whether `count` messages may go. If not, they are counted as dropped, or the call throws. */
-  #admits(call: string, count: number): boolean {
-    const { phase } = this.#needs;
-    if (phase.ended) throw this.#needs.life.tooLate(call);
-    if (!phase.stopping) return true;
-    if (phase.dropping) this.#needs.counters.droppedUnsent += count;
-    else if (phase.name === 'sealed' && !this.#inHandler() && !this.#needs.lateSends.sending)
-      throw this.#needs.life.tooLate(call);
-    return !phase.dropping;
-  }
-
-  #inHandler(): boolean {
-    return this.#needs.invoker.depth > 0 || this.#needs.counters.pending > 0;
   }
 
   #checkCallback(call: string, callback: unknown): void {
@@ -283,8 +231,4 @@ export class Dispatcher implements Ioc {
     if (this.#needs.startup.called)
       throw new IocError('ERR_IOC_STATE', `${call} came after start-up. Call it before run().`);
   }
-}
-
-function wrongKind({ name }: Outgoing, advice: string): IocError {
-  return new IocError('ERR_IOC_ARGUMENT', `The type '${name}' ${advice}.`);
 }

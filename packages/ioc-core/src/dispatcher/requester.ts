@@ -2,27 +2,23 @@ import type { Caller, TaskPort, TaskTerms, Waiter } from '../api/task-port.js';
 import type { Calls } from '../calls/calls.js';
 import { PromisedCall } from '../calls/promised-call.js';
 import type { TaskContext } from '../calls/task-context.js';
-import type { FlowControl } from '../delivery/flow-control.js';
 import type { Registry } from '../delivery/registry.js';
 import { droppedError } from '../job/lifecycle.js';
-import type { Counters } from '../state/counters.js';
 import type { Phase } from '../state/phase.js';
-import type { Outgoing } from '../wire/outbox.js';
+import type { Outgoing } from '../wire/batches.js';
 import { type Terms, Trait } from '../wire/record.js';
 import type { CheckedRequestOptions } from './options.js';
+import type { Sender } from './sender.js';
 
 export interface RequesterNeeds {
   readonly phase: Phase;
-  readonly counters: Counters;
   readonly registry: Registry;
   readonly calls: Calls;
   readonly taskContext: TaskContext;
-  readonly flow: FlowControl;
   readonly repeatable: boolean;
   readonly stallTimeout: number;
   readonly size: number;
-  /** Whether so many more messages may go. If not, they are counted as dropped, or this throws. */
-  readonly admits: (call: string, count: number) => boolean;
+  readonly sender: Sender;
 }
 
 /** Makes requests whose arguments have been checked: a program's, and a pool's. */
@@ -47,16 +43,14 @@ export class Requester implements TaskPort {
   }
 
   requestAll(type: Outgoing, message: unknown, options: CheckedRequestOptions): Promise<unknown[]> {
-    const { counters, calls, flow, size, admits } = this.needs;
-    if (!admits('requestAll()', size)) throw droppedError();
+    const { calls, size, sender } = this.needs;
+    if (!sender.admits('requestAll()', size)) throw droppedError();
     const task = this.enclosingTask();
     const callers: PromisedCall[] = [];
     const bytes = calls.startAll(type, message, options, termsOf(options, task), (rank, id) => {
       return (callers[rank] = new PromisedCall(task)).abandonOn(options.signal, calls, id);
     });
-    counters.messagesSent += size;
-    counters.bytesSent += size * bytes;
-    for (let rank = 0; rank < size; rank++) flow.sent(rank, bytes);
+    for (let rank = 0; rank < size; rank++) sender.count(rank, bytes);
     return Promise.all(callers.map(({ promise }) => promise));
   }
 
@@ -85,13 +79,10 @@ export class Requester implements TaskPort {
   }
 
   private start(rank: number, type: Outgoing, value: unknown, transfer: boolean, terms: Terms, caller: Caller): number {
-    const { counters, calls, flow, admits } = this.needs;
-    if (!admits('request()', 1)) throw droppedError();
+    const { calls, sender } = this.needs;
+    if (!sender.admits('request()', 1)) throw droppedError();
     const id = calls.nextId;
-    const size = calls.start(rank, type, value, transfer, terms, caller);
-    counters.messagesSent++;
-    counters.bytesSent += size;
-    flow.sent(rank, size);
+    sender.count(rank, calls.start(rank, type, value, transfer, terms, caller));
     return id;
   }
 }

@@ -35,6 +35,7 @@ const enum Trait {
   Stopping = 2,
   Dropping = 4,
   Ended = 8,
+  Sealed = 16,
 }
 
 /** What holds from each phase on, for good. */
@@ -44,7 +45,7 @@ const BRINGS: Record<PhaseName, number> = {
   readyToDrop: Trait.Stopping | Trait.Dropping,
   running: Trait.Started,
   draining: Trait.Started | Trait.Stopping,
-  sealed: 0,
+  sealed: Trait.Sealed,
   dropping: Trait.Started | Trait.Stopping | Trait.Dropping,
   stopped: Trait.Ended,
   closed: Trait.Ended,
@@ -69,6 +70,11 @@ export class PhaseMachine {
 
   get stopping(): boolean {
     return (this.traits & Trait.Stopping) !== 0;
+  }
+
+  /** Any code may send. */
+  get open(): boolean {
+    return (this.traits & (Trait.Sealed | Trait.Dropping | Trait.Ended)) === 0;
   }
 
   /** Messages are counted and dropped, and no one waits for a reply. */

@@ -1,8 +1,23 @@
+import { NO_PAYLOAD, type WireCodec } from '../codec/wire-codec.js';
 import { byRank } from '../support/by-rank.js';
 import type { Link } from '../transport/transport.js';
 import type { Inbox } from './inbox.js';
 import type { RecordWriter } from './record-writer.js';
 import { WriterPool } from './writer-pool.js';
+
+/** A type as this rank sends it. */
+export interface Outgoing {
+  /** What the program holds. */
+  readonly type: object;
+  readonly id: number;
+  readonly name: string;
+  readonly fingerprint: string;
+  readonly codec: WireCodec;
+  readonly replyCodec: WireCodec | undefined;
+}
+
+/** No program has this type. With the shape of the others, it spares a stream a check. */
+const NO_STREAM: Outgoing = { type: {}, id: 0, name: '', fingerprint: '', codec: NO_PAYLOAD, replyCodec: undefined };
 
 /** The way to one rank. */
 export interface Lane {
@@ -12,8 +27,8 @@ export interface Lane {
   /** How many barriers that rank knows this one to have passed. */
   epoch: number;
   batch: RecordWriter | undefined;
-  /** The type last posted to the open batch: another of it needs no preparation. */
-  readyFor: object | undefined;
+  /** The type of the last message that was posted to the open batch: another of it needs no preparation. */
+  stream: Outgoing;
 }
 
 /** Keeps one batch for each destination, within the rank's budget, and hands the batches to the link. */
@@ -83,12 +98,12 @@ export class Batches {
 
   /** No batch can leave in the middle of a record. This way the next one sees to it, and a stream checks no budget. */
   private divertToOpenLane(): void {
-    for (const lane of this.open) lane.readyFor = undefined;
-    this.own.readyFor = undefined;
+    for (const lane of this.open) lane.stream = NO_STREAM;
+    this.own.stream = NO_STREAM;
   }
 
   private laneTo(rank: number): Lane {
-    return (this.lanes[rank] ??= { rank, declared: [], epoch: 0, batch: undefined, readyFor: undefined });
+    return (this.lanes[rank] ??= { rank, declared: [], epoch: 0, batch: undefined, stream: NO_STREAM });
   }
 
   private shipAndClose(lane: Lane): void {
@@ -98,6 +113,7 @@ export class Batches {
 
   private close(lane: Lane): void {
     this.writers.release(lane.batch as RecordWriter);
-    lane.batch = lane.readyFor = undefined;
+    lane.batch = undefined;
+    lane.stream = NO_STREAM;
   }
 }

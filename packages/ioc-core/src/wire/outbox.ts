@@ -1,22 +1,13 @@
-import type { WireCodec } from '../codec/wire-codec.js';
+import { NO_PAYLOAD, type WireCodec } from '../codec/wire-codec.js';
 import type { CollectiveMessage } from '../protocol/collective-message.js';
 import { IocError } from '../support/errors.js';
 import type { Link } from '../transport/transport.js';
-import { Batches, type Lane } from './batches.js';
+import { Batches, type Lane, type Outgoing } from './batches.js';
 import { collectiveCodec } from './collective-codec.js';
 import type { Inbox } from './inbox.js';
 import { jsonCodec } from './json-codec.js';
 import { Bytes, ControlFormat, Kind, type Terms } from './record.js';
 import type { RecordWriter } from './record-writer.js';
-
-/** A type as this rank sends it. */
-export interface Outgoing {
-  readonly id: number;
-  readonly name: string;
-  readonly fingerprint: string;
-  readonly codec: WireCodec;
-  readonly replyCodec: WireCodec | undefined;
-}
 
 /** What the caller allows for the large arrays of a message to every rank. */
 export interface ArrayHandling {
@@ -24,13 +15,11 @@ export interface ArrayHandling {
   readonly shared: boolean;
 }
 
-const NO_PAYLOAD: WireCodec = { fingerprint: '', write: (out) => out.reserve(0), read: () => undefined };
-
 /** Writes each kind of record into its destination's batch. */
 export class Outbox {
   private readonly batches: Batches;
   /** Those of `batches`, one step nearer for a stream. */
-  private readonly lanes: readonly (Lane | undefined)[];
+  readonly lanes: readonly (Lane | undefined)[];
   private readonly open: readonly Lane[];
   /** A getter or a codec is running, in the middle of a record. */
   private encoding = false;
@@ -51,12 +40,17 @@ export class Outbox {
     return this.open.length > 0;
   }
 
-  /** Adds a message, and returns its size. */
-  post(rank: number, type: Outgoing, value: unknown, transfer: boolean): number {
-    let lane = this.lanes[rank];
-    if (lane === undefined || lane.readyFor !== type) lane = this.prepare(rank, type);
+  /** The rank's lane, ready for messages of the type. */
+  beginStream(rank: number, type: Outgoing): Lane {
+    const lane = this.prepare(rank, type);
+    lane.stream = type;
+    return lane;
+  }
+
+  /** Adds a message of the lane's `stream`, and returns its size. */
+  post(lane: Lane, value: unknown, transfer: boolean): number {
     const batch = lane.batch as RecordWriter;
-    const size = this.encode(batch, type, value);
+    const size = this.encode(batch, lane.stream, value);
     if (isDue(batch)) this.batches.ship(lane, transfer);
     return size;
   }
@@ -188,11 +182,18 @@ export class Outbox {
   private encode(batch: RecordWriter, type: Outgoing, value: unknown): number {
     if (this.encoding) throw reentered();
     this.encoding = true;
+    // This is `batch.add` without what other kinds of record need.
+    const head = batch.position;
+    batch.position = head + Bytes.Header;
     try {
-      return batch.add(Kind.Message, type.id, type.codec, value);
-    } finally {
+      type.codec.write(batch, value);
+    } catch (error) {
       this.encoding = false;
+      batch.discardFrom(head);
+      throw error;
     }
+    this.encoding = false;
+    return batch.end(Kind.Message, 0, type.id, head, head + Bytes.Header);
   }
 
   private encodeCall(batch: RecordWriter, ...call: Parameters<RecordWriter['addCall']>): number {
@@ -216,7 +217,6 @@ export class Outbox {
       this.postJson(lane, Kind.Declaration, type.id, [type.name, type.fingerprint]);
       lane.declared[type.id] = true;
     }
-    lane.readyFor = type;
     return lane;
   }
 

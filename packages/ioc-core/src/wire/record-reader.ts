@@ -9,10 +9,10 @@ export class RecordReader {
   call = 0;
   /** The record's size, attachments included. */
   size = 0;
+  payloadStart = 0;
+  payloadEnd = 0;
   private flags = 0;
   private head = 0;
-  private payloadStart = 0;
-  private payloadEnd = 0;
 
   constructor(
     readonly source: number,
@@ -91,16 +91,11 @@ export class RecordReader {
 
   decode(codec: WireCodec): unknown {
     const { attachments } = this;
-    if (this.flags === 0 || attachments === undefined) return this.decodeInline(codec);
+    if (this.flags === 0 || attachments === undefined) return codec.read(this.memory, this.payloadStart, this.payloadEnd, undefined);
     if (this.flags === Flag.Attached) return codec.read(this.memory, this.payloadStart, this.payloadEnd, attachments);
     const payload = attachments[attachments.length - 1];
     const others = attachments.length > 1 ? attachments.slice(0, -1) : undefined;
     return codec.read(memoryOf(payload), 0, payload.length, others);
-  }
-
-  /** For a record that has no attachments. */
-  decodeInline(codec: WireCodec): unknown {
-    return codec.read(this.memory, this.payloadStart, this.payloadEnd, undefined);
   }
 
   /** The current record in memory of its own, to be decoded after the frame's has been reused. */

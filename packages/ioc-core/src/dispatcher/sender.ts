@@ -1,0 +1,88 @@
+import type { BroadcastOptions, SendOptions } from '../api/ioc.js';
+import type { FlowControl } from '../delivery/flow-control.js';
+import type { Invoker } from '../delivery/invoker.js';
+import type { LateSends } from '../delivery/late-sends.js';
+import type { Registry } from '../delivery/registry.js';
+import type { Lifecycle } from '../job/lifecycle.js';
+import type { SendWindows } from '../protocol/credits.js';
+import type { Counters } from '../state/counters.js';
+import type { Phase } from '../state/phase.js';
+import { checkRank } from '../support/checks.js';
+import type { Link } from '../transport/transport.js';
+import type { Outbox } from '../wire/outbox.js';
+import { Bytes } from '../wire/record.js';
+import { broadcastOptionsOf, transferOf } from './options.js';
+
+export interface SenderNeeds {
+  readonly link: Link;
+  readonly phase: Phase;
+  readonly counters: Counters;
+  readonly outbox: Outbox;
+  readonly registry: Registry;
+  readonly flow: FlowControl;
+  readonly invoker: Invoker;
+  readonly lateSends: LateSends;
+  readonly life: Lifecycle;
+}
+
+/** Sends the messages that have no reply, and says for every kind whether the job's phase lets it go. */
+export class Sender {
+  // What every message of a stream touches is one step away.
+  private readonly lanes: Outbox['lanes'];
+  private readonly phase: Phase;
+  private readonly outbox: Outbox;
+  private readonly counters: Counters;
+  private readonly windows: SendWindows;
+
+  constructor(private readonly needs: SenderNeeds) {
+    this.lanes = needs.outbox.lanes;
+    this.phase = needs.phase;
+    this.outbox = needs.outbox;
+    this.counters = needs.counters;
+    this.windows = needs.flow.windows;
+  }
+
+  send(rank: number, type: unknown, message: unknown, options: SendOptions | undefined): boolean {
+    let lane = typeof rank === 'number' ? this.lanes[rank] : undefined;
+    let transfer = false;
+    // Otherwise the message before this one has passed every check, with the same rank and type.
+    if (lane === undefined || lane.stream.type !== type || options !== undefined || !this.phase.open) {
+      const outgoing = this.needs.registry.messageType(type);
+      checkRank('the rank', rank, this.needs.link.size);
+      transfer = options !== undefined && transferOf('send()', options);
+      if (!this.admits('send()', 1)) return false;
+      lane = this.outbox.beginStream(rank, outgoing);
+    }
+    return this.count(rank, this.outbox.post(lane, message, transfer));
+  }
+
+  broadcast(type: unknown, message: unknown, options: BroadcastOptions | undefined): boolean {
+    const { link, outbox, registry } = this.needs;
+    const outgoing = registry.messageType(type);
+    const checked = broadcastOptionsOf(options);
+    const except = checked.includeSelf ? -1 : link.rank;
+    if (!this.admits('broadcast()', except < 0 ? link.size : link.size - 1)) return false;
+    const size = outbox.postToAll(except, outgoing, message, checked);
+    let room = true;
+    for (let rank = 0; rank < link.size; rank++) if (rank !== except && !this.count(rank, size)) room = false;
+    return room;
+  }
+
+  /** Whether `count` messages may go. If not, they are counted as dropped, or the call throws. */
+  admits(call: string, count: number): boolean {
+    const { phase, counters, invoker, lateSends, life } = this.needs;
+    if (phase.open) return true;
+    if (phase.ended) throw life.tooLate(call);
+    if (phase.dropping) counters.droppedUnsent += count;
+    else if (!invoker.inHandler && !lateSends.sending) throw life.tooLate(call);
+    return !phase.dropping;
+  }
+
+  /** Notes a message or request that is on its way, and returns whether there is room for more. */
+  count(rank: number, size: number): boolean {
+    const { counters } = this;
+    counters.messagesSent++;
+    counters.bytesSent += size;
+    return this.windows.charge(rank, size + Bytes.Overhead);
+  }
+}
