@@ -27,15 +27,12 @@ test.serial('rounds never mix, no result depends on the seed, and no sound progr
 });
 
 test.serial('the property fails when messages do not say which barrier they follow', async (t) => {
-  sabotage(t, Outbox, 'beginEpoch', (beginEpoch) => beginEpoch(0));
+  sabotage(t, Outbox, 'beginEpoch', (beginEpoch, epoch) => beginEpoch({ ...epoch, barriersPassed: 0 }));
   await t.throwsAsync(check(untilFirstFailure), { message: /seed: 1[^]*rounds mixed/ });
 });
 
-test.serial('the property fails when a barrier trusts a single count', async (t) => {
-  sabotage(t, Barriers, 'count', function (count) {
-    this.doneBefore = this.needs.counters.tally().done;
-    return count();
-  });
+test.serial('the property fails when a barrier counts messages that were sent after the count', async (t) => {
+  sabotage(t, Outbox, 'beginEpoch', (beginEpoch, epoch) => beginEpoch({ ...epoch, roundsCounted: 0 }));
   await t.throwsAsync(check(untilFirstFailure), { message: /seed: 1[^]*a barrier ended with \d+ messages to go/ });
 });
 

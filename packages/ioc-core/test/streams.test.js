@@ -61,3 +61,57 @@ test('a handler registers another, whose earlier message then goes first', async
   const upset = (ioc, ids) => ids.at(-1) === firstUpset && ioc.on(Late, () => t.is(ids.at(-1), firstUpset));
   t.true(inOrder((await stream(upset, { first: (ioc) => ioc.send(1, Late, { id: 0 }) })).ids));
 });
+
+test('a handler gives way to another', async (t) => {
+  const later = [];
+  const upset = (ioc) => (ioc.off(Item), ioc.on(Item, ({ id }) => void later.push(id)));
+  const { ids } = await stream(upset);
+  t.is(ids.at(-1), range(COUNT).find(isUpset));
+  t.true(inOrder([...ids, ...later]));
+});
+
+test('a message that cannot be decoded fails the job, and is not taken for an error of the handler', async (t) => {
+  const decode = (bytes) => {
+    if (bytes[0] === 1) throw new Error('upset');
+    return bytes[0];
+  };
+  const Own = defineMessage('own', { encode: (byte) => Uint8Array.of(byte), decode });
+  let handled = 0;
+  const running = job(
+    { size: 2 },
+    (ioc) => (ioc.onError(() => t.fail()), ioc.on(Own, () => void handled++)),
+    (ioc) => range(COUNT).forEach((id) => ioc.send(1, Own, Number(isUpset(id)))),
+  );
+  await t.throwsAsync(running, { message: /to read 'own' from rank 0/ });
+  t.is(handled, range(COUNT).find(isUpset));
+});
+
+test('a send is checked like the first of its run, and one that is refused leaves no trace', async (t) => {
+  const ids = [];
+  const [sender] = await job(
+    { size: 2 },
+    (ioc) => ioc.on(Item, ({ id }) => void ids.push(id)),
+    (ioc, ranks) => {
+      const nested = {
+        get id() {
+          return Number(ioc.send(1, Item, { id: -1 }));
+        },
+      };
+      const refused = [
+        [['1', Item, { id: 0 }], 'ERR_IOC_ARGUMENT'],
+        [[1, undefined, { id: 0 }], 'ERR_IOC_ARGUMENT'],
+        [[1, Item, { id: 0 }, { tranfser: true }], 'ERR_IOC_ARGUMENT'],
+        [[1, Item, { id: 0.5 }], 'ERR_IOC_ENCODE'],
+        [[1, Item, nested], 'ERR_IOC_ENCODE'],
+      ];
+      refused.forEach(([args, code], id) => {
+        ioc.send(1, Item, { id });
+        t.throws(() => ioc.send(...args), { code });
+      });
+      return ranks;
+    },
+  );
+  t.deepEqual(ids, range(5));
+  t.is(sender.stats().messagesSent, 5);
+  t.throws(() => sender.send(1, Item, { id: 0 }), { code: 'ERR_IOC_STOPPED' });
+});

@@ -5,7 +5,7 @@ import { summaryOf, thrownCodec } from '../api/thrown.js';
 import type { WireCodec } from '../codec/wire-codec.js';
 import type { Counters } from '../state/counters.js';
 import { damagedError, IocError, type IocErrorCode } from '../support/errors.js';
-import type { Outgoing } from '../wire/batches.js';
+import type { Outgoing } from '../wire/outgoing.js';
 import type { ArrayHandling, Outbox } from '../wire/outbox.js';
 import { Kind, type Terms, Trait } from '../wire/record.js';
 import type { RecordReader } from '../wire/record-reader.js';

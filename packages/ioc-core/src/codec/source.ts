@@ -7,6 +7,13 @@ export function compile(scope: Record<string, unknown>, body: string): unknown {
   return factory(...Object.values(scope));
 }
 
+let copies = 0;
+
+/** The same, but V8 does not share the code, or what it learns in running it, with that of an equal body. */
+export function compileApart(scope: Record<string, unknown>, body: string): unknown {
+  return compile(scope, `${body} // ${copies++}`);
+}
+
 /** Reads a field. What every object inherits, such as `constructor`, does not count as one. */
 export function getSource(object: string, key: string): string {
   const name = JSON.stringify(key);

@@ -5,13 +5,17 @@ import { pauseBeforeWave } from '../protocol/idle-detector.js';
 import type { Counters } from '../state/counters.js';
 import { Queue } from '../support/queue.js';
 import type { Link } from '../transport/transport.js';
+import type { Epoch } from '../wire/epoch.js';
+import type { Inbox } from '../wire/inbox.js';
 import type { Outbox } from '../wire/outbox.js';
+import { Forecast } from './forecast.js';
 import type { Rounds } from './rounds.js';
 import { COUNTING } from './rules.js';
 
 interface Needs {
   readonly link: Link;
   readonly counters: Counters;
+  readonly inbox: Inbox;
   readonly outbox: Outbox;
   readonly schedule: Schedule;
   readonly router: Router;
@@ -29,16 +33,20 @@ interface Barrier {
 }
 
 /**
- * A barrier is over when the job has been idle with every rank in it. As for `whenIdle`, that is so when all that one
- * round finds sent was done by the round before. A rank counts only when it has nothing to do.
+ * A barrier is over when one round finds all that was sent done, where each rank counts once it is in the barrier and
+ * has nothing to do. Ranks count, and learn the result, at different times, so what they send carries their epoch:
  *
- * Ranks learn the result at different times. So what one sends afterwards is marked with the number of barriers that it
- * has passed, and a rank that reads a higher number than its own passes the barrier first.
+ * - A message that was sent after its sender's count and is done before its receiver's could make up for one that is
+ *   still on its way. The receiver then spoils the round.
+ * - A rank that reads of more barriers passed than it has passed itself passes its own first.
  */
 export class Barriers {
   private passed = 0;
+  private counted = 0;
+  /** The most rounds that the sender of any record had counted in. */
+  private countedElsewhere = 0;
   private readonly waiting = new Queue<Barrier>();
-  private doneBefore = 0;
+  private readonly forecast = new Forecast();
   private pause: NodeJS.Timeout | undefined;
 
   constructor(private readonly needs: Needs) {}
@@ -57,31 +65,43 @@ export class Barriers {
     this.needs.wake();
   }
 
-  /** Adds this rank's count to a round, if one waits for it and the rank has nothing to do. Says whether it did. */
+  /** Adds this rank's count to a round, if one waits for it and the rank has nothing to do. Says whether to step again. */
   count(): boolean {
     const barrier = this.waiting.peek();
-    const { counters, router, rounds } = this.needs;
+    const { counters, inbox, router, rounds } = this.needs;
     if (barrier === undefined || !barrier.due || !router.idle) return false;
     const { sent, done } = counters.tally();
-    const unfinished = sent - this.doneBefore;
-    this.doneBefore = done;
+    // A message that is here, or about to come, would cost another round.
+    if (inbox.pull(barrier.round === 0 && this.forecast.expectsMore(done))) return true;
+    const unfinished = this.countedElsewhere > this.counted ? NaN : sent - done;
+    this.counted++;
+    this.beginEpoch();
     barrier.due = false;
     rounds.contribute(barrier.turn, barrier.round++, COUNTING, { failed: false, value: unfinished });
     return true;
   }
 
-  /** Some rank has passed so many. */
-  passUpTo(number: number): void {
-    if (number <= this.passed) return;
-    this.passed = number;
-    this.needs.outbox.beginEpoch(number);
-    this.needs.schedule.promiseReturned();
-    this.waiting.shift()?.onPassed();
+  epochCame({ barriersPassed, roundsCounted }: Epoch): void {
+    this.countedElsewhere = Math.max(this.countedElsewhere, roundsCounted);
+    this.passUpTo(barriersPassed);
   }
 
   clear(): void {
     clearTimeout(this.pause);
     this.waiting.takeAll();
+  }
+
+  private passUpTo(number: number): void {
+    if (number <= this.passed) return;
+    this.passed = number;
+    this.forecast.barrierPassed(this.needs.counters.tally().done);
+    this.beginEpoch();
+    this.needs.schedule.promiseReturned();
+    this.waiting.shift()?.onPassed();
+  }
+
+  private beginEpoch(): void {
+    this.needs.outbox.beginEpoch({ barriersPassed: this.passed, roundsCounted: this.counted });
   }
 
   private countAgain(barrier: Barrier): void {

@@ -3,7 +3,7 @@ import { byRank } from '../support/by-rank.js';
 import { argumentError, damagedError, IocError } from '../support/errors.js';
 import { Queue } from '../support/queue.js';
 import { type Definition, definitionOf } from '../types/message-type.js';
-import type { Outgoing } from '../wire/batches.js';
+import { type Outgoing, outgoingOf } from '../wire/outgoing.js';
 import type { Terms } from '../wire/record.js';
 import type { RecordReader } from '../wire/record-reader.js';
 import type { StreamHandler } from './stream-handler.js';
@@ -146,11 +146,11 @@ export class Registry {
   }
 
   private number(type: unknown): Outgoing {
-    const { name, fingerprint, codec, replyCodec } = checkedDefinitionOf(type);
-    const key = `${fingerprint} ${name}`;
+    const definition = checkedDefinitionOf(type);
+    const key = `${definition.fingerprint} ${definition.name}`;
     const id = this.ids.get(key) ?? this.ids.size;
     this.ids.set(key, id);
-    const outgoing = { type: type as object, id, name, fingerprint, codec, replyCodec };
+    const outgoing = outgoingOf(type as object, id, definition);
     this.outgoingTypes.set(type as object, outgoing);
     return outgoing;
   }

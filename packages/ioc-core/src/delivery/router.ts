@@ -6,6 +6,7 @@ import type { Failures } from '../state/failures.js';
 import type { Phase } from '../state/phase.js';
 import type { Definition } from '../types/message-type.js';
 import type { Control } from '../wire/control.js';
+import { type Epoch, epochCodec } from '../wire/epoch.js';
 import type { Inbox } from '../wire/inbox.js';
 import { jsonCodec } from '../wire/json-codec.js';
 import type { Outbox } from '../wire/outbox.js';
@@ -36,8 +37,7 @@ interface Needs {
   readonly invoker: Invoker;
   readonly unclaimed: UnclaimedMessages;
   readonly lateSends: LateSends;
-  /** What follows was sent after so many barriers. */
-  readonly onEpoch: (barriers: number) => void;
+  readonly onEpoch: (epoch: Epoch) => void;
   /** Tells the pump that there is work. */
   readonly wake: () => void;
 }
@@ -162,7 +162,7 @@ export class Router {
       schedule.replyCame();
       return calls.settle(record);
     }
-    if (kind === Kind.Epoch) return this.needs.onEpoch(typeId);
+    if (kind === Kind.Epoch) return this.needs.onEpoch(record.decode(epochCodec) as Epoch);
     if (kind !== Kind.Notice) return control.receive(record);
     const notice: Notice = typeId;
     counters.noticesRead++;

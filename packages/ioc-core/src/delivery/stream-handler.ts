@@ -1,10 +1,11 @@
-import { compile } from '../codec/source.js';
+import { compileApart } from '../codec/source.js';
 import type { Memory, WireCodec } from '../codec/wire-codec.js';
 
 /** What a `StreamHandler` throws when the fault is the payload's, and not the handler's. */
 export class Unreadable extends Error {}
 
 type Handle = (memory: Memory, start: number, end: number, source: number) => unknown;
+type Bind = (codec: WireCodec, handler: unknown) => Handle;
 
 /** So many take about as long as compiling does. */
 const MESSAGES_BEFORE_OWN_CODE = 20_000;
@@ -19,13 +20,7 @@ const SOURCE = `return (codec, handler) => (memory, start, end, source) => {
   return handler(value, source);
 };`;
 
-let copies = 0;
-
-/** V8 shares the code of equal sources, so each has a number. */
-function compileCopy(): (codec: WireCodec, handler: unknown) => Handle {
-  return compile({ Unreadable }, `${SOURCE} // ${copies++}`) as ReturnType<typeof compileCopy>;
-}
-
+const compileCopy = (): Bind => compileApart({ Unreadable }, SOURCE) as Bind;
 const shared = compileCopy();
 
 /**
@@ -44,6 +39,7 @@ export class StreamHandler {
   }
 
   noteHandled(count: number): void {
-    if (this.untilOwnCode > 0 && (this.untilOwnCode -= count) <= 0) this.handle = compileCopy()(this.codec, this.handler);
+    if (this.untilOwnCode > 0 && (this.untilOwnCode -= count) <= 0)
+      this.handle = compileCopy()(this.codec, this.handler);
   }
 }

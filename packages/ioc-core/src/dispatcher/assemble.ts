@@ -85,12 +85,24 @@ export function assemble(link: Link, settings: Settings, capabilities: Buffer): 
   const held: HeldMessages = new HeldMessages((request) => invoker.handBack(request));
   const supervisor = new Supervisor({ phase, answers, taskContext, held, wake });
   const flow = new FlowControl({ link, phase, counters, control, registry, gate: supervisor.gate });
-  const invoker = new Invoker({ phase, counters, failures, outbox, tracer, schedule, answers, supervisor, flow, held, wake });
+  const invoker = new Invoker({
+    phase,
+    counters,
+    failures,
+    outbox,
+    tracer,
+    schedule,
+    answers,
+    supervisor,
+    flow,
+    held,
+    wake,
+  });
   const unclaimed: UnclaimedMessages = new UnclaimedMessages({ failures, invoker, handlerTimeout, wake });
   const lateSends = new LateSends(failures, wake);
   const router: Router = new Router({
     lateSends,
-    onEpoch: (number) => barriers.passUpTo(number),
+    onEpoch: (epoch) => barriers.epochCame(epoch),
     phase,
     counters,
     failures,
@@ -107,13 +119,24 @@ export function assemble(link: Link, settings: Settings, capabilities: Buffer): 
     wake,
   });
   const rounds = new Rounds({ link, failures, control });
-  const barriers: Barriers = new Barriers({ link, counters, outbox, schedule, router, rounds, wake });
+  const barriers: Barriers = new Barriers({ link, counters, inbox, outbox, schedule, router, rounds, wake });
   const collectives = new Collectives({ rank: link.rank, rounds, barriers });
   const main = new Main({ rank: link.rank, phase, failures, control, collectives });
 
   const runProtocol = (mayWake: boolean): boolean =>
     control.deliverOwn() || flow.wakeWaiter(mayWake) || barriers.count() || termination.answerWave();
-  const pump: Pump = new Pump({ lateSends, link, counters, context, inbox, outbox, schedule, router, invoker, runProtocol });
+  const pump: Pump = new Pump({
+    lateSends,
+    link,
+    counters,
+    context,
+    inbox,
+    outbox,
+    schedule,
+    router,
+    invoker,
+    runProtocol,
+  });
 
   const jobWaits = (): string[] => termination.waits;
   const ownStatus = new OwnStatus({

@@ -174,7 +174,8 @@ export class Dispatcher implements Ioc {
   }
 
   dispatchOne(): boolean {
-    if (!this.#needs.invoker.inHandler) throw new IocError('ERR_IOC_STATE', 'Call dispatchOne() only inside a handler.');
+    if (!this.#needs.invoker.inHandler)
+      throw new IocError('ERR_IOC_STATE', 'Call dispatchOne() only inside a handler.');
     if (!this.messageAvailable()) return false;
     this.#needs.outbox.handOver();
     this.#needs.context.run(() => this.#needs.router.next());

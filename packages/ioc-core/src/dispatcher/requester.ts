@@ -5,7 +5,7 @@ import type { TaskContext } from '../calls/task-context.js';
 import type { Registry } from '../delivery/registry.js';
 import { droppedError } from '../job/lifecycle.js';
 import type { Phase } from '../state/phase.js';
-import type { Outgoing } from '../wire/batches.js';
+import type { Outgoing } from '../wire/outgoing.js';
 import { type Terms, Trait } from '../wire/record.js';
 import type { CheckedRequestOptions } from './options.js';
 import type { Sender } from './sender.js';

@@ -20,7 +20,11 @@ export class PendingUpdates {
   private values: unknown[] = [];
   private bytes = 0;
 
-  constructor(private readonly merge: Merge) {}
+  /** If `merge` `sums`, numbers are added without a call. */
+  constructor(
+    private readonly merge: Merge,
+    private readonly sums: boolean,
+  ) {}
 
   get full(): boolean {
     return this.bytes >= MOST_BYTES;
@@ -32,15 +36,10 @@ export class PendingUpdates {
 
   add(key: MapKey, value: unknown): void {
     const index = this.indices.get(key);
-    if (index === undefined) {
-      this.indices.set(key, this.values.push(value) - 1);
-      this.bytes += ENTRY_BYTES + (typeof key === 'string' ? key.length : 0);
-    } else {
-      this.values[index] = this.merge(this.values[index], value);
-    }
-    // A merge may keep all that it is given.
-    if (typeof value !== 'number' || (index !== undefined && typeof this.values[index] !== 'number'))
-      this.bytes += sizeOf(value);
+    const stored = index === undefined ? undefined : this.values[index];
+    if (this.sums && typeof stored === 'number' && typeof value === 'number')
+      this.values[index as number] = stored + value;
+    else this.addInGeneral(key, value, index);
   }
 
   /** Empties it. */
@@ -58,5 +57,17 @@ export class PendingUpdates {
     this.values = [];
     this.bytes = 0;
     return byOwner;
+  }
+
+  private addInGeneral(key: MapKey, value: unknown, index: number | undefined): void {
+    if (index === undefined) {
+      this.indices.set(key, this.values.push(value) - 1);
+      this.bytes += ENTRY_BYTES + (typeof key === 'string' ? key.length : 0);
+    } else {
+      this.values[index] = this.merge(this.values[index], value);
+    }
+    // A merge may keep all that it is given.
+    if (typeof value !== 'number' || (index !== undefined && typeof this.values[index] !== 'number'))
+      this.bytes += sizeOf(value);
   }
 }

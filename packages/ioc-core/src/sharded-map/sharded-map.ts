@@ -73,7 +73,7 @@ class Sharded implements ShardedMap<MapKey, unknown> {
     this.#codec = valueCodec(`a value of the sharded map ${JSON.stringify(name)}`);
     this.#change = defineMessage(`sharded map: ${name}`);
     this.#get = defineRequest(`get from sharded map: ${name}`);
-    this.#pending = new PendingUpdates(merge);
+    this.#pending = new PendingUpdates(merge, given === 'sum');
     const shard = new Shard(name, this.#mergeName, merge);
     this.local = shard.entries;
     ioc.on(this.#change, (changes, source) => shard.apply(changes, source));

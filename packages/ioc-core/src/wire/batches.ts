@@ -1,31 +1,18 @@
-import { NO_PAYLOAD, type WireCodec } from '../codec/wire-codec.js';
 import { byRank } from '../support/by-rank.js';
 import type { Link } from '../transport/transport.js';
+import { type Epoch, FIRST_EPOCH } from './epoch.js';
 import type { Inbox } from './inbox.js';
+import { NO_STREAM, type Outgoing } from './outgoing.js';
 import type { RecordWriter } from './record-writer.js';
 import { WriterPool } from './writer-pool.js';
-
-/** A type as this rank sends it. */
-export interface Outgoing {
-  /** What the program holds. */
-  readonly type: object;
-  readonly id: number;
-  readonly name: string;
-  readonly fingerprint: string;
-  readonly codec: WireCodec;
-  readonly replyCodec: WireCodec | undefined;
-}
-
-/** No program has this type. With the shape of the others, it spares a stream a check. */
-const NO_STREAM: Outgoing = { type: {}, id: 0, name: '', fingerprint: '', codec: NO_PAYLOAD, replyCodec: undefined };
 
 /** The way to one rank. */
 export interface Lane {
   readonly rank: number;
   /** By type id. */
   readonly declared: boolean[];
-  /** How many barriers that rank knows this one to have passed. */
-  epoch: number;
+  /** The last that this rank has told that one of. */
+  epoch: Epoch;
   batch: RecordWriter | undefined;
   /** The type of the last message that was posted to the open batch: another of it needs no preparation. */
   stream: Outgoing;
@@ -103,7 +90,7 @@ export class Batches {
   }
 
   private laneTo(rank: number): Lane {
-    return (this.lanes[rank] ??= { rank, declared: [], epoch: 0, batch: undefined, stream: NO_STREAM });
+    return (this.lanes[rank] ??= { rank, declared: [], epoch: FIRST_EPOCH, batch: undefined, stream: NO_STREAM });
   }
 
   private shipAndClose(lane: Lane): void {

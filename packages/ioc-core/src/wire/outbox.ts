@@ -2,10 +2,12 @@ import { NO_PAYLOAD, type WireCodec } from '../codec/wire-codec.js';
 import type { CollectiveMessage } from '../protocol/collective-message.js';
 import { IocError } from '../support/errors.js';
 import type { Link } from '../transport/transport.js';
-import { Batches, type Lane, type Outgoing } from './batches.js';
+import { Batches, type Lane } from './batches.js';
 import { collectiveCodec } from './collective-codec.js';
+import { type Epoch, epochCodec, FIRST_EPOCH } from './epoch.js';
 import type { Inbox } from './inbox.js';
 import { jsonCodec } from './json-codec.js';
+import type { Outgoing } from './outgoing.js';
 import { Bytes, ControlFormat, Kind, type Terms } from './record.js';
 import type { RecordWriter } from './record-writer.js';
 
@@ -23,7 +25,7 @@ export class Outbox {
   private readonly open: readonly Lane[];
   /** A getter or a codec is running, in the middle of a record. */
   private encoding = false;
-  private epoch = 0;
+  private epoch = FIRST_EPOCH;
 
   constructor(
     private readonly link: Link,
@@ -129,8 +131,8 @@ export class Outbox {
     }
   }
 
-  /** This rank has passed so many barriers, which each other rank is told before it gets anything more. */
-  beginEpoch(epoch: number): void {
+  /** Each rank is told of it before it gets anything more. */
+  beginEpoch(epoch: Epoch): void {
     this.flush();
     this.epoch = epoch;
   }
@@ -182,18 +184,11 @@ export class Outbox {
   private encode(batch: RecordWriter, type: Outgoing, value: unknown): number {
     if (this.encoding) throw reentered();
     this.encoding = true;
-    // This is `batch.add` without what other kinds of record need.
-    const head = batch.position;
-    batch.position = head + Bytes.Header;
     try {
-      type.codec.write(batch, value);
-    } catch (error) {
+      return type.addMessage(batch, type.id, value);
+    } finally {
       this.encoding = false;
-      batch.discardFrom(head);
-      throw error;
     }
-    this.encoding = false;
-    return batch.end(Kind.Message, 0, type.id, head, head + Bytes.Header);
   }
 
   private encodeCall(batch: RecordWriter, ...call: Parameters<RecordWriter['addCall']>): number {
@@ -224,7 +219,7 @@ export class Outbox {
     if (this.encoding) throw reentered();
     const lane = this.batches.openLane(rank);
     if (lane.epoch !== this.epoch)
-      (lane.batch as RecordWriter).add(Kind.Epoch, (lane.epoch = this.epoch), NO_PAYLOAD, undefined);
+      (lane.batch as RecordWriter).add(Kind.Epoch, 0, epochCodec, (lane.epoch = this.epoch));
     return lane;
   }
 }

@@ -91,7 +91,8 @@ export class RecordReader {
 
   decode(codec: WireCodec): unknown {
     const { attachments } = this;
-    if (this.flags === 0 || attachments === undefined) return codec.read(this.memory, this.payloadStart, this.payloadEnd, undefined);
+    if (this.flags === 0 || attachments === undefined)
+      return codec.read(this.memory, this.payloadStart, this.payloadEnd, undefined);
     if (this.flags === Flag.Attached) return codec.read(this.memory, this.payloadStart, this.payloadEnd, attachments);
     const payload = attachments[attachments.length - 1];
     const others = attachments.length > 1 ? attachments.slice(0, -1) : undefined;

@@ -23,25 +23,16 @@ export class RecordWriter extends PayloadWriter {
     try {
       codec.write(this, value);
     } catch (error) {
-      this.discardFrom(head);
+      this.position = head;
+      this.attachments = undefined;
       throw error;
     }
-    return this.end(kind, flags, typeId, head, start);
-  }
-
-  discardFrom(head: number): void {
-    this.position = head;
-    this.attachments = undefined;
-  }
-
-  /** Gives the record at `head`, whose payload has been written from `start` on, its header. Returns its size. */
-  end(kind: Kind, flags: number, typeId: number, head: number, start: number): number {
     const { view, position } = this;
     const length = position - start;
     if (length > Bytes.Inline || this.attachments !== undefined) return this.endLarge(kind, flags, typeId, head, start);
     view.setInt32(head, length | (kind << 16) | (flags << 24), true);
     view.setInt32(head + 4, typeId, true);
-    return (this.position = (position + 7) & ~7) - head;
+    return (this.position = aligned(position)) - head;
   }
 
   /** Adds a request, or a record about one. */

@@ -19,7 +19,7 @@ export const enum Kind {
   Control,
   /** About a request that is open. Its type id says what. */
   Notice,
-  /** Its sender has passed as many barriers as its type id says. */
+  /** How far its sender has got with barriers. */
   Epoch,
 }
 

@@ -1,4 +1,6 @@
 import assert from 'node:assert/strict';
+import { existsSync, readFileSync } from 'node:fs';
+import { release } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
 import { init, MpiError } from '../../dist/index.js';
@@ -54,6 +56,16 @@ function reduction(Class, op) {
   return make(
     Class,
     [...operands[0]].map((_, i) => operands.map((array) => widen(array[i])).reduce(OPS[op])),
+  );
+}
+
+/** Under `always`, they are huge already. A host that has run for long may have none to give. */
+function canMoveToHugePages() {
+  const read = (path) => (existsSync(path) ? readFileSync(path, 'utf8') : '');
+  return (
+    read('/sys/kernel/mm/transparent_hugepage/enabled').includes('[madvise]') &&
+    release().localeCompare('6.1', 'en', { numeric: true }) >= 0 &&
+    /^thp_collapse_alloc_failed 0$/m.test(read('/proc/vmstat'))
   );
 }
 
@@ -215,6 +227,34 @@ await runCases(world, {
     await Promise.all([receive('first'), send(), send(), receive('second')]);
     assert.deepEqual(order, ['first', 'second']);
     await self.free();
+  },
+
+  // Each message is there before its receive is called, and nothing else is unfinished.
+  async loneReceivesKeepTheRulesOfMatching() {
+    const sent = [[1], [2], [3, 3, 3], [4]].map((numbers) => Int32Array.from(numbers));
+    const tags = [1, 2, 1, 1];
+    for (const [index, data] of sent.entries()) await world.send(data, { dest: right, tag: tags[index] });
+    await world.barrier();
+    await sleep(20);
+    const into = new Int32Array(3);
+    const next = async (tag) => [await world.receive(into.subarray(0, 2), { source: left, tag }), into[0]];
+    assert.deepEqual(await next(2), [{ source: left, tag: 2, count: 1 }, 2]);
+    assert.deepEqual(await next(undefined), [{ source: left, tag: 1, count: 1 }, 1]);
+    await assert.rejects(next(1), { code: 'ERR_MPI_TRUNCATED' });
+    assert.deepEqual(await next(undefined), [{ source: left, tag: 1, count: 1 }, 4]);
+    assert.equal(into[2], 0);
+    await world.barrier();
+  },
+
+  async anArrayThatIsReusedMovesToHugePages() {
+    const hugeBytes = () => 1024 * /AnonHugePages: +(\d+)/.exec(readFileSync('/proc/self/smaps_rollup', 'utf8'))[1];
+    const length = 24 << 20;
+    const array = pattern(length, rank);
+    globalThis.gc();
+    const before = hugeBytes();
+    for (let round = 0; round < 8; round++) await world.broadcast(array, { root: 0 });
+    assertBytes(array, pattern(length, 0));
+    if (canMoveToHugePages()) assert.ok(hugeBytes() > before);
   },
 
   async errorsOfMpi() {

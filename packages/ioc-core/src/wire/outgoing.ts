@@ -1,0 +1,43 @@
+import { compileApart } from '../codec/source.js';
+import { NO_PAYLOAD, type WireCodec } from '../codec/wire-codec.js';
+import { Kind } from './record.js';
+import type { RecordWriter } from './record-writer.js';
+
+/** Adds a message to the batch, and returns its size. */
+type AddMessage = (batch: RecordWriter, id: number, value: unknown) => number;
+
+/** A type as this rank sends it. */
+export interface Outgoing {
+  /** What the program holds. */
+  readonly type: object;
+  readonly id: number;
+  readonly name: string;
+  readonly fingerprint: string;
+  readonly codec: WireCodec;
+  readonly replyCodec: WireCodec | undefined;
+  readonly addMessage: AddMessage;
+}
+
+interface Described extends Pick<Outgoing, 'name' | 'fingerprint' | 'codec' | 'replyCodec'> {
+  readonly schema?: object | undefined;
+}
+
+const compiled = new WeakMap<WireCodec, AddMessage>();
+
+/** A schema gets code of its own, into which V8 can inline its codec, however many other types the program has. */
+function adderOf({ codec, replyCodec, schema }: Described): AddMessage {
+  if (schema === undefined || replyCodec !== undefined)
+    return (batch, id, value) => batch.add(Kind.Message, id, codec, value);
+  let add = compiled.get(codec);
+  const source = `return (batch, id, value) => batch.add(${Kind.Message}, id, codec, value);`;
+  if (add === undefined) compiled.set(codec, (add = compileApart({ codec }, source) as AddMessage));
+  return add;
+}
+
+export function outgoingOf(type: object, id: number, definition: Described): Outgoing {
+  const { name, fingerprint, codec, replyCodec } = definition;
+  return { type, id, name, fingerprint, codec, replyCodec, addMessage: adderOf(definition) };
+}
+
+/** No program has this type. With the shape of the others, it spares a stream a check. */
+export const NO_STREAM = outgoingOf({}, 0, { name: '', fingerprint: '', codec: NO_PAYLOAD, replyCodec: undefined });
