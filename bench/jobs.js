@@ -9,7 +9,7 @@ const TIME_LIMIT = '180s';
 const FRESH = ['launch', 'idle', 'coldLatency'];
 const MESSAGES = ['latency', 'stream', 'anyValue', 'table', 'tableAsValue', 'bandwidth', 'transfer', 'wake'];
 const POOLS = ['tasks', 'journalledTasks', 'shortestTask'];
-const PROGRAMS = ['histogram', 'step', 'wordCount'];
+const PROGRAMS = ['histogram', 'step', 'wordCount', 'binding'];
 
 async function output(command, args) {
   const env = { ...process.env, ...oneHostEnvironment, LAUNCHED_AT: String(Date.now()) };
@@ -56,7 +56,6 @@ export async function jobsFor(vendor, scratch) {
     ['messages', 'pipe', () => figuresOf(output(process.execPath, [join(here, 'baselines/pipe.js')]))],
     ['messages', 'ioc', () => figuresOf(launch(2, ...rank, ...FRESH))],
     ['messages', 'ioc', () => figuresOf(launch(2, ...rank, 'everyType', ...MESSAGES, ...POOLS, ...PROGRAMS))],
-    ['messages', 'ioc', () => figuresOf(launch(2, process.execPath, join(here, 'binding.js')))],
     ['regions', 'ioc', regionsSpeedUp],
     ['balance', 'ioc', () => figuresOf(launch(4, ...rank, 'balance'))],
     ['memory', 'ioc', () => figuresOf(launch(8, ...rank, 'hostMemory'))],

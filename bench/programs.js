@@ -2,6 +2,7 @@
 // The step and the word count have the counts and the method of baselines/programs.py.
 import assert from 'node:assert/strict';
 import { createPool, createShardedMap } from '@mpi-ioc/ioc-core';
+import { collect, sum } from '../test/support/work.js';
 import { microseconds } from './statistics.js';
 import { AnyValue, Ask, Big, Reading, reading, row, Table, Task } from './types.js';
 
@@ -28,7 +29,7 @@ function everyType(ioc) {
       ioc.send(next, Big, { data: new Float64Array(1 << 16) });
       await ioc.request(next, Ask, null);
       const tasks = Array.from({ length: 500 }, (_, id) => ({ id }));
-      if (ioc.rank === 0) for await (const { id } of createPool(ioc).map(Task, tasks)) assert.ok(id >= 0);
+      if (ioc.rank === 0) assert.deepEqual(await collect(createPool(ioc).map(Task, tasks)), tasks);
       await ioc.barrier();
       assert.equal(await ioc.allreduce(1, 'sum'), ioc.size);
     }
@@ -49,8 +50,7 @@ function histogram(ioc) {
   }
   return async () => {
     const elapsed = await microseconds(ioc, rounds, scatter);
-    const own = bins.reduce((a, b) => a + b);
-    assert.equal(await ioc.allreduce(own, 'sum'), (rounds + 1) * each * ioc.size * reading(0).value);
+    assert.equal(await ioc.allreduce(sum(bins), 'sum'), (rounds + 1) * each * ioc.size * reading(0).value);
     return { histogram_per_s: ((ioc.size * each) / elapsed) * 1e6 };
   };
 }

@@ -3,11 +3,16 @@ import assert from 'node:assert/strict';
 import { collectCapabilities } from '@mpi-ioc/capabilities';
 import { createIoc } from '@mpi-ioc/ioc-core';
 import { mpiTransport } from '@mpi-ioc/mpi-native';
+import { binding } from './binding.js';
 import { programs } from './programs.js';
 import { workloads } from './workloads.js';
 
 const figures = {};
 for (const name of process.argv.slice(2)) {
+  if (name === 'binding') {
+    Object.assign(figures, await binding());
+    continue;
+  }
   const ioc = await createIoc({ transport: mpiTransport(), capabilities: collectCapabilities });
   assert.ok(ioc.size >= 2, 'Start this with mpiexec, on two ranks or more.');
   if (name in programs) {

@@ -1,6 +1,7 @@
 // npm run bench:ranks: what a rank costs as the job grows, counted on the in-memory transport.
 import { execFileSync } from 'node:child_process';
 import { pileUp, scatter, stream, wholeJob } from '../packages/ioc-core/test/support/many-ranks.js';
+import { markdownTable } from './markdown.js';
 
 const SIZES = [10, 1000, 10_000];
 const rounded = (value) => Number(value.toPrecision(3)).toLocaleString('en-US');
@@ -27,12 +28,10 @@ async function costsAt(size) {
 const measure = (size) => JSON.parse(execFileSync(process.execPath, [process.argv[1], size], { timeout: 600_000 }));
 
 function table(columns) {
-  const rows = [
+  return markdownTable([
     ['Ranks', ...SIZES.map(rounded)],
-    ['---', ...SIZES.map(() => '---')],
     ...Object.keys(columns[0]).map((name) => [name, ...columns.map((costs) => rounded(costs[name]))]),
-  ];
-  return rows.map((cells) => `| ${cells.join(' | ')} |`).join('\n');
+  ]);
 }
 
 const [size] = process.argv.slice(2);

@@ -1,3 +1,4 @@
+import { markdownTable } from './markdown.js';
 import { median } from './statistics.js';
 
 const MILLION = 1e6;
@@ -68,14 +69,7 @@ function rowsOf(samples) {
     });
 }
 
-/** A Markdown table of one vendor's `samples[who][figure]`: medians, ranges and ratios. */
+/** One vendor's `samples[who][figure]`: medians, ranges and ratios. */
 export function table(samples) {
-  const lines = [['Workload', 'mpi-ioc', 'Baseline', 'Its figure', 'Ratio'], ...rowsOf(samples)];
-  const widths = lines[0].map((_, column) => Math.max(...lines.map((cells) => cells[column].length)));
-  lines.splice(
-    1,
-    0,
-    widths.map((width) => '-'.repeat(width)),
-  );
-  return lines.map((cells) => `| ${cells.map((cell, column) => cell.padEnd(widths[column])).join(' | ')} |`).join('\n');
+  return markdownTable([['Workload', 'mpi-ioc', 'Baseline', 'Its figure', 'Ratio'], ...rowsOf(samples)]);
 }

@@ -7,6 +7,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { createHostCache, createPool } from '@mpi-ioc/ioc-core';
 import { MIB, proportionalBytes, wireBytes } from '../test/support/gauges.js';
+import { compute, sum } from '../test/support/work.js';
 import { median, roundTripAfterPause } from './statistics.js';
 import { AnyValue, Ask, Big, Reading, reading, row, Table, Task } from './types.js';
 
@@ -122,7 +123,7 @@ function shortestTask(ioc) {
   let taskMs = 0;
   ioc.on(Ask, (milliseconds) => void (taskMs = milliseconds));
   ioc.on(Task, (task) => {
-    for (const end = performance.now() + taskMs; performance.now() < end;);
+    compute(taskMs);
     return task;
   });
   return async () => {
@@ -170,7 +171,6 @@ function wake(ioc) {
 }
 
 const ARRAY_BYTES = 256 * MIB;
-const sum = (numbers) => numbers.reduce((a, b) => a + b);
 
 /** Every rank gets one cached array, and reads all its pages. */
 function hostMemory(ioc) {

@@ -7,14 +7,13 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createHostCache, defineMessage, defineRequest } from '@mpi-ioc/ioc-core';
 import { collectGarbage, MIB, proportionalBytes, sharedFiles, wireBytes } from '../support/gauges.js';
-import { blockUntil, range, sleep } from '../support/work.js';
+import { blockUntil, range, sleep, sum } from '../support/work.js';
 
 const Note = defineMessage('note');
 const Take = defineRequest('take');
 const Ask = defineRequest('ask');
 const BYTES = Number(process.env.ARRAY_MIB ?? 32) * MIB;
 
-const sum = (numbers) => numbers.reduce((a, b) => a + b, 0);
 const model = (fill = 7) => ({ name: 'model', weights: new Int32Array(BYTES / 4).fill(fill), bias: Int8Array.of(1) });
 
 /** Touches every page. */

@@ -2,6 +2,8 @@ export { setTimeout as sleep } from 'node:timers/promises';
 
 export const range = (length) => Array.from({ length }, (_, index) => index);
 
+export const sum = (numbers) => numbers.reduce((a, b) => a + b, 0);
+
 /** Keeps the thread busy, as a computation would. */
 export function compute(milliseconds) {
   for (const end = performance.now() + milliseconds; performance.now() < end;);

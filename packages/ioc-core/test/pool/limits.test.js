@@ -1,10 +1,9 @@
 // How many tasks run at once, and how many bytes of results wait.
 import test from 'ava';
 import { createHostCache, createPool, defineRequest } from '../../dist/index.js';
-import { collect, gate, job, range, sleep } from '../support/job.js';
+import { collect, gate, job, range, sleep, sum } from '../support/job.js';
 import { Task, withPool } from '../support/pool.js';
 
-const sum = (numbers) => numbers.reduce((a, b) => a + b, 0);
 const Spawn = defineRequest('spawn');
 
 /** Ways for a task to compute the nth Fibonacci number through subtasks. */

@@ -1,7 +1,7 @@
 import { createIoc } from '../../dist/index.js';
 import { memoryTransports } from '../../dist/memory/index.js';
 
-export { collect, compute, gate, range, sleep } from '../../../../test/support/work.js';
+export { collect, compute, gate, range, sleep, sum } from '../../../../test/support/work.js';
 
 /** The dispatchers of an in-memory job. `tap(link)` may return a link to use in place of the real one. */
 export function dispatchers({ size, hosts, seed, tap = (link) => link, ...options }) {
