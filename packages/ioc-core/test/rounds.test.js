@@ -1,6 +1,5 @@
 import test from 'ava';
 import fc from 'fast-check';
-import { Barriers } from '../dist/collectives/barriers.js';
 import { Round } from '../dist/collectives/round.js';
 import { Outbox } from '../dist/wire/outbox.js';
 import { checkRounds, roundPrograms } from './support/random-rounds.js';
