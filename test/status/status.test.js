@@ -93,3 +93,8 @@ for (const vendor of vendors) {
     });
   }
 }
+
+test.serial("an unref'd thread counts as a waker from its start to its exit, unless it only listens", async (t) => {
+  const { stdout, stderr } = await run(process.execPath, [program('threads.js')]);
+  t.is(stdout, `${JSON.stringify({ atWork: ['some'], listenerLives: true })}\n`, stderr);
+});

@@ -1,4 +1,6 @@
 // A run of quick messages of one type takes a shorter path than a lone one. Each case upsets such a run half way.
+import { execFile } from 'node:child_process';
+import { promisify } from 'node:util';
 import test from 'ava';
 import { defineMessage, t as field } from '../dist/index.js';
 import { job, range, sleep } from './support/job.js';
@@ -114,4 +116,20 @@ test('a send is checked like the first of its run, and one that is refused leave
   t.deepEqual(ids, range(5));
   t.is(sender.stats().messagesSent, 5);
   t.throws(() => sender.send(1, Item, { id: 0 }), { code: 'ERR_IOC_STOPPED' });
+});
+
+test('without a schema, a stream needs no generated code', async (t) => {
+  const program = `
+    import { defineMessage } from '${new URL('../dist/index.js', import.meta.url)}';
+    import { job, range } from '${new URL('support/job.js', import.meta.url)}';
+    const Plain = defineMessage('plain');
+    let sum = 0;
+    await job(
+      { size: 2 },
+      (ioc) => ioc.on(Plain, (number) => void (sum += number)),
+      (ioc) => range(${COUNT}).forEach(() => ioc.send(1, Plain, 1)),
+    );
+    process.stdout.write(String(sum));`;
+  const args = ['--disallow-code-generation-from-strings', '--input-type=module', '--eval', program];
+  t.is((await promisify(execFile)(process.execPath, args, { timeout: 60_000 })).stdout, String(COUNT));
 });

@@ -12,6 +12,10 @@ for (const vendor of vendors) {
     passed(t, await job(vendor, 3, ['uneven.js']), 3);
   });
 
+  test.serial(`${vendor}: only bytes that keep travelling, and take memory already, move to huge pages`, async (t) => {
+    passed(t, await job(vendor, 2, ['huge-pages.js']), 2);
+  });
+
   test.serial(`${vendor}: a poll costs no more when many operations wait, and none is passed over`, async (t) => {
     const counter = await preloadable(t, `mpicc.${vendor}`, 'poll-counter.c');
     const preload = [process.env.MPI_IOC_TEST_PRELOAD, counter].filter(Boolean).join(':');

@@ -12,6 +12,9 @@ import { Forecast } from './forecast.js';
 import type { Rounds } from './rounds.js';
 import { COUNTING } from './rules.js';
 
+/** A count that keeps the sum of its round from being zero. */
+const SPOILED = NaN;
+
 interface Needs {
   readonly link: Link;
   readonly counters: Counters;
@@ -68,12 +71,12 @@ export class Barriers {
   /** Adds this rank's count to a round, if one waits for it and the rank has nothing to do. Says whether to step again. */
   count(): boolean {
     const barrier = this.waiting.peek();
-    const { counters, inbox, router, rounds } = this.needs;
+    const { counters, inbox, router, rounds, schedule } = this.needs;
     if (barrier === undefined || !barrier.due || !router.idle) return false;
     const { sent, done } = counters.tally();
     // A message that is here, or about to come, would cost another round.
-    if (inbox.pull(barrier.round === 0 && this.forecast.expectsMore(done))) return true;
-    const unfinished = this.countedElsewhere > this.counted ? NaN : sent - done;
+    if (inbox.pull(barrier.round === 0 && schedule.maySpin && this.forecast.expectsMore(done))) return true;
+    const unfinished = this.countedElsewhere > this.counted ? SPOILED : sent - done;
     this.counted++;
     this.beginEpoch();
     barrier.due = false;

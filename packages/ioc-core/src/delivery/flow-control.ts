@@ -25,7 +25,7 @@ interface Needs {
 
 /** Ties the credit rules to a dispatcher: `send`'s result, `drain()`, and the timer that looks for deadlock. */
 export class FlowControl {
-  readonly windows: SendWindows;
+  private readonly windows: SendWindows;
   private readonly owed: OwedCredits;
   private readonly breaker: DeadlockBreaker;
   private readonly waiters = new Queue<() => void>();
@@ -58,6 +58,11 @@ export class FlowControl {
   /** The rank whose room `drain()` waits for, if it waits. */
   get awaitedRank(): number | undefined {
     return this.waiters.length > 0 ? this.windows.full.values().next().value : undefined;
+  }
+
+  /** Notes a message on its way, and returns whether there is room for more. */
+  sent(rank: number, size: number): boolean {
+    return this.windows.charge(rank, size + Bytes.Overhead);
   }
 
   /** Notes that this rank is finished with a message. */

@@ -78,8 +78,11 @@ export class Invoker {
     const { outbox, counters, schedule, flow, tracer, held, failures } = this.needs;
     const record = schedule.stream;
     if (record === undefined || tracer.recording) return 0;
-    const stream = (route.stream ??= new StreamHandler((route.definition as Definition).codec, route.handler));
-    const { handle } = stream;
+    const handler = (route.streamHandler ??= new StreamHandler(
+      route.definition as Definition,
+      route.handler as Handler,
+    ));
+    const { handle } = handler;
     const { memory, source } = record;
     let count = 0;
     let size = 0;
@@ -105,11 +108,12 @@ export class Invoker {
       flow.finished(source, size);
     }
     this.depth--;
+    // Only the last message can have ended in another way, and it still holds its place in `active`.
     if (later) void this.awaitHandler(result, route, source, size, 0);
     else if (!threw) route.active--;
     else if (result instanceof Unreadable) failures.unreadable(source, result.cause, route.name);
     else this.finish(route, source, size, 0, undefined, true, result);
-    stream.noteHandled(count);
+    handler.noteHandled(count);
     // A message of this type may have been held while the handler looked ahead.
     if (route.held.length > 0) held.review(route);
     return count;

@@ -142,11 +142,16 @@ export class Pump {
     let unchecked = 0;
     counters.becomeBusy(startedAt);
     for (;;) {
-      const alike = lastRoute === undefined ? 0 : invoker.startAlike(lastRoute, stride - unchecked);
-      if (alike === 0 && outbox.holdsBatches) outbox.handOver();
-      const route = alike > 0 ? lastRoute : router.next();
+      let route = lastRoute;
+      let handled = route === undefined ? 0 : invoker.startAlike(route, stride - unchecked);
+      if (handled === 0) {
+        if (outbox.holdsBatches) outbox.handOver();
+        route = router.next();
+        handled = 1;
+      }
       if (!router.hasWork || schedule.needsMicrotasks(inbox, counters.pending)) break;
-      if (route === lastRoute && (unchecked += alike || 1) < stride) continue;
+      unchecked += handled;
+      if (route === lastRoute && unchecked < stride) continue;
       const now = this.pace(performance.now());
       if (now >= this.sliceEnd) break;
       stride = route === lastRoute && now - checkedAt < QUICK_MS ? Math.min(2 * stride, MAX_STRIDE) : 1;

@@ -48,7 +48,7 @@ export class Route extends Lane {
   isAsync = false;
   definition: Definition | undefined = undefined;
   /** Made when the handler first gets a run of messages. */
-  stream: StreamHandler | undefined = undefined;
+  streamHandler: StreamHandler | undefined = undefined;
   readonly unclaimed = new Queue<Unclaimed>();
 
   constructor(readonly name: string) {

@@ -112,7 +112,7 @@ export class Router {
     const { schedule, held, unclaimed } = this.needs;
     const binding = { route, fingerprint: (route.definition as Definition).fingerprint, definition: undefined };
     schedule.streamBroke();
-    route.handler = route.definition = route.stream = undefined;
+    route.handler = route.definition = route.streamHandler = undefined;
     for (const message of held.remove((message) => message.route === route)) unclaimed.keep(message, binding);
   }
 

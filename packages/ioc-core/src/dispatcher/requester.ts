@@ -50,7 +50,7 @@ export class Requester implements TaskPort {
     const bytes = calls.startAll(type, message, options, termsOf(options, task), (rank, id) => {
       return (callers[rank] = new PromisedCall(task)).abandonOn(options.signal, calls, id);
     });
-    for (let rank = 0; rank < size; rank++) sender.count(rank, bytes);
+    for (let rank = 0; rank < size; rank++) sender.charge(rank, bytes);
     return Promise.all(callers.map(({ promise }) => promise));
   }
 
@@ -82,7 +82,7 @@ export class Requester implements TaskPort {
     const { calls, sender } = this.needs;
     if (!sender.admits('request()', 1)) throw droppedError();
     const id = calls.nextId;
-    sender.count(rank, calls.start(rank, type, value, transfer, terms, caller));
+    sender.charge(rank, calls.start(rank, type, value, transfer, terms, caller));
     return id;
   }
 }

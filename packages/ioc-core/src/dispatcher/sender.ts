@@ -4,13 +4,11 @@ import type { Invoker } from '../delivery/invoker.js';
 import type { LateSends } from '../delivery/late-sends.js';
 import type { Registry } from '../delivery/registry.js';
 import type { Lifecycle } from '../job/lifecycle.js';
-import type { SendWindows } from '../protocol/credits.js';
 import type { Counters } from '../state/counters.js';
 import type { Phase } from '../state/phase.js';
 import { checkRank } from '../support/checks.js';
 import type { Link } from '../transport/transport.js';
 import type { Outbox } from '../wire/outbox.js';
-import { Bytes } from '../wire/record.js';
 import { broadcastOptionsOf, transferOf } from './options.js';
 
 export interface SenderNeeds {
@@ -32,28 +30,28 @@ export class Sender {
   private readonly phase: Phase;
   private readonly outbox: Outbox;
   private readonly counters: Counters;
-  private readonly windows: SendWindows;
+  private readonly flow: FlowControl;
 
   constructor(private readonly needs: SenderNeeds) {
     this.lanes = needs.outbox.lanes;
     this.phase = needs.phase;
     this.outbox = needs.outbox;
     this.counters = needs.counters;
-    this.windows = needs.flow.windows;
+    this.flow = needs.flow;
   }
 
   send(rank: number, type: unknown, message: unknown, options: SendOptions | undefined): boolean {
     let lane = typeof rank === 'number' ? this.lanes[rank] : undefined;
     let transfer = false;
     // Otherwise the message before this one has passed every check, with the same rank and type.
-    if (lane === undefined || lane.stream.type !== type || options !== undefined || !this.phase.open) {
+    if (lane === undefined || lane.readyFor.type !== type || options !== undefined || !this.phase.open) {
       const outgoing = this.needs.registry.messageType(type);
       checkRank('the rank', rank, this.needs.link.size);
       transfer = options !== undefined && transferOf('send()', options);
       if (!this.admits('send()', 1)) return false;
-      lane = this.outbox.beginStream(rank, outgoing);
+      lane = this.outbox.laneFor(rank, outgoing);
     }
-    return this.count(rank, this.outbox.post(lane, message, transfer));
+    return this.charge(rank, this.outbox.post(lane, message, transfer));
   }
 
   broadcast(type: unknown, message: unknown, options: BroadcastOptions | undefined): boolean {
@@ -64,7 +62,7 @@ export class Sender {
     if (!this.admits('broadcast()', except < 0 ? link.size : link.size - 1)) return false;
     const size = outbox.postToAll(except, outgoing, message, checked);
     let room = true;
-    for (let rank = 0; rank < link.size; rank++) if (rank !== except && !this.count(rank, size)) room = false;
+    for (let rank = 0; rank < link.size; rank++) if (rank !== except && !this.charge(rank, size)) room = false;
     return room;
   }
 
@@ -78,11 +76,11 @@ export class Sender {
     return !phase.dropping;
   }
 
-  /** Notes a message or request that is on its way, and returns whether there is room for more. */
-  count(rank: number, size: number): boolean {
+  /** Counts a message or request that is on its way, takes room for it, and returns whether there is room for more. */
+  charge(rank: number, size: number): boolean {
     const { counters } = this;
     counters.messagesSent++;
     counters.bytesSent += size;
-    return this.windows.charge(rank, size + Bytes.Overhead);
+    return this.flow.sent(rank, size);
   }
 }

@@ -2,7 +2,7 @@ import { byRank } from '../support/by-rank.js';
 import type { Link } from '../transport/transport.js';
 import { type Epoch, FIRST_EPOCH } from './epoch.js';
 import type { Inbox } from './inbox.js';
-import { NO_STREAM, type Outgoing } from './outgoing.js';
+import { NO_TYPE, type Outgoing } from './outgoing.js';
 import type { RecordWriter } from './record-writer.js';
 import { WriterPool } from './writer-pool.js';
 
@@ -15,7 +15,7 @@ export interface Lane {
   epoch: Epoch;
   batch: RecordWriter | undefined;
   /** The type of the last message that was posted to the open batch: another of it needs no preparation. */
-  stream: Outgoing;
+  readyFor: Outgoing;
 }
 
 /** Keeps one batch for each destination, within the rank's budget, and hands the batches to the link. */
@@ -85,12 +85,12 @@ export class Batches {
 
   /** No batch can leave in the middle of a record. This way the next one sees to it, and a stream checks no budget. */
   private divertToOpenLane(): void {
-    for (const lane of this.open) lane.stream = NO_STREAM;
-    this.own.stream = NO_STREAM;
+    for (const lane of this.open) lane.readyFor = NO_TYPE;
+    this.own.readyFor = NO_TYPE;
   }
 
   private laneTo(rank: number): Lane {
-    return (this.lanes[rank] ??= { rank, declared: [], epoch: FIRST_EPOCH, batch: undefined, stream: NO_STREAM });
+    return (this.lanes[rank] ??= { rank, declared: [], epoch: FIRST_EPOCH, batch: undefined, readyFor: NO_TYPE });
   }
 
   private shipAndClose(lane: Lane): void {
@@ -101,6 +101,6 @@ export class Batches {
   private close(lane: Lane): void {
     this.writers.release(lane.batch as RecordWriter);
     lane.batch = undefined;
-    lane.stream = NO_STREAM;
+    lane.readyFor = NO_TYPE;
   }
 }

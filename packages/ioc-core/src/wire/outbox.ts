@@ -43,16 +43,16 @@ export class Outbox {
   }
 
   /** The rank's lane, ready for messages of the type. */
-  beginStream(rank: number, type: Outgoing): Lane {
+  laneFor(rank: number, type: Outgoing): Lane {
     const lane = this.prepare(rank, type);
-    lane.stream = type;
+    lane.readyFor = type;
     return lane;
   }
 
-  /** Adds a message of the lane's `stream`, and returns its size. */
+  /** Adds a message of the type that the lane is ready for, and returns its size. */
   post(lane: Lane, value: unknown, transfer: boolean): number {
     const batch = lane.batch as RecordWriter;
-    const size = this.encode(batch, lane.stream, value);
+    const size = this.encode(batch, lane.readyFor, value);
     if (isDue(batch)) this.batches.ship(lane, transfer);
     return size;
   }

@@ -40,4 +40,4 @@ export function outgoingOf(type: object, id: number, definition: Described): Out
 }
 
 /** No program has this type. With the shape of the others, it spares a stream a check. */
-export const NO_STREAM = outgoingOf({}, 0, { name: '', fingerprint: '', codec: NO_PAYLOAD, replyCodec: undefined });
+export const NO_TYPE = outgoingOf({}, 0, { name: '', fingerprint: '', codec: NO_PAYLOAD, replyCodec: undefined });

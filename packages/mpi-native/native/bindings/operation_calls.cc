@@ -3,7 +3,6 @@
 
 #include "bindings/arguments.h"
 #include "engine/engine.h"
-#include "memory/huge_pages.h"
 
 namespace mpi_ioc {
 namespace {
@@ -25,7 +24,6 @@ napi_value Begin(const Arguments& args) {
             Parts(args.ElementsAt(8)),
             Parts(args.ElementsAt(9))};
   const int haste = args.Integer(7, kByEvent, kSpin, "a degree of haste");
-  for (const Elements& array : {call.data, call.into}) MoveToHugePagesIfReused(array.data, array.byte_length());
 
   Engine::Turn turn(args.env);
   Communicator& members = engine.communicators.At(communicator);

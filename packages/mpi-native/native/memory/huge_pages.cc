@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <cerrno>
 #include <cstdint>
 #include <cstring>
 #include <iterator>
@@ -34,18 +35,42 @@ struct Span {
 };
 
 struct Array {
-  Span span;
+  uintptr_t start = 0;
   int uses = 0;
   uintptr_t moved_up_to = 0;
 };
 
-Array& Remember(Span span) {
+Array& Remember(uintptr_t start) {
   static Array recent[16];
   static size_t added = 0;
   for (Array& array : recent) {
-    if (array.span.start == span.start && array.span.end == span.end) return array;
+    if (array.start == start) return array;
   }
-  return recent[added++ % std::size(recent)] = {span, 0, span.start};
+  return recent[added++ % std::size(recent)] = {start, 0, start};
+}
+
+// Moving fills in the pages that were never written to, or are shared, and the job would need more memory for that.
+bool IsAllOwnMemory(int page_map, uintptr_t huge_page) {
+  constexpr uint64_t kPresent = 1ull << 63, kOfFile = 1ull << 61, kExclusive = 1ull << 56;
+  const size_t page = getpagesize();
+  uint64_t entries[kHugePage / 4096];
+  const size_t count = kHugePage / page;
+  const ssize_t bytes = count * sizeof *entries;
+  auto own = [](uint64_t entry) { return (entry & (kPresent | kOfFile | kExclusive)) == (kPresent | kExclusive); };
+  return pread(page_map, entries, bytes, huge_page / page * sizeof *entries) == bytes &&
+         std::all_of(entries, entries + count, own);
+}
+
+// Returns false if the system refuses.
+bool Move(Span span) {
+  const int page_map = open("/proc/self/pagemap", O_RDONLY | O_CLOEXEC);
+  if (page_map < 0) return false;
+  bool willing = true;
+  for (uintptr_t at = span.start; willing && at < span.end; at += kHugePage) {
+    if (IsAllOwnMemory(page_map, at)) willing = Span{at, at + kHugePage}.Advise(kCollapse) || errno == EAGAIN;
+  }
+  close(page_map);
+  return willing;
 }
 
 // The kernel would move pages even where the administrator has switched huge ones off.
@@ -65,10 +90,11 @@ void AskForHugePages(void* data, size_t length) { Span::Within(data, length).Adv
 void MoveToHugePagesIfReused(void* data, size_t length) {
   if (length < 2 * kHugePage) return;
   static const bool allowed = HostAllowsHugePages();
-  Array& array = Remember(Span::Within(data, length));
-  if (!allowed || array.moved_up_to == array.span.end || ++array.uses < kUsesBeforeMoving) return;
-  const Span part{array.moved_up_to, std::min(array.moved_up_to + kMostMovedAtOnce, array.span.end)};
-  array.moved_up_to = part.Advise(kCollapse) ? part.end : array.span.end;
+  const Span span = Span::Within(data, length);
+  Array& array = Remember(span.start);
+  if (!allowed || array.moved_up_to >= span.end || ++array.uses < kUsesBeforeMoving) return;
+  const Span part{array.moved_up_to, std::min(array.moved_up_to + kMostMovedAtOnce, span.end)};
+  array.moved_up_to = Move(part) ? part.end : UINTPTR_MAX;
 }
 
 }  // namespace mpi_ioc

@@ -6,7 +6,10 @@ namespace mpi_ioc {
 
 bool Operations::RunAlone(uint32_t id, Communicator& communicator, Call& call, Waiting waiting, Event& event) {
   auto await = [&](auto found) { return found() || (waiting.spins && Spin(waiting.crowded, found)); };
-  auto start_in_full = [&] { return Start(id, communicator, std::move(call)), false; };
+  auto start_in_full = [&] {
+    Start(id, communicator, std::move(call));
+    return false;
+  };
   if (unfinished() || !call.plain()) return start_in_full();
   Validate(call, communicator);
 
@@ -18,10 +21,12 @@ bool Operations::RunAlone(uint32_t id, Communicator& communicator, Call& call, W
     Message message;
     if (matcher.HasStray(filter)) return start_in_full();
     // MPI may need one call to take a message in and another to report it.
-    if (!matcher.Probe(message.status) && !await([&] { return matcher.Probe(message.status); })) return start_in_full();
+    auto probe = [&] { return matcher.Probe(message.status); };
+    const bool found = probe() || await(probe);
+    if (!found) return start_in_full();
     bytes = message.bytes();
     if (!message.Passes(filter) || bytes > call.into.byte_length()) return start_in_full();
-    request = message.ReceiveInto(call.into, communicator.handle);
+    request = message.ReceiveInto(call.into, bytes, communicator.handle);
     event = {id, {message.source(), message.tag(), static_cast<int64_t>(bytes)}};
   } else {
     request = Begin(call, communicator, nullptr);

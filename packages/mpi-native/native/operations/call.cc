@@ -4,6 +4,7 @@
 
 #include "library/knocks.h"
 #include "library/reductions.h"
+#include "memory/huge_pages.h"
 
 namespace mpi_ioc {
 namespace {
@@ -101,6 +102,7 @@ void Validate(const Call& call, const Communicator& communicator) {
 }
 
 Handle Begin(const Call& call, const Communicator& communicator, Handle* created) {
+  for (const Elements& array : {call.data, call.into}) MoveToHugePagesIfReused(array.data, array.byte_length());
   // An empty array may have no address, and MPICH refuses two equal ones.
   static int64_t nowhere[2];
   void* data = call.data.count ? call.data.data : &nowhere[0];

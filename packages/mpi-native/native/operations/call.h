@@ -29,7 +29,7 @@ enum class Kind {
   kAlltoallv,
   kScan,
   kExscan,
-  kDuplicate,
+  kDuplicate,  // From here on, none is `plain`.
   kSplit,
   kSplitByHost,
   kKnock,

@@ -4,6 +4,7 @@
 #include <array>
 #include <utility>
 
+#include "memory/huge_pages.h"
 #include "operations/call.h"
 
 namespace mpi_ioc {
@@ -29,8 +30,9 @@ struct Message {
     return (filter.first == kAny || filter.first == source()) && (filter.second == kAny || filter.second == tag());
   }
 
-  // Returns the request.
-  Handle ReceiveInto(const Elements& into, Handle comm) {
+  // Takes its `bytes`, and returns the request.
+  Handle ReceiveInto(const Elements& into, size_t bytes, Handle comm) {
+    MoveToHugePagesIfReused(into.data, bytes);
     const Handle type = mpi.datatypes[into.type];
     Handle request = 0;
     Check(handle ? mpi.Imrecv(into.data, into.count, type, &handle, &request)

@@ -99,7 +99,7 @@ void Operations::Serve(OwnedOperation seeker, Message message) try {
     seeker->overflow = Block(words * sizeof(int64_t));
     into = {nullptr, seeker->overflow.data(), words, kInt64};
   }
-  seeker->request = message.ReceiveInto(into, seeker->communicator.handle);
+  seeker->request = message.ReceiveInto(into, bytes, seeker->communicator.handle);
   Track(std::move(seeker), bytes);
 } catch (...) {
   // The seeker ends here, and PinNewest may be yet to come.

@@ -50,7 +50,7 @@ export class Group implements Identity {
     return this.#beginCall(kind, call) ?? ([...addon().outcome] as Outcome);
   }
 
-  /** The same for the calls that programs repeat most. If it gives no promise, `addon().outcome` is theirs. */
+  /** The same without a `Call` or counts, for the calls that programs repeat most. If it gives no promise, `addon().outcome` is theirs. */
   begin(kind: Kind, data: Elements, into: Elements, peer: number, detail: number): Promise<Outcome> | undefined {
     this.checkUsable();
     const id = unusedId();
@@ -92,7 +92,6 @@ export class Group implements Identity {
 
   #beginCall(kind: Kind, call: Call = {}): Promise<Outcome> | undefined {
     const { data, into, peer = 0, detail = 0, dataCounts, intoCounts } = call;
-    if (!dataCounts && !intoCounts) return this.begin(kind, data, into, peer, detail);
     this.checkUsable();
     const id = unusedId();
     const open = addon().begin(id, this.id, kind, data, into, peer, detail, chooseHaste(), dataCounts, intoCounts);

@@ -3,24 +3,25 @@
 import { Haste } from '../addon/addon.js';
 import { anyExpected, withinSlice } from '../addon/events.js';
 
-const CREDIT_TO_SPIN = 8;
+const SCORE_TO_SPIN = 8;
 /** Enough to go on spinning after one wait that was too long. */
-const MOST_CREDIT = 2 * CREDIT_TO_SPIN;
+const TOP_SCORE = 2 * SCORE_TO_SPIN;
 
-let credit = 0;
+/** Rises with each operation that starts alone. */
+let score = 0;
 let spun = false;
 
 /** For the operation that is about to start. */
 export function chooseHaste(): Haste {
   // Beside other operations it takes the way of events, so that they settle in the order in which they end.
   const alone = !anyExpected();
-  credit = alone ? Math.min(credit + 1, MOST_CREDIT) : 0;
+  score = alone ? Math.min(score + 1, TOP_SCORE) : 0;
   const hurried = alone && withinSlice();
-  spun = hurried && credit > CREDIT_TO_SPIN;
+  spun = hurried && score > SCORE_TO_SPIN;
   return spun ? Haste.Spin : hurried ? Haste.Look : Haste.ByEvent;
 }
 
 /** That operation has not ended at once. */
 export function leftWaiting(): void {
-  if (spun) credit -= CREDIT_TO_SPIN;
+  if (spun) score -= SCORE_TO_SPIN;
 }

@@ -43,6 +43,7 @@ function invalidOptions(options: unknown, known: readonly string[]): MpiError {
 export function checkOptions<T extends object>(options: T, known: readonly (keyof T & string)[]): T {
   if (typeof options !== 'object' || options === null) throw invalidOptions(options, known);
   for (const key in options) {
+    // The first key is the likeliest, and `includes` costs more than the rest of the check.
     if (key !== known[0] && !known.includes(key) && Object.hasOwn(options, key)) throw invalidOptions(options, known);
   }
   return options;

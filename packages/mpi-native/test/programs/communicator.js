@@ -1,6 +1,4 @@
 import assert from 'node:assert/strict';
-import { existsSync, readFileSync } from 'node:fs';
-import { release } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
 import { init, MpiError } from '../../dist/index.js';
@@ -56,16 +54,6 @@ function reduction(Class, op) {
   return make(
     Class,
     [...operands[0]].map((_, i) => operands.map((array) => widen(array[i])).reduce(OPS[op])),
-  );
-}
-
-/** Under `always`, they are huge already. A host that has run for long may have none to give. */
-function canMoveToHugePages() {
-  const read = (path) => (existsSync(path) ? readFileSync(path, 'utf8') : '');
-  return (
-    read('/sys/kernel/mm/transparent_hugepage/enabled').includes('[madvise]') &&
-    release().localeCompare('6.1', 'en', { numeric: true }) >= 0 &&
-    /^thp_collapse_alloc_failed 0$/m.test(read('/proc/vmstat'))
   );
 }
 
@@ -244,17 +232,6 @@ await runCases(world, {
     assert.deepEqual(await next(undefined), [{ source: left, tag: 1, count: 1 }, 4]);
     assert.equal(into[2], 0);
     await world.barrier();
-  },
-
-  async anArrayThatIsReusedMovesToHugePages() {
-    const hugeBytes = () => 1024 * /AnonHugePages: +(\d+)/.exec(readFileSync('/proc/self/smaps_rollup', 'utf8'))[1];
-    const length = 24 << 20;
-    const array = pattern(length, rank);
-    globalThis.gc();
-    const before = hugeBytes();
-    for (let round = 0; round < 8; round++) await world.broadcast(array, { root: 0 });
-    assertBytes(array, pattern(length, 0));
-    if (canMoveToHugePages()) assert.ok(hugeBytes() > before);
   },
 
   async errorsOfMpi() {

@@ -1,0 +1,33 @@
+// A thread may be unref'd and still be awaited. One that only waits for a message, as a loader's does, wakes no one.
+import { subscribe } from 'node:diagnostics_channel';
+import type { Worker } from 'node:worker_threads';
+
+/** The parts of `process.report` that tell of one thread. */
+export interface LoopReport {
+  header: { threadId: number };
+  libuv: { type: string; is_active?: boolean; is_referenced?: boolean }[];
+  javascriptStack: { stack?: string[] };
+  workers: LoopReport[];
+}
+
+/** By id, until they have exited: whether they are online. A report misses a thread that is starting or ending. */
+const threads = new Map<number, boolean>();
+
+subscribe('worker_threads', (news) => {
+  const { worker } = news as { worker: Worker };
+  const { threadId } = worker;
+  threads.set(threadId, false);
+  worker.once('online', () => threads.set(threadId, true)).once('exit', () => threads.delete(threadId));
+});
+
+function isAtWork({ libuv, javascriptStack, workers }: LoopReport): boolean {
+  if (javascriptStack.stack?.some((frame) => frame.startsWith('at '))) return true;
+  const handles = libuv.filter((handle) => handle.is_active && handle.is_referenced);
+  return handles.length === 0 || handles.some(({ type }) => type !== 'async') || workers.some(isAtWork);
+}
+
+/** Takes the `workers` of a report that has just been made. */
+export function anyThreadAtWork(reported: LoopReport[]): boolean {
+  const ids = new Set(reported.map(({ header }) => header.threadId));
+  return [...threads].some(([id, online]) => !online || !ids.has(id)) || reported.some(isAtWork);
+}
