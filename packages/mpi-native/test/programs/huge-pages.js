@@ -35,17 +35,18 @@ await runCases(world, {
     if (onRequest) assert.equal(moved, 0);
   },
 
-  async notAnArrayThatIsMostlyUntouched() {
+  async movingTakesNoMemory() {
     const sparse = new Uint8Array(2 * LENGTH);
     for (let index = 0; index < sparse.length; index += 1 << 20) sparse[index] = 1;
     const into = new Uint8Array(sparse.length);
     kept.push(sparse, into);
-    const before = hugeBytes();
-    // To this rank: when another process reads an array, the kernel itself may fill its pages in.
-    for (let round = 0; round < 8; round++) {
-      await Promise.all([world.send(sparse, { dest: world.rank }), world.receive(into, { source: world.rank })]);
-    }
-    if (onRequest) assert.ok(hugeBytes() - before <= into.length);
+    const travel = () =>
+      Promise.all([world.send(sparse, { dest: world.rank }), world.receive(into, { source: world.rank })]);
+    // Some kernels fill a page in as it is read, and all do so when another process reads it.
+    await travel();
+    const before = process.memoryUsage.rss();
+    for (let round = 0; round < 8; round++) await travel();
+    if (onRequest) assert.ok(process.memoryUsage.rss() - before < LENGTH);
   },
 
   async anArrayThatKeepsTravelling() {
