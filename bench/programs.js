@@ -67,9 +67,9 @@ function step(ioc) {
   return async () => ({ step_us: await microseconds(ioc, 20_000, tellAndAgree) });
 }
 
-function wordCount(ioc) {
+const countWords = (figure, spell) => (ioc) => {
   const rounds = 3;
-  const vocabulary = Array.from({ length: 50_000 }, (_, i) => `word${i * 7919}`);
+  const vocabulary = Array.from({ length: 50_000 }, (_, i) => spell(`word${i * 7919}`));
   const random = randomNumbers(ioc.rank);
   const words = Array.from({ length: 2_000_000 }, () => vocabulary[Math.floor((random() / 2 ** 30) * 50_000)]);
   // Each count starts from nothing, the untimed one too.
@@ -82,7 +82,11 @@ function wordCount(ioc) {
     for (const times of counts.local.values()) owned += times;
     assert.equal(await ioc.allreduce(owned, 'sum'), ioc.size * words.length);
   }
-  return async () => ({ words_per_s: ((ioc.size * words.length) / (await microseconds(ioc, rounds, count))) * 1e6 });
-}
+  return async () => ({ [figure]: ((ioc.size * words.length) / (await microseconds(ioc, rounds, count))) * 1e6 });
+};
 
-export const programs = { everyType, histogram, step, wordCount };
+// V8 keeps a long string that was made by joining as its two parts. One that is decoded lies in one piece, as Python's do.
+const wordCount = countWords('words_per_s', (word) => Buffer.from(word).toString());
+const joinedWordCount = countWords('joined_words_per_s', (word) => word);
+
+export const programs = { everyType, histogram, step, wordCount, joinedWordCount };

@@ -22,6 +22,7 @@ const COMPARISONS = [
   ['Empty pool tasks, M/s', 'tasks_per_s', 'mpi4py', rate],
   ['Histogram, M messages/s', 'histogram_per_s', 'C', { ...rate, theirs: 'messages_per_s' }],
   ['Word count, M words/s', 'words_per_s', 'mpi4py', rate],
+  ['The same with joined strings', 'joined_words_per_s', 'mpi4py', { ...rate, theirs: 'words_per_s' }],
   ['Step of a solver, µs', 'step_us', 'mpi4py', time],
   ['`Communicator` latency, µs', 'raw_latency_us', 'mpi4py', time],
   ['`Communicator` allreduce, µs', 'raw_allreduce_us', 'mpi4py', time],

@@ -18,6 +18,7 @@ class ChunkReceiver {
   // Returns whether any chunk has come.
   bool Move();
 
+  bool unfinished() const { return !chunks_.empty(); }
   // An array is whole once `finished` has reached what `expected` was just after it.
   uint64_t finished() const { return finished_; }
   uint64_t expected() const { return finished_ + chunks_.size(); }

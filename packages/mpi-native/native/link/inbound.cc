@@ -33,6 +33,10 @@ bool Inbound::Progress() {
   return ring_.Peek() || ready;
 }
 
+bool Inbound::transferring() const {
+  return std::any_of(busy_.begin(), busy_.end(), [](const Source* source) { return source->chunks.unfinished(); });
+}
+
 void Inbound::StandIn() {
   const Visitor visitor{Visitor::kStandIn};
   const ReceiveRing::Message* message;

@@ -32,6 +32,8 @@ class Inbound {
   void Cancel() { ring_.Cancel(); }
 
   bool unfinished() const { return !busy_.empty() || !deferred_.empty() || !ahead_.empty(); }
+  // Whether attachments are on their way. A frame that is whole only waits for JavaScript.
+  bool transferring() const;
   // Of kFrameTag.
   int64_t messages_received() const { return messages_received_; }
 

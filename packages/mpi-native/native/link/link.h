@@ -41,7 +41,7 @@ class Link {
   bool closed() const { return state_ == State::kClosed; }
   // Whether someone gains from a prompt tick.
   bool urgent() const {
-    return watched_ || closing() || outbound_.queues.unfinished() || inbound_.unfinished() || parcels_.unfinished();
+    return watched_ || closing() || outbound_.queues.unfinished() || inbound_.transferring() || parcels_.unfinished();
   }
   // Whether JavaScript has stopped polling, and waits to be told of a frame.
   bool Dozing() { return watched_ && !activity_.Recent(); }
