@@ -1,5 +1,5 @@
 import test from 'ava';
-import { job, passed, vendors } from './support.js';
+import { alone, job, passed, vendors } from './support.js';
 
 for (const vendor of vendors) {
   test.serial(`${vendor}: wrong calls of the addon throw, before, while and after MPI runs`, async (t) => {
@@ -8,3 +8,7 @@ for (const vendor of vendors) {
     t.is(result.stdout.match(/^refused after the end$/gm).length, 2);
   });
 }
+
+test.serial('a process can exit with a shared array that it has sent in place', async (t) => {
+  t.like(await alone(['held-at-exit.js']), { code: 0, stdout: 'true', stderr: '' });
+});

@@ -1,13 +1,12 @@
-import { markAsUntransferable } from 'node:worker_threads';
 import { type Addon, addon } from '../addon/addon.js';
 import { eventCame, expectEvent, forget, hold, listen, release } from '../addon/events.js';
 import { statusListeners } from '../library/status-signal.js';
 import { abortJob } from '../process/abort.js';
 import { type ExitHook, exitHooks, failJob } from '../process/exit.js';
 import { describe } from '../process/report.js';
-import { isResizable } from '../support/checks.js';
 import type { MpiError } from '../support/errors.js';
 import type { Heartbeat } from './heartbeat.js';
+import { holdInPlace } from './hold-in-place.js';
 import { hostIndices } from './hosts.js';
 import type { Meeting } from './rendezvous.js';
 import { plainBytes, seal, SMALLEST_SHARED_BYTES, warnOfRefusal } from './sharing.js';
@@ -25,13 +24,6 @@ enum Answerer {
   Nobody,
   NextTurn,
   ProgressThread,
-}
-
-/** Keeps the arrays' memory from being taken from under MPI. Returns false if they have to be copied instead. */
-function holdInPlace(arrays: readonly Uint8Array[]): boolean {
-  if (arrays.some(isResizable)) return false;
-  for (const { buffer } of arrays) markAsUntransferable(buffer);
-  return true;
 }
 
 /** A link over a communicator of its own. Each hot call is one call of the addon. */
