@@ -164,7 +164,11 @@ export function assemble(link: Link, settings: Settings, capabilities: Buffer): 
     awaited,
     ending,
   });
-  const statusOnDemand = new StatusOnDemand({ link, phase, control, ownStatus });
+  const readAhead = (): void => {
+    context.run(() => inbox.readAhead());
+    wake();
+  };
+  const statusOnDemand = new StatusOnDemand({ link, phase, control, ownStatus, readAhead });
 
   const termination: Termination = new Termination({
     main,

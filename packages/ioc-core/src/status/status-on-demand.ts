@@ -21,6 +21,8 @@ interface Needs {
   readonly phase: Phase;
   readonly control: Control;
   readonly ownStatus: OwnStatus;
+  /** Acts on the control messages that the link holds. */
+  readonly readAhead: () => void;
 }
 
 /** Prints the job's status when someone asks: once, whether the signal reaches one rank or all, at once or late. */
@@ -63,9 +65,11 @@ export class StatusOnDemand {
   }
 
   private act(since: number): void {
-    const { link, control } = this.needs;
+    const { link, phase, control, readAhead } = this.needs;
+    // On a busy host, the timer can come before the news of a question that has long arrived.
+    readAhead();
     this.state = 'idle';
-    if (this.askedAt >= since) return;
+    if (this.askedAt >= since || phase.ended) return;
     if (link.rank > DEPUTY) return [ROOT, DEPUTY].forEach((rank) => control.send(rank, { kind: 'wantStatus' }));
     this.asked();
     this.survey.askAll('signal');
