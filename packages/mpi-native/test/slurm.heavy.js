@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
 import { root } from '../../../test/support/jobs.js';
-import { program, run, scratch, vendors } from './support.js';
+import { orLauncherSays, program, run, scratch, vendors } from './support.js';
 
 const INTERFACE = { mpich: 'pmi2', openmpi: 'pmix' };
 const NEVER_STARTED = /ERR_MPI_RANK_LEFT: Rank 1 ended on this host before it started MPI/;
@@ -84,7 +84,11 @@ for (const vendor of vendors) {
     t.like(await sbatch(t, vendor, rank('succeeds')), sound);
   });
 
-  const underMpiexec = { killed: /signal 9|Killed/, exitsBeforeInit: NEVER_STARTED, exitsAfterInit: LEFT };
+  const underMpiexec = {
+    killed: /signal 9|Killed/,
+    exitsBeforeInit: orLauncherSays(NEVER_STARTED),
+    exitsAfterInit: LEFT,
+  };
   for (const [way, says] of Object.entries(underMpiexec)) {
     test.serial(`sbatch, mpiexec.${vendor}: the job ends and says why: ${way}`, async (t) => {
       const { code, stdout, stderr } = await sbatch(t, vendor, rank(way));

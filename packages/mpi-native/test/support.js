@@ -56,3 +56,7 @@ export function scratch(t) {
   t.teardown(() => rmSync(folder, { recursive: true, force: true }));
   return folder;
 }
+
+/** If another rank is in MPI_Init already when rank 1 exits before it, Open MPI's own mpiexec ends the job first. */
+export const orLauncherSays = ({ source }) =>
+  new RegExp(`${source}|exited due to process rank 1 with PID \\d+ on\\s+node \\S+ exiting improperly`);
