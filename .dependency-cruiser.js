@@ -11,7 +11,7 @@ function layerRules(tree) {
   const unplaced = {
     name: 'every-folder-has-a-layer',
     from: {},
-    to: { path: `^${tree}/`, pathNot: [inside(allowed.keys()), `^${tree}/index\\.ts$`] },
+    to: { path: `^${tree}/`, pathNot: [inside(allowed.keys()), `^${tree}/[^/]+$`] },
   };
   return [...upward, unplaced];
 }
@@ -24,8 +24,13 @@ export default {
       from: { path: '^packages/([^/]+)/' },
       to: { path: '^packages/', pathNot: '^packages/$1/' },
     },
+    {
+      name: 'tiers-import-only-the-foundations',
+      from: { path: '^packages/ioc-core/src/([^/]+)/' },
+      to: { path: '^packages/ioc-core/src/', pathNot: '^packages/ioc-core/src/($1|foundations)/' },
+    },
     ...Object.keys(LAYERS)
-      .filter((tree) => tree.endsWith('/src'))
+      .filter((tree) => tree.includes('/src'))
       .flatMap(layerRules),
   ].map((rule) => ({ ...rule, severity: 'error' })),
   // Type imports count too.

@@ -1,18 +1,20 @@
-/** The folders of each tree, from the bottom up. A folder imports only from those on earlier lines. */
+/** The folders of each tree, from the bottom up. A folder imports only from those on earlier lines; a tree's own files, from all. */
 export const LAYERS = {
-  'packages/ioc-core/src': [
+  'packages/ioc-core/src/foundations': [
     ['support'],
     ['transport', 'codec', 'protocol'],
     ['types', 'wire', 'memory'],
-    ['api', 'trace'],
-    ['state', 'journal', 'cache', 'sharded-map'],
-    ['calls', 'pool'],
-    ['delivery', 'progress'],
+    ['api'],
+  ],
+  'packages/ioc-core/src/dispatcher': [
+    ['trace', 'state'],
+    ['calls'],
+    ['delivery'],
     ['collectives'],
     ['status'],
     ['job'],
-    ['dispatcher'],
   ],
+  'packages/ioc-core/src/features': [['journal', 'cache', 'sharded-map'], ['pool'], ['progress']],
   'packages/mpi-native/src': [['support'], ['addon'], ['library', 'process'], ['operations'], ['link'], ['doctor']],
   'packages/mpi-native/native': [
     ['support'],

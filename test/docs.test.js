@@ -55,5 +55,5 @@ test('links between pages lead somewhere', (t) => {
 
 test("the manual lists every one of ioc-core's error codes, and no other", (t) => {
   const codesIn = (file) => [...new Set(read(file).match(/ERR_IOC_\w+/g))].sort();
-  t.deepEqual(codesIn('docs/guarantees.md'), codesIn('packages/ioc-core/src/support/errors.ts'));
+  t.deepEqual(codesIn('docs/guarantees.md'), codesIn('packages/ioc-core/src/foundations/support/errors.ts'));
 });

@@ -1,7 +1,7 @@
 // Looks at what could wake this process all through the lives of some unref'd threads. Prints the verdicts that it met.
 import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
-import { lookAtWakers } from '../../packages/ioc-core/dist/status/wakers.js';
+import { lookAtWakers } from '../../packages/ioc-core/dist/dispatcher/status/wakers.js';
 
 async function verdictsUntil(promise) {
   const verdicts = [];

@@ -1,9 +1,9 @@
-export { createHostCache, type HostCache, type HostCacheOptions } from './cache/host-cache.js';
-export { toFbs } from './types/fbs.js';
-export { type Field, type Schema, t } from './codec/schema/fields.js';
+export { createHostCache, type HostCache, type HostCacheOptions } from './features/cache/host-cache.js';
+export { toFbs } from './foundations/types/fbs.js';
+export { type Field, type Schema, t } from './foundations/codec/schema/fields.js';
 export { createIoc, type IocOptions } from './dispatcher/create-ioc.js';
-export { IocError, type IocErrorCode } from './support/errors.js';
-export type { Host } from './transport/hosts.js';
+export { IocError, type IocErrorCode } from './foundations/support/errors.js';
+export type { Host } from './foundations/transport/hosts.js';
 export type {
   BroadcastOptions,
   Combine,
@@ -15,10 +15,10 @@ export type {
   RequestOptions,
   SendOptions,
   Stats,
-} from './api/ioc.js';
-export { defineMessage, defineRequest } from './types/message-type.js';
-export type { AnyType, Codec, Infer, InferReply, MessageType, RequestType } from './types/message-type.js';
-export type { Progress } from './pool/map/progress.js';
+} from './foundations/api/ioc.js';
+export { defineMessage, defineRequest } from './foundations/types/message-type.js';
+export type { AnyType, Codec, Infer, InferReply, MessageType, RequestType } from './foundations/types/message-type.js';
+export type { Progress } from './features/pool/map/progress.js';
 export {
   createPool,
   type MapOptions,
@@ -26,8 +26,8 @@ export {
   type PoolOptions,
   type RunOptions,
   type Settled,
-} from './pool/pool.js';
-export { progressBar } from './progress/progress-bar.js';
-export { RemoteError } from './api/remote-error.js';
-export { createShardedMap, type ShardedMap, type ShardedMapOptions } from './sharded-map/sharded-map.js';
-export type { Arrival, Link, LinkEvents, Pace, Transport } from './transport/transport.js';
+} from './features/pool/pool.js';
+export { progressBar } from './features/progress/progress-bar.js';
+export { RemoteError } from './foundations/api/remote-error.js';
+export { createShardedMap, type ShardedMap, type ShardedMapOptions } from './features/sharded-map/sharded-map.js';
+export type { Arrival, Link, LinkEvents, Pace, Transport } from './foundations/transport/transport.js';

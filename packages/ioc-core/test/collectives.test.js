@@ -1,6 +1,6 @@
 import test from 'ava';
 import { createShardedMap, defineMessage } from '../dist/index.js';
-import { Kind } from '../dist/wire/record.js';
+import { Kind } from '../dist/foundations/wire/record.js';
 import { dispatchers, gate, passOn, range, sleep, tapFrames } from './support/job.js';
 
 /** Runs `main(ioc)` on every rank, and resolves to the results. */

@@ -3,8 +3,8 @@ import { join } from 'node:path';
 import test from 'ava';
 import { root } from '../../../test/support/jobs.js';
 import { createHostCache, createIoc, createPool, defineMessage, defineRequest, t as field } from '../dist/index.js';
-import { memoryTransports } from '../dist/memory/index.js';
-import { RELEASE } from '../dist/support/release.js';
+import { memoryTransports } from '../dist/foundations/memory/index.js';
+import { RELEASE } from '../dist/foundations/support/release.js';
 import { sleep } from './support/job.js';
 
 test('the release that ranks compare is the version of the package', (t) => {

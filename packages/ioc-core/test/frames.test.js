@@ -1,10 +1,10 @@
 import test from 'ava';
 import fc from 'fast-check';
-import { memoryOf } from '../dist/codec/wire-codec.js';
+import { memoryOf } from '../dist/foundations/codec/wire-codec.js';
 import { defineMessage, t as field } from '../dist/index.js';
-import { Kind } from '../dist/wire/record.js';
-import { RecordReader } from '../dist/wire/record-reader.js';
-import { RecordWriter } from '../dist/wire/record-writer.js';
+import { Kind } from '../dist/foundations/wire/record.js';
+import { RecordReader } from '../dist/foundations/wire/record-reader.js';
+import { RecordWriter } from '../dist/foundations/wire/record-writer.js';
 import { job, passOn, tapFrames } from './support/job.js';
 
 const raw = {

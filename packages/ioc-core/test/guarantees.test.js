@@ -1,7 +1,7 @@
 import test from 'ava';
 import fc from 'fast-check';
-import { IdleDetector } from '../dist/protocol/idle-detector.js';
-import { Kind } from '../dist/wire/record.js';
+import { IdleDetector } from '../dist/foundations/protocol/idle-detector.js';
+import { Kind } from '../dist/foundations/wire/record.js';
 import { passOn, tapFrames } from './support/job.js';
 import { programs, runProgram } from './support/random-program.js';
 

@@ -4,8 +4,8 @@ import { join } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
 import test from 'ava';
 import { createIoc, createPool, defineRequest, progressBar } from '../dist/index.js';
-import { memoryTransports } from '../dist/memory/index.js';
-import { RESUMED } from '../dist/pool/map/progress.js';
+import { memoryTransports } from '../dist/foundations/memory/index.js';
+import { RESUMED } from '../dist/features/pool/map/progress.js';
 
 process.env.TERM = 'xterm';
 

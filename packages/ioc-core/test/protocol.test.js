@@ -1,8 +1,8 @@
 import test from 'ava';
 import fc from 'fast-check';
-import { OwedCredits, SendWindows } from '../dist/protocol/credits.js';
-import { DeadlockBreaker } from '../dist/protocol/deadlock-breaker.js';
-import { IdleDetector } from '../dist/protocol/idle-detector.js';
+import { OwedCredits, SendWindows } from '../dist/foundations/protocol/credits.js';
+import { DeadlockBreaker } from '../dist/foundations/protocol/deadlock-breaker.js';
+import { IdleDetector } from '../dist/foundations/protocol/idle-detector.js';
 import { range } from './support/job.js';
 
 test('one balanced wave does not prove idleness, and a wave under way does not answer a later question', (t) => {

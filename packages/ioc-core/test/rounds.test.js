@@ -1,7 +1,7 @@
 import test from 'ava';
 import fc from 'fast-check';
-import { Round } from '../dist/collectives/round.js';
-import { Outbox } from '../dist/wire/outbox.js';
+import { Round } from '../dist/dispatcher/collectives/round.js';
+import { Outbox } from '../dist/foundations/wire/outbox.js';
 import { checkRounds, roundPrograms } from './support/random-rounds.js';
 
 const seeds = fc.tuple(fc.nat(), fc.nat());

@@ -1,6 +1,6 @@
 import test from 'ava';
 import { createHostCache, createIoc, createPool, defineMessage, defineRequest } from '../dist/index.js';
-import { memoryTransports } from '../dist/memory/index.js';
+import { memoryTransports } from '../dist/foundations/memory/index.js';
 import { dispatchers, gate, job, sleep } from './support/job.js';
 
 const Note = defineMessage('note');

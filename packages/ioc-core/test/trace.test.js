@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import test from 'ava';
 import { defineMessage, t as field } from '../dist/index.js';
-import { Kind } from '../dist/wire/record.js';
+import { Kind } from '../dist/foundations/wire/record.js';
 import { job, passOn, range, sleep, tapFrames } from './support/job.js';
 
 const Relay = defineMessage('relay', { id: field.int32 });

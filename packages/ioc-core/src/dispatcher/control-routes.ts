@@ -1,14 +1,14 @@
-import type { Rounds } from '../collectives/rounds.js';
-import type { FlowControl } from '../delivery/flow-control.js';
-import type { Main } from '../job/main.js';
-import type { Startup } from '../job/startup.js';
-import type { Termination } from '../job/termination.js';
-import type { ControlRoutes } from '../protocol/control-messages.js';
-import type { OwnStatus } from '../status/own-status.js';
-import type { StallWatch } from '../status/stall-watch.js';
-import type { StatusOnDemand } from '../status/status-on-demand.js';
-import type { TraceCollector } from '../trace/trace-collector.js';
-import type { Tracer } from '../trace/tracer.js';
+import type { Rounds } from './collectives/rounds.js';
+import type { FlowControl } from './delivery/flow-control.js';
+import type { Main } from './job/main.js';
+import type { Startup } from './job/startup.js';
+import type { Termination } from './job/termination.js';
+import type { ControlRoutes } from '../foundations/protocol/control-messages.js';
+import type { OwnStatus } from './status/own-status.js';
+import type { StallWatch } from './status/stall-watch.js';
+import type { StatusOnDemand } from './status/status-on-demand.js';
+import type { TraceCollector } from './trace/trace-collector.js';
+import type { Tracer } from './trace/tracer.js';
 
 interface Receivers {
   readonly startup: Startup;

@@ -1,12 +1,12 @@
 import { serialize } from 'node:v8';
-import type { Ioc } from '../api/ioc.js';
-import { ROOT } from '../protocol/tree.js';
-import { jobFailure } from '../state/failures.js';
-import { checkAmount, checkBoolean, checkFunction, checkOptions } from '../support/checks.js';
-import { argumentError, codeOf } from '../support/errors.js';
-import { checkWritable } from '../trace/trace-file.js';
-import { reserve } from '../transport/reserve.js';
-import type { Link, Transport } from '../transport/transport.js';
+import type { Ioc } from '../foundations/api/ioc.js';
+import { ROOT } from '../foundations/protocol/tree.js';
+import { jobFailure } from './state/failures.js';
+import { checkAmount, checkBoolean, checkFunction, checkOptions } from '../foundations/support/checks.js';
+import { argumentError, codeOf } from '../foundations/support/errors.js';
+import { checkWritable } from './trace/trace-file.js';
+import { reserve } from '../foundations/transport/reserve.js';
+import type { Link, Transport } from '../foundations/transport/transport.js';
 import { assemble, type Parts, type Settings } from './assemble.js';
 import { Dispatcher } from './dispatcher.js';
 

@@ -1,4 +1,4 @@
-import { BATCHING_PORT } from '../api/batching-port.js';
+import { BATCHING_PORT } from '../foundations/api/batching-port.js';
 import type {
   BroadcastOptions,
   HandlerOptions,
@@ -8,23 +8,23 @@ import type {
   RequestOptions,
   SendOptions,
   Stats,
-} from '../api/ioc.js';
-import { SEAL } from '../api/sharing-port.js';
-import { TASK_PORT } from '../api/task-port.js';
-import { type BuiltIn, checkCombine } from '../codec/combine.js';
-import type { Collectives } from '../collectives/collectives.js';
-import { GATHERING, reductionBy } from '../collectives/rules.js';
-import type { Pump } from '../delivery/pump.js';
-import type { Handler } from '../delivery/registry.js';
-import type { Router } from '../delivery/router.js';
-import { droppedError } from '../job/lifecycle.js';
-import type { Startup } from '../job/startup.js';
-import type { Termination } from '../job/termination.js';
-import type { ErrorCallback, Failures } from '../state/failures.js';
-import type { AsyncContext } from '../support/async-context.js';
-import { checkBoolean, checkCount, checkFunction, checkOptions, checkRank } from '../support/checks.js';
-import { IocError } from '../support/errors.js';
-import { groupByHost, type Host, hostOfRank } from '../transport/hosts.js';
+} from '../foundations/api/ioc.js';
+import { SEAL } from '../foundations/api/sharing-port.js';
+import { TASK_PORT } from '../foundations/api/task-port.js';
+import { type BuiltIn, checkCombine } from '../foundations/codec/combine.js';
+import type { Collectives } from './collectives/collectives.js';
+import { GATHERING, reductionBy } from './collectives/rules.js';
+import type { Pump } from './delivery/pump.js';
+import type { Handler } from './delivery/registry.js';
+import type { Router } from './delivery/router.js';
+import { droppedError } from './job/lifecycle.js';
+import type { Startup } from './job/startup.js';
+import type { Termination } from './job/termination.js';
+import type { ErrorCallback, Failures } from './state/failures.js';
+import type { AsyncContext } from '../foundations/support/async-context.js';
+import { checkBoolean, checkCount, checkFunction, checkOptions, checkRank } from '../foundations/support/checks.js';
+import { IocError } from '../foundations/support/errors.js';
+import { groupByHost, type Host, hostOfRank } from '../foundations/transport/hosts.js';
 import { requestOptionsOf } from './options.js';
 import { Requester, type RequesterNeeds } from './requester.js';
 import { Sender, type SenderNeeds } from './sender.js';

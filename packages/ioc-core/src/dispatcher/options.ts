@@ -1,7 +1,7 @@
 // The options of the calls that send, checked and with their defaults.
-import type { BroadcastOptions, RequestAllOptions, SendOptions } from '../api/ioc.js';
-import { checkAmount, checkBoolean, checkOptions, checkSignal, checkTimeout } from '../support/checks.js';
-import type { ArrayHandling } from '../wire/outbox.js';
+import type { BroadcastOptions, RequestAllOptions, SendOptions } from '../foundations/api/ioc.js';
+import { checkAmount, checkBoolean, checkOptions, checkSignal, checkTimeout } from '../foundations/support/checks.js';
+import type { ArrayHandling } from '../foundations/wire/outbox.js';
 
 export interface CheckedRequestOptions extends ArrayHandling {
   readonly startWithin: number;

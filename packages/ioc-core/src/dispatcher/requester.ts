@@ -1,12 +1,12 @@
-import type { Caller, TaskPort, TaskTerms, Waiter } from '../api/task-port.js';
-import type { Calls } from '../calls/calls.js';
-import { PromisedCall } from '../calls/promised-call.js';
-import type { TaskContext } from '../calls/task-context.js';
-import type { Registry } from '../delivery/registry.js';
-import { droppedError } from '../job/lifecycle.js';
-import type { Phase } from '../state/phase.js';
-import type { Outgoing } from '../wire/outgoing.js';
-import { type Terms, Trait } from '../wire/record.js';
+import type { Caller, TaskPort, TaskTerms, Waiter } from '../foundations/api/task-port.js';
+import type { Calls } from './calls/calls.js';
+import { PromisedCall } from './calls/promised-call.js';
+import type { TaskContext } from './calls/task-context.js';
+import type { Registry } from './delivery/registry.js';
+import { droppedError } from './job/lifecycle.js';
+import type { Phase } from './state/phase.js';
+import type { Outgoing } from '../foundations/wire/outgoing.js';
+import { type Terms, Trait } from '../foundations/wire/record.js';
 import type { CheckedRequestOptions } from './options.js';
 import type { Sender } from './sender.js';
 

@@ -1,14 +1,14 @@
-import type { BroadcastOptions, SendOptions } from '../api/ioc.js';
-import type { FlowControl } from '../delivery/flow-control.js';
-import type { Invoker } from '../delivery/invoker.js';
-import type { LateSends } from '../delivery/late-sends.js';
-import type { Registry } from '../delivery/registry.js';
-import type { Lifecycle } from '../job/lifecycle.js';
-import type { Counters } from '../state/counters.js';
-import type { Phase } from '../state/phase.js';
-import { checkRank } from '../support/checks.js';
-import type { Link } from '../transport/transport.js';
-import type { Outbox } from '../wire/outbox.js';
+import type { BroadcastOptions, SendOptions } from '../foundations/api/ioc.js';
+import type { FlowControl } from './delivery/flow-control.js';
+import type { Invoker } from './delivery/invoker.js';
+import type { LateSends } from './delivery/late-sends.js';
+import type { Registry } from './delivery/registry.js';
+import type { Lifecycle } from './job/lifecycle.js';
+import type { Counters } from './state/counters.js';
+import type { Phase } from './state/phase.js';
+import { checkRank } from '../foundations/support/checks.js';
+import type { Link } from '../foundations/transport/transport.js';
+import type { Outbox } from '../foundations/wire/outbox.js';
 import { broadcastOptionsOf, transferOf } from './options.js';
 
 export interface SenderNeeds {

@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { t } from '../../dist/codec/schema/fields.js';
+import { t } from '../../dist/foundations/codec/schema/fields.js';
 
 export const AWKWARD_NAMES = [
   ...['__proto__', 'constructor', 'toString', 'encode', 'decode', 'value', 'table', 'int', 'true', '', '0', '17'],

@@ -2,9 +2,9 @@ import test from 'ava';
 import fc from 'fast-check';
 import { Builder } from 'flatbuffers';
 import assert from 'node:assert/strict';
-import { t as f } from '../../dist/codec/schema/fields.js';
-import { Tag } from '../../dist/codec/value/value-format.js';
-import { defineMessage } from '../../dist/types/message-type.js';
+import { t as f } from '../../dist/foundations/codec/schema/fields.js';
+import { Tag } from '../../dist/foundations/codec/value/value-format.js';
+import { defineMessage } from '../../dist/foundations/types/message-type.js';
 import { clonable, schemaCases } from './arbitraries.js';
 import { assertSame, decode, encode } from './wire.js';
 

@@ -4,9 +4,9 @@ import { execFileSync } from 'node:child_process';
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { toFbs } from '../../dist/types/fbs.js';
-import { t as f } from '../../dist/codec/schema/fields.js';
-import { defineMessage, defineRequest } from '../../dist/types/message-type.js';
+import { toFbs } from '../../dist/foundations/types/fbs.js';
+import { t as f } from '../../dist/foundations/codec/schema/fields.js';
+import { defineMessage, defineRequest } from '../../dist/foundations/types/message-type.js';
 import { AWKWARD_NAMES, schemaCases } from './arbitraries.js';
 import { decode, encode } from './wire.js';
 

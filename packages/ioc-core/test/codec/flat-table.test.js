@@ -1,13 +1,13 @@
 import assert from 'node:assert/strict';
 import test from 'ava';
 import fc from 'fast-check';
-import { PayloadWriter } from '../../dist/codec/payload-writer.js';
-import { t as f } from '../../dist/codec/schema/fields.js';
-import { parseSchema } from '../../dist/codec/schema/schema.js';
-import { flatWriter } from '../../dist/codec/table/flat-writer.js';
-import { builderWriter } from '../../dist/codec/table/table-codec.js';
-import { tableLayout } from '../../dist/codec/table/table-layout.js';
-import { defineMessage } from '../../dist/types/message-type.js';
+import { PayloadWriter } from '../../dist/foundations/codec/payload-writer.js';
+import { t as f } from '../../dist/foundations/codec/schema/fields.js';
+import { parseSchema } from '../../dist/foundations/codec/schema/schema.js';
+import { flatWriter } from '../../dist/foundations/codec/table/flat-writer.js';
+import { builderWriter } from '../../dist/foundations/codec/table/table-codec.js';
+import { tableLayout } from '../../dist/foundations/codec/table/table-layout.js';
+import { defineMessage } from '../../dist/foundations/types/message-type.js';
 import { flatCases } from './arbitraries.js';
 import { roundTrip } from './wire.js';
 

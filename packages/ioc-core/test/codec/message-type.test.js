@@ -1,6 +1,6 @@
 import test from 'ava';
-import { t as f } from '../../dist/codec/schema/fields.js';
-import { defineMessage, defineRequest, definitionOf } from '../../dist/types/message-type.js';
+import { t as f } from '../../dist/foundations/codec/schema/fields.js';
+import { defineMessage, defineRequest, definitionOf } from '../../dist/foundations/types/message-type.js';
 import { roundTrip } from './wire.js';
 
 const ARGUMENT = { code: 'ERR_IOC_ARGUMENT' };

@@ -1,6 +1,6 @@
 import test from 'ava';
 import { Builder, ByteBuffer } from 'flatbuffers';
-import { defineMessage } from '../../dist/types/message-type.js';
+import { defineMessage } from '../../dist/foundations/types/message-type.js';
 import { decode, encode, roundTrip } from './wire.js';
 
 /** What flatc generates for `table Trace { name: string; samples: [double]; }`, in brief. */

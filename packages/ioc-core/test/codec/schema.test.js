@@ -1,8 +1,8 @@
 import test from 'ava';
 import fc from 'fast-check';
 import { runInNewContext } from 'node:vm';
-import { t as f } from '../../dist/codec/schema/fields.js';
-import { defineMessage } from '../../dist/types/message-type.js';
+import { t as f } from '../../dist/foundations/codec/schema/fields.js';
+import { defineMessage } from '../../dist/foundations/types/message-type.js';
 import { AWKWARD_NAMES, schemaCases, structCases } from './arbitraries.js';
 import { assertSame, decode, encode, roundTrip } from './wire.js';
 

@@ -1,6 +1,6 @@
 import test from 'ava';
-import { t as f } from '../../dist/codec/schema/fields.js';
-import { defineMessage } from '../../dist/types/message-type.js';
+import { t as f } from '../../dist/foundations/codec/schema/fields.js';
+import { defineMessage } from '../../dist/foundations/types/message-type.js';
 import { encode, roundTrip } from './wire.js';
 
 const TOO_LARGE = { code: 'ERR_IOC_TOO_LARGE' };

@@ -1,8 +1,8 @@
 import test from 'ava';
-import { t as f } from '../../dist/codec/schema/fields.js';
-import { ATTACHMENT_THRESHOLD, PayloadWriter } from '../../dist/codec/payload-writer.js';
-import { memoryOf } from '../../dist/codec/wire-codec.js';
-import { defineMessage, definitionOf } from '../../dist/types/message-type.js';
+import { t as f } from '../../dist/foundations/codec/schema/fields.js';
+import { ATTACHMENT_THRESHOLD, PayloadWriter } from '../../dist/foundations/codec/payload-writer.js';
+import { memoryOf } from '../../dist/foundations/codec/wire-codec.js';
+import { defineMessage, definitionOf } from '../../dist/foundations/types/message-type.js';
 import { SCALARS } from './arbitraries.js';
 import { assertSame, decode, encode, roundTrip } from './wire.js';
 

@@ -5,7 +5,7 @@ import { EventEmitter } from 'node:events';
 import { BlockList } from 'node:net';
 import * as namespace from 'node:os';
 import { runInNewContext } from 'node:vm';
-import { defineMessage } from '../../dist/types/message-type.js';
+import { defineMessage } from '../../dist/foundations/types/message-type.js';
 import { AWKWARD_NAMES, clonable } from './arbitraries.js';
 import { assertSame, decode, encode, roundTrip } from './wire.js';
 

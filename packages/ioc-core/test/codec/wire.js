@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { inspect } from 'node:util';
-import { PayloadWriter } from '../../dist/codec/payload-writer.js';
-import { memoryOf } from '../../dist/codec/wire-codec.js';
-import { definitionOf } from '../../dist/types/message-type.js';
+import { PayloadWriter } from '../../dist/foundations/codec/payload-writer.js';
+import { memoryOf } from '../../dist/foundations/codec/wire-codec.js';
+import { definitionOf } from '../../dist/foundations/types/message-type.js';
 
 /** Payloads start here, so that a codec which forgets its offset fails. */
 const START = 24;

@@ -141,7 +141,7 @@ test.serial('a seed replays a default pool, however long its tasks take', async 
 });
 
 test.serial('handing out a task touches no more workers among 2,000 than among 20', async (t) => {
-  const { Worker } = await import('../../dist/pool/worker.js');
+  const { Worker } = await import('../../dist/features/pool/worker.js');
   let touches = 0;
   // Every decision about a worker looks at what it holds.
   const holdings = new WeakMap();

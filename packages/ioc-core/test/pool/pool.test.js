@@ -1,5 +1,5 @@
 import test from 'ava';
-import { Kind } from '../../dist/wire/record.js';
+import { Kind } from '../../dist/foundations/wire/record.js';
 import { collect, compute, gate, passOn, range, sleep, tapFrames } from '../support/job.js';
 import { Task, withPool } from '../support/pool.js';
 

@@ -1,5 +1,5 @@
 import { createIoc } from '../../dist/index.js';
-import { memoryTransports } from '../../dist/memory/index.js';
+import { memoryTransports } from '../../dist/foundations/memory/index.js';
 
 export { collect, compute, gate, range, sleep, sum } from '../../../../test/support/work.js';
 

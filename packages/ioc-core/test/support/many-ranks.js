@@ -2,7 +2,7 @@
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import { createIoc, createPool, defineMessage, defineRequest, t } from '../../dist/index.js';
-import { memoryTransports } from '../../dist/memory/index.js';
+import { memoryTransports } from '../../dist/foundations/memory/index.js';
 import { collect, dispatchers, gate, job, passOn, range, sleep, tapFrames } from './job.js';
 
 setFlagsFromString('--expose-gc');

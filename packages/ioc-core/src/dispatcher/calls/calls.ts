@@ -1,0 +1,193 @@
+import { performance } from 'node:perf_hooks';
+import { plainRefusal, type Refusal, RemoteError } from '../../foundations/api/remote-error.js';
+import type { Caller } from '../../foundations/api/task-port.js';
+import { summaryOf, thrownCodec } from '../../foundations/api/thrown.js';
+import type { WireCodec } from '../../foundations/codec/wire-codec.js';
+import type { Counters } from '../state/counters.js';
+import { damagedError, IocError, type IocErrorCode } from '../../foundations/support/errors.js';
+import type { Outgoing } from '../../foundations/wire/outgoing.js';
+import type { ArrayHandling, Outbox } from '../../foundations/wire/outbox.js';
+import { Kind, type Terms, Trait } from '../../foundations/wire/record.js';
+import type { RecordReader } from '../../foundations/wire/record-reader.js';
+import type { Answers } from './answers.js';
+import { FallbackTimer, timeoutMessage } from './fallback-timer.js';
+import { BlockedRanks } from './blocked-ranks.js';
+import { Notice } from './notices.js';
+
+interface OpenCall {
+  readonly id: number;
+  readonly type: Outgoing;
+  readonly rank: number;
+  readonly since: number;
+  readonly terms: Terms;
+  /** Gone once it has heard how the call ended, or has stopped waiting. */
+  caller: Caller | undefined;
+  waiting: boolean;
+  /** From the start of a handler that has a timeout. */
+  fallback: FallbackTimer | undefined;
+}
+
+interface Needs {
+  readonly hostNames: readonly string[];
+  readonly counters: Counters;
+  readonly outbox: Outbox;
+  readonly answers: Answers;
+}
+
+/** The requests that this rank has made, until their answers come. */
+export class Calls {
+  readonly blocked = new BlockedRanks<OpenCall>();
+  /** By call id. A Map that changes this often keeps its dead entries alive, and the garbage collector busy. */
+  private readonly open: (OpenCall | undefined)[] = [];
+  /** An id is free once its answer has come, even if the caller stopped waiting long before. */
+  private readonly freeIds: number[] = [];
+  /** By rank: the bytes of all replies to tasks. That rank keeps the same count of what it has sent. */
+  private readonly taskBytes: number[] = [];
+
+  constructor(private readonly needs: Needs) {}
+
+  /** The id that the next `start` takes. */
+  get nextId(): number {
+    const { freeIds } = this;
+    return freeIds.length > 0 ? freeIds[freeIds.length - 1] : this.open.length;
+  }
+
+  /** The calls that someone waits for, the oldest first. */
+  get awaited(): OpenCall[] {
+    return this.open.filter((call): call is OpenCall => call?.caller !== undefined).sort((a, b) => a.since - b.since);
+  }
+
+  taskBytesFrom(rank: number): number {
+    return this.taskBytes[rank] ?? 0;
+  }
+
+  /** Sends a request, and returns its size. */
+  start(rank: number, type: Outgoing, value: unknown, transfer: boolean, terms: Terms, caller: Caller): number {
+    const size = this.needs.outbox.postRequest(rank, type, value, transfer, this.nextId, terms);
+    this.begin(rank, type, terms, caller);
+    return size;
+  }
+
+  /** Sends a request to every rank, and returns its size. `callerFor` learns the id of each. */
+  startAll(
+    type: Outgoing,
+    value: unknown,
+    arrays: ArrayHandling,
+    terms: Terms,
+    callerFor: (rank: number, id: number) => Caller,
+  ): number {
+    const callFor = (rank: number): number => this.begin(rank, type, terms, callerFor(rank, this.nextId));
+    return this.needs.outbox.postRequestToAll(type, value, arrays, terms, callFor);
+  }
+
+  /** Fires the handler's signal, if it has one. */
+  cancel(id: number): void {
+    const call = this.open[id];
+    if (call !== undefined && call.terms.traits & Trait.Timed) this.needs.answers.notify(call.rank, id, Notice.Cancel);
+  }
+
+  /** The caller stops waiting, and the answer will be dropped. */
+  abandon(id: number, reason: unknown): void {
+    this.cancel(id);
+    this.release(this.open[id] as OpenCall)?.failed(reason);
+  }
+
+  /** Settles the request that this record answers, unless its caller has stopped waiting. */
+  settle(record: RecordReader): void {
+    const call = this.callOf(record);
+    const { source, size, kind } = record;
+    this.needs.counters.repliesRead++;
+    this.open[call.id] = undefined;
+    this.freeIds.push(call.id);
+    if (call.fallback !== undefined) this.endTiming(call);
+    if (call.terms.traits & Trait.Task && kind === Kind.Reply)
+      this.taskBytes[source] = this.taskBytesFrom(source) + size;
+    const caller = this.release(call);
+    if (caller === undefined) return;
+    let outcome: unknown;
+    try {
+      if (kind === Kind.Reply) outcome = record.decode(call.type.replyCodec as WireCodec);
+      else outcome = new RemoteError(record.decode(thrownCodec) as Refusal, source, this.needs.hostNames[source]);
+    } catch (cause) {
+      const message = `The reply of rank ${source} cannot be read: ${summaryOf(cause).message}`;
+      return caller.failed(new IocError('ERR_IOC_CORRUPT', message, { cause }));
+    }
+    if (kind === Kind.Reply) caller.replied(outcome, size);
+    else caller.failed(outcome);
+  }
+
+  noticed(record: RecordReader, notice: Notice): void {
+    const call = this.callOf(record);
+    if (notice === Notice.Started) {
+      call.fallback = new FallbackTimer(call.terms.timeout, () => this.rankIsSilent(call));
+    } else if (notice === Notice.Finished) {
+      this.endTiming(call);
+    } else if (notice === Notice.Overdue || notice === Notice.Clogged) {
+      this.needs.answers.notify(call.rank, call.id, Notice.Heard);
+      if (notice === Notice.Overdue) this.endTiming(call);
+      else this.blocked.add(call);
+      this.timeOut(call);
+    } else if (call.caller !== undefined) {
+      call.waiting = notice === Notice.Waiting;
+      call.caller.waiting?.(call.waiting);
+    }
+  }
+
+  rejectAll(error: Error): void {
+    for (const call of this.open) if (call !== undefined) this.release(call)?.failed(error);
+  }
+
+  /** The job has ended. */
+  halt(): void {
+    for (const call of this.open) call?.fallback?.stop();
+  }
+
+  private begin(rank: number, type: Outgoing, terms: Terms, caller: Caller): number {
+    const id = this.freeIds.pop() ?? this.open.length;
+    this.open[id] = { id, type, rank, since: performance.now(), terms, caller, waiting: false, fallback: undefined };
+    return id;
+  }
+
+  private callOf({ call: id, source }: RecordReader): OpenCall {
+    const call = this.open[id];
+    if (call?.rank !== source) throw damagedError('A reply answers no request');
+    return call;
+  }
+
+  private endTiming(call: OpenCall): void {
+    call.fallback?.stop();
+    this.blocked.delete(call);
+  }
+
+  private timeOut(call: OpenCall): void {
+    call.fallback?.stop();
+    this.refuseHere(call, 'ERR_IOC_TIMEOUT', timeoutMessage(call.type.name, call.terms.timeout));
+  }
+
+  /** The rank is in synchronous code. Should it ever come back, it hands back the very tasks that are taken from it here. */
+  private rankIsSilent(overdue: OpenCall): void {
+    const timedTask = Trait.Task | Trait.Timed;
+    this.blocked.add(overdue);
+    this.timeOut(overdue);
+    for (const call of [...this.open]) {
+      if (call?.rank !== overdue.rank || call.fallback || (call.terms.traits & timedTask) !== timedTask) continue;
+      this.refuseHere(
+        call,
+        'ERR_IOC_NOT_STARTED',
+        `'${call.type.name}' was taken back from a rank that does not answer.`,
+      );
+    }
+  }
+
+  private refuseHere(call: OpenCall, code: IocErrorCode, message: string): void {
+    const { rank } = call;
+    this.release(call)?.failed(new RemoteError(plainRefusal(code, message), rank, this.needs.hostNames[rank]));
+  }
+
+  private release(call: OpenCall): Caller | undefined {
+    const { caller } = call;
+    call.caller = undefined;
+    if (call.waiting) caller?.waiting?.(false);
+    return caller;
+  }
+}

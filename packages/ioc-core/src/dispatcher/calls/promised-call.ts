@@ -1,0 +1,34 @@
+import type { Caller, Waiter } from '../../foundations/api/task-port.js';
+import { onAbort } from '../../foundations/support/abort-listeners.js';
+import { Deferred } from '../../foundations/support/deferred.js';
+import type { Calls } from './calls.js';
+
+/** A request whose outcome a program awaits. */
+export class PromisedCall extends Deferred<unknown> implements Caller {
+  private forgetSignal: (() => void) | undefined = undefined;
+
+  /** `task` is the one that made the request, if one did. */
+  constructor(private readonly task: Waiter | undefined) {
+    super();
+  }
+
+  abandonOn(signal: AbortSignal | undefined, calls: Calls, id: number): this {
+    this.forgetSignal = signal && onAbort(signal, () => calls.abandon(id, signal.reason));
+    return this;
+  }
+
+  replied(value: unknown): void {
+    this.forgetSignal?.();
+    this.resolve(value);
+  }
+
+  failed(error: unknown): void {
+    this.forgetSignal?.();
+    this.reject(error);
+  }
+
+  waiting(waits: boolean): void {
+    if (waits) this.task?.beginWait();
+    else this.task?.endWait();
+  }
+}

@@ -1,0 +1,120 @@
+import type { Router } from '../delivery/router.js';
+import type { Schedule } from '../delivery/schedule.js';
+import { Call } from '../../foundations/protocol/collective-message.js';
+import { pauseBeforeWave } from '../../foundations/protocol/idle-detector.js';
+import type { Counters } from '../state/counters.js';
+import { Queue } from '../../foundations/support/queue.js';
+import type { Link } from '../../foundations/transport/transport.js';
+import type { Epoch } from '../../foundations/wire/epoch.js';
+import type { Inbox } from '../../foundations/wire/inbox.js';
+import type { Outbox } from '../../foundations/wire/outbox.js';
+import { TrafficEstimate } from './traffic-estimate.js';
+import type { Rounds } from './rounds.js';
+import { COUNTING } from './rules.js';
+
+/** A count that keeps the sum of its round from being zero. */
+const SPOILED = NaN;
+
+interface Needs {
+  readonly link: Link;
+  readonly counters: Counters;
+  readonly inbox: Inbox;
+  readonly outbox: Outbox;
+  readonly schedule: Schedule;
+  readonly router: Router;
+  readonly rounds: Rounds;
+  /** Tells the pump that there is work. */
+  readonly wake: () => void;
+}
+
+interface Barrier {
+  turn: number;
+  /** The next round, and whether this rank owes it a count. */
+  round: number;
+  due: boolean;
+  readonly onPassed: () => void;
+}
+
+/**
+ * A barrier is over when one round finds all that was sent done, where each rank counts once it is in the barrier and
+ * has nothing to do. Ranks count, and learn the result, at different times, so what they send carries their epoch:
+ *
+ * - A message that was sent after its sender's count and is done before its receiver's could make up for one that is
+ *   still on its way. The receiver then spoils the round.
+ * - A rank that reads of more barriers passed than it has passed itself passes its own first.
+ */
+export class Barriers {
+  private passed = 0;
+  private counted = 0;
+  /** The most rounds that the sender of any record had counted in. */
+  private countedElsewhere = 0;
+  private readonly waiting = new Queue<Barrier>();
+  private readonly traffic = new TrafficEstimate();
+  private pause: NodeJS.Timeout | undefined;
+
+  constructor(private readonly needs: Needs) {}
+
+  enter(onPassed: () => void): void {
+    const barrier: Barrier = { turn: 0, round: 0, due: true, onPassed };
+    const number = this.passed + this.waiting.length + 1;
+    const turn = this.needs.rounds.begin(Call.Barrier, ({ value }) => {
+      if (value === 0) this.passUpTo(number);
+      else this.countAgain(barrier);
+      return value === 0;
+    });
+    if (turn === undefined) return;
+    barrier.turn = turn;
+    this.waiting.push(barrier);
+    this.needs.wake();
+  }
+
+  /** Adds this rank's count to a round, if one waits for it and the rank has nothing to do. Says whether to step again. */
+  count(): boolean {
+    const barrier = this.waiting.peek();
+    const { counters, inbox, router, rounds, schedule } = this.needs;
+    if (barrier === undefined || !barrier.due || !router.idle) return false;
+    const { sent, done } = counters.tally();
+    // A message that is here, or about to come, would cost another round.
+    if (inbox.pull(barrier.round === 0 && schedule.maySpin && this.traffic.expectsMore(done))) return true;
+    const unfinished = this.countedElsewhere > this.counted ? SPOILED : sent - done;
+    this.counted++;
+    this.beginEpoch();
+    barrier.due = false;
+    rounds.contribute(barrier.turn, barrier.round++, COUNTING, { failed: false, value: unfinished });
+    return true;
+  }
+
+  epochCame({ barriersPassed, roundsCounted }: Epoch): void {
+    this.countedElsewhere = Math.max(this.countedElsewhere, roundsCounted);
+    this.passUpTo(barriersPassed);
+  }
+
+  clear(): void {
+    clearTimeout(this.pause);
+    this.waiting.takeAll();
+  }
+
+  private passUpTo(number: number): void {
+    if (number <= this.passed) return;
+    this.passed = number;
+    this.traffic.barrierPassed(this.needs.counters.tally().done);
+    this.beginEpoch();
+    this.needs.schedule.promiseReturned();
+    this.waiting.shift()?.onPassed();
+  }
+
+  private beginEpoch(): void {
+    this.needs.outbox.beginEpoch({ barriersPassed: this.passed, roundsCounted: this.counted });
+  }
+
+  private countAgain(barrier: Barrier): void {
+    const { link, wake } = this.needs;
+    const delay = link.repeatable ? 0 : pauseBeforeWave(barrier.round);
+    const makeDue = (): void => {
+      barrier.due = true;
+      wake();
+    };
+    if (delay === 0) makeDue();
+    else this.pause = setTimeout(makeDue, delay);
+  }
+}

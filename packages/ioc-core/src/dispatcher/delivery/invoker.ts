@@ -1,0 +1,238 @@
+import { performance } from 'node:perf_hooks';
+import type { Answers } from '../calls/answers.js';
+import type { Counters } from '../state/counters.js';
+import type { Failures } from '../state/failures.js';
+import type { Phase } from '../state/phase.js';
+import type { IocErrorCode } from '../../foundations/support/errors.js';
+import { type Linked, LinkedList } from '../../foundations/support/linked-list.js';
+import type { Tracer } from '../trace/tracer.js';
+import type { Definition } from '../../foundations/types/message-type.js';
+import type { Outbox } from '../../foundations/wire/outbox.js';
+import type { FlowControl } from './flow-control.js';
+import type { HeldMessages } from './held-messages.js';
+import type { Delivery, Handler, Route } from './registry.js';
+import type { Schedule } from './schedule.js';
+import { StreamHandler, Unreadable } from './stream-handler.js';
+import { Supervised, type Supervisor } from './supervisor.js';
+
+/** Stands for the call id of a message that is not a request. */
+export const NO_CALL = -1;
+const MOST_FRAMES = 100;
+
+interface Needs {
+  readonly phase: Phase;
+  readonly counters: Counters;
+  readonly failures: Failures;
+  readonly outbox: Outbox;
+  readonly tracer: Tracer;
+  readonly schedule: Schedule;
+  readonly answers: Answers;
+  readonly supervisor: Supervisor;
+  readonly flow: FlowControl;
+  readonly held: HeldMessages;
+  /** Tells the pump that there is work. */
+  readonly wake: () => void;
+}
+
+/** A handler whose promise has not settled. */
+interface Running extends Linked<Running> {
+  readonly since: number;
+}
+
+/** Calls handlers, and does what follows when one ends: the reply or the error, the count, the credit. */
+export class Invoker {
+  /** How many handlers are on the stack. */
+  depth = 0;
+  readonly running = new LinkedList<Running>();
+
+  constructor(private readonly needs: Needs) {}
+
+  /** A handler is on the stack, or has not settled. */
+  get inHandler(): boolean {
+    return this.depth > 0 || this.needs.counters.pending > 0;
+  }
+
+  /** For a message that has no reply. */
+  start(route: Route, value: unknown, source: number, size: number): void {
+    const handler = route.handler as Handler;
+    const startedAt = this.needs.tracer.recording ? performance.now() : 0;
+    let result: unknown;
+    let threw = false;
+    let later = false;
+    route.active++;
+    this.depth++;
+    try {
+      result = handler(value, source);
+      later = result !== undefined && isThenable(result);
+    } catch (error) {
+      result = error;
+      threw = true;
+    }
+    this.depth--;
+    if (later) void this.awaitHandler(result, route, source, size, startedAt);
+    else this.finish(route, source, size, startedAt, undefined, threw, result);
+  }
+
+  /** The short way for a stream: handles up to `most` more messages like the last, and returns how many it did. */
+  startAlike(route: Route, most: number): number {
+    const { outbox, counters, schedule, flow, tracer, held, failures } = this.needs;
+    const record = schedule.stream;
+    if (record === undefined || tracer.recording) return 0;
+    const handler = (route.streamHandler ??= new StreamHandler(
+      route.definition as Definition,
+      route.handler as Handler,
+    ));
+    const { handle } = handler;
+    const { memory, source } = record;
+    let count = 0;
+    let size = 0;
+    let result: unknown;
+    let threw = false;
+    let later = false;
+    // Nothing that looks at these two runs between the handlers.
+    route.active++;
+    this.depth++;
+    while (count < most && schedule.stream === record && record.nextAlike()) {
+      if (outbox.holdsBatches) outbox.handOver();
+      count++;
+      counters.bytesReceived += size = record.size;
+      try {
+        result = handle(memory, record.payloadStart, record.payloadEnd, source);
+        later = result !== undefined && isThenable(result);
+      } catch (error) {
+        result = error;
+        threw = true;
+      }
+      if (threw || later) break;
+      counters.messagesHandled++;
+      flow.finished(source, size);
+    }
+    this.depth--;
+    // Only the last message can have ended in another way, and it still holds its place in `active`.
+    if (later) void this.awaitHandler(result, route, source, size, 0);
+    else if (!threw) route.active--;
+    else if (result instanceof Unreadable) failures.unreadable(source, result.cause, route.name);
+    else this.finish(route, source, size, 0, undefined, true, result);
+    handler.noteHandled(count);
+    // A message of this type may have been held while the handler looked ahead.
+    if (route.held.length > 0) held.review(route);
+    return count;
+  }
+
+  startRequest(request: Delivery): void {
+    const { tracer, supervisor } = this.needs;
+    const { route, value, source, size } = request;
+    const startedAt = tracer.recording ? performance.now() : 0;
+    const call = new Supervised(request, supervisor);
+    let result: unknown;
+    let threw = false;
+    let later = false;
+    request.value = undefined;
+    route.active++;
+    this.depth++;
+    try {
+      result = supervisor.call(call, value);
+      later = isThenable(result);
+    } catch (error) {
+      result = error;
+      threw = true;
+    }
+    this.depth--;
+    if (!later) return this.finish(route, source, size, startedAt, call, threw, result);
+    supervisor.returnedPromise(call);
+    void this.awaitHandler(result, route, source, size, startedAt, call);
+  }
+
+  /** Answers a request whose handler will not run. */
+  decline(source: number, size: number, call: number, code: IocErrorCode, message: string): void {
+    const { answers, counters, flow } = this.needs;
+    answers.decline(source, call, code, message);
+    counters.refused++;
+    flow.finished(source, size);
+  }
+
+  handBack({ route, source, size, call }: Delivery): void {
+    const message = `'${route.name}' waited for longer than its startWithin, and did not run. Send it again.`;
+    this.decline(source, size, call, 'ERR_IOC_NOT_STARTED', message);
+  }
+
+  /** Where the caller is, if a handler is waiting for it. V8's stack traces go on through every await. */
+  callerInHandler(): string | undefined {
+    if (this.running.first === undefined) return undefined;
+    const { stackTraceLimit } = Error;
+    Error.stackTraceLimit = MOST_FRAMES;
+    const frames = String(new Error().stack)
+      .split('\n')
+      .filter((frame) => !frame.includes('node:internal'));
+    Error.stackTraceLimit = stackTraceLimit;
+    const own = frames.findIndex((frame) => frame.includes(`.${this.awaitHandler.name} `));
+    return own > 0 ? frames[own - 1].replace(/^\s*at (async )?/, '') : undefined;
+  }
+
+  private async awaitHandler(
+    promise: unknown,
+    route: Route,
+    source: number,
+    size: number,
+    startedAt: number,
+    call?: Supervised,
+  ): Promise<void> {
+    const { counters, schedule, held, wake } = this.needs;
+    const running: Running = { since: counters.dispatchedAt, previous: undefined, next: undefined };
+    this.running.add(running);
+    counters.pending++;
+    schedule.promiseReturned();
+    let result: unknown;
+    let threw = false;
+    try {
+      result = await promise;
+    } catch (error) {
+      result = error;
+      threw = true;
+    }
+    this.running.remove(running);
+    this.finish(route, source, size, startedAt, call, threw, result);
+    counters.settle();
+    held.review(route);
+    wake();
+  }
+
+  private finish(
+    route: Route,
+    source: number,
+    size: number,
+    startedAt: number,
+    call: Supervised | undefined,
+    threw: boolean,
+    result: unknown,
+  ): void {
+    const { counters, flow, tracer } = this.needs;
+    route.active--;
+    if (startedAt !== 0) tracer.record(route.name, source, startedAt);
+    if (call !== undefined) this.answer(call, threw, result);
+    else if (threw) this.report(route, source, result);
+    counters.messagesHandled++;
+    flow.finished(source, size);
+  }
+
+  private answer(call: Supervised, threw: boolean, result: unknown): void {
+    const { phase, answers, supervisor } = this.needs;
+    const { request, replyCodec: codec } = call;
+    const { source, call: id } = request;
+    supervisor.ended(call);
+    if (phase.dropping || codec === undefined) return;
+    // The caller has had its error, and this only frees the id.
+    if (call.overdue) answers.decline(source, id, 'ERR_IOC_TIMEOUT', '');
+    else if (threw) answers.refuse(source, id, 'ERR_IOC_REMOTE', result);
+    else supervisor.replied(request, answers.reply(source, id, codec, result));
+    if (call.controller !== undefined) answers.handOver();
+  }
+
+  private report({ name }: Route, source: number, error: unknown): void {
+    void this.needs.failures.thrown(`while handling '${name}' from rank ${source}`, error, { type: name, source });
+  }
+}
+
+function isThenable(value: unknown): value is PromiseLike<unknown> {
+  return typeof value === 'object' && value !== null && typeof (value as PromiseLike<unknown>).then === 'function';
+}

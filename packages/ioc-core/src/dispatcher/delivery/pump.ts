@@ -1,0 +1,170 @@
+import { performance } from 'node:perf_hooks';
+import type { Counters } from '../state/counters.js';
+import type { AsyncContext } from '../../foundations/support/async-context.js';
+import { afterMicrotasks } from '../../foundations/support/timers.js';
+import type { Link } from '../../foundations/transport/transport.js';
+import type { Inbox } from '../../foundations/wire/inbox.js';
+import type { Outbox } from '../../foundations/wire/outbox.js';
+import type { Invoker } from './invoker.js';
+import type { LateSends } from './late-sends.js';
+import type { Route } from './registry.js';
+import type { Router } from './router.js';
+import { Activity, Next, type Schedule } from './schedule.js';
+
+/** How long the pump keeps the event loop from its timers and sockets. */
+const SLICE_MS = 1;
+/** Reading the clock costs as much as a small message, so a run of quick ones shares one reading. */
+const MAX_STRIDE = 16;
+const QUICK_MS = 0.05;
+/** On a repeatable link, time is a count of clock readings. */
+const MS_PER_READING = 1 / 64;
+
+interface Needs {
+  readonly link: Link;
+  readonly counters: Counters;
+  readonly context: AsyncContext;
+  readonly inbox: Inbox;
+  readonly outbox: Outbox;
+  readonly schedule: Schedule;
+  readonly router: Router;
+  readonly invoker: Invoker;
+  readonly lateSends: LateSends;
+  /** Does one of the protocol's chores, and returns whether that gave promises or the pump more to do. */
+  readonly runProtocol: (mayWake: boolean) => boolean;
+}
+
+/**
+ * Drives one rank. A turn of the event loop costs several times a message's latency, so within a slice the pump
+ * goes from step to step through the microtask queue, and gives the loop its turn between slices.
+ */
+export class Pump {
+  private flushPending = false;
+  private sliceEnd = 0;
+  private readings = 0;
+  /** Handlers and the loops that await `drain()` could each use every slice, so they take turns at going first. */
+  private handlersFirst = true;
+  private readonly stepSoon = afterMicrotasks(() => this.step());
+  private readonly flushSoon = afterMicrotasks(() => this.flushAndTurn());
+
+  constructor(private readonly needs: Needs) {}
+
+  /** Whether the event loop has had its turn lately. */
+  get withinSlice(): boolean {
+    return this.pace(performance.now()) < this.sliceEnd;
+  }
+
+  start(): void {
+    this.turnSoon(Activity.Waking);
+  }
+
+  halt(): void {
+    this.needs.schedule.become(Activity.Halted);
+  }
+
+  /** Something outside the pump has made work for it. */
+  wake(): void {
+    if (this.flushPending || !this.needs.schedule.flushesOnRequest) return;
+    this.flushPending = true;
+    this.flushSoon();
+  }
+
+  /** The link ends a sleep. */
+  readable(): void {
+    if (this.needs.schedule.activity === Activity.Asleep) this.turn();
+  }
+
+  flush(): void {
+    this.needs.lateSends.run();
+    this.needs.outbox.flush();
+  }
+
+  private flushAndTurn(): void {
+    const { schedule } = this.needs;
+    this.flushPending = false;
+    if (!this.needs.schedule.flushesOnRequest) return;
+    this.flush();
+    schedule.maySpin = false;
+    if (schedule.activity === Activity.Asleep) this.turnSoon(Activity.Waking);
+  }
+
+  private turnSoon(meanwhile: Activity.Waking | Activity.Yielding): void {
+    if (this.needs.schedule.become(meanwhile)) setImmediate(() => this.turn());
+  }
+
+  private turn(): void {
+    const { inbox, schedule } = this.needs;
+    const slept = schedule.activity !== Activity.Yielding;
+    if (!schedule.become(Activity.Stepping)) return;
+    const now = performance.now();
+    if (slept) inbox.noteNothingWaited(now);
+    this.handlersFirst = !this.handlersFirst;
+    this.sliceEnd = this.pace(now) + SLICE_MS;
+    inbox.readAhead();
+    // A control message may have called the user's code, whose promises come first.
+    // Each step hands its async context on to the next, and so to the handlers.
+    this.needs.context.run(this.stepSoon);
+  }
+
+  private step(): void {
+    const { counters, inbox, schedule, router, runProtocol } = this.needs;
+    if (schedule.activity === Activity.Halted) return;
+    const now = performance.now();
+    const sliceIsOver = this.pace(now) >= this.sliceEnd;
+    schedule.stepBegan();
+    if (sliceIsOver || !router.hasWork) this.flush();
+    if (sliceIsOver) return this.turnSoon(Activity.Yielding);
+    if (runProtocol(!this.handlersFirst || !router.hasWork)) return this.stepSoon();
+    if (router.hasWork) {
+      this.dispatch(now);
+    } else if (inbox.pull(schedule.maySpin && counters.pending === 0)) {
+      if (router.hasWork) this.dispatch(performance.now());
+    } else {
+      return this.sleep();
+    }
+    // An async handler may have entered a context of its own.
+    if (schedule.next === Next.Microtasks) this.needs.context.run(this.stepSoon);
+    else this.stepSoon();
+  }
+
+  private sleep(): void {
+    const { link, schedule } = this.needs;
+    if (!schedule.become(Activity.Asleep)) return;
+    schedule.maySpin = true;
+    link.watch();
+  }
+
+  /** Handles messages until none is left, the slice is over, or promises need their turn. */
+  private dispatch(startedAt: number): void {
+    const { inbox, outbox, counters, schedule, router, invoker } = this.needs;
+    let checkedAt = this.pace(startedAt);
+    let lastRoute: Route | undefined;
+    let stride = 1;
+    let unchecked = 0;
+    counters.becomeBusy(startedAt);
+    for (;;) {
+      let route = lastRoute;
+      let handled = route === undefined ? 0 : invoker.startAlike(route, stride - unchecked);
+      if (handled === 0) {
+        if (outbox.holdsBatches) outbox.handOver();
+        route = router.next();
+        handled = 1;
+      }
+      if (!router.hasWork || schedule.needsMicrotasks(inbox, counters.pending)) break;
+      unchecked += handled;
+      if (route === lastRoute && unchecked < stride) continue;
+      const now = this.pace(performance.now());
+      if (now >= this.sliceEnd) break;
+      stride = route === lastRoute && now - checkedAt < QUICK_MS ? Math.min(2 * stride, MAX_STRIDE) : 1;
+      checkedAt = now;
+      lastRoute = route;
+      unchecked = 0;
+    }
+    if (schedule.activity !== Activity.Halted && !router.hasWork) outbox.flush();
+    counters.becomeIdle(performance.now());
+    schedule.maySpin = true;
+  }
+
+  private pace(now: number): number {
+    return this.needs.link.repeatable === true ? ++this.readings * MS_PER_READING : now;
+  }
+}

@@ -1,0 +1,171 @@
+import { types } from 'node:util';
+import { byRank } from '../../foundations/support/by-rank.js';
+import { argumentError, damagedError, IocError } from '../../foundations/support/errors.js';
+import { Queue } from '../../foundations/support/queue.js';
+import { type Definition, definitionOf } from '../../foundations/types/message-type.js';
+import { type Outgoing, outgoingOf } from '../../foundations/wire/outgoing.js';
+import type { Terms } from '../../foundations/wire/record.js';
+import type { RecordReader } from '../../foundations/wire/record-reader.js';
+import type { StreamHandler } from './stream-handler.js';
+
+export type Handler = (message: unknown, source: number, signal?: AbortSignal) => unknown;
+
+/** A request that has been read, or a message that cannot start yet. */
+export interface Delivery {
+  readonly route: Route;
+  /** Given up when the handler starts. */
+  value: unknown;
+  readonly source: number;
+  readonly size: number;
+  readonly call: number;
+  /** It does not start after this time. */
+  readonly deadline: number;
+  readonly terms: Terms;
+}
+
+/** A message of a type that has no handler: as it came, or as it was decoded before the handler was removed. */
+export interface Unclaimed {
+  readonly message: RecordReader | Delivery;
+  readonly binding: Binding;
+  readonly since: number;
+}
+
+/** Messages that share a limit on how many of their handlers run at once. */
+export class Lane {
+  /** Handlers that have not settled. */
+  active = 0;
+  /** How many messages have left `held`. */
+  released = 0;
+  readonly held = new Queue<Delivery>();
+
+  constructor(public concurrency: number) {}
+}
+
+/** Where the messages of one name go. */
+export class Route extends Lane {
+  handler: Handler | undefined = undefined;
+  /** The handler is known to return promises. */
+  isAsync = false;
+  definition: Definition | undefined = undefined;
+  /** Made when the handler first gets a run of messages. */
+  streamHandler: StreamHandler | undefined = undefined;
+  readonly unclaimed = new Queue<Unclaimed>();
+
+  constructor(readonly name: string) {
+    super(Infinity);
+  }
+}
+
+/** What one sender means by one type id. */
+export interface Binding {
+  readonly route: Route;
+  readonly fingerprint: string;
+  /** The handler's definition, once it is known to match the sender's. */
+  definition: Definition | undefined;
+}
+
+/** Knows types by name, and by the short ids that stand for them on the wire. */
+export class Registry {
+  readonly routes = new Map<string, Route>();
+  private readonly bindings: (Binding[] | undefined)[];
+  private readonly ids = new Map<string, number>();
+  private readonly outgoingTypes = new WeakMap<object, Outgoing>();
+  private lastType: unknown = this;
+  private lastOutgoing: Outgoing | undefined = undefined;
+
+  constructor(size: number) {
+    this.bindings = byRank(size);
+  }
+
+  outgoing(type: unknown): Outgoing {
+    if (type !== this.lastType) {
+      this.lastOutgoing = this.outgoingTypes.get(type as object) ?? this.number(type);
+      this.lastType = type;
+    }
+    return this.lastOutgoing as Outgoing;
+  }
+
+  messageType(type: unknown): Outgoing {
+    const outgoing = this.outgoing(type);
+    if (outgoing.replyCodec !== undefined) throw wrongKind(outgoing, 'has a reply. Use request()');
+    return outgoing;
+  }
+
+  requestType(type: unknown): Outgoing {
+    const outgoing = this.outgoing(type);
+    if (outgoing.replyCodec === undefined) throw wrongKind(outgoing, 'has no reply. Use send(), or defineRequest');
+    return outgoing;
+  }
+
+  addHandler(type: unknown, handler: Handler, concurrency: number): Route {
+    const definition = checkedDefinitionOf(type);
+    const route = this.route(definition.name);
+    if (route.handler) {
+      const advice = 'A type has one handler on each rank: combine the two, or give the types different names.';
+      throw new IocError('ERR_IOC_DUPLICATE_HANDLER', `'${route.name}' has a handler already. ${advice}`);
+    }
+    route.handler = handler;
+    route.isAsync = types.isAsyncFunction(handler);
+    route.definition = definition;
+    route.concurrency = concurrency;
+    return route;
+  }
+
+  /** Nothing if the type has no handler. */
+  routeWithHandler(type: unknown): Route | undefined {
+    const route = this.routes.get(checkedDefinitionOf(type).name);
+    return route?.handler && route;
+  }
+
+  declare(source: number, id: number, declaration: unknown): void {
+    const [name, fingerprint] = Array.isArray(declaration) ? (declaration as unknown[]) : [];
+    if (typeof name !== 'string' || typeof fingerprint !== 'string' || id < 0) throw undeclared();
+    (this.bindings[source] ??= [])[id] = { route: this.route(name), fingerprint, definition: undefined };
+  }
+
+  binding(source: number, id: number): Binding {
+    const binding = this.bindings[source]?.[id];
+    if (binding === undefined) throw undeclared();
+    return binding;
+  }
+
+  /** The definition to decode with, or nothing while the type has no handler. */
+  match(binding: Binding): Definition | undefined {
+    const { name, definition } = binding.route;
+    if (definition !== undefined && definition.fingerprint !== binding.fingerprint) {
+      const advice = 'Define it once, in a module that every rank imports.';
+      throw new IocError('ERR_IOC_SCHEMA_MISMATCH', `The two ranks define '${name}' differently. ${advice}`);
+    }
+    return (binding.definition = definition);
+  }
+
+  private route(name: string): Route {
+    let route = this.routes.get(name);
+    if (!route) this.routes.set(name, (route = new Route(name)));
+    return route;
+  }
+
+  private number(type: unknown): Outgoing {
+    const definition = checkedDefinitionOf(type);
+    const key = `${definition.fingerprint} ${definition.name}`;
+    const id = this.ids.get(key) ?? this.ids.size;
+    this.ids.set(key, id);
+    const outgoing = outgoingOf(type as object, id, definition);
+    this.outgoingTypes.set(type as object, outgoing);
+    return outgoing;
+  }
+}
+
+function checkedDefinitionOf(type: unknown): Definition {
+  const definition = definitionOf(type);
+  if (!definition) throw argumentError('the type', 'made by defineMessage or defineRequest', type);
+  return definition;
+}
+
+function wrongKind({ name }: Outgoing, advice: string): IocError {
+  return new IocError('ERR_IOC_ARGUMENT', `The type '${name}' ${advice}.`);
+}
+
+function undeclared(): IocError {
+  return damagedError('A record has no valid type');
+}

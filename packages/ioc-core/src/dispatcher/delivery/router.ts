@@ -1,0 +1,207 @@
+import { performance } from 'node:perf_hooks';
+import type { Calls } from '../calls/calls.js';
+import { Notice } from '../calls/notices.js';
+import type { Counters } from '../state/counters.js';
+import type { Failures } from '../state/failures.js';
+import type { Phase } from '../state/phase.js';
+import type { Definition } from '../../foundations/types/message-type.js';
+import type { Control } from '../../foundations/wire/control.js';
+import { type Epoch, epochCodec } from '../../foundations/wire/epoch.js';
+import type { Inbox } from '../../foundations/wire/inbox.js';
+import { jsonCodec } from '../../foundations/wire/json-codec.js';
+import type { Outbox } from '../../foundations/wire/outbox.js';
+import { Kind, type Terms, Trait } from '../../foundations/wire/record.js';
+import { RecordReader } from '../../foundations/wire/record-reader.js';
+import type { HeldMessages } from './held-messages.js';
+import { type Invoker, NO_CALL } from './invoker.js';
+import type { LateSends } from './late-sends.js';
+import type { Delivery, Lane, Registry, Route } from './registry.js';
+import type { Schedule } from './schedule.js';
+import type { Supervisor } from './supervisor.js';
+import type { UnclaimedMessages } from './unclaimed-messages.js';
+
+const NO_TERMS: Terms = { traits: 0, startWithin: Infinity, timeout: 0, replyLimit: Infinity };
+
+interface Needs {
+  readonly phase: Phase;
+  readonly counters: Counters;
+  readonly failures: Failures;
+  readonly inbox: Inbox;
+  readonly outbox: Outbox;
+  readonly control: Control;
+  readonly schedule: Schedule;
+  readonly registry: Registry;
+  readonly calls: Calls;
+  readonly supervisor: Supervisor;
+  readonly held: HeldMessages;
+  readonly invoker: Invoker;
+  readonly unclaimed: UnclaimedMessages;
+  readonly lateSends: LateSends;
+  readonly onEpoch: (epoch: Epoch) => void;
+  /** Tells the pump that there is work. */
+  readonly wake: () => void;
+}
+
+/** Takes each record from the inbox to where it belongs: a handler, a queue of held messages, or a waiting caller. */
+export class Router {
+  constructor(private readonly needs: Needs) {}
+
+  get hasWork(): boolean {
+    return this.needs.schedule.reading && (this.needs.inbox.head() !== undefined || this.needs.held.ready.size > 0);
+  }
+
+  get idle(): boolean {
+    const { schedule, counters, unclaimed, lateSends } = this.needs;
+    return schedule.reading && !this.hasWork && counters.pending === 0 && unclaimed.empty && lateSends.empty;
+  }
+
+  /** Does the next piece of work, of which there must be one. Returns the route, if a handler ran. */
+  next(): Route | undefined {
+    this.needs.schedule.streamBroke();
+    return this.needs.held.ready.size > 0 ? this.startHeld() : this.read(this.needs.inbox.head() as RecordReader, true);
+  }
+
+  /** Reads on until some message could start, and says whether one can. */
+  stage(): boolean {
+    const { inbox, outbox, control } = this.needs;
+    outbox.flushOwn();
+    this.needs.schedule.streamBroke();
+    while (this.needs.schedule.reading && this.needs.held.ready.size === 0) {
+      const frame = inbox.head();
+      if (frame !== undefined) {
+        this.read(frame, false);
+      } else if (!inbox.pull(false) && !control.deliverOwn()) {
+        // The caller may be polling for the answer to something that is still in a batch.
+        outbox.flush();
+        return false;
+      }
+    }
+    return this.needs.schedule.reading;
+  }
+
+  /** Acts on a control message that has a frame to itself. */
+  readControl(frame: RecordReader): void {
+    const { phase, failures, control } = this.needs;
+    try {
+      frame.next();
+      if (!phase.failed) control.receive(frame);
+    } catch (error) {
+      failures.unreadable(frame.source, error);
+    }
+  }
+
+  /** Takes in the messages that came before the route had a handler. */
+  adopt(route: Route): void {
+    this.needs.schedule.streamBroke();
+    for (const { message, binding } of this.needs.unclaimed.release(route)) {
+      try {
+        const { codec } = this.needs.registry.match(binding) as Definition;
+        this.needs.held.add(
+          route,
+          message instanceof RecordReader ? this.deliveryOf(route, message, message.decode(codec)) : message,
+        );
+      } catch (error) {
+        return this.needs.failures.unreadable(message.source, error, route.name);
+      }
+    }
+    this.needs.wake();
+  }
+
+  /** Takes the route's handler away. What it holds waits for the next one. */
+  disown(route: Route): void {
+    const { schedule, held, unclaimed } = this.needs;
+    const binding = { route, fingerprint: (route.definition as Definition).fingerprint, definition: undefined };
+    schedule.streamBroke();
+    route.handler = route.definition = route.streamHandler = undefined;
+    for (const message of held.remove((message) => message.route === route)) unclaimed.keep(message, binding);
+  }
+
+  /** Drops every message that has been read and has not started. */
+  dropWaiting(): void {
+    this.needs.schedule.streamBroke();
+    const { counters, registry, held, unclaimed } = this.needs;
+    counters.droppedOnArrival += held.clear();
+    for (const route of registry.routes.values()) counters.droppedOnArrival += unclaimed.release(route).length;
+  }
+
+  private read(record: RecordReader, mayStart: boolean): Route | undefined {
+    const { phase, registry, counters, failures } = this.needs;
+    let route: Route | undefined;
+    let value: unknown;
+    try {
+      record.next();
+      if (record.kind !== Kind.Message && record.kind !== Kind.Request) return void this.readOther(record);
+      counters.bytesReceived += record.size;
+      if (phase.dropping) return void counters.droppedOnArrival++;
+      const binding = registry.binding(record.source, record.typeId);
+      route = binding.route;
+      const definition = binding.definition === route.definition ? route.definition : registry.match(binding);
+      if (definition === undefined) return void this.needs.unclaimed.keep(record.keep(), binding);
+      value = record.decode(definition.codec);
+    } catch (error) {
+      return void failures.unreadable(record.source, error, route?.name);
+    }
+    if (!mayStart || route.active >= route.concurrency)
+      return void this.needs.held.add(route, this.deliveryOf(route, record, value));
+    if (record.kind === Kind.Request) {
+      this.start(this.deliveryOf(route, record, value));
+    } else {
+      this.needs.schedule.streamBegan(record);
+      this.needs.invoker.start(route, value, record.source, record.size);
+    }
+    // A message of this type may have been held while the handler looked ahead.
+    if (route.held.length > 0) this.needs.held.review(route);
+    return route;
+  }
+
+  private readOther(record: RecordReader): void {
+    const { counters, control, schedule, registry, calls, supervisor } = this.needs;
+    const { kind, source, typeId } = record;
+    if (kind === Kind.Declaration) return registry.declare(source, typeId, record.decode(jsonCodec));
+    if (kind === Kind.Reply || kind === Kind.Refusal) {
+      schedule.replyCame();
+      return calls.settle(record);
+    }
+    if (kind === Kind.Epoch) return this.needs.onEpoch(record.decode(epochCodec) as Epoch);
+    if (kind !== Kind.Notice) return control.receive(record);
+    const notice: Notice = typeId;
+    counters.noticesRead++;
+    if (notice === Notice.Cancel || notice === Notice.Heard) supervisor.noticed(source, record.call, notice);
+    else calls.noticed(record, notice);
+  }
+
+  private deliveryOf(route: Route, record: RecordReader, value: unknown): Delivery {
+    const { source, size } = record;
+    const isRequest = record.kind === Kind.Request;
+    const terms = isRequest ? record.terms() : NO_TERMS;
+    const deadline = record.arrivedAfter + terms.startWithin;
+    const delivery = { route, value, source, size, call: isRequest ? record.call : NO_CALL, deadline, terms };
+    if (terms.traits & Trait.Timed) this.needs.supervisor.arrived(delivery);
+    return delivery;
+  }
+
+  private startHeld(): Route {
+    const { held } = this.needs;
+    const lane = held.ready.values().next().value as Lane;
+    const message = held.take(lane);
+    const { route } = message;
+    // A task that comes from the gate may find its type without room.
+    if (route.active >= route.concurrency) held.add(route, message);
+    else this.start(message);
+    held.review(lane);
+    held.review(route);
+    return route;
+  }
+
+  /** For a message whose type has room. */
+  private start(message: Delivery): void {
+    const { supervisor, held, invoker } = this.needs;
+    const { route, value, source, size, call, deadline, terms } = message;
+    const { gate } = supervisor;
+    if (call === NO_CALL) invoker.start(route, value, source, size);
+    else if (deadline !== Infinity && performance.now() > deadline) invoker.handBack(message);
+    else if (terms.traits & Trait.Task && supervisor.handsBack(message)) invoker.handBack(message);
+    else if (terms.traits & Trait.Gated && gate.active >= gate.concurrency) held.add(gate, message);
+    else invoker.startRequest(message);
+  }
+}

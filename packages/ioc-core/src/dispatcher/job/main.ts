@@ -1,0 +1,38 @@
+import type { Collectives } from '../collectives/collectives.js';
+import { ENDING } from '../collectives/rules.js';
+import type { Failures } from '../state/failures.js';
+import type { Phase } from '../state/phase.js';
+import type { Control } from '../../foundations/wire/control.js';
+
+interface Needs {
+  readonly rank: number;
+  readonly phase: Phase;
+  readonly failures: Failures;
+  readonly control: Control;
+  readonly collectives: Collectives;
+}
+
+/** The function that every rank passes to `run()`. */
+export class Main {
+  program: (() => unknown) | undefined;
+  result: unknown;
+  running = false;
+
+  constructor(private readonly needs: Needs) {}
+
+  /** Every rank is running. Resolves to true once every rank's main has settled, or false if the job ends first. */
+  async begin(): Promise<boolean> {
+    const { rank, phase, failures, control, collectives } = this.needs;
+    const { program } = this;
+    control.passDown({ kind: 'begin' });
+    if (phase.dropping || program === undefined) return false;
+    this.running = true;
+    await failures.call('main', [async () => (this.result = await program())], undefined, rank);
+    this.running = false;
+    if (phase.dropping || phase.ended) return false;
+    return collectives.reduce(ENDING, undefined).then(
+      () => true,
+      () => false,
+    );
+  }
+}

@@ -1,0 +1,72 @@
+import type { Slices } from '../../foundations/protocol/control-messages.js';
+import { ROOT } from '../../foundations/protocol/tree.js';
+import { groupByHost } from '../../foundations/transport/hosts.js';
+import type { Link } from '../../foundations/transport/transport.js';
+import type { Control } from '../../foundations/wire/control.js';
+import { hostTime } from './slices.js';
+import { type HostTrace, writeTrace } from './trace-file.js';
+
+const CLOCK_SAMPLES = 8;
+
+/** Fetches every rank's slices to rank 0, and measures how far each host's clock is from rank 0's. */
+export class TraceCollector {
+  private readonly awaitingTime = new Map<number, (now: number) => void>();
+  private readonly awaitingSlices = new Map<number, (slices: Slices) => void>();
+
+  constructor(
+    private readonly link: Link,
+    private readonly control: Control,
+    private readonly file: string | undefined,
+  ) {}
+
+  /** Has another rank record too, since a launcher may not pass the setting on. */
+  enlist(rank: number): void {
+    if (this.file !== undefined) this.control.send(rank, { kind: 'trace' });
+  }
+
+  /** Once the job is idle for good: writes the trace, if one was asked for. */
+  collect(then: () => void): void {
+    if (this.file === undefined) then();
+    else void this.writeTo(this.file).then(then);
+  }
+
+  timeCame(source: number, now: number): void {
+    this.awaitingTime.get(source)?.(now);
+  }
+
+  slicesCame(source: number, slices: Slices): void {
+    this.awaitingSlices.get(source)?.(slices);
+  }
+
+  private async writeTo(file: string): Promise<void> {
+    const traces: HostTrace[] = [];
+    for (const host of groupByHost(this.link.hostNames)) {
+      const ahead = host.leader === ROOT ? 0 : await this.clockLeadOf(host.leader);
+      const slices = await Promise.all(host.ranks.map((rank) => this.ask(rank, 'askSlices', this.awaitingSlices)));
+      traces.push({ host, ahead, slices });
+    }
+    try {
+      writeTrace(file, traces);
+    } catch (error) {
+      // The job's results matter more than its trace.
+      console.error(`mpi-ioc: the trace could not be written to ${file}: ${(error as Error).message}`);
+    }
+  }
+
+  /** The quickest exchange gives the best estimate: its error is at most half its round trip. */
+  private async clockLeadOf(rank: number): Promise<number> {
+    let best = { roundTrip: Infinity, lead: 0 };
+    for (let sample = 0; sample < CLOCK_SAMPLES; sample++) {
+      const askedAt = hostTime();
+      const theirs = await this.ask(rank, 'askTime', this.awaitingTime);
+      const roundTrip = hostTime() - askedAt;
+      if (roundTrip < best.roundTrip) best = { roundTrip, lead: theirs - askedAt - roundTrip / 2 };
+    }
+    return best.lead;
+  }
+
+  private ask<T>(rank: number, kind: 'askTime' | 'askSlices', awaiting: Map<number, (answer: T) => void>): Promise<T> {
+    this.control.send(rank, { kind });
+    return new Promise((resolve) => awaiting.set(rank, resolve));
+  }
+}

@@ -1,0 +1,97 @@
+import { closeSync, existsSync, openSync, unlinkSync, writeFileSync } from 'node:fs';
+import type { Slices } from '../../foundations/protocol/control-messages.js';
+import { IocError } from '../../foundations/support/errors.js';
+import type { Host } from '../../foundations/transport/hosts.js';
+import { NUMBERS_PER_CALL } from './slices.js';
+
+export interface HostTrace {
+  readonly host: Host;
+  /** How many milliseconds its clock is ahead of rank 0's. */
+  readonly ahead: number;
+  /** In the order of `host.ranks`. */
+  readonly slices: readonly Slices[];
+}
+
+interface Call {
+  name: string;
+  source: number;
+  start: number;
+  end: number;
+  /** Where its slice ends. */
+  shownEnd: number;
+}
+
+const MAX_NAME_LENGTH = 100;
+
+/** Finds a bad path before the job runs, and not after it. An earlier trace stays until the new one is written. */
+export function checkWritable(file: string): void {
+  try {
+    const existed = existsSync(file);
+    closeSync(openSync(file, 'a'));
+    if (!existed) unlinkSync(file);
+  } catch (cause) {
+    const message = `The trace cannot be written to ${file} (${(cause as Error).message}). Choose another path.`;
+    throw new IocError('ERR_IOC_TRACE', message, { cause });
+  }
+}
+
+/** Writes Chrome's trace event format, with a process for each host and a thread for each rank. */
+export function writeTrace(file: string, traces: readonly HostTrace[]): void {
+  const rows = traces.flatMap(({ host, ahead, slices }, index) =>
+    slices.map((own, at) => ({
+      pid: index + 1,
+      rank: host.ranks[at],
+      calls: callsOf(own, ahead),
+      omitted: own.omitted,
+    })),
+  );
+  const origin = rows.reduce((first, { calls }) => Math.min(first, calls[0]?.start ?? Infinity), Infinity);
+  const events: object[] = traces.map(({ host }, index) => ({
+    ph: 'M',
+    name: 'process_name',
+    pid: index + 1,
+    args: { name: host.name },
+  }));
+  for (const { pid, rank: tid, calls, omitted } of rows) {
+    const label = omitted > 0 ? `rank ${tid} (${omitted} later calls not shown)` : `rank ${tid}`;
+    events.push({ ph: 'M', name: 'thread_name', pid, tid, args: { name: label } });
+    events.push({ ph: 'M', name: 'thread_sort_index', pid, tid, args: { sort_index: tid } });
+    for (const { name, source, start, end, shownEnd } of calls) {
+      const args = shownEnd === end ? { source } : { source, fullDuration: microseconds(end - start) };
+      events.push({
+        ph: 'X',
+        name,
+        pid,
+        tid,
+        ts: microseconds(start - origin),
+        dur: microseconds(shownEnd - start),
+        args,
+      });
+    }
+  }
+  writeFileSync(file, `{"traceEvents":[\n${events.map((event) => JSON.stringify(event)).join(',\n')}\n]}\n`);
+}
+
+/** In order of their start. Slices on one row must nest, so a call that a later one outlasts is shown up to that one. */
+function callsOf({ names, calls: numbers }: Slices, ahead: number): Call[] {
+  const calls: Call[] = [];
+  for (let at = 0; at < numbers.length; at += NUMBERS_PER_CALL) {
+    const name = names[numbers[at]].slice(0, MAX_NAME_LENGTH);
+    const end = numbers[at + 3] - ahead;
+    calls.push({ name, source: numbers[at + 1], start: numbers[at + 2] - ahead, end, shownEnd: end });
+  }
+  calls.sort((a, b) => a.start - b.start);
+  const enclosing: Call[] = [];
+  for (const call of calls) {
+    for (let outer = enclosing.at(-1); outer && outer.end < call.end; outer = enclosing.at(-1)) {
+      outer.shownEnd = Math.min(outer.end, call.start);
+      enclosing.pop();
+    }
+    enclosing.push(call);
+  }
+  return calls;
+}
+
+function microseconds(milliseconds: number): number {
+  return Math.round(milliseconds * 1e6) / 1e3;
+}

@@ -1,0 +1,56 @@
+// The journal's layout, version 1. `docs/journal.md` describes it. Every later release must read it.
+import { IocError } from '../../foundations/support/errors.js';
+
+export const VERSION = 1;
+export const MAGIC = Buffer.from('IOCJRNL\n', 'latin1');
+export const FILE_HEADER = Buffer.concat([MAGIC, Buffer.of(VERSION, 0, 0, 0, 0, 0, 0, 0)]);
+
+/** Offsets in a record. */
+export const enum At {
+  /** Of all that follows the head, padding included: a uint64, and a multiple of 8. */
+  Length = 0,
+  LengthCheck = 8,
+  /** The CRC-32 of all that follows the head. */
+  Checksum = 12,
+  Body = 16,
+  // eslint-disable-next-line @typescript-eslint/no-duplicate-enum-values -- it is the first field of the body
+  Kind = 16,
+  Turn = 20,
+  Digest = 24,
+  PayloadLength = 40,
+  ArrayCount = 44,
+  /** After it, padded to 8: a uint32 length for each array, and then the arrays. */
+  Payload = 48,
+}
+
+export const enum RecordKind {
+  /** Its payload is the JSON of a type's name and fingerprint. */
+  Type = 1,
+  Result = 2,
+}
+
+const LOW = 2 ** 32;
+
+export function padded(length: number): number {
+  return Math.ceil(length / 8) * 8;
+}
+
+export function writeLength(view: DataView, record: number, length: number): void {
+  const high = Math.floor(length / LOW);
+  view.setUint32(record + At.Length, length % LOW, true);
+  view.setUint32(record + At.Length + 4, high, true);
+  view.setInt32(record + At.LengthCheck, ~((length % LOW) ^ high), true);
+}
+
+/** Nothing if the head is damaged, which tells that from a record whose end was never written. */
+export function readLength(view: DataView, record: number): number | undefined {
+  const low = view.getUint32(record + At.Length, true);
+  const high = view.getUint32(record + At.Length + 4, true);
+  const sound = view.getInt32(record + At.LengthCheck, true) === ~(low ^ high);
+  const length = high * LOW + low;
+  return sound && length % 8 === 0 && length >= At.Payload - At.Body ? length : undefined;
+}
+
+export function journalError(path: string, problem: string, cause?: unknown): IocError {
+  return new IocError('ERR_IOC_JOURNAL', `The journal ${path} ${problem}`, cause === undefined ? undefined : { cause });
+}

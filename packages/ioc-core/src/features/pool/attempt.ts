@@ -1,0 +1,38 @@
+import type { Caller } from '../../foundations/api/task-port.js';
+import type { Linked } from '../../foundations/support/linked-list.js';
+import type { Task } from './task.js';
+import type { Worker } from './worker.js';
+
+export interface AttemptListener {
+  succeeded(attempt: Attempt, value: unknown, bytes: number): void;
+  failed(attempt: Attempt, error: unknown): void;
+  waiting(attempt: Attempt, waits: boolean): void;
+}
+
+/** A task while one worker has it. */
+export class Attempt implements Caller, Linked<Attempt> {
+  /** What the port knows it by. */
+  call = -1;
+  previous: Attempt | undefined = undefined;
+  next: Attempt | undefined = undefined;
+
+  /** `reserved` bytes are set aside for its result. */
+  constructor(
+    private readonly listener: AttemptListener,
+    readonly task: Task,
+    readonly worker: Worker,
+    readonly reserved: number,
+  ) {}
+
+  replied(value: unknown, bytes: number): void {
+    this.listener.succeeded(this, value, bytes);
+  }
+
+  failed(error: unknown): void {
+    this.listener.failed(this, error);
+  }
+
+  waiting(waits: boolean): void {
+    this.listener.waiting(this, waits);
+  }
+}

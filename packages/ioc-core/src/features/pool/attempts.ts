@@ -1,0 +1,95 @@
+import { RemoteError } from '../../foundations/api/remote-error.js';
+import type { TaskPort, TaskTerms } from '../../foundations/api/task-port.js';
+import { IocError } from '../../foundations/support/errors.js';
+import { LinkedList } from '../../foundations/support/linked-list.js';
+import { Attempt, type AttemptListener } from './attempt.js';
+import type { Workers, Ending } from './workers.js';
+import { SparePlaces } from './spare-places.js';
+import type { Job, Task } from './task.js';
+import type { Worker } from './worker.js';
+
+interface Needs {
+  readonly port: TaskPort;
+  readonly workers: Workers;
+  /** Takes a task that is to be sent again. */
+  readonly requeue: (task: Task) => void;
+  readonly planSoon: () => void;
+}
+
+/** Sends tasks, and sees each attempt to its end: a result, an error, or the backlog again. */
+export class Attempts implements AttemptListener {
+  readonly sparePlaces = new SparePlaces();
+  /** Those that have a timeout, and so a signal. */
+  private readonly timed = new LinkedList<Attempt>();
+
+  constructor(private readonly needs: Needs) {}
+
+  start(task: Task, worker: Worker, terms: TaskTerms, reserved: number): void {
+    const { job } = task;
+    const attempt = new Attempt(this, task, worker, reserved);
+    this.needs.workers.took(worker, job.type);
+    worker.reserved += reserved;
+    job.sent(reserved);
+    if (job.timeout !== undefined) {
+      worker.timed++;
+      this.timed.add(attempt);
+    }
+    try {
+      attempt.call = this.needs.port.send(worker.rank, job.type, task.input, terms, attempt);
+    } catch (error) {
+      this.failed(attempt, error);
+    }
+  }
+
+  /** Fires the signals of the job's tasks. */
+  cancel(job: Job): void {
+    if (job.timeout === undefined) return;
+    for (const { task, call } of this.timed) if (task.job === job) this.needs.port.cancel(call);
+  }
+
+  succeeded(attempt: Attempt, value: unknown, bytes: number): void {
+    const { task } = attempt;
+    this.release(attempt, 'succeeded');
+    task.succeed(value, bytes);
+    task.job.returned(attempt.reserved);
+  }
+
+  failed(attempt: Attempt, error: unknown): void {
+    const { port, requeue } = this.needs;
+    const { task, worker } = attempt;
+    const { job } = task;
+    const remote = error instanceof RemoteError;
+    const failed = remote && error.code !== 'ERR_IOC_NOT_STARTED';
+    this.release(attempt, failed ? 'failed' : 'handed back');
+    if (port.over || (!remote && isAboutTheJob(error))) job.broke(error);
+    else if (!remote || (failed && (task.failedOn ??= []).push(worker) > job.retries)) task.fail(error);
+    else requeue(task);
+    job.returned(attempt.reserved);
+  }
+
+  waiting(attempt: Attempt, waits: boolean): void {
+    const { task, worker } = attempt;
+    const { workers, planSoon } = this.needs;
+    this.sparePlaces.waiting(attempt, waits);
+    if (waits) workers.released(worker, 'waits');
+    else workers.took(worker, task.job.type);
+    planSoon();
+  }
+
+  private release(attempt: Attempt, ending: Ending): void {
+    const { task, worker, reserved } = attempt;
+    worker.reserved -= reserved;
+    if (task.job.subtasks !== undefined) this.sparePlaces.release(attempt);
+    if (task.job.timeout !== undefined) {
+      worker.timed--;
+      this.timed.remove(attempt);
+    }
+    this.needs.workers.released(worker, ending);
+    this.needs.planSoon();
+  }
+}
+
+function isAboutTheJob(error: unknown): boolean {
+  const ofOneTask = ['ERR_IOC_ENCODE', 'ERR_IOC_TOO_LARGE', 'ERR_IOC_CORRUPT'];
+  return !(error instanceof IocError && ofOneTask.includes(error.code));
+}

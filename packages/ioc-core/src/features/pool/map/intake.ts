@@ -1,0 +1,80 @@
+import type { Feeder, Scheduler } from '../scheduler.js';
+import { type Job, Task } from '../task.js';
+import type { InputSink } from './inputs.js';
+import type { Recorder } from './recorder.js';
+import type { MapSettings } from './settings.js';
+
+export interface MapOfIntake extends Job, Feeder {
+  hasRoom(read: number, lookahead: number): boolean;
+  /** A task that the journal has is done already. */
+  accept(task: Task): void;
+  fail(error: unknown, index: number): void;
+}
+
+/** To find each host's own tasks, the pool must see further ahead: furthest where the inputs are in memory anyway. */
+const LOCALITY_LOOKAHEAD = { inMemory: 16384, lazy: 256, perWorker: 16 };
+/** Recorded results wait for nothing, so the event loop is given a turn after so many. */
+const RESUMED_A_TURN = 256;
+
+/** Turns a map's inputs into tasks, and knows how far ahead to read them. */
+export class Intake implements InputSink {
+  read = 0;
+  /** How many of them the journal had. */
+  resumed = 0;
+  total: number | undefined;
+  isComplete = false;
+  private pausing = false;
+
+  constructor(
+    private readonly map: MapOfIntake,
+    private readonly scheduler: Scheduler,
+    private readonly length: number | undefined,
+    private readonly hostOf: MapSettings['hostOf'],
+    private readonly recorder: Recorder | undefined,
+    private readonly onComplete: () => void,
+  ) {
+    this.total = length;
+  }
+
+  hasRoom(): boolean {
+    const { workers } = this.scheduler;
+    let { lookahead } = workers;
+    if (this.hostOf !== undefined) {
+      const { inMemory, lazy, perWorker } = LOCALITY_LOOKAHEAD;
+      lookahead = Math.max(lookahead, this.length === undefined ? lazy : inMemory, perWorker * workers.all.length);
+    }
+    return !this.pausing && this.map.hasRoom(this.read, lookahead);
+  }
+
+  take(input: unknown): void {
+    let task: Task;
+    try {
+      task = new Task(this.map, input, this.hostOf?.(input), this.read);
+      if (this.recorder?.recognize(task)) this.resume(task);
+    } catch (error) {
+      return this.inputBroke(error);
+    }
+    this.read++;
+    this.map.accept(task);
+  }
+
+  ended(): void {
+    this.isComplete = true;
+    this.total = this.read;
+    this.onComplete();
+  }
+
+  inputBroke(error: unknown): void {
+    this.map.fail(error, this.read);
+  }
+
+  private resume(task: Task): void {
+    task.state = 'done';
+    if (++this.resumed % RESUMED_A_TURN !== 0) return;
+    this.pausing = true;
+    setImmediate(() => {
+      this.pausing = false;
+      this.scheduler.feedSoon(this.map);
+    });
+  }
+}

@@ -1,0 +1,211 @@
+import { AsyncContext } from '../../../foundations/support/async-context.js';
+import { Queue } from '../../../foundations/support/queue.js';
+import { type Definition, definitionOf, type RequestType } from '../../../foundations/types/message-type.js';
+import type { Scheduler } from '../scheduler.js';
+import type { Task } from '../task.js';
+import type { Inputs } from './inputs.js';
+import { Intake, type MapOfIntake } from './intake.js';
+import { ON_END, progressOf } from './progress.js';
+import { Recorder } from './recorder.js';
+import { bytesBesideResult, ResultBuffer } from './result-buffer.js';
+import type { MapSettings } from './settings.js';
+
+interface Consumer {
+  waits(): boolean;
+  /** There may be a result, or an ending. */
+  serve(): void;
+}
+
+/** The tasks of one map, from reading an input to handing over its result. */
+export class MapJob implements MapOfIntake {
+  readonly type: RequestType<unknown, unknown>;
+  readonly retries: number;
+  readonly timeout: number | undefined;
+  readonly subtasks: Queue<Task> | undefined;
+  feeding = false;
+  private readonly intake: Intake;
+  private readonly buffer: ResultBuffer;
+  private readonly recorder: Recorder | undefined;
+  /** The program's iterator and callbacks run where the map was begun, whoever caused the call. */
+  private readonly context = new AsyncContext();
+  private over = false;
+  private finished = 0;
+  private yielded = 0;
+  /** The results before `index` are still yielded, and then the error is thrown. */
+  private failure: { error: unknown; index: number } | undefined;
+
+  constructor(
+    private readonly scheduler: Scheduler,
+    private readonly inputs: Inputs,
+    private readonly settings: MapSettings,
+    private readonly consumer: Consumer,
+    nested: boolean,
+  ) {
+    const { type, retries, timeout, ordered, maxBufferedBytes, journal, key } = settings;
+    this.type = type;
+    this.retries = retries;
+    this.timeout = timeout;
+    this.subtasks = nested ? new Queue() : undefined;
+    this.buffer = new ResultBuffer(ordered, maxBufferedBytes);
+    const events = { recorded: (task: Task) => this.finish(task), broke: (error: unknown) => this.broke(error) };
+    this.recorder =
+      journal === undefined ? undefined : new Recorder(journal, definitionOf(type) as Definition, key, events);
+    this.intake = new Intake(this, scheduler, inputs.length, settings.hostOf, this.recorder, () => consumer.serve());
+    scheduler.openMaps++;
+  }
+
+  // ---- For the consumer
+
+  /** Why no further result will come, once none will. */
+  get ending(): 'complete' | { error: unknown } | undefined {
+    if (this.failure !== undefined && this.yielded >= this.failure.index) return this.failure;
+    return this.intake.isComplete && this.yielded === this.intake.read ? 'complete' : undefined;
+  }
+
+  start(): void {
+    this.recorder?.open().then(
+      () => this.scheduler.feedSoon(this),
+      (error: unknown) => this.fail(error, 0),
+    );
+  }
+
+  takeResult(): IteratorResult<unknown> | undefined {
+    const task = this.buffer.next;
+    if (task === undefined || (this.failure !== undefined && this.yielded >= this.failure.index)) return undefined;
+    const { index, input, state } = task;
+    let value = task.outcome;
+    try {
+      if (task.offset >= 0) value = this.recorder?.resultOf(task);
+    } catch (error) {
+      return void this.fail(error, this.yielded);
+    }
+    this.buffer.take();
+    this.yielded++;
+    this.scheduler.feedSoon(this);
+    if (!this.settings.settles) return { done: false, value };
+    const settled =
+      state === 'done'
+        ? { index, input, status: 'fulfilled', value }
+        : { index, input, status: 'rejected', reason: value };
+    return { done: false, value: settled };
+  }
+
+  abort(reason: unknown): void {
+    this.scheduler.attempts.cancel(this);
+    this.fail(reason, 0);
+  }
+
+  /** What workers still finish is recorded, so the journal may close later. Returns the error of closing it now. */
+  end(): Error | undefined {
+    this.over = true;
+    this.buffer.clear();
+    this.scheduler.openMaps--;
+    this.scheduler.planSoon();
+    this.settings.onProgress?.[ON_END]?.();
+    this.recorder?.leave();
+    return this.closeJournalIfDue();
+  }
+
+  // ---- For the intake
+
+  feed(): void {
+    if (this.over || this.recorder?.isOpen === false) return;
+    const { buffer, scheduler } = this;
+    if (buffer.hasParked) buffer.unpark(scheduler.workers.all.length, (task) => scheduler.add(task, true));
+    if (this.intake.hasRoom()) this.context.run(() => this.inputs.readInto(this.intake));
+  }
+
+  hasRoom(read: number, lookahead: number): boolean {
+    if (this.over || read - this.finished >= lookahead) return false;
+    // Behind a late result the others may pile up, but not behind a slow consumer.
+    return read - this.yielded < lookahead || (this.buffer.room > 0 && this.consumer.waits());
+  }
+
+  accept(task: Task): void {
+    this.buffer.read(task);
+    if (task.state === 'done') this.finish(task);
+    else this.scheduler.add(task);
+  }
+
+  fail(error: unknown, index: number): void {
+    if (this.over || (this.failure && this.failure.index <= index)) return;
+    this.failure = { error, index };
+    // As in a loop that throws, the first error is the one reported.
+    this.inputs.close().catch(() => undefined);
+    this.consumer.serve();
+  }
+
+  // ---- For the scheduler
+
+  get expectedBytes(): number {
+    return this.buffer.expectedBytes;
+  }
+
+  wants(task: Task): boolean {
+    const { failure } = this;
+    if (this.over) return false;
+    return (
+      failure === undefined ||
+      failure.index === this.intake.read ||
+      (this.settings.ordered && task.index < failure.index)
+    );
+  }
+
+  admits(task: Task): boolean {
+    return this.buffer.admits(task);
+  }
+
+  room(): number {
+    return this.buffer.room;
+  }
+
+  sent(bytes: number): void {
+    this.buffer.sent(bytes);
+  }
+
+  returned(bytes: number): void {
+    this.buffer.returned(bytes);
+    this.scheduler.feedSoon(this);
+    const error = this.closeJournalIfDue();
+    if (error) console.error(`mpi-ioc: ${error.message}`);
+  }
+
+  settled(task: Task): void {
+    this.buffer.expect(task.bytes);
+    if (task.state === 'done' && this.recorder !== undefined) this.recorder.record(task);
+    else this.finish(task);
+  }
+
+  /** The results that are in are still yielded, as far as their order allows. */
+  broke(error: unknown): void {
+    if (this.failure?.error !== error) this.fail(error, this.yielded + this.buffer.ready);
+  }
+
+  private finish(task: Task): void {
+    const { buffer, intake } = this;
+    const { settles, ordered, onProgress } = this.settings;
+    if (!this.wants(task)) return;
+    if (task.state === 'failed' && !settles) return this.fail(task.outcome, ordered ? task.index : this.finished);
+    if (!settles) task.input = undefined;
+    if (task.offset >= 0 && task.bytes > 0) buffer.keepOrLeaveOnDisk(task);
+    if (settles) task.bytes += bytesBesideResult(task, this.inputs.length === undefined);
+    this.finished++;
+    buffer.finished(task);
+    this.scheduler.feedSoon(this);
+    try {
+      if (onProgress) this.context.run(() => onProgress(progressOf(this.finished, intake.total, intake.resumed)));
+    } catch (error) {
+      return this.fail(error, 0);
+    }
+    this.consumer.serve();
+  }
+
+  private closeJournalIfDue(): Error | undefined {
+    try {
+      if (this.over && this.buffer.out === 0) this.recorder?.close();
+    } catch (error) {
+      return error as Error;
+    }
+    return undefined;
+  }
+}

@@ -1,0 +1,103 @@
+import type { TaskPort, Waiter } from '../../../foundations/api/task-port.js';
+import { onAbort } from '../../../foundations/support/abort-listeners.js';
+import { Deferred } from '../../../foundations/support/deferred.js';
+import { warnAtExit } from '../../../foundations/support/exit-warnings.js';
+import { Queue } from '../../../foundations/support/queue.js';
+import type { Scheduler } from '../scheduler.js';
+import type { Inputs } from './inputs.js';
+import { MapJob } from './map-job.js';
+import type { MapSettings } from './settings.js';
+
+const FINISHED = { done: true, value: undefined } as const;
+
+function warnUnlessIterated({ type, settles }: MapSettings): () => void {
+  const call = settles ? 'pool.mapSettled' : 'pool.map';
+  const { name } = type;
+  const remedy = `Use for await (const result of ${call}(…)): awaiting the map itself does nothing.`;
+  return warnAtExit(() => `A ${call} of '${name}' was never iterated, so none of its tasks ran. ${remedy}`);
+}
+
+/** What a map returns. It is no async generator because those cost more than a small task does. */
+export class Mapping implements AsyncIterableIterator<unknown> {
+  private readonly waiters = new Queue<Deferred<IteratorResult<unknown>>>();
+  private readonly forgetWarning: () => void;
+  private job: MapJob | undefined;
+  private over = false;
+  /** The task that iterates this map. */
+  private parent: Waiter | undefined;
+  private forgetSignal: (() => void) | undefined;
+
+  constructor(
+    private readonly port: TaskPort,
+    private readonly scheduler: Scheduler,
+    private readonly inputs: Inputs,
+    private readonly settings: MapSettings,
+  ) {
+    this.forgetWarning = warnUnlessIterated(settings);
+  }
+
+  [Symbol.asyncIterator](): this {
+    return this;
+  }
+
+  next(): Promise<IteratorResult<unknown>> {
+    if (this.over) return Promise.resolve(FINISHED);
+    const job = this.job ?? this.start();
+    const value = this.waiters.length === 0 ? job.takeResult() : undefined;
+    if (value !== undefined) return Promise.resolve(value);
+    const waiter = new Deferred<IteratorResult<unknown>>();
+    this.waiters.push(waiter);
+    this.serveWaiters();
+    this.scheduler.feedSoon(job);
+    return waiter.promise;
+  }
+
+  async return(): Promise<IteratorResult<unknown>> {
+    const error = this.end();
+    this.serveWaiters();
+    await this.inputs.close();
+    if (error) throw error;
+    return FINISHED;
+  }
+
+  private start(): MapJob {
+    const { signal } = this.settings;
+    this.forgetWarning();
+    this.parent = this.port.enclosingTask();
+    this.parent?.beginWait();
+    const consumer = { waits: () => this.waiters.length > 0, serve: () => this.serveWaiters() };
+    const job = new MapJob(this.scheduler, this.inputs, this.settings, consumer, this.parent !== undefined);
+    this.job = job;
+    if (signal?.aborted) job.abort(signal.reason);
+    else job.start();
+    this.forgetSignal = signal && onAbort(signal, () => job.abort(signal.reason));
+    return job;
+  }
+
+  private serveWaiters(): void {
+    const { waiters } = this;
+    const job = this.job as MapJob;
+    while (waiters.length > 0) {
+      const result = this.over ? FINISHED : job.takeResult();
+      if (result !== undefined) {
+        waiters.shift()?.resolve(result);
+        continue;
+      }
+      const { ending } = job;
+      if (ending === undefined) return;
+      const closingError = this.end();
+      if (ending !== 'complete') waiters.shift()?.reject(ending.error);
+      else if (closingError) waiters.shift()?.reject(closingError);
+    }
+  }
+
+  /** Returns the error of closing the journal, if there is one. */
+  private end(): Error | undefined {
+    if (this.over) return undefined;
+    this.over = true;
+    this.forgetWarning();
+    this.forgetSignal?.();
+    this.parent?.endWait();
+    return this.job?.end();
+  }
+}

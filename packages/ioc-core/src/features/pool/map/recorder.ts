@@ -1,0 +1,104 @@
+import { Journal } from '../../journal/journal.js';
+import { TaskIds } from '../../journal/task-id.js';
+import type { Definition } from '../../../foundations/types/message-type.js';
+import type { Task } from '../task.js';
+
+export interface RecorderEvents {
+  /** The task's result is in the file. */
+  recorded(task: Task): void;
+  broke(error: unknown): void;
+}
+
+/** Journals whose maps ended while they were being opened. Until that is over, they would refuse the next map. */
+const abandoned = new Set<Promise<void>>();
+
+/** A map's use of its journal. */
+export class Recorder {
+  private readonly ids: TaskIds;
+  private journal: Journal | undefined;
+  private readonly unwritten: Task[] = [];
+  private opening: Promise<void> | undefined;
+  private leaving = false;
+  private failed = false;
+
+  constructor(
+    private readonly path: string,
+    private readonly type: Definition,
+    key: ((input: unknown) => unknown) | undefined,
+    private readonly events: RecorderEvents,
+  ) {
+    this.ids = new TaskIds(type, key);
+  }
+
+  get isOpen(): boolean {
+    return this.journal !== undefined;
+  }
+
+  open(): Promise<void> {
+    return (this.opening = this.openAfter([...abandoned]));
+  }
+
+  /** Gives the task its id, and returns whether its result is recorded. */
+  recognize(task: Task): boolean {
+    const journal = this.journal as Journal;
+    const digest = this.ids.digestOf(task.input);
+    if (digest === undefined) return false;
+    task.id = journal.nextTurn(digest);
+    task.offset = journal.offsetOf(task.id);
+    return task.offset >= 0;
+  }
+
+  resultOf({ offset }: Task): unknown {
+    return (this.journal as Journal).read(offset);
+  }
+
+  /** Results that come together are written together, before any code that awaits them runs. */
+  record(task: Task): void {
+    if (this.failed) return;
+    task.state = 'recording';
+    if (this.unwritten.push(task) === 1) queueMicrotask(() => this.write());
+  }
+
+  /** The map is over, so another may wait for the journal instead of being refused it. */
+  leave(): void {
+    this.leaving = true;
+    this.journal?.announceClosing();
+    if (this.journal !== undefined || this.opening === undefined) return;
+    const forget = (): void => void abandoned.delete(over);
+    const over: Promise<void> = this.opening.then(forget, forget);
+    abandoned.add(over);
+  }
+
+  /** No more results will come. */
+  close(): void {
+    this.write();
+    const { journal } = this;
+    this.journal = undefined;
+    journal?.close();
+  }
+
+  private async openAfter(others: Promise<void>[]): Promise<void> {
+    if (others.length > 0) await Promise.all(others);
+    const journal = await Journal.open(this.path, this.type);
+    if (this.leaving) journal.close();
+    else this.journal = journal;
+  }
+
+  private write(): void {
+    const tasks = this.unwritten.splice(0);
+    if (tasks.length === 0) return;
+    const journal = this.journal as Journal;
+    try {
+      for (const task of tasks) if (task.id !== undefined) task.offset = journal.append(task.id, task.outcome);
+      journal.flush();
+    } catch (error) {
+      this.failed = true;
+      // With no one left to throw it at, it must still be heard.
+      return this.leaving ? console.error(`mpi-ioc: ${(error as Error).message}`) : this.events.broke(error);
+    }
+    for (const task of tasks) {
+      task.state = 'done';
+      this.events.recorded(task);
+    }
+  }
+}

@@ -1,0 +1,185 @@
+import type { Ioc } from '../../foundations/api/ioc.js';
+import { taskPortOf } from '../../foundations/api/task-port.js';
+import {
+  checkAmount,
+  checkBoolean,
+  checkCount,
+  checkFunction,
+  checkIoc,
+  checkOptions,
+  checkRank,
+  checkSignal,
+  checkTimeout,
+} from '../../foundations/support/checks.js';
+import { argumentError, type IocError } from '../../foundations/support/errors.js';
+import { hostOfRank, indexOfHost } from '../../foundations/transport/hosts.js';
+import { definitionOf, type RequestType } from '../../foundations/types/message-type.js';
+import { Inputs } from './map/inputs.js';
+import { Mapping } from './map/mapping.js';
+import type { Progress } from './map/progress.js';
+import { Scheduler } from './scheduler.js';
+import { type JobSettings, SingleTask } from './single-task.js';
+import { NOT_IN_A_MAP, Task } from './task.js';
+import { WatchedPromise } from './watched-promise.js';
+import { Worker } from './worker.js';
+
+/** Options of `createPool`. */
+export interface PoolOptions {
+  /** Default: every other rank, or this one when it is alone. */
+  readonly workers?: readonly number[];
+  /**
+   * How many tasks a worker may hold beside the one it runs. Default: a few milliseconds' worth, as measured.
+   * With it, all that a worker holds may overlap; without, two tasks at most.
+   */
+  readonly prefetch?: number;
+}
+
+/** Options of `pool.run`. */
+export interface RunOptions {
+  /** Rejects with the signal's reason. A task that a worker already holds still runs, and is told if it has a `timeout`. */
+  readonly signal?: AbortSignal;
+  /** How often a task that throws or times out is tried again, on another host where there is one. Default: 0. */
+  readonly retries?: number;
+  /** So many milliseconds after its handler started, a task fails with ERR_IOC_TIMEOUT, and its signal fires. */
+  readonly timeout?: number;
+  /** The name of the preferred host. */
+  readonly host?: string;
+}
+
+/** Options of `pool.map` and `pool.mapSettled`. */
+export interface MapOptions<In> extends Omit<RunOptions, 'host'> {
+  /** Whether results come in the order of the inputs, or as they finish. Default: true. */
+  readonly ordered?: boolean;
+  /** Names an input's preferred host, if it has one. */
+  readonly host?: (input: In) => string | undefined;
+  /** Called as each task succeeds; for `mapSettled`, also as one fails for good. */
+  readonly onProgress?: (progress: Progress) => void;
+  /** A file that each result is written to. A later run yields what is recorded there, and runs only the rest. */
+  readonly journal?: string;
+  /** A string that stands for the input's content in the journal. */
+  readonly key?: (input: In) => string;
+  /** Bounds the results that wait for their turn or for the consumer. Default: 256 MiB. */
+  readonly maxBufferedBytes?: number;
+}
+
+/** What `pool.mapSettled` yields for each input. `index` is the input's place among the others. */
+export type Settled<In, Out> =
+  | { readonly index: number; readonly input: In; readonly status: 'fulfilled'; readonly value: Out }
+  | { readonly index: number; readonly input: In; readonly status: 'rejected'; readonly reason: IocError };
+
+/** Spreads requests over ranks as they become free. An input must stay unchanged until its task has finished. */
+export interface Pool {
+  /** Runs one task. */
+  run<In, Out>(type: RequestType<In, Out>, input: NoInfer<In>, options?: RunOptions): Promise<Out>;
+  /** Runs a task for each input, reading them lazily. Nothing starts until the results are iterated. */
+  map<In, Out>(
+    type: RequestType<In, Out>,
+    inputs: Iterable<NoInfer<In>> | AsyncIterable<NoInfer<In>>,
+    options?: MapOptions<NoInfer<In>>,
+  ): AsyncIterableIterator<Out>;
+  /** As `map`, but a task that fails does not end it. */
+  mapSettled<In, Out>(
+    type: RequestType<In, Out>,
+    inputs: Iterable<NoInfer<In>> | AsyncIterable<NoInfer<In>>,
+    options?: MapOptions<NoInfer<In>>,
+  ): AsyncIterableIterator<Settled<In, Out>>;
+}
+
+const RUN_OPTIONS = ['signal', 'retries', 'timeout', 'host'];
+const MAP_OPTIONS = [...RUN_OPTIONS, 'ordered', 'onProgress', 'journal', 'key', 'maxBufferedBytes'];
+const MAX_BUFFERED_BYTES = 256 * 2 ** 20;
+/** With no clock to go by, a worker holds as many tasks as may run at once. */
+const REPEATABLE_DEPTH = 2;
+
+/** Makes a pool on the rank that hands out the work. The workers only register the handler. */
+export function createPool(ioc: Ioc, options?: PoolOptions): Pool {
+  checkIoc(ioc);
+  checkOptions('createPool()', options, ['workers', 'prefetch']);
+  checkCount('prefetch', options?.prefetch, 0);
+  const port = taskPortOf(ioc);
+  const prefetch = options?.prefetch;
+  const byDefault = port.repeatable ? REPEATABLE_DEPTH : undefined;
+  const depth = prefetch === undefined ? byDefault : Math.min(prefetch + 1, 2 ** 20);
+  const chosen = options?.workers === undefined ? undefined : checkedWorkers(ioc, options.workers);
+  let made: Scheduler | undefined;
+  /** Made at the first task: every rank may create a pool, and few use theirs. */
+  function scheduler(): Scheduler {
+    const workerOn = (rank: number): Worker => new Worker(rank, hostOfRank(rank, ioc.hosts).name, depth);
+    return (made ??= new Scheduler(port, (chosen ?? otherRanks(ioc)).map(workerOn), ioc.rank, prefetch === undefined));
+  }
+
+  function checkedHost(name: string | undefined): string | undefined {
+    if (name !== undefined) indexOfHost(name, ioc.hosts);
+    return name;
+  }
+
+  function mapping<In, Result>(
+    settles: boolean,
+    type: unknown,
+    inputs: Iterable<In> | AsyncIterable<In>,
+    options?: MapOptions<In>,
+  ): AsyncIterableIterator<Result> {
+    checkOptions(settles ? 'pool.mapSettled()' : 'pool.map()', options, MAP_OPTIONS);
+    const { ordered = true, maxBufferedBytes = MAX_BUFFERED_BYTES, journal, key, host, onProgress } = options ?? {};
+    checkBoolean('ordered', ordered);
+    checkAmount('maxBufferedBytes', maxBufferedBytes, 'bytes');
+    if (journal !== undefined && (typeof journal !== 'string' || journal === ''))
+      throw argumentError('journal', 'a path', journal);
+    for (const [name, value] of Object.entries({ host, key, onProgress }))
+      if (value !== undefined) checkFunction(name, value);
+    const hostOf = host && ((input: unknown) => checkedHost(host(input as In)));
+    const keyOf = key as ((input: unknown) => unknown) | undefined;
+    const settings = {
+      ...jobSettings(type, options),
+      settles,
+      ordered,
+      maxBufferedBytes,
+      journal,
+      key: keyOf,
+      hostOf,
+      onProgress,
+    };
+    return new Mapping(port, scheduler(), new Inputs(inputs), settings) as AsyncIterableIterator<Result>;
+  }
+
+  return {
+    run<In, Out>(type: RequestType<In, Out>, input: In, options?: RunOptions) {
+      try {
+        checkOptions('pool.run()', options, RUN_OPTIONS);
+        const settings = jobSettings(type, options);
+        const host = checkedHost(options?.host);
+        settings.signal?.throwIfAborted();
+        const job = new SingleTask(scheduler(), settings, port.enclosingTask());
+        scheduler().add(new Task(job, input, host, NOT_IN_A_MAP));
+        const promise = job.outcome.promise as Promise<Out>;
+        // Other tasks may await a subtask too, as when results are memoized.
+        return job.subtasks ? WatchedPromise.of(promise, () => job.awaitedBy(port.enclosingTask())) : promise;
+      } catch (error) {
+        return Promise.reject(error);
+      }
+    },
+    map: (type, inputs, options) => mapping(false, type, inputs, options),
+    mapSettled: (type, inputs, options) => mapping(true, type, inputs, options),
+  };
+}
+
+function jobSettings(type: unknown, { retries = 0, timeout, signal }: Omit<RunOptions, 'host'> = {}): JobSettings {
+  if (!definitionOf(type)?.replyCodec) throw argumentError('the type', 'made by defineRequest', type);
+  checkCount('retries', retries, 0);
+  checkTimeout(timeout);
+  checkSignal(signal);
+  return { type: type as RequestType<unknown, unknown>, retries, timeout, signal };
+}
+
+function otherRanks({ rank, size }: Ioc): readonly number[] {
+  return [...Array(size).keys()].filter((other) => other !== rank || size === 1);
+}
+
+function checkedWorkers({ size }: Ioc, chosen: readonly number[]): readonly number[] {
+  const isArray: boolean = Array.isArray(chosen);
+  if (!isArray || chosen.length === 0 || new Set(chosen).size < chosen.length) {
+    throw argumentError('workers', 'an array of one or more different ranks', chosen);
+  }
+  for (const worker of chosen) checkRank('each worker', worker, size);
+  return [...chosen];
+}

@@ -1,0 +1,94 @@
+import type { RemoteError } from '../../foundations/api/remote-error.js';
+import type { TaskId } from '../journal/task-id.js';
+import { describe } from '../../foundations/support/errors.js';
+import type { Queue } from '../../foundations/support/queue.js';
+import type { RequestType } from '../../foundations/types/message-type.js';
+
+/** One call of `run` or of a map. */
+export interface Job {
+  readonly type: RequestType<unknown, unknown>;
+  readonly retries: number;
+  readonly timeout: number | undefined;
+  /** Only if a task waits for this job: its own part of the backlog, which goes ahead of the rest. */
+  readonly subtasks: Queue<Task> | undefined;
+  /** How many bytes its next result may have, to go by the last ones. */
+  readonly expectedBytes: number;
+
+  /** A task that is no longer wanted is not sent. */
+  wants(task: Task): boolean;
+  /** Whether the task may go to a free worker. If not, the job keeps it, and adds it again later. */
+  admits(task: Task): boolean;
+  /** How many more bytes of results it may have on their way. */
+  room(): number;
+  /** A worker has the task, and `bytes` of that room are set aside for its result. */
+  sent(bytes: number): void;
+  /** Undoes `sent`. It comes after `settled`, unless the task is to be sent again. */
+  returned(bytes: number): void;
+  /** The task has its outcome. */
+  settled(task: Task): void;
+  /** No task can get one any more. */
+  broke(error: unknown): void;
+}
+
+/** Where a task has failed. */
+export interface Place {
+  readonly rank: number;
+  readonly host: string;
+}
+
+export class Task {
+  /** `parked`: its job holds it back. `recording`: its result is on its way into the journal. */
+  state: 'open' | 'parked' | 'recording' | 'done' | 'failed' = 'open';
+  /** The reply, or the error. */
+  outcome: unknown = undefined;
+  /** The memory that it takes while it waits to be yielded. */
+  bytes = 0;
+  /** Its failed attempts, the latest last. */
+  failedOn: Place[] | undefined = undefined;
+  id: TaskId | undefined = undefined;
+  /** Where the journal has its result, if that is not in `outcome`. */
+  offset = -1;
+
+  /** `index` is its place in a map. */
+  constructor(
+    readonly job: Job,
+    public input: unknown,
+    readonly host: string | undefined,
+    readonly index: number,
+  ) {}
+
+  succeed(value: unknown, bytes: number): void {
+    this.state = 'done';
+    this.outcome = value;
+    this.bytes = bytes;
+    this.job.settled(this);
+  }
+
+  fail(error: unknown): void {
+    if (error instanceof Error && Object.isExtensible(error)) this.nameIn(error);
+    this.state = 'failed';
+    this.outcome = error;
+    this.job.settled(this);
+  }
+
+  private nameIn(error: Error & Pick<RemoteError, 'input' | 'index'>): void {
+    const inMap = this.index !== NOT_IN_A_MAP;
+    // Not enumerable, or whoever prints the error would print all of it.
+    Object.defineProperty(error, 'input', { value: this.input, configurable: true });
+    if (inMap) Object.assign(error, { index: this.index });
+    const task = `task ${inMap ? `${this.index} ` : ''}of '${this.job.type.name}'`;
+    error.stack = `${error.stack}\n    in ${inMap ? task : `a ${task}`}, with the input ${shortened(this.input)}`;
+  }
+}
+
+export const NOT_IN_A_MAP = -1;
+const LONGEST_INPUT = 400;
+
+function shortened(input: unknown): string {
+  try {
+    const text = describe(input, { depth: 2, maxStringLength: 200 });
+    return text.length > LONGEST_INPUT ? `${text.slice(0, LONGEST_INPUT)}…` : text;
+  } catch {
+    return 'that cannot be shown';
+  }
+}

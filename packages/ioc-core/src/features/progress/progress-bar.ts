@@ -1,0 +1,54 @@
+import { performance } from 'node:perf_hooks';
+import { ON_END, type Progress, RESUMED } from '../pool/map/progress.js';
+import { argumentError } from '../../foundations/support/errors.js';
+import { type Display, LogDisplay, TerminalDisplay } from './displays.js';
+import { stderrTerminal } from './terminal.js';
+import type { Reading } from './text.js';
+
+type Update = Progress & { [RESUMED]?: number };
+
+/**
+ * Makes an `onProgress` callback that shows done, total, rate and time left on stderr: a bar on a terminal, and an
+ * occasional plain line in a log. Its clock starts now, so make it where the map begins.
+ */
+export function progressBar(label = ''): (progress: Progress) => void {
+  if (typeof label !== 'string') throw argumentError('the label', 'a string', label);
+  const meter = new Meter(label.replace(/\p{Cc}+/gu, ' '));
+  return Object.assign((progress: Progress) => meter.update(progress), { [ON_END]: () => meter.end() });
+}
+
+/** Follows one map at a time. */
+class Meter {
+  private start = performance.now();
+  private current: { readonly display: Display; latest: Update } | undefined;
+
+  constructor(private readonly label: string) {}
+
+  update(progress: Update): void {
+    const now = performance.now();
+    const current = (this.current ??= { display: this.openDisplay(), latest: progress });
+    current.latest = progress;
+    // The time that it takes to read a journal says nothing of the tasks that are left.
+    if (progress.done === progress[RESUMED]) this.start = now;
+    // A callback that wraps this one hides ON_END from the map.
+    if (progress.done === progress.total) this.end();
+    else if (current.display.isDue(progress, now)) current.display.show(this.read(progress, now), now);
+  }
+
+  end(): void {
+    const now = performance.now();
+    this.current?.display.finish(this.read(this.current.latest, now));
+    this.current = undefined;
+    this.start = now;
+  }
+
+  private openDisplay(): Display {
+    const terminal = stderrTerminal();
+    return terminal ? new TerminalDisplay(this.label, terminal) : new LogDisplay(this.label, this.start);
+  }
+
+  private read({ done, total, [RESUMED]: resumed = 0 }: Update, now: number): Reading {
+    const seconds = (now - this.start) / 1000;
+    return { done, total, rate: done > resumed && seconds > 0 ? (done - resumed) / seconds : undefined };
+  }
+}
