@@ -106,7 +106,7 @@ export class Calls {
     if (caller === undefined) return;
     let outcome: unknown;
     try {
-      if (kind === Kind.Reply) outcome = record.decode(call.type.replyCodec as WireCodec);
+      if (kind === Kind.Reply) outcome = record.decode(caller.replyCodec ?? (call.type.replyCodec as WireCodec));
       else outcome = new RemoteError(record.decode(thrownCodec) as Refusal, source, this.needs.hostNames[source]);
     } catch (cause) {
       const message = `The reply of rank ${source} cannot be read: ${summaryOf(cause).message}`;

@@ -1,4 +1,5 @@
 import type { Caller } from '../../foundations/api/task-port.js';
+import type { WireCodec } from '../../foundations/codec/wire-codec.js';
 import type { Linked } from '../../foundations/support/linked-list.js';
 import type { Task } from './task.js';
 import type { Worker } from './worker.js';
@@ -23,6 +24,10 @@ export class Attempt implements Caller, Linked<Attempt> {
     readonly worker: Worker,
     readonly reserved: number,
   ) {}
+
+  get replyCodec(): WireCodec | undefined {
+    return this.task.job.replyCodec;
+  }
 
   replied(value: unknown, bytes: number): void {
     this.listener.succeeded(this, value, bytes);

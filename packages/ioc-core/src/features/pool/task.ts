@@ -1,4 +1,5 @@
 import type { RemoteError } from '../../foundations/api/remote-error.js';
+import type { WireCodec } from '../../foundations/codec/wire-codec.js';
 import type { TaskId } from '../journal/task-id.js';
 import { describe } from '../../foundations/support/errors.js';
 import type { Queue } from '../../foundations/support/queue.js';
@@ -11,6 +12,8 @@ export interface Job {
   readonly timeout: number | undefined;
   /** Only if a task waits for this job: its own part of the backlog, which goes ahead of the rest. */
   readonly subtasks: Queue<Task> | undefined;
+  /** Reads its replies in place of the type's codec. */
+  readonly replyCodec?: WireCodec | undefined;
   /** How many bytes its next result may have, to go by the last ones. */
   readonly expectedBytes: number;
 

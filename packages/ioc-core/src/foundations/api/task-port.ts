@@ -1,9 +1,12 @@
 // What a pool needs of its dispatcher, beyond the public calls.
+import type { WireCodec } from '../codec/wire-codec.js';
 import type { RequestType } from '../types/message-type.js';
 import type { Ioc } from './ioc.js';
 
 /** Hears how a request ends, once. */
 export interface Caller {
+  /** Reads the reply in place of its type's codec. */
+  readonly replyCodec?: WireCodec | undefined;
   /** `bytes` is the size of the reply as it travelled. */
   replied(value: unknown, bytes: number): void;
   failed(error: unknown): void;

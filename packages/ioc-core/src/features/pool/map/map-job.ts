@@ -1,3 +1,4 @@
+import type { WireCodec } from '../../../foundations/codec/wire-codec.js';
 import { AsyncContext } from '../../../foundations/support/async-context.js';
 import { Queue } from '../../../foundations/support/queue.js';
 import { type Definition, definitionOf, type RequestType } from '../../../foundations/types/message-type.js';
@@ -136,6 +137,10 @@ export class MapJob implements MapOfIntake {
   }
 
   // ---- For the scheduler
+
+  get replyCodec(): WireCodec | undefined {
+    return this.recorder?.replyCodec;
+  }
 
   get expectedBytes(): number {
     return this.buffer.expectedBytes;

@@ -1,3 +1,4 @@
+import type { WireCodec } from '../../../foundations/codec/wire-codec.js';
 import { Journal } from '../../journal/journal.js';
 import { TaskIds } from '../../journal/task-id.js';
 import type { Definition } from '../../../foundations/types/message-type.js';
@@ -28,6 +29,10 @@ export class Recorder {
     private readonly events: RecorderEvents,
   ) {
     this.ids = new TaskIds(type, key);
+  }
+
+  get replyCodec(): WireCodec | undefined {
+    return this.type.replyCodec;
   }
 
   get isOpen(): boolean {
