@@ -77,7 +77,7 @@ for (const vendor of vendors) {
     t.like(await dying(vendor, 2, ['busyWhileOpening'], { env }), { code: 0, stderr: '' });
   });
 
-  test.serial(`${vendor}: a rank that is slow to open the transport answers knocks, and receives none`, async (t) => {
+  test.serial(`${vendor}: a rank that is slow to open the transport answers pings, and receives none`, async (t) => {
     const env = { MPI_IOC_HEARTBEAT_TIMEOUT: '2' };
     t.like(await dying(vendor, 2, ['slowAfterInit'], { env }), { code: 0, stderr: '' });
   });

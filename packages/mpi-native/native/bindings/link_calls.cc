@@ -104,7 +104,7 @@ napi_value Spread(const Arguments& args) {
   Original original{region, shared, args.Id(0)};
   {
     Engine::Turn turn(args.env);
-    original.parcel = OpenLinkAt(args).Spread({region, shared});
+    original.relay_id = OpenLinkAt(args).Spread({region, shared});
     if (refusal) engine.events.push_back({args.Id(0), {kSharingRefused, refusal}});
     engine.TickWithin(Engine::kShortestPause);
   }

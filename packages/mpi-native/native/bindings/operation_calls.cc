@@ -7,8 +7,8 @@
 namespace mpi_ioc {
 namespace {
 
-// In the order of `Haste` in src/addon/addon.ts.
-enum Haste { kByEvent, kLook, kSpin };
+// In the order of `WaitMode` in src/addon/addon.ts.
+enum WaitMode { kByEvent, kPoll, kSpin };
 
 // JavaScript sees these as `outcome`.
 double outcome[std::extent_v<decltype(Event::values)>];
@@ -23,14 +23,14 @@ napi_value Begin(const Arguments& args) {
             args.Integer(6, INT_MIN, INT_MAX, "a tag, a reduction or a key"),
             Parts(args.ElementsAt(8)),
             Parts(args.ElementsAt(9))};
-  const int haste = args.Integer(7, kByEvent, kSpin, "a degree of haste");
+  const int wait_mode = args.Integer(7, kByEvent, kSpin, "a wait mode");
 
   Engine::Turn turn(args.env);
   Communicator& members = engine.communicators.At(communicator);
   Event event{id};
-  if (haste == kByEvent) {
+  if (wait_mode == kByEvent) {
     engine.operations.Start(id, members, std::move(call));
-  } else if (engine.operations.RunAlone(id, members, call, {haste == kSpin, engine.crowded()}, event)) {
+  } else if (engine.operations.RunAlone(id, members, call, {wait_mode == kSpin, engine.crowded()}, event)) {
     std::copy(std::begin(event.values), std::end(event.values), outcome);
     return nullptr;
   }

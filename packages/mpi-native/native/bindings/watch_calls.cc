@@ -32,7 +32,7 @@ napi_value AbortIfFailed(const Arguments&) {
 napi_value AnnounceExit(const Arguments&) {
   watchdog.ending.Acquit();
   engine.AbortIfFailed();
-  knocks.StopAnswering();
+  pings.StopAnswering();
   watchdog.AnnounceLeaving();
   return nullptr;
 }

@@ -63,7 +63,7 @@ void Engine::Start(napi_env env, napi_value wake, napi_value alert, Watchdog::Ho
   Check(mpi.Comm_set_errhandler(mpi.comm_self, mpi.errors_return));
   communicators.Add(mpi.comm_world);
   std::lock_guard lock(mutex_);
-  if (communicators.At(Communicators::kWorld).size > 1) knocks.Start();
+  if (communicators.At(Communicators::kWorld).size > 1) pings.Start();
   state = State::kRunning;
   if (heartbeats.any()) TickWithin(Heartbeats::kInterval);
 }

@@ -14,11 +14,11 @@ bool Settled(Handle& request) {
   return !request;
 }
 
-void AnswerKnocks() {
+void AnswerPings() {
   try {
-    knocks.Answer();
+    pings.Answer();
   } catch (const Failure&) {
-    // The next beat tries again, and whoever knocks has a time limit.
+    // The next beat tries again, and whoever pings has a time limit.
   }
 }
 
@@ -97,7 +97,7 @@ void Heartbeats::Advance(bool eagerly) {
   const bool beat = now - last_beat_ >= kInterval;
   if (beat) last_beat_ = now;
   if (!beat && !eagerly) return;
-  if (beat) AnswerKnocks();
+  if (beat) AnswerPings();
   for (auto next = rings_.begin(); next != rings_.end();) {
     next = next->Tick(beat) ? rings_.erase(next) : std::next(next);
   }

@@ -6,7 +6,7 @@
 #include <list>
 
 #include "library/communicators.h"
-#include "library/knocks.h"
+#include "library/pings.h"
 #include "support/clock.h"
 
 namespace mpi_ioc {
@@ -71,7 +71,7 @@ class Heartbeats {
   void TickIfLent();
 
   // Whether Tick has anything to do.
-  bool any() const { return !rings_.empty() || knocks.answering(); }
+  bool any() const { return !rings_.empty() || pings.answering(); }
 
  private:
   enum class Mpi { kKept, kLent, kBorrowed };

@@ -35,7 +35,7 @@ void HeldFrames::AdmitNext(const Visitor& visitor) {
   pressing_ -= frame.pace != kPatientFrame;
   frame.put_off = Now() - frame.held_at;
   for (auto& [entry, buffer, staged] : frame.parts) {
-    if (entry.parcel || entry.length == 0) continue;
+    if (entry.relay_id || entry.length == 0) continue;
     uint8_t* into = nullptr;
     if (visitor.role == Visitor::kJavaScript) {
       const Heartbeats::Loan loan;
@@ -51,18 +51,18 @@ void HeldFrames::AdmitNext(const Visitor& visitor) {
   frame.chunks_needed = chunks.expected();
 }
 
-bool HeldFrames::HasWholeFrame(const Parcels& parcels, const Visitor& visitor) const {
+bool HeldFrames::HasWholeFrame(const Relay& relay, const Visitor& visitor) const {
   if (admitted_ == 0 || frames_.front().chunks_needed > chunks.finished()) return false;
   const std::vector<Part>& parts = frames_.front().parts;
-  auto here = [&](const Part& part) { return !part.entry.parcel || parcels.Has(source, part.entry.parcel); };
+  auto here = [&](const Part& part) { return !part.entry.relay_id || relay.Has(source, part.entry.relay_id); };
   return visitor.role == Visitor::kDiscarder || std::all_of(parts.begin(), parts.end(), here);
 }
 
-size_t HeldFrames::Take(const Visitor& visitor, Parcels& parcels, uint8_t* into, Arrival& arrival) {
+size_t HeldFrames::Take(const Visitor& visitor, Relay& relay, uint8_t* into, Arrival& arrival) {
   Frame& frame = frames_.front();
   if (visitor.role == Visitor::kJavaScript) {
     std::memcpy(into, frame.block.data(), frame.length);
-    for (Part& part : frame.parts) arrival.attachments.push_back(ArrayOf(visitor.env, part, parcels));
+    for (Part& part : frame.parts) arrival.attachments.push_back(ArrayOf(visitor.env, part, relay));
   }
   arrival.source = source;
   arrival.length = frame.length;
@@ -74,12 +74,12 @@ size_t HeldFrames::Take(const Visitor& visitor, Parcels& parcels, uint8_t* into,
   return bytes;
 }
 
-napi_value HeldFrames::ArrayOf(napi_env env, Part& part, Parcels& parcels) const {
+napi_value HeldFrames::ArrayOf(napi_env env, Part& part, Relay& relay) const {
   const Heartbeats::Loan loan;
   if (part.staged) return AttachmentFrom(env, std::move(part.staged), false);
-  if (part.entry.parcel) {
-    Parcels::Parcel parcel = parcels.Take(source, part.entry.parcel);
-    return AttachmentFrom(env, std::move(parcel.region), parcel.shared);
+  if (part.entry.relay_id) {
+    Relay::Array array = relay.Take(source, part.entry.relay_id);
+    return AttachmentFrom(env, std::move(array.region), array.shared);
   }
   if (part.entry.length > 0) return part.buffer.Get(env);
   napi_value empty;

@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "link/chunk_receiver.h"
-#include "link/parcels.h"
 #include "link/receive_ring.h"
+#include "link/relay.h"
 #include "support/clock.h"
 #include "support/pin.h"
 
@@ -38,9 +38,9 @@ class HeldFrames {
   bool pressed() const { return pressing_ > 0; }
   void Admit(const Visitor& visitor);
 
-  bool HasWholeFrame(const Parcels& parcels, const Visitor& visitor) const;
+  bool HasWholeFrame(const Relay& relay, const Visitor& visitor) const;
   // Returns the bytes of its attachments.
-  size_t Take(const Visitor& visitor, Parcels& parcels, uint8_t* into, Arrival& arrival);
+  size_t Take(const Visitor& visitor, Relay& relay, uint8_t* into, Arrival& arrival);
 
   bool empty() const { return frames_.empty() && announced_.empty(); }
   // Frames that go ahead keep their order among themselves, and one with attachments has to wait for those.
@@ -51,7 +51,7 @@ class HeldFrames {
   ChunkReceiver chunks;
 
  private:
-  // Once admitted, one that is no parcel lies in `buffer` or, if JavaScript was away, in `staged`.
+  // Once admitted, one that is not relayed lies in `buffer` or, if JavaScript was away, in `staged`.
   struct Part {
     ManifestEntry entry;
     Pin buffer{};
@@ -71,7 +71,7 @@ class HeldFrames {
   };
 
   void AdmitNext(const Visitor& visitor);
-  napi_value ArrayOf(napi_env env, Part& part, Parcels& parcels) const;
+  napi_value ArrayOf(napi_env env, Part& part, Relay& relay) const;
 
   std::vector<Part> announced_;
   uint32_t chunk_bytes_ = 0;

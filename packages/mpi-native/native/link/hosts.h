@@ -1,4 +1,4 @@
-// Who shares a host, and the tree over hosts that a parcel follows.
+// Who shares a host, and the tree over hosts that a relayed array follows.
 #pragma once
 
 #include <cstdint>

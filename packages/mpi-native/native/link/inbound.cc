@@ -27,7 +27,7 @@ bool Inbound::Progress() {
   bool ready = !ahead_.empty() || (!deferred_.empty() && MayAdmit(*deferred_.front(), next));
   for (Source* source : busy_) {
     if (source->chunks.Move()) activity_.Note();
-    ready |= source->HasWholeFrame(parcels_, next) || MayAdmit(*source, next);
+    ready |= source->HasWholeFrame(relay_, next) || MayAdmit(*source, next);
   }
   ring_.Repost();
   return ring_.Peek() || ready;
@@ -53,7 +53,7 @@ bool Inbound::Next(const Visitor& visitor, uint8_t* into, Arrival& arrival) {
     if (MayPass(*message)) return HandOver(visitor, *message, into, arrival), true;
     Keep(*message);
   }
-  if (parcels_.unfinished()) parcels_.Progress();
+  if (relay_.unfinished()) relay_.Progress();
   return unfinished() && TakeHeld(visitor, into, arrival);
 }
 
@@ -76,9 +76,9 @@ bool Inbound::MayPass(const ReceiveRing::Message& message) const {
 
 void Inbound::Keep(const ReceiveRing::Message& message) {
   if (message.trailer > kManifest) {
-    ParcelNote note;
+    RelayNote note;
     std::memcpy(&note, message.block.data(), sizeof note);
-    return parcels_.Heard(message.source, message.trailer, note);
+    return relay_.Heard(message.source, message.trailer, note);
   }
   std::unique_ptr<Source>& source = sources_[message.source];
   if (message.trailer == kFrameAhead && (!source || source->lets_ahead())) return ahead_.push_back(message.Copy());
@@ -98,9 +98,9 @@ bool Inbound::TakeHeld(const Visitor& visitor, uint8_t* into, Arrival& arrival) 
   for (size_t turns = std::min(kSourcesAPoll, busy_.size()); turns > 0; turns--) {
     Source& source = *busy_.front();
     Admit(source, visitor);
-    if (!source.HasWholeFrame(parcels_, visitor) && source.chunks.Move()) activity_.Note();
-    const bool whole = source.HasWholeFrame(parcels_, visitor);
-    if (whole) intake.Deliver(source.Take(visitor, parcels_, into, arrival));
+    if (!source.HasWholeFrame(relay_, visitor) && source.chunks.Move()) activity_.Note();
+    const bool whole = source.HasWholeFrame(relay_, visitor);
+    if (whole) intake.Deliver(source.Take(visitor, relay_, into, arrival));
     busy_.pop_front();
     source.in_busy = false;
     if (source.any_admitted()) MarkBusy(source);

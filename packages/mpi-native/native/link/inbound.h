@@ -14,8 +14,8 @@ namespace mpi_ioc {
 
 class Inbound {
  public:
-  Inbound(Handle comm, int size, Parcels& parcels, Activity& activity)
-      : comm_(comm), parcels_(parcels), activity_(activity), ring_(comm), sources_(size) {}
+  Inbound(Handle comm, int size, Relay& relay, Activity& activity)
+      : comm_(comm), relay_(relay), activity_(activity), ring_(comm), sources_(size) {}
 
   // Copies the next whole frame to `into`, if there is one.
   bool Receive(napi_env env, uint8_t* into, Arrival& arrival) {
@@ -57,7 +57,7 @@ class Inbound {
   void MarkBusy(Source& source);
 
   const Handle comm_;
-  Parcels& parcels_;
+  Relay& relay_;
   Activity& activity_;
   ReceiveRing ring_;
   std::vector<std::unique_ptr<Source>> sources_;

@@ -26,17 +26,17 @@ void Link::Send(napi_env env, int rank, Bytes frame, Trailer pace, std::vector<A
       if (!original) continue;
       attachment.region = original->region;
       if (original->link == id_)
-        attachment.parcel = original->parcel;
+        attachment.relay_id = original->relay_id;
       else if (original->shared && hosts().IsNeighbour(rank))
-        attachment.parcel = parcels_.GiveTo(rank, {original->region, true});
+        attachment.relay_id = relay_.GiveTo(rank, {original->region, true});
     }
     outbound_.SendAttached(env, rank, frame, pace, attachments, stable);
   });
 }
 
-uint32_t Link::Spread(const Parcels::Parcel& parcel) {
+uint32_t Link::Spread(const Relay::Array& array) {
   uint32_t number = 0;
-  Guarded([&] { number = parcels_.Spread(parcel); });
+  Guarded([&] { number = relay_.Spread(array); });
   return number;
 }
 
@@ -85,7 +85,7 @@ void Link::Tick() {
     outbound_.queues.Progress(SIZE_MAX);
     if (closing()) return ContinueClosing();
     if (JavaScriptIsAway()) inbound_.StandIn();
-    parcels_.Progress();
+    relay_.Progress();
     TellOfRefusal();
     if (!inbound_.Progress() || !std::exchange(watched_, false)) return;
     events_.push_back({id_, {kReadable}});
@@ -96,7 +96,7 @@ void Link::Tick() {
 bool Link::JavaScriptIsAway() { return !watched_ && polling_.IdleFor(Now()) > kAway; }
 
 void Link::TellOfRefusal() {
-  if (parcels_.refusal) events_.push_back({id_, {kSharingRefused, std::exchange(parcels_.refusal, 0)}});
+  if (relay_.refusal) events_.push_back({id_, {kSharingRefused, std::exchange(relay_.refusal, 0)}});
 }
 
 void Link::RepostAndRetire() {
@@ -105,7 +105,7 @@ void Link::RepostAndRetire() {
   outbound_.queues.Progress(kPeersAPoll);
 }
 
-// A rank that is closing still passes parcels on, so one balanced count proves nothing. But each joins a count only
+// A rank that is closing still relays arrays, so one balanced count proves nothing. But each joins a count only
 // with nothing left to do, and if all that one count finds sent had been received by the one before, none has since.
 void Link::CountMessages() {
   received_before_ = total_.received;
@@ -121,7 +121,7 @@ void Link::ContinueClosing() {
     activity_.Note();
     state_ = total_.sent == received_before_ ? State::kDrained : State::kSettling;
   }
-  if (state_ == State::kSettling && !inbound_.unfinished() && !parcels_.unfinished()) CountMessages();
+  if (state_ == State::kSettling && !inbound_.unfinished() && !relay_.unfinished()) CountMessages();
   if (state_ != State::kDrained || outbound_.queues.unfinished()) return;
   inbound_.Cancel();
   Check(mpi.Comm_free(&comm_));

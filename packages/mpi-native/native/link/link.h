@@ -18,12 +18,12 @@ class Link {
         size_(size),
         events_(events),
         outbound_(comm, size, chunk_bytes, activity_),
-        parcels_(comm, rank, std::move(hosts), outbound_, activity_),
-        inbound_(comm, size, parcels_, activity_) {}
+        relay_(comm, rank, std::move(hosts), outbound_, activity_),
+        inbound_(comm, size, relay_, activity_) {}
 
   void Send(napi_env env, int rank, Bytes frame, Trailer pace, std::vector<Attachment> attachments, bool stable);
-  // Returns the parcel's number.
-  uint32_t Spread(const Parcels::Parcel& parcel);
+  // Returns the array's relay id.
+  uint32_t Spread(const Relay::Array& array);
   void ReportHolding(size_t bytes) { inbound_.intake.Report(bytes); }
   void Append(int rank, Bytes bytes);
   void Flush();
@@ -41,12 +41,12 @@ class Link {
   bool closed() const { return state_ == State::kClosed; }
   // Whether someone gains from a prompt tick.
   bool urgent() const {
-    return watched_ || closing() || outbound_.queues.unfinished() || inbound_.transferring() || parcels_.unfinished();
+    return watched_ || closing() || outbound_.queues.unfinished() || inbound_.transferring() || relay_.unfinished();
   }
   // Whether JavaScript has stopped polling, and waits to be told of a frame.
   bool Dozing() { return watched_ && !activity_.Recent(); }
   NeighbourBells& bells() { return outbound_.bells; }
-  const Hosts& hosts() const { return parcels_.hosts; }
+  const Hosts& hosts() const { return relay_.hosts; }
   Activity& activity() { return activity_; }
 
  private:
@@ -67,7 +67,7 @@ class Link {
   Events& events_;
   Activity activity_;
   Outbound outbound_;
-  Parcels parcels_;
+  Relay relay_;
   Inbound inbound_;
   State state_ = State::kOpen;
   bool watched_ = false;

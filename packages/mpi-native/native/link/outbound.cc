@@ -24,13 +24,13 @@ void Outbound::SendAttached(napi_env env, int rank, Bytes frame, Trailer pace,
   for (size_t first = 0; first < attachments.size(); first += kMaxManifestEntries) {
     std::vector<ManifestEntry> manifest{{chunk_bytes_, 0}};
     for (size_t i = first; i < std::min(attachments.size(), first + kMaxManifestEntries); i++) {
-      manifest.push_back({static_cast<uint32_t>(attachments[i].bytes.length), attachments[i].parcel});
+      manifest.push_back({static_cast<uint32_t>(attachments[i].bytes.length), attachments[i].relay_id});
     }
     SendCopy(rank, manifest.data(), manifest.size() * sizeof(ManifestEntry), kManifest);
   }
   SendCopy(rank, frame.data, frame.length, pace);
   for (const Attachment& attachment : attachments) {
-    if (!attachment.parcel) SendChunks(env, rank, kChunkTag, attachment, stable);
+    if (!attachment.relay_id) SendChunks(env, rank, kChunkTag, attachment, stable);
   }
 }
 
@@ -59,12 +59,12 @@ void Outbound::Flush() {
   joining_.clear();
 }
 
-void Outbound::SendNote(int rank, Trailer trailer, ParcelNote note) { SendCopy(rank, &note, sizeof note, trailer); }
+void Outbound::SendNote(int rank, Trailer trailer, RelayNote note) { SendCopy(rank, &note, sizeof note, trailer); }
 
-void Outbound::SendParcel(int rank, ParcelNote note, const Region::Ptr& region) {
+void Outbound::SendRelayed(int rank, RelayNote note, const Region::Ptr& region) {
   note.chunk_bytes = chunk_bytes_;
-  SendNote(rank, kParcel, note);
-  SendChunks(nullptr, rank, kParcelTag, {{region->data(), region->length()}, nullptr, region}, true);
+  SendNote(rank, kRelayed, note);
+  SendChunks(nullptr, rank, kRelayTag, {{region->data(), region->length()}, nullptr, region}, true);
 }
 
 void Outbound::SendJoined(int rank) {

@@ -17,8 +17,8 @@ struct Bytes {
 struct Attachment {
   Bytes bytes;
   napi_value array;
-  Region::Ptr region{};  // If the bytes are a region's.
-  uint32_t parcel = 0;   // If they travel as a parcel.
+  Region::Ptr region{};   // If the bytes are a region's.
+  uint32_t relay_id = 0;  // If they travel by the relay.
 };
 
 class Outbound {
@@ -31,8 +31,8 @@ class Outbound {
                     bool stable);
   void Append(int rank, Bytes bytes);
   void Flush();
-  void SendNote(int rank, Trailer trailer, ParcelNote note);
-  void SendParcel(int rank, ParcelNote note, const Region::Ptr& region);
+  void SendNote(int rank, Trailer trailer, RelayNote note);
+  void SendRelayed(int rank, RelayNote note, const Region::Ptr& region);
 
   // Of kFrameTag.
   int64_t messages_sent() const { return messages_sent_; }

@@ -2,7 +2,7 @@
 //
 // All that is short shares one tag, so it stays in order, and the last byte of a message says what it is. A manifest is
 // a chunk size and then entries, for the attachments of the source's next frame. An attachment either follows that
-// frame in chunks, or is a parcel, which finds its own way: see parcels.h.
+// frame in chunks, or is relayed, and finds its own way: see relay.h.
 #pragma once
 
 #include <cstddef>
@@ -12,22 +12,22 @@
 
 namespace mpi_ioc {
 
-enum Tag { kFrameTag, kChunkTag, kParcelTag, kTags };
-// The frames are in the order of `PACES` in src/link/link.ts. The last four are a ParcelNote.
-enum Trailer : uint8_t { kFrame, kPatientFrame, kFrameAhead, kManifest, kParcel, kOffer, kTaken, kRefused };
+enum Tag { kFrameTag, kChunkTag, kRelayTag, kTags };
+// The frames are in the order of `PACES` in src/link/link.ts. The last four are a RelayNote.
+enum Trailer : uint8_t { kFrame, kPatientFrame, kFrameAhead, kManifest, kRelayed, kOffer, kTaken, kRefused };
 
 struct ManifestEntry {
   uint32_t length;
-  uint32_t parcel;  // The source's number for it, or 0 for chunks.
+  uint32_t relay_id;  // The source's number for it, or 0 for chunks.
 };
 
-struct ParcelNote {
+struct RelayNote {
   int32_t origin;
   uint32_t number;
   uint32_t length;
   bool shared;
-  bool relay;            // Its receiver passes it on, to other hosts and within its own.
-  uint32_t chunk_bytes;  // Of kParcel.
+  bool forward;          // Its receiver passes it on, to other hosts and within its own.
+  uint32_t chunk_bytes;  // Of kRelayed.
   int32_t error;         // Of kRefused.
   MemfdAddress address;  // Of kOffer.
 };

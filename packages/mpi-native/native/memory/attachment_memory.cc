@@ -75,7 +75,7 @@ napi_value AttachmentFrom(napi_env env, Region::Ptr region, bool shared) {
 }
 
 napi_value WrapOriginal(napi_env env, Original original) {
-  if (original.parcel) LetGoOfFile(original);
+  if (original.relay_id) LetGoOfFile(original);
   const napi_value buffer = Wrap(env, original.region);
   const uint8_t* data = original.region->data();
   originals[data] = std::move(original);

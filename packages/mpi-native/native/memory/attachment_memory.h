@@ -17,9 +17,9 @@ napi_value AttachmentFrom(napi_env env, Region::Ptr region, bool shared);
 struct Original {
   Region::Ptr region;
   bool shared;
-  // If it has been spread: over which link, and as which parcel.
+  // If it has been spread: over which link, and under which relay id.
   uint32_t link = 0;
-  uint32_t parcel = 0;
+  uint32_t relay_id = 0;
   // What this rank itself is to get, once `region` has no file to make that from.
   Region::Ptr own_view{};
 };

@@ -19,7 +19,7 @@ bool Operations::RunAlone(uint32_t id, Communicator& communicator, Call& call, W
     const Matcher& matcher = TrafficOn(communicator.handle).matcher;
     const Filter filter{call.peer, call.detail};
     Message message;
-    if (matcher.HasStray(filter)) return start_in_full();
+    if (matcher.HasUnmatched(filter)) return start_in_full();
     // MPI may need one call to take a message in and another to report it.
     auto probe = [&] { return matcher.Probe(message.status); };
     const bool found = probe() || await(probe);

@@ -2,7 +2,7 @@
 
 #include <climits>
 
-#include "library/knocks.h"
+#include "library/pings.h"
 #include "library/reductions.h"
 #include "memory/huge_pages.h"
 
@@ -94,7 +94,7 @@ void Validate(const Call& call, const Communicator& communicator) {
       RequireParts(data, data_parts, own, communicator);
       return RequireParts(into, into_parts, own, communicator);
     }
-    case Kind::kKnock:
+    case Kind::kPing:
       return Require(communicator.handle == mpi.comm_world, "the world");
     default:
       return;
@@ -151,8 +151,8 @@ Handle Begin(const Call& call, const Communicator& communicator, Handle* created
         return mpi.Iexscan(data, into, count, type, reduction(), comm, &request);
       case Kind::kDuplicate:
         return mpi.Comm_idup(comm, created, &request);
-      case Kind::kKnock:
-        return knocks.Send(call.peer, &request);
+      case Kind::kPing:
+        return pings.Send(call.peer, &request);
       default:
         return mpi.Ibarrier(comm, &request);
     }

@@ -32,7 +32,7 @@ enum class Kind {
   kDuplicate,  // From here on, none is `plain`.
   kSplit,
   kSplitByHost,
-  kKnock,
+  kPing,
   kCount,
 };
 
@@ -72,7 +72,7 @@ struct Call {
   Parts into_parts;
 
   bool seeks() const { return kind == Kind::kReceive || kind == Kind::kProbe; }
-  bool collective() const { return !seeks() && kind != Kind::kSend && kind != Kind::kKnock; }
+  bool collective() const { return !seeks() && kind != Kind::kSend && kind != Kind::kPing; }
   // Whether it is one request to MPI, with a tag that every MPI takes.
   bool plain() const { return kind != Kind::kProbe && kind < Kind::kDuplicate && detail <= kSafeTag; }
   size_t byte_length() const { return std::max(data.byte_length(), into.byte_length()); }

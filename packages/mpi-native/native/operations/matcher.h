@@ -4,44 +4,44 @@
 // long message past the end of a short buffer before it reports the truncation.
 #pragma once
 
-#include "library/knocks.h"
+#include "library/pings.h"
 #include "operations/operation.h"
-#include "operations/strays.h"
+#include "operations/unmatched_queue.h"
 
 namespace mpi_ioc {
 
 // Holds the seekers of one communicator. It calls `serve(seeker, message)` for each whose message has come, and a
-// receive must take its message then. No seeker that waits wants any of the strays.
+// receive must take its message then. No seeker that waits wants any of the unmatched messages.
 class Matcher {
  public:
   explicit Matcher(Handle comm) : comm_(comm) {}
 
   bool waiting() const { return !seekers_.empty(); }
-  bool HasStray(Filter filter) const { return strays_.Find(filter); }
+  bool HasUnmatched(Filter filter) const { return unmatched_.Find(filter); }
 
   // Looks at the first message in MPI's queue.
   bool Probe(Status& status) const {
     int found = 0;
     do {
       Check(mpi.Iprobe(mpi.abi->any_source, mpi.abi->any_tag, comm_, &found, &status));
-    } while (found && knocks.Take(comm_, status));
+    } while (found && pings.Take(comm_, status));
     return found != 0;
   }
 
   template <typename Serve>
   void Add(OwnedOperation seeker, Serve serve) {
     const Filter filter{seeker->call.peer, seeker->call.detail};
-    const Message* stray = strays_.Find(filter);
-    if (!stray) return void(seekers_.emplace(Place{filter, added_++}, std::move(seeker)));
-    const Message message = *stray;
-    if (seeker->call.kind == Kind::kReceive) strays_.Remove(filter);
+    const Message* unmatched = unmatched_.Find(filter);
+    if (!unmatched) return void(seekers_.emplace(Place{filter, added_++}, std::move(seeker)));
+    const Message message = *unmatched;
+    if (seeker->call.kind == Kind::kReceive) unmatched_.Remove(filter);
     serve(std::move(seeker), message);
   }
 
   // It costs one probe if no message has come. Returns whether any has.
   template <typename Serve>
   bool Match(Serve serve) {
-    // A flood of strays must not hold the lock for as long as it lasts.
+    // A flood of unmatched messages must not hold the lock for as long as it lasts.
     constexpr int kMostMessages = 4096;
     int seen = 0;
     for (Message message; seen < kMostMessages && waiting() && Probe(message.status); seen++) {
@@ -77,13 +77,13 @@ class Matcher {
   void SetAside(Message message) {
     int found = 0;
     Check(mpi.Improbe(message.source(), message.tag(), comm_, &found, &message.handle, &message.status));
-    if (found) strays_.Add(message);
+    if (found) unmatched_.Add(message);
   }
 
   const Handle comm_;
   std::map<Place, OwnedOperation> seekers_;
   uint64_t added_ = 0;
-  Strays strays_;
+  UnmatchedQueue unmatched_;
 };
 
 }  // namespace mpi_ioc

@@ -62,7 +62,7 @@ bool Operations::HasMessage(Handle comm, int tag) {
   int found = 0;
   Status status;
   Check(mpi.Iprobe(mpi.abi->any_source, tag, comm, &found, &status));
-  return found || TrafficOn(comm).matcher.HasStray({kAny, tag});
+  return found || TrafficOn(comm).matcher.HasUnmatched({kAny, tag});
 }
 
 void Operations::Forget(Handle comm) {
@@ -83,8 +83,8 @@ void Operations::Seek(OwnedOperation seeker) {
   Matcher& matcher = TrafficOn(seeker->communicator.handle).matcher;
   const bool listed = matcher.waiting();
   seekers_++;
-  // The stray is out of MPI's queue by now, so a program that went on would have lost it.
-  auto serve = [this](OwnedOperation served, const Message& stray) { Serve(std::move(served), stray); };
+  // An unmatched message is out of MPI's queue by now, so a program that went on would have lost it.
+  auto serve = [this](OwnedOperation served, const Message& message) { Serve(std::move(served), message); };
   if (!Attempt(events_, kNobody, [&] { matcher.Add(std::move(seeker), serve); })) newest_ = nullptr;
   if (!listed && matcher.waiting()) seeking_.push_back(&matcher);
 }

@@ -23,14 +23,14 @@ export enum Kind {
   Duplicate,
   Split,
   SplitByHost,
-  /** On the world only: see native/library/knocks.h. */
-  Knock,
+  /** On the world only: see native/library/pings.h. */
+  Ping,
 }
 
-/** How hard `begin` tries to end an operation itself, in the order of `Haste` in native/bindings/operation_calls.cc. */
-export const enum Haste {
+/** How hard `begin` tries to end an operation itself. It mirrors `WaitMode` in native/bindings/operation_calls.cc. */
+export const enum WaitMode {
   ByEvent,
-  Look,
+  Poll,
   Spin,
 }
 
@@ -112,7 +112,7 @@ export interface Addon {
     into: ArrayBufferView | undefined,
     peer: number,
     detail: number,
-    haste: Haste,
+    waitMode: WaitMode,
     dataCounts?: Int32Array,
     intoCounts?: Int32Array,
   ): true | undefined;

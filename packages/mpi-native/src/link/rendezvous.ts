@@ -11,7 +11,7 @@ import { silenceLimitMs, startLimitMs } from '../support/settings.js';
 import { planFinalizeBarrier } from './finalize-barrier.js';
 import { Heartbeat } from './heartbeat.js';
 import { findDoorbells, findHostNames } from './hosts.js';
-import { Knocking } from './knocking.js';
+import { Pinger } from './pinger.js';
 import { watchOpening } from './watch-opening.js';
 
 const TAGS = 32768;
@@ -90,8 +90,8 @@ function findLeaver(parent: Group): MpiError | undefined {
 async function createRendezvous(parent: Group, turn: Turn): Promise<Rendezvous> {
   const silenceMs = silenceLimitMs();
   let watched = parent;
-  const knocking = new Knocking(parent, silenceMs);
-  const stopWatching = watchOpening(startLimitMs(), (ms) => findLeaver(watched) ?? knocking.findSilence(ms));
+  const pinger = new Pinger(parent, silenceMs);
+  const stopWatching = watchOpening(startLimitMs(), (ms) => findLeaver(watched) ?? pinger.findSilence(ms));
   try {
     const group = await parent.duplicate(turn);
     // The program may free the parent from here on.
@@ -100,7 +100,7 @@ async function createRendezvous(parent: Group, turn: Turn): Promise<Rendezvous> 
     const doorbells = await findDoorbells(group);
     if (parent.isWorld) await planFinalizeBarrier(group, hostNames);
     const heartbeat = await Heartbeat.start(group, hostNames, silenceMs);
-    await knocking.end();
+    await pinger.end();
     return new Rendezvous({ group, hostNames, doorbells, heartbeat });
   } catch (error) {
     byParent.delete(parent);

@@ -1,4 +1,4 @@
-// Memory that the ranks of a host share. native/link/parcels.h says how it gets to them.
+// Memory that the ranks of a host share. native/link/relay.h says how it gets to them.
 import { hostname } from 'node:os';
 import { getSystemErrorMap } from 'node:util';
 import { addon } from '../addon/addon.js';

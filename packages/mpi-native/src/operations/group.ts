@@ -2,7 +2,7 @@ import { addon, type Identity, Kind } from '../addon/addon.js';
 import { eventCame, expectEvent, forget, listen, pollSoon, unusedId } from '../addon/events.js';
 import { countCalls } from '../process/exit.js';
 import { MpiError } from '../support/errors.js';
-import { chooseHaste, leftWaiting } from './haste.js';
+import { chooseWaitMode, leftWaiting } from './wait-mode.js';
 import type { Turn } from './turns.js';
 
 /** The arguments of an operation: see `Addon.begin`. */
@@ -54,7 +54,7 @@ export class Group implements Identity {
   begin(kind: Kind, data: Elements, into: Elements, peer: number, detail: number): Promise<Outcome> | undefined {
     this.checkUsable();
     const id = unusedId();
-    return addon().begin(id, this.id, kind, data, into, peer, detail, chooseHaste()) && this.#outcomeOf(id);
+    return addon().begin(id, this.id, kind, data, into, peer, detail, chooseWaitMode()) && this.#outcomeOf(id);
   }
 
   /** Starts a collective after those that were asked for before it. */
@@ -94,7 +94,7 @@ export class Group implements Identity {
     const { data, into, peer = 0, detail = 0, dataCounts, intoCounts } = call;
     this.checkUsable();
     const id = unusedId();
-    const open = addon().begin(id, this.id, kind, data, into, peer, detail, chooseHaste(), dataCounts, intoCounts);
+    const open = addon().begin(id, this.id, kind, data, into, peer, detail, chooseWaitMode(), dataCounts, intoCounts);
     return open && this.#outcomeOf(id);
   }
 

@@ -115,10 +115,10 @@ await runCases(world, {
   },
 
   async arraysThatAreTooShort() {
-    for (const haste of [0, 1, 2]) {
+    for (const waitMode of [0, 1, 2]) {
       for (const kind of [Kind.Reduce, Kind.Allreduce, Kind.Gather, Kind.Allgather, Kind.Scatter, Kind.Alltoall]) {
         for (const into of [undefined, detached, new Int32Array(3), new Int8Array(4), new Int8Array(8)]) {
-          assert.throws(() => native.begin(LINK, 0, kind, new Int32Array(4), into, world.rank, 0, haste), coded);
+          assert.throws(() => native.begin(LINK, 0, kind, new Int32Array(4), into, world.rank, 0, waitMode), coded);
         }
       }
       for (const kind of [Kind.Gatherv, Kind.Allgatherv, Kind.Scatterv, Kind.Alltoallv]) {
@@ -130,11 +130,11 @@ await runCases(world, {
           Int8Array.of(2, 2),
         ]) {
           const arrays = [new Int32Array(4), new Int32Array(4)];
-          assert.throws(() => native.begin(LINK, 0, kind, ...arrays, world.rank, 0, haste, counts, counts), coded);
+          assert.throws(() => native.begin(LINK, 0, kind, ...arrays, world.rank, 0, waitMode, counts, counts), coded);
         }
       }
-      assert.throws(() => native.begin(LINK, 0, Kind.Send, ONE, undefined, world.size, 0, haste), coded);
-      assert.throws(() => native.begin(LINK, 0, Kind.Allreduce, ONE, ONE.slice(), 0, 10, haste), coded);
+      assert.throws(() => native.begin(LINK, 0, Kind.Send, ONE, undefined, world.size, 0, waitMode), coded);
+      assert.throws(() => native.begin(LINK, 0, Kind.Allreduce, ONE, ONE.slice(), 0, 10, waitMode), coded);
     }
   },
 

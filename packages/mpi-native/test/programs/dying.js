@@ -121,7 +121,7 @@ const ways = {
     await succeed();
   },
 
-  // Rank 0 knocks meanwhile, first at a receive of any message and then at a long handler.
+  // Rank 0 pings meanwhile, first during a receive of any message and then during a long handler.
   async slowAfterInit() {
     const world = start();
     if (guilty) {

@@ -50,7 +50,7 @@ await runCases(world, {
     }
   },
 
-  async aStrayBeforeManyReceives() {
+  async anUnmatchedMessageBeforeManyReceives() {
     const tags = times(5000, (tag) => tag);
     if (rank === 1) {
       await world.send(Int32Array.of(-1), { dest: 0, tag: 32_000 });
@@ -69,7 +69,7 @@ await runCases(world, {
     assert.equal(await receiveNumber(), -1);
   },
 
-  async straysComeBeforeLaterMessages() {
+  async unmatchedMessagesComeBeforeLaterMessages() {
     const send = (tag, i) => world.send(Int32Array.of(i), { dest: 0, tag });
     if (rank === 1) return Promise.all([1, 2, 1, 3, 9, 2, 1].map(send));
     assert.equal(await receiveNumber({ tag: 9 }), 4);
@@ -78,7 +78,7 @@ await runCases(world, {
   },
 
   // That must not disturb the end of the job.
-  async aStrayIsNeverReceived() {
+  async anUnmatchedMessageIsNeverReceived() {
     if (rank === 1) return Promise.all([1, 2].map((tag) => aside.send(Int32Array.of(tag), { dest: 0, tag })));
     assert.equal(await receiveNumber({ tag: 2 }, aside), 2);
   },

@@ -1,22 +1,22 @@
-// Until heartbeats go round, each rank that waits asks the one before it for signs of life: see native/library/knocks.h.
+// Until heartbeats go round, each rank that waits asks the one before it for signs of life: see native/library/pings.h.
 import { addon, Kind } from '../addon/addon.js';
 import { Communicator } from '../operations/communicator.js';
 import type { Group } from '../operations/group.js';
 import { init } from '../operations/init.js';
 import { MpiError } from '../support/errors.js';
 
-/** An opening that takes less sends no knock. */
+/** An opening that takes less sends no ping. */
 const PAUSE_MS = 500;
 
-/** Knocks at one rank, for as long as `findSilence` is called. */
-export class Knocking {
+/** Pings one rank, for as long as `findSilence` is called. */
+export class Pinger {
   readonly #worldRank: number;
   readonly #limitMs: number;
   #unanswered: Promise<void> | undefined;
-  #knockedAtMs = 0;
+  #pingedAtMs = 0;
   #ending = false;
 
-  /** A `limitMs` of zero never knocks. */
+  /** A `limitMs` of zero never pings. */
   constructor(group: Group, limitMs: number) {
     this.#worldRank = addon().worldRank(group.id, (group.rank + group.size - 1) % group.size);
     this.#limitMs = group.size > 1 ? limitMs : 0;
@@ -25,24 +25,24 @@ export class Knocking {
   /** `waitedMs` is how long the opening has waited, without the time for which this rank was busy or suspended. */
   findSilence(waitedMs: number): MpiError | undefined {
     if (this.#limitMs === 0) return undefined;
-    const sinceMs = waitedMs - this.#knockedAtMs;
+    const sinceMs = waitedMs - this.#pingedAtMs;
     if (this.#unanswered) return sinceMs >= this.#limitMs ? this.#silence() : undefined;
     if (sinceMs < PAUSE_MS || this.#ending) return undefined;
-    this.#knockedAtMs = waitedMs;
-    this.#unanswered = this.#knock();
+    this.#pingedAtMs = waitedMs;
+    this.#unanswered = this.#ping();
     return undefined;
   }
 
-  /** MPI cannot be finalized with a knock under way. */
+  /** MPI cannot be finalized with a ping under way. */
   async end(): Promise<void> {
     this.#ending = true;
     await this.#unanswered;
   }
 
-  #knock(): Promise<void> {
-    const knock = Communicator.groupOf(init()).start(Kind.Knock, { peer: this.#worldRank });
+  #ping(): Promise<void> {
+    const ping = Communicator.groupOf(init()).start(Kind.Ping, { peer: this.#worldRank });
     // One that cannot travel stays unanswered.
-    return knock.then(
+    return ping.then(
       () => (this.#unanswered = undefined),
       () => undefined,
     );

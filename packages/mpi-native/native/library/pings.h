@@ -1,7 +1,7 @@
-// A sign of life from a rank with which this one has no communicator of its own yet. A knock is an empty synchronous
+// A sign of life from a rank with which this one has no communicator of its own yet. A ping is an empty synchronous
 // send on the world, so it ends once the other rank's progress thread has taken it, and needs no reply.
 //
-// Only a rank that is awaited at the opening of a transport is knocked at, so one in another language sees nothing.
+// Only a rank that is awaited at the opening of a transport is pinged, so one in another language sees nothing.
 #pragma once
 
 #include <atomic>
@@ -11,7 +11,7 @@
 namespace mpi_ioc {
 
 // Use only under the engine's lock, unless it says otherwise.
-class Knocks {
+class Pings {
  public:
   // Call it once MPI has started, in a world of several ranks.
   void Start();
@@ -23,7 +23,7 @@ class Knocks {
   int Send(int world_rank, Handle* request) const;
   // Takes those that have come.
   void Answer() const;
-  // Takes the message that a probe has found, if it is a knock.
+  // Takes the message that a probe has found, if it is a ping.
   bool Take(Handle comm, const Status& status) const;
 
  private:
@@ -31,6 +31,6 @@ class Knocks {
   std::atomic<bool> answering_{false};
 };
 
-extern Knocks& knocks;
+extern Pings& pings;
 
 }  // namespace mpi_ioc

@@ -1,4 +1,4 @@
-#include "library/knocks.h"
+#include "library/pings.h"
 
 namespace mpi_ioc {
 namespace {
@@ -9,9 +9,9 @@ constexpr int kBelowHighestTag = 1009;
 }  // namespace
 
 // Never destroyed: the progress thread may still run while the process exits.
-Knocks& knocks = *new Knocks();
+Pings& pings = *new Pings();
 
-void Knocks::Start() {
+void Pings::Start() {
   int* highest = nullptr;
   int found = 0;
   Check(mpi.Comm_get_attr(mpi.comm_world, mpi.abi->tag_ub, &highest, &found));
@@ -20,12 +20,12 @@ void Knocks::Start() {
   answering_ = true;
 }
 
-int Knocks::Send(int world_rank, Handle* request) const {
+int Pings::Send(int world_rank, Handle* request) const {
   if (!tag_) return mpi.Ibarrier(mpi.comm_self, request);
   return mpi.Issend(nullptr, 0, mpi.datatypes[kByte], world_rank, tag_, mpi.comm_world, request);
 }
 
-void Knocks::Answer() const {
+void Pings::Answer() const {
   // MPI may need one call to take a message in and another to report it.
   for (int misses = 0; answering_ && misses < 2;) {
     int found = 0;
@@ -35,7 +35,7 @@ void Knocks::Answer() const {
   }
 }
 
-bool Knocks::Take(Handle comm, const Status& status) const {
+bool Pings::Take(Handle comm, const Status& status) const {
   if (!tag_ || comm != mpi.comm_world || status.At(mpi.abi->status_tag) != tag_) return false;
   int64_t bytes = 0;
   Check(mpi.Get_elements_x(&status, mpi.datatypes[kByte], &bytes));

@@ -10,7 +10,7 @@
 
 namespace mpi_ioc {
 
-class Strays {
+class UnmatchedQueue {
  public:
   void Add(const Message& message) {
     messages_.emplace(++arrivals_, message);

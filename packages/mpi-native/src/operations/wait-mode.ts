@@ -1,6 +1,6 @@
 // Spinning as an operation starts would hold up a program that is about to start another, as in a halo exchange, or to
 // compute meanwhile. So it is only for one that has been awaiting each before the next, and mostly to some purpose.
-import { Haste } from '../addon/addon.js';
+import { WaitMode } from '../addon/addon.js';
 import { anyExpected, withinSlice } from '../addon/events.js';
 
 const SCORE_TO_SPIN = 8;
@@ -12,13 +12,13 @@ let score = 0;
 let spun = false;
 
 /** For the operation that is about to start. */
-export function chooseHaste(): Haste {
+export function chooseWaitMode(): WaitMode {
   // Beside other operations it takes the way of events, so that they settle in the order in which they end.
   const alone = !anyExpected();
   score = alone ? Math.min(score + 1, TOP_SCORE) : 0;
   const hurried = alone && withinSlice();
   spun = hurried && score > SCORE_TO_SPIN;
-  return spun ? Haste.Spin : hurried ? Haste.Look : Haste.ByEvent;
+  return spun ? WaitMode.Spin : hurried ? WaitMode.Poll : WaitMode.ByEvent;
 }
 
 /** That operation has not ended at once. */
