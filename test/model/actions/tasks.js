@@ -1,0 +1,76 @@
+import { range } from '../../support/work.js';
+
+const square = (_here, _step, { n }) => n * n;
+
+const drawMap = (random) => ({
+  count: random.below(9),
+  ordered: random.chance(0.6),
+  // One that never fires.
+  timeout: random.pick(undefined, undefined, undefined, 600_000),
+});
+
+export default {
+  map: {
+    weight: 5,
+    draw: (random) => ({ ...drawMap(random), lazy: random.chance(0.5) }),
+    async run(here, { count, ordered, timeout, lazy }) {
+      const inputs = here.messages('square', count);
+      let place = 0;
+      for await (const value of here.pool.map(here.types.Task, lazy ? inputs.values() : inputs, { ordered, timeout })) {
+        here.note('result', ordered ? [place++, value] : value);
+        here.maps.sums.update(value % 7, 1);
+      }
+    },
+    handlers: { square },
+    expect(model, { count, ordered }) {
+      for (const n of range(count)) {
+        model.handles('square', n, model.workers);
+        model.notes('result', ordered ? [n, n * n] : n * n);
+        model.update('sums', (n * n) % 7, 1);
+      }
+    },
+  },
+
+  mapSettled: {
+    weight: 2,
+    draw: (random) => ({ ...drawMap(random), bad: random.below(6), retries: random.below(3) }),
+    async run(here, { count, ordered, timeout, retries }) {
+      const tasks = here.pool.mapSettled(here.types.Task, here.messages('risk', count), { ordered, timeout, retries });
+      for await (const { index, value, reason } of tasks) here.note('outcome', [index, reason?.message ?? value]);
+    },
+    handlers: {
+      risk(_here, { bad }, { n }) {
+        if (n === bad) throw new Error('bad input');
+        return n;
+      },
+    },
+    expect(model, { count, bad, retries }) {
+      for (const n of range(count)) {
+        for (let attempt = 0; attempt <= (n === bad ? retries : 0); attempt++) model.handles('risk', n, model.workers);
+        model.notes('outcome', [n, n === bad ? 'bad input' : n]);
+      }
+    },
+  },
+
+  // Each result asks for the next task, so between two of them nothing travels. How many microtasks lie between
+  // decides whether the product's own deferred work comes first.
+  chain: {
+    weight: 5,
+    draw: (random) => ({ length: random.pick(1, 3, 6, 12), microtasks: random.pick(0, 1, 3, 20) }),
+    async run(here, { length, microtasks }) {
+      for (const n of range(length)) {
+        here.note('result', await here.task('square', n));
+        for (let left = microtasks; left > 0; left--) await null;
+      }
+      here.maps.sums.update(length, 1);
+    },
+    handlers: { square },
+    expect(model, { length }) {
+      for (const n of range(length)) {
+        model.handles('square', n, model.workers);
+        model.notes('result', n * n);
+      }
+      model.update('sums', length, 1);
+    },
+  },
+};

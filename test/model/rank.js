@@ -1,0 +1,108 @@
+// Runs one rank's part of a program, and records what it observes. It judges nothing.
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { actions } from './actions/index.js';
+import { collectives } from './collectives.js';
+import { endings } from './endings.js';
+import { StepContext } from './step-context.js';
+import { HANDLER_OPTIONS, typesOf } from './types.js';
+
+/**
+ * The short stallTimeout has rank 0 look for a stuck job all along. There is no watchdog here: a job with a timer, even
+ * an unref'd one, is never stuck.
+ */
+const OPTIONS = { failWhenStuck: true, stallTimeout: 50, handlerTimeout: 60_000 };
+
+class Rank {
+  round = 0;
+  events = [];
+  /** For each round: when it ended here, and with which shards. */
+  ends = [];
+  #unawaited = [];
+  #contexts;
+  #folder;
+
+  constructor(library, ioc, program) {
+    const { createHostCache, createPool, createShardedMap } = library;
+    Object.assign(this, { library, ioc, program, types: typesOf(library) });
+    this.maps = { sums: createShardedMap(ioc, 'sums', { merge: 'sum' }), latest: createShardedMap(ioc, 'latest') };
+    this.pools = { plain: createPool(ioc), tuned: createPool(ioc, program.tunedPool) };
+    this.cache = createHostCache(ioc, 'cache', (key) => {
+      const [step, name, n] = JSON.parse(key);
+      return this.#contexts[step].load(name, n);
+    });
+    this.#contexts = program.rounds.flatMap(({ steps }) => steps.map((step) => new StepContext(this, step)));
+    for (const type of Object.keys(this.types)) this.listen(type);
+    ioc.onStop(() => this.#endRound());
+  }
+
+  listen(type) {
+    const handler = (message, _source, signal) => this.#contexts[message.step].handle(message, signal);
+    this.ioc.on(this.types[type], handler, HANDLER_OPTIONS[type]);
+  }
+
+  /** The processes of one machine share this clock, so the oracle can compare the ranks' times. */
+  now() {
+    return { rank: this.ioc.rank, round: this.round, time: process.hrtime.bigint() };
+  }
+
+  folder() {
+    return (this.#folder ??= mkdtempSync(join(tmpdir(), 'mpi-ioc-model-')));
+  }
+
+  async observe() {
+    try {
+      const results = await this.ioc.run(() => this.#main());
+      await Promise.all(this.#unawaited);
+      return { events: this.events, ends: this.ends, results };
+    } finally {
+      if (this.#folder) rmSync(this.#folder, { recursive: true, force: true });
+    }
+  }
+
+  async #main() {
+    const { rounds } = this.program;
+    const results = [];
+    for (const round of rounds) {
+      for (const step of round.steps.filter(({ by }) => by === this.ioc.rank)) {
+        const { prepare } = actions[step.action];
+        if (prepare) await prepare(this.#contexts[step.id], step);
+        const done = this.#run(step);
+        if (step.awaited) await done;
+        else this.#unawaited.push(done);
+      }
+      results.push(Promise.resolve(collectives[round.collective].call(this)).catch(String));
+      if (!round.overlaps) await results.at(-1);
+      // The end of the job has to wait for the last round.
+      if (round === rounds.at(-1)) break;
+      await endings[round.ending].pass(this);
+      this.#endRound();
+      endings[round.ending].after?.(this);
+    }
+    return Promise.all(results);
+  }
+
+  async #run(step) {
+    const here = this.#contexts[step.id];
+    try {
+      await actions[step.action].run(here, step);
+    } catch (error) {
+      here.note('threw', `${error}`);
+    }
+  }
+
+  #endRound() {
+    const entriesOf = (map) => [...map.local].map(([key, value]) => ({ key, value, owner: map.ownerOf(key) }));
+    const shards = Object.fromEntries(Object.entries(this.maps).map(([name, map]) => [name, entriesOf(map)]));
+    this.ends.push({ ...this.now(), shards });
+    this.round++;
+  }
+}
+
+/** `library` is ioc-core's exports. Rejects if the job fails. */
+export async function observeRank(library, transport, program) {
+  const ioc = await library.createIoc({ transport, ...OPTIONS });
+  if (ioc.size !== program.size) throw new Error(`The program is for ${program.size} ranks, not ${ioc.size}.`);
+  return new Rank(library, ioc, program).observe();
+}
