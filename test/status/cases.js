@@ -2,17 +2,20 @@
 import { execFile } from 'node:child_process';
 import { pbkdf2 } from 'node:crypto';
 import { once } from 'node:events';
+import { mkdtempSync } from 'node:fs';
 import { createServer } from 'node:net';
+import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { Worker } from 'node:worker_threads';
-import { defineMessage, defineRequest } from '@mpi-ioc/ioc-core';
-import { sleep } from '../support/work.js';
+import { createPool, defineMessage, defineRequest } from '@mpi-ioc/ioc-core';
+import { collect, sleep } from '../support/work.js';
 
 export const STALL_MS = 100;
 export const SLOW_MS = 6 * STALL_MS;
 const Note = defineMessage('note');
 const Ask = defineRequest('ask');
-const block = (milliseconds) => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, milliseconds);
+const newCell = () => new Int32Array(new SharedArrayBuffer(4));
+const block = (milliseconds) => Atomics.wait(newCell(), 0, 0, milliseconds);
 
 export const stuck = {
   requestCycle(ioc) {
@@ -23,6 +26,18 @@ export const stuck = {
   besideAnIdleThread() {
     new Worker(`require('worker_threads').parentPort.on('message', () => {})`, { eval: true }).unref();
     return () => {};
+  },
+  withAJournal(ioc) {
+    ioc.on(Ask, (n) => (n === 2 ? new Promise(() => {}) : n));
+    const journal = () => join(mkdtempSync(join(process.env.SCRATCH, 'stuck-')), 'journal');
+    return () => collect(createPool(ioc).map(Ask, [1, 2, 3], { journal: journal() }));
+  },
+  afterATimedWait: () => async () => {
+    const cell = newCell();
+    const { value } = Atomics.waitAsync(cell, 0, 0, 600_000);
+    Atomics.notify(cell, 0);
+    await value;
+    await Atomics.waitAsync(cell, 0, 0).value;
   },
   whenIdleInHandler(ioc) {
     ioc.on(Note, async function tooPatient() {
@@ -67,6 +82,7 @@ const exitOf = (worker) => (worker.unref(), once(worker, 'exit'));
 /** These need a link that keeps the process alive. */
 export const slowUnderMpi = {
   unrefTimer: slowly(() => sleep(SLOW_MS, null, { ref: false })),
+  timedWait: slowly(() => Atomics.waitAsync(newCell(), 0, 0, SLOW_MS).value),
   unrefThread: slowly(() => exitOf(pauseElsewhere())),
   unrefBusyThread: slowly(() =>
     exitOf(pauseElsewhere(`for (const end = Date.now() + ${SLOW_MS}; Date.now() < end; );`)),

@@ -5,6 +5,7 @@ import { run, runJob, vendors } from '../support/jobs.js';
 import { slow, slowUnderMpi } from './cases.js';
 
 const scratch = scratchFolder(test);
+process.env.SCRATCH = scratch;
 const program = (name) => join(import.meta.dirname, name);
 const launch = (where, size, name, args, options = { timeout: 20_000 }) =>
   where === 'memory'
@@ -18,6 +19,8 @@ const reports = {
   ],
   noStop: [/No one has called stop\(\)/, /2 ranks \(0-1\) are idle/],
   besideAnIdleThread: [/No one has called stop\(\)/],
+  withAJournal: [/rank 1 on \S+ is in the handler of 'ask'/],
+  afterATimedWait: [/What waits below will wait for ever/],
   whenIdleInHandler: [/rank 1 .* 'note' .* whenIdle\(\) inside a handler, at \S*tooPatient.*cases\.js/],
   stopBehindAHandler: [/stop\(\) has made no progress/, /rank 1 on \S+ is in the handler of 'note'/],
 };

@@ -1,6 +1,7 @@
 // A thread may be unref'd and still be awaited. One that only waits for a message, as a loader's does, wakes no one.
 import { subscribe } from 'node:diagnostics_channel';
 import type { Worker } from 'node:worker_threads';
+import { housekeepers } from '../../foundations/support/housekeepers.js';
 
 /** The parts of `process.report` that tell of one thread. */
 export interface LoopReport {
@@ -10,14 +11,15 @@ export interface LoopReport {
   workers: LoopReport[];
 }
 
-/** By id, until they have exited: whether they are online. A report misses a thread that is starting or ending. */
-const threads = new Map<number, boolean>();
+/** By id, until they have exited. A report misses a thread that is starting or ending. */
+const threads = new Map<number, { worker: Worker; online: boolean }>();
 
 subscribe('worker_threads', (news) => {
   const { worker } = news as { worker: Worker };
   const { threadId } = worker;
-  threads.set(threadId, false);
-  worker.once('online', () => threads.set(threadId, true)).once('exit', () => threads.delete(threadId));
+  const thread = { worker, online: false };
+  threads.set(threadId, thread);
+  worker.once('online', () => (thread.online = true)).once('exit', () => threads.delete(threadId));
 });
 
 function isAtWork({ libuv, javascriptStack, workers }: LoopReport): boolean {
@@ -29,5 +31,9 @@ function isAtWork({ libuv, javascriptStack, workers }: LoopReport): boolean {
 /** Takes the `workers` of a report that has just been made. */
 export function anyThreadAtWork(reported: LoopReport[]): boolean {
   const ids = new Set(reported.map(({ header }) => header.threadId));
-  return [...threads].some(([id, online]) => !online || !ids.has(id)) || reported.some(isAtWork);
+  const counts = (id: number): boolean => !housekeepers.has(threads.get(id)?.worker as Worker);
+  return (
+    [...threads].some(([id, { online }]) => counts(id) && (!online || !ids.has(id))) ||
+    reported.some((report) => counts(report.header.threadId) && isAtWork(report))
+  );
 }

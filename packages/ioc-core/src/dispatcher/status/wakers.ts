@@ -2,6 +2,7 @@
 import { access } from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Wakers } from '../../foundations/protocol/rank-status.js';
+import { anyTimedWait } from '../../foundations/support/timed-waits.js';
 import type { Link } from '../../foundations/transport/transport.js';
 import { anyThreadAtWork, type LoopReport } from './threads.js';
 
@@ -42,6 +43,7 @@ async function lookOnce(link: Link): Promise<Look> {
 }
 
 function wakersInReport(link: Link): Look {
+  if (anyTimedWait()) return { wakers: 'some' };
   const report = process.report as NodeJS.ProcessReport & { excludeNetwork?: boolean };
   const { excludeNetwork = false } = report;
   // It would look up the name of every socket's address.

@@ -1,5 +1,6 @@
 import { getSystemErrorName } from 'node:util';
 import { Worker } from 'node:worker_threads';
+import { housekeepers } from '../../foundations/support/housekeepers.js';
 
 export const BEAT_MS = 500;
 
@@ -41,6 +42,7 @@ export class Keeper {
     const options = { eval: true, execArgv: [], env: {}, workerData: { journal, claim, cells: this.cells } };
     this.thread = new Worker(PROGRAM, options).on('error', (error: Error) => (this.failure = error));
     this.thread.unref();
+    housekeepers.add(this.thread);
   }
 
   wrote(): void {
