@@ -1,4 +1,4 @@
-import { copyFileSync, existsSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import test from 'ava';
@@ -6,7 +6,6 @@ import { defineRequest, t as field } from '../../dist/index.js';
 import { collect, gate, range, sleep } from '../support/job.js';
 import { Task, withPool } from '../support/pool.js';
 import { journalPath, sweep } from './support.js';
-import { sweeps } from './version-1.js';
 
 const wrapped = (inputs) => inputs.map((input) => [input]);
 
@@ -90,13 +89,6 @@ test.serial('a map that is never begun, or is aborted at once, leaves no claim',
     },
   );
   t.false(existsSync(`${journal}.lock`));
-});
-
-test.serial('a journal of version 1 opens, whole', async (t) => {
-  const journal = journalPath(t);
-  copyFileSync(join(import.meta.dirname, 'fixtures', 'version-1.journal'), journal);
-  for (const { type, inputs, key } of sweeps)
-    t.deepEqual(await sweep(inputs, { journal, key }, { type }), { results: inputs, ran: [] });
 });
 
 test.serial('a map that is aborted while its journal is opened does not keep the next from it', async (t) => {

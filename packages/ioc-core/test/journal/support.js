@@ -1,4 +1,4 @@
-import { mkdtempSync, rmSync } from 'node:fs';
+import { copyFileSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { collect } from '../support/job.js';
@@ -24,3 +24,21 @@ export async function sweep(inputs, options, { type = Task, handler = (input) =>
   );
   return { ...outcome, ran };
 }
+
+/** A journal that is a copy of the fixture of this version. */
+export function fixture(t, version) {
+  const journal = journalPath(t);
+  copyFileSync(join(import.meta.dirname, 'fixtures', `version-${version}.journal`), journal);
+  return journal;
+}
+
+/** A square of nodes, each linked to its neighbours both ways. */
+export function grid(side) {
+  const nodes = Array.from({ length: side * side }, (_, id) => ({ id, next: [] }));
+  const link = (a, b) => b && a.next.push(b) && b.next.push(a);
+  nodes.forEach((node, i) => [i % side && nodes[i - 1], nodes[i - side]].forEach((other) => link(node, other)));
+  return nodes;
+}
+
+/** Arrays that each hold the next twice. */
+export const doubling = (levels) => Array.from({ length: levels }).reduce((next) => [next, next], []);

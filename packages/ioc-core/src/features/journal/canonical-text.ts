@@ -1,25 +1,53 @@
-// A text that is equal for two values exactly when their content is, whatever the order of their keys. It is part of
-// the journal's stored format: a change would make every recorded task run again.
+// A text that is equal for two values exactly when a handler cannot tell them apart, but by the order of their keys or
+// by an error's stack. It is part of the journal's stored format: a change would make every recorded task run again.
 import { createHash } from 'node:crypto';
 import { typedArrayName } from '../../foundations/codec/arrays.js';
 
 /** The most that a hash takes at a time. */
 const PIECE_BYTES = 2 ** 30;
 
-/** For a value as a codec has just decoded it. */
-export function canonicalText(value: unknown, enclosing: object[] = []): string {
-  if (typeof value === 'string') return JSON.stringify(value);
-  if (typeof value === 'number') return Object.is(value, -0) ? '-0' : String(value);
-  if (typeof value === 'bigint') return `${value}n`;
-  if (typeof value !== 'object' || value === null) return String(value);
-  if (enclosing.includes(value)) return `^${enclosing.indexOf(value)}`;
-  enclosing.push(value);
-  const text = objectText(value, (part) => canonicalText(part, enclosing));
-  enclosing.pop();
-  return text;
+type TextOf = (part: unknown) => string;
+
+export function isObject(value: unknown): value is object {
+  return typeof value === 'object' && value !== null;
 }
 
-function objectText(value: object, textOf: (part: unknown) => string): string {
+export function primitiveText(value: unknown): string {
+  if (typeof value === 'string') return JSON.stringify(value);
+  if (typeof value === 'bigint') return `${value}n`;
+  return Object.is(value, -0) ? '-0' : String(value);
+}
+
+/**
+ * For an object as a codec has just decoded it. Objects are numbered as they are met, breadth first. Each is written
+ * once, with numbers for those that it holds, so neither sharing nor depth costs more. Returns whether any is shared.
+ */
+export function writeCanonicalText(root: object, write: (text: string) => void): boolean {
+  const numbers = new Map<object, number>().set(root, 0);
+  let shares = false;
+  const textOf: TextOf = (part) => {
+    if (!isObject(part)) return primitiveText(part);
+    let number = numbers.get(part);
+    if (number === undefined) numbers.set(part, (number = numbers.size));
+    else shares = true;
+    return `#${number}`;
+  };
+  for (const object of numbers.keys()) write(objectText(object, textOf));
+  return shares;
+}
+
+function objectText(value: object, textOf: TextOf): string {
+  if (value instanceof Map) return `Map(${[...value].flat().map(textOf).join()})`;
+  if (value instanceof Set) return `Set(${[...value].map(textOf).join()})`;
+  if (value instanceof Error) {
+    const parts = [value.name, value.message, ...('cause' in value ? [value.cause] : [])];
+    return `Error(${parts.map(textOf).join()})`;
+  }
+  return Buffer.isBuffer(value) ? `Buffer(${bytesText(value)})` : commonText(value, textOf);
+}
+
+/** Of the objects that both versions of the format write alike. */
+export function commonText(value: object, textOf: TextOf): string {
   const properties = (keys: string[]): string =>
     `{${keys.map((key) => `${JSON.stringify(key)}:${textOf(Reflect.get(value, key))}`).join()}}`;
   if (Object.getPrototypeOf(value) === Object.prototype) return properties(Object.keys(value).sort());
@@ -30,11 +58,8 @@ function objectText(value: object, textOf: (part: unknown) => string): string {
   }
   if (ArrayBuffer.isView(value)) return `${typedArrayName(value) ?? 'DataView'}(${bytesText(value)})`;
   if (value instanceof ArrayBuffer) return `ArrayBuffer(${bytesText(new DataView(value))})`;
-  if (value instanceof Map) return `Map(${[...value].map(textOf).sort().join()})`;
-  if (value instanceof Set) return `Set(${[...value].map(textOf).sort().join()})`;
   if (value instanceof Date) return `Date(${value.getTime()})`;
   if (value instanceof RegExp) return `RegExp(${textOf(String(value))})`;
-  if (value instanceof Error) return `Error(${textOf([value.name, value.message, value.cause])})`;
   const primitive: unknown = typeof value.valueOf === 'function' ? value.valueOf() : value;
   return primitive === value ? properties(Object.keys(value).sort()) : `Object(${textOf(primitive)})`;
 }

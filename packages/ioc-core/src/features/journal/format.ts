@@ -1,9 +1,10 @@
-// The journal's layout, version 1. `docs/journal.md` describes it. Every later release must read it.
+// The journal's layout. `docs/journal.md` describes it. Every later release must read each of its versions.
 import { IocError } from '../../foundations/support/errors.js';
 
-export const VERSION = 1;
+export const VERSION = 2;
 export const MAGIC = Buffer.from('IOCJRNL\n', 'latin1');
-export const FILE_HEADER = Buffer.concat([MAGIC, Buffer.of(VERSION, 0, 0, 0, 0, 0, 0, 0)]);
+export const headerOf = (version: number): Buffer => Buffer.concat([MAGIC, Buffer.of(version, 0, 0, 0, 0, 0, 0, 0)]);
+export const FILE_HEADER = headerOf(VERSION);
 
 /** Offsets in a record. */
 export const enum At {
@@ -26,7 +27,11 @@ export const enum At {
 export const enum RecordKind {
   /** Its payload is the JSON of a type's name and fingerprint. */
   Type = 1,
-  Result = 2,
+  /** A result under the digest of version 1. It is read, and never written. */
+  Version1Result = 2,
+  Result = 3,
+  /** Which tasks workers have. No result depends on it. */
+  InProgress = 4,
 }
 
 const LOW = 2 ** 32;
@@ -53,4 +58,12 @@ export function readLength(view: DataView, record: number): number | undefined {
 
 export function journalError(path: string, problem: string, cause?: unknown): IocError {
   return new IocError('ERR_IOC_JOURNAL', `The journal ${path} ${problem}`, cause === undefined ? undefined : { cause });
+}
+
+/** Any failure as an error of the journal, which `cannot be ${verb}`. */
+export function explained(path: string, verb: string, error: unknown): IocError {
+  if (error instanceof IocError && error.code === 'ERR_IOC_JOURNAL') return error;
+  const message = error instanceof Error ? error.message : String(error);
+  const remedy = /ENOSPC|EDQUOT|EFBIG/.test(message) ? ' Make room and run again: what it holds is kept.' : '';
+  return journalError(path, `cannot be ${verb}: ${message}.${remedy}`, error);
 }

@@ -1,68 +1,37 @@
-import {
-  closeSync,
-  constants,
-  existsSync,
-  fdatasyncSync,
-  fstatSync,
-  fsyncSync,
-  ftruncateSync,
-  lstatSync,
-  openSync,
-  readlinkSync,
-  realpathSync,
-  rmSync,
-  statSync,
-} from 'node:fs';
-import { basename, dirname, join, resolve } from 'node:path';
-import { performance } from 'node:perf_hooks';
+import { closeSync, existsSync, fstatSync, openSync } from 'node:fs';
 import { memoryOf, type WireCodec } from '../../foundations/codec/wire-codec.js';
 import { Deferred } from '../../foundations/support/deferred.js';
-import { IocError } from '../../foundations/support/errors.js';
 import type { Definition } from '../../foundations/types/message-type.js';
-import { jsonCodec } from '../../foundations/wire/json-codec.js';
-import { Appender } from './appender.js';
-import { Claim } from './claim.js';
 import { FileWindow, WINDOW_BYTES } from './file-window.js';
-import { At, FILE_HEADER, journalError, padded, RecordKind } from './format.js';
-import { BEAT_MS, Keeper } from './keeper.js';
+import { At, explained, journalError, padded } from './format.js';
+import { realPathOf, whyReadOnly } from './paths.js';
 import { type Contents, scan } from './scan.js';
-import type { TaskId } from './task-id.js';
+import type { Digests, TaskId } from './task-id.js';
+import { Writer } from './writer.js';
 
-const NO_TASK: TaskId = { digest: '\0'.repeat(16), turn: 0 };
+const READ_ONLY_REMEDY = 'Allow writing, or use a path that allows it.';
 
 /** By real path: journals whose maps are over, and that wait for their last results. */
 const closing = new Map<string, Promise<void>>();
 
 /** A file of results, open for one type of task. */
 export class Journal {
-  private readonly appender: Appender;
+  readonly hasVersion1Results: boolean;
   private readonly codec: WireCodec;
   private readonly closed = new Deferred();
-  private claimCheckedAt = performance.now();
 
   private constructor(
     private readonly path: string,
     private readonly realPath: string,
-    private readonly claim: Claim,
     private readonly file: number,
     private readonly window: FileWindow,
-    private readonly keeper: Keeper,
     private readonly contents: Contents,
-    { name, fingerprint, replyCodec }: Definition,
+    /** Or why there can be none. */
+    private readonly writer: Writer | string,
+    { name, replyCodec }: Definition,
   ) {
-    const recorded = contents.types.get(name);
-    if (recorded !== undefined && recorded !== fingerprint) {
-      const remedy = 'Restore that definition, give the type a new name, or choose another path.';
-      throw journalError(path, `holds results of '${name}' as it was defined before. ${remedy}`);
-    }
     this.codec = replyCodec as WireCodec;
-    this.appender = new Appender(file, contents.end);
-    if (fstatSync(file).size > contents.end) ftruncateSync(file, contents.end);
-    window.forget();
-    if (contents.end === 0) this.appender.flush([FILE_HEADER]);
-    if (recorded === undefined) this.appender.add(RecordKind.Type, NO_TASK, jsonCodec, [name, fingerprint]);
-    this.appender.flush();
-    keeper.wrote();
+    this.hasVersion1Results = contents.version1Types.has(name);
   }
 
   /** Creates the file if there is none. If this throws, the file is as it was. */
@@ -71,32 +40,41 @@ export class Journal {
     try {
       const realPath = realPathOf(path);
       await closing.get(realPath);
-      const claim = await Claim.take(realPath, path);
-      undo.push(() => claim.release());
-      const isNew = !existsSync(realPath);
-      const file = openSync(realPath, constants.O_RDWR | constants.O_CREAT);
-      undo.push(() => closeSync(file));
-      if (isNew) undo.push(() => rmSync(realPath, { force: true }));
-      if (isNew) syncFolder(dirname(realPath));
+      const writer = whyReadOnly(realPath) ?? (await Writer.open(path, realPath, undo));
+      if (!existsSync(realPath) && typeof writer === 'string')
+        throw journalError(path, `cannot be created: ${writer}. ${READ_ONLY_REMEDY}`);
+      const file = typeof writer === 'string' ? openSync(realPath, 'r') : writer.file;
+      if (typeof writer === 'string') undo.push(() => closeSync(file));
       const window = new FileWindow(file);
-      const keeper = new Keeper(realPath, claim.path);
-      undo.push(() => keeper.stop());
       const contents = await scan(path, window, fstatSync(file).size);
-      return new Journal(path, realPath, claim, file, window, keeper, contents, type);
+      if ((contents.types.get(type.name) ?? type.fingerprint) !== type.fingerprint) {
+        const remedy = 'Restore that definition, give the type a new name, or choose another path.';
+        throw journalError(path, `holds results of '${type.name}' as it was defined before. ${remedy}`);
+      }
+      if (typeof writer !== 'string') writer.begin(contents, type);
+      window.forget();
+      return new Journal(path, realPath, file, window, contents, writer, type);
     } catch (error) {
       for (const step of undo.reverse()) step();
       throw explained(path, 'opened', error);
     }
   }
 
-  /** The id of the next input that has this digest. */
-  nextTurn(digest: string): TaskId {
-    return { digest, turn: this.contents.index.nextTurn(digest) };
+  /** The id of the next input that has these digests, and where an earlier run has recorded it, or -1. */
+  next({ digest, version1 }: Digests): { id: TaskId; offset: number } {
+    const { index } = this.contents;
+    const id = { digest, turn: index.nextTurn(digest) };
+    // Version 1's turn is counted even where it is not needed, since those of later inputs depend on it.
+    const older = version1 === undefined ? -1 : index.offsetOf({ digest: version1, turn: index.nextTurn(version1) });
+    const offset = index.offsetOf(id);
+    return { id, offset: offset >= 0 ? offset : older };
   }
 
-  /** Where an earlier run has recorded the task, or -1. */
-  offsetOf(id: TaskId): number {
-    return this.contents.index.offsetOf(id);
+  /** Throws if the result of the input at this index could not be recorded. */
+  checkWritable(index: number): void {
+    const { path, writer } = this;
+    if (typeof writer !== 'string') return;
+    throw journalError(path, `has no result for input ${index}, and cannot take one: ${writer}. ${READ_ONLY_REMEDY}`);
   }
 
   read(offset: number): unknown {
@@ -115,11 +93,10 @@ export class Journal {
     }
   }
 
-  /** Returns where the result will be, after `flush`. */
-  append(id: TaskId, result: unknown): number {
+  /** Only after `checkWritable`. Returns where the result will be, after `flush`. */
+  append(id: TaskId, codec: WireCodec, result: unknown): number {
     try {
-      this.checkClaim();
-      return this.appender.add(RecordKind.Result, id, this.codec, result);
+      return (this.writer as Writer).append(id, codec, result);
     } catch (error) {
       throw explained(this.path, 'written', error);
     }
@@ -128,9 +105,7 @@ export class Journal {
   /** From here on, what was appended outlasts this process. */
   flush(): void {
     try {
-      this.keeper.check();
-      this.appender.flush();
-      this.keeper.wrote();
+      if (typeof this.writer !== 'string') this.writer.flush();
     } catch (error) {
       throw explained(this.path, 'written', error);
     }
@@ -143,13 +118,10 @@ export class Journal {
 
   close(): void {
     try {
-      fdatasyncSync(this.file);
-      this.keeper.check();
+      if (typeof this.writer !== 'string') this.writer.end();
     } catch (error) {
       throw explained(this.path, 'written', error);
     } finally {
-      this.keeper.stop();
-      this.claim.release();
       closing.delete(this.realPath);
       this.closed.resolve();
       closeSync(this.file);
@@ -165,43 +137,4 @@ export class Journal {
       return array;
     });
   }
-
-  private checkClaim(): void {
-    const now = performance.now();
-    if (now - this.claimCheckedAt < BEAT_MS) return;
-    if (!this.claim.stands)
-      throw journalError(this.path, 'was taken over by another job while this one gave no sign of life.');
-    this.claimCheckedAt = now;
-  }
-}
-
-/** Every path that leads to a journal must lead to one claim. */
-function realPathOf(path: string): string {
-  const stats = statSync(path, { throwIfNoEntry: false });
-  if (stats === undefined) {
-    const folder = realpathSync(dirname(path));
-    const isLink = lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink();
-    return isLink ? realPathOf(resolve(folder, readlinkSync(path))) : join(folder, basename(path));
-  }
-  if (!stats.isFile()) throw journalError(path, 'is not a plain file. Choose another path.');
-  return realpathSync(path);
-}
-
-/** So that a crash does not lose the new file's name. Some file systems refuse, and need none. */
-function syncFolder(path: string): void {
-  let folder: number | undefined;
-  try {
-    fsyncSync((folder = openSync(path, 'r')));
-  } catch {
-    return;
-  } finally {
-    if (folder !== undefined) closeSync(folder);
-  }
-}
-
-function explained(path: string, verb: string, error: unknown): IocError {
-  if (error instanceof IocError && error.code === 'ERR_IOC_JOURNAL') return error;
-  const message = error instanceof Error ? error.message : String(error);
-  const remedy = /ENOSPC|EDQUOT|EFBIG/.test(message) ? ' Make room and run again: what it holds is kept.' : '';
-  return journalError(path, `cannot be ${verb}: ${message}.${remedy}`, error);
 }

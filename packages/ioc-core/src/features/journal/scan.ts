@@ -1,21 +1,26 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { crc32 } from 'node:zlib';
 import { type FileWindow, WINDOW_BYTES } from './file-window.js';
-import { At, FILE_HEADER, journalError, MAGIC, readLength, RecordKind, VERSION } from './format.js';
+import { At, FILE_HEADER, headerOf, journalError, MAGIC, readLength, RecordKind, VERSION } from './format.js';
 import { TaskIndex } from './task-index.js';
 
 export interface Contents {
   readonly index: TaskIndex;
   /** Fingerprints by the type's name. */
   readonly types: Map<string, string>;
+  /** The names of the types that may have results under the digests of version 1. */
+  readonly version1Types: Set<string>;
   /** Where the whole records end. 0 if not even the header is whole. */
   end: number;
+  /** What its header says, or 0. */
+  version: number;
 }
 
 /** Checks all of a journal, and notes where its results are. It changes nothing. */
 export async function scan(path: string, window: FileWindow, size: number): Promise<Contents> {
-  const contents: Contents = { index: new TaskIndex(), types: new Map(), end: 0 };
-  if (!hasHeader(path, window, size)) return contents;
+  const version = versionOf(path, window, size);
+  const contents: Contents = { index: new TaskIndex(), types: new Map(), version1Types: new Set(), end: 0, version };
+  if (version === 0) return contents;
   let position = FILE_HEADER.length;
   let pausedAt = 0;
   while (position + At.Body <= size) {
@@ -42,10 +47,12 @@ export async function scan(path: string, window: FileWindow, size: number): Prom
   return contents;
 }
 
-/** False for a file that a job was killed in creating. Throws for one that is no journal of this version. */
-function hasHeader(path: string, window: FileWindow, size: number): boolean {
+/** 0 for a file that a job was killed in creating. Throws for one that is no journal that this release reads. */
+function versionOf(path: string, window: FileWindow, size: number): number {
   const header = Buffer.from(window.copy(0, Math.min(size, FILE_HEADER.length)));
-  if (header.equals(FILE_HEADER.subarray(0, header.length))) return header.length === FILE_HEADER.length;
+  for (let known = 1; known <= VERSION; known++)
+    if (header.equals(headerOf(known).subarray(0, header.length)))
+      return header.length === FILE_HEADER.length ? known : 0;
   if (header.length < FILE_HEADER.length || !header.subarray(0, MAGIC.length).equals(MAGIC)) {
     throw journalError(path, 'is some other kind of file, and was left alone. Choose another path.');
   }
@@ -86,11 +93,16 @@ function* piecesOf(window: FileWindow, start: number, end: number): Generator<Bu
   }
 }
 
-function note(path: string, window: FileWindow, position: number, { index, types }: Contents): void {
+function note(path: string, window: FileWindow, position: number, { index, types, version1Types }: Contents): void {
   const { view } = window.memory;
   const at = window.show(position, At.Payload);
   const kind = view.getUint32(at + At.Kind, true);
-  if (kind === RecordKind.Result) return index.set(view, at + At.Digest, view.getUint32(at + At.Turn, true), position);
+  if (kind === RecordKind.InProgress) return;
+  // A result does not name its type, which may be any that came before it.
+  if (kind === RecordKind.Version1Result && version1Types.size < types.size)
+    for (const name of types.keys()) version1Types.add(name);
+  if (kind === RecordKind.Result || kind === RecordKind.Version1Result)
+    return index.set(view, at + At.Digest, view.getUint32(at + At.Turn, true), position);
   if (kind !== RecordKind.Type)
     throw journalError(path, `has a record of the unknown kind ${kind} at byte ${position}.`);
   const text = Buffer.from(window.copy(position + At.Payload, view.getUint32(at + At.PayloadLength, true))).toString();

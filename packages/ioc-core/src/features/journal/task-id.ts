@@ -1,11 +1,12 @@
-import { hash } from 'node:crypto';
+import { createHash, hash, type Hash } from 'node:crypto';
 import { asReceived } from '../../foundations/codec/compact.js';
 import { ownCodec } from '../../foundations/codec/own-codec.js';
 import { PayloadWriter } from '../../foundations/codec/payload-writer.js';
 import { memoryOf } from '../../foundations/codec/wire-codec.js';
 import { argumentError } from '../../foundations/support/errors.js';
 import type { Definition } from '../../foundations/types/message-type.js';
-import { canonicalText } from './canonical-text.js';
+import { isObject, primitiveText, writeCanonicalText } from './canonical-text.js';
+import { couldBeRecorded, version1Text } from './version-1-text.js';
 
 /** A task as a journal knows it. */
 export interface TaskId {
@@ -15,12 +16,20 @@ export interface TaskId {
   readonly turn: number;
 }
 
+export interface Digests {
+  readonly digest: string;
+  /** Only if it was asked for, and version 1 could have recorded the input. */
+  readonly version1: string | undefined;
+}
+
 const FIRST_CAPACITY = 4096;
+/** A text up to this length is hashed in one call, which is several times quicker for a short one. */
+const SHORT_TEXT = 2 ** 16;
 const BYTES = ownCodec('an input', { encode: (bytes) => bytes as Uint8Array, decode: (bytes) => bytes });
 
 /** Makes the digests of one type's inputs. How it does so is part of the stored format. */
 export class TaskIds {
-  private readonly prefix: string;
+  private readonly name: string;
   private readonly out = new PayloadWriter(FIRST_CAPACITY);
   private readonly home = memoryOf(this.out.bytes);
 
@@ -28,22 +37,49 @@ export class TaskIds {
     private readonly type: Definition,
     private readonly key: ((input: unknown) => unknown) | undefined,
   ) {
-    this.prefix = JSON.stringify(type.name);
+    this.name = JSON.stringify(type.name);
   }
 
   /** Nothing for an input that cannot be sent, which its task is about to say. */
-  digestOf(input: unknown): string | undefined {
-    const text = this.key ? this.keyText(this.key(input)) : this.contentText(input);
-    return text === undefined ? undefined : hash('sha256', this.prefix + text, 'binary');
+  digestsOf(input: unknown, withVersion1: boolean): Digests | undefined {
+    if (this.key) return this.ofText(keyText(this.key(input)), withVersion1);
+    try {
+      const content = this.contentOf(input);
+      return isObject(content)
+        ? this.ofObject(content, withVersion1)
+        : this.ofText(primitiveText(content), withVersion1);
+    } catch {
+      return undefined;
+    }
   }
 
-  private keyText(key: unknown): string {
-    if (typeof key !== 'string') throw argumentError('what key() returns', 'a string', key);
-    return `k${JSON.stringify(key)}`;
+  private ofText(text: string, withVersion1: boolean): Digests {
+    return { digest: sha256(`2${this.name}${text}`), version1: withVersion1 ? sha256(this.name + text) : undefined };
   }
 
-  /** The content is what the handler would get: without a schema's extra properties, or an instance's class. */
-  private contentText(input: unknown): string | undefined {
+  private ofObject(content: object, withVersion1: boolean): Digests {
+    let text = `2${this.name}`;
+    let long: Hash | undefined;
+    const shares = writeCanonicalText(content, (piece) => {
+      if ((text += piece).length < SHORT_TEXT) return;
+      (long ??= createHash('sha256')).update(text);
+      text = '';
+    });
+    const digest = long?.update(text).digest('binary') ?? sha256(text);
+    return { digest, version1: withVersion1 ? this.version1Digest(content, shares) : undefined };
+  }
+
+  private version1Digest(content: object, shares: boolean): string | undefined {
+    try {
+      return !shares || couldBeRecorded(content) ? sha256(this.name + version1Text(content)) : undefined;
+    } catch {
+      // It is too deep or too long, as it was for version 1.
+      return undefined;
+    }
+  }
+
+  /** What the handler would get: without a schema's extra properties, or an instance's class. */
+  private contentOf(input: unknown): unknown {
     const { out } = this;
     const { codec } = this.type;
     try {
@@ -51,11 +87,18 @@ export class TaskIds {
       const memory = out.bytes.buffer === this.home.bytes.buffer ? this.home : memoryOf(out.bytes);
       // What a program's own codec makes of its bytes may hide its state.
       const reader = codec.fingerprint === BYTES.fingerprint ? BYTES : codec;
-      return canonicalText(reader.read(memory, 0, out.position, asReceived(out.attachments)));
-    } catch {
-      return undefined;
+      return reader.read(memory, 0, out.position, asReceived(out.attachments));
     } finally {
       out.reset();
     }
   }
+}
+
+function keyText(key: unknown): string {
+  if (typeof key !== 'string') throw argumentError('what key() returns', 'a string', key);
+  return `k${JSON.stringify(key)}`;
+}
+
+function sha256(text: string): string {
+  return hash('sha256', text, 'binary');
 }

@@ -1,5 +1,6 @@
 import type { WireCodec } from '../../../foundations/codec/wire-codec.js';
 import { Journal } from '../../journal/journal.js';
+import { keepingBytes, Reply } from '../../journal/reply.js';
 import { TaskIds } from '../../journal/task-id.js';
 import type { Definition } from '../../../foundations/types/message-type.js';
 import type { Task } from '../task.js';
@@ -15,9 +16,11 @@ const abandoned = new Set<Promise<void>>();
 
 /** A map's use of its journal. */
 export class Recorder {
+  /** What it reads becomes the task's outcome, until `record` has taken that apart. */
+  readonly replyCodec: WireCodec;
   private readonly ids: TaskIds;
   private journal: Journal | undefined;
-  private readonly unwritten: Task[] = [];
+  private readonly unwritten: { task: Task; reply: unknown }[] = [];
   private opening: Promise<void> | undefined;
   private leaving = false;
   private failed = false;
@@ -29,10 +32,7 @@ export class Recorder {
     private readonly events: RecorderEvents,
   ) {
     this.ids = new TaskIds(type, key);
-  }
-
-  get replyCodec(): WireCodec | undefined {
-    return this.type.replyCodec;
+    this.replyCodec = keepingBytes(type.replyCodec as WireCodec);
   }
 
   get isOpen(): boolean {
@@ -43,13 +43,13 @@ export class Recorder {
     return (this.opening = this.openAfter([...abandoned]));
   }
 
-  /** Gives the task its id, and returns whether its result is recorded. */
+  /** Gives the task its id, and returns whether its result is recorded. Throws if it is not, and cannot be. */
   recognize(task: Task): boolean {
     const journal = this.journal as Journal;
-    const digest = this.ids.digestOf(task.input);
-    if (digest === undefined) return false;
-    task.id = journal.nextTurn(digest);
-    task.offset = journal.offsetOf(task.id);
+    const digests = this.ids.digestsOf(task.input, journal.hasVersion1Results);
+    if (digests === undefined) return false;
+    ({ id: task.id, offset: task.offset } = journal.next(digests));
+    if (task.offset < 0) journal.checkWritable(task.index);
     return task.offset >= 0;
   }
 
@@ -59,9 +59,11 @@ export class Recorder {
 
   /** Results that come together are written together, before any code that awaits them runs. */
   record(task: Task): void {
+    const reply = task.outcome;
+    if (reply instanceof Reply) task.outcome = reply.value;
     if (this.failed) return;
     task.state = 'recording';
-    if (this.unwritten.push(task) === 1) queueMicrotask(() => this.write());
+    if (this.unwritten.push({ task, reply }) === 1) queueMicrotask(() => this.write());
   }
 
   /** The map is over, so another may wait for the journal instead of being refused it. */
@@ -90,18 +92,19 @@ export class Recorder {
   }
 
   private write(): void {
-    const tasks = this.unwritten.splice(0);
-    if (tasks.length === 0) return;
+    const results = this.unwritten.splice(0);
+    if (results.length === 0) return;
     const journal = this.journal as Journal;
     try {
-      for (const task of tasks) if (task.id !== undefined) task.offset = journal.append(task.id, task.outcome);
+      for (const { task, reply } of results)
+        if (task.id !== undefined) task.offset = journal.append(task.id, this.replyCodec, reply);
       journal.flush();
     } catch (error) {
       this.failed = true;
       // With no one left to throw it at, it must still be heard.
       return this.leaving ? console.error(`mpi-ioc: ${(error as Error).message}`) : this.events.broke(error);
     }
-    for (const task of tasks) {
+    for (const { task } of results) {
       task.state = 'done';
       this.events.recorded(task);
     }

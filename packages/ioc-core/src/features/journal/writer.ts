@@ -1,0 +1,95 @@
+import {
+  closeSync,
+  constants,
+  existsSync,
+  fdatasyncSync,
+  fstatSync,
+  ftruncateSync,
+  openSync,
+  rmSync,
+  writeSync,
+} from 'node:fs';
+import { dirname } from 'node:path';
+import { performance } from 'node:perf_hooks';
+import type { WireCodec } from '../../foundations/codec/wire-codec.js';
+import type { Definition } from '../../foundations/types/message-type.js';
+import { jsonCodec } from '../../foundations/wire/json-codec.js';
+import { Appender } from './appender.js';
+import { Claim } from './claim.js';
+import { FILE_HEADER, journalError, RecordKind, VERSION } from './format.js';
+import { BEAT_MS, Keeper } from './keeper.js';
+import { syncFolder } from './paths.js';
+import type { Contents } from './scan.js';
+import type { TaskId } from './task-id.js';
+
+const NO_TASK: TaskId = { digest: '\0'.repeat(16), turn: 0 };
+
+/** The one job that may add to a journal: it holds the claim, and keeps the file synced. */
+export class Writer {
+  private appender: Appender | undefined;
+  private hasOlderHeader = false;
+  private claimCheckedAt = performance.now();
+
+  private constructor(
+    private readonly path: string,
+    readonly file: number,
+    private readonly claim: Claim,
+    private readonly keeper: Keeper,
+  ) {}
+
+  /** Creates the file if there is none, and adds the steps that take all of it back to `undo`. */
+  static async open(path: string, realPath: string, undo: (() => void)[]): Promise<Writer> {
+    const claim = await Claim.take(realPath, path);
+    undo.push(() => claim.release());
+    const isNew = !existsSync(realPath);
+    const file = openSync(realPath, constants.O_RDWR | constants.O_CREAT);
+    undo.push(() => closeSync(file));
+    if (isNew) undo.push(() => rmSync(realPath, { force: true }));
+    if (isNew) syncFolder(dirname(realPath));
+    const keeper = new Keeper(realPath, claim.path);
+    undo.push(() => keeper.stop());
+    return new Writer(path, file, claim, keeper);
+  }
+
+  /** Drops what follows the whole records, and names the type if it is new. */
+  begin({ end, version, types }: Contents, { name, fingerprint }: Definition): void {
+    const appender = (this.appender = new Appender(this.file, end));
+    if (fstatSync(this.file).size > end) ftruncateSync(this.file, end);
+    if (end === 0) appender.flush([FILE_HEADER]);
+    else this.hasOlderHeader = version < VERSION;
+    if (!types.has(name)) appender.add(RecordKind.Type, NO_TASK, jsonCodec, [name, fingerprint]);
+    this.flush();
+  }
+
+  append(id: TaskId, codec: WireCodec, result: unknown): number {
+    this.checkClaim();
+    // No sooner, so that a journal that is only replayed still opens in the release that wrote it.
+    if (this.hasOlderHeader) writeSync(this.file, FILE_HEADER, 0, FILE_HEADER.length, 0);
+    this.hasOlderHeader = false;
+    return (this.appender as Appender).add(RecordKind.Result, id, codec, result);
+  }
+
+  flush(): void {
+    this.keeper.check();
+    this.appender?.flush();
+    this.keeper.wrote();
+  }
+
+  end(): void {
+    try {
+      fdatasyncSync(this.file);
+      this.keeper.check();
+    } finally {
+      this.keeper.stop();
+      this.claim.release();
+    }
+  }
+
+  private checkClaim(): void {
+    const now = performance.now();
+    if (now - this.claimCheckedAt < BEAT_MS) return;
+    if (!this.claim.stands)
+      throw journalError(this.path, 'was taken over by another job while this one gave no sign of life.');
+    this.claimCheckedAt = now;
+  }
+}
