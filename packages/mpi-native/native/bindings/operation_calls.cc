@@ -27,6 +27,7 @@ napi_value Begin(const Arguments& args) {
 
   Engine::Turn turn(args.env);
   Communicator& members = engine.communicators.At(communicator);
+  Validate(call, members);
   Event event{id};
   if (wait_mode == kByEvent) {
     engine.operations.Start(id, members, std::move(call));

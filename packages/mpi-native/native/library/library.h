@@ -11,10 +11,13 @@ namespace mpi_ioc {
 
 // Room for either family's MPI_Status.
 struct Status {
-  alignas(8) char bytes[32];
+  alignas(8) char raw[32];
+
+  // The length of the message.
+  size_t bytes() const;
   int At(int offset) const {
     int field;
-    std::memcpy(&field, bytes + offset, sizeof field);
+    std::memcpy(&field, raw + offset, sizeof field);
     return field;
   }
 };
@@ -92,6 +95,12 @@ extern Library& mpi;
 
 inline void Check(int error) {
   if (error != 0) throw mpi.Explain(error);
+}
+
+inline size_t Status::bytes() const {
+  int64_t count = 0;
+  Check(mpi.Get_elements_x(this, mpi.datatypes[kByte], &count));
+  return count;
 }
 
 // Tests a request, which is gone once this has returned true.

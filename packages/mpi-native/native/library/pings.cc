@@ -36,10 +36,7 @@ void Pings::Answer() const {
 }
 
 bool Pings::Take(Handle comm, const Status& status) const {
-  if (!tag_ || comm != mpi.comm_world || status.At(mpi.abi->status_tag) != tag_) return false;
-  int64_t bytes = 0;
-  Check(mpi.Get_elements_x(&status, mpi.datatypes[kByte], &bytes));
-  if (bytes != 0) return false;
+  if (!tag_ || comm != mpi.comm_world || status.At(mpi.abi->status_tag) != tag_ || status.bytes() != 0) return false;
   Handle request = 0;
   Status unused;
   Check(mpi.Irecv(nullptr, 0, mpi.datatypes[kByte], status.At(mpi.abi->status_source), tag_, comm, &request));

@@ -11,7 +11,6 @@ bool Operations::RunAlone(uint32_t id, Communicator& communicator, Call& call, W
     return false;
   };
   if (unfinished() || !call.plain()) return start_in_full();
-  Validate(call, communicator);
 
   Handle request = 0;
   size_t bytes = call.byte_length();
@@ -24,7 +23,7 @@ bool Operations::RunAlone(uint32_t id, Communicator& communicator, Call& call, W
     auto probe = [&] { return matcher.Probe(message.status); };
     const bool found = probe() || await(probe);
     if (!found) return start_in_full();
-    bytes = message.bytes();
+    bytes = message.status.bytes();
     if (!message.Passes(filter) || bytes > call.into.byte_length()) return start_in_full();
     request = message.ReceiveInto(call.into, bytes, communicator.handle);
     event = {id, {message.source(), message.tag(), static_cast<int64_t>(bytes)}};

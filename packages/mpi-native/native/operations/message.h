@@ -18,11 +18,6 @@ struct Message {
 
   int source() const { return status.At(mpi.abi->status_source); }
   int tag() const { return status.At(mpi.abi->status_tag); }
-  size_t bytes() const {
-    int64_t count = 0;
-    Check(mpi.Get_elements_x(&status, mpi.datatypes[kByte], &count));
-    return count;
-  }
 
   // All that it passes.
   std::array<Filter, 4> filters() const { return {{{source(), tag()}, {source(), kAny}, {kAny, tag()}, {kAny, kAny}}}; }

@@ -16,7 +16,6 @@ constexpr Nanoseconds kLongestTransfer = 100 * kMillisecond;
 }  // namespace
 
 void Operations::Start(uint32_t id, Communicator& communicator, Call call) {
-  Validate(call, communicator);
   if (unfinished_ - seekers_ >= kMostRequests) {
     throw Failure{"ERR_MPI_LIMIT", "100,000 operations are unfinished. Await some of them before starting more."};
   }
@@ -92,7 +91,7 @@ void Operations::Seek(OwnedOperation seeker) {
 void Operations::Serve(OwnedOperation seeker, Message message) try {
   seekers_--;
   if (seeker->call.kind == Kind::kProbe) return Finish(*seeker, 0, message.status);
-  const size_t bytes = message.bytes();
+  const size_t bytes = message.status.bytes();
   Elements into = seeker->call.into;
   if (bytes > into.byte_length()) {
     const size_t words = bytes / sizeof(int64_t) + 1;
@@ -171,7 +170,8 @@ void Operations::Describe(Operation& operation, const Status& status, Event& eve
     case Kind::kProbe:
       event.values[0] = status.At(mpi.abi->status_source);
       event.values[1] = status.At(mpi.abi->status_tag);
-      return Check(mpi.Get_elements_x(&status, mpi.datatypes[kByte], &event.values[2]));
+      event.values[2] = status.bytes();
+      return;
     case Kind::kSplit:
       Check(mpi.Comm_split(parent, color, operation.call.detail, &operation.created));
       break;

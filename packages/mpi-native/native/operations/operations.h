@@ -21,7 +21,8 @@ class Operations {
 
   Operations(Communicators& communicators, Events& events) : communicators_(communicators), events_(events) {}
 
-  // An event with this id follows, unless it throws. Call PinNewest before returning to JavaScript.
+  // The call must have passed Validate. An event with this id follows, unless it throws.
+  // Call PinNewest before returning to JavaScript.
   void Start(uint32_t id, Communicator& communicator, Call call);
   // The same, except that it returns true, with `event` and no other, if the call can be ended here and now.
   bool RunAlone(uint32_t id, Communicator& communicator, Call& call, Waiting waiting, Event& event);

@@ -50,7 +50,7 @@ void Requests::Test(std::vector<Completion>& completions) {
 
   for (int i = 0; i < count; i++) {
     Status status;
-    std::memcpy(status.bytes, &statuses_[i * status_size], status_size);
+    std::memcpy(status.raw, &statuses_[i * status_size], status_size);
     const Position position = chosen_[indices_[i]];
     completions.push_back({std::move(*position), error ? status.At(mpi.abi->status_error) : 0, status});
     if (position == sweep_) ++sweep_;

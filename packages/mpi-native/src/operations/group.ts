@@ -50,11 +50,20 @@ export class Group implements Identity {
     return this.#beginCall(kind, call) ?? ([...addon().outcome] as Outcome);
   }
 
-  /** The same without a `Call` or counts, for the calls that programs repeat most. If it gives no promise, `addon().outcome` is theirs. */
-  begin(kind: Kind, data: Elements, into: Elements, peer: number, detail: number): Promise<Outcome> | undefined {
+  /** The same without a `Call`, for the calls that programs repeat most. If it gives no promise, `addon().outcome` is theirs. */
+  begin(
+    kind: Kind,
+    data: Elements,
+    into: Elements,
+    peer: number,
+    detail: number,
+    dataCounts?: Int32Array,
+    intoCounts?: Int32Array,
+  ): Promise<Outcome> | undefined {
     this.checkUsable();
     const id = unusedId();
-    return addon().begin(id, this.id, kind, data, into, peer, detail, chooseWaitMode()) && this.#outcomeOf(id);
+    const open = addon().begin(id, this.id, kind, data, into, peer, detail, chooseWaitMode(), dataCounts, intoCounts);
+    return open && this.#outcomeOf(id);
   }
 
   /** Starts a collective after those that were asked for before it. */
@@ -92,10 +101,7 @@ export class Group implements Identity {
 
   #beginCall(kind: Kind, call: Call = {}): Promise<Outcome> | undefined {
     const { data, into, peer = 0, detail = 0, dataCounts, intoCounts } = call;
-    this.checkUsable();
-    const id = unusedId();
-    const open = addon().begin(id, this.id, kind, data, into, peer, detail, chooseWaitMode(), dataCounts, intoCounts);
-    return open && this.#outcomeOf(id);
+    return this.begin(kind, data, into, peer, detail, dataCounts, intoCounts);
   }
 
   #outcomeOf(id: number): Promise<Outcome> {
