@@ -3,7 +3,7 @@ import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import test from 'ava';
-import { job, orLauncherSays, program, run, scratch, twoHostJob, vendors } from './support.js';
+import { job, LENIENT_LAUNCHER, program, run, scratch, twoHostJob, vendors } from './support.js';
 
 const IMPATIENT = { MPI_IOC_HEARTBEAT_TIMEOUT: '3' };
 const UNANSWERED = /Rank 1 has not opened the transport, and has given no sign of life for 3 s/;
@@ -104,10 +104,10 @@ for (const vendor of vendors) {
   });
 
   test.serial(`${vendor}: a rank that exits before init() is named on a job's first host too`, async (t) => {
-    const result = await twoHostJob(t, vendor, [2, 1], ['dying.js', 'exitsBeforeInit']);
+    const result = await twoHostJob(t, vendor, [2, 1], ['dying.js', 'exitsBeforeInit'], { env: LENIENT_LAUNCHER });
     if (!result) return;
     t.not(result.code, 0);
-    t.regex(result.stderr, orLauncherSays(/Local rank 1 \(rank 1, if placed in blocks\) ended on this host/));
+    t.regex(result.stderr, /Local rank 1 \(rank 1, if placed in blocks\) ended on this host/);
   });
 }
 

@@ -1,6 +1,6 @@
 import { hostname } from 'node:os';
 import test from 'ava';
-import { job, orLauncherSays, vendors } from './support.js';
+import { job, LENIENT_LAUNCHER, vendors } from './support.js';
 
 // Far less than any limit that would end these jobs by itself.
 const dying = (vendor, size, args, env) => job(vendor, size, ['dying.js', ...args], { timeout: 30_000, env });
@@ -8,7 +8,8 @@ const dying = (vendor, size, args, env) => job(vendor, size, ['dying.js', ...arg
 const failures = [
   {
     way: 'exitsBeforeInit',
-    says: orLauncherSays(/ERR_MPI_RANK_LEFT: Rank 1 ended on this host before it started MPI/),
+    env: LENIENT_LAUNCHER,
+    says: /ERR_MPI_RANK_LEFT: Rank 1 ended on this host before it started MPI/,
   },
   { way: 'exitsAfterInit', says: /Rank 1 has left without opening the transport/ },
   { way: 'runsAnotherRelease', says: /Rank 1 on \S+ runs another release of mpi-native.* Install one release/ },

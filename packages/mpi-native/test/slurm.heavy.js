@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
 import { root } from '../../../test/support/jobs.js';
-import { orLauncherSays, program, run, scratch, vendors } from './support.js';
+import { LENIENT_LAUNCHER, program, run, scratch, vendors } from './support.js';
 
 const INTERFACE = { mpich: 'pmi2', openmpi: 'pmix' };
 const NEVER_STARTED = /ERR_MPI_RANK_LEFT: Rank 1 ended on this host before it started MPI/;
@@ -21,10 +21,10 @@ function srun(vendor, command, env) {
   return inSlurm(['srun', `--mpi=${INTERFACE[vendor]}`, '-n', '3', ...command], env);
 }
 
-async function sbatch(t, vendor, command) {
+async function sbatch(t, vendor, command, env) {
   const [stdout, stderr] = ['out', 'err'].map((name) => join(scratch(t), name));
   const script = [`mpiexec.${vendor}`, '-n', '3', ...command].map((word) => `'${word}'`).join(' ');
-  const { code } = await inSlurm(['sbatch', '--wait', '-n', '3', '-o', stdout, '-e', stderr, '--wrap', script]);
+  const { code } = await inSlurm(['sbatch', '--wait', '-n', '3', '-o', stdout, '-e', stderr, '--wrap', script], env);
   return { code, stdout: readFileSync(stdout, 'utf8'), stderr: readFileSync(stderr, 'utf8') };
 }
 
@@ -84,14 +84,11 @@ for (const vendor of vendors) {
     t.like(await sbatch(t, vendor, rank('succeeds')), sound);
   });
 
-  const underMpiexec = {
-    killed: /signal 9|Killed/,
-    exitsBeforeInit: orLauncherSays(NEVER_STARTED),
-    exitsAfterInit: LEFT,
-  };
+  const underMpiexec = { killed: /signal 9|Killed/, exitsBeforeInit: NEVER_STARTED, exitsAfterInit: LEFT };
   for (const [way, says] of Object.entries(underMpiexec)) {
     test.serial(`sbatch, mpiexec.${vendor}: the job ends and says why: ${way}`, async (t) => {
-      const { code, stdout, stderr } = await sbatch(t, vendor, rank(way));
+      const env = way === 'exitsBeforeInit' ? LENIENT_LAUNCHER : {};
+      const { code, stdout, stderr } = await sbatch(t, vendor, rank(way), env);
       failed(t, { code, stderr: stdout + stderr }, says);
     });
   }

@@ -57,6 +57,8 @@ export function scratch(t) {
   return folder;
 }
 
-/** If another rank is in MPI_Init already when rank 1 exits before it, Open MPI's own mpiexec ends the job first. */
-export const orLauncherSays = ({ source }) =>
-  new RegExp(`${source}|exited due to process rank 1 with PID \\d+ on\\s+node \\S+ exiting improperly`);
+/**
+ * Open MPI's mpiexec overlooks a rank that exits with 0 before MPI_Init, unless another has got there already. With this
+ * it always does, as the other launchers do, so only the ranks can end the job.
+ */
+export const LENIENT_LAUNCHER = { OMPI_MCA_orte_allowed_exit_without_sync: '1' };
