@@ -16,7 +16,7 @@ const SANITIZERS = {
     options: { TSAN_OPTIONS: 'ignore_noninstrumented_modules=1:handle_segv=0:halt_on_error=1:report_thread_leaks=0' },
   },
 };
-const FILES = ['addon', 'communicator', 'dead-rank', 'lifecycle', 'link'];
+const FILES = ['addon', 'communicator', 'dead-rank', 'lifecycle', 'link', 'suspension'];
 
 const args = process.argv.slice(2);
 const names = Object.hasOwn(SANITIZERS, args[0]) ? [args.shift()] : Object.keys(SANITIZERS);

@@ -44,6 +44,10 @@ napi_value Remark(const Arguments& args) {
   return nullptr;
 }
 
+napi_value SuspendedMs(const Arguments& args) {
+  return Napi::Number::New(args.env, static_cast<double>(watchdog.SuspendedTime()) / kMillisecond);
+}
+
 int Translate(int rank, Handle from, Handle to) {
   int translated = 0;
   Handle from_group = 0, to_group = 0;
@@ -110,6 +114,7 @@ void ExportWatchCalls(Napi::Object exports) {
   Export<AbortIfFailed, 0>(exports, "abortIfFailed");
   Export<AnnounceExit, 0>(exports, "announceExit");
   Export<Remark, 3>(exports, "remark");
+  Export<SuspendedMs, 0>(exports, "suspendedMs");
   Export<WorldRank, 2>(exports, "worldRank");
   Export<FindLeaver, 1>(exports, "findLeaver");
   Export<OpenHeartbeat, 1>(exports, "heartbeatOpen");

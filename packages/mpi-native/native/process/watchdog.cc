@@ -14,7 +14,9 @@
 namespace mpi_ioc {
 namespace {
 
-constexpr Nanoseconds kLongestSleep = 250 * kMillisecond;
+constexpr Nanoseconds kLongestSleep = 100 * kMillisecond;
+// Beyond any sleep by more than a loaded host keeps a thread waiting for a core.
+constexpr Nanoseconds kShortestSuspension = 300 * kMillisecond;
 // A launcher that is ending the job kills rank after rank, and those are not the ones to blame.
 constexpr Nanoseconds kDeathPatience = 200 * kMillisecond;
 // For the exit listeners of a rank that is not at fault, and for another rank's abort to take effect.
@@ -35,6 +37,8 @@ void Watchdog::Start(Host host, Actions actions) {
   neighbours_.Join(host_.job, host_.place, host_.roll.names.size(), host_.rank);
   if ((calling_roll_ = roll_call_.wanted())) Set(kRollCall, RollCall::kInterval, {});
   thread_ = StartThread([](void*) -> void* { return watchdog.Run(), nullptr; }, nullptr);
+  last_look_ = Now();
+  running_ = true;
 }
 
 void Watchdog::EndRollCall() {
@@ -46,7 +50,7 @@ void Watchdog::EndRollCall() {
 void Watchdog::Stop() {
   {
     std::lock_guard lock(mutex_);
-    stopping_ = true;
+    running_ = false;
     eventfd_write(doorbell_, 1);
   }
   pthread_join(thread_, nullptr);
@@ -70,23 +74,32 @@ void Watchdog::Run() {
 bool Watchdog::Wait() {
   std::vector<pollfd> sockets{{doorbell_, POLLIN, 0}};
   std::unique_lock lock(mutex_);
-  if (stopping_) return false;
+  if (!running_) return false;
   neighbours_.ListSockets(sockets);
   const Nanoseconds now = AwakeTime();
   Nanoseconds sleep = kLongestSleep;
   for (const auto& [id, timer] : timers_) sleep = std::clamp<Nanoseconds>(timer.due - now, 0, sleep);
-  const int timeout = timers_.empty() ? -1 : (sleep + kMillisecond - 1) / kMillisecond;
   lock.unlock();
-  poll(sockets.data(), sockets.size(), timeout);
+  poll(sockets.data(), sockets.size(), (sleep + kMillisecond - 1) / kMillisecond);
   eventfd_t rings;
   eventfd_read(doorbell_, &rings);
   return true;
 }
 
-// While a timer is set, the thread looks at the clock often. A long gap is time that the job spent suspended.
+// The thread looks at the clock often, so a long gap is a suspension. Whoever looks first after it counts it, and
+// counts the whole gap: a limit had better pass late than early.
 Nanoseconds Watchdog::AwakeTime() {
   const Nanoseconds now = Now();
-  return awake_ += std::min(now - std::exchange(last_look_, now), 2 * kLongestSleep);
+  const Nanoseconds gap = now - std::exchange(last_look_, now);
+  if (running_ && gap >= kShortestSuspension) suspended_ += gap;
+  return now - suspended_;
+}
+
+Nanoseconds Watchdog::SuspendedTime() {
+  std::lock_guard lock(mutex_);
+  // The thread may not have run since the process was resumed.
+  AwakeTime();
+  return suspended_;
 }
 
 void Watchdog::Set(int64_t id, Nanoseconds length, std::string text) {

@@ -47,6 +47,9 @@ class Watchdog {
   // Ends the job because another rank seems to have gone, unless a better reason comes first.
   void FailSoon(const std::string& problem);
 
+  // For how long in all the process has been suspended between Start and Stop. No limit counts that time.
+  Nanoseconds SuspendedTime();
+
   // Prints `text` after `delay`, unless kRemark is cleared or another rank of the host has spoken of the same `wait`.
   void Remark(int wait, Nanoseconds delay, std::string text);
 
@@ -93,8 +96,8 @@ class Watchdog {
   int remark_wait_ = -1;
   int last_remarked_wait_ = -1;
   bool calling_roll_ = false;
-  bool stopping_ = false;
-  Nanoseconds awake_ = 0;
+  bool running_ = false;
+  Nanoseconds suspended_ = 0;
   Nanoseconds last_look_ = 0;
 };
 

@@ -92,6 +92,8 @@ export interface Addon {
   worldRank(communicator: number, rank: number): number;
   /** Prints `text` after a delay, unless MPI has just started or a rank of this host has spoken of the same wait. */
   remark(wait: number, delayMs: number, text: string): void;
+  /** For how long in all the process has been suspended while MPI ran. */
+  suspendedMs(): number;
   /** The ring takes the communicator over, and goes by its id. */
   heartbeatOpen(communicator: number): void;
   /** From now on, the job ends if the rank before this one is silent for so long. Zero is no limit. */

@@ -137,6 +137,10 @@ export class MpiLink implements Link, ExitHook {
     if (this.#closing === undefined) this.#native.linkHolding(this.#id, Math.ceil(bytes / 1024));
   }
 
+  suspendedMs(): number {
+    return this.#native.suspendedMs();
+  }
+
   unref(): void {
     this.#keepsAlive = false;
     this.#setAnswerer(this.#answerer);

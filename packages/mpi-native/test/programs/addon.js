@@ -84,6 +84,7 @@ const withoutArguments = [
   'cancelReceives',
   'abortIfFailed',
   'announceExit',
+  'suspendedMs',
   'heartbeatCloseAll',
   'collectGarbage',
   'doorbellAddress',
