@@ -16,13 +16,16 @@ double outcome[std::extent_v<decltype(Event::values)>];
 napi_value Begin(const Arguments& args) {
   const uint32_t id = args.Id(0);
   const uint32_t communicator = args.Id(1);
-  Call call{static_cast<Kind>(args.Integer(2, 0, static_cast<int>(Kind::kCount) - 1, "a kind of operation")),
+  const auto kind = static_cast<Kind>(args.Integer(2, 0, static_cast<int>(Kind::kCount) - 1, "a kind of operation"));
+  // Even finding an argument undefined takes time that a short send would notice.
+  auto parts = [&](size_t index) { return HasCounts(kind) ? Parts(args.ElementsAt(index)) : Parts(); };
+  Call call{kind,
             args.ElementsAt(3),
             args.ElementsAt(4),
             args.Integer(5, kAny, INT_MAX, "a rank or a colour"),
             args.Integer(6, INT_MIN, INT_MAX, "a tag, a reduction or a key"),
-            Parts(args.ElementsAt(8)),
-            Parts(args.ElementsAt(9))};
+            parts(8),
+            parts(9)};
   const int wait_mode = args.Integer(7, kByEvent, kSpin, "a wait mode");
 
   Engine::Turn turn(args.env);

@@ -36,6 +36,8 @@ enum class Kind {
   kCount,
 };
 
+constexpr bool HasCounts(Kind kind) { return kind >= Kind::kGatherv && kind <= Kind::kAlltoallv; }
+
 // Stands for any source, any tag, or no colour.
 constexpr int kAny = -1;
 
