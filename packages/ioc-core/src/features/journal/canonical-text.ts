@@ -23,16 +23,19 @@ export function primitiveText(value: unknown): string {
  * once, with numbers for those that it holds, so neither sharing nor depth costs more. Returns whether any is shared.
  */
 export function writeCanonicalText(root: object, write: (text: string) => void): boolean {
-  const numbers = new Map<object, number>().set(root, 0);
+  const objects = [root];
+  // Most inputs are flat, and need none.
+  let numbers: Map<object, number> | undefined;
   let shares = false;
   const textOf: TextOf = (part) => {
     if (!isObject(part)) return primitiveText(part);
+    numbers ??= new Map<object, number>().set(root, 0);
     let number = numbers.get(part);
-    if (number === undefined) numbers.set(part, (number = numbers.size));
+    if (number === undefined) numbers.set(part, (number = objects.push(part) - 1));
     else shares = true;
     return `#${number}`;
   };
-  for (const object of numbers.keys()) write(objectText(object, textOf));
+  for (const object of objects) write(objectText(object, textOf));
   return shares;
 }
 
@@ -48,20 +51,25 @@ function objectText(value: object, textOf: TextOf): string {
 
 /** Of the objects that both versions of the format write alike. */
 export function commonText(value: object, textOf: TextOf): string {
-  const properties = (keys: string[]): string =>
-    `{${keys.map((key) => `${JSON.stringify(key)}:${textOf(Reflect.get(value, key))}`).join()}}`;
-  if (Object.getPrototypeOf(value) === Object.prototype) return properties(Object.keys(value).sort());
+  if (Object.getPrototypeOf(value) === Object.prototype) return propertiesText(value, textOf);
   if (Array.isArray(value)) {
     const keys = Object.keys(value);
     const plain = keys.length === value.length && (keys.length === 0 || keys.at(-1) === String(value.length - 1));
-    return plain ? `[${value.map(textOf).join()}]` : `Array(${value.length})${properties(keys.sort())}`;
+    return plain ? `[${value.map(textOf).join()}]` : `Array(${value.length})${propertiesText(value, textOf)}`;
   }
   if (ArrayBuffer.isView(value)) return `${typedArrayName(value) ?? 'DataView'}(${bytesText(value)})`;
   if (value instanceof ArrayBuffer) return `ArrayBuffer(${bytesText(new DataView(value))})`;
   if (value instanceof Date) return `Date(${value.getTime()})`;
   if (value instanceof RegExp) return `RegExp(${textOf(String(value))})`;
   const primitive: unknown = typeof value.valueOf === 'function' ? value.valueOf() : value;
-  return primitive === value ? properties(Object.keys(value).sort()) : `Object(${textOf(primitive)})`;
+  return primitive === value ? propertiesText(value, textOf) : `Object(${textOf(primitive)})`;
+}
+
+function propertiesText(value: object, textOf: TextOf): string {
+  let text = '';
+  for (const key of Object.keys(value).sort())
+    text += `${text && ','}${JSON.stringify(key)}:${textOf(Reflect.get(value, key))}`;
+  return `{${text}}`;
 }
 
 function bytesText({ buffer, byteOffset, byteLength }: ArrayBufferView): string {
