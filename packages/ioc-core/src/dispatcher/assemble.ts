@@ -4,10 +4,10 @@ import { TaskContext } from './calls/task-context.js';
 import { Barriers } from './collectives/barriers.js';
 import { Collectives } from './collectives/collectives.js';
 import { Rounds } from './collectives/rounds.js';
+import { DeferredWork } from './delivery/deferred-work.js';
 import { FlowControl } from './delivery/flow-control.js';
 import { HeldMessages } from './delivery/held-messages.js';
 import { Invoker } from './delivery/invoker.js';
-import { LateSends } from './delivery/late-sends.js';
 import { Pump } from './delivery/pump.js';
 import { Registry } from './delivery/registry.js';
 import { Router } from './delivery/router.js';
@@ -85,7 +85,9 @@ export function assemble(link: Link, settings: Settings, capabilities: Buffer): 
   const held: HeldMessages = new HeldMessages((request) => invoker.handBack(request));
   const supervisor = new Supervisor({ phase, answers, taskContext, held, wake });
   const flow = new FlowControl({ link, phase, counters, control, registry, gate: supervisor.gate });
+  const deferred = new DeferredWork({ rank: link.rank, failures, schedule, wake });
   const invoker = new Invoker({
+    deferred,
     phase,
     counters,
     failures,
@@ -99,9 +101,8 @@ export function assemble(link: Link, settings: Settings, capabilities: Buffer): 
     wake,
   });
   const unclaimed: UnclaimedMessages = new UnclaimedMessages({ failures, invoker, handlerTimeout, wake });
-  const lateSends = new LateSends(failures, wake);
   const router: Router = new Router({
-    lateSends,
+    deferred,
     onEpoch: (epoch) => barriers.epochCame(epoch),
     phase,
     counters,
@@ -126,7 +127,7 @@ export function assemble(link: Link, settings: Settings, capabilities: Buffer): 
   const runProtocol = (mayWake: boolean): boolean =>
     control.deliverOwn() || flow.wakeWaiter(mayWake) || barriers.count() || termination.answerWave();
   const pump: Pump = new Pump({
-    lateSends,
+    deferred,
     link,
     counters,
     context,
@@ -243,7 +244,8 @@ export function assemble(link: Link, settings: Settings, capabilities: Buffer): 
     termination,
     startup,
     life,
-    lateSends,
+    deferred,
+    barriers,
     collectives,
     statusOnDemand,
   };

@@ -1,4 +1,3 @@
-import { BATCHING_PORT } from '../foundations/api/batching-port.js';
 import type {
   BroadcastOptions,
   HandlerOptions,
@@ -9,9 +8,11 @@ import type {
   SendOptions,
   Stats,
 } from '../foundations/api/ioc.js';
+import { ORDER_PORT, type OrderPort } from '../foundations/api/order-port.js';
 import { SEAL } from '../foundations/api/sharing-port.js';
 import { TASK_PORT } from '../foundations/api/task-port.js';
 import { type BuiltIn, checkCombine } from '../foundations/codec/combine.js';
+import type { Barriers } from './collectives/barriers.js';
 import type { Collectives } from './collectives/collectives.js';
 import { GATHERING, reductionBy } from './collectives/rules.js';
 import type { Pump } from './delivery/pump.js';
@@ -37,6 +38,24 @@ export interface DispatcherNeeds extends SenderNeeds, Omit<RequesterNeeds, 'send
   readonly termination: Termination;
   readonly startup: Startup;
   readonly collectives: Collectives;
+  readonly barriers: Barriers;
+}
+
+function orderPortFor({ deferred, barriers }: DispatcherNeeds, sender: Sender): OrderPort {
+  return {
+    get round() {
+      return barriers.counted;
+    },
+    get settledRound() {
+      return barriers.countedAtPass;
+    },
+    admit: (call) => sender.admits(call, 0),
+    hold: () => deferred.hold(),
+    release: () => deferred.release(),
+    sendLater: (work) => deferred.sendLater(work),
+    applyLater: (work) => deferred.applyLater(work),
+    send: (rank, type, message) => sender.sendDeferred(rank, type, message),
+  };
 }
 
 /** The public face of a rank: checks each call's arguments and state, and passes it on. `Ioc` documents the calls. */
@@ -56,7 +75,7 @@ export class Dispatcher implements Ioc {
     this.#requester = new Requester({ ...needs, size, sender: this.#sender });
     Object.defineProperty(this, TASK_PORT, { value: this.#requester });
     Object.defineProperty(this, SEAL, { value: needs.link.seal?.bind(needs.link) });
-    Object.defineProperty(this, BATCHING_PORT, { value: { beforeFlush: this.#beforeFlush.bind(this) } });
+    Object.defineProperty(this, ORDER_PORT, { value: orderPortFor(needs, this.#sender) });
     this.rank = rank;
     this.size = size;
     this.hosts = groupByHost(hostNames);
@@ -138,10 +157,10 @@ export class Dispatcher implements Ioc {
   }
 
   drain(): Promise<void> {
-    const { phase, flow, pump } = this.#needs;
+    const { phase, flow, pump, deferred } = this.#needs;
     if (phase.ended) return Promise.reject(this.#needs.life.tooLate('drain()'));
     // Before run() no room can come. Later it may wait even with room, or a loop around it would starve the timers.
-    if (!phase.started || (flow.hasRoom && pump.withinSlice)) return Promise.resolve();
+    if (!phase.started || (flow.hasRoom && pump.withinSlice && !deferred.applies)) return Promise.resolve();
     pump.wake();
     return flow.wait();
   }
@@ -210,11 +229,6 @@ export class Dispatcher implements Ioc {
     } catch (error) {
       return Promise.reject(error);
     }
-  }
-
-  #beforeFlush(call: string, send: () => void): void {
-    this.#sender.admits(call, 0);
-    this.#needs.lateSends.add(send);
   }
 
   #checkCallback(call: string, callback: unknown): void {

@@ -2,6 +2,7 @@ import type { Caller, TaskPort, TaskTerms, Waiter } from '../foundations/api/tas
 import type { Calls } from './calls/calls.js';
 import { PromisedCall } from './calls/promised-call.js';
 import type { TaskContext } from './calls/task-context.js';
+import type { DeferredWork } from './delivery/deferred-work.js';
 import type { Registry } from './delivery/registry.js';
 import { droppedError } from './job/lifecycle.js';
 import type { Phase } from './state/phase.js';
@@ -14,6 +15,7 @@ export interface RequesterNeeds {
   readonly phase: Phase;
   readonly registry: Registry;
   readonly calls: Calls;
+  readonly deferred: DeferredWork;
   readonly taskContext: TaskContext;
   readonly repeatable: boolean;
   readonly stallTimeout: number;
@@ -45,6 +47,7 @@ export class Requester implements TaskPort {
   requestAll(type: Outgoing, message: unknown, options: CheckedRequestOptions): Promise<unknown[]> {
     const { calls, size, sender } = this.needs;
     if (!sender.admits('requestAll()', size)) throw droppedError();
+    sender.precedeAll();
     const task = this.enclosingTask();
     const callers: PromisedCall[] = [];
     const bytes = calls.startAll(type, message, options, termsOf(options, task), (rank, id) => {
@@ -81,6 +84,7 @@ export class Requester implements TaskPort {
   private start(rank: number, type: Outgoing, value: unknown, transfer: boolean, terms: Terms, caller: Caller): number {
     const { calls, sender } = this.needs;
     if (!sender.admits('request()', 1)) throw droppedError();
+    if (this.needs.deferred.precedes) sender.precede(rank);
     const id = calls.nextId;
     sender.charge(rank, calls.start(rank, type, value, transfer, terms, caller));
     return id;

@@ -1,7 +1,7 @@
 import type { BroadcastOptions, SendOptions } from '../foundations/api/ioc.js';
 import type { FlowControl } from './delivery/flow-control.js';
 import type { Invoker } from './delivery/invoker.js';
-import type { LateSends } from './delivery/late-sends.js';
+import type { DeferredWork } from './delivery/deferred-work.js';
 import type { Registry } from './delivery/registry.js';
 import type { Lifecycle } from './job/lifecycle.js';
 import type { Counters } from './state/counters.js';
@@ -19,7 +19,7 @@ export interface SenderNeeds {
   readonly registry: Registry;
   readonly flow: FlowControl;
   readonly invoker: Invoker;
-  readonly lateSends: LateSends;
+  readonly deferred: DeferredWork;
   readonly life: Lifecycle;
 }
 
@@ -31,6 +31,7 @@ export class Sender {
   private readonly outbox: Outbox;
   private readonly counters: Counters;
   private readonly flow: FlowControl;
+  private readonly deferred: DeferredWork;
 
   constructor(private readonly needs: SenderNeeds) {
     this.lanes = needs.outbox.lanes;
@@ -38,9 +39,11 @@ export class Sender {
     this.outbox = needs.outbox;
     this.counters = needs.counters;
     this.flow = needs.flow;
+    this.deferred = needs.deferred;
   }
 
   send(rank: number, type: unknown, message: unknown, options: SendOptions | undefined): boolean {
+    if (this.deferred.precedes) this.precede(rank);
     let lane = typeof rank === 'number' ? this.lanes[rank] : undefined;
     let transfer = false;
     // Otherwise the message before this one has passed every check, with the same rank and type.
@@ -54,25 +57,44 @@ export class Sender {
     return this.charge(rank, this.outbox.post(lane, message, transfer));
   }
 
+  /** For work that was admitted when it was put off. */
+  sendDeferred(rank: number, type: unknown, message: unknown): boolean {
+    if (this.phase.dropping || this.phase.ended) return this.admits('send()', 1);
+    const lane = this.outbox.laneFor(rank, this.needs.registry.messageType(type));
+    return this.charge(rank, this.outbox.post(lane, message, true));
+  }
+
   broadcast(type: unknown, message: unknown, options: BroadcastOptions | undefined): boolean {
     const { link, outbox, registry } = this.needs;
     const outgoing = registry.messageType(type);
     const checked = broadcastOptionsOf(options);
     const except = checked.includeSelf ? -1 : link.rank;
     if (!this.admits('broadcast()', except < 0 ? link.size : link.size - 1)) return false;
+    this.precedeAll();
     const size = outbox.postToAll(except, outgoing, message, checked);
     let room = true;
     for (let rank = 0; rank < link.size; rank++) if (rank !== except && !this.charge(rank, size)) room = false;
     return room;
   }
 
+  /** Has what was put off go ahead of what this rank is about to send to that one. */
+  precede(rank: number): void {
+    checkRank('the rank', rank, this.needs.link.size);
+    this.outbox.checkNotEncoding();
+    this.deferred.precede(rank);
+  }
+
+  precedeAll(): void {
+    for (let rank = 0; rank < this.needs.link.size && this.deferred.precedes; rank++) this.precede(rank);
+  }
+
   /** Whether `count` messages may go. If not, they are counted as dropped, or the call throws. */
   admits(call: string, count: number): boolean {
-    const { phase, counters, invoker, lateSends, life } = this.needs;
+    const { phase, counters, invoker, deferred, life } = this.needs;
     if (phase.open) return true;
     if (phase.ended) throw life.tooLate(call);
     if (phase.dropping) counters.droppedUnsent += count;
-    else if (!invoker.inHandler && !lateSends.sending) throw life.tooLate(call);
+    else if (!invoker.inHandler && deferred.empty) throw life.tooLate(call);
     return !phase.dropping;
   }
 

@@ -44,8 +44,10 @@ interface Barrier {
  * - A rank that reads of more barriers passed than it has passed itself passes its own first.
  */
 export class Barriers {
+  /** The rounds that this rank has counted in: so far, and when it last passed a barrier. */
+  counted = 0;
+  countedAtPass = 0;
   private passed = 0;
-  private counted = 0;
   /** The most rounds that the sender of any record had counted in. */
   private countedElsewhere = 0;
   private readonly waiting = new Queue<Barrier>();
@@ -97,6 +99,7 @@ export class Barriers {
   private passUpTo(number: number): void {
     if (number <= this.passed) return;
     this.passed = number;
+    this.countedAtPass = this.counted;
     this.traffic.barrierPassed(this.needs.counters.tally().done);
     this.beginEpoch();
     this.needs.schedule.promiseReturned();

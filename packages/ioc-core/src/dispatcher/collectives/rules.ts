@@ -1,4 +1,11 @@
-import { BUILT_IN, type BuiltIn, builtIn, checkNumeric, shapeOf } from '../../foundations/codec/combine.js';
+import {
+  BUILT_IN,
+  type BuiltIn,
+  builtIn,
+  checkNumeric,
+  shapeOf,
+  synchronous,
+} from '../../foundations/codec/combine.js';
 import { compact, copyOf } from '../../foundations/codec/compact.js';
 import { Call } from '../../foundations/protocol/collective-message.js';
 import { sizeOf } from '../../foundations/support/size-of.js';
@@ -37,7 +44,7 @@ export function reductionBy(combine: BuiltIn | ((left: unknown, right: unknown) 
   return {
     call: Call.Combine,
     shareOf: (value) => copyOf(value, shareCodec),
-    combine: (left, right) => combine(left, right),
+    combine: synchronous('combine', combine),
     isLarge,
     isPlain: never,
     settle: (value) => compact(value, shareCodec),

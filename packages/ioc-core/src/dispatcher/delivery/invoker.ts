@@ -3,11 +3,13 @@ import type { Answers } from '../calls/answers.js';
 import type { Counters } from '../state/counters.js';
 import type { Failures } from '../state/failures.js';
 import type { Phase } from '../state/phase.js';
+import { isThenable } from '../../foundations/support/deferred.js';
 import type { IocErrorCode } from '../../foundations/support/errors.js';
 import { type Linked, LinkedList } from '../../foundations/support/linked-list.js';
 import type { Tracer } from '../trace/tracer.js';
 import type { Definition } from '../../foundations/types/message-type.js';
 import type { Outbox } from '../../foundations/wire/outbox.js';
+import type { DeferredWork } from './deferred-work.js';
 import type { FlowControl } from './flow-control.js';
 import type { HeldMessages } from './held-messages.js';
 import type { Delivery, Handler, Route } from './registry.js';
@@ -30,6 +32,7 @@ interface Needs {
   readonly supervisor: Supervisor;
   readonly flow: FlowControl;
   readonly held: HeldMessages;
+  readonly deferred: DeferredWork;
   /** Tells the pump that there is work. */
   readonly wake: () => void;
 }
@@ -216,11 +219,12 @@ export class Invoker {
   }
 
   private answer(call: Supervised, threw: boolean, result: unknown): void {
-    const { phase, answers, supervisor } = this.needs;
+    const { phase, answers, supervisor, deferred } = this.needs;
     const { request, replyCodec: codec } = call;
     const { source, call: id } = request;
     supervisor.ended(call);
     if (phase.dropping || codec === undefined) return;
+    if (deferred.precedes) deferred.precede(source);
     // The caller has had its error, and this only frees the id.
     if (call.overdue) answers.decline(source, id, 'ERR_IOC_TIMEOUT', '');
     else if (threw) answers.refuse(source, id, 'ERR_IOC_REMOTE', result);
@@ -231,8 +235,4 @@ export class Invoker {
   private report({ name }: Route, source: number, error: unknown): void {
     void this.needs.failures.thrown(`while handling '${name}' from rank ${source}`, error, { type: name, source });
   }
-}
-
-function isThenable(value: unknown): value is PromiseLike<unknown> {
-  return typeof value === 'object' && value !== null && typeof (value as PromiseLike<unknown>).then === 'function';
 }

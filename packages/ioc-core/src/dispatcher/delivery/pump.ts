@@ -5,8 +5,8 @@ import { afterMicrotasks } from '../../foundations/support/timers.js';
 import type { Link } from '../../foundations/transport/transport.js';
 import type { Inbox } from '../../foundations/wire/inbox.js';
 import type { Outbox } from '../../foundations/wire/outbox.js';
+import type { DeferredWork } from './deferred-work.js';
 import type { Invoker } from './invoker.js';
-import type { LateSends } from './late-sends.js';
 import type { Route } from './registry.js';
 import type { Router } from './router.js';
 import { Activity, Next, type Schedule } from './schedule.js';
@@ -28,7 +28,7 @@ interface Needs {
   readonly schedule: Schedule;
   readonly router: Router;
   readonly invoker: Invoker;
-  readonly lateSends: LateSends;
+  readonly deferred: DeferredWork;
   /** Does one of the protocol's chores, and returns whether that gave promises or the pump more to do. */
   readonly runProtocol: (mayWake: boolean) => boolean;
 }
@@ -74,7 +74,7 @@ export class Pump {
   }
 
   flush(): void {
-    this.needs.lateSends.run();
+    this.needs.deferred.send();
     this.needs.outbox.flush();
   }
 
@@ -106,7 +106,8 @@ export class Pump {
   }
 
   private step(): void {
-    const { counters, inbox, schedule, router, runProtocol } = this.needs;
+    const { counters, inbox, schedule, router, deferred, runProtocol } = this.needs;
+    if (deferred.applies) deferred.apply();
     if (schedule.activity === Activity.Halted) return;
     const now = performance.now();
     const sliceIsOver = this.pace(now) >= this.sliceEnd;

@@ -12,9 +12,9 @@ import { jsonCodec } from '../../foundations/wire/json-codec.js';
 import type { Outbox } from '../../foundations/wire/outbox.js';
 import { Kind, type Terms, Trait } from '../../foundations/wire/record.js';
 import { RecordReader } from '../../foundations/wire/record-reader.js';
+import type { DeferredWork } from './deferred-work.js';
 import type { HeldMessages } from './held-messages.js';
 import { type Invoker, NO_CALL } from './invoker.js';
-import type { LateSends } from './late-sends.js';
 import type { Delivery, Lane, Registry, Route } from './registry.js';
 import type { Schedule } from './schedule.js';
 import type { Supervisor } from './supervisor.js';
@@ -36,7 +36,7 @@ interface Needs {
   readonly held: HeldMessages;
   readonly invoker: Invoker;
   readonly unclaimed: UnclaimedMessages;
-  readonly lateSends: LateSends;
+  readonly deferred: DeferredWork;
   readonly onEpoch: (epoch: Epoch) => void;
   /** Tells the pump that there is work. */
   readonly wake: () => void;
@@ -51,13 +51,14 @@ export class Router {
   }
 
   get idle(): boolean {
-    const { schedule, counters, unclaimed, lateSends } = this.needs;
-    return schedule.reading && !this.hasWork && counters.pending === 0 && unclaimed.empty && lateSends.empty;
+    const { schedule, counters, unclaimed, deferred } = this.needs;
+    return schedule.reading && !this.hasWork && counters.pending === 0 && unclaimed.empty && deferred.empty;
   }
 
   /** Does the next piece of work, of which there must be one. Returns the route, if a handler ran. */
   next(): Route | undefined {
     this.needs.schedule.streamBroke();
+    if (this.needs.deferred.applies) this.needs.deferred.apply();
     return this.needs.held.ready.size > 0 ? this.startHeld() : this.read(this.needs.inbox.head() as RecordReader, true);
   }
 

@@ -165,10 +165,12 @@ export class Lifecycle {
   private warningIfNeverRun(): string | undefined {
     const { link, counters, calls, collectives, termination } = this.needs;
     const [request] = calls.awaited;
-    if (request !== undefined || termination.waitsForIdle || collectives.awaited) {
-      const what = request ? `the reply to '${request.type.name}'` : (collectives.awaited?.name ?? 'whenIdle()');
-      return `Rank ${link.rank} ended while it waited for ${what}, which cannot come before run(). Await it in onStartup, or in a function that you pass to run().`;
-    }
+    const tooEarly = (what: string, where: string): string =>
+      `Rank ${link.rank} ended while it waited for ${what}, which cannot come before run(). Await it ${where}in a function that you pass to run().`;
+    // Only rank 0 runs onStartup, so a call that every rank makes would hang there.
+    if (collectives.awaited) return tooEarly(collectives.awaited.name, '');
+    if (request !== undefined || termination.waitsForIdle)
+      return tooEarly(request ? `the reply to '${request.type.name}'` : 'whenIdle()', 'in onStartup, or ');
     if (counters.messagesSent === 0) return undefined;
     const sent = `${counters.messagesSent} ${counters.messagesSent === 1 ? 'message' : 'messages'}`;
     return `Rank ${link.rank} sent ${sent}, but never called run(), so none is handled. End the program with await ioc.run().`;

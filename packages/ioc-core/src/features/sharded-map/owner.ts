@@ -1,14 +1,9 @@
+import { scramble } from '../../foundations/support/scramble.js';
+
 export type MapKey = string | number | bigint;
 
 const number = new Float64Array(1);
 const words = new Int32Array(number.buffer);
-
-/** MurmurHash3's finalizer: every bit of the result depends on every bit of `bits`. */
-function mix(bits: number): number {
-  bits = Math.imul(bits ^ (bits >>> 16), 0x85ebca6b);
-  bits = Math.imul(bits ^ (bits >>> 13), 0xc2b2ae35);
-  return bits ^ (bits >>> 16);
-}
 
 /** FNV-1a. */
 function hashText(text: string): number {
@@ -21,9 +16,9 @@ function hashNumber(key: number): number {
   // A Map takes -0 for 0, and all NaNs for one.
   if (Number.isNaN(key)) return 0;
   number[0] = key + 0;
-  return mix(words[0]) ^ words[1];
+  return scramble(words[0]) ^ words[1];
 }
 
 export function ownerAmong(size: number, key: MapKey): number {
-  return (mix(typeof key === 'number' ? hashNumber(key) : hashText(String(key))) >>> 0) % size;
+  return scramble(typeof key === 'number' ? hashNumber(key) : hashText(String(key))) % size;
 }

@@ -3,8 +3,9 @@ import { type MapKey, ownerAmong } from './owner.js';
 
 export type Merge = (stored: unknown, value: unknown) => unknown;
 
-/** Side by side. */
-export interface Updates {
+/** For one owner: keys to delete, and then updates, side by side. */
+export interface Changes {
+  readonly deleted: MapKey[];
   readonly keys: MapKey[];
   readonly values: unknown[];
 }
@@ -12,26 +13,32 @@ export interface Updates {
 const MOST_BYTES = 8 * 2 ** 20;
 /** About what an entry takes beside its key's characters and an object's contents. */
 const ENTRY_BYTES = 64;
+/** In place of a value whose key has been deleted since. */
+const GONE = Symbol('gone');
 
-/** This rank's updates that have not left yet, merged by key. */
+/** This rank's changes that have not left yet, merged by key. */
 export class PendingUpdates {
   /** With an index in place of the value, an update of a known key takes one look-up and not two. */
   private indices = new Map<MapKey, number>();
   private values: unknown[] = [];
+  /** Until they are taken, their `values` are such indices. */
+  private readonly byOwner = new Map<number, Changes>();
   private bytes = 0;
 
-  /** If `merge` `sums`, numbers are added without a call. */
+  /** If `merge` `sums`, numbers are added without a call. `onOwner` hears of each owner that had no change waiting. */
   constructor(
+    private readonly size: number,
     private readonly merge: Merge,
     private readonly sums: boolean,
+    private readonly onOwner: (owner: number) => void,
   ) {}
+
+  get empty(): boolean {
+    return this.byOwner.size === 0;
+  }
 
   get full(): boolean {
     return this.bytes >= MOST_BYTES;
-  }
-
-  has(key: MapKey): boolean {
-    return this.indices.has(key);
   }
 
   add(key: MapKey, value: unknown): void {
@@ -42,27 +49,63 @@ export class PendingUpdates {
     else this.addInGeneral(key, value, index);
   }
 
-  /** Empties it. */
-  takeByOwner(size: number): Map<number, Updates> {
-    const byOwner = new Map<number, Updates>();
-    const { indices, values } = this;
-    indices.forEach((index, key) => {
-      const owner = ownerAmong(size, key);
-      let updates = byOwner.get(owner);
-      if (updates === undefined) byOwner.set(owner, (updates = { keys: [], values: [] }));
-      updates.keys.push(key);
-      updates.values.push(values[index]);
-    });
+  delete(key: MapKey): void {
+    this.changesFor(key).deleted.push(key);
+    const index = this.indices.get(key);
+    if (index === undefined) return;
+    this.indices.delete(key);
+    this.values[index] = GONE;
+  }
+
+  take(owner: number): Changes | undefined {
+    const changes = this.byOwner.get(owner);
+    if (changes === undefined || this.byOwner.size === 1) return changes && this.takeAll()[0][1];
+    this.byOwner.delete(owner);
+    for (const key of changes.keys) this.indices.delete(key);
+    return this.withValues(changes);
+  }
+
+  /** By owner. */
+  takeAll(): [number, Changes][] {
+    const all = [...this.byOwner];
+    for (const [, changes] of all) this.withValues(changes);
+    this.byOwner.clear();
     this.indices = new Map();
     this.values = [];
     this.bytes = 0;
-    return byOwner;
+    return all;
+  }
+
+  private withValues(changes: Changes): Changes {
+    const { keys, values } = changes;
+    let count = 0;
+    for (let at = 0; at < keys.length; at++) {
+      const value = this.values[values[at] as number];
+      if (value === GONE) continue;
+      keys[count] = keys[at];
+      values[count++] = value;
+    }
+    keys.length = values.length = count;
+    return changes;
+  }
+
+  private changesFor(key: MapKey): Changes {
+    const owner = ownerAmong(this.size, key);
+    let changes = this.byOwner.get(owner);
+    if (changes === undefined) {
+      this.onOwner(owner);
+      this.byOwner.set(owner, (changes = { deleted: [], keys: [], values: [] }));
+    }
+    this.bytes += ENTRY_BYTES + (typeof key === 'string' ? key.length : 0);
+    return changes;
   }
 
   private addInGeneral(key: MapKey, value: unknown, index: number | undefined): void {
     if (index === undefined) {
+      const changes = this.changesFor(key);
+      changes.keys.push(key);
+      changes.values.push(this.values.length);
       this.indices.set(key, this.values.push(value) - 1);
-      this.bytes += ENTRY_BYTES + (typeof key === 'string' ? key.length : 0);
     } else {
       this.values[index] = this.merge(this.values[index], value);
     }

@@ -1,5 +1,7 @@
 // The built-in ways to make one value of two, for reductions and for sharded maps.
-import { argumentError } from '../support/errors.js';
+import { types } from 'node:util';
+import { argumentError, IocError } from '../support/errors.js';
+import { isThenable } from '../support/deferred.js';
 import { typedArrayName } from './arrays.js';
 
 export const BUILT_IN = ['sum', 'min', 'max'] as const;
@@ -15,8 +17,25 @@ const SCALARS: Record<BuiltIn, (left: number, right: number) => number> = {
 };
 
 export function checkCombine(what: string, combine: unknown): void {
+  if (types.isAsyncFunction(combine)) throw notSynchronous(what);
   if (typeof combine === 'function' || BUILT_IN.includes(combine as BuiltIn)) return;
   throw argumentError(what, "'sum', 'min', 'max' or a function", combine);
+}
+
+/** A program's own function, which a promise from it would otherwise turn into nonsense. */
+export function synchronous(what: string, combine: Combine): Combine {
+  return (left, right) => {
+    const result = combine(left, right);
+    if (!isThenable(result)) return result;
+    // This error is the one to report, and not the promise's own.
+    Promise.resolve(result).catch(() => undefined);
+    throw notSynchronous(what);
+  };
+}
+
+function notSynchronous(what: string): IocError {
+  const advice = 'Await what it needs beforehand, and have it return the value itself.';
+  return new IocError('ERR_IOC_ARGUMENT', `${what} must be synchronous, but it returns a promise. ${advice}`);
 }
 
 /** Two values can be combined if this is the same for both. Nothing for a value that none of them takes. */

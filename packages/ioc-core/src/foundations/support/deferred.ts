@@ -7,3 +7,7 @@ export class Deferred<T = void> {
     this.reject = reject;
   });
 }
+
+export function isThenable(value: unknown): value is PromiseLike<unknown> {
+  return typeof value === 'object' && value !== null && typeof (value as PromiseLike<unknown>).then === 'function';
+}

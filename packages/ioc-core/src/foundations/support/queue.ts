@@ -32,6 +32,10 @@ export class Queue<T> {
     return Array.from({ length: this.length }, () => this.shift() as T);
   }
 
+  *[Symbol.iterator](): Generator<T> {
+    for (let index = 0; index < this.length; index++) yield this.at(index);
+  }
+
   find(test: (item: T) => boolean): T | undefined {
     const index = this.findIndex(test);
     return index < 0 ? undefined : this.at(index);

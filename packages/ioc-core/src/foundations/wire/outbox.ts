@@ -153,6 +153,10 @@ export class Outbox {
     this.batches.flushOwn();
   }
 
+  checkNotEncoding(): void {
+    if (this.encoding) throw reentered();
+  }
+
   private copyToAll(
     except: number,
     type: Outgoing,

@@ -1,0 +1,148 @@
+import type { Ioc } from '../../foundations/api/ioc.js';
+import { type Deferrable, type OrderPort, orderPortOf } from '../../foundations/api/order-port.js';
+import {
+  defineMessage,
+  defineRequest,
+  type MessageType,
+  type RequestType,
+} from '../../foundations/types/message-type.js';
+import { type Cause, Causes, type Flushes } from './causes.js';
+import { Gets } from './gets.js';
+import type { MapKey } from './owner.js';
+import { type Changes, PendingUpdates } from './pending-updates.js';
+import type { Shard } from './shard.js';
+import { tryEach } from './try-each.js';
+
+/** How the sender merges, the number of its flush, and its `Changes`. */
+type Shipment = [merge: string, flush: number, deleted: MapKey[], keys: MapKey[], values: unknown[]];
+
+/** Takes a map's changes and gets to their owners, in the order in which the program asked for them. */
+export class Traffic implements Deferrable {
+  readonly name: string;
+  readonly pending: PendingUpdates;
+  private readonly port: OrderPort;
+  private readonly causes: Causes;
+  private readonly gets: Gets;
+  private readonly Change: MessageType<Shipment>;
+  private readonly News: MessageType<Flushes>;
+  private readonly Get: RequestType<[MapKey, Cause[]], unknown>;
+  /** Changes and gets of this rank's own keys. They wait too, since the program may be iterating `local`. */
+  private readonly own: (() => void)[] = [];
+  private sendBooked = false;
+  private applyBooked = false;
+  /** A flush has found no room, and the program has not been told yet. */
+  private congested = false;
+
+  constructor(
+    private readonly ioc: Ioc,
+    private readonly shard: Shard,
+  ) {
+    this.name = `sharded map: ${shard.name}`;
+    this.port = orderPortOf(ioc);
+    this.Change = defineMessage(this.name);
+    this.News = defineMessage(`news of ${this.name}`);
+    this.Get = defineRequest(`get from ${this.name}`);
+    const RoundTrip = defineRequest<null, null>(`round trip of ${this.name}`);
+    this.pending = new PendingUpdates(ioc.size, shard.merge, shard.mergeName === "'sum'", (owner) => this.book(owner));
+    this.causes = new Causes(ioc.rank, this.port);
+    this.gets = new Gets(shard, (rank) => ioc.request(rank, RoundTrip, null));
+    ioc.on(this.Change, ([merge, flush, deleted, keys, values], source) => {
+      shard.checkMergeOf(source, merge);
+      this.apply(source, flush, { deleted, keys, values });
+    });
+    ioc.on(this.News, (flushes, source) => this.causes.hear(source, flushes));
+    ioc.on(this.Get, ([key, causes], source) => this.gets.answer(key, causes, source));
+    ioc.on(RoundTrip, () => null);
+  }
+
+  /** Call this after each change. */
+  hasRoom(): boolean {
+    if (this.pending.full) {
+      this.flush();
+      this.congested ||= this.applyBooked;
+    }
+    const room = !this.congested;
+    this.congested = false;
+    return room;
+  }
+
+  get(key: MapKey, owner: number): Promise<unknown> {
+    this.flush();
+    const causes = this.causes.ofGetFrom(owner);
+    if (owner !== this.ioc.rank) return this.ioc.request(owner, this.Get, [key, causes]);
+    this.book(owner);
+    return new Promise((resolve) => this.own.push(() => resolve(this.gets.copy(key, causes, owner))));
+  }
+
+  sendDeferred(): void {
+    this.sendBooked = false;
+    this.flush();
+  }
+
+  precede(rank: number): boolean {
+    if (!this.causes.unsettled) return false;
+    const news = this.causes.newsFor(rank);
+    if (news !== undefined) this.port.send(rank, this.News, news);
+    return true;
+  }
+
+  applyDeferred(): void {
+    this.applyBooked = false;
+    const changes = this.pending.take(this.ioc.rank);
+    if (changes !== undefined) this.keepOwn(changes);
+    tryEach(this.own.splice(0), (step) => step());
+  }
+
+  private book(owner: number): void {
+    const own = owner === this.ioc.rank;
+    if (own ? this.applyBooked : this.sendBooked) return;
+    this.port.admit('A call of a sharded map');
+    if (own) this.port.applyLater(this);
+    else this.port.sendLater(this);
+    this.applyBooked ||= own;
+    this.sendBooked ||= !own;
+  }
+
+  private flush(): void {
+    if (this.pending.empty) return;
+    const others: [number, Changes][] = [];
+    for (const [owner, changes] of this.pending.takeAll()) {
+      if (owner === this.ioc.rank) this.keepOwn(changes);
+      else others.push([owner, changes]);
+    }
+    if (others.length === 0) return;
+    const flush = this.causes.flush(others.map(([owner]) => owner));
+    tryEach(others, ([owner, changes]) => this.send(owner, flush, changes));
+  }
+
+  private keepOwn(changes: Changes): void {
+    this.own.push(() => this.apply(this.ioc.rank, Infinity, changes));
+  }
+
+  private send(owner: number, flush: number, { deleted, keys, values }: Changes): void {
+    const post = (number: number, ...changes: [MapKey[], MapKey[], unknown[]]): void => {
+      if (!this.port.send(owner, this.Change, [this.shard.mergeName, number, ...changes])) this.congested = true;
+    };
+    try {
+      post(flush, deleted, keys, values);
+    } catch {
+      // `merge` may have made a value that cannot travel. Sent singly, only that one fails.
+      // The flush counts as arrived only with the last message.
+      try {
+        post(flush - 0.5, deleted, [], []);
+        tryEach(keys, (key, index) => post(flush - 0.5, [], [key], [values[index]]));
+      } finally {
+        post(flush, [], [], []);
+      }
+    }
+  }
+
+  private apply(source: number, flush: number, changes: Changes): void {
+    this.gets.beforeChanges(source, flush, changes);
+    try {
+      this.shard.apply(changes);
+    } finally {
+      this.gets.arrived(source, flush);
+    }
+  }
+}

@@ -1,0 +1,52 @@
+import type { MessageType } from '../types/message-type.js';
+import type { Ioc } from './ioc.js';
+
+/** Work that a feature puts off, and the moments by which it must be done. */
+export interface Deferrable {
+  /** Stands for it in errors. */
+  readonly name: string;
+  /** Called before anything else is sent, and when the batches of messages leave. */
+  sendDeferred(): void;
+  /** Called after that, before a message or reply goes to `rank`. Returns whether to go on calling it. */
+  precede(rank: number): boolean;
+  /** Called before anything more is handled. What it throws is a handler's error. */
+  applyDeferred(): void;
+}
+
+/** How a feature puts work off without anyone being able to tell: what it was asked for is in flight, and in order. */
+export interface OrderPort {
+  /** How many rounds of barriers this rank has counted in. What was sent before round `settledRound` has been handled. */
+  readonly round: number;
+  readonly settledRound: number;
+  /** Throws if it is too late to ask for more work. */
+  admit(call: string): void;
+  /** Until as many calls of `release`, no barrier, `whenIdle` or stop passes. */
+  hold(): void;
+  release(): void;
+  /** Each holds until it has called the work's method of that name, once. */
+  sendLater(work: Deferrable): void;
+  applyLater(work: Deferrable): void;
+  /** Sends what was put off, and so ahead of all else. The message's arrays are never changed again. */
+  send<T>(rank: number, type: MessageType<T>, message: NoInfer<T>): boolean;
+}
+
+export const ORDER_PORT = Symbol('order port');
+
+export function orderPortOf(ioc: Ioc): OrderPort {
+  return (ioc as { [ORDER_PORT]?: OrderPort })[ORDER_PORT] ?? plainPort(ioc);
+}
+
+/** For a program's own `Ioc`, such as one that wraps ours. */
+function plainPort(ioc: Ioc): OrderPort {
+  const nothing = (): void => undefined;
+  return {
+    round: 0,
+    settledRound: 0,
+    admit: nothing,
+    hold: nothing,
+    release: nothing,
+    sendLater: (work) => queueMicrotask(() => work.sendDeferred()),
+    applyLater: (work) => queueMicrotask(() => work.applyDeferred()),
+    send: (rank, type, message) => ioc.send(rank, type, message, { transfer: true }),
+  };
+}
