@@ -1,6 +1,5 @@
 import { Answers } from './calls/answers.js';
 import { Calls } from './calls/calls.js';
-import { TaskContext } from './calls/task-context.js';
 import { Barriers } from './collectives/barriers.js';
 import { Collectives } from './collectives/collectives.js';
 import { Rounds } from './collectives/rounds.js';
@@ -13,6 +12,7 @@ import { Registry } from './delivery/registry.js';
 import { Router } from './delivery/router.js';
 import { Schedule } from './delivery/schedule.js';
 import { Supervisor } from './delivery/supervisor.js';
+import { Timeouts } from './delivery/timeouts.js';
 import { UnclaimedMessages } from './delivery/unclaimed-messages.js';
 import { Lifecycle } from './job/lifecycle.js';
 import { Main } from './job/main.js';
@@ -23,7 +23,9 @@ import { Failures } from './state/failures.js';
 import { PhaseMachine } from './state/phase.js';
 import { OwnStatus } from './status/own-status.js';
 import { StallWatch } from './status/stall-watch.js';
+import { Standstill } from './status/standstill.js';
 import { StatusOnDemand } from './status/status-on-demand.js';
+import type { ControlRoutes } from '../foundations/protocol/control-messages.js';
 import { AsyncContext } from '../foundations/support/async-context.js';
 import { TraceCollector } from './trace/trace-collector.js';
 import { Tracer } from './trace/tracer.js';
@@ -46,207 +48,98 @@ export interface Parts extends DispatcherNeeds {
 }
 
 /**
- * Makes the parts of one rank, from the bottom up, and hands each what it needs. Where a part must reach one that is
+ * Makes the parts of one rank, from the bottom up, and hands each those below it. Where a part must reach one that is
  * made after it, it gets a function. None of those is called before this returns.
  */
 export function assemble(link: Link, settings: Settings, capabilities: Buffer): Parts {
-  const { handlerTimeout, stallTimeout, failWhenStuck, traceFile } = settings;
+  const { traceFile } = settings;
+  const { rank } = link;
   const wake = (): void => pump.wake();
 
-  const phase = new PhaseMachine();
-  const counters = new Counters();
-  const context = new AsyncContext();
-  const failures: Failures = new Failures({
+  const ground = {
+    ...settings,
     link,
-    phase,
-    counters,
-    context,
+    rank,
     wake,
-    onFailed: (error) => life.failedHere(error),
-  });
+    phase: new PhaseMachine(),
+    counters: new Counters(),
+    context: new AsyncContext(),
+  };
+  const failures: Failures = new Failures({ ...ground, onFailed: (error) => life.failedHere(error) });
 
+  const held: HeldMessages = new HeldMessages((request, reason) => invoker.handBack(request, reason));
+  // Messages without a handler do not count: the one whose handler registers theirs may be behind them.
   const inbox: Inbox = new Inbox(
     link,
     (frame) => router.readControl(frame),
-    // Messages without a handler do not count: the one whose handler registers theirs may be behind them.
     () => held.bytes,
   );
   const outbox = new Outbox(link, inbox, wake);
   const control: Control = new Control(link, outbox, wake, () => routes);
-
   const tracer = new Tracer(link, control, traceFile !== undefined);
   const traceCollector = new TraceCollector(link, control, traceFile);
-
-  const schedule = new Schedule();
-  const registry = new Registry(link.size);
-  const answers = new Answers(outbox, counters);
-  const calls = new Calls({ hostNames: link.hostNames, counters, outbox, answers });
-  const taskContext = new TaskContext();
-  const held: HeldMessages = new HeldMessages((request) => invoker.handBack(request));
-  const supervisor = new Supervisor({ phase, answers, taskContext, held, wake });
-  const flow = new FlowControl({ link, phase, counters, control, registry, gate: supervisor.gate });
-  const deferred = new DeferredWork({ rank: link.rank, failures, schedule, wake });
-  const invoker = new Invoker({
-    deferred,
-    phase,
-    counters,
+  const answers = new Answers(outbox, ground.counters);
+  const [schedule, registry] = [new Schedule(), new Registry(link.size)];
+  const wire = {
+    ...ground,
     failures,
+    held,
+    inbox,
     outbox,
+    control,
     tracer,
-    schedule,
+    traceCollector,
     answers,
-    supervisor,
-    flow,
-    held,
-    wake,
-  });
-  const unclaimed: UnclaimedMessages = new UnclaimedMessages({ failures, invoker, handlerTimeout, wake });
-  const router: Router = new Router({
-    deferred,
-    onEpoch: (epoch) => barriers.epochCame(epoch),
-    phase,
-    counters,
-    failures,
-    inbox,
-    outbox,
-    control,
     schedule,
     registry,
-    calls,
-    supervisor,
-    held,
-    invoker,
-    unclaimed,
-    wake,
-  });
-  const rounds = new Rounds({ link, failures, control });
-  const barriers: Barriers = new Barriers({ link, counters, inbox, outbox, schedule, router, rounds, wake });
-  const collectives = new Collectives({ rank: link.rank, rounds, barriers });
-  const main = new Main({ rank: link.rank, phase, failures, control, collectives });
+  };
 
+  const timeouts: Timeouts = new Timeouts({ ...wire, onOverdue: (call) => supervisor.vacate(call) });
+  const supervisor = new Supervisor({ ...wire, timeouts });
+  const limits = {
+    ...wire,
+    timeouts,
+    supervisor,
+    calls: new Calls(wire),
+    flow: new FlowControl(wire),
+    deferred: new DeferredWork(wire),
+  };
+  const invoker: Invoker = new Invoker(limits);
+  const unclaimed = new UnclaimedMessages({ ...limits, invoker });
+  const router: Router = new Router({ ...limits, invoker, unclaimed, onEpoch: (epoch) => barriers.epochCame(epoch) });
+  const rounds = new Rounds(wire);
+  const barriers: Barriers = new Barriers({ ...wire, router, rounds });
+  const collectives = new Collectives({ rank, rounds, barriers });
   const runProtocol = (mayWake: boolean): boolean =>
-    control.deliverOwn() || flow.wakeWaiter(mayWake) || barriers.count() || termination.answerWave();
-  const pump: Pump = new Pump({
-    deferred,
-    link,
-    counters,
-    context,
-    inbox,
-    outbox,
-    schedule,
-    router,
-    invoker,
-    runProtocol,
-  });
+    control.deliverOwn() || limits.flow.wakeWaiter(mayWake) || barriers.count() || termination.answerWave();
+  const pump: Pump = new Pump({ ...limits, router, invoker, runProtocol });
+  const delivery = { ...limits, invoker, router, rounds, barriers, collectives, pump };
 
-  const jobWaits = (): string[] => termination.waits;
-  const ownStatus = new OwnStatus({
-    collectives,
-    link,
-    phase,
-    counters,
-    control,
-    registry,
-    calls,
-    flow,
-    invoker,
-    supervisor,
-    jobWaits,
-  });
-  const awaited = (): string | undefined => collectives.awaited?.name ?? termination.awaited;
-  const ending = (): boolean => termination.ending;
-  const stallWatch = new StallWatch({
-    link,
-    failures,
-    control,
+  const ownStatus: OwnStatus = new OwnStatus({ ...delivery, jobWaits: () => termination.waits });
+  const standstill = new Standstill({ ...delivery, ownStatus });
+  const stallWatch: StallWatch = new StallWatch({
+    ...delivery,
     ownStatus,
-    stallTimeout,
-    failWhenStuck,
-    awaited,
-    ending,
+    standstill,
+    awaited: () => collectives.awaited?.name ?? termination.awaited,
+    ending: () => termination.ending,
   });
   const readAhead = (): void => {
-    context.run(() => inbox.readAhead());
+    ground.context.run(() => inbox.readAhead());
     wake();
   };
-  const statusOnDemand = new StatusOnDemand({ link, phase, control, ownStatus, readAhead });
+  const statusOnDemand = new StatusOnDemand({ ...delivery, ownStatus, readAhead });
+  const watched = { ...delivery, ownStatus, standstill, stallWatch, statusOnDemand, main: new Main(delivery) };
 
   const termination: Termination = new Termination({
-    main,
-    link,
-    phase,
-    counters,
-    control,
-    router,
-    stallWatch,
-    traceCollector,
+    ...watched,
     onStop: (drain) => life.beginStop(drain),
     onSealed: () => life.seal(),
     onFinish: (source) => void life.finish(source),
   });
-  const startup: Startup = new Startup({
-    link,
-    phase,
-    failures,
-    control,
-    traceCollector,
-    capabilities,
-    onStarted: (settled) => life.started(settled),
-  });
-  const life: Lifecycle = new Lifecycle({
-    collectives,
-    main,
-    link,
-    phase,
-    counters,
-    context,
-    failures,
-    schedule,
-    calls,
-    supervisor,
-    flow,
-    router,
-    pump,
-    stallWatch,
-    statusOnDemand,
-    termination,
-    startup,
-  });
-
-  const routes = controlRoutes({
-    main,
-    rounds,
-    startup,
-    flow,
-    termination,
-    ownStatus,
-    stallWatch,
-    statusOnDemand,
-    tracer,
-    traceCollector,
-  });
-  return {
-    link,
-    phase,
-    counters,
-    context,
-    failures,
-    outbox,
-    registry,
-    calls,
-    taskContext,
-    repeatable: link.repeatable === true,
-    stallTimeout,
-    flow,
-    invoker,
-    router,
-    pump,
-    termination,
-    startup,
-    life,
-    deferred,
-    barriers,
-    collectives,
-    statusOnDemand,
-  };
+  const startup: Startup = new Startup({ ...wire, capabilities, onStarted: (settled) => life.started(settled) });
+  const life: Lifecycle = new Lifecycle({ ...watched, termination, startup });
+  const parts = { ...watched, termination, startup, life, repeatable: link.repeatable === true };
+  const routes: ControlRoutes = controlRoutes(parts);
+  return parts;
 }

@@ -6,6 +6,7 @@ import type { Termination } from './job/termination.js';
 import type { ControlRoutes } from '../foundations/protocol/control-messages.js';
 import type { OwnStatus } from './status/own-status.js';
 import type { StallWatch } from './status/stall-watch.js';
+import type { Standstill } from './status/standstill.js';
 import type { StatusOnDemand } from './status/status-on-demand.js';
 import type { TraceCollector } from './trace/trace-collector.js';
 import type { Tracer } from './trace/tracer.js';
@@ -18,6 +19,7 @@ interface Receivers {
   readonly termination: Termination;
   readonly ownStatus: OwnStatus;
   readonly stallWatch: StallWatch;
+  readonly standstill: Standstill;
   readonly statusOnDemand: StatusOnDemand;
   readonly tracer: Tracer;
   readonly traceCollector: TraceCollector;
@@ -25,13 +27,26 @@ interface Receivers {
 
 /** Which part gets which control message. */
 export function controlRoutes(receivers: Receivers): ControlRoutes {
-  const { startup, main, rounds, flow, termination, ownStatus, stallWatch, statusOnDemand, tracer, traceCollector } =
-    receivers;
+  const {
+    startup,
+    main,
+    rounds,
+    flow,
+    termination,
+    ownStatus,
+    stallWatch,
+    standstill,
+    statusOnDemand,
+    tracer,
+    traceCollector,
+  } = receivers;
   return {
     // To rank 0
     hello: (hello, source) => startup.greet(source, hello),
     stop: ({ drain }, source) => termination.announce(source, drain),
     whenIdle: (_, source) => termination.tellWhenIdle(source),
+    watchTasks: () => void standstill.watch(),
+    activity: ({ activity }, source) => standstill.answered(source, activity),
     time: ({ now }, source) => traceCollector.timeCame(source, now),
     slices: ({ slices }, source) => traceCollector.slicesCame(source, slices),
 
@@ -39,12 +54,14 @@ export function controlRoutes(receivers: Receivers): ControlRoutes {
     idle: () => termination.idleCame(),
     welcome: () => startup.stopWaiting(),
     trace: () => tracer.start(),
+    askActivity: (question) => void standstill.answer(question),
     askTime: () => tracer.sendTime(),
     askSlices: () => tracer.sendSlices(),
 
     // Down the tree, and up again
     begin: () => void main.begin(),
     stopping: (message) => termination.stopCame(message),
+    standstill: (message) => standstill.came(message),
     finish: (message) => termination.finishCame(message),
     count: (message) => termination.waveCame(message),
     tally: (message) => termination.waveCame(message),

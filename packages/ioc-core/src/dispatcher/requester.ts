@@ -1,11 +1,13 @@
-import type { Caller, TaskPort, TaskTerms, Waiter } from '../foundations/api/task-port.js';
+import type { Caller, Parent, TaskPort, TaskTerms } from '../foundations/api/task-port.js';
 import type { Calls } from './calls/calls.js';
 import { PromisedCall } from './calls/promised-call.js';
-import type { TaskContext } from './calls/task-context.js';
+import { currentHandler } from './calls/task-context.js';
 import type { DeferredWork } from './delivery/deferred-work.js';
 import type { Registry } from './delivery/registry.js';
 import { droppedError } from './job/lifecycle.js';
+import type { Counters } from './state/counters.js';
 import type { Phase } from './state/phase.js';
+import type { Standstill } from './status/standstill.js';
 import type { Outgoing } from '../foundations/wire/outgoing.js';
 import { type Terms, Trait } from '../foundations/wire/record.js';
 import type { CheckedRequestOptions } from './options.js';
@@ -16,7 +18,8 @@ export interface RequesterNeeds {
   readonly registry: Registry;
   readonly calls: Calls;
   readonly deferred: DeferredWork;
-  readonly taskContext: TaskContext;
+  readonly counters: Counters;
+  readonly standstill: Standstill;
   readonly repeatable: boolean;
   readonly stallTimeout: number;
   readonly size: number;
@@ -27,10 +30,13 @@ export interface RequesterNeeds {
 export class Requester implements TaskPort {
   readonly repeatable: boolean;
   readonly stallTimeout: number;
+  readonly atStandstill: Set<() => void>;
+  sentBytes = 0;
 
   constructor(private readonly needs: RequesterNeeds) {
     this.repeatable = needs.repeatable;
     this.stallTimeout = needs.stallTimeout;
+    this.atStandstill = needs.standstill.listeners;
   }
 
   get over(): boolean {
@@ -38,9 +44,8 @@ export class Requester implements TaskPort {
   }
 
   request(rank: number, type: Outgoing, message: unknown, options: CheckedRequestOptions): Promise<unknown> {
-    const task = this.enclosingTask();
-    const caller = new PromisedCall(task);
-    const id = this.start(rank, type, message, options.transfer, termsOf(options, task), caller);
+    const caller = new PromisedCall();
+    const id = this.start(rank, type, message, options.transfer, this.termsOf(options), caller);
     return caller.abandonOn(options.signal, this.needs.calls, id).promise;
   }
 
@@ -48,10 +53,9 @@ export class Requester implements TaskPort {
     const { calls, size, sender } = this.needs;
     if (!sender.admits('requestAll()', size)) throw droppedError();
     sender.precedeAll();
-    const task = this.enclosingTask();
     const callers: PromisedCall[] = [];
-    const bytes = calls.startAll(type, message, options, termsOf(options, task), (rank, id) => {
-      return (callers[rank] = new PromisedCall(task)).abandonOn(options.signal, calls, id);
+    const bytes = calls.startAll(type, message, options, this.termsOf(options), (rank, id) => {
+      return (callers[rank] = new PromisedCall()).abandonOn(options.signal, calls, id);
     });
     for (let rank = 0; rank < size; rank++) sender.charge(rank, bytes);
     return Promise.all(callers.map(({ promise }) => promise));
@@ -59,10 +63,13 @@ export class Requester implements TaskPort {
 
   send(rank: number, type: unknown, input: unknown, asked: TaskTerms, caller: Caller): number {
     const { registry, calls } = this.needs;
-    const { startWithin, timeout, gated, allowance } = asked;
-    const traits = Trait.Task | Trait.Tracked | (gated ? Trait.Gated : 0) | (timeout === undefined ? 0 : Trait.Timed);
+    const { startWithin, timeout, level, limited, allowance } = asked;
+    const traits =
+      level * Trait.Level + Trait.Task + (limited ? Trait.Limited : 0) + (timeout === undefined ? 0 : Trait.Timed);
     const terms = { traits, startWithin, timeout: timeout ?? 0, replyLimit: calls.taskBytesFrom(rank) + allowance };
-    return this.start(rank, registry.outgoing(type), input, false, terms, caller);
+    const id = this.start(rank, registry.outgoing(type), input, false, terms, caller);
+    this.needs.standstill.taskSent();
+    return id;
   }
 
   cancel(call: number): void {
@@ -77,8 +84,17 @@ export class Requester implements TaskPort {
     this.needs.calls.blocked.whenUnblocked(rank, callback);
   }
 
-  enclosingTask(): Waiter | undefined {
-    return this.needs.taskContext.current;
+  parent(): Parent | undefined {
+    const handler = currentHandler();
+    return handler !== undefined && handler.level > 0 && !handler.ended ? handler : undefined;
+  }
+
+  /** A request that a task makes has its level, so that what its handler asks of a pool is a subtask. */
+  private termsOf({ startWithin, timeout }: CheckedRequestOptions): Terms {
+    const level = this.parent()?.level ?? 0;
+    if (level > 0) this.needs.counters.taskSteps++;
+    const traits = level * Trait.Level + (timeout === undefined ? 0 : Trait.Timed);
+    return { traits, startWithin, timeout: timeout ?? 0, replyLimit: Infinity };
   }
 
   private start(rank: number, type: Outgoing, value: unknown, transfer: boolean, terms: Terms, caller: Caller): number {
@@ -86,13 +102,7 @@ export class Requester implements TaskPort {
     if (!sender.admits('request()', 1)) throw droppedError();
     if (this.needs.deferred.precedes) sender.precede(rank);
     const id = calls.nextId;
-    sender.charge(rank, calls.start(rank, type, value, transfer, terms, caller));
+    sender.charge(rank, (this.sentBytes = calls.start(rank, type, value, transfer, terms, caller)));
     return id;
   }
-}
-
-/** A request that a `task` makes is tracked: if its handler waits for tasks, then so does that task. */
-function termsOf({ startWithin, timeout }: CheckedRequestOptions, task: Waiter | undefined): Terms {
-  const traits = (task ? Trait.Tracked : 0) | (timeout === undefined ? 0 : Trait.Timed);
-  return { traits, startWithin, timeout: timeout ?? 0, replyLimit: Infinity };
 }

@@ -41,6 +41,11 @@ export class Answers {
     this.counters.noticesSent++;
   }
 
+  /** Of the handler's hold on the thread, which only another rank can make use of. */
+  notifyAtOnce(rank: number, call: number, notice: Notice, milliseconds = 0): void {
+    if (this.outbox.appendNotice(rank, call, notice, milliseconds)) this.counters.noticesSent++;
+  }
+
   /** Has the link send all this, even if the thread never comes back from what it does next. */
   handOver(): void {
     this.outbox.handOver();

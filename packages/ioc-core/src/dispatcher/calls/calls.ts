@@ -5,6 +5,7 @@ import { summaryOf, thrownCodec } from '../../foundations/api/thrown.js';
 import type { WireCodec } from '../../foundations/codec/wire-codec.js';
 import type { Counters } from '../state/counters.js';
 import { damagedError, IocError, type IocErrorCode } from '../../foundations/support/errors.js';
+import type { Link } from '../../foundations/transport/transport.js';
 import type { Outgoing } from '../../foundations/wire/outgoing.js';
 import type { ArrayHandling, Outbox } from '../../foundations/wire/outbox.js';
 import { Kind, type Terms, Trait } from '../../foundations/wire/record.js';
@@ -14,6 +15,9 @@ import { FallbackTimer, timeoutMessage } from './fallback-timer.js';
 import { BlockedRanks } from './blocked-ranks.js';
 import { Notice } from './notices.js';
 
+/** A rank whose handlers all await may be in any code, so it gets this much longer than their timeouts to answer. */
+const SILENCE_MS = 30_000;
+
 interface OpenCall {
   readonly id: number;
   readonly type: Outgoing;
@@ -22,13 +26,14 @@ interface OpenCall {
   readonly terms: Terms;
   /** Gone once it has heard how the call ended, or has stopped waiting. */
   caller: Caller | undefined;
-  waiting: boolean;
   /** From the start of a handler that has a timeout. */
   fallback: FallbackTimer | undefined;
+  /** While that handler has its rank's thread: when its time is up. */
+  dueAt: number | undefined;
 }
 
 interface Needs {
-  readonly hostNames: readonly string[];
+  readonly link: Link;
   readonly counters: Counters;
   readonly outbox: Outbox;
   readonly answers: Answers;
@@ -37,12 +42,15 @@ interface Needs {
 /** The requests that this rank has made, until their answers come. */
 export class Calls {
   readonly blocked = new BlockedRanks<OpenCall>();
+  openTasks = 0;
   /** By call id. A Map that changes this often keeps its dead entries alive, and the garbage collector busy. */
   private readonly open: (OpenCall | undefined)[] = [];
   /** An id is free once its answer has come, even if the caller stopped waiting long before. */
   private readonly freeIds: number[] = [];
   /** By rank: the bytes of all replies to tasks. That rank keeps the same count of what it has sent. */
   private readonly taskBytes: number[] = [];
+  /** By rank: when its last notice came, and whether it has been given up since. */
+  private readonly signs: ({ readonly at: number; silent: boolean } | undefined)[] = [];
 
   constructor(private readonly needs: Needs) {}
 
@@ -99,7 +107,8 @@ export class Calls {
     this.needs.counters.repliesRead++;
     this.open[call.id] = undefined;
     this.freeIds.push(call.id);
-    if (call.fallback !== undefined) this.endTiming(call);
+    if (call.terms.traits & Trait.Timed) this.endTiming(call);
+    if (call.terms.traits & Trait.Task) this.openTasks--;
     if (call.terms.traits & Trait.Task && kind === Kind.Reply)
       this.taskBytes[source] = this.taskBytesFrom(source) + size;
     const caller = this.release(call);
@@ -107,7 +116,7 @@ export class Calls {
     let outcome: unknown;
     try {
       if (kind === Kind.Reply) outcome = record.decode(caller.replyCodec ?? (call.type.replyCodec as WireCodec));
-      else outcome = new RemoteError(record.decode(thrownCodec) as Refusal, source, this.needs.hostNames[source]);
+      else outcome = new RemoteError(record.decode(thrownCodec) as Refusal, source, this.needs.link.hostNames[source]);
     } catch (cause) {
       const message = `The reply of rank ${source} cannot be read: ${summaryOf(cause).message}`;
       return caller.failed(new IocError('ERR_IOC_CORRUPT', message, { cause }));
@@ -118,18 +127,25 @@ export class Calls {
 
   noticed(record: RecordReader, notice: Notice): void {
     const call = this.callOf(record);
-    if (notice === Notice.Started) {
-      call.fallback = new FallbackTimer(call.terms.timeout, () => this.rankIsSilent(call));
+    const at = this.awakeMs();
+    this.signs[call.rank] = { at, silent: false };
+    if (notice === Notice.Running) {
+      call.dueAt = at + record.terms().startWithin;
+      call.fallback ??= new FallbackTimer(
+        () => this.msLeftOf(call),
+        () => this.rankIsSilent(call),
+      );
+      call.fallback.start();
+    } else if (notice === Notice.Awaiting) {
+      call.dueAt = undefined;
     } else if (notice === Notice.Finished) {
       this.endTiming(call);
-    } else if (notice === Notice.Overdue || notice === Notice.Clogged) {
+    } else {
       this.needs.answers.notify(call.rank, call.id, Notice.Heard);
+      if (notice === Notice.Back) return;
       if (notice === Notice.Overdue) this.endTiming(call);
       else this.blocked.add(call);
       this.timeOut(call);
-    } else if (call.caller !== undefined) {
-      call.waiting = notice === Notice.Waiting;
-      call.caller.waiting?.(call.waiting);
     }
   }
 
@@ -144,7 +160,8 @@ export class Calls {
 
   private begin(rank: number, type: Outgoing, terms: Terms, caller: Caller): number {
     const id = this.freeIds.pop() ?? this.open.length;
-    this.open[id] = { id, type, rank, since: performance.now(), terms, caller, waiting: false, fallback: undefined };
+    this.open[id] = { id, type, rank, since: performance.now(), terms, caller, fallback: undefined, dueAt: undefined };
+    if (terms.traits & Trait.Task) this.openTasks++;
     return id;
   }
 
@@ -152,6 +169,14 @@ export class Calls {
     const call = this.open[id];
     if (call?.rank !== source) throw damagedError('A reply answers no request');
     return call;
+  }
+
+  private awakeMs(): number {
+    return performance.now() - (this.needs.link.suspendedMs?.() ?? 0);
+  }
+
+  private msLeftOf({ dueAt, rank, terms }: OpenCall): number {
+    return (dueAt ?? (this.signs[rank]?.at ?? 0) + terms.timeout + SILENCE_MS) - this.awakeMs();
   }
 
   private endTiming(call: OpenCall): void {
@@ -167,8 +192,12 @@ export class Calls {
   /** The rank is in synchronous code. Should it ever come back, it hands back the very tasks that are taken from it here. */
   private rankIsSilent(overdue: OpenCall): void {
     const timedTask = Trait.Task | Trait.Timed;
+    const sign = this.signs[overdue.rank] as { silent: boolean };
     this.blocked.add(overdue);
+    this.cancel(overdue.id);
     this.timeOut(overdue);
+    if (sign.silent) return;
+    sign.silent = true;
     for (const call of [...this.open]) {
       if (call?.rank !== overdue.rank || call.fallback || (call.terms.traits & timedTask) !== timedTask) continue;
       this.refuseHere(
@@ -181,13 +210,12 @@ export class Calls {
 
   private refuseHere(call: OpenCall, code: IocErrorCode, message: string): void {
     const { rank } = call;
-    this.release(call)?.failed(new RemoteError(plainRefusal(code, message), rank, this.needs.hostNames[rank]));
+    this.release(call)?.failed(new RemoteError(plainRefusal(code, message), rank, this.needs.link.hostNames[rank]));
   }
 
   private release(call: OpenCall): Caller | undefined {
     const { caller } = call;
     call.caller = undefined;
-    if (call.waiting) caller?.waiting?.(false);
     return caller;
   }
 }

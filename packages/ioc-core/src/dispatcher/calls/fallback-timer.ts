@@ -1,4 +1,4 @@
-import { setLongTimeout } from '../../foundations/support/timers.js';
+import { clearWithoutTrace, setLongTimeout } from '../../foundations/support/timers.js';
 
 // The grace is counted in ticks, so that a caller that was busy itself reads what has come before it gives up.
 const GRACE_TICKS = 10;
@@ -13,18 +13,21 @@ export class FallbackTimer {
   private timer: NodeJS.Timeout | undefined;
 
   constructor(
-    timeout: number,
+    private readonly msLeft: () => number,
     private readonly onSilence: () => void,
-  ) {
-    if (timeout !== Infinity) this.timer = setLongTimeout(() => this.tick(GRACE_TICKS), timeout);
+  ) {}
+
+  /** Call this whenever the time left may have shrunk. */
+  start(ticksLeft = GRACE_TICKS): void {
+    this.stop();
+    const left = this.msLeft();
+    if (left === Infinity) return;
+    if (left <= 0 && ticksLeft === 0) return this.onSilence();
+    const next = (): void => this.start(left > 0 ? GRACE_TICKS : ticksLeft - 1);
+    this.timer = setLongTimeout(next, left > 0 ? left : TICK_MS).unref();
   }
 
   stop(): void {
-    clearTimeout(this.timer);
-  }
-
-  private tick(left: number): void {
-    if (left === 0) this.onSilence();
-    else this.timer = setTimeout(() => this.tick(left - 1), TICK_MS);
+    clearWithoutTrace(this.timer);
   }
 }

@@ -1,4 +1,4 @@
-import type { Caller, Waiter } from '../../foundations/api/task-port.js';
+import type { Caller } from '../../foundations/api/task-port.js';
 import { onAbort } from '../../foundations/support/abort-listeners.js';
 import { Deferred } from '../../foundations/support/deferred.js';
 import type { Calls } from './calls.js';
@@ -6,11 +6,6 @@ import type { Calls } from './calls.js';
 /** A request whose outcome a program awaits. */
 export class PromisedCall extends Deferred<unknown> implements Caller {
   private forgetSignal: (() => void) | undefined = undefined;
-
-  /** `task` is the one that made the request, if one did. */
-  constructor(private readonly task: Waiter | undefined) {
-    super();
-  }
 
   abandonOn(signal: AbortSignal | undefined, calls: Calls, id: number): this {
     this.forgetSignal = signal && onAbort(signal, () => calls.abandon(id, signal.reason));
@@ -25,10 +20,5 @@ export class PromisedCall extends Deferred<unknown> implements Caller {
   failed(error: unknown): void {
     this.forgetSignal?.();
     this.reject(error);
-  }
-
-  waiting(waits: boolean): void {
-    if (waits) this.task?.beginWait();
-    else this.task?.endWait();
   }
 }

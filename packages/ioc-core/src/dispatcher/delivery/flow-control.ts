@@ -7,7 +7,7 @@ import { Queue } from '../../foundations/support/queue.js';
 import type { Link } from '../../foundations/transport/transport.js';
 import type { Control } from '../../foundations/wire/control.js';
 import { Bytes } from '../../foundations/wire/record.js';
-import type { Lane, Registry } from './registry.js';
+import type { HeldMessages } from './held-messages.js';
 
 const FIRST_PROBE_MS = 2;
 const LAST_PROBE_MS = 50;
@@ -19,8 +19,7 @@ interface Needs {
   readonly phase: Phase;
   readonly counters: Counters;
   readonly control: Control;
-  readonly registry: Registry;
-  readonly gate: Lane;
+  readonly held: HeldMessages;
 }
 
 /** Ties the credit rules to a dispatcher: `send`'s result, `drain()`, and the timer that looks for deadlock. */
@@ -131,8 +130,8 @@ export class FlowControl {
 
   private movementFor(source: number): number {
     let movement = 0;
-    for (const route of [...this.needs.registry.routes.values(), this.needs.gate]) {
-      if (route.held.find((message) => message.source === source)) movement += route.released;
+    for (const lane of this.needs.held.occupied) {
+      if (lane.held.find((message) => message.source === source)) movement += lane.released;
     }
     return movement;
   }

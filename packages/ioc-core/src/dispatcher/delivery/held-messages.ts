@@ -1,6 +1,7 @@
 import { performance } from 'node:perf_hooks';
 import { ATTACHMENT_THRESHOLD } from '../../foundations/codec/payload-writer.js';
 import { setLongTimeout } from '../../foundations/support/timers.js';
+import { Trait } from '../../foundations/wire/record.js';
 import type { Delivery, Lane } from './registry.js';
 
 /** The messages that have been read and not started, for want of room in a lane or because a handler looked ahead. */
@@ -9,17 +10,20 @@ export class HeldMessages {
   readonly ready = new Set<Lane>();
   /** Of the large ones. */
   bytes = 0;
-  private readonly occupied = new Set<Lane>();
+  /** How many are a pool's. */
+  tasks = 0;
+  readonly occupied = new Set<Lane>();
   private timer: NodeJS.Timeout | undefined;
   private sweepAt = Infinity;
 
   /** `onHandBack` gets each request that leaves without starting, as when its `startWithin` runs out here. */
-  constructor(private readonly onHandBack: (request: Delivery) => void) {}
+  constructor(readonly onHandBack: (request: Delivery, reason?: string) => void) {}
 
   add(lane: Lane, message: Delivery): void {
     lane.held.push(message);
     this.occupied.add(lane);
     this.bytes += largeBytes(message);
+    if (message.terms.traits & Trait.Task) this.tasks++;
     this.review(lane);
     if (message.deadline < this.sweepAt) this.sweepBy(message.deadline);
   }
@@ -29,6 +33,7 @@ export class HeldMessages {
     const message = lane.held.shift() as Delivery;
     lane.released++;
     this.bytes -= largeBytes(message);
+    if (message.terms.traits & Trait.Task) this.tasks--;
     // It stays ready only if there is room beside that handler, which may look ahead.
     this.ready.delete(lane);
     if (lane.held.length > 0 && lane.active + 1 < lane.concurrency) this.ready.add(lane);
@@ -64,7 +69,7 @@ export class HeldMessages {
   private takeAll(): [Lane, Delivery[]][] {
     const lanes = [...this.occupied];
     this.occupied.clear();
-    this.bytes = 0;
+    this.bytes = this.tasks = 0;
     this.ready.clear();
     this.stopSweeping();
     return lanes.map((lane) => [lane, lane.held.takeAll()]);

@@ -15,7 +15,9 @@ import type { HeldMessages } from './held-messages.js';
 import type { Delivery, Handler, Route } from './registry.js';
 import type { Schedule } from './schedule.js';
 import { StreamHandler, Unreadable } from './stream-handler.js';
-import { Supervised, type Supervisor } from './supervisor.js';
+import { Supervised } from './supervised.js';
+import type { Supervisor } from './supervisor.js';
+import type { Timeouts } from './timeouts.js';
 
 /** Stands for the call id of a message that is not a request. */
 export const NO_CALL = -1;
@@ -30,6 +32,7 @@ interface Needs {
   readonly schedule: Schedule;
   readonly answers: Answers;
   readonly supervisor: Supervisor;
+  readonly timeouts: Timeouts;
   readonly flow: FlowControl;
   readonly held: HeldMessages;
   readonly deferred: DeferredWork;
@@ -126,7 +129,7 @@ export class Invoker {
     const { tracer, supervisor } = this.needs;
     const { route, value, source, size } = request;
     const startedAt = tracer.recording ? performance.now() : 0;
-    const call = new Supervised(request, supervisor);
+    const call = new Supervised(request, this.needs.timeouts);
     let result: unknown;
     let threw = false;
     let later = false;
@@ -154,8 +157,8 @@ export class Invoker {
     flow.finished(source, size);
   }
 
-  handBack({ route, source, size, call }: Delivery): void {
-    const message = `'${route.name}' waited for longer than its startWithin, and did not run. Send it again.`;
+  handBack({ route, source, size, call }: Delivery, reason?: string): void {
+    const message = reason ?? `'${route.name}' waited for longer than its startWithin, and did not run. Send it again.`;
     this.decline(source, size, call, 'ERR_IOC_NOT_STARTED', message);
   }
 

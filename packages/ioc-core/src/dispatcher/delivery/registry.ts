@@ -1,4 +1,3 @@
-import { types } from 'node:util';
 import { byRank } from '../../foundations/support/by-rank.js';
 import { argumentError, damagedError, IocError } from '../../foundations/support/errors.js';
 import { Queue } from '../../foundations/support/queue.js';
@@ -44,8 +43,10 @@ export class Lane {
 /** Where the messages of one name go. */
 export class Route extends Lane {
   handler: Handler | undefined = undefined;
-  /** The handler is known to return promises. */
-  isAsync = false;
+  /** Whether the handler returns promises, once that is known. */
+  isAsync: boolean | undefined = undefined;
+  /** Running handlers that are past their timeout. */
+  overdue = 0;
   definition: Definition | undefined = undefined;
   /** Made when the handler first gets a run of messages. */
   streamHandler: StreamHandler | undefined = undefined;
@@ -105,7 +106,7 @@ export class Registry {
       throw new IocError('ERR_IOC_DUPLICATE_HANDLER', `'${route.name}' has a handler already. ${advice}`);
     }
     route.handler = handler;
-    route.isAsync = types.isAsyncFunction(handler);
+    route.isAsync = undefined;
     route.definition = definition;
     route.concurrency = concurrency;
     return route;

@@ -10,7 +10,7 @@ import { type Epoch, epochCodec } from '../../foundations/wire/epoch.js';
 import type { Inbox } from '../../foundations/wire/inbox.js';
 import { jsonCodec } from '../../foundations/wire/json-codec.js';
 import type { Outbox } from '../../foundations/wire/outbox.js';
-import { Kind, type Terms, Trait } from '../../foundations/wire/record.js';
+import { Kind, NO_TERMS, Trait } from '../../foundations/wire/record.js';
 import { RecordReader } from '../../foundations/wire/record-reader.js';
 import type { DeferredWork } from './deferred-work.js';
 import type { HeldMessages } from './held-messages.js';
@@ -18,9 +18,8 @@ import { type Invoker, NO_CALL } from './invoker.js';
 import type { Delivery, Lane, Registry, Route } from './registry.js';
 import type { Schedule } from './schedule.js';
 import type { Supervisor } from './supervisor.js';
+import type { Timeouts } from './timeouts.js';
 import type { UnclaimedMessages } from './unclaimed-messages.js';
-
-const NO_TERMS: Terms = { traits: 0, startWithin: Infinity, timeout: 0, replyLimit: Infinity };
 
 interface Needs {
   readonly phase: Phase;
@@ -33,6 +32,7 @@ interface Needs {
   readonly registry: Registry;
   readonly calls: Calls;
   readonly supervisor: Supervisor;
+  readonly timeouts: Timeouts;
   readonly held: HeldMessages;
   readonly invoker: Invoker;
   readonly unclaimed: UnclaimedMessages;
@@ -142,8 +142,7 @@ export class Router {
     } catch (error) {
       return void failures.unreadable(record.source, error, route?.name);
     }
-    if (!mayStart || route.active >= route.concurrency)
-      return void this.needs.held.add(route, this.deliveryOf(route, record, value));
+    if (!mayStart || route.active >= route.concurrency) return void this.hold(this.deliveryOf(route, record, value));
     if (record.kind === Kind.Request) {
       this.start(this.deliveryOf(route, record, value));
     } else {
@@ -156,7 +155,7 @@ export class Router {
   }
 
   private readOther(record: RecordReader): void {
-    const { counters, control, schedule, registry, calls, supervisor } = this.needs;
+    const { counters, control, schedule, registry, calls, timeouts } = this.needs;
     const { kind, source, typeId } = record;
     if (kind === Kind.Declaration) return registry.declare(source, typeId, record.decode(jsonCodec));
     if (kind === Kind.Reply || kind === Kind.Refusal) {
@@ -167,7 +166,7 @@ export class Router {
     if (kind !== Kind.Notice) return control.receive(record);
     const notice: Notice = typeId;
     counters.noticesRead++;
-    if (notice === Notice.Cancel || notice === Notice.Heard) supervisor.noticed(source, record.call, notice);
+    if (notice === Notice.Cancel || notice === Notice.Heard) timeouts.noticed(source, record.call, notice);
     else calls.noticed(record, notice);
   }
 
@@ -177,8 +176,13 @@ export class Router {
     const terms = isRequest ? record.terms() : NO_TERMS;
     const deadline = record.arrivedAfter + terms.startWithin;
     const delivery = { route, value, source, size, call: isRequest ? record.call : NO_CALL, deadline, terms };
-    if (terms.traits & Trait.Timed) this.needs.supervisor.arrived(delivery);
+    if (terms.traits & Trait.Timed) this.needs.timeouts.arrived(delivery);
     return delivery;
+  }
+
+  private hold(message: Delivery): void {
+    if (this.needs.timeouts.isTakenBack(message)) this.needs.invoker.handBack(message);
+    else this.needs.held.add(message.route, message);
   }
 
   private startHeld(): Route {
@@ -186,7 +190,7 @@ export class Router {
     const lane = held.ready.values().next().value as Lane;
     const message = held.take(lane);
     const { route } = message;
-    // A task that comes from the gate may find its type without room.
+    // A task that has waited for a place may find its type without room.
     if (route.active >= route.concurrency) held.add(route, message);
     else this.start(message);
     held.review(lane);
@@ -198,11 +202,11 @@ export class Router {
   private start(message: Delivery): void {
     const { supervisor, held, invoker } = this.needs;
     const { route, value, source, size, call, deadline, terms } = message;
-    const { gate } = supervisor;
+    const places = terms.traits & Trait.Limited ? supervisor.placesFor(terms) : undefined;
     if (call === NO_CALL) invoker.start(route, value, source, size);
     else if (deadline !== Infinity && performance.now() > deadline) invoker.handBack(message);
     else if (terms.traits & Trait.Task && supervisor.handsBack(message)) invoker.handBack(message);
-    else if (terms.traits & Trait.Gated && gate.active >= gate.concurrency) held.add(gate, message);
+    else if (places !== undefined && places.active >= places.concurrency) held.add(places, message);
     else invoker.startRequest(message);
   }
 }

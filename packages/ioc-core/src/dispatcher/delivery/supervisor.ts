@@ -1,213 +1,114 @@
-import { performance } from 'node:perf_hooks';
-import type { Waiter } from '../../foundations/api/task-port.js';
-import type { Answers } from '../calls/answers.js';
-import { timeoutMessage } from '../calls/fallback-timer.js';
-import { Notice } from '../calls/notices.js';
-import type { TaskContext } from '../calls/task-context.js';
-import type { WireCodec } from '../../foundations/codec/wire-codec.js';
-import type { Phase } from '../state/phase.js';
-import { IocError } from '../../foundations/support/errors.js';
-import { setLongTimeout } from '../../foundations/support/timers.js';
-import { Trait } from '../../foundations/wire/record.js';
+import { extraAtStandstill, NO_PLACE } from '../../foundations/api/task-port.js';
+import { levelOf, type Terms, Trait } from '../../foundations/wire/record.js';
+import { enter, leave } from '../calls/stopwatch.js';
+import { runAs, stopFollowing } from '../calls/task-context.js';
+import type { Counters } from '../state/counters.js';
 import type { HeldMessages } from './held-messages.js';
 import { type Delivery, type Handler, Lane } from './registry.js';
+import type { Supervised } from './supervised.js';
+import type { Timeouts } from './timeouts.js';
 
 const TASKS_AT_ONCE = 2;
-const TIMED_TASK = Trait.Task | Trait.Timed;
 
 interface Needs {
-  readonly phase: Phase;
-  readonly answers: Answers;
-  readonly taskContext: TaskContext;
+  readonly counters: Counters;
   readonly held: HeldMessages;
+  readonly timeouts: Timeouts;
   /** Tells the pump that there is work. */
   readonly wake: () => void;
 }
 
-/** The handler of a request that has terms, from its start to its end. */
-export class Supervised implements Waiter {
-  /** It has returned a promise, which has not settled. */
-  pending = false;
-  overdue = false;
-  /** How many calls of a pool it waits for. */
-  waits = 0;
-  /** What the caller was last told, and whether the gate counts it. */
-  saidWaiting = false;
-  counted = false;
-  deadline = Infinity;
-  controller: AbortController | undefined = undefined;
-  timer: NodeJS.Timeout | undefined = undefined;
-
-  /** The type may have another handler, or none, by the time that this one ends. */
-  readonly replyCodec: WireCodec | undefined;
-
-  constructor(
-    readonly request: Delivery,
-    private readonly supervisor: Supervisor,
-  ) {
-    this.replyCodec = request.route.definition?.replyCodec;
-  }
-
-  beginWait(): void {
-    if (this.waits++ === 0) this.supervisor.update(this);
-  }
-
-  endWait(): void {
-    if (--this.waits === 0) this.supervisor.update(this);
-  }
-}
-
-/** Holds handlers to the terms of their requests: timeouts, and a pool's limits on tasks and on results. */
+/** Calls the handlers of requests, and holds them to a pool's limits on tasks and on results. */
 export class Supervisor {
-  /** Gated tasks wait here. Nothing tells a quick async task from a slow one when it starts, so all of them count. */
-  readonly gate = new Lane(TASKS_AT_ONCE);
-  /** By `keyOf`. */
-  private readonly timed = new Map<string, Supervised>();
-  private readonly cancelledEarly = new Set<string>();
-  /** No handler of `timed` is due before this. */
-  private earliest = Infinity;
-  /**
-   * By caller: timeouts that it has not confirmed. It may have given up on this rank meanwhile, and have given the
-   * timed tasks that it had sent to others.
-   */
-  private readonly unheard: number[] = [];
+  /** By level. Nothing tells a quick async task from a slow one when it starts, so all of them count. */
+  private places: (Lane | undefined)[] = [];
   /** By caller: the bytes of all replies to its tasks. */
   private readonly taskBytes: number[] = [];
+  private hasAsyncHandlers = false;
 
   constructor(private readonly needs: Needs) {}
 
-  /** The running handlers that are past their timeout. */
-  get overdue(): Delivery[] {
-    return [...this.timed.values()].filter((call) => call.overdue).map((call) => call.request);
-  }
-
-  /** A timed request has been read. Its id may be that of one whose cancelling came too late. */
-  arrived({ source, call }: Delivery): void {
-    if (this.cancelledEarly.size > 0) this.cancelledEarly.delete(keyOf(source, call));
-  }
-
   /** Whether the task goes back to its pool instead of running. */
-  handsBack({ source, terms }: Delivery): boolean {
-    if ((this.taskBytes[source] ?? 0) > terms.replyLimit) return true;
-    if ((terms.traits & TIMED_TASK) !== TIMED_TASK) return false;
-    // After synchronous code, the pump may get here before the timers do.
-    if (performance.now() > this.earliest) this.expireAll();
-    return this.unheard[source] > 0;
+  handsBack(task: Delivery): boolean {
+    return (this.taskBytes[task.source] ?? 0) > task.terms.replyLimit || this.needs.timeouts.isTakenBack(task);
+  }
+
+  placesFor(terms: Terms): Lane {
+    return (this.places[levelOf(terms)] ??= new Lane(TASKS_AT_ONCE));
   }
 
   /** Calls the handler. */
   call(call: Supervised, value: unknown): unknown {
+    const { counters, timeouts } = this.needs;
     const { route, source, terms } = call.request;
     const handler = route.handler as Handler;
-    const signal = terms.traits & Trait.Timed ? this.startTiming(call) : undefined;
-    const action = (): unknown => (signal ? handler(value, source, signal) : handler(value, source));
-    return terms.traits & Trait.Tracked ? this.needs.taskContext.run(call, route.isAsync, action) : action();
+    if (terms.traits === 0) return handler(value, source);
+    if (terms.traits & Trait.Task) counters.tasksStarted++;
+    if (terms.traits >= Trait.Level) counters.taskSteps++;
+    const signal = terms.traits & Trait.Timed ? timeouts.start(call) : undefined;
+    const follows = route.isAsync !== false || signal !== undefined;
+    enter(call);
+    try {
+      return runAs(call, follows ? this : undefined, () =>
+        signal ? handler(value, source, signal) : handler(value, source),
+      );
+    } finally {
+      leave();
+    }
   }
 
   returnedPromise(call: Supervised): void {
     const { route, terms } = call.request;
-    call.pending = true;
-    if (terms.traits & Trait.Tracked && !route.isAsync) {
-      route.isAsync = true;
-      this.needs.taskContext.unfollowed.add(call);
-    }
-    if (call.deadline !== Infinity) {
-      call.timer = setLongTimeout(() => this.expire(call), Math.max(0, call.deadline - performance.now()));
-    }
-    this.update(call);
-  }
-
-  /** Tells the caller and the gate whether the handler is at work. */
-  update(call: Supervised): void {
-    const { phase, answers, held, wake } = this.needs;
-    const { source, call: id, terms } = call.request;
-    const waiting = call.waits > 0;
-    if (call.pending && waiting !== call.saidWaiting && !phase.ended) {
-      call.saidWaiting = waiting;
-      answers.notify(source, id, waiting ? Notice.Waiting : Notice.Resumed);
-    }
-    const counted = call.pending && !waiting && !call.overdue && (terms.traits & Trait.Gated) !== 0;
-    if (counted === call.counted) return;
-    call.counted = counted;
-    this.gate.active += counted ? 1 : -1;
-    held.review(this.gate);
-    wake();
+    if (terms.traits === 0) return;
+    route.isAsync = this.hasAsyncHandlers = true;
+    if (terms.traits & Trait.Limited && !call.overdue) (call.place = this.placesFor(terms)).active++;
+    if (terms.traits & Trait.Timed) this.needs.timeouts.watch(call);
   }
 
   /** The handler has ended. Its answer is sent next. */
   ended(call: Supervised): void {
-    const { source, call: id } = call.request;
-    if (call.pending) {
-      call.pending = false;
-      this.needs.taskContext.unfollowed.delete(call);
-      this.update(call);
+    const { route, terms } = call.request;
+    call.ended = true;
+    if (terms.traits >= Trait.Level) this.needs.counters.taskSteps++;
+    if (route.isAsync === undefined && terms.traits !== 0) {
+      route.isAsync = false;
+      if (!this.hasAsyncHandlers) stopFollowing(this);
     }
-    if (call.controller === undefined) return;
-    clearTimeout(call.timer);
-    if (performance.now() > call.deadline) this.expire(call);
-    this.timed.delete(keyOf(source, id));
-    if (!this.needs.phase.ended) this.tell(call, Notice.Finished);
+    this.vacate(call);
+    if (terms.traits & Trait.Timed) this.needs.timeouts.end(call);
+  }
+
+  /** The task no longer counts as running. */
+  vacate(call: Supervised): void {
+    const { place } = call;
+    if (place === undefined) return;
+    call.place = undefined;
+    place.active--;
+    this.needs.held.review(place);
+    this.needs.wake();
   }
 
   replied({ source, terms }: Delivery, bytes: number): void {
     if (terms.traits & Trait.Task) this.taskBytes[source] = (this.taskBytes[source] ?? 0) + bytes;
   }
 
-  noticed(source: number, id: number, notice: Notice.Cancel | Notice.Heard): void {
-    if (notice === Notice.Heard) return void this.unheard[source]--;
-    const running = this.timed.get(keyOf(source, id));
-    if (running) running.controller?.abort();
-    else this.cancelledEarly.add(keyOf(source, id));
-  }
-
-  /** No one waits for an answer any more. */
-  abortAll(reason: Error): void {
-    for (const call of [...this.timed.values()]) call.controller?.abort(reason);
+  /** The running tasks can only be waiting for others, and give up their places. Returns whether any get a new chance. */
+  standstill(moveTasks: boolean): boolean {
+    const { counters, held, wake } = this.needs;
+    this.places = [];
+    let extra = extraAtStandstill(counters.pending);
+    for (const task of held.remove(({ terms }) => (terms.traits & Trait.Task) !== 0)) {
+      const { route, terms } = task;
+      if (moveTasks && route.active >= route.concurrency) held.onHandBack(task, NO_PLACE);
+      else
+        held.add(route, extra-- > 0 ? { ...task, terms: { ...terms, traits: terms.traits & ~Trait.Limited } } : task);
+    }
+    wake();
+    return held.ready.size > 0;
   }
 
   halt(): void {
-    for (const call of this.timed.values()) clearTimeout(call.timer);
-    this.needs.taskContext.close();
+    this.needs.timeouts.halt();
+    stopFollowing(this);
   }
-
-  private startTiming(call: Supervised): AbortSignal {
-    const { source, call: id, terms } = call.request;
-    const controller = (call.controller = new AbortController());
-    if (this.cancelledEarly.delete(keyOf(source, id))) controller.abort();
-    call.deadline = performance.now() + terms.timeout;
-    this.earliest = Math.min(this.earliest, call.deadline);
-    this.timed.set(keyOf(source, id), call);
-    this.tell(call, Notice.Started);
-    return controller.signal;
-  }
-
-  private tell({ request }: Supervised, notice: Notice): void {
-    this.needs.answers.notify(request.source, request.call, notice);
-    this.needs.answers.handOver();
-  }
-
-  private expireAll(): void {
-    const now = performance.now();
-    this.earliest = Infinity;
-    for (const call of [...this.timed.values()]) {
-      if (now > call.deadline) this.expire(call);
-      else this.earliest = Math.min(this.earliest, call.deadline);
-    }
-  }
-
-  private expire(call: Supervised): void {
-    if (call.overdue || this.needs.phase.ended) return;
-    const { route, source, terms } = call.request;
-    call.overdue = true;
-    this.update(call);
-    this.unheard[source] = (this.unheard[source] ?? 0) + 1;
-    const clogged = this.overdue.filter((other) => other.route === route).length >= route.concurrency;
-    this.tell(call, clogged ? Notice.Clogged : Notice.Overdue);
-    this.needs.held.handBack((held) => held.source === source && (held.terms.traits & TIMED_TASK) === TIMED_TASK);
-    call.controller?.abort(new IocError('ERR_IOC_TIMEOUT', timeoutMessage(route.name, terms.timeout)));
-  }
-}
-
-function keyOf(source: number, call: number): string {
-  return `${source} ${call}`;
 }

@@ -5,11 +5,13 @@ import type { Pump } from '../delivery/pump.js';
 import type { Router } from '../delivery/router.js';
 import type { Schedule } from '../delivery/schedule.js';
 import type { Supervisor } from '../delivery/supervisor.js';
+import type { Timeouts } from '../delivery/timeouts.js';
 import { ROOT } from '../../foundations/protocol/tree.js';
 import type { Counters } from '../state/counters.js';
 import type { Failures } from '../state/failures.js';
 import type { PhaseMachine } from '../state/phase.js';
 import type { StallWatch } from '../status/stall-watch.js';
+import type { Standstill } from '../status/standstill.js';
 import type { StatusOnDemand } from '../status/status-on-demand.js';
 import type { AsyncContext } from '../../foundations/support/async-context.js';
 import { Deferred } from '../../foundations/support/deferred.js';
@@ -33,6 +35,8 @@ interface Needs {
   readonly router: Router;
   readonly pump: Pump;
   readonly stallWatch: StallWatch;
+  readonly standstill: Standstill;
+  readonly timeouts: Timeouts;
   readonly statusOnDemand: StatusOnDemand;
   readonly collectives: Collectives;
   readonly main: Main;
@@ -178,9 +182,9 @@ export class Lifecycle {
 
   /** Ends every wait that will get no answer now. */
   private cutShort(error: Error): void {
-    const { calls, supervisor, flow, termination } = this.needs;
+    const { calls, timeouts, flow, termination } = this.needs;
     calls.rejectAll(error);
-    supervisor.abortAll(error);
+    timeouts.abortAll(error);
     this.needs.collectives.rejectAll(() => error);
     flow.releaseWaiters();
     termination.releaseWaiters(error);
@@ -192,6 +196,7 @@ export class Lifecycle {
     calls.halt();
     supervisor.halt();
     stallWatch.stop();
+    this.needs.standstill.stop();
     statusOnDemand.stop();
     termination.halt();
     startup.stopWaiting();

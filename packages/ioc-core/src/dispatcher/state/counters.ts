@@ -14,6 +14,9 @@ export class Counters {
   repliesRead = 0;
   noticesSent = 0;
   noticesRead = 0;
+  /** Tasks that have started here; and those with every other sign that tasks get on. */
+  tasksStarted = 0;
+  taskSteps = 0;
   bytesSent = 0;
   bytesReceived = 0;
   /** Handlers and error callbacks that returned a promise which has not settled. */

@@ -3,9 +3,9 @@ import { performance } from 'node:perf_hooks';
 import type { Calls } from '../calls/calls.js';
 import type { Collectives } from '../collectives/collectives.js';
 import type { FlowControl } from '../delivery/flow-control.js';
+import type { HeldMessages } from '../delivery/held-messages.js';
 import type { Invoker } from '../delivery/invoker.js';
-import type { Delivery, Registry, Route } from '../delivery/registry.js';
-import type { Supervisor } from '../delivery/supervisor.js';
+import type { Registry, Route } from '../delivery/registry.js';
 import type { ControlMessageOf } from '../../foundations/protocol/control-messages.js';
 import type { RankStatus, Wakers } from '../../foundations/protocol/rank-status.js';
 import type { Counters } from '../state/counters.js';
@@ -30,7 +30,7 @@ interface Needs {
   readonly flow: FlowControl;
   readonly invoker: Invoker;
   readonly collectives: Collectives;
-  readonly supervisor: Supervisor;
+  readonly held: HeldMessages;
   /** What the job's own calls wait for on this rank, each as the rest of a sentence. */
   readonly jobWaits: () => string[];
 }
@@ -50,29 +50,32 @@ export class OwnStatus {
     else send(glanceAtWakers(false));
   }
 
-  take(wakers: Wakers): RankStatus {
-    const { link, counters, control, registry, calls, invoker, supervisor, collectives } = this.needs;
+  traffic(): Pick<RankStatus, 'sent' | 'arrived'> {
+    const { counters, control, registry, held } = this.needs;
     const { sent, done } = counters.tally();
+    let arrived = done + control.received + counters.noticesRead;
+    for (const { active, unclaimed } of registry.routes.values()) arrived += active + unclaimed.length;
+    for (const lane of held.occupied) arrived += lane.held.length;
+    return { sent: sent + control.sent + counters.noticesSent, arrived };
+  }
+
+  take(wakers: Wakers): RankStatus {
+    const { link, counters, registry, calls, invoker, collectives } = this.needs;
     const routes = [...registry.routes.values()];
-    const unfinished = routes.reduce(
-      (sum, { active, held, unclaimed }) => sum + active + held.length + unclaimed.length,
-      0,
-    );
     const { awaited } = calls;
-    const { overdue } = supervisor;
+    const overdue = routes.filter((route) => route.overdue > 0);
     const now = performance.now();
     return {
-      done: done + collectives.finished,
-      sent: sent + control.sent + counters.noticesSent,
-      arrived: done + unfinished + supervisor.gate.held.length + control.received + counters.noticesRead,
+      ...this.traffic(),
+      done: counters.tally().done + collectives.finished,
       wakers,
-      doing: this.doing(routes, awaited.length, overdue),
+      doing: this.doing(routes, awaited.length),
       longestMs: now - (invoker.running.first?.since ?? now),
       overdue: [
-        ...overdue.map(({ route }) => ({ name: route.name, rank: link.rank })),
+        ...overdue.map(({ name }) => ({ name, rank: link.rank })),
         ...calls.blocked.calls.map(({ type, rank }) => ({ name: type.name, rank })),
       ],
-      working: counters.pending > overdue.length,
+      working: counters.pending > overdue.reduce((sum, route) => sum + route.overdue, 0),
       collectives: collectives.made,
       awaits: collectives.awaited,
       requests: awaited
@@ -81,22 +84,22 @@ export class OwnStatus {
     };
   }
 
-  private doing(routes: Route[], replies: number, overdue: Delivery[]): string {
-    const { flow, supervisor, collectives, jobWaits } = this.needs;
+  private doing(routes: Route[], replies: number): string {
+    const { flow, held, collectives, jobWaits } = this.needs;
     const clause = (verb: string, describe: (route: Route) => string | false): string[] => {
       const types = routes.flatMap((route) => describe(route) || []);
       const others = types.splice(MOST_TYPES).length;
       return types.length > 0 ? [`${verb} ${types.join(', ')}${others > 0 ? ` and ${others} more types` : ''}`] : [];
     };
-    const gated = supervisor.gate.held.length;
+    const unplaced = [...held.occupied].reduce((sum, lane) => sum + ('name' in lane ? 0 : lane.held.length), 0);
     return [
       ...clause('is in the handler of', ({ name, active }) => active > 0 && `'${name}' (${active} running)`),
       ...clause(
         'holds back',
         ({ name, held, concurrency }) => held.length > 0 && `${held.length} of '${name}' (concurrency ${concurrency})`,
       ),
-      ...clause('is past the timeout of', (route) => overdue.some((call) => call.route === route) && `'${route.name}'`),
-      ...(gated > 0 ? [`holds back ${gated} ${gated === 1 ? 'task' : 'tasks'} of a pool`] : []),
+      ...clause('is past the timeout of', ({ name, overdue }) => overdue > 0 && `'${name}'`),
+      ...(unplaced > 0 ? [`holds back ${unplaced} ${unplaced === 1 ? 'task' : 'tasks'} of a pool`] : []),
       ...clause('has no handler for', ({ name, unclaimed }) => unclaimed.length > 0 && `'${name}'`),
       ...(replies > 0 ? [`waits for ${replies} ${replies === 1 ? 'reply' : 'replies'}`] : []),
       ...(flow.awaitedRank === undefined ? [] : [`waits in drain() for rank ${flow.awaitedRank}`]),

@@ -3,13 +3,14 @@ import type { RankStatus, Wakers } from '../../foundations/protocol/rank-status.
 import { ROOT } from '../../foundations/protocol/tree.js';
 import type { Failures } from '../state/failures.js';
 import { IocError } from '../../foundations/support/errors.js';
-import { clearWithoutTrace, setLongTimeout } from '../../foundations/support/timers.js';
+import { clearWithoutTrace, ownTimers, setLongTimeout } from '../../foundations/support/timers.js';
 import type { Link } from '../../foundations/transport/transport.js';
 import type { Control } from '../../foundations/wire/control.js';
 import { onEmptyLoop } from './empty-loop.js';
 import { overdueError } from './overdue.js';
 import type { OwnStatus } from './own-status.js';
 import { report, seconds } from './report.js';
+import type { Standstill } from './standstill.js';
 import { Survey } from './survey.js';
 import { glanceAtWakers, lookAtWakers } from './wakers.js';
 
@@ -23,6 +24,7 @@ interface Needs {
   readonly failures: Failures;
   readonly control: Control;
   readonly ownStatus: OwnStatus;
+  readonly standstill: Standstill;
   readonly stallTimeout: number;
   readonly failWhenStuck: boolean;
   /** Names the call that waits for the job to go idle, if one does. */
@@ -72,6 +74,7 @@ export class StallWatch {
   /** For good. */
   stop(): void {
     clearWithoutTrace(this.timer);
+    ownTimers.delete(this.timer as NodeJS.Timeout);
     this.stopListening?.();
     this.timer = this.stopListening = undefined;
   }
@@ -91,18 +94,18 @@ export class StallWatch {
 
   private pollLater(delay = this.pollMs): void {
     if (this.stopListening === undefined) return;
-    this.timer = setLongTimeout(() => void this.poll(), delay);
+    ownTimers.add((this.timer = setLongTimeout(() => void this.poll(), delay)));
     if (this.needs.awaited() === undefined) this.timer.unref();
   }
 
   private async poll(): Promise<void> {
     const { link, ownStatus } = this.needs;
-    this.timer?.unref();
+    ownTimers.delete(this.timer?.unref() as NodeJS.Timeout);
     this.timer = undefined;
     if (this.awaitsLooks) return this.pollLater();
     // Thousands of answers take several turns to read, and a rank whose answer is unread is not silent.
     if (this.survey.stillAnswering()) return this.pollLater(1);
-    this.noteStatus(ROOT, ownStatus.take(glanceAtWakers(true)));
+    this.noteStatus(ROOT, ownStatus.take(this.needs.standstill.watching ? 'some' : glanceAtWakers(true)));
     const { survey, witness, looked } = this;
     this.witness = this.looked = undefined;
     this.askedAtEmptyLoop = false;

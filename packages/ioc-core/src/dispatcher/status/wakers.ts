@@ -26,13 +26,13 @@ export function glanceAtWakers(countImmediates: boolean): Wakers {
  * Asks libuv whether the process would end without its link. Only that sees sockets, work on the thread pool and
  * addons. No timer of our own may be pending.
  */
-export async function lookAtWakers(link: Link): Promise<Wakers> {
+export async function lookAtWakers(link: Pick<Link, 'unref' | 'ref'>): Promise<Wakers> {
   const { wakers, hasThreads } = await lookOnce(link);
   // A thread may have a message that it has yet to read. The first report wakes it, and the second finds it at work.
   return hasThreads && wakers !== 'some' ? (await lookOnce(link)).wakers : wakers;
 }
 
-async function lookOnce(link: Link): Promise<Look> {
+async function lookOnce(link: Pick<Link, 'unref' | 'ref'>): Promise<Look> {
   for (let tries = 0; tries < SETTLE_TRIES; tries++) {
     await sleep(SETTLE_MS);
     // Inside a timer or an immediate, libuv's handles for those do not tell the truth. In an I/O callback they do.
@@ -42,7 +42,7 @@ async function lookOnce(link: Link): Promise<Look> {
   return { wakers: 'some' };
 }
 
-function wakersInReport(link: Link): Look {
+function wakersInReport(link: Pick<Link, 'unref' | 'ref'>): Look {
   if (anyTimedWait()) return { wakers: 'some' };
   const report = process.report as NodeJS.ProcessReport & { excludeNetwork?: boolean };
   const { excludeNetwork = false } = report;

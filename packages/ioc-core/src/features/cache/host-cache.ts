@@ -1,5 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Ioc } from '../../foundations/api/ioc.js';
+import { type OrderPort, orderPortOf } from '../../foundations/api/order-port.js';
 import { type Seal, sealOf } from '../../foundations/api/sharing-port.js';
 import { compact } from '../../foundations/codec/compact.js';
 import type { WireCodec } from '../../foundations/codec/wire-codec.js';
@@ -51,8 +52,8 @@ export function createHostCache<Key extends string | number | bigint, Value>(
   const seal = shared ? sealOf(ioc) : undefined;
   const store = new LruStore<Value>(options?.maxBytes ?? Infinity, (value) => compact(value, codec));
   const ownIndex = indexOfHost(ioc.host.name, ioc.hosts);
-  const loading = new SharedCalls<Value>();
-  const fetching = new SharedCalls<Value>();
+  const loading = new SharedCalls<Value>(orderPortOf(ioc));
+  const fetching = new SharedCalls<Value>(orderPortOf(ioc));
 
   async function loadAndKeep([key, origin]: Wanted<Key>, id: string): Promise<Value> {
     const loaded = await (origin === ownIndex
@@ -111,9 +112,14 @@ function sealed<Value>(value: Value, codec: WireCodec, seal: Seal): Value {
 class SharedCalls<Value> {
   private readonly open = new Map<string, Promise<Value>>();
 
+  constructor(private readonly order: OrderPort) {}
+
   join(key: string, call: () => Promise<Value>): Promise<Value> {
     // Each further caller resumes in a turn of its own, so that one's result can leave before the next one computes.
-    const shared = this.open.get(key)?.then((value) => nextTurn(value));
+    const shared = this.open.get(key)?.then((value) => {
+      this.order.hold();
+      return nextTurn(value).finally(() => this.order.release());
+    });
     if (shared) return shared;
     const promise = call().finally(() => this.open.delete(key));
     this.open.set(key, promise);

@@ -3,17 +3,18 @@ import type { WireCodec } from '../../foundations/codec/wire-codec.js';
 import type { Linked } from '../../foundations/support/linked-list.js';
 import type { Task } from './task.js';
 import type { Worker } from './worker.js';
+import type { Workers } from './workers.js';
 
 export interface AttemptListener {
   succeeded(attempt: Attempt, value: unknown, bytes: number): void;
   failed(attempt: Attempt, error: unknown): void;
-  waiting(attempt: Attempt, waits: boolean): void;
 }
 
 /** A task while one worker has it. */
 export class Attempt implements Caller, Linked<Attempt> {
   /** What the port knows it by. */
   call = -1;
+  sentBytes = 0;
   previous: Attempt | undefined = undefined;
   next: Attempt | undefined = undefined;
 
@@ -21,6 +22,7 @@ export class Attempt implements Caller, Linked<Attempt> {
   constructor(
     private readonly listener: AttemptListener,
     readonly task: Task,
+    readonly workers: Workers,
     readonly worker: Worker,
     readonly reserved: number,
   ) {}
@@ -35,9 +37,5 @@ export class Attempt implements Caller, Linked<Attempt> {
 
   failed(error: unknown): void {
     this.listener.failed(this, error);
-  }
-
-  waiting(waits: boolean): void {
-    this.listener.waiting(this, waits);
   }
 }

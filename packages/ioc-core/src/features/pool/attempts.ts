@@ -1,33 +1,35 @@
 import { RemoteError } from '../../foundations/api/remote-error.js';
-import type { TaskPort, TaskTerms } from '../../foundations/api/task-port.js';
+import { NO_PLACE, type TaskPort, type TaskTerms } from '../../foundations/api/task-port.js';
 import { IocError } from '../../foundations/support/errors.js';
 import { LinkedList } from '../../foundations/support/linked-list.js';
 import { Attempt, type AttemptListener } from './attempt.js';
 import type { Workers, Ending } from './workers.js';
-import { SparePlaces } from './spare-places.js';
 import type { Job, Task } from './task.js';
 import type { Worker } from './worker.js';
 
 interface Needs {
   readonly port: TaskPort;
-  readonly workers: Workers;
   /** Takes a task that is to be sent again. */
   readonly requeue: (task: Task) => void;
+  /** Takes one that cannot start on that worker. */
+  readonly passOn: (task: Task, from: Worker) => void;
   readonly planSoon: () => void;
 }
 
 /** Sends tasks, and sees each attempt to its end: a result, an error, or the backlog again. */
 export class Attempts implements AttemptListener {
-  readonly sparePlaces = new SparePlaces();
+  /** How many have not ended. */
+  open = 0;
   /** Those that have a timeout, and so a signal. */
   private readonly timed = new LinkedList<Attempt>();
 
   constructor(private readonly needs: Needs) {}
 
-  start(task: Task, worker: Worker, terms: TaskTerms, reserved: number): void {
+  start(task: Task, workers: Workers, worker: Worker, terms: TaskTerms, reserved: number): void {
     const { job } = task;
-    const attempt = new Attempt(this, task, worker, reserved);
-    this.needs.workers.took(worker, job.type);
+    const attempt = new Attempt(this, task, workers, worker, reserved);
+    this.open++;
+    workers.took(worker, job.type);
     worker.reserved += reserved;
     job.sent(reserved);
     if (job.timeout !== undefined) {
@@ -36,6 +38,7 @@ export class Attempts implements AttemptListener {
     }
     try {
       attempt.call = this.needs.port.send(worker.rank, job.type, task.input, terms, attempt);
+      worker.inputBytes += attempt.sentBytes = this.needs.port.sentBytes;
     } catch (error) {
       this.failed(attempt, error);
     }
@@ -55,7 +58,7 @@ export class Attempts implements AttemptListener {
   }
 
   failed(attempt: Attempt, error: unknown): void {
-    const { port, requeue } = this.needs;
+    const { port, requeue, passOn } = this.needs;
     const { task, worker } = attempt;
     const { job } = task;
     const remote = error instanceof RemoteError;
@@ -63,28 +66,21 @@ export class Attempts implements AttemptListener {
     this.release(attempt, failed ? 'failed' : 'handed back');
     if (port.over || (!remote && isAboutTheJob(error))) job.broke(error);
     else if (!remote || (failed && (task.failedOn ??= []).push(worker) > job.retries)) task.fail(error);
+    else if (!failed && error.message === NO_PLACE) passOn(task, worker);
     else requeue(task);
     job.returned(attempt.reserved);
-  }
-
-  waiting(attempt: Attempt, waits: boolean): void {
-    const { task, worker } = attempt;
-    const { workers, planSoon } = this.needs;
-    this.sparePlaces.waiting(attempt, waits);
-    if (waits) workers.released(worker, 'waits');
-    else workers.took(worker, task.job.type);
-    planSoon();
   }
 
   private release(attempt: Attempt, ending: Ending): void {
     const { task, worker, reserved } = attempt;
     worker.reserved -= reserved;
-    if (task.job.subtasks !== undefined) this.sparePlaces.release(attempt);
+    worker.inputBytes -= attempt.sentBytes;
+    this.open--;
     if (task.job.timeout !== undefined) {
       worker.timed--;
       this.timed.remove(attempt);
     }
-    this.needs.workers.released(worker, ending);
+    attempt.workers.released(worker, ending);
     this.needs.planSoon();
   }
 }

@@ -1,6 +1,5 @@
 import { type Linked, LinkedList } from '../../foundations/support/linked-list.js';
 import { Queue } from '../../foundations/support/queue.js';
-import { extract, isSubtaskOf } from './spare-places.js';
 import type { Task } from './task.js';
 
 /** The tasks that prefer one host, or none. Those that a worker handed back go first. */
@@ -22,23 +21,14 @@ class Lane implements Linked<Lane> {
 /** The tasks that no worker has had, or that one handed back, and the rules for who gets which. */
 export class Backlog {
   size = 0;
-  /** The latest job first, so that a tree of tasks is walked in depth, and few of them wait at a time. */
-  private readonly subtasks: Queue<Task>[] = [];
   private readonly anywhere = new Lane();
   private readonly byHost = new Map<string, Lane>();
   /** The hosts' lanes by their length, which finds the fullest at once. */
   private readonly byLength: LinkedList<Lane>[] = [];
   private longest = 0;
-  private subtasksPreferHosts = false;
 
   add(task: Task, again: boolean): void {
-    const { subtasks } = task.job;
     this.size++;
-    if (task.host === undefined && subtasks !== undefined) {
-      if (subtasks.length === 0) this.subtasks.push(subtasks);
-      return subtasks.push(task);
-    }
-    if (subtasks !== undefined) this.subtasksPreferHosts = true;
     const lane = task.host === undefined ? this.anywhere : this.laneOf(task.host);
     (again ? lane.returned : lane.fresh).push(task);
     if (lane !== this.anywhere) this.refile(lane, lane.length - 1);
@@ -50,41 +40,18 @@ export class Backlog {
     return lane && this.takeFrom(lane);
   }
 
-  /** The best task for a worker: one of its host's, a subtask, one with no preference, or one of the fullest host's. */
+  /** The best task for a worker: one of its host's, one with no preference, or one of the fullest host's. */
   take(host: string): Task | undefined {
-    let task = this.takeLocal(host) ?? this.takeSubtask() ?? this.takeFrom(this.anywhere);
+    let task = this.takeLocal(host) ?? this.takeFrom(this.anywhere);
     while (task === undefined && this.longest > 0) task = this.takeFrom(this.byLength[this.longest].first as Lane);
     return task;
   }
 
-  /** The latest subtask of this type, wanted or not. */
-  takeSubtaskOf(type: unknown): Task | undefined {
-    const test = (task: Task): boolean => isSubtaskOf(type, task);
-    for (let index = this.subtasks.length - 1; index >= 0; index--) {
-      const queue = this.subtasks[index];
-      if (!test(queue.peek() as Task)) continue;
-      if (queue.length === 1) this.subtasks.splice(index, 1);
-      this.size--;
-      return queue.shift();
-    }
-    for (const lane of this.subtasksPreferHosts ? this.byHost.values() : []) {
-      const task = extract(lane.returned, test) ?? extract(lane.fresh, test);
-      if (task === undefined) continue;
-      this.size--;
-      this.refile(lane, lane.length + 1);
-      return task;
-    }
-    return undefined;
-  }
-
-  private takeSubtask(): Task | undefined {
-    for (let queue; (queue = this.subtasks.at(-1));) {
-      const task = queue.shift() as Task;
-      if (queue.length === 0) this.subtasks.pop();
-      this.size--;
-      if (task.job.wants(task)) return task;
-    }
-    return undefined;
+  /** The last task to come that prefers no host, if it is still wanted. */
+  takeLatest(): Task | undefined {
+    const task = this.anywhere.fresh.pop();
+    if (task !== undefined) this.size--;
+    return task?.job.wants(task) ? task : undefined;
   }
 
   private takeFrom(lane: Lane): Task | undefined {

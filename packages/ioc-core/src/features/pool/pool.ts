@@ -1,5 +1,6 @@
 import type { Ioc } from '../../foundations/api/ioc.js';
-import { taskPortOf } from '../../foundations/api/task-port.js';
+import { orderPortOf } from '../../foundations/api/order-port.js';
+import { type Parent, taskPortOf } from '../../foundations/api/task-port.js';
 import {
   checkAmount,
   checkBoolean,
@@ -12,6 +13,7 @@ import {
   checkTimeout,
 } from '../../foundations/support/checks.js';
 import { argumentError, type IocError } from '../../foundations/support/errors.js';
+import { scramble } from '../../foundations/support/scramble.js';
 import { hostOfRank, indexOfHost } from '../../foundations/transport/hosts.js';
 import { definitionOf, type RequestType } from '../../foundations/types/message-type.js';
 import { Inputs } from './map/inputs.js';
@@ -20,7 +22,6 @@ import type { Progress } from './map/progress.js';
 import { Scheduler } from './scheduler.js';
 import { type JobSettings, SingleTask } from './single-task.js';
 import { NOT_IN_A_MAP, Task } from './task.js';
-import { WatchedPromise } from './watched-promise.js';
 import { Worker } from './worker.js';
 
 /** Options of `createPool`. */
@@ -29,7 +30,7 @@ export interface PoolOptions {
   readonly workers?: readonly number[];
   /**
    * How many tasks a worker may hold beside the one it runs. Default: a few milliseconds' worth, as measured.
-   * With it, all that a worker holds may overlap; without, two tasks at most.
+   * With it, all that a worker holds may overlap; without, two tasks at most of each level of nesting.
    */
   readonly prefetch?: number;
 }
@@ -58,7 +59,7 @@ export interface MapOptions<In> extends Omit<RunOptions, 'host'> {
   readonly journal?: string;
   /** A string that stands for the input's content in the journal. */
   readonly key?: (input: In) => string;
-  /** Bounds the results that wait for their turn or for the consumer. Default: 256 MiB. */
+  /** Bounds the results that wait for their turn or for the consumer, and also the inputs that are read ahead. Default: 256 MiB. */
   readonly maxBufferedBytes?: number;
 }
 
@@ -90,6 +91,7 @@ const MAP_OPTIONS = [...RUN_OPTIONS, 'ordered', 'onProgress', 'journal', 'key', 
 const MAX_BUFFERED_BYTES = 256 * 2 ** 20;
 /** With no clock to go by, a worker holds as many tasks as may run at once. */
 const REPEATABLE_DEPTH = 2;
+const LEVELS_KEPT = 32;
 
 /** Makes a pool on the rank that hands out the work. The workers only register the handler. */
 export function createPool(ioc: Ioc, options?: PoolOptions): Pool {
@@ -101,11 +103,35 @@ export function createPool(ioc: Ioc, options?: PoolOptions): Pool {
   const byDefault = port.repeatable ? REPEATABLE_DEPTH : undefined;
   const depth = prefetch === undefined ? byDefault : Math.min(prefetch + 1, 2 ** 20);
   const chosen = options?.workers === undefined ? undefined : checkedWorkers(ioc, options.workers);
-  let made: Scheduler | undefined;
-  /** Made at the first task: every rank may create a pool, and few use theirs. */
-  function scheduler(): Scheduler {
+  const order = orderPortOf(ioc);
+  /** By level, and made at its first task: every rank may create a pool, and few use theirs. */
+  const schedulers = new Map<number, Scheduler>();
+
+  function workersOf(level: number): Worker[] {
+    const ranks = chosen ?? otherRanks(ioc);
+    // Or the subtasks of every rank and level would begin with the same worker.
+    const first = level === 1 ? 0 : scramble(scramble(level) + ioc.rank);
     const workerOn = (rank: number): Worker => new Worker(rank, hostOfRank(rank, ioc.hosts).name, depth);
-    return (made ??= new Scheduler(port, (chosen ?? otherRanks(ioc)).map(workerOn), ioc.rank, prefetch === undefined));
+    return ranks.map((_, index) => workerOn(ranks[(first + index) % ranks.length]));
+  }
+
+  function schedulerFor(parent: Parent | undefined): Scheduler {
+    const level = (parent?.level ?? 0) + 1;
+    const known = schedulers.get(level);
+    if (known !== undefined) return known;
+    const onEmpty = (): unknown => level > LEVELS_KEPT && schedulers.delete(level);
+    const limited = prefetch === undefined;
+    const made = new Scheduler({
+      port,
+      order,
+      level,
+      ownRank: ioc.rank,
+      limited,
+      makeWorkers: () => workersOf(level),
+      onEmpty,
+    });
+    schedulers.set(level, made);
+    return made;
   }
 
   function checkedHost(name: string | undefined): string | undefined {
@@ -139,7 +165,11 @@ export function createPool(ioc: Ioc, options?: PoolOptions): Pool {
       hostOf,
       onProgress,
     };
-    return new Mapping(port, scheduler(), new Inputs(inputs), settings) as AsyncIterableIterator<Result>;
+    return new Mapping(
+      () => schedulerFor(port.parent()),
+      new Inputs(inputs),
+      settings,
+    ) as AsyncIterableIterator<Result>;
   }
 
   return {
@@ -149,11 +179,10 @@ export function createPool(ioc: Ioc, options?: PoolOptions): Pool {
         const settings = jobSettings(type, options);
         const host = checkedHost(options?.host);
         settings.signal?.throwIfAborted();
-        const job = new SingleTask(scheduler(), settings, port.enclosingTask());
-        scheduler().add(new Task(job, input, host, NOT_IN_A_MAP));
-        const promise = job.outcome.promise as Promise<Out>;
-        // Other tasks may await a subtask too, as when results are memoized.
-        return job.subtasks ? WatchedPromise.of(promise, () => job.awaitedBy(port.enclosingTask())) : promise;
+        order.admit('pool.run()');
+        const job = new SingleTask(schedulerFor, settings, port.parent());
+        job.scheduler.add(new Task(job, input, host, NOT_IN_A_MAP));
+        return job.outcome.promise as Promise<Out>;
       } catch (error) {
         return Promise.reject(error);
       }

@@ -1,6 +1,5 @@
 import { Queue } from '../../foundations/support/queue.js';
 import type { FreeWorkers } from './free-workers.js';
-import { extract, isSubtaskOf } from './spare-places.js';
 import type { Place, Task } from './task.js';
 import type { Worker } from './worker.js';
 
@@ -42,20 +41,6 @@ export class Retries {
     });
   }
 
-  /** A subtask of this type that the worker may have, even from behind other tasks. */
-  takeSubtaskOf(type: unknown, worker: Worker): Task | undefined {
-    const test = (task: Task): boolean =>
-      isSubtaskOf(type, task) && this.suitsHost(task, worker.host) && this.suits(task, worker);
-    for (const [host, queue] of this.queues) {
-      const task = extract(queue, test);
-      if (task === undefined) continue;
-      this.size--;
-      if (queue.length === 0) this.queues.delete(host);
-      return task;
-    }
-    return undefined;
-  }
-
   /** For when no worker that a task waits for will ever be free. */
   takeAny(): Task | undefined {
     return this.take(() => this.workers[0])?.[0];
@@ -82,6 +67,8 @@ export class Retries {
   }
 
   private suits({ failedOn = [] }: Task, worker: Worker): boolean {
-    return !failedOn.slice(Math.max(0, failedOn.length - (this.workers.length - 1))).includes(worker);
+    return !failedOn
+      .slice(Math.max(0, failedOn.length - (this.workers.length - 1)))
+      .some(({ rank }) => rank === worker.rank);
   }
 }

@@ -1,5 +1,6 @@
 import { performance } from 'node:perf_hooks';
-import type { TaskPort } from '../../foundations/api/task-port.js';
+import type { OrderPort } from '../../foundations/api/order-port.js';
+import { extraAtStandstill, type Parent, type TaskPort } from '../../foundations/api/task-port.js';
 import { IocError } from '../../foundations/support/errors.js';
 import { setLongTimeout } from '../../foundations/support/timers.js';
 import { Attempts } from './attempts.js';
@@ -13,6 +14,24 @@ import type { Worker } from './worker.js';
 const GRACE_MS = 20;
 /** What a worker's results may come to beyond what is expected, before it hands the rest of its tasks back. */
 const MOST_SLACK_BYTES = 2 ** 20;
+/** A worker holds no more inputs than this ahead of the next, unless the program has set `prefetch`. */
+const MOST_INPUT_BYTES = 4 * 2 ** 20;
+/** With so many tasks waiting at a standstill, more would only put off the report that the job is stuck. */
+const MOST_WAITING = 2 ** 17;
+
+export type SchedulerFor = (parent: Parent | undefined) => Scheduler;
+
+interface Needs {
+  readonly port: TaskPort;
+  readonly order: OrderPort;
+  readonly level: number;
+  readonly ownRank: number;
+  /** False if the program has asked for more overlap. */
+  readonly limited: boolean;
+  readonly makeWorkers: () => Worker[];
+  /** It has no task and no map left. */
+  readonly onEmpty: () => void;
+}
 
 /** Reads more of its input when asked. */
 export interface Feeder {
@@ -21,37 +40,39 @@ export interface Feeder {
   feed(): void;
 }
 
-/** Gives tasks to workers. Its work is in proportion to the tasks that come and go, however many workers there are. */
+/** Gives tasks of one level to workers. Its work is in proportion to those tasks, however many workers there are. */
 export class Scheduler {
-  readonly workers: Workers;
+  workers: Workers;
   readonly attempts: Attempts;
+  readonly order: OrderPort;
   /** The maps that have begun and not ended. */
-  openMaps = 0;
+  readonly openMaps = new Set<Feeder>();
+  private readonly port: TaskPort;
   private readonly backlog = new Backlog();
   private readonly retries: Retries;
   private readonly feeders: Feeder[] = [];
   /** The hosts that have gained a free worker, or a task that prefers them. */
   private readonly changedHosts = new Set<string>();
-  /** The types of which subtasks may be queued. */
-  private readonly subtaskTypes = new Set<unknown>();
   private planned = false;
+  private latestFirst = false;
   private hopeless: NodeJS.Timeout | undefined;
 
-  /** Tasks are `gated` unless the program has asked for more overlap. */
-  constructor(
-    private readonly port: TaskPort,
-    all: readonly Worker[],
-    ownRank: number,
-    private readonly gated: boolean,
-  ) {
-    const own = all.find(({ rank }) => rank === ownRank);
-    this.workers = new Workers(port, all, own, (worker) => {
-      this.changedHosts.add(worker.host);
-      this.planSoon();
+  constructor(private readonly needs: Needs) {
+    this.port = needs.port;
+    this.order = needs.order;
+    this.workers = this.freshWorkers();
+    this.retries = new Retries(this.workers.all);
+    this.attempts = new Attempts({
+      port: this.port,
+      requeue: (task) => this.add(task, true),
+      passOn: (task, from) => this.passOn(task, from),
+      planSoon: () => this.planSoon(),
     });
-    this.retries = new Retries(all);
-    const requeue = (task: Task): void => this.add(task, true);
-    this.attempts = new Attempts({ port, workers: this.workers, requeue, planSoon: () => this.planSoon() });
+  }
+
+  /** Tasks that gave up their places at a standstill, and have not ended. */
+  get waiting(): number {
+    return this.attempts.open - this.workers.holding;
   }
 
   /** With `again`, it has been here before, and goes ahead of those that have not. */
@@ -71,6 +92,7 @@ export class Scheduler {
   planSoon(): void {
     if (this.planned) return;
     this.planned = true;
+    this.order.hold();
     process.nextTick(() => {
       for (const feeder of this.feeders.splice(0)) {
         feeder.feeding = false;
@@ -79,11 +101,45 @@ export class Scheduler {
       this.planned = false;
       if (this.feeders.length > 0) this.planSoon();
       this.plan();
+      this.order.release();
     });
   }
 
+  private freshWorkers(): Workers {
+    const all = this.needs.makeWorkers();
+    return new Workers(
+      this.port,
+      all,
+      all.find(({ rank }) => rank === this.needs.ownRank),
+      (worker) => {
+        this.changedHosts.add(worker.host);
+        this.planSoon();
+      },
+    );
+  }
+
+  /** The workers count as free again. What their tasks wait for may be anywhere, so the backlog is taken from both ends. */
+  private readonly atStandstill = (): void => {
+    const { backlog, retries, attempts } = this;
+    if (attempts.open >= MOST_WAITING) return;
+    this.workers.endBackOffs();
+    const { all } = (this.workers = this.freshWorkers());
+    for (const map of this.openMaps) map.feed();
+    for (let count = 0, most = all.length + extraAtStandstill(attempts.open); count < most; count++) {
+      const worker = all[count % all.length];
+      const latest = (this.latestFirst = !this.latestFirst) ? backlog.takeLatest() : undefined;
+      const task = latest ?? retries.takeFor(worker) ?? backlog.take(worker.host);
+      if (task !== undefined) this.give(task, worker, false);
+    }
+    this.planSoon();
+  };
+
+  private passOn(task: Task, from: Worker): void {
+    const { all } = this.workers;
+    if (task.job.wants(task)) this.give(task, all[(all.findIndex(({ rank }) => rank === from.rank) + 1) % all.length]);
+  }
+
   private queue(task: Task, again: boolean): void {
-    if (task.job.subtasks !== undefined) this.subtaskTypes.add(task.job.type);
     if (task.failedOn !== undefined) return this.retries.add(task);
     this.backlog.add(task, again);
     if (task.host !== undefined) this.changedHosts.add(task.host);
@@ -93,7 +149,6 @@ export class Scheduler {
     const { workers } = this;
     this.serveFree();
     if (workers.holding === 0) this.getGoing();
-    if (this.attempts.sparePlaces.any) for (const type of this.subtaskTypes) this.fillSparePlaces(type);
     const now = performance.now();
     for (let worker; (worker = workers.touched.pop());) {
       worker.touched = false;
@@ -101,7 +156,11 @@ export class Scheduler {
       worker.startRound(now);
     }
     this.watchForHopeless();
-    if (workers.holding === 0 && this.openMaps === 0) workers.forgetPaces();
+    if (this.attempts.open > 0) return void this.port.atStandstill.add(this.atStandstill);
+    this.port.atStandstill.delete(this.atStandstill);
+    if (this.openMaps.size > 0) return;
+    workers.forgetPaces();
+    if (this.backlog.size + this.retries.size === 0) this.needs.onEmpty();
   }
 
   /** Retries come first, and then each host's own tasks. */
@@ -125,27 +184,17 @@ export class Scheduler {
       this.give(task, workers.free.first);
   }
 
-  private fillSparePlaces(type: unknown): void {
-    const { attempts, backlog, workers, retries } = this;
-    for (const worker of attempts.sparePlaces.workersFor(type)) {
-      if (!workers.canTake(worker)) continue;
-      let task: Task | undefined;
-      do task = retries.takeSubtaskOf(type, worker) ?? backlog.takeSubtaskOf(type);
-      while (task !== undefined && !(task.job.wants(task) && task.job.admits(task)));
-      if (task !== undefined) {
-        attempts.sparePlaces.take(worker, task);
-        this.give(task, worker);
-      } else if (retries.size === 0) {
-        return void this.subtaskTypes.delete(type);
-      }
-    }
-  }
-
-  private give(task: Task, worker: Worker): void {
+  private give(task: Task, worker: Worker, limited = this.needs.limited): void {
     const { job } = task;
     if (!this.workers.canTake(worker)) return this.queue(task, true);
-    const terms = { startWithin: Infinity, timeout: job.timeout, gated: this.gated, allowance: Infinity };
-    if (job.admits(task)) this.attempts.start(task, worker, terms, 0);
+    const terms = {
+      startWithin: Infinity,
+      timeout: job.timeout,
+      level: this.needs.level,
+      limited,
+      allowance: Infinity,
+    };
+    if (job.admits(task)) this.attempts.start(task, this.workers, worker, terms, 0);
   }
 
   /** Only while the others have twice the work they could do before this worker gets to the task. */
@@ -153,6 +202,7 @@ export class Scheduler {
     const { workers } = this;
     const { holding, depth, taskMs, failures } = worker;
     if (holding === 0 || holding >= depth || failures > 0 || !workers.canTake(worker)) return false;
+    if (holding > 1 && worker.inputBytes > MOST_INPUT_BYTES && this.needs.limited) return false;
     const byPace = this.port.repeatable ? 0 : Math.round(taskMs * workers.rate) - 1 || 0;
     return this.backlog.size > 2 * holding * Math.max(workers.all.length - 1, byPace);
   }
@@ -171,7 +221,8 @@ export class Scheduler {
     }
     const startWithin = this.port.repeatable ? Infinity : GRACE_MS + 3 * worker.depth * worker.taskMs || Infinity;
     const allowance = worker.reserved + expectedBytes + slack;
-    this.attempts.start(task, worker, { startWithin, timeout, gated: this.gated, allowance }, expectedBytes);
+    const terms = { startWithin, timeout, level: this.needs.level, limited: this.needs.limited, allowance };
+    if (job.admits(task)) this.attempts.start(task, this.workers, worker, terms, expectedBytes);
     return true;
   }
 

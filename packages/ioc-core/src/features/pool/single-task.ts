@@ -1,9 +1,8 @@
-import type { Waiter } from '../../foundations/api/task-port.js';
+import type { Parent } from '../../foundations/api/task-port.js';
 import { onAbort } from '../../foundations/support/abort-listeners.js';
 import { Deferred } from '../../foundations/support/deferred.js';
-import { Queue } from '../../foundations/support/queue.js';
 import type { RequestType } from '../../foundations/types/message-type.js';
-import type { Scheduler } from './scheduler.js';
+import type { Scheduler, SchedulerFor } from './scheduler.js';
 import type { Job, Task } from './task.js';
 
 export interface JobSettings {
@@ -19,39 +18,38 @@ export class SingleTask implements Job {
   readonly type: RequestType<unknown, unknown>;
   readonly retries: number;
   readonly timeout: number | undefined;
-  readonly subtasks: Queue<Task> | undefined;
   readonly expectedBytes = 0;
+  scheduler: Scheduler;
   private over = false;
-  private readonly waiters: Waiter[] = [];
   private readonly forgetSignal: (() => void) | undefined;
 
-  /** `parent` is the task that waits for this one. */
-  constructor(scheduler: Scheduler, { type, retries, timeout, signal }: JobSettings, parent: Waiter | undefined) {
+  constructor(
+    private readonly schedulerFor: SchedulerFor,
+    { type, retries, timeout, signal }: JobSettings,
+    private parent: Parent | undefined,
+  ) {
     this.type = type;
     this.retries = retries;
     this.timeout = timeout;
-    this.subtasks = parent && new Queue();
-    this.awaitedBy(parent);
+    this.scheduler = schedulerFor(parent);
     this.forgetSignal =
       signal &&
       onAbort(signal, () => {
         this.broke(signal.reason);
-        scheduler.attempts.cancel(this);
+        this.scheduler.attempts.cancel(this);
       });
-  }
-
-  awaitedBy(task: Waiter | undefined): void {
-    if (task === undefined || this.over) return;
-    this.waiters.push(task);
-    task.beginWait();
   }
 
   wants(): boolean {
     return !this.over;
   }
 
-  admits(): boolean {
-    return true;
+  /** A task whose parent has ended is no subtask. Otherwise each generation of a crawl would get places of its own. */
+  admits(task: Task): boolean {
+    if (!this.parent?.ended) return true;
+    this.parent = undefined;
+    (this.scheduler = this.schedulerFor(undefined)).add(task);
+    return false;
   }
 
   room(): number {
@@ -74,9 +72,7 @@ export class SingleTask implements Job {
   }
 
   private end(): void {
-    if (this.over) return;
     this.over = true;
     this.forgetSignal?.();
-    for (const waiter of this.waiters.splice(0)) waiter.endWait();
   }
 }

@@ -2,7 +2,6 @@ import type { RemoteError } from '../../foundations/api/remote-error.js';
 import type { WireCodec } from '../../foundations/codec/wire-codec.js';
 import type { TaskId } from '../journal/task-id.js';
 import { describe } from '../../foundations/support/errors.js';
-import type { Queue } from '../../foundations/support/queue.js';
 import type { RequestType } from '../../foundations/types/message-type.js';
 
 /** One call of `run` or of a map. */
@@ -10,8 +9,6 @@ export interface Job {
   readonly type: RequestType<unknown, unknown>;
   readonly retries: number;
   readonly timeout: number | undefined;
-  /** Only if a task waits for this job: its own part of the backlog, which goes ahead of the rest. */
-  readonly subtasks: Queue<Task> | undefined;
   /** Reads its replies in place of the type's codec. */
   readonly replyCodec?: WireCodec | undefined;
   /** How many bytes its next result may have, to go by the last ones. */
@@ -19,7 +16,7 @@ export interface Job {
 
   /** A task that is no longer wanted is not sent. */
   wants(task: Task): boolean;
-  /** Whether the task may go to a free worker. If not, the job keeps it, and adds it again later. */
+  /** Whether the task may go to a worker. If not, the job keeps it, and adds it again later. */
   admits(task: Task): boolean;
   /** How many more bytes of results it may have on their way. */
   room(): number;
@@ -46,6 +43,8 @@ export class Task {
   outcome: unknown = undefined;
   /** The memory that it takes while it waits to be yielded. */
   bytes = 0;
+  /** What its input takes, if the map holds that only for this task. */
+  inputBytes = 0;
   /** Its failed attempts, the latest last. */
   failedOn: Place[] | undefined = undefined;
   id: TaskId | undefined = undefined;

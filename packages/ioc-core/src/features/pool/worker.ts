@@ -13,8 +13,10 @@ export interface Seat extends Linked<Seat> {
 export class Worker {
   /** `backingOff`: it has failed too often of late. `blocked`: a handler that is past its timeout holds its rank. */
   state: 'free' | 'busy' | 'backingOff' | 'blocked' = 'busy';
-  /** Tasks sent to it that have not come back, but for those that wait for subtasks. */
+  /** Tasks sent to it that have not come back. */
   holding = 0;
+  /** The bytes of their inputs. */
+  inputBytes = 0;
   /** How many of the tasks sent to it have a timeout. */
   timed = 0;
   /** Bytes set aside for their results. */

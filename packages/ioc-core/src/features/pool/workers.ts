@@ -7,14 +7,14 @@ import type { Worker } from './worker.js';
 const HORIZON_MS = 4;
 const MAX_LOOKAHEAD = 16384;
 
-export type Ending = 'succeeded' | 'failed' | 'handed back' | 'waits';
+export type Ending = 'succeeded' | 'failed' | 'handed back';
 
 /** A pool's workers: which of them can take a task, and how much they get done together. */
 export class Workers {
   readonly free = new FreeWorkers();
   /** The workers that have got or lost a task since the scheduler last looked. */
   readonly touched: Worker[] = [];
-  /** Tasks that workers hold, but for those that wait for subtasks. */
+  /** Tasks that workers hold. */
   holding = 0;
   blockedCount = 0;
   /** Tasks a millisecond. */
@@ -55,7 +55,6 @@ export class Workers {
     return false;
   }
 
-  /** The worker has been given a task, or one that waited for subtasks goes on. */
   took(worker: Worker, type: unknown): void {
     const { depth, rate } = worker;
     worker.took(type);
@@ -70,7 +69,7 @@ export class Workers {
 
   released(worker: Worker, ending: Ending): void {
     const { depth, rate } = worker;
-    if (ending === 'handed back' || ending === 'waits') worker.distrustPace();
+    if (ending === 'handed back') worker.distrustPace();
     // While this rank runs a task of its own it hands out none, so it takes few, and the others hold more.
     if (worker === this.own) worker.finished(HORIZON_MS / 4, 0);
     else worker.finished(HORIZON_MS + (1.5 * (this.own?.taskMs ?? 0) || 0), 1);

@@ -10,22 +10,30 @@ export interface Caller {
   /** `bytes` is the size of the reply as it travelled. */
   replied(value: unknown, bytes: number): void;
   failed(error: unknown): void;
-  /** The handler has begun to wait for tasks of a pool, or no longer does. */
-  waiting?(waits: boolean): void;
 }
 
-/** A running handler, which is told while it waits for tasks. */
-export interface Waiter {
-  beginWait(): void;
-  endWait(): void;
+/** A running handler that is a task, or serves one. */
+export interface Parent {
+  /** 1 for a task that no task has asked for. */
+  readonly level: number;
+  readonly ended: boolean;
+}
+
+/** The message of a task that has come back from behind its type's `concurrency`, to try another worker. */
+export const NO_PLACE = "The task's type had no place left in its concurrency.";
+
+/** With so many tasks waiting, so many more start at once. Thousands then need dozens of standstills, and not thousands. */
+export function extraAtStandstill(waiting: number): number {
+  return Math.floor(waiting / 8);
 }
 
 export interface TaskTerms {
   /** As for `request`. */
   readonly startWithin: number;
   readonly timeout: number | undefined;
-  /** The task starts only while its rank runs fewer than two such, not counting those that wait for tasks. */
-  readonly gated: boolean;
+  readonly level: number;
+  /** The task starts only while its rank runs fewer than two such of its level. */
+  readonly limited: boolean;
   /** It is handed back if more bytes of results than this are on their way from its rank when its turn comes. */
   readonly allowance: number;
 }
@@ -46,8 +54,12 @@ export interface TaskPort {
   /** Whether a handler that is past its timeout keeps the rank from taking tasks. */
   isBlocked(rank: number): boolean;
   whenUnblocked(rank: number, callback: () => void): void;
-  /** The task on whose behalf the calling code runs. */
-  enclosingTask(): Waiter | undefined;
+  /** The handler on whose behalf the calling code runs. */
+  parent(): Parent | undefined;
+  /** Each is called whenever the whole job stands still with tasks open, which can only be waiting for other tasks. */
+  readonly atStandstill: Set<() => void>;
+  /** The size of the last task that was sent. */
+  readonly sentBytes: number;
 }
 
 export const TASK_PORT = Symbol('task port');
@@ -56,7 +68,7 @@ export function taskPortOf(ioc: Ioc): TaskPort {
   return (ioc as { [TASK_PORT]?: TaskPort })[TASK_PORT] ?? plainPort(ioc);
 }
 
-/** For a program's own `Ioc`, such as one that wraps ours. Its tasks cannot wait for tasks. */
+/** For a program's own `Ioc`, such as one that wraps ours. */
 function plainPort(ioc: Ioc): TaskPort {
   return {
     repeatable: false,
@@ -72,6 +84,8 @@ function plainPort(ioc: Ioc): TaskPort {
     cancel: () => undefined,
     isBlocked: () => false,
     whenUnblocked: () => undefined,
-    enclosingTask: () => undefined,
+    parent: () => undefined,
+    atStandstill: new Set(),
+    sentBytes: 0,
   };
 }

@@ -1,7 +1,7 @@
 import type { CensusMessage } from './census.js';
 import type { CollectiveMessage } from './collective-message.js';
 import type { Probe, ProbeAnswer } from './deadlock-breaker.js';
-import type { StatusMessage } from './rank-status.js';
+import type { StandstillMessage, StatusMessage } from './rank-status.js';
 
 /** One rank's handler calls, for a trace. Times are milliseconds on its host's clock. */
 export interface Slices {
@@ -28,6 +28,7 @@ export type ControlMessage =
   | CensusMessage
   | CollectiveMessage
   | StatusMessage
+  | StandstillMessage
   | { kind: 'trace' }
   | { kind: 'askTime' }
   | { kind: 'time'; now: number }

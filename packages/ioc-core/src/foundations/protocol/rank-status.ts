@@ -37,3 +37,19 @@ export type StatusMessage =
   | { kind: 'askStatus'; purpose: StatusPurpose; process: string }
   | { kind: 'status'; purpose: StatusPurpose; status: RankStatus }
   | { kind: 'wantStatus' };
+
+/** Whether one rank is a reason for open tasks to go on waiting. */
+export interface Activity extends Pick<RankStatus, 'sent' | 'arrived'> {
+  /** `work` may be what a task awaits. `background` is a timer that no task has set, a server, or an idle thread. */
+  wakers: 'work' | 'background' | 'none';
+  /** A task has been sent, started, ended or made a request since the last answer. */
+  stepped: boolean;
+  hasOpenTasks: boolean;
+  tasksStarted: number;
+}
+
+export type StandstillMessage =
+  | { kind: 'watchTasks' }
+  | { kind: 'askActivity'; thorough: boolean; process: string }
+  | { kind: 'activity'; activity: Activity }
+  | { kind: 'standstill'; moveTasks: boolean };

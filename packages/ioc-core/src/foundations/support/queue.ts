@@ -28,6 +28,13 @@ export class Queue<T> {
     return item;
   }
 
+  pop(): T | undefined {
+    if (this.length === 0) return undefined;
+    const item = this.at(--this.length);
+    this.slots[(this.head + this.length) & (this.slots.length - 1)] = undefined;
+    return item;
+  }
+
   takeAll(): T[] {
     return Array.from({ length: this.length }, () => this.shift() as T);
   }

@@ -4,6 +4,7 @@ const MOST_SHARED_KEYS = 128;
 
 /** About how much memory a value takes. Exact for a typed array. */
 export function sizeOf(root: unknown): number {
+  if (typeof root !== 'object' || root === null) return bytesOfPrimitive(root);
   const seen = new Set<object>();
   const unvisited: unknown[] = [root];
   let total = 0;

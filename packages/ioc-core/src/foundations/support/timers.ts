@@ -10,6 +10,16 @@ export function clearWithoutTrace(timer: NodeJS.Timeout | undefined): void {
   clearTimeout(timer?.ref());
 }
 
+/** The timers that keep the process alive only for the framework's own watches. */
+export const ownTimers = new Set<NodeJS.Timeout>();
+
+/** Has those timers not count as something that could wake the program, until the returned function is called. */
+export function hideOwnTimers(): () => void {
+  const hidden = [...ownTimers].filter((timer) => timer.hasRef());
+  for (const timer of hidden) timer.unref();
+  return () => hidden.forEach((timer) => timer.ref());
+}
+
 const resolved = Promise.resolve();
 
 /** Makes a function that has `callback` run once no microtask is left, without a turn of the event loop. */

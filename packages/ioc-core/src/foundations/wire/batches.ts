@@ -69,6 +69,13 @@ export class Batches {
     }
   }
 
+  /** Hands over one more record, behind the batches. */
+  append(rank: number, { bytes, position }: RecordWriter): void {
+    this.handOver();
+    this.link.append(rank, bytes, position);
+    this.appended = true;
+  }
+
   flush(): void {
     if (this.appended) {
       this.handOver();

@@ -1,5 +1,5 @@
 import type { CollectiveMessage } from '../protocol/collective-message.js';
-import type { ControlMessage, ControlRoutes } from '../protocol/control-messages.js';
+import type { ControlKind, ControlMessage, ControlRoutes } from '../protocol/control-messages.js';
 import { childrenOf } from '../protocol/tree.js';
 import { IocError } from '../support/errors.js';
 import { Queue } from '../support/queue.js';
@@ -9,6 +9,8 @@ import { jsonCodec } from './json-codec.js';
 import type { Outbox } from './outbox.js';
 import { ControlFormat } from './record.js';
 import type { RecordReader } from './record-reader.js';
+
+const ABOUT_STATUS = new Set<ControlKind>(['askStatus', 'status', 'wantStatus', 'askActivity', 'activity']);
 
 /** Carries control messages. They cost no credit, and do not count as work. */
 export class Control {
@@ -74,5 +76,5 @@ export class Control {
 }
 
 function isAboutStatus({ kind }: ControlMessage): boolean {
-  return kind === 'askStatus' || kind === 'status' || kind === 'wantStatus';
+  return ABOUT_STATUS.has(kind);
 }

@@ -8,7 +8,7 @@ import { type Epoch, epochCodec, FIRST_EPOCH } from './epoch.js';
 import type { Inbox } from './inbox.js';
 import { jsonCodec } from './json-codec.js';
 import type { Outgoing } from './outgoing.js';
-import { Bytes, ControlFormat, Kind, type Terms } from './record.js';
+import { Bytes, ControlFormat, Kind, NO_TERMS, type Terms } from './record.js';
 import type { RecordWriter } from './record-writer.js';
 
 /** What the caller allows for the large arrays of a message to every rank. */
@@ -101,6 +101,17 @@ export class Outbox {
     if (isDue(batch)) this.batches.ship(lane, false);
   }
 
+  /** It leaves whatever the thread does next, and makes no work for the pump. Returns whether it could be sent. */
+  appendNotice(rank: number, call: number, notice: number, milliseconds: number): boolean {
+    if (this.encoding || rank === this.link.rank) return false;
+    const { batches } = this;
+    const frame = batches.writers.take();
+    frame.addCall(Kind.Notice, notice, NO_PAYLOAD, undefined, call, { ...NO_TERMS, startWithin: milliseconds });
+    batches.append(rank, frame);
+    batches.writers.release(frame);
+    return true;
+  }
+
   /** Sends a control message behind the messages already posted, which it does not hurry. */
   postControl(rank: number, message: unknown): void {
     const lane = this.openLane(rank);
@@ -189,7 +200,7 @@ export class Outbox {
     if (this.encoding) throw reentered();
     this.encoding = true;
     try {
-      return type.addMessage(batch, type.id, value);
+      return type.addMessage(batch, value);
     } finally {
       this.encoding = false;
     }

@@ -4,7 +4,7 @@ import { Kind } from './record.js';
 import type { RecordWriter } from './record-writer.js';
 
 /** Adds a message to the batch, and returns its size. */
-type AddMessage = (batch: RecordWriter, id: number, value: unknown) => number;
+type AddMessage = (this: Outgoing, batch: RecordWriter, value: unknown) => number;
 
 /** A type as this rank sends it. */
 export interface Outgoing {
@@ -24,12 +24,15 @@ interface Described extends Pick<Outgoing, 'name' | 'fingerprint' | 'codec' | 'r
 
 const compiled = new WeakMap<WireCodec, AddMessage>();
 
+function addAnyMessage(this: Outgoing, batch: RecordWriter, value: unknown): number {
+  return batch.add(Kind.Message, this.id, this.codec, value);
+}
+
 /** A schema gets code of its own, into which V8 can inline its codec, however many other types the program has. */
 function adderOf({ codec, replyCodec, schema }: Described): AddMessage {
-  if (schema === undefined || replyCodec !== undefined)
-    return (batch, id, value) => batch.add(Kind.Message, id, codec, value);
+  if (schema === undefined || replyCodec !== undefined) return addAnyMessage;
   let add = compiled.get(codec);
-  const source = `return (batch, id, value) => batch.add(${Kind.Message}, id, codec, value);`;
+  const source = `return function (batch, value) { return batch.add(${Kind.Message}, this.id, codec, value); };`;
   if (add === undefined) compiled.set(codec, (add = compileApart({ codec }, source) as AddMessage));
   return add;
 }

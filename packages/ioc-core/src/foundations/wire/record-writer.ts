@@ -27,11 +27,10 @@ export class RecordWriter extends PayloadWriter {
       this.attachments = undefined;
       throw error;
     }
-    const { view, position } = this;
+    const { position } = this;
     const length = position - start;
     if (length > Bytes.Inline || this.attachments !== undefined) return this.endLarge(kind, flags, typeId, head, start);
-    view.setInt32(head, length | (kind << 16) | (flags << 24), true);
-    view.setInt32(head + 4, typeId, true);
+    this.writeHeader(head, length, kind, flags, typeId);
     return (this.position = aligned(position)) - head;
   }
 
@@ -65,6 +64,11 @@ export class RecordWriter extends PayloadWriter {
     this.attachments = other.attachments;
   }
 
+  private writeHeader(head: number, length: number, kind: Kind, flags: number, typeId: number): void {
+    this.view.setInt32(head, length | (kind << 16) | (flags << 24), true);
+    this.view.setInt32(head + 4, typeId, true);
+  }
+
   private endLarge(kind: Kind, given: number, typeId: number, head: number, start: number): number {
     let flags = given | Flag.Attached;
     // A codec that only attached has reserved nothing.
@@ -74,8 +78,7 @@ export class RecordWriter extends PayloadWriter {
       this.position = start;
       flags |= Flag.Spilled;
     }
-    this.view.setUint32(head, (this.position - start) | (kind << 16) | (flags << 24), true);
-    this.view.setUint32(head + 4, typeId, true);
+    this.writeHeader(head, this.position - start, kind, flags, typeId);
     this.position = aligned(this.position);
     return this.position - head + totalBytes(this.attachments ?? []);
   }

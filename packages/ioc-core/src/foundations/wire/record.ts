@@ -41,12 +41,12 @@ export const enum Flag {
 export const enum Trait {
   /** It has a timeout, and its handler gets a signal. */
   Timed = 1,
-  /** Its caller is told while the handler waits for tasks of a pool. */
-  Tracked = 2,
   /** It is a task of a pool. */
-  Task = 4,
+  Task = 2,
   /** It counts towards its rank's limit on tasks at once. */
-  Gated = 8,
+  Limited = 4,
+  /** The bits from here on hold its level: 1 for a task, 2 for a subtask; for a request, that of the task that made it. */
+  Level = 8,
 }
 
 /** What a caller asks of the rank that gets its request. */
@@ -58,6 +58,8 @@ export interface Terms {
   readonly replyLimit: number;
 }
 
+export const NO_TERMS: Terms = { traits: 0, startWithin: Infinity, timeout: 0, replyLimit: Infinity };
+
 export const enum Bytes {
   Header = 8,
   CallHeader = 16,
@@ -68,6 +70,10 @@ export const enum Bytes {
   Inline = 24576,
   /** What flow control charges on top of a message's bytes, since a decoded one takes more room. */
   Overhead = 64,
+}
+
+export function levelOf({ traits }: Terms): number {
+  return Math.floor(traits / Trait.Level);
 }
 
 export function headerBytes(kind: Kind, flags: number): number {

@@ -1,7 +1,9 @@
+import { extraAtStandstill } from '../../../foundations/api/task-port.js';
 import type { Feeder, Scheduler } from '../scheduler.js';
 import { type Job, Task } from '../task.js';
 import type { InputSink } from './inputs.js';
 import type { Recorder } from './recorder.js';
+import { sizeOrZero } from './result-buffer.js';
 import type { MapSettings } from './settings.js';
 
 export interface MapOfIntake extends Job, Feeder {
@@ -23,13 +25,15 @@ export class Intake implements InputSink {
   resumed = 0;
   total: number | undefined;
   isComplete = false;
+  /** Of the inputs of unfinished tasks, unless they are all in memory anyway. */
+  heldBytes = 0;
   private pausing = false;
 
   constructor(
     private readonly map: MapOfIntake,
     private readonly scheduler: Scheduler,
     private readonly length: number | undefined,
-    private readonly hostOf: MapSettings['hostOf'],
+    private readonly settings: MapSettings,
     private readonly recorder: Recorder | undefined,
     private readonly onComplete: () => void,
   ) {
@@ -37,23 +41,26 @@ export class Intake implements InputSink {
   }
 
   hasRoom(): boolean {
-    const { workers } = this.scheduler;
+    const { workers, waiting } = this.scheduler;
     let { lookahead } = workers;
-    if (this.hostOf !== undefined) {
+    if (this.heldBytes > this.settings.maxBufferedBytes) {
+      lookahead = 2 * workers.all.length + 1;
+    } else if (this.settings.hostOf !== undefined) {
       const { inMemory, lazy, perWorker } = LOCALITY_LOOKAHEAD;
       lookahead = Math.max(lookahead, this.length === undefined ? lazy : inMemory, perWorker * workers.all.length);
     }
-    return !this.pausing && this.map.hasRoom(this.read, lookahead);
+    return !this.pausing && this.map.hasRoom(this.read, lookahead + waiting + extraAtStandstill(waiting));
   }
 
   take(input: unknown): void {
     let task: Task;
     try {
-      task = new Task(this.map, input, this.hostOf?.(input), this.read);
+      task = new Task(this.map, input, this.settings.hostOf?.(input), this.read);
       if (this.recorder?.recognize(task)) this.resume(task);
     } catch (error) {
       return this.inputBroke(error);
     }
+    if (this.length === undefined) this.heldBytes += task.inputBytes = sizeOrZero(input);
     this.read++;
     this.map.accept(task);
   }
@@ -72,9 +79,11 @@ export class Intake implements InputSink {
     task.state = 'done';
     if (++this.resumed % RESUMED_A_TURN !== 0) return;
     this.pausing = true;
+    this.scheduler.order.hold();
     setImmediate(() => {
       this.pausing = false;
       this.scheduler.feedSoon(this.map);
+      this.scheduler.order.release();
     });
   }
 }

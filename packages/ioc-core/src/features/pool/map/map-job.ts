@@ -1,6 +1,5 @@
 import type { WireCodec } from '../../../foundations/codec/wire-codec.js';
 import { AsyncContext } from '../../../foundations/support/async-context.js';
-import { Queue } from '../../../foundations/support/queue.js';
 import { type Definition, definitionOf, type RequestType } from '../../../foundations/types/message-type.js';
 import type { Scheduler } from '../scheduler.js';
 import type { Task } from '../task.js';
@@ -8,7 +7,7 @@ import type { Inputs } from './inputs.js';
 import { Intake, type MapOfIntake } from './intake.js';
 import { ON_END, progressOf } from './progress.js';
 import { Recorder } from './recorder.js';
-import { bytesBesideResult, ResultBuffer } from './result-buffer.js';
+import { ResultBuffer, sizeOrZero } from './result-buffer.js';
 import type { MapSettings } from './settings.js';
 
 interface Consumer {
@@ -22,7 +21,6 @@ export class MapJob implements MapOfIntake {
   readonly type: RequestType<unknown, unknown>;
   readonly retries: number;
   readonly timeout: number | undefined;
-  readonly subtasks: Queue<Task> | undefined;
   feeding = false;
   private readonly intake: Intake;
   private readonly buffer: ResultBuffer;
@@ -36,23 +34,21 @@ export class MapJob implements MapOfIntake {
   private failure: { error: unknown; index: number } | undefined;
 
   constructor(
-    private readonly scheduler: Scheduler,
+    readonly scheduler: Scheduler,
     private readonly inputs: Inputs,
     private readonly settings: MapSettings,
     private readonly consumer: Consumer,
-    nested: boolean,
   ) {
     const { type, retries, timeout, ordered, maxBufferedBytes, journal, key } = settings;
     this.type = type;
     this.retries = retries;
     this.timeout = timeout;
-    this.subtasks = nested ? new Queue() : undefined;
     this.buffer = new ResultBuffer(ordered, maxBufferedBytes);
     const events = { recorded: (task: Task) => this.finish(task), broke: (error: unknown) => this.broke(error) };
     this.recorder =
       journal === undefined ? undefined : new Recorder(journal, definitionOf(type) as Definition, key, events);
-    this.intake = new Intake(this, scheduler, inputs.length, settings.hostOf, this.recorder, () => consumer.serve());
-    scheduler.openMaps++;
+    this.intake = new Intake(this, scheduler, inputs.length, settings, this.recorder, () => consumer.serve());
+    scheduler.openMaps.add(this);
   }
 
   // ---- For the consumer
@@ -64,10 +60,21 @@ export class MapJob implements MapOfIntake {
   }
 
   start(): void {
-    this.recorder?.open().then(
-      () => this.scheduler.feedSoon(this),
-      (error: unknown) => this.fail(error, 0),
-    );
+    const { scheduler } = this;
+    try {
+      scheduler.order.admit('A map of a pool');
+    } catch (error) {
+      return this.fail(error, 0);
+    }
+    if (this.recorder === undefined) return;
+    scheduler.order.hold();
+    void this.recorder
+      .open()
+      .then(
+        () => scheduler.feedSoon(this),
+        (error: unknown) => this.fail(error, 0),
+      )
+      .then(() => scheduler.order.release());
   }
 
   takeResult(): IteratorResult<unknown> | undefined {
@@ -100,7 +107,7 @@ export class MapJob implements MapOfIntake {
   end(): Error | undefined {
     this.over = true;
     this.buffer.clear();
-    this.scheduler.openMaps--;
+    this.scheduler.openMaps.delete(this);
     this.scheduler.planSoon();
     this.settings.onProgress?.[ON_END]?.();
     this.recorder?.leave();
@@ -193,7 +200,8 @@ export class MapJob implements MapOfIntake {
     if (task.state === 'failed' && !settles) return this.fail(task.outcome, ordered ? task.index : this.finished);
     if (!settles) task.input = undefined;
     if (task.offset >= 0 && task.bytes > 0) buffer.keepOrLeaveOnDisk(task);
-    if (settles) task.bytes += bytesBesideResult(task, this.inputs.length === undefined);
+    intake.heldBytes -= task.inputBytes;
+    if (settles) task.bytes += task.inputBytes + (task.state === 'failed' ? sizeOrZero(task.outcome) : 0);
     this.finished++;
     buffer.finished(task);
     this.scheduler.feedSoon(this);

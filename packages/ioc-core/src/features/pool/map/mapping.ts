@@ -1,4 +1,3 @@
-import type { TaskPort, Waiter } from '../../../foundations/api/task-port.js';
 import { onAbort } from '../../../foundations/support/abort-listeners.js';
 import { Deferred } from '../../../foundations/support/deferred.js';
 import { warnAtExit } from '../../../foundations/support/exit-warnings.js';
@@ -23,13 +22,11 @@ export class Mapping implements AsyncIterableIterator<unknown> {
   private readonly forgetWarning: () => void;
   private job: MapJob | undefined;
   private over = false;
-  /** The task that iterates this map. */
-  private parent: Waiter | undefined;
   private forgetSignal: (() => void) | undefined;
 
   constructor(
-    private readonly port: TaskPort,
-    private readonly scheduler: Scheduler,
+    /** Its level is that of whoever begins to iterate. */
+    private readonly scheduler: () => Scheduler,
     private readonly inputs: Inputs,
     private readonly settings: MapSettings,
   ) {
@@ -48,7 +45,7 @@ export class Mapping implements AsyncIterableIterator<unknown> {
     const waiter = new Deferred<IteratorResult<unknown>>();
     this.waiters.push(waiter);
     this.serveWaiters();
-    this.scheduler.feedSoon(job);
+    job.scheduler.feedSoon(job);
     return waiter.promise;
   }
 
@@ -63,10 +60,8 @@ export class Mapping implements AsyncIterableIterator<unknown> {
   private start(): MapJob {
     const { signal } = this.settings;
     this.forgetWarning();
-    this.parent = this.port.enclosingTask();
-    this.parent?.beginWait();
     const consumer = { waits: () => this.waiters.length > 0, serve: () => this.serveWaiters() };
-    const job = new MapJob(this.scheduler, this.inputs, this.settings, consumer, this.parent !== undefined);
+    const job = new MapJob(this.scheduler(), this.inputs, this.settings, consumer);
     this.job = job;
     if (signal?.aborted) job.abort(signal.reason);
     else job.start();
@@ -97,7 +92,6 @@ export class Mapping implements AsyncIterableIterator<unknown> {
     this.over = true;
     this.forgetWarning();
     this.forgetSignal?.();
-    this.parent?.endWait();
     return this.job?.end();
   }
 }

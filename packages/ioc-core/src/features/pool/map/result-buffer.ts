@@ -121,10 +121,9 @@ export class ResultBuffer {
   }
 }
 
-/** `mapSettled` keeps errors too, and inputs, which cost nothing more if they are all in memory anyway. */
-export function bytesBesideResult({ state, outcome, input }: Task, lazy: boolean): number {
+export function sizeOrZero(value: unknown): number {
   try {
-    return (state === 'failed' ? sizeOf(outcome) : 0) + (lazy ? sizeOf(input) : 0);
+    return sizeOf(value);
   } catch {
     // A getter has thrown.
     return 0;

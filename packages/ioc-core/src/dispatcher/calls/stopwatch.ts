@@ -1,0 +1,133 @@
+// A handler's own time: what it computes, and what it waits. The ranks of a process share its thread, and so this clock.
+//
+// While other code has the thread, a handler may be waiting for its own work or only for the thread. Which it was shows
+// once the event loop has turned: if the handler has not run two ticks later, the wait was its own.
+import { createHook, executionAsyncResource } from 'node:async_hooks';
+import { performance } from 'node:perf_hooks';
+import { ownTimers } from '../../foundations/support/timers.js';
+import { currentHandler } from './task-context.js';
+
+const TICK_MS = 20;
+/** A longer time between two callbacks went to some synchronous code. */
+const LONGEST_FREE_MS = 1.5 * TICK_MS;
+/** Well under the silence after which a caller gives up on a rank whose handlers all await. */
+const LAPSE_MS = 10_000;
+const OWNER = Symbol('owner');
+
+/** Milliseconds in which the process was not suspended, and the part of them in which no one had the thread. */
+interface Moment {
+  readonly awake: number;
+  readonly free: number;
+}
+
+const time = { awake: 0, free: 0 };
+let ticks: [older: Moment, newer: Moment] = [{ ...time }, { ...time }];
+let ticker: NodeJS.Timeout | undefined;
+const timed = new Set<Stopwatch>();
+let [readAt, tickedAt, suspended, lapses] = [0, 0, 0, 0];
+let suspendedMs = (): number => 0;
+/** Who has the thread, who had it before the callbacks that are on the stack, and who was last told that it has. */
+let runner: Stopwatch | undefined;
+const outer: (Stopwatch | undefined)[] = [];
+let told: Stopwatch | undefined;
+
+/** A handler that is followed. Even without a timeout, its computing is not its neighbours' time. */
+export abstract class Stopwatch {
+  /** Up to `leftAt`, when it last had the thread. */
+  used = 0;
+  leftAt: Moment | undefined = undefined;
+
+  get elapsed(): number {
+    readClock();
+    return this.used + (this === runner ? 0 : waitedSince(this.leftAt));
+  }
+
+  /** These two are called from inside an async hook. */
+  abstract tookThread(): void;
+  abstract leftThread(): void;
+}
+
+function waitedSince(start: Moment | undefined): number {
+  if (start === undefined) return 0;
+  const [{ awake, free }] = ticks;
+  return start.awake < awake ? awake - start.awake + time.free - free : time.free - start.free;
+}
+
+function readClock(): void {
+  const now = performance.now();
+  let passed = now - readAt;
+  readAt = now;
+  if (passed > LONGEST_FREE_MS) passed = Math.max(0, passed + suspended - (suspended = suspendedMs()));
+  time.awake += passed;
+  if (runner) runner.used += passed;
+  else time.free += Math.min(passed, LONGEST_FREE_MS);
+}
+
+function switchTo(next: Stopwatch | undefined): void {
+  if (next === runner) return;
+  readClock();
+  if (runner) runner.leftAt = { ...time };
+  if (next) next.used += waitedSince(next.leftAt);
+  runner = next;
+}
+
+/** The handler's code is about to run; or, with none, someone else's. */
+export function enter(handler: Stopwatch | undefined): void {
+  if (ticker === undefined) return;
+  outer.push(runner);
+  switchTo(handler ?? runner);
+  if (told === runner) return;
+  told?.leftThread();
+  (told = runner)?.tookThread();
+}
+
+export function leave(): void {
+  if (ticker !== undefined) switchTo(outer.pop());
+}
+
+type Owned = { [OWNER]?: Stopwatch };
+
+const switches = createHook({
+  init: (_id, _type, _trigger, resource: Owned) => void (resource[OWNER] = currentHandler() as Stopwatch | undefined),
+  before: () => enter((executionAsyncResource() as Owned)[OWNER]),
+  after: leave,
+});
+
+function tick(): void {
+  countLapses();
+  readClock();
+  tickedAt = readAt;
+  ticks = [ticks[1], { ...time }];
+  if (timed.size === 0) stopClock();
+}
+
+/** The clock runs while any handler is timed. */
+export function beginTiming(handler: Stopwatch, link: { suspendedMs?(): number }): void {
+  timed.add(handler);
+  if (ticker !== undefined) return;
+  suspendedMs = () => link.suspendedMs?.() ?? 0;
+  suspended = suspendedMs();
+  switches.enable();
+  readAt = tickedAt = performance.now();
+  ownTimers.add((ticker = setInterval(tick, TICK_MS)));
+}
+
+export function endTiming(handler: Stopwatch): void {
+  timed.delete(handler);
+}
+
+function stopClock(): void {
+  clearInterval(ticker);
+  ownTimers.delete(ticker as NodeJS.Timeout);
+  switches.disable();
+  ticker = runner = told = undefined;
+  outer.length = 0;
+}
+
+/** How often the event loop has stood still for very long while the clock ran. */
+export function countLapses(): number {
+  const now = performance.now();
+  if (ticker === undefined || now - tickedAt < LAPSE_MS) return lapses;
+  tickedAt = now;
+  return ++lapses;
+}
