@@ -94,11 +94,15 @@ export default {
     draw: (random) => ({ keys: random.between(1, 7), reads: random.chance(0.5) }),
     async run(here, { keys, reads }) {
       for (const key of range(keys)) here.maps.sums.update(key, 1);
-      if (reads) here.note('count', await here.maps.sums.get(0));
+      if (!reads) return;
+      here.note('count', await here.maps.sums.get(0));
+      here.maps.sums.update('reads', 1);
     },
     expect(model, { keys, reads }) {
       for (const key of range(keys)) model.update('sums', key, 1);
-      if (reads) model.notes('count', (count) => count >= 1 && count <= model.get('sums', 0));
+      if (!reads) return;
+      model.notes('count', (count) => count >= 1 && count <= model.get('sums', 0));
+      model.update('sums', 'reads', 1);
     },
   },
 
