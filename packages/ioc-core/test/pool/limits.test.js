@@ -181,3 +181,17 @@ test.serial("a pool works on a program's own wrapper of a dispatcher", async (t)
     },
   );
 });
+
+test.serial('inputs that are read ahead keep to maxBufferedBytes, after thousands of small ones', async (t) => {
+  let [held, most] = [0, 0];
+  function* inputs() {
+    yield* range(20_000);
+    for (const _ of range(400)) yield ((most = Math.max(most, ++held)), new Uint8Array(MIB / 4));
+  }
+  await withPool(
+    { size: 3 },
+    (input) => void (input.length && held--),
+    (pool) => collect(pool.map(Task, inputs(), { maxBufferedBytes: 8 * MIB })),
+  );
+  t.true(most <= 33, `${most} at once`);
+});

@@ -1,0 +1,128 @@
+// What a program has asked for is in flight, in the order in which it asked.
+import test from 'ava';
+import { createPool, createShardedMap, defineMessage, defineRequest } from '../dist/index.js';
+import { collect, dispatchers, range } from './support/job.js';
+
+const Ask = defineRequest('ask');
+const Note = defineMessage('note');
+const SEEDS = [undefined, 1, 2, 3];
+
+/** `setUp` returns the rank's main. */
+const everyRank = async (options, setUp) => Promise.all((await dispatchers(options)).map((ioc) => ioc.run(setUp(ioc))));
+
+for (const [size, keysATime] of [
+  [3, 1],
+  [40, 200],
+]) {
+  test(`a get finds what a handler stored before it replied, on ${size} ranks`, async (t) => {
+    for (const seed of SEEDS) {
+      const [found] = await everyRank({ size, seed }, (ioc) => {
+        const map = createShardedMap(ioc, 'map');
+        ioc.on(Ask, (keys) => keys.forEach((key) => map.update(key, key)));
+        return async () => {
+          const values = [];
+          for (let first = 0; first < 400 && ioc.rank === 0; first += keysATime) {
+            const keys = range(keysATime).map((index) => first + index);
+            await ioc.request(1, Ask, keys);
+            values.push(...(await Promise.all(keys.map((key) => map.get(key)))));
+          }
+          return values;
+        };
+      });
+      t.deepEqual(found, range(400));
+    }
+  });
+}
+
+test('a message finds the update before it at its owner, and not the one after it', async (t) => {
+  const seen = [];
+  await everyRank({ size: 2 }, (ioc) => {
+    const map = createShardedMap(ioc, 'map', { merge: 'sum' });
+    const key = range(9).find((key) => map.ownerOf(key) === 1);
+    ioc.on(Note, () => seen.push(map.local.get(key)));
+    const ways = [() => ioc.send(1, Note, null), () => ioc.broadcast(Note, null, { includeSelf: false })];
+    return () => ioc.rank === 0 && range(6).forEach((index) => (map.update(key, 1), ways[index % 2]()));
+  });
+  t.deepEqual(seen, [1, 2, 3, 4, 5, 6]);
+});
+
+test('a get never sees what its rank does afterwards, even while it waits for a third', async (t) => {
+  for (const seed of SEEDS) {
+    const [taken] = await everyRank({ size: 3, seed }, (ioc) => {
+      const map = createShardedMap(ioc, 'map');
+      ioc.on(Ask, () => range(9).forEach((key) => map.update(`other ${key}`, key)));
+      return async () => {
+        const values = [];
+        for (const key of ioc.rank === 0 ? range(60) : []) {
+          map.update(key, key);
+          await ioc.request(1, Ask, null);
+          const value = map.get(key);
+          map.delete(key);
+          values.push(await value, await map.get(key));
+        }
+        return values;
+      };
+    });
+    t.deepEqual(
+      taken,
+      range(60).flatMap((key) => [key, undefined]),
+    );
+  }
+});
+
+test('an owner may delete its keys right after a barrier, while it iterates them', async (t) => {
+  for (const seed of SEEDS) {
+    const [sums] = await everyRank({ size: 3, seed }, (ioc) => async () => {
+      const map = createShardedMap(ioc, 'map', { merge: 'sum' });
+      const sums = new Float64Array(8);
+      for (const round of sums.keys()) {
+        for (const key of range(10)) map.update(key, 1);
+        await ioc.barrier();
+        const { size } = map.local;
+        for (const [key, count] of map.local) sums[round] += (map.delete(key), ioc.flush(), count);
+        t.is(map.local.size, size);
+      }
+      return ioc.allreduce(sums, 'sum');
+    });
+    t.deepEqual([...sums], Array(8).fill(30));
+  }
+});
+
+test('a barrier, whenIdle and the end of the job wait for tasks that are only planned', async (t) => {
+  for (const seed of SEEDS) {
+    let seen = 0;
+    await everyRank({ size: 2, seed }, (ioc) => {
+      const pool = createPool(ioc);
+      const crawl = async (depth) => {
+        await (depth % 2 ? pool.run(Ask, 0) : collect(pool.map(Ask, [0])));
+        if (++seen % 6 > 0) void crawl(depth + 1);
+      };
+      ioc.on(Ask, (x) => x);
+      return async () => {
+        for (const round of range(20)) {
+          if (ioc.rank === 0) void crawl(0);
+          await (round % 2 ? ioc.barrier() : ioc.rank === 0 && ioc.whenIdle());
+          if (ioc.rank === 0) t.is(seen, 6 * (round + 1));
+        }
+        if (ioc.rank === 0) void crawl(0);
+      };
+    });
+    t.is(seen, 126);
+  }
+});
+
+test('a merge or combine that gives a promise is refused', async (t) => {
+  const refused = (what) => ({ message: new RegExp(`${what} must be synchronous`) });
+  const promising = (a, b) => Promise.reject(new Error(`${a + b}`));
+  await everyRank({ size: 2 }, (ioc) => async () => {
+    t.throws(() => createShardedMap(ioc, 'a', { merge: async (a, b) => a + b }), refused('merge'));
+    await t.throwsAsync(
+      ioc.allreduce(1, async (a, b) => a + b),
+      refused('combine'),
+    );
+    await t.throwsAsync(ioc.allreduce(1, promising), refused('combine'));
+    const map = createShardedMap(ioc, 'b', { merge: promising });
+    map.update(ioc.rank, 1);
+    t.throws(() => map.update(ioc.rank, 1), refused('merge'));
+  });
+});
