@@ -22,6 +22,11 @@ export const stuck = {
     ioc.on(Ask, (depth) => depth && ioc.request(1 - ioc.rank, Ask, depth - 1), { concurrency: 1 });
     return () => ioc.request(1, Ask, 5);
   },
+  subtaskBehindConcurrency(ioc) {
+    const pool = createPool(ioc, { workers: [0, 1] });
+    ioc.on(Ask, async (depth) => depth && pool.run(Ask, depth - 1), { concurrency: 1 });
+    return () => pool.run(Ask, 2);
+  },
   noStop: () => () => {},
   besideAnIdleThread() {
     new Worker(`require('worker_threads').parentPort.on('message', () => {})`, { eval: true }).unref();

@@ -6,11 +6,13 @@ import { collect } from '../support/work.js';
 
 const [where, mistake] = process.argv.slice(2);
 const Ask = defineRequest('ask');
-const ioc = await createIoc({ transport: where === 'mpi' ? mpiTransport() : memoryTransports({ size: 1 })[0] });
+const size = mistake === 'allreduce' ? 2 : 1;
+const ioc = await createIoc({ transport: where === 'mpi' ? mpiTransport() : memoryTransports({ size })[0] });
 ioc.on(Ask, (input) => input);
 
 if (mistake === 'send') ioc.send(0, defineMessage('note'), null);
 if (mistake === 'request') await ioc.request(0, Ask, null);
+if (mistake === 'allreduce') await ioc.allreduce(1, 'sum');
 if (mistake === 'whenIdle') await ioc.whenIdle();
 if (mistake === 'map' || mistake === 'none') {
   ioc.onStartup(async () => {

@@ -17,6 +17,7 @@ const reports = {
     /rank 1 on \S+ is in the handler of 'ask' \(1 running\), and holds back 1 of 'ask' \(concurrency 1\)/,
     /'ask' from rank 1 to rank 0, for [\d.]+ s/,
   ],
+  subtaskBehindConcurrency: [/A type's concurrency is used up/, /holds back 1 of 'ask' \(concurrency 1\)/],
   noStop: [/No one has called stop\(\)/, /2 ranks \(0-1\) are idle/],
   besideAnIdleThread: [/No one has called stop\(\)/],
   withAJournal: [/rank 1 on \S+ is in the handler of 'ask'/],
@@ -47,6 +48,7 @@ for (const where of ['memory', ...vendors]) {
     ...(where === 'memory' && {
       whenIdle: [13, /whenIdle\(\), which cannot come before run\(\)/],
       map: [0, /pool\.map of 'ask' was never iterated.* for await/],
+      allreduce: [13, /allreduce.* before run\(\)\. Await it in a function that you pass to run/],
       none: [0, /^$/],
     }),
   };

@@ -16,7 +16,7 @@ const burn = (milliseconds) => range(milliseconds / 10).forEach(() => compute(10
 const works = {
   readAndCompute: async () => (await read(), compute(300)),
   inPieces: async () => {
-    for (const _ of range(60)) await read().then(() => compute(5));
+    for (let left = 60; left > 0; left--) await read().then(() => compute(5));
   },
   wait: () => sleep(200).then(read),
   hang: (signal) => sleep(60_000, null, { signal }),

@@ -186,7 +186,7 @@ test.serial('inputs that are read ahead keep to maxBufferedBytes, after thousand
   let [held, most] = [0, 0];
   function* inputs() {
     yield* range(20_000);
-    for (const _ of range(400)) yield ((most = Math.max(most, ++held)), new Uint8Array(MIB / 4));
+    for (let left = 400; left > 0; left--) yield ((most = Math.max(most, ++held)), new Uint8Array(MIB / 4));
   }
   await withPool(
     { size: 3 },

@@ -76,6 +76,7 @@ export class OwnStatus {
         ...calls.blocked.calls.map(({ type, rank }) => ({ name: type.name, rank })),
       ],
       working: counters.pending > overdue.reduce((sum, route) => sum + route.overdue, 0),
+      holdsBack: routes.some(({ held }) => held.length > 0),
       collectives: collectives.made,
       awaits: collectives.awaited,
       requests: awaited

@@ -18,6 +18,7 @@ const POLLS_PER_TIMEOUT = 10;
 const SHORTEST_POLL_MS = 5;
 /** A rank that takes longer over a look has found something to do. */
 const LOOK_MS = 2000;
+const CONCURRENCY_ADVICE = "A type's concurrency is used up: raise it, if its handlers wait for what it holds back.";
 
 interface Needs {
   readonly link: Link;
@@ -188,13 +189,15 @@ export class StallWatch {
   private reportStuck(): void {
     const { link, failures, failWhenStuck } = this.needs;
     const awaited = this.needs.awaited();
-    const idle = this.survey.unanswered.size === 0 && [...this.survey.statuses.values()].every(({ doing }) => !doing);
+    const statuses = [...this.survey.statuses.values()];
+    const idle = this.survey.unanswered.size === 0 && statuses.every(({ doing }) => !doing);
     const reason = awaited
       ? `${awaited} has made no progress for ${seconds(this.fruitlessPolls * this.pollMs)}, and never will.`
       : idle
         ? 'No one has called stop().'
         : 'What waits below will wait for ever.';
-    const headline = `The job is stuck: nothing is in flight, and nothing could wake any rank. ${reason}`;
+    const limit = statuses.some(({ holdsBack }) => holdsBack) ? ` ${CONCURRENCY_ADVICE}` : '';
+    const headline = `The job is stuck: nothing is in flight, and nothing could wake any rank. ${reason}${limit}`;
     this.reportedStuck = true;
     if (failWhenStuck) failures.abort(new IocError('ERR_IOC_STUCK', report(headline, this.survey, link.hostNames)));
     else this.print(headline);

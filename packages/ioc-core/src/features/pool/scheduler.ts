@@ -127,7 +127,8 @@ export class Scheduler {
     for (const map of this.openMaps) map.feed();
     for (let count = 0, most = all.length + extraAtStandstill(attempts.open); count < most; count++) {
       const worker = all[count % all.length];
-      const latest = (this.latestFirst = !this.latestFirst) ? backlog.takeLatest() : undefined;
+      this.latestFirst = !this.latestFirst;
+      const latest = this.latestFirst ? backlog.takeLatest() : undefined;
       const task = latest ?? retries.takeFor(worker) ?? backlog.take(worker.host);
       if (task !== undefined) this.give(task, worker, false);
     }

@@ -23,6 +23,8 @@ export interface RankStatus {
   overdue: { name: string; rank: number }[];
   /** Whether any other handler has not settled. */
   working: boolean;
+  /** Whether it holds a message back for its type's `concurrency`. */
+  holdsBack: boolean;
   /** How many collective calls it has made, and the oldest of them that it waits for. */
   collectives: number;
   awaits?: { name: string; turn: number };
