@@ -1,6 +1,7 @@
 // What a program has asked for is in flight, in the order in which it asked.
 import test from 'ava';
 import { createPool, createShardedMap, defineMessage, defineRequest } from '../dist/index.js';
+import { journalPath } from './journal/support.js';
 import { collect, dispatchers, range } from './support/job.js';
 
 const Ask = defineRequest('ask');
@@ -125,4 +126,85 @@ test('a merge or combine that gives a promise is refused', async (t) => {
     map.update(ioc.rank, 1);
     t.throws(() => map.update(ioc.rank, 1), refused('merge'));
   });
+});
+
+test('a get that waits for a third rank sees that update, and not the one that its own rank makes meanwhile', async (t) => {
+  for (const seed of SEEDS) {
+    await everyRank({ size: 3, seed }, (ioc) => {
+      const map = createShardedMap(ioc, 'map', { merge: 'sum' });
+      ioc.on(Ask, (key) => void map.update(key, 1000));
+      return async () => {
+        for (const key of ioc.rank === 0 ? range(60) : []) {
+          await ioc.request(1, Ask, key);
+          const value = map.get(key);
+          map.update(key, 1);
+          t.deepEqual([await value, await map.get(key)], [1000, 1001]);
+        }
+      };
+    });
+  }
+});
+
+test('order holds for a map that is made late, and a rank that owns nothing need not make it', async (t) => {
+  for (const seed of SEEDS) {
+    await everyRank({ size: 4, seed, handlerTimeout: 200 }, (ioc) => {
+      const maps = [];
+      const mapOf = (n) => (maps[n] ??= createShardedMap(ioc, `map ${n}`));
+      const keyOf = (n) => range(99).find((key) => mapOf(n).ownerOf(key) === n % 3);
+      ioc.on(Note, () => {});
+      ioc.on(Ask, (n) => {
+        mapOf(n);
+        if (ioc.rank === 1) mapOf(n).update(keyOf(n), n);
+        ioc.send(3, Note, null);
+      });
+      return async () => {
+        for (const n of ioc.rank === 0 ? range(30) : []) {
+          for (const rank of [2, 1]) await ioc.request(rank, Ask, n);
+          t.is(await mapOf(n).get(keyOf(n)), n);
+        }
+      };
+    });
+  }
+});
+
+test("a rank's own changes come before the next message of a stream", async (t) => {
+  const seen = [];
+  await everyRank({ size: 1 }, (ioc) => {
+    const map = createShardedMap(ioc, 'map', { merge: 'sum' });
+    ioc.on(Note, () => (seen.push(map.local.get('count') ?? 0), void map.update('count', 1)));
+    return () => range(200).forEach(() => ioc.send(0, Note, null));
+  });
+  t.deepEqual(seen, range(200));
+});
+
+test('updates are merged in a loop that awaits drain() after each', async (t) => {
+  const [sent] = await everyRank({ size: 2 }, (ioc) => async () => {
+    const map = createShardedMap(ioc, 'map', { merge: 'sum' });
+    for (const n of range(50_000)) await (map.update(n % 100, 1), ioc.drain());
+    return ioc.stats().messagesSent;
+  });
+  t.true(sent < 5000, `${sent} messages`);
+});
+
+test('a barrier waits for a map whose journal is still being opened', async (t) => {
+  await everyRank({ size: 1 }, (ioc) => async () => {
+    let results;
+    ioc.on(Ask, (x) => x);
+    void collect(createPool(ioc).map(Ask, [1, 2], { journal: journalPath(t) })).then((all) => (results = all));
+    await ioc.barrier();
+    t.deepEqual(results, [1, 2]);
+  });
+});
+
+test("on a program's own wrapper of a dispatcher, what merge throws still goes to onError", async (t) => {
+  const errors = [];
+  await everyRank({ size: 1 }, (ioc) => async () => {
+    const calls = ['on', 'send', 'request'].map((name) => [name, ioc[name].bind(ioc)]);
+    const map = createShardedMap({ rank: 0, size: 1, ...Object.fromEntries(calls) }, 'map', { merge: 'sum' });
+    ioc.onError(({ code }) => errors.push(code));
+    map.update('key', 1);
+    t.is(await map.get('key'), 1);
+    map.update('key', 1n);
+  });
+  t.deepEqual(errors, ['ERR_IOC_ARGUMENT']);
 });

@@ -8,16 +8,14 @@ import type {
   SendOptions,
   Stats,
 } from '../foundations/api/ioc.js';
-import { ORDER_PORT, type OrderPort } from '../foundations/api/order-port.js';
+import { ORDER_PORT } from '../foundations/api/order-port.js';
 import { SEAL } from '../foundations/api/sharing-port.js';
 import { TASK_PORT } from '../foundations/api/task-port.js';
 import { type BuiltIn, checkCombine } from '../foundations/codec/combine.js';
-import type { Barriers } from './collectives/barriers.js';
 import type { Collectives } from './collectives/collectives.js';
 import { GATHERING, reductionBy } from './collectives/rules.js';
 import type { Pump } from './delivery/pump.js';
 import type { Handler } from './delivery/registry.js';
-import type { Router } from './delivery/router.js';
 import { droppedError } from './job/lifecycle.js';
 import type { Startup } from './job/startup.js';
 import type { Termination } from './job/termination.js';
@@ -27,35 +25,17 @@ import { checkBoolean, checkCount, checkFunction, checkOptions, checkRank } from
 import { IocError } from '../foundations/support/errors.js';
 import { groupByHost, type Host, hostOfRank } from '../foundations/transport/hosts.js';
 import { requestOptionsOf } from './options.js';
+import { orderPortFor, type OrderNeeds } from './order.js';
 import { Requester, type RequesterNeeds } from './requester.js';
 import { Sender, type SenderNeeds } from './sender.js';
 
-export interface DispatcherNeeds extends SenderNeeds, Omit<RequesterNeeds, 'sender' | 'size'> {
+export interface DispatcherNeeds extends SenderNeeds, OrderNeeds, Omit<RequesterNeeds, 'sender' | 'size'> {
   readonly context: AsyncContext;
   readonly failures: Failures;
-  readonly router: Router;
   readonly pump: Pump;
   readonly termination: Termination;
   readonly startup: Startup;
   readonly collectives: Collectives;
-  readonly barriers: Barriers;
-}
-
-function orderPortFor({ deferred, barriers }: DispatcherNeeds, sender: Sender): OrderPort {
-  return {
-    get round() {
-      return barriers.counted;
-    },
-    get settledRound() {
-      return barriers.countedAtPass;
-    },
-    admit: (call) => sender.admits(call, 0),
-    hold: () => deferred.hold(),
-    release: () => deferred.release(),
-    sendLater: (work) => deferred.sendLater(work),
-    applyLater: (work) => deferred.applyLater(work),
-    send: (rank, type, message) => sender.sendDeferred(rank, type, message),
-  };
 }
 
 /** The public face of a rank: checks each call's arguments and state, and passes it on. `Ioc` documents the calls. */
@@ -157,10 +137,10 @@ export class Dispatcher implements Ioc {
   }
 
   drain(): Promise<void> {
-    const { phase, flow, pump, deferred } = this.#needs;
+    const { phase, flow, pump } = this.#needs;
     if (phase.ended) return Promise.reject(this.#needs.life.tooLate('drain()'));
     // Before run() no room can come. Later it may wait even with room, or a loop around it would starve the timers.
-    if (!phase.started || (flow.hasRoom && pump.withinSlice && !deferred.applies)) return Promise.resolve();
+    if (!phase.started || (flow.hasRoom && pump.withinSlice)) return Promise.resolve();
     pump.wake();
     return flow.wait();
   }

@@ -35,8 +35,7 @@ export class HeldMessages {
     this.bytes -= largeBytes(message);
     if (message.terms.traits & Trait.Task) this.tasks--;
     // It stays ready only if there is room beside that handler, which may look ahead.
-    this.ready.delete(lane);
-    if (lane.held.length > 0 && lane.active + 1 < lane.concurrency) this.ready.add(lane);
+    if (lane.held.length === 0 || lane.active + 1 >= lane.concurrency) this.ready.delete(lane);
     if (lane.held.length === 0 && this.occupied.delete(lane) && this.occupied.size === 0) this.stopSweeping();
     return message;
   }

@@ -107,17 +107,13 @@ export class Pump {
 
   private step(): void {
     const { counters, inbox, schedule, router, deferred, runProtocol } = this.needs;
+    if (deferred.applies) deferred.apply();
     if (schedule.activity === Activity.Halted) return;
     const now = performance.now();
     const sliceIsOver = this.pace(now) >= this.sliceEnd;
     schedule.stepBegan();
     if (sliceIsOver || !router.hasWork) this.flush();
     if (sliceIsOver) return this.turnSoon(Activity.Yielding);
-    if (deferred.applies) {
-      deferred.apply();
-      // That may have resolved promises, whose callbacks come before the rank counts as idle.
-      if (!router.hasWork) return this.stepSoon();
-    }
     if (runProtocol(!this.handlersFirst || !router.hasWork)) return this.stepSoon();
     if (router.hasWork) {
       this.dispatch(now);

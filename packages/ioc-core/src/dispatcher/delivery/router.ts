@@ -108,6 +108,11 @@ export class Router {
     this.needs.wake();
   }
 
+  /** For a synchronous handler that has just adopted its messages. */
+  startAllHeld(route: Route | undefined): void {
+    while (route !== undefined && route.held.length > 0) this.start(this.needs.held.take(route));
+  }
+
   /** Takes the route's handler away. What it holds waits for the next one. */
   disown(route: Route): void {
     const { schedule, held, unclaimed } = this.needs;

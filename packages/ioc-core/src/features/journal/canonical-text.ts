@@ -1,5 +1,5 @@
-// A text that is equal for two values exactly when a handler cannot tell them apart, but by the order of their keys or
-// by an error's stack. It is part of the journal's stored format: a change would make every recorded task run again.
+// A text that is equal for two values exactly when a handler gets the same from both. The order of an object's keys, and an
+// error's stack, are left out. It is part of the stored format: a change would make every recorded task run again.
 import { createHash } from 'node:crypto';
 import { typedArrayName } from '../../foundations/codec/arrays.js';
 

@@ -8,8 +8,9 @@ import type { Shard } from './shard.js';
 interface WaitingGet {
   readonly key: MapKey;
   readonly causes: readonly Cause[];
-  /** Until it is answered. */
-  answer: Deferred<unknown> | undefined;
+  readonly answer: Deferred<unknown>;
+  /** Once its own rank has changed the key: the entry as it would be without that. */
+  view: Shard | undefined;
 }
 
 /** An owner's answers to `get`, each once the updates that it comes after have arrived. */
@@ -37,18 +38,27 @@ export class Gets {
     for (const cause of causes) if (!this.hasArrived(cause)) this.ask(cause);
     const queue = this.waiting.get(asker) ?? new Queue();
     const answer = new Deferred<unknown>();
-    queue.push({ key, causes, answer });
+    queue.push({ key, causes, answer, view: undefined });
     this.waiting.set(asker, queue);
     this.release(asker, queue);
     return answer.promise;
   }
 
-  /** A get never sees what its own rank has done to the key afterwards, so it waits no longer than until then. */
-  beforeChanges(source: number, flush: number, { deleted, keys }: Changes): void {
-    const queue = this.waiting.get(source);
-    if (queue === undefined) return;
-    const changed = new Set([...deleted, ...keys]);
-    for (const get of queue) if (flush > get.causes[0][1] && changed.has(get.key)) this.resolve(get);
+  /** A get never sees what its own rank has done to the key afterwards, however long it waits. */
+  beforeChanges(source: number, { deleted, keys, values }: Changes): void {
+    if (this.waiting.size === 0) return;
+    const [gone, updates] = [new Set(deleted), new Map(keys.map((key, index) => [key, values[index]]))];
+    for (const [asker, queue] of this.waiting) {
+      for (const get of queue) {
+        const { key } = get;
+        if (!gone.has(key) && !updates.has(key)) continue;
+        attempt(get, () => {
+          if (asker === source) return void (get.view ??= this.shard.viewOf(key));
+          if (gone.has(key)) get.view?.entries.delete(key);
+          if (updates.has(key)) get.view?.update(key, this.shard.copy(updates.get(key)));
+        });
+      }
+    }
   }
 
   arrived(source: number, flush: number): void {
@@ -72,12 +82,15 @@ export class Gets {
   }
 
   private resolve(get: WaitingGet): void {
-    try {
-      // The reply is written later, and a merge may change the value meanwhile.
-      get.answer?.resolve(this.shard.copy(this.shard.entries.get(get.key)));
-    } catch (error) {
-      get.answer?.reject(error);
-    }
-    get.answer = undefined;
+    // The reply is written later, and a merge may change the value meanwhile.
+    attempt(get, () => get.answer.resolve(this.shard.copy((get.view ?? this.shard).entries.get(get.key))));
+  }
+}
+
+function attempt({ answer }: WaitingGet, action: () => void): void {
+  try {
+    action();
+  } catch (error) {
+    answer.reject(error);
   }
 }

@@ -26,7 +26,14 @@ export class Shard {
     tryEach(keys, (key, index) => this.update(key, values[index]));
   }
 
-  private update(key: MapKey, value: unknown): void {
+  /** A shard with a copy of that one entry. */
+  viewOf(key: MapKey): Shard {
+    const view = new Shard(this.name, this.mergeName, this.merge, this.copy);
+    if (this.entries.has(key)) view.entries.set(key, this.copy(this.entries.get(key)));
+    return view;
+  }
+
+  update(key: MapKey, value: unknown): void {
     const { entries } = this;
     const stored = entries.get(key);
     const merged = stored !== undefined || entries.has(key) ? this.merge(stored, value) : value;

@@ -6,7 +6,7 @@ import {
   type MessageType,
   type RequestType,
 } from '../../foundations/types/message-type.js';
-import { type Cause, Causes, type Flushes } from './causes.js';
+import { type Cause, Causes } from './causes.js';
 import { Gets } from './gets.js';
 import type { MapKey } from './owner.js';
 import { type Changes, PendingUpdates } from './pending-updates.js';
@@ -24,7 +24,7 @@ export class Traffic implements Deferrable {
   private readonly causes: Causes;
   private readonly gets: Gets;
   private readonly Change: MessageType<Shipment>;
-  private readonly News: MessageType<Flushes>;
+  private readonly RoundTrip: RequestType<null, null>;
   private readonly Get: RequestType<[MapKey, Cause[]], unknown>;
   /** Changes and gets of this rank's own keys. They wait too, since the program may be iterating `local`. */
   private readonly own: (() => void)[] = [];
@@ -40,19 +40,19 @@ export class Traffic implements Deferrable {
     this.name = `sharded map: ${shard.name}`;
     this.port = orderPortOf(ioc);
     this.Change = defineMessage(this.name);
-    this.News = defineMessage(`news of ${this.name}`);
     this.Get = defineRequest(`get from ${this.name}`);
-    const RoundTrip = defineRequest<null, null>(`round trip of ${this.name}`);
+    this.RoundTrip = defineRequest(`round trip of ${this.name}`);
     this.pending = new PendingUpdates(ioc.size, shard.merge, shard.mergeName === "'sum'", (owner) => this.book(owner));
-    this.causes = new Causes(ioc.rank, this.port);
-    this.gets = new Gets(shard, (rank) => ioc.request(rank, RoundTrip, null));
+    this.causes = new Causes(ioc.rank, shard.name, this.port);
+    this.gets = new Gets(shard, (rank) => ioc.request(rank, this.RoundTrip, null));
     ioc.on(this.Change, ([merge, flush, deleted, keys, values], source) => {
       shard.checkMergeOf(source, merge);
       this.apply(source, flush, { deleted, keys, values });
     });
-    ioc.on(this.News, (flushes, source) => this.causes.hear(source, flushes));
+    // Or a get could overtake the changes that came before this rank had made the map.
+    this.port.catchUp(this.Change);
     ioc.on(this.Get, ([key, causes], source) => this.gets.answer(key, causes, source));
-    ioc.on(RoundTrip, () => null);
+    ioc.on(this.RoundTrip, () => null);
   }
 
   /** Call this after each change. */
@@ -71,7 +71,9 @@ export class Traffic implements Deferrable {
     const causes = this.causes.ofGetFrom(owner);
     if (owner !== this.ioc.rank) return this.ioc.request(owner, this.Get, [key, causes]);
     this.book(owner);
-    return new Promise((resolve) => this.own.push(() => resolve(this.gets.copy(key, causes, owner))));
+    const value = new Promise((resolve) => this.own.push(() => resolve(this.gets.copy(key, causes, owner))));
+    // The request has it wait, and fail, as a get of any other key does.
+    return Promise.all([value, this.ioc.request(owner, this.RoundTrip, null)]).then(([found]) => found);
   }
 
   sendDeferred(): void {
@@ -80,10 +82,7 @@ export class Traffic implements Deferrable {
   }
 
   precede(rank: number): boolean {
-    if (!this.causes.unsettled) return false;
-    const news = this.causes.newsFor(rank);
-    if (news !== undefined) this.port.send(rank, this.News, news);
-    return true;
+    return this.causes.tell(rank);
   }
 
   applyDeferred(): void {
@@ -138,7 +137,7 @@ export class Traffic implements Deferrable {
   }
 
   private apply(source: number, flush: number, changes: Changes): void {
-    this.gets.beforeChanges(source, flush, changes);
+    this.gets.beforeChanges(source, changes);
     try {
       this.shard.apply(changes);
     } finally {

@@ -1,4 +1,4 @@
-import type { MessageType } from '../types/message-type.js';
+import { defineMessage, type MessageType } from '../types/message-type.js';
 import type { Ioc } from './ioc.js';
 
 /** Work that a feature puts off, and the moments by which it must be done. */
@@ -28,6 +28,11 @@ export interface OrderPort {
   applyLater(work: Deferrable): void;
   /** Sends what was put off, and so ahead of all else. The message's arrays are never changed again. */
   send<T>(rank: number, type: MessageType<T>, message: NoInfer<T>): boolean;
+  /** Sends in the same way. That rank keeps the last from each source in `heard(topic)`. */
+  tell(rank: number, topic: string, news: readonly number[]): void;
+  heard(topic: string): Map<number, readonly number[]>;
+  /** Handles now the messages that came before the type had its handler, which must be synchronous. */
+  catchUp<T>(type: MessageType<T>): void;
 }
 
 export const ORDER_PORT = Symbol('order port');
@@ -36,9 +41,10 @@ export function orderPortOf(ioc: Ioc): OrderPort {
   return (ioc as { [ORDER_PORT]?: OrderPort })[ORDER_PORT] ?? plainPort(ioc);
 }
 
-/** For a program's own `Ioc`, such as one that wraps ours. */
+/** For a program's own `Ioc`, such as one that wraps ours. It cannot see what else is sent. It serves one `Deferrable`. */
 function plainPort(ioc: Ioc): OrderPort {
   const nothing = (): void => undefined;
+  let Apply: MessageType<null> | undefined;
   return {
     round: 0,
     settledRound: 0,
@@ -46,7 +52,13 @@ function plainPort(ioc: Ioc): OrderPort {
     hold: nothing,
     release: nothing,
     sendLater: (work) => queueMicrotask(() => work.sendDeferred()),
-    applyLater: (work) => queueMicrotask(() => work.applyDeferred()),
+    applyLater(work) {
+      if (Apply === undefined) ioc.on((Apply = defineMessage(`own keys of ${work.name}`)), () => work.applyDeferred());
+      ioc.send(ioc.rank, Apply, null);
+    },
+    tell: nothing,
+    heard: () => new Map(),
+    catchUp: nothing,
     send: (rank, type, message) => ioc.send(rank, type, message, { transfer: true }),
   };
 }

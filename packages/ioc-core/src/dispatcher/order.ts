@@ -1,0 +1,45 @@
+import type { OrderPort } from '../foundations/api/order-port.js';
+import { defineMessage } from '../foundations/types/message-type.js';
+import type { Barriers } from './collectives/barriers.js';
+import type { DeferredWork } from './delivery/deferred-work.js';
+import type { Registry } from './delivery/registry.js';
+import type { Router } from './delivery/router.js';
+import type { Sender } from './sender.js';
+
+export interface OrderNeeds {
+  readonly registry: Registry;
+  readonly router: Router;
+  readonly deferred: DeferredWork;
+  readonly barriers: Barriers;
+}
+
+/** Every rank takes it, since the feature that it is for may be made there late, or never. */
+const News = defineMessage<[topic: string, ...news: number[]]>('mpi-ioc: news of updates');
+
+export function orderPortFor({ registry, router, deferred, barriers }: OrderNeeds, sender: Sender): OrderPort {
+  const topics = new Map<string, Map<number, readonly number[]>>();
+  const heard = (topic: string): Map<number, readonly number[]> =>
+    topics.get(topic) ?? (topics.set(topic, new Map()).get(topic) as Map<number, number[]>);
+  const hear = (message: unknown, source: number): void => {
+    const [topic, ...news] = message as [string, ...number[]];
+    heard(topic).set(source, news);
+  };
+  registry.addHandler(News, hear, Infinity);
+  return {
+    get round() {
+      return barriers.counted;
+    },
+    get settledRound() {
+      return barriers.countedAtPass;
+    },
+    admit: (call) => sender.admits(call, 0),
+    hold: () => deferred.hold(),
+    release: () => deferred.release(),
+    sendLater: (work) => deferred.sendLater(work),
+    applyLater: (work) => deferred.applyLater(work),
+    send: (rank, type, message) => sender.sendDeferred(rank, type, message),
+    tell: (rank, topic, news) => sender.sendDeferred(rank, News, [topic, ...news]),
+    heard,
+    catchUp: (type) => router.startAllHeld(registry.routeWithHandler(type)),
+  };
+}
