@@ -19,6 +19,14 @@ const works = {
     for (let left = 60; left > 0; left--) await read().then(() => compute(5));
   },
   wait: () => sleep(200).then(read),
+  slice: () => compute(25),
+  manyReads: () => range(8).reduce((before) => before.then(read), read()),
+  async polls(signal) {
+    while (!signal.aborted) await sleep(10);
+  },
+  async asksItself() {
+    for (let left = 60; left > 0; left--) await ioc.request(ioc.rank, Work, 'slice');
+  },
   hang: (signal) => sleep(60_000, null, { signal }),
   overrun: async () => (await read(), compute(900)),
   endless: async () => (await read(), compute(Infinity)),
@@ -46,6 +54,13 @@ const cases = {
     while (!over) await ask(Infinity, 'readAndCompute');
     return hung;
   },
+  async besideSlices() {
+    let over = false;
+    const asked = ask(400, 'manyReads', 'polls').finally(() => (over = true));
+    while (!over) await ioc.request(1, Work, 'slice');
+    return asked;
+  },
+  ownRequests: () => ask(400, 'asksItself'),
   endless: () => ask(300, 'endless'),
   async suspended() {
     const pids = [process.pid, await ioc.request(1, Work, 'pid')];

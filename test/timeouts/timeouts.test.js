@@ -21,6 +21,13 @@ for (const vendor of vendors) {
     t.deepEqual(await outcomesOf('hungBesideHogs'), [LATE]);
   });
 
+  test.serial(
+    `${vendor}: a plain handler's computing does not count, but a handler's own timers and requests do`,
+    async (t) => {
+      t.deepEqual([await outcomesOf('besideSlices'), await outcomesOf('ownRequests')], [[DONE, LATE], [LATE]]);
+    },
+  );
+
   test.serial(`${vendor}: an endless loop after an await times out`, async (t) => {
     t.deepEqual(await outcomesOf('endless'), [LATE]);
   });

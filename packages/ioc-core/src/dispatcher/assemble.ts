@@ -95,12 +95,13 @@ export function assemble(link: Link, settings: Settings, capabilities: Buffer): 
   };
 
   const timeouts: Timeouts = new Timeouts({ ...wire, onOverdue: (call) => supervisor.vacate(call) });
-  const supervisor = new Supervisor({ ...wire, timeouts });
+  const calls = new Calls(wire);
+  const supervisor = new Supervisor({ ...wire, calls, timeouts });
   const limits = {
     ...wire,
     timeouts,
     supervisor,
-    calls: new Calls(wire),
+    calls,
     flow: new FlowControl(wire),
     deferred: new DeferredWork(wire),
   };

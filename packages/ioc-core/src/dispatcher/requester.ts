@@ -22,6 +22,7 @@ export interface RequesterNeeds {
   readonly standstill: Standstill;
   readonly repeatable: boolean;
   readonly stallTimeout: number;
+  readonly rank: number;
   readonly size: number;
   readonly sender: Sender;
 }
@@ -30,7 +31,7 @@ export interface RequesterNeeds {
 export class Requester implements TaskPort {
   readonly repeatable: boolean;
   readonly stallTimeout: number;
-  readonly atStandstill: Set<() => void>;
+  readonly atStandstill: Set<(fromLevel: number) => void>;
   sentBytes = 0;
 
   constructor(private readonly needs: RequesterNeeds) {
@@ -45,7 +46,7 @@ export class Requester implements TaskPort {
 
   request(rank: number, type: Outgoing, message: unknown, options: CheckedRequestOptions): Promise<unknown> {
     const caller = new PromisedCall();
-    const id = this.start(rank, type, message, options.transfer, this.termsOf(options), caller);
+    const id = this.start(rank, type, message, options.transfer, this.termsOf(options), caller, currentHandler());
     return caller.abandonOn(options.signal, this.needs.calls, id).promise;
   }
 
@@ -67,7 +68,7 @@ export class Requester implements TaskPort {
     const traits =
       level * Trait.Level + Trait.Task + (limited ? Trait.Limited : 0) + (timeout === undefined ? 0 : Trait.Timed);
     const terms = { traits, startWithin, timeout: timeout ?? 0, replyLimit: calls.taskBytesFrom(rank) + allowance };
-    const id = this.start(rank, registry.outgoing(type), input, false, terms, caller);
+    const id = this.start(rank, registry.outgoing(type), input, false, terms, caller, asked.parent);
     this.needs.standstill.taskSent();
     return id;
   }
@@ -97,12 +98,21 @@ export class Requester implements TaskPort {
     return { traits, startWithin, timeout: timeout ?? 0, replyLimit: Infinity };
   }
 
-  private start(rank: number, type: Outgoing, value: unknown, transfer: boolean, terms: Terms, caller: Caller): number {
+  private start(
+    rank: number,
+    type: Outgoing,
+    value: unknown,
+    transfer: boolean,
+    terms: Terms,
+    caller: Caller,
+    parent: Parent | undefined,
+  ): number {
     const { calls, sender } = this.needs;
     if (!sender.admits('request()', 1)) throw droppedError();
     if (this.needs.deferred.precedes) sender.precede(rank);
     const id = calls.nextId;
     sender.charge(rank, (this.sentBytes = calls.start(rank, type, value, transfer, terms, caller)));
+    if (rank === this.needs.rank) calls.noteParent(id, parent);
     return id;
   }
 }

@@ -1,5 +1,5 @@
 // Tasks that await tasks.
-import { execFile } from 'node:child_process';
+import { execFile, spawn } from 'node:child_process';
 import { pbkdf2 } from 'node:crypto';
 import { promisify } from 'node:util';
 import test from 'ava';
@@ -73,6 +73,42 @@ test.serial('tasks that were sent ahead finish when they await the last of their
   const handler = async (x) => (x === 3039 ? last.open() : x >= 3000 && last.opened);
   const results = await withPool({ size: 2 }, handler, (pool) => collect(pool.map(Task, range(3040))));
   t.is(results.length, 3040);
+});
+
+test.serial(
+  'subtasks that share promises finish beside an idle child, with a deadline and an interval each',
+  async (t) => {
+    const helper = spawn('cat');
+    t.teardown(() => helper.kill());
+    const built = [];
+    let pool;
+    const make = (target) => (built[target] ??= pool.run(Task, target));
+    async function handler(target) {
+      const timers = [setInterval(() => {}, 1000), setTimeout(() => t.fail('too late'), 20_000)];
+      const needs = target === 0 ? range(9).map((n) => n + 1) : target < 9 ? [9] : [];
+      return 1 + sum(await Promise.all(needs.map(make)).finally(() => timers.forEach(clearTimeout)));
+    }
+    t.is(await withPool({ size: 1 }, handler, (own) => ((pool = own), make(0))), 18);
+  },
+);
+
+test.serial('tasks that await a later one finish beside an idle child, after stallTimeout', async (t) => {
+  const helper = spawn('cat');
+  t.teardown(() => helper.kill());
+  t.is(await build({ size: 3 }, 9, 8), 17);
+});
+
+test.serial('a seed replays a pool beside a timer that never fires', async (t) => {
+  const guard = setTimeout(() => {}, 600_000);
+  t.teardown(() => clearTimeout(guard));
+  const placement = () =>
+    withPool(
+      { size: 4, seed: 7 },
+      (_, rank) => rank,
+      (pool) => collect(pool.map(Task, range(3000))),
+    );
+  const first = await placement();
+  for (let run = 0; run < 4; run++) t.deepEqual(await placement(), first);
 });
 
 test.serial('a map reads on when its tasks await a later one', async (t) => {

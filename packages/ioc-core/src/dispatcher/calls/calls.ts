@@ -1,6 +1,6 @@
 import { performance } from 'node:perf_hooks';
 import { plainRefusal, type Refusal, RemoteError } from '../../foundations/api/remote-error.js';
-import type { Caller } from '../../foundations/api/task-port.js';
+import type { Caller, Parent } from '../../foundations/api/task-port.js';
 import { summaryOf, thrownCodec } from '../../foundations/api/thrown.js';
 import type { WireCodec } from '../../foundations/codec/wire-codec.js';
 import type { Counters } from '../state/counters.js';
@@ -30,6 +30,8 @@ interface OpenCall {
   fallback: FallbackTimer | undefined;
   /** While that handler has its rank's thread: when its time is up. */
   dueAt: number | undefined;
+  /** Of a request to this very rank: the handler that it is made for. */
+  parent?: Parent | undefined;
 }
 
 interface Needs {
@@ -86,6 +88,14 @@ export class Calls {
   ): number {
     const callFor = (rank: number): number => this.begin(rank, type, terms, callerFor(rank, this.nextId));
     return this.needs.outbox.postRequestToAll(type, value, arrays, terms, callFor);
+  }
+
+  noteParent(id: number, parent: Parent | undefined): void {
+    if (parent !== undefined) (this.open[id] as OpenCall).parent = parent;
+  }
+
+  parentOf(id: number): Parent | undefined {
+    return this.open[id]?.parent;
   }
 
   /** Fires the handler's signal, if it has one. */

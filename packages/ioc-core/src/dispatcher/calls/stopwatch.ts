@@ -8,8 +8,9 @@ import { ownTimers } from '../../foundations/support/timers.js';
 import { currentHandler } from './task-context.js';
 
 const TICK_MS = 20;
-/** A longer time between two callbacks went to some synchronous code. */
-const LONGEST_FREE_MS = 1.5 * TICK_MS;
+/** A callback that takes longer is someone's computing. Shorter ones count as waiting, or a flood would stop the clock. */
+const SHORT_MS = 2;
+const LONGEST_IDLE_MS = 1.5 * TICK_MS;
 /** Well under the silence after which a caller gives up on a rank whose handlers all await. */
 const LAPSE_MS = 10_000;
 const OWNER = Symbol('owner');
@@ -24,7 +25,7 @@ const time = { awake: 0, free: 0 };
 let ticks: [older: Moment, newer: Moment] = [{ ...time }, { ...time }];
 let ticker: NodeJS.Timeout | undefined;
 const timed = new Set<Stopwatch>();
-let [readAt, tickedAt, suspended, lapses] = [0, 0, 0, 0];
+let [readAt, tickedAt, idle, suspended, lapses] = [0, 0, 0, 0, 0];
 let suspendedMs = (): number => 0;
 /** Who has the thread, who had it before the callbacks that are on the stack, and who was last told that it has. */
 let runner: Stopwatch | undefined;
@@ -36,10 +37,18 @@ export abstract class Stopwatch {
   /** Up to `leftAt`, when it last had the thread. */
   used = 0;
   leftAt: Moment | undefined = undefined;
+  /** The nearest timed handler of this rank that it works for. */
+  timedParent: Stopwatch | undefined = undefined;
+  /** Since `leftAt`, what was its own wait whoever had the thread: its timer, or the computing of those that work for it. */
+  certainWait = 0;
 
   get elapsed(): number {
     readClock();
-    return this.used + (this === runner ? 0 : waitedSince(this.leftAt));
+    return this.used + (this === runner ? 0 : waitOf(this));
+  }
+
+  worksFor(parent: Stopwatch | undefined): void {
+    this.timedParent = parent && timed.has(parent) ? parent : parent?.timedParent;
   }
 
   /** These two are called from inside an async hook. */
@@ -47,27 +56,30 @@ export abstract class Stopwatch {
   abstract leftThread(): void;
 }
 
-function waitedSince(start: Moment | undefined): number {
+function waitOf({ leftAt: start, certainWait }: Stopwatch): number {
   if (start === undefined) return 0;
   const [{ awake, free }] = ticks;
-  return start.awake < awake ? awake - start.awake + time.free - free : time.free - start.free;
+  const waited = start.awake < awake ? awake - start.awake + time.free - free : time.free - start.free;
+  return Math.min(waited + certainWait, time.awake - start.awake);
 }
 
 function readClock(): void {
   const now = performance.now();
   let passed = now - readAt;
   readAt = now;
-  if (passed > LONGEST_FREE_MS) passed = Math.max(0, passed + suspended - (suspended = suspendedMs()));
+  if (passed > LONGEST_IDLE_MS) passed = Math.max(0, passed + suspended - (suspended = suspendedMs()));
   time.awake += passed;
   if (runner) runner.used += passed;
-  else time.free += Math.min(passed, LONGEST_FREE_MS);
+  else if (passed <= SHORT_MS) time.free += passed;
+  else time.free += Math.min(passed, LONGEST_IDLE_MS, -idle + (idle = performance.nodeTiming.idleTime));
+  for (let parent = runner?.timedParent; parent; parent = parent.timedParent) parent.certainWait += passed;
 }
 
 function switchTo(next: Stopwatch | undefined): void {
-  if (next === runner) return;
+  if (next !== undefined && next === runner) return;
   readClock();
   if (runner) runner.leftAt = { ...time };
-  if (next) next.used += waitedSince(next.leftAt);
+  if (next) [next.used, next.certainWait] = [next.used + waitOf(next), 0];
   runner = next;
 }
 
@@ -85,11 +97,15 @@ export function leave(): void {
   if (ticker !== undefined) switchTo(outer.pop());
 }
 
-type Owned = { [OWNER]?: Stopwatch };
+type Owned = { [OWNER]?: Stopwatch; _idleTimeout?: number };
 
 const switches = createHook({
   init: (_id, _type, _trigger, resource: Owned) => void (resource[OWNER] = currentHandler() as Stopwatch | undefined),
-  before: () => enter((executionAsyncResource() as Owned)[OWNER]),
+  before() {
+    const { [OWNER]: owner, _idleTimeout: delay = 0 } = executionAsyncResource() as Owned;
+    if (owner !== undefined && delay > 0) owner.certainWait += delay;
+    enter(owner);
+  },
   after: leave,
 });
 
@@ -106,7 +122,7 @@ export function beginTiming(handler: Stopwatch, link: { suspendedMs?(): number }
   timed.add(handler);
   if (ticker !== undefined) return;
   suspendedMs = () => link.suspendedMs?.() ?? 0;
-  suspended = suspendedMs();
+  [suspended, idle] = [suspendedMs(), performance.nodeTiming.idleTime];
   switches.enable();
   readAt = tickedAt = performance.now();
   ownTimers.add((ticker = setInterval(tick, TICK_MS)));

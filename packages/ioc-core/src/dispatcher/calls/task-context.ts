@@ -1,28 +1,40 @@
 // Knows on behalf of which handler some code runs. This belongs to the process, since a task may use another dispatcher.
 import { AsyncLocalStorage, createHook } from 'node:async_hooks';
+import type { ChildProcess } from 'node:child_process';
+import { subscribe } from 'node:diagnostics_channel';
 import type { Parent } from '../../foundations/api/task-port.js';
+import { Work } from '../../foundations/protocol/rank-status.js';
 
-type Timer = NodeJS.Timeout & { readonly _destroyed?: boolean };
+type Timer = NodeJS.Timeout & { readonly _destroyed?: boolean; readonly _repeat?: unknown };
 
 const FEWEST_TO_PRUNE = 64;
 
 const storage = new AsyncLocalStorage<Parent>();
 const users = new Set<object>();
-const timers = new Map<Timer, Parent>();
-let pruneAt = FEWEST_TO_PRUNE;
+/** What handlers have started, and at which call of `workOfHandlers`. */
+const started = new Map<Timer | ChildProcess, { owner: Parent; look: number }>();
+let [pruneAt, looks] = [FEWEST_TO_PRUNE, 0];
 let onStack: Parent | undefined;
 
-function init(_id: number, type: string, _trigger: number, timer: object): void {
-  const owner = type === 'Timeout' ? currentHandler() : undefined;
-  if (owner !== undefined && timers.set(timer as Timer, owner).size > pruneAt) pruneTimers();
+function note(resource: unknown): void {
+  const owner = currentHandler();
+  if (owner !== undefined && started.set(resource as Timer, { owner, look: looks }).size > pruneAt) prune();
 }
 
-// Releases of Node that know the option then leave promises at full speed.
-const timerHook = createHook({ init, ...{ trackPromises: false } });
+subscribe('child_process', (news) => note((news as { process: unknown }).process));
+const timerHook = createHook({
+  init: (_id, type, _trigger, resource) => type === 'Timeout' && note(resource),
+  // Releases of Node that know this option then leave promises at full speed.
+  ...{ trackPromises: false },
+});
 
-function pruneTimers(): void {
-  for (const [timer, owner] of timers) if (timer._destroyed || owner.ended) timers.delete(timer);
-  pruneAt = 2 * timers.size + FEWEST_TO_PRUNE;
+function prune(): void {
+  for (const [resource, { owner }] of started) {
+    const over =
+      'hasRef' in resource ? resource._destroyed : (resource.exitCode ?? resource.signalCode ?? null) !== null;
+    if (over || owner.ended) started.delete(resource);
+  }
+  pruneAt = 2 * started.size + FEWEST_TO_PRUNE;
 }
 
 export function currentHandler(): Parent | undefined {
@@ -47,11 +59,16 @@ export function stopFollowing(follower: object): void {
   if (!users.delete(follower) || users.size > 0) return;
   storage.disable();
   timerHook.disable();
-  timers.clear();
+  started.clear();
 }
 
-/** Whether a running handler has set a timer that is still to fire. */
-export function handlersHaveTimers(): boolean {
-  pruneTimers();
-  return [...timers.keys()].some((timer) => timer.hasRef());
+export function workOfHandlers(): Work {
+  prune();
+  let work = Work.None;
+  for (const [resource, { look }] of started) {
+    if (!('hasRef' in resource)) work = Work.Certain;
+    else if (resource.hasRef() && !resource._repeat) work = Math.max(work, look === looks ? Work.NewTimer : Work.Timer);
+  }
+  looks++;
+  return work;
 }

@@ -1,5 +1,6 @@
 import { extraAtStandstill, NO_PLACE } from '../../foundations/api/task-port.js';
 import { levelOf, type Terms, Trait } from '../../foundations/wire/record.js';
+import type { Calls } from '../calls/calls.js';
 import { enter, leave } from '../calls/stopwatch.js';
 import { runAs, stopFollowing } from '../calls/task-context.js';
 import type { Counters } from '../state/counters.js';
@@ -11,7 +12,9 @@ import type { Timeouts } from './timeouts.js';
 const TASKS_AT_ONCE = 2;
 
 interface Needs {
+  readonly rank: number;
   readonly counters: Counters;
+  readonly calls: Calls;
   readonly held: HeldMessages;
   readonly timeouts: Timeouts;
   /** Tells the pump that there is work. */
@@ -39,10 +42,11 @@ export class Supervisor {
 
   /** Calls the handler. */
   call(call: Supervised, value: unknown): unknown {
-    const { counters, timeouts } = this.needs;
-    const { route, source, terms } = call.request;
+    const { rank, counters, calls, timeouts } = this.needs;
+    const { route, source, call: id, terms } = call.request;
     const handler = route.handler as Handler;
-    if (terms.traits === 0) return handler(value, source);
+    if (source === rank) call.worksFor(calls.parentOf(id) as Supervised | undefined);
+    if (terms.traits === 0 && call.timedParent === undefined) return handler(value, source);
     if (terms.traits & Trait.Task) counters.tasksStarted++;
     if (terms.traits >= Trait.Level) counters.taskSteps++;
     const signal = terms.traits & Trait.Timed ? timeouts.start(call) : undefined;
@@ -93,11 +97,11 @@ export class Supervisor {
   }
 
   /** The running tasks can only be waiting for others, and give up their places. Returns whether any get a new chance. */
-  standstill(moveTasks: boolean): boolean {
+  standstill(fromLevel: number, moveTasks: boolean): boolean {
     const { counters, held, wake } = this.needs;
-    this.places = [];
+    this.places = this.places.slice(0, fromLevel);
     let extra = extraAtStandstill(counters.pending);
-    for (const task of held.remove(({ terms }) => (terms.traits & Trait.Task) !== 0)) {
+    for (const task of held.remove(({ terms }) => (terms.traits & Trait.Task) !== 0 && levelOf(terms) >= fromLevel)) {
       const { route, terms } = task;
       if (moveTasks && route.active >= route.concurrency) held.onHandBack(task, NO_PLACE);
       else

@@ -1,12 +1,13 @@
+import { Socket } from 'node:net';
 import { performance } from 'node:perf_hooks';
-import type { Activity } from '../../foundations/protocol/rank-status.js';
+import { Work } from '../../foundations/protocol/rank-status.js';
 import { hideOwnTimers } from '../../foundations/support/timers.js';
 import type { Link } from '../../foundations/transport/transport.js';
-import { handlersHaveTimers } from '../calls/task-context.js';
+import { workOfHandlers } from '../calls/task-context.js';
 import { lookAtWakers } from './wakers.js';
 
-const WORK = /^(ProcessWrap|FSReq.*|TCPSocketWrap|ConnectWrap|Get(Addr|Name)InfoReqWrap)$/;
-const BACKGROUND = /^(Timeout|MessagePort|TCPServerWrap|UDPWrap|FSEventWrap|StatWatcher)$/;
+const SHARED = /^(ProcessWrap|MessagePort|FSReq.*|TCPSocketWrap|ConnectWrap|Get(Addr|Name)InfoReqWrap)$/;
+const BACKGROUND = /^(Timeout|TCPServerWrap|UDPWrap|FSEventWrap|StatWatcher)$/;
 /** Work on other threads shows in the share of a core that the process takes, over so many milliseconds at least. */
 const BUSY = { share: 0.25, overMs: 100 };
 
@@ -16,24 +17,26 @@ export class OwnWork {
 
   constructor(private readonly link: Link) {}
 
-  glance(): Activity['wakers'] {
+  glance(): Work {
     const show = hideOwnTimers();
     const resources = process.getActiveResourcesInfo();
-    const atWork = handlersHaveTimers() || resources.some((name) => WORK.test(name));
+    const ofHandlers = workOfHandlers();
     show();
-    const computes = this.computes();
-    if (atWork) return 'work';
-    return resources.some((name) => BACKGROUND.test(name)) ? (computes ? 'work' : 'background') : 'none';
+    const ownPipes = [process.stdout, process.stderr].filter((stream) => stream instanceof Socket && !stream.isTTY);
+    const hasPipes = resources.filter((name) => name === 'PipeWrap').length > ownPipes.length;
+    const shared = hasPipes || resources.some((name) => SHARED.test(name));
+    const others = shared ? Work.Shared : resources.some((name) => BACKGROUND.test(name)) ? Work.Background : Work.None;
+    return this.computes() ? Work.Certain : Math.max(ofHandlers, others);
   }
 
-  /** For when a glance has found nothing. Only this sees the thread pool, addons and pipes. */
-  async look(): Promise<Activity['wakers']> {
+  /** For when a glance has found nothing. Only this sees the thread pool and addons. */
+  async look(): Promise<Work> {
     const { link } = this;
     let show: () => void;
     const unref = (): void => ((show = hideOwnTimers()), link.unref?.());
     const ref = (): void => (show(), link.ref?.());
     const wakers = await lookAtWakers({ unref, ref }).catch(() => 'none');
-    return wakers === 'some' ? 'work' : 'none';
+    return wakers === 'some' ? Work.Shared : Work.None;
   }
 
   private computes(): boolean {

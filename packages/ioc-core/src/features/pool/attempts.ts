@@ -18,8 +18,9 @@ interface Needs {
 
 /** Sends tasks, and sees each attempt to its end: a result, an error, or the backlog again. */
 export class Attempts implements AttemptListener {
-  /** How many have not ended. */
+  /** How many have not ended, and the bytes of their inputs. */
   open = 0;
+  openBytes = 0;
   /** Those that have a timeout, and so a signal. */
   private readonly timed = new LinkedList<Attempt>();
 
@@ -39,6 +40,7 @@ export class Attempts implements AttemptListener {
     try {
       attempt.call = this.needs.port.send(worker.rank, job.type, task.input, terms, attempt);
       worker.inputBytes += attempt.sentBytes = this.needs.port.sentBytes;
+      this.openBytes += attempt.sentBytes;
     } catch (error) {
       this.failed(attempt, error);
     }
@@ -75,6 +77,7 @@ export class Attempts implements AttemptListener {
     const { task, worker, reserved } = attempt;
     worker.reserved -= reserved;
     worker.inputBytes -= attempt.sentBytes;
+    this.openBytes -= attempt.sentBytes;
     this.open--;
     if (task.job.timeout !== undefined) {
       worker.timed--;

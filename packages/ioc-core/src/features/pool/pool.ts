@@ -165,11 +165,7 @@ export function createPool(ioc: Ioc, options?: PoolOptions): Pool {
       hostOf,
       onProgress,
     };
-    return new Mapping(
-      () => schedulerFor(port.parent()),
-      new Inputs(inputs),
-      settings,
-    ) as AsyncIterableIterator<Result>;
+    return new Mapping(port, schedulerFor, new Inputs(inputs), settings) as AsyncIterableIterator<Result>;
   }
 
   return {

@@ -16,8 +16,8 @@ const GRACE_MS = 20;
 const MOST_SLACK_BYTES = 2 ** 20;
 /** A worker holds no more inputs than this ahead of the next, unless the program has set `prefetch`. */
 const MOST_INPUT_BYTES = 4 * 2 ** 20;
-/** With so many tasks waiting at a standstill, more would only put off the report that the job is stuck. */
-const MOST_WAITING = 2 ** 17;
+/** With so much waiting at a standstill, more would only put off the report that the job is stuck. */
+const MOST_WAITING = { tasks: 2 ** 15, bytes: 2 ** 28 };
 
 export type SchedulerFor = (parent: Parent | undefined) => Scheduler;
 
@@ -54,6 +54,7 @@ export class Scheduler {
   /** The hosts that have gained a free worker, or a task that prefers them. */
   private readonly changedHosts = new Set<string>();
   private planned = false;
+  private readOn = 0;
   private latestFirst = false;
   private hopeless: NodeJS.Timeout | undefined;
 
@@ -70,9 +71,10 @@ export class Scheduler {
     });
   }
 
-  /** Tasks that gave up their places at a standstill, and have not ended. */
-  get waiting(): number {
-    return this.attempts.open - this.workers.holding;
+  /** How many more inputs a map may read, for the tasks that gave up their places and have not ended. */
+  get extraLookahead(): number {
+    const waiting = this.attempts.open - this.workers.holding;
+    return Math.min(this.readOn, waiting + extraAtStandstill(waiting));
   }
 
   /** With `again`, it has been here before, and goes ahead of those that have not. */
@@ -119,9 +121,12 @@ export class Scheduler {
   }
 
   /** The workers count as free again. What their tasks wait for may be anywhere, so the backlog is taken from both ends. */
-  private readonly atStandstill = (): void => {
+  private readonly atStandstill = (fromLevel: number): void => {
     const { backlog, retries, attempts } = this;
-    if (attempts.open >= MOST_WAITING) return;
+    if (this.needs.level < fromLevel || attempts.open >= MOST_WAITING.tasks || attempts.openBytes >= MOST_WAITING.bytes)
+      return;
+    // Subtasks give up their places on little evidence, so their maps keep to what they have read.
+    if (fromLevel === 1) this.readOn = attempts.open + extraAtStandstill(attempts.open);
     this.workers.endBackOffs();
     const { all } = (this.workers = this.freshWorkers());
     for (const map of this.openMaps) map.feed();
@@ -192,6 +197,7 @@ export class Scheduler {
       startWithin: Infinity,
       timeout: job.timeout,
       level: this.needs.level,
+      parent: job.parent,
       limited,
       allowance: Infinity,
     };
@@ -222,7 +228,14 @@ export class Scheduler {
     }
     const startWithin = this.port.repeatable ? Infinity : GRACE_MS + 3 * worker.depth * worker.taskMs || Infinity;
     const allowance = worker.reserved + expectedBytes + slack;
-    const terms = { startWithin, timeout, level: this.needs.level, limited: this.needs.limited, allowance };
+    const terms = {
+      startWithin,
+      timeout,
+      level: this.needs.level,
+      parent: job.parent,
+      limited: this.needs.limited,
+      allowance,
+    };
     if (job.admits(task)) this.attempts.start(task, this.workers, worker, terms, expectedBytes);
     return true;
   }

@@ -26,7 +26,7 @@ export class SingleTask implements Job {
   constructor(
     private readonly schedulerFor: SchedulerFor,
     { type, retries, timeout, signal }: JobSettings,
-    private parent: Parent | undefined,
+    public parent: Parent | undefined,
   ) {
     this.type = type;
     this.retries = retries;

@@ -1,4 +1,5 @@
 import type { RemoteError } from '../../foundations/api/remote-error.js';
+import type { Parent } from '../../foundations/api/task-port.js';
 import type { WireCodec } from '../../foundations/codec/wire-codec.js';
 import type { TaskId } from '../journal/task-id.js';
 import { describe } from '../../foundations/support/errors.js';
@@ -9,6 +10,8 @@ export interface Job {
   readonly type: RequestType<unknown, unknown>;
   readonly retries: number;
   readonly timeout: number | undefined;
+  /** The handler that has asked for it, if a task has. */
+  readonly parent: Parent | undefined;
   /** Reads its replies in place of the type's codec. */
   readonly replyCodec?: WireCodec | undefined;
   /** How many bytes its next result may have, to go by the last ones. */

@@ -32,6 +32,7 @@ export interface TaskTerms {
   readonly startWithin: number;
   readonly timeout: number | undefined;
   readonly level: number;
+  readonly parent: Parent | undefined;
   /** The task starts only while its rank runs fewer than two such of its level. */
   readonly limited: boolean;
   /** It is handed back if more bytes of results than this are on their way from its rank when its turn comes. */
@@ -56,8 +57,8 @@ export interface TaskPort {
   whenUnblocked(rank: number, callback: () => void): void;
   /** The handler on whose behalf the calling code runs. */
   parent(): Parent | undefined;
-  /** Each is called whenever the whole job stands still with tasks open, which can only be waiting for other tasks. */
-  readonly atStandstill: Set<() => void>;
+  /** Each is called when the job stands still, and the open tasks from that level on are taken to wait for others. */
+  readonly atStandstill: Set<(fromLevel: number) => void>;
   /** The size of the last task that was sent. */
   readonly sentBytes: number;
 }
@@ -68,7 +69,7 @@ export function taskPortOf(ioc: Ioc): TaskPort {
   return (ioc as { [TASK_PORT]?: TaskPort })[TASK_PORT] ?? plainPort(ioc);
 }
 
-/** For a program's own `Ioc`, such as one that wraps ours. */
+/** For a program's own `Ioc`, such as one that wraps ours. Its tasks cannot wait for tasks. */
 function plainPort(ioc: Ioc): TaskPort {
   return {
     repeatable: false,

@@ -40,11 +40,25 @@ export type StatusMessage =
   | { kind: 'status'; purpose: StatusPurpose; status: RankStatus }
   | { kind: 'wantStatus' };
 
+/** What goes on in a process, from the least to the most likely to be what a task awaits. */
+export const enum Work {
+  None,
+  /** A timer that no running handler has set, or a server. */
+  Background,
+  /** A connection, a thread, a file operation or a child, which may be anyone's, and may be idle. */
+  Shared,
+  /** A running handler's timer, which may also be its deadline. */
+  Timer,
+  /** The same, and set since the last answer. */
+  NewTimer,
+  /** A running handler's child process, or a computation. */
+  Certain,
+}
+
 /** Whether one rank is a reason for open tasks to go on waiting. */
 export interface Activity extends Pick<RankStatus, 'sent' | 'arrived'> {
-  /** `work` may be what a task awaits. `background` is a timer that no task has set, a server, or an idle thread. */
-  wakers: 'work' | 'background' | 'none';
-  /** A task has been sent, started, ended or made a request since the last answer. */
+  work: Work;
+  /** A task has been sent, has started or ended, or has made a request, since the last answer. */
   stepped: boolean;
   hasOpenTasks: boolean;
   tasksStarted: number;
@@ -54,4 +68,4 @@ export type StandstillMessage =
   | { kind: 'watchTasks' }
   | { kind: 'askActivity'; thorough: boolean; process: string }
   | { kind: 'activity'; activity: Activity }
-  | { kind: 'standstill'; moveTasks: boolean };
+  | { kind: 'standstill'; fromLevel: number; moveTasks: boolean };

@@ -1,4 +1,3 @@
-import { extraAtStandstill } from '../../../foundations/api/task-port.js';
 import type { Feeder, Scheduler } from '../scheduler.js';
 import { type Job, Task } from '../task.js';
 import type { InputSink } from './inputs.js';
@@ -41,15 +40,15 @@ export class Intake implements InputSink {
   }
 
   hasRoom(): boolean {
-    const { workers, waiting } = this.scheduler;
-    let { lookahead } = workers;
+    const { workers, extraLookahead } = this.scheduler;
+    let lookahead = workers.lookahead + extraLookahead;
     if (this.heldBytes > this.settings.maxBufferedBytes) {
       lookahead = 2 * workers.all.length + 1;
     } else if (this.settings.hostOf !== undefined) {
       const { inMemory, lazy, perWorker } = LOCALITY_LOOKAHEAD;
       lookahead = Math.max(lookahead, this.length === undefined ? lazy : inMemory, perWorker * workers.all.length);
     }
-    return !this.pausing && this.map.hasRoom(this.read, lookahead + waiting + extraAtStandstill(waiting));
+    return !this.pausing && this.map.hasRoom(this.read, lookahead);
   }
 
   take(input: unknown): void {

@@ -1,3 +1,4 @@
+import type { Parent } from '../../../foundations/api/task-port.js';
 import type { WireCodec } from '../../../foundations/codec/wire-codec.js';
 import { AsyncContext } from '../../../foundations/support/async-context.js';
 import { type Definition, definitionOf, type RequestType } from '../../../foundations/types/message-type.js';
@@ -38,6 +39,7 @@ export class MapJob implements MapOfIntake {
     private readonly inputs: Inputs,
     private readonly settings: MapSettings,
     private readonly consumer: Consumer,
+    readonly parent: Parent | undefined,
   ) {
     const { type, retries, timeout, ordered, maxBufferedBytes, journal, key } = settings;
     this.type = type;

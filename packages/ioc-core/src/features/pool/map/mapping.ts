@@ -1,8 +1,9 @@
+import type { TaskPort } from '../../../foundations/api/task-port.js';
 import { onAbort } from '../../../foundations/support/abort-listeners.js';
 import { Deferred } from '../../../foundations/support/deferred.js';
 import { warnAtExit } from '../../../foundations/support/exit-warnings.js';
 import { Queue } from '../../../foundations/support/queue.js';
-import type { Scheduler } from '../scheduler.js';
+import type { SchedulerFor } from '../scheduler.js';
 import type { Inputs } from './inputs.js';
 import { MapJob } from './map-job.js';
 import type { MapSettings } from './settings.js';
@@ -25,8 +26,8 @@ export class Mapping implements AsyncIterableIterator<unknown> {
   private forgetSignal: (() => void) | undefined;
 
   constructor(
-    /** Its level is that of whoever begins to iterate. */
-    private readonly scheduler: () => Scheduler,
+    private readonly port: TaskPort,
+    private readonly schedulerFor: SchedulerFor,
     private readonly inputs: Inputs,
     private readonly settings: MapSettings,
   ) {
@@ -61,7 +62,8 @@ export class Mapping implements AsyncIterableIterator<unknown> {
     const { signal } = this.settings;
     this.forgetWarning();
     const consumer = { waits: () => this.waiters.length > 0, serve: () => this.serveWaiters() };
-    const job = new MapJob(this.scheduler(), this.inputs, this.settings, consumer);
+    const parent = this.port.parent();
+    const job = new MapJob(this.schedulerFor(parent), this.inputs, this.settings, consumer, parent);
     this.job = job;
     if (signal?.aborted) job.abort(signal.reason);
     else job.start();
