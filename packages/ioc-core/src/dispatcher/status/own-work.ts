@@ -22,14 +22,16 @@ export class OwnWork {
     const resources = process.getActiveResourcesInfo();
     const ofHandlers = workOfHandlers();
     show();
+    const background = resources.some((name) => BACKGROUND.test(name));
+    // A pipe is listed even if no one reads it. A look can tell, but not beside the background.
     const ownPipes = [process.stdout, process.stderr].filter((stream) => stream instanceof Socket && !stream.isTTY);
-    const hasPipes = resources.filter((name) => name === 'PipeWrap').length > ownPipes.length;
+    const hasPipes = background && resources.filter((name) => name === 'PipeWrap').length > ownPipes.length;
     const shared = hasPipes || resources.some((name) => SHARED.test(name));
-    const others = shared ? Work.Shared : resources.some((name) => BACKGROUND.test(name)) ? Work.Background : Work.None;
+    const others = shared ? Work.Shared : background ? Work.Background : Work.None;
     return this.computes() ? Work.Certain : Math.max(ofHandlers, others);
   }
 
-  /** For when a glance has found nothing. Only this sees the thread pool and addons. */
+  /** For when a glance has found nothing. Only this sees the thread pool, addons and pipes. */
   async look(): Promise<Work> {
     const { link } = this;
     let show: () => void;
