@@ -5,6 +5,22 @@ const MOST_SHARED_KEYS = 128;
 /** About how much memory a value takes. Exact for a typed array. */
 export function sizeOf(root: unknown): number {
   if (typeof root !== 'object' || root === null) return bytesOfPrimitive(root);
+  return sizeIfFlat(root) ?? sizeOfGraph(root);
+}
+
+/** A small record of primitives, as most inputs of tasks are, needs no account of what has been seen. */
+function sizeIfFlat(record: object): number | undefined {
+  if (Object.getPrototypeOf(record) !== Object.prototype) return undefined;
+  let [total, keys] = [OBJECT_BYTES, 0];
+  for (const key in record) {
+    const value = (record as Record<string, unknown>)[key];
+    if (++keys > MOST_SHARED_KEYS || (typeof value === 'object' && value !== null)) return undefined;
+    total += bytesOfPrimitive(value);
+  }
+  return total;
+}
+
+function sizeOfGraph(root: object): number {
   const seen = new Set<object>();
   const unvisited: unknown[] = [root];
   let total = 0;
