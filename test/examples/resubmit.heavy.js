@@ -1,8 +1,7 @@
 // The batch script under a real Slurm, which looks at time limits every 30 s. Each test has a cluster of its own.
 import { readdirSync } from 'node:fs';
-import { join } from 'node:path';
 import test from 'ava';
-import { root, run, vendors } from '../support/jobs.js';
+import { run, vendors, withCluster } from '../support/jobs.js';
 import { sweepFolder } from './sweep-folder.js';
 
 const INTERFACE = { mpich: 'pmi2', openmpi: 'pmix' };
@@ -13,8 +12,8 @@ async function submit(t, vendor, inputs) {
   const { cwd, linesOf } = sweepFolder(t, inputs);
   // These override the script's own lines, and are handed on to each submission.
   const env = { SBATCH_TIMELIMIT: '2', SBATCH_SIGNAL: 'B:USR1@80', SLURM_MPI_TYPE: INTERFACE[vendor] };
-  const args = ['sh', '-c', SUBMIT_AND_WAIT, 'sh', ...Object.keys(inputs)];
-  const { code, stderr } = await run(join(root, 'scripts/with-slurm'), args, { cwd, env, timeout: 180_000 });
+  const args = ['--slurm', '1', 'sh', '-c', SUBMIT_AND_WAIT, 'sh', ...Object.keys(inputs)];
+  const { code, stderr } = await run(withCluster, args, { cwd, env, timeout: 180_000 });
   t.is(code, 0, stderr);
   const logs = readdirSync(cwd).filter((name) => /^slurm-\d+\.out$/.test(name));
   return { logs: logs.sort().map((name) => linesOf(name).join('\n')), starts: linesOf('starts') };

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { root, run } from '../support/jobs.js';
+import { run, withCluster } from '../support/jobs.js';
 
 export const here = (name) => join(import.meta.dirname, name);
 
@@ -28,9 +28,7 @@ export async function launch(vendor, size, args, { scratch, preload, env } = {})
     '--expose-gc',
     ...args,
   ];
-  const launcher = size.length
-    ? [join(root, 'scripts/two-hosts'), vendor, ...size.map(String)]
-    : [`mpiexec.${vendor}`, '-n', String(size)];
+  const launcher = size.length ? [withCluster, `--${vendor}`, size.join()] : [`mpiexec.${vendor}`, '-n', String(size)];
   // timeout(1) signals the whole process group, and so reaches the launcher behind the script.
   return run('timeout', ['--kill-after=3', '150', ...launcher, ...rank], { timeout: 160_000 });
 }

@@ -9,7 +9,7 @@ export function proportionalBytes() {
   return 1024 * /^Pss: +(\d+)/m.exec(readFileSync('/proc/self/smaps_rollup', 'utf8'))[1];
 }
 
-/** The bytes that have come in over the link of `scripts/two-hosts`. */
+/** The bytes that have come in to this host of `scripts/with-cluster`. */
 export function wireBytes() {
   return Number(/^ *wire: *(\d+)/m.exec(readFileSync('/proc/self/net/dev', 'utf8'))[1]);
 }

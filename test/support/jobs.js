@@ -6,6 +6,9 @@ export { vendors } from '../../scripts/vendors.js';
 
 export const root = fileURLToPath(new URL('../..', import.meta.url));
 
+/** The script that makes a cluster of test hosts. Its first lines say how to call it. */
+export const withCluster = fileURLToPath(new URL('../../scripts/with-cluster', import.meta.url));
+
 const KILL_GRACE_MS = 3000;
 
 /**

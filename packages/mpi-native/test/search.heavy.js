@@ -13,7 +13,7 @@ for (const vendor of vendors) {
     underSlurm(`${vendor}: under a real srun, the user's library (${way}) runs the job`, async (t) => {
       const users = await installation(t, vendor);
       const srun = ['srun', `--mpi=${INTERFACE[vendor]}`, '--time=1', '-n', '2', process.execPath, program('sum.js')];
-      const result = await run(join(root, 'scripts', 'with-slurm'), srun, {
+      const result = await run(join(root, 'scripts', 'with-cluster'), ['--slurm', '1', ...srun], {
         env: { ...users[way], EXPECTED_SIZE: '2' },
       });
       t.like(reported(t, result), { path: users.path, launcher: 'slurm' });

@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
-import { root } from '../../../test/support/jobs.js';
+import { withCluster } from '../../../test/support/jobs.js';
 import { LENIENT_LAUNCHER, program, run, scratch, vendors } from './support.js';
 
 const INTERFACE = { mpich: 'pmi2', openmpi: 'pmix' };
@@ -15,7 +15,7 @@ const rank = (way) => [process.execPath, '--max-old-space-size=64', program('dyi
 
 // The limit is far less than any that would end these jobs by itself.
 const inSlurm = (args, env) =>
-  run(join(root, 'scripts', 'with-slurm'), args, { timeout: 45_000, env: { EXPECTED_SIZE: '3', ...env } });
+  run(withCluster, ['--slurm', '1', ...args], { timeout: 45_000, env: { EXPECTED_SIZE: '3', ...env } });
 
 function srun(vendor, command, env) {
   return inSlurm(['srun', `--mpi=${INTERFACE[vendor]}`, '-n', '3', ...command], env);

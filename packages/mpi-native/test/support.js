@@ -2,7 +2,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { root, run } from '../../../test/support/jobs.js';
+import { run, withCluster } from '../../../test/support/jobs.js';
 
 export { run, vendors } from '../../../test/support/jobs.js';
 
@@ -38,9 +38,9 @@ export async function twoHostJob(t, vendor, sizes, [name, ...args], { env, ...op
     t.pass();
     return undefined;
   }
-  const command = [vendor, ...sizes.map(String), ...rankCommand(name, ...args)];
+  const command = [`--${vendor}`, sizes.join(), ...rankCommand(name, ...args)];
   const size = String(sizes[0] + sizes[1]);
-  return run(join(root, 'scripts', 'two-hosts'), command, { ...options, env: { EXPECTED_SIZE: size, ...env } });
+  return run(withCluster, command, { ...options, env: { EXPECTED_SIZE: size, ...env } });
 }
 
 /** Checks that each of `size` ranks got to the end of a program's cases, and that the job was quiet and succeeded. */

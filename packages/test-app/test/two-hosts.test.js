@@ -11,7 +11,11 @@ const HOSTS = ['alpha', 'alpha', 'beta', 'beta', 'beta'];
 /** Runs a command with two ranks on alpha and three on beta. */
 function runOnHosts(vendor, args, options) {
   // timeout(1) signals the whole process group, and so reaches the launcher behind the script.
-  return run('timeout', ['--kill-after=3', '50', join(root, 'scripts/two-hosts'), vendor, '2', '3', ...args], options);
+  return run(
+    'timeout',
+    ['--kill-after=3', '50', join(root, 'scripts/with-cluster'), `--${vendor}`, '2,3', ...args],
+    options,
+  );
 }
 
 for (const vendor of vendors) {
