@@ -1,6 +1,7 @@
 // What each MPI family's mpi.h would have told the compiler. test/abi.test.js compares every entry with the headers.
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 
 namespace mpi_ioc {
@@ -22,6 +23,11 @@ constexpr int kSafeTag = 32767;
 
 enum Datatype { kInt8, kUint8, kInt16, kUint16, kInt32, kUint32, kInt64, kUint64, kFloat, kDouble, kByte, kDatatypes };
 enum Reduction { kSum, kProd, kMin, kMax, kLand, kLor, kLxor, kBand, kBor, kBxor, kReductions };
+
+constexpr size_t BytesOf(Datatype type) {
+  constexpr size_t kBytes[kDatatypes] = {1, 1, 2, 2, 4, 4, 8, 8, 4, 8, 1};
+  return kBytes[type];
+}
 
 struct Abi {
   const char* name;

@@ -28,10 +28,16 @@ struct Message {
   // Takes its `bytes`, and returns the request.
   Handle ReceiveInto(const Elements& into, size_t bytes, Handle comm) {
     MoveToHugePagesIfReused(into.data, bytes);
-    const Handle type = mpi.datatypes[into.type];
+    // MPICH ends the process if a message from the same rank stops in the middle of an element.
+    Datatype unit = into.type;
+    for (const Datatype other : {kInt32, kInt16, kByte}) {
+      if (bytes % BytesOf(unit) != 0) unit = other;
+    }
+    const Handle type = mpi.datatypes[unit];
+    const int count = bytes / BytesOf(unit);
     Handle request = 0;
-    Check(handle ? mpi.Imrecv(into.data, into.count, type, &handle, &request)
-                 : mpi.Irecv(into.data, into.count, type, source(), tag(), comm, &request));
+    Check(handle ? mpi.Imrecv(into.data, count, type, &handle, &request)
+                 : mpi.Irecv(into.data, count, type, source(), tag(), comm, &request));
     return request;
   }
 };

@@ -248,6 +248,31 @@ await runCases(world, {
     await Promise.all([mismatch, world.send(new Uint8Array(5), { dest: right })]);
   },
 
+  async messagesOfAnyLengthFromTheSameRank() {
+    const self = await world.split({ color: rank });
+    for (const bytes of [0, 1, 6, 12, 16, 17, 18, 20, 24, 100_001]) {
+      for (const Class of [Uint8Array, Int16Array, Float32Array, Float64Array]) {
+        for (const when of ['before', 'set aside', 'after']) {
+          const into = new Class(16 / Class.BYTES_PER_ELEMENT);
+          const receive = () =>
+            self.receive(into, { tag: 1 }).then(
+              ({ count }) => count,
+              ({ code }) => code,
+            );
+          const early = when === 'before' && receive();
+          const sent = self.send(pattern(bytes), { dest: 0, tag: 1 });
+          if (when === 'set aside') await self.sendReceive(new Int8Array(), into, { dest: 0, source: 0, tag: 2 });
+          const count = bytes / Class.BYTES_PER_ELEMENT;
+          const expected = bytes > 16 ? 'ERR_MPI_TRUNCATED' : count % 1 ? 'ERR_MPI_TYPE_MISMATCH' : count;
+          assert.equal(await (early || receive()), expected);
+          if (expected === count) assertBytes(new Uint8Array(into.buffer, 0, bytes), pattern(bytes));
+          await sent;
+        }
+      }
+    }
+    await self.free();
+  },
+
   async wrongArguments() {
     const ints = new Int32Array(size);
     const calls = [
