@@ -31,7 +31,7 @@ bool Operations::RunAlone(uint32_t id, Communicator& communicator, Call& call, W
     request = Begin(call, communicator, nullptr);
   }
   activity_.Note();
-  if (await([&] { return Finished(request); })) return true;
+  if (await([&] { return Finished(request); })) return Conclude(call, communicator), true;
 
   if (call.collective()) TrafficOn(communicator.handle).collectives.NoteStarted();
   OwnedOperation operation = Admit(id, communicator, std::move(call));

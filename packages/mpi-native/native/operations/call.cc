@@ -30,6 +30,8 @@ void RequireReduction(const Call& call) {
   Require(call.detail >= 0 && call.detail < (real ? kLand : kReductions), "a reduction that suits the array");
 }
 
+Reducer ReducerOf(const Call& call) { return {static_cast<Reduction>(call.detail), call.data.type, call.data.count}; }
+
 }  // namespace
 
 Parts::Parts(const Elements& lengths) {
@@ -45,7 +47,7 @@ Parts::Parts(const Elements& lengths) {
 }
 
 void Validate(const Call& call, const Communicator& communicator) {
-  const auto& [kind, data, into, peer, detail, data_parts, into_parts] = call;
+  const auto& [kind, data, into, peer, detail, data_parts, into_parts, recoded] = call;
   const size_t size = communicator.size;
   const bool root = peer == communicator.rank;
   Require(data.count <= INT_MAX && into.count <= INT_MAX, "fewer than 2^31 elements");
@@ -101,12 +103,14 @@ void Validate(const Call& call, const Communicator& communicator) {
   }
 }
 
-Handle Begin(const Call& call, const Communicator& communicator, Handle* created) {
+Handle Begin(Call& call, const Communicator& communicator, Handle* created) {
   for (const Elements& array : {call.data, call.into}) MoveToHugePagesIfReused(array.data, array.byte_length());
   // An empty array may have no address, and MPICH refuses two equal ones.
   static int64_t nowhere[2];
   void* data = call.data.count ? call.data.data : &nowhere[0];
   void* into = call.into.count ? call.into.data : &nowhere[1];
+  if (call.reduces()) call.recoded = ReducerOf(call).Encode(data);
+  if (!call.recoded.empty()) data = call.recoded.data();
   const Elements& lead = call.kind == Kind::kScatter || call.kind == Kind::kScatterv ? call.into : call.data;
   const int count = call.kind == Kind::kAlltoall ? lead.count / communicator.size : lead.count;
   const Handle type = mpi.datatypes[lead.type];
@@ -117,7 +121,7 @@ Handle Begin(const Call& call, const Communicator& communicator, Handle* created
   const int* into_offsets = call.into_parts.offsets.data();
   Handle request = 0;
 
-  auto reduction = [&] { return ReductionFor(static_cast<Reduction>(call.detail), lead.type); };
+  auto reduction = [&] { return ReducerOf(call).Operation(); };
   auto begin = [&] {
     switch (call.kind) {
       case Kind::kSend:
@@ -159,6 +163,12 @@ Handle Begin(const Call& call, const Communicator& communicator, Handle* created
   };
   Check(begin());
   return request;
+}
+
+void Conclude(const Call& call, const Communicator& communicator) {
+  const bool no_result = (call.kind == Kind::kReduce && communicator.rank != call.peer) ||
+                         (call.kind == Kind::kExscan && communicator.rank == 0);
+  if (call.reduces() && !no_result) ReducerOf(call).Decode(call.into.data);
 }
 
 }  // namespace mpi_ioc

@@ -47,10 +47,7 @@ struct Elements {
   size_t count = 0;
   Datatype type = kByte;
 
-  size_t byte_length() const {
-    constexpr size_t kBytes[kDatatypes] = {1, 1, 2, 2, 4, 4, 8, 8, 4, 8, 1};
-    return count * kBytes[type];
-  }
+  size_t byte_length() const { return count * BytesOf(type); }
 };
 
 // How an array is divided among the ranks. MPI may read both lists until the operation ends.
@@ -72,9 +69,13 @@ struct Call {
   int detail;  // Tag, reduction or key.
   Parts data_parts;
   Parts into_parts;
+  std::vector<uint8_t> recoded{};  // What MPI reads in place of `data`, if that cannot go as it is.
 
   bool seeks() const { return kind == Kind::kReceive || kind == Kind::kProbe; }
   bool collective() const { return !seeks() && kind != Kind::kSend && kind != Kind::kPing; }
+  bool reduces() const {
+    return kind == Kind::kReduce || kind == Kind::kAllreduce || kind == Kind::kScan || kind == Kind::kExscan;
+  }
   // Whether it is one request to MPI, with a tag that every MPI takes.
   bool plain() const { return kind != Kind::kProbe && kind < Kind::kDuplicate && detail <= kSafeTag; }
   size_t byte_length() const { return std::max(data.byte_length(), into.byte_length()); }
@@ -84,6 +85,8 @@ struct Call {
 void Validate(const Call& call, const Communicator& communicator);
 // Starts anything but a receive or a probe, and returns the request.
 // A duplicate appears in `created`; a split only starts its barrier.
-Handle Begin(const Call& call, const Communicator& communicator, Handle* created);
+Handle Begin(Call& call, const Communicator& communicator, Handle* created);
+// Call it once the request has succeeded.
+void Conclude(const Call& call, const Communicator& communicator);
 
 }  // namespace mpi_ioc

@@ -145,6 +145,7 @@ void Operations::Finish(Operation& operation, int error, const Status& status) {
   Event event{operation.id};
   try {
     Check(operation.overflow.data() ? mpi.abi->err_truncate : error);
+    Conclude(operation.call, operation.communicator);
     Describe(operation, status, event);
   } catch (const Failure& failure) {
     event.failure = failure;
