@@ -18,7 +18,7 @@ namespace mpi_ioc {
 namespace {
 
 // glibc 2.17 has neither these numbers nor the calls' present names, so the calls are raw.
-constexpr int kAddSeals = 1033, kAllSeals = 0xf;
+constexpr int kAddSeals = 1033, kSealLength = 0x7;
 constexpr size_t kPiece = 8 << 20;
 constexpr const char* kName = "mpi-ioc";
 // Linux allows a process 65,530 mappings by default, and V8 ends one that can have no more.
@@ -92,11 +92,11 @@ Region::~Region() {
 
 void Region::Seal() {
   if (!shareable()) return;
-  // The kernel seals no file that is mapped for writing.
+  // This was the only way to write to it: other processes open it for reading, and every view is private.
   if (data_) munmap(data_, length_);
   data_ = nullptr;
-  // No one has a way to write to it any more, so a kernel that refuses the seals does no harm.
-  syscall(SYS_fcntl, fd_, kAddSeals, kAllSeals);
+  // Not F_SEAL_WRITE, which waits and then fails if a page is pinned, as RDMA leaves those that it has received into.
+  syscall(SYS_fcntl, fd_, kAddSeals, kSealLength);
   if (!MapFile(fd_, MAP_PRIVATE)) throw std::bad_alloc();
 }
 

@@ -26,7 +26,7 @@ class Region {
   Region(const Region&) = delete;
   ~Region();
 
-  // No one can change it from here on. `data` may move.
+  // No rank can change it from here on. `data` may move.
   void Seal();
   // A private view, whose pages are shared until they are written to. Null if there can be none.
   Ptr Map() const;
