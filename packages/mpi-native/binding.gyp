@@ -20,6 +20,7 @@
             'native/library/library.cc',
             'native/library/pings.cc',
             'native/library/reductions.cc',
+            'native/library/ucx_finalize.cc',
             'native/library/ucx_workers.cc',
             'native/link/chunk_receiver.cc',
             'native/link/heartbeats.cc',

@@ -4,6 +4,7 @@
 
 #include <vector>
 
+#include "library/ucx_finalize.h"
 #include "library/ucx_workers.h"
 
 namespace mpi_ioc {
@@ -87,6 +88,7 @@ void Library::Open(const std::string& file, const std::string& family) {
 
 bool Library::Start() {
   if (abi == &kOpenMpi) SerializeUcxWorkers();
+  if (abi == &kMpich) KeepUcxAnsweringInFinalize();
   int provided = 0;
   if (Init_thread(nullptr, nullptr, abi->thread_serialized, &provided) != 0) return false;
   return provided >= abi->thread_serialized && UcxWorkersAreSerialized();

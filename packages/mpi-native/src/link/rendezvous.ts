@@ -98,7 +98,7 @@ async function createRendezvous(parent: Group, turn: Turn): Promise<Rendezvous> 
     watched = group;
     const hostNames = await findHostNames(group);
     const doorbells = await findDoorbells(group);
-    if (parent.isWorld) await planFinalizeBarrier(group, hostNames);
+    if (parent.isWorld) await planFinalizeBarrier(group);
     const heartbeat = await Heartbeat.start(group, hostNames, silenceMs);
     await pinger.end();
     return new Rendezvous({ group, hostNames, doorbells, heartbeat });

@@ -12,17 +12,10 @@ export interface ExitHook {
   leave(): void;
 }
 
-/** How the ranks enter MPI_Finalize together: they meet, then leave MPI alone for a while. */
-export interface FinalizeBarrier {
-  /** Starts a barrier. */
-  meet(): void;
-  readonly quietMs: number;
-  /** As every rank has come, MPI_Finalize can have a time limit; 0 is none. */
-  readonly limitMs: number;
-  readonly overdue: MpiError;
-}
-
 const UNFINISHED_PATIENCE_MS = 2000;
+const FINALIZE_PATIENCE_MS = 30_000;
+/** Beyond the numbers of the waits at the start. */
+const FINALIZE_WAIT = 2 ** 31 - 1;
 const UNSETTLED_AWAIT = 13;
 
 /** What is wound up at exit, in the order of adding. */
@@ -31,11 +24,11 @@ export const exitHooks = new Set<ExitHook>();
 let worldRank: number | undefined;
 let uncaught: { thrown: unknown; origin: string } | undefined;
 let unfinishedCalls = 0;
-let finalizeBarrier: FinalizeBarrier | undefined;
+let startFinalizeBarrier: (() => void) | undefined;
 
 /** Every rank of the world must call it, or none. */
-export function gatherBeforeFinalize(plan: FinalizeBarrier): void {
-  finalizeBarrier = plan;
+export function gatherBeforeFinalize(startBarrier: () => void): void {
+  startFinalizeBarrier = startBarrier;
 }
 
 /** Counts the calls that have started and not ended. */
@@ -118,14 +111,20 @@ function windUp(): void {
   for (const hook of [...exitHooks]) hook.leave();
   waitWhile(anyExpected, Infinity);
   waitWhile(() => !addon().heartbeatCloseAll(), Infinity);
-  if (!finalizeBarrier) return addon().finalize(0, '');
-  // Ranks that waited long at the first meeting poll slowly. The second finds them all alert.
-  for (let meetings = 0; meetings < 2; meetings++) {
-    finalizeBarrier.meet();
+  if (startFinalizeBarrier) {
+    startFinalizeBarrier();
     waitWhile(anyExpected, Infinity);
+    if (worldRank === 0) warnIfFinalizeIsSlow();
   }
-  sleep(finalizeBarrier.quietMs);
-  addon().finalize(finalizeBarrier.limitMs, deferredFailure(finalizeBarrier.overdue));
+  addon().finalize(0, '');
+}
+
+// A hang cannot be told from a profiler that is writing its trace, so there is no limit.
+function warnIfFinalizeIsSlow(): void {
+  const warning =
+    `${whoIs(worldRank)} has been in MPI_Finalize for ${FINALIZE_PATIENCE_MS / 1000} s, and waits on. Every rank has ` +
+    'finished its work. Unless a profiler is writing its results, MPI hangs, and the job can be cancelled.\n';
+  addon().remark(FINALIZE_WAIT, FINALIZE_PATIENCE_MS, warning);
 }
 
 function sleep(ms: number): void {
