@@ -8,6 +8,7 @@ import { finishAbort, limitExitListeners } from '../process/abort.js';
 import { superviseProcess } from '../process/exit.js';
 import { deferredReport, whoIs, writeOutputAtOnce } from '../process/report.js';
 import { SlowStart } from '../process/slow-start.js';
+import { followLauncherOutput } from '../process/terminal.js';
 import { exitLimitMs, startLimitMs, startTimeout } from '../support/settings.js';
 import { Communicator } from './communicator.js';
 import { Group } from './group.js';
@@ -44,6 +45,7 @@ function start(): { launcher: Launcher; identity: Identity } {
   const host = { ...describeHost(launcher), who: whoIs(launcher.rank) };
   limitExitListeners(exitLimitMs());
   writeOutputAtOnce();
+  if (launcher.name !== 'none') followLauncherOutput(launcher.name === 'openmpi');
   claimStatusSignal();
   SlowStart.speakAs(launcher.rank, host.place);
   const slowStart = new SlowStart('start MPI');
