@@ -1,4 +1,4 @@
-import { fstatSync } from 'node:fs';
+import { existsSync, fstatSync, statSync } from 'node:fs';
 import type { Identity } from '../addon/addon.js';
 import { MpiError } from '../support/errors.js';
 
@@ -56,7 +56,9 @@ function isSocket(descriptor: number): boolean {
   try {
     return fstatSync(descriptor).isSocket();
   } catch {
-    return false;
+    // Deno's fstat knows only the descriptors that Deno has opened.
+    const path = `/proc/self/fd/${descriptor}`;
+    return existsSync(path) && statSync(path).isSocket();
   }
 }
 
