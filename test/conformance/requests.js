@@ -46,7 +46,7 @@ export default {
         code: 'ERR_IOC_REMOTE',
       });
       assert.equal(error.remoteCode, 'E_FAR');
-      assert.match(error.remoteStack, /at Object.error .*requests\.js/);
+      assert.match(error.remoteStack, /at (Object\.)?error .*requests\.js/);
       await assert.rejects(ioc.request(2, Ask, 'text'), { ...where, message: 'just text' });
       await assert.rejects(ioc.request(2, Ask, 'hostile'), { ...where, code: 'ERR_IOC_REMOTE' });
       await assert.rejects(ioc.request(2, Ask, 'unencodable'), { ...where, code: 'ERR_IOC_ENCODE' });

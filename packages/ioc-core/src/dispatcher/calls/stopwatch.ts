@@ -63,6 +63,11 @@ function waitOf({ leftAt: start, certainWait }: Stopwatch): number {
   return Math.min(waited + certainWait, time.awake - start.awake);
 }
 
+/** Deno does not tell. A wait then counts only once two ticks have passed. */
+function idleMs(): number {
+  return performance.nodeTiming.idleTime || 0;
+}
+
 function readClock(): void {
   const now = performance.now();
   let passed = now - readAt;
@@ -71,7 +76,7 @@ function readClock(): void {
   time.awake += passed;
   if (runner) runner.used += passed;
   else if (passed <= SHORT_MS) time.free += passed;
-  else time.free += Math.min(passed, LONGEST_IDLE_MS, -idle + (idle = performance.nodeTiming.idleTime));
+  else time.free += Math.min(passed, LONGEST_IDLE_MS, -idle + (idle = idleMs()));
   for (let parent = runner?.timedParent; parent; parent = parent.timedParent) parent.certainWait += passed;
 }
 
@@ -122,7 +127,7 @@ export function beginTiming(handler: Stopwatch, link: { suspendedMs?(): number }
   timed.add(handler);
   if (ticker !== undefined) return;
   suspendedMs = () => link.suspendedMs?.() ?? 0;
-  [suspended, idle] = [suspendedMs(), performance.nodeTiming.idleTime];
+  [suspended, idle] = [suspendedMs(), idleMs()];
   switches.enable();
   readAt = tickedAt = performance.now();
   ownTimers.add((ticker = setInterval(tick, TICK_MS)));

@@ -10,6 +10,8 @@ const SHARED = /^(ProcessWrap|MessagePort|FSReq.*|TCPSocketWrap|ConnectWrap|Get(
 const BACKGROUND = /^(Timeout|TCPServerWrap|UDPWrap|FSEventWrap|StatWatcher)$/;
 /** Work on other threads shows in the share of a core that the process takes, over so many milliseconds at least. */
 const BUSY = { share: 0.25, overMs: 100 };
+/** Bun lists no resources, and Deno not those of its own calls, such as `fetch`. */
+const LEAST_WORK = 'bun' in process.versions || 'deno' in process.versions ? Work.Unknown : Work.None;
 
 /** Says whether this process does anything that a task could be waiting for. */
 export class OwnWork {
@@ -28,7 +30,7 @@ export class OwnWork {
     const hasPipes = background && resources.filter((name) => name === 'PipeWrap').length > ownPipes.length;
     const shared = hasPipes || resources.some((name) => SHARED.test(name));
     const others = shared ? Work.Shared : background ? Work.Background : Work.None;
-    return this.computes() ? Work.Certain : Math.max(ofHandlers, others);
+    return this.computes() ? Work.Certain : Math.max(ofHandlers, others, LEAST_WORK);
   }
 
   /** For when a glance has found nothing. Only this sees the thread pool, addons and pipes. */

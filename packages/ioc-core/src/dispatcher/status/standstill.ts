@@ -165,8 +165,11 @@ export class Standstill {
     const { sure, doubtful } = this.declared;
     if (work === Work.None) return [0, 0];
     if (work === Work.Background) return [20, sure === 0 ? 1000 : 100];
+    const first = Math.min(this.needs.stallTimeout, LONG_MS);
+    // Such a runtime never shows less, so with doubling a long queue would never be got through.
+    if (work === Work.Unknown) return [20, first * (1 + doubtful)];
     // Tasks that do wait for such work get one neighbour more each time that their wait doubles.
-    if (work === Work.Shared) return [20, Math.min(this.needs.stallTimeout, LONG_MS) * 2 ** doubtful];
+    if (work === Work.Shared) return [20, first * 2 ** doubtful];
     return [1000, LONG_MS * 2 ** doubtful];
   }
 

@@ -50,8 +50,9 @@ function wakersInReport(link: Pick<Link, 'unref' | 'ref'>): Look {
   report.excludeNetwork = true;
   link.unref?.();
   try {
-    const { libuv, workers } = report.getReport() as LoopReport;
-    if (anyThreadAtWork(workers)) return { wakers: 'some' };
+    const { libuv, workers = [] } = report.getReport() as Partial<LoopReport>;
+    // Bun and Deno list no handles, so anything could be pending there.
+    if (!libuv?.length || anyThreadAtWork(workers)) return { wakers: 'some' };
     // The first timer serves all of JavaScript's. Later ones are V8's own.
     const active = (type: string): boolean => libuv.find((entry) => entry.type === type)?.is_active !== false;
     const wakers = active('loop') ? 'some' : active('timer') ? 'unrefTimers' : 'none';

@@ -20,6 +20,8 @@ const DEEPEST = 16;
 /** Bounds the work on an error that leads to a whole program's state, as one with a socket does. */
 const MOST_PARTS = 10_000;
 const SAID_ELSEWHERE = new Set(['name', 'message', 'stack', 'cause']);
+/** Bun hides on every error where it was made, which the stack says too. */
+const POSITION = 'bun' in process.versions ? ['line', 'column', 'originalLine', 'originalColumn', 'sourceURL'] : [];
 const CLASSES = [EvalError, RangeError, ReferenceError, SyntaxError, TypeError, URIError, AggregateError];
 
 export const thrownCodec = valueCodec('an error');
@@ -90,7 +92,9 @@ class Capture {
 
 function ownKeys(value: unknown): string[] {
   try {
-    return isRecord(value) ? Object.getOwnPropertyNames(value) : [];
+    if (!isRecord(value)) return [];
+    const isShown = (key: string): boolean => Object.prototype.propertyIsEnumerable.call(value, key);
+    return Object.getOwnPropertyNames(value).filter((key) => !POSITION.includes(key) || isShown(key));
   } catch {
     return [];
   }

@@ -45,6 +45,8 @@ export const enum Work {
   None,
   /** A timer that no running handler has set, or a server. */
   Background,
+  /** The runtime does not list all that is pending. */
+  Unknown,
   /** A connection, a thread, a file operation or a child, which may be anyone's, and may be idle. */
   Shared,
   /** A running handler's timer, which may also be its deadline. */
