@@ -22,7 +22,7 @@ const MOST_PARTS = 10_000;
 const SAID_ELSEWHERE = new Set(['name', 'message', 'stack', 'cause']);
 /** Bun hides on every error where it was made, which the stack says too. */
 const POSITION = 'bun' in process.versions ? ['line', 'column', 'originalLine', 'originalColumn', 'sourceURL'] : [];
-const CLASSES = [EvalError, RangeError, ReferenceError, SyntaxError, TypeError, URIError, AggregateError];
+const CLASSES = [EvalError, RangeError, ReferenceError, SyntaxError, TypeError, URIError];
 
 export const thrownCodec = valueCodec('an error');
 
@@ -113,10 +113,11 @@ export function revive(part: Part): unknown {
   if ('items' in part) return part.items.map(revive);
   if ('entries' in part) return reviveDetails({ details: part.entries });
   const { name, message, stack, cause } = part.error;
-  const error = new Error(message, cause && { cause: revive(cause) });
-  const standard = CLASSES.find((candidate) => candidate.name === name);
-  if (standard) Object.setPrototypeOf(error, standard.prototype);
-  else if (name !== 'Error') error.name = name;
+  // Bun tells errors apart by the class that made them. AggregateError's takes other arguments.
+  const Class = CLASSES.find((candidate) => candidate.name === name) ?? Error;
+  const error = new Class(message, cause && { cause: revive(cause) });
+  if (name === 'AggregateError') Object.setPrototypeOf(error, AggregateError.prototype);
+  else if (name !== Class.name) error.name = name;
   error.stack = stack ?? `${name}: ${message}`;
   return Object.defineProperties(error, Object.getOwnPropertyDescriptors(reviveDetails(part.error)));
 }
