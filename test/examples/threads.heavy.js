@@ -1,15 +1,5 @@
-import test from 'ava';
-import { root, runJob, vendors } from '../support/jobs.js';
+import { vendors } from '../support/jobs.js';
+import { testThreads } from './threads.js';
+import { runWithTsx } from './tsx.js';
 
-for (const vendor of vendors) {
-  test.serial(`${vendor}: the only worker outlives an endless task and one that exhausts its heap`, async (t) => {
-    const job = await runJob(vendor, 2, ['--import', 'tsx', 'examples/threads/job.ts'], { cwd: root });
-    t.like(job, { code: 0, stderr: '' });
-    t.deepEqual(job.stdout.trimEnd().split('\n'), [
-      'first is done',
-      'endless: ERR_IOC_TIMEOUT, ERR_IOC_TIMEOUT',
-      'hungry: ERR_IOC_REMOTE, ERR_WORKER_OUT_OF_MEMORY',
-      'last is done',
-    ]);
-  });
-}
+for (const vendor of vendors) testThreads(vendor, runWithTsx);

@@ -5,8 +5,15 @@ import { build } from 'esbuild';
 import { root, runJob } from '../support/jobs.js';
 import { serialResults } from './serial-results.js';
 
+/** Compiled once: tsx on every rank would take longer than the jobs. */
+async function compiled(source, folder) {
+  const outfile = join(folder, 'program.mjs');
+  await build({ entryPoints: [source], outfile });
+  return outfile;
+}
+
 /** Declares a test of each example that has a serial result, on 1 and 3 ranks. */
-export function testWholePrograms(vendor) {
+export function testWholePrograms(vendor, { start = runJob, prepare = compiled } = {}) {
   for (const [name, workOut] of Object.entries(serialResults)) {
     test.serial(`${vendor}: ${name} prints the serial result on 1 and 3 ranks`, async (t) => {
       const { args = [], files = [], lines } = workOut();
@@ -17,11 +24,9 @@ export function testWholePrograms(vendor) {
       const paths = files.map((_, index) => join(folder, `${index}.txt`));
       paths.forEach((path, index) => writeFileSync(path, files[index]));
 
-      // Compiled once: tsx on every rank would take longer than the jobs.
-      const outfile = join(folder, 'program.mjs');
-      await build({ entryPoints: [join(root, 'examples', `${name}.ts`)], outfile });
-      const command = [outfile, ...args.map(String), ...paths];
-      const jobs = await Promise.all([1, 3].map((size) => runJob(vendor, size, command, { cwd: root })));
+      const program = await prepare(join(root, 'examples', `${name}.ts`), folder);
+      const command = [program, ...args.map(String), ...paths];
+      const jobs = await Promise.all([1, 3].map((size) => start(vendor, size, command, { cwd: root })));
       for (const job of jobs) t.like(job, { code: 0, stderr: '', stdout: `${lines.join('\n')}\n` });
     });
   }
