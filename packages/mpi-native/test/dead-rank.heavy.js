@@ -3,14 +3,24 @@ import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import test from 'ava';
-import { job, LENIENT_LAUNCHER, program, run, scratch, twoHostJob, vendors } from './support.js';
+import {
+  endDeadlockedLauncher,
+  endLauncherAfter,
+  job,
+  LENIENT_LAUNCHER,
+  program,
+  run,
+  scratch,
+  twoHostJob,
+  vendors,
+} from './support.js';
 
 const IMPATIENT = { MPI_IOC_HEARTBEAT_TIMEOUT: '3' };
 const UNANSWERED = /Rank 1 has not opened the transport, and has given no sign of life for 3 s/;
 const SAVED = /^rank 1 saved its state, code \d$/m;
 
 const dying = (vendor, size, args, options) =>
-  job(vendor, size, ['dying.js', ...args], { timeout: 30_000, ...options });
+  job(vendor, size, ['dying.js', ...args], { timeout: 30_000, onError: endDeadlockedLauncher, ...options });
 
 /** An `onOutput` that calls `act` once, with the first `count` matches' numbers. */
 function onceSeen(pattern, count, act) {
@@ -97,7 +107,8 @@ for (const vendor of vendors) {
     const onOutput = onceSeen(/^waiting in (\d+)\n/gm, 1, ([pid]) => {
       execFileSync('nsenter', [`--net=/proc/${pid}/ns/net`, 'ip', 'link', 'set', 'wire', 'down']);
     });
-    const result = await twoHostJob(t, vendor, [1, 1], ['dying.js', 'waits'], { env: IMPATIENT, onOutput });
+    const options = { env: IMPATIENT, onOutput, onError: endLauncherAfter(/no sign of life/) };
+    const result = await twoHostJob(t, vendor, [1, 1], ['dying.js', 'waits'], options);
     if (!result) return;
     t.not(result.code, 0);
     t.regex(result.stderr, /Rank 1 on beta has given no sign of life for 3 s/);
@@ -127,8 +138,14 @@ if (vendors.includes('mpich')) {
   });
 }
 
-if (vendors.includes('openmpi')) {
-  test.serial('openmpi: an mpiexec that hangs after an abort, with a rank in MPI_Finalize, is ended', async (t) => {
-    t.like(await dying('openmpi', 2, ['launcherHangs']), { signal: 'SIGKILL' });
+for (const vendor of vendors) {
+  test.serial(`${vendor}: a launcher that waits for a slow reader is left to deliver all`, async (t) => {
+    // The reader is a child of the launcher, as it is of a shell that ends with `exec`.
+    const script = `exec mpiexec.${vendor} -n 2 "$@" > >(sleep 9; cat) 2>&1`;
+    const rank = [process.execPath, program('dying.js'), 'failsAfterTheOtherEnded'];
+    const { code, stdout } = await run('bash', ['-c', script, 'bash', ...rank], { env: { EXPECTED_SIZE: '2' } });
+    t.is(code, 7);
+    t.is(stdout.match(/result \d+/g).length, 1000);
+    t.regex(stdout, /exited with code 7/);
   });
 }

@@ -1,9 +1,10 @@
 import { hostname } from 'node:os';
 import test from 'ava';
-import { job, LENIENT_LAUNCHER, vendors } from './support.js';
+import { endDeadlockedLauncher, job, LENIENT_LAUNCHER, vendors } from './support.js';
 
 // Far less than any limit that would end these jobs by itself.
-const dying = (vendor, size, args, env) => job(vendor, size, ['dying.js', ...args], { timeout: 30_000, env });
+const dying = (vendor, size, args, env) =>
+  job(vendor, size, ['dying.js', ...args], { timeout: 30_000, env, onError: endDeadlockedLauncher });
 
 const failures = [
   {

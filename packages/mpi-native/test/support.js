@@ -62,3 +62,12 @@ export function scratch(t) {
  * it always does, as the other launchers do, so only the ranks can end the job.
  */
 export const LENIENT_LAUNCHER = { OMPI_MCA_orte_allowed_exit_without_sync: '1' };
+
+/** An `onError` that ends Open MPI's mpiexec once the report has come, for jobs after which it may hang. */
+export const endLauncherAfter = (report) => (stderr, launcher) => {
+  const isOpenMpi = launcher.spawnargs.slice(0, 2).some((word) => word.endsWith('openmpi'));
+  if (isOpenMpi && report.test(stderr)) setTimeout(() => launcher.kill('SIGKILL'), 5000).unref();
+};
+
+/** It sometimes deadlocks after an abort while another rank is in MPI_Finalize. */
+export const endDeadlockedLauncher = endLauncherAfter(/has left without opening/);

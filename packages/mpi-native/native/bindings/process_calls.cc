@@ -36,9 +36,9 @@ Watchdog::Host ReadHost(const Napi::Object& from) {
   };
   auto text = [&](const char* name) { return field(name, napi_string).As<Napi::String>().Utf8Value(); };
   auto number = [&](const char* name) { return field(name, napi_number).As<Napi::Number>().Int32Value(); };
-  Watchdog::Host host{text("who"),       text("job"),
-                      number("place"),   number("rank"),
-                      number("mpiexec"), {number("daemon"), text("placeVariable"), text("jobMark"), {}}};
+  Watchdog::Host host{text("who"),        text("job"),
+                      number("place"),    number("rank"),
+                      number("lifeline"), {number("daemon"), text("placeVariable"), text("jobMark"), {}}};
   const Napi::Array names = field("names", napi_object).As<Napi::Array>();
   Require(names.IsArray(), "the names of this host's ranks");
   for (uint32_t i = 0; i < names.Length(); i++) host.roll.names.push_back(names.Get(i).ToString());

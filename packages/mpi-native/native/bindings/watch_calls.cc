@@ -88,11 +88,25 @@ napi_value OpenHeartbeat(const Arguments& args) {
   return nullptr;
 }
 
+std::vector<std::string> Words(const std::string& text) {
+  std::vector<std::string> words;
+  for (size_t start = 0; start < text.size(); start += words.back().size() + 1) {
+    words.push_back(text.substr(start, text.find(' ', start) - start));
+  }
+  return words;
+}
+
 napi_value ExpectHeartbeat(const Arguments& args) {
   const uint32_t id = args.Id(0);
   const Nanoseconds limit = args.Milliseconds(1);
-  watchdog.SetLimit(id, limit, args.Text(2));
+  const bool remote = args.Flag(2);
+  watchdog.ExpectBeats(id, {limit, remote, Words(args.Text(3)), args.Text(4), args.Text(5)});
   return nullptr;
+}
+
+napi_value DataFlowed(const Arguments& args) {
+  static Traffic traffic;
+  return Napi::Boolean::New(args.env, traffic.Flowed());
 }
 
 napi_value CloseHeartbeat(const Arguments& args) {
@@ -118,7 +132,8 @@ void ExportWatchCalls(Napi::Object exports) {
   Export<WorldRank, 2>(exports, "worldRank");
   Export<FindLeaver, 1>(exports, "findLeaver");
   Export<OpenHeartbeat, 1>(exports, "heartbeatOpen");
-  Export<ExpectHeartbeat, 3>(exports, "heartbeatExpect");
+  Export<ExpectHeartbeat, 6>(exports, "heartbeatExpect");
+  Export<DataFlowed, 0>(exports, "dataFlowed");
   Export<CloseHeartbeat, 1>(exports, "heartbeatClose");
   Export<CloseHeartbeats, 0>(exports, "heartbeatCloseAll");
 }

@@ -52,7 +52,7 @@ void Engine::Start(napi_env env, napi_value wake, napi_value alert, Watchdog::Ho
   std::atexit([] { engine.AbortIfFailed(); });
   progress_thread_.Start([] { return engine.Step(); });
   const bool started = mpi.Start();
-  watchdog.EndRollCall();
+  watchdog.NoteStarted();
   watchdog.ClearLimit(Watchdog::kBlockedCall);
   watchdog.ClearLimit(Watchdog::kRemark);
   if (!started) {
@@ -175,6 +175,8 @@ Nanoseconds Engine::NextPause() {
 
 void Engine::Progress(bool all_links) {
   Attempt(events, kNobody, [this] { operations.Progress(); });
+  // A link needs no such note: it has only so many small chunks in MPI at a time.
+  watchdog.NoteLargeCall(operations.unfinished() && (watchdog.large_call() || operations.transferring()));
   for (const auto& link : links) {
     if (all_links || link->closing()) link->Tick();
   }

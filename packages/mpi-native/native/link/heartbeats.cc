@@ -55,7 +55,7 @@ void Ring::Listen() {
     if (!receive_) Check(mpi.Irecv(&incoming_, 1, mpi.datatypes[kByte], previous_, kTag, comm_, &receive_));
     if (!Settled(receive_)) return;
     heard_last_ = incoming_;
-    heard_last_ ? watchdog.ClearLimit(id_) : watchdog.Renew(id_);
+    heard_last_ ? watchdog.ClearLimit(id_) : watchdog.NoteBeat(id_);
   }
 }
 

@@ -1,5 +1,6 @@
 // Finds a rank that has died where no neighbour saw it, or whose host is lost. Round a ring, each rank sends the next
-// a beat a few times a second, and the watchdog ends the job when the beats from the one before have stopped.
+// a beat a few times a second, and the watchdog ends the job when the beats from the one before have stopped:
+// see process/silence.h.
 #pragma once
 
 #include <atomic>
@@ -60,7 +61,7 @@ class Heartbeats {
     ~Loan();
   };
 
-  // The ring takes the communicator over. Each beat that comes renews the watchdog's limit of this id, if it has one.
+  // The ring takes the communicator over. The watchdog is told of each beat that comes, under this id.
   void Open(uint32_t id, const Communicator& communicator);
   void Close(uint32_t id);
   // For the end of the process. Call it until it returns true.

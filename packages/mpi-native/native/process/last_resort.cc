@@ -34,21 +34,6 @@ void KillJob() {
   _exit(1);
 }
 
-void KillMpiexecIfItLingers(int mpiexec) {
-  constexpr const char* kScript =
-      "exec </dev/null >/dev/null 2>&1; for _ in 1 2 3 4; do sleep 1; kill -0 $0 || exit; done; "
-      "kill -KILL $0 $(cat /proc/$0/task/*/children)";
-  const std::string pid = std::to_string(mpiexec);
-  const char* const command[] = {"/bin/sh", "-c", kScript, pid.c_str(), nullptr};
-  // In a group of its own, since mpiexec kills this rank's.
-  posix_spawnattr_t attributes;
-  posix_spawnattr_init(&attributes);
-  posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETPGROUP);
-  pid_t child;
-  posix_spawn(&child, command[0], nullptr, &attributes, const_cast<char**>(command), environ);
-  posix_spawnattr_destroy(&attributes);
-}
-
 void KillJobAfter(unsigned seconds) {
   signal(SIGALRM, [](int) { KillJob(); });
   alarm(seconds);

@@ -12,10 +12,6 @@ void NoteSlurmStep(std::string step);
 // cancelled first.
 [[noreturn]] void KillJob();
 
-// After an abort, Open MPI's mpiexec waits for ever for a lost host, and can deadlock if a rank was in MPI_Finalize.
-// This leaves a process behind that kills it, with the ssh that it has started, unless it ends within four seconds.
-void KillMpiexecIfItLingers(int mpiexec);
-
 // Calls KillJob after this time, whatever the threads are doing then.
 void KillJobAfter(unsigned seconds);
 

@@ -1,38 +1,19 @@
 #include "process/neighbours.h"
 
 #include <sys/socket.h>
-#include <sys/un.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <cerrno>
-#include <cstddef>
+#include <iterator>
+#include <utility>
 
 namespace mpi_ioc {
 namespace {
 
-constexpr int kFlags = SOCK_CLOEXEC | SOCK_NONBLOCK;
-
-// Binds or connects a new socket, or gives -1. The name is abstract, so it needs no file and goes with the process.
-int OpenSocket(const std::string& name, int (*attach)(int, const sockaddr*, socklen_t)) {
-  sockaddr_un address{AF_UNIX, {}};
-  if (name.size() >= sizeof address.sun_path) return -1;
-  name.copy(address.sun_path + 1, name.size());
-  const int fd = socket(AF_UNIX, SOCK_SEQPACKET | kFlags, 0);
-  const socklen_t length = offsetof(sockaddr_un, sun_path) + 1 + name.size();
-  if (fd < 0 || attach(fd, reinterpret_cast<sockaddr*>(&address), length) == 0) return fd;
-  close(fd);
-  return -1;
-}
-
-// Anyone on the host can reach an abstract name, and must not be able to end the job through it.
-bool IsOwnUser(int socket) {
-  ucred peer{};
-  socklen_t length = sizeof peer;
-  return getsockopt(socket, SOL_SOCKET, SO_PEERCRED, &peer, &length) == 0 && peer.uid == geteuid();
-}
-
-void Send(int socket, Notice notice) { send(socket, &notice, sizeof notice, MSG_NOSIGNAL); }
+// A process that keeps calling must neither hold the watchdog up nor use up the descriptors.
+constexpr int kCallsAtOnce = 16;
+constexpr size_t kMostStrangers = 64;
 
 // A Unix socket counts as writable only while three quarters of its buffer are free.
 bool HasAmpleRoom(int socket) {
@@ -40,41 +21,85 @@ bool HasAmpleRoom(int socket) {
   return poll(&out, 1, 0) > 0;
 }
 
+void CloseIfOpen(int& descriptor) {
+  if (descriptor >= 0) close(std::exchange(descriptor, -1));
+}
+
+void Dismiss(int socket) {
+  SendNotice(socket, {Notice::kGoodbye, 0});
+  close(socket);
+}
+
+// Whether its next notice is a hello.
+bool IsSayingHello(int socket) {
+  Notice notice;
+  return recv(socket, &notice, sizeof notice, MSG_PEEK) == sizeof notice && notice.kind == Notice::kHello;
+}
+
 }  // namespace
 
-void Neighbours::Join(const std::string& job, int place, int ranks_on_host, int rank) {
-  if (job.empty() || ranks_on_host < 2) return;
+int Neighbours::Join(const std::string& job, int place, int ranks_on_host, int rank, int lifeline) {
+  if (job.empty() || ranks_on_host < 2) return 0;
   rank_ = rank;
-  auto name = [&](int of) { return "mpi-ioc/" + job + "/" + std::to_string(of); };
-  listener_ = OpenSocket(name(place), bind);
-  if (listener_ < 0) return;
-  listen(listener_, SOMAXCONN);
-  for (int below = place - 1; below >= 0 && !Call(name(below)); below--) continue;
-  for (int above = place + 1; above < ranks_on_host && !Call(name(above)); above++) continue;
-}
-
-bool Neighbours::Call(const std::string& name) {
-  const int socket = OpenSocket(name, connect);
-  return socket >= 0 && Greet(socket);
-}
-
-void Neighbours::AcceptCalls() {
-  if (listener_ < 0) return;
-  for (int socket; (socket = accept4(listener_, nullptr, nullptr, kFlags)) >= 0;) Greet(socket);
-}
-
-bool Neighbours::Greet(int socket) {
-  if (!IsOwnUser(socket)) {
-    close(socket);
-    return false;
+  lifeline_ = lifeline;
+  if (!meeting_place_.Open(job, place)) {
+    const int error = errno;
+    meeting_place_.Close();
+    return error;
   }
-  Send(socket, {Notice::kHello, rank_});
-  neighbours_.push_back({socket});
-  return true;
+  const std::multimap<int, std::string> others = meeting_place_.List();
+  auto below = std::make_reverse_iterator(others.lower_bound(place));
+  while (below != others.rend() && !Call(below->second)) ++below;
+  auto above = others.upper_bound(place);
+  while (above != others.end() && !Call(above->second)) ++above;
+  return 0;
+}
+
+void Neighbours::StopListening() {
+  meeting_place_.Withdraw();
+  AcceptCalls(SOMAXCONN + 1);
+  meeting_place_.Close();
+}
+
+bool Neighbours::DropLifelines() {
+  keeps_lifelines_ = false;
+  for (Neighbour& neighbour : neighbours_) CloseIfOpen(neighbour.lifeline);
+  for (const int lifeline : lifelines_of_dead_) close(lifeline);
+  return !std::exchange(lifelines_of_dead_, {}).empty();
+}
+
+bool Neighbours::Call(const std::string& path) {
+  const int socket = MeetingPlace::Connect(path);
+  if (socket >= 0) Greet({socket, true});
+  return socket >= 0;
+}
+
+void Neighbours::AcceptCalls(int most) {
+  for (int socket; most-- > 0 && (socket = meeting_place_.Accept()) >= 0;) {
+    Greet({socket, false});
+    DropStrangers();
+  }
+}
+
+void Neighbours::Greet(Neighbour neighbour) {
+  SendNotice(neighbour.socket, {Notice::kHello, rank_});
+  neighbours_.push_back(neighbour);
+}
+
+// A rank says hello as soon as it has connected, so the caller that has been silent longest is the least likely one.
+void Neighbours::DropStrangers() {
+  auto silent = [](const Neighbour& other) {
+    return !other.called && !other.said_hello && !IsSayingHello(other.socket);
+  };
+  if (static_cast<size_t>(std::count_if(neighbours_.begin(), neighbours_.end(), silent)) <= kMostStrangers) return;
+  const auto oldest = std::find_if(neighbours_.begin(), neighbours_.end(), silent);
+  if (oldest == neighbours_.end()) return;
+  Dismiss(oldest->socket);
+  neighbours_.erase(oldest);
 }
 
 void Neighbours::Announce(Notice notice) {
-  AcceptCalls();
+  AcceptCalls(kCallsAtOnce);
   PassOn(notice, -1);
 }
 
@@ -84,24 +109,25 @@ bool Neighbours::PassOn(Notice notice, int except) {
   announced_.push_back(notice);
   for (const Neighbour& neighbour : neighbours_) {
     // A lost announcement only delays the end of a job, but a goodbye that found no room would fail a sound one.
-    if (neighbour.socket != except && HasAmpleRoom(neighbour.socket)) Send(neighbour.socket, notice);
+    if (neighbour.socket != except && HasAmpleRoom(neighbour.socket)) SendNotice(neighbour.socket, notice);
   }
   return true;
 }
 
 void Neighbours::ListSockets(std::vector<pollfd>& sockets) const {
-  if (listener_ >= 0) sockets.push_back({listener_, POLLIN, 0});
+  if (meeting_place_.listener() >= 0) sockets.push_back({meeting_place_.listener(), POLLIN, 0});
   for (const Neighbour& neighbour : neighbours_) sockets.push_back({neighbour.socket, POLLIN, 0});
 }
 
 std::vector<Notice> Neighbours::Receive() {
-  AcceptCalls();
+  AcceptCalls(kCallsAtOnce);
   std::vector<Notice> news;
   for (auto next = neighbours_.begin(); next != neighbours_.end();) {
     if (Read(*next, news)) {
       ++next;
     } else {
       close(next->socket);
+      CloseIfOpen(next->lifeline);
       next = neighbours_.erase(next);
     }
   }
@@ -111,31 +137,35 @@ std::vector<Notice> Neighbours::Receive() {
 bool Neighbours::Read(Neighbour& neighbour, std::vector<Notice>& news) {
   for (;;) {
     Notice notice;
-    const ssize_t length = recv(neighbour.socket, &notice, sizeof notice, 0);
+    int descriptor;
+    const ssize_t length = ReceiveNotice(neighbour.socket, notice, descriptor);
     // A neighbour that closed with something unread causes one such error, ahead of what it sent.
     if (length < 0 && errno == ECONNRESET) continue;
     if (length < 0) return true;
-    if (length != sizeof notice) {
-      news.push_back({Notice::kDied, neighbour.rank});
-      return false;
-    }
-    if (notice.kind == Notice::kGoodbye) return false;
-    if (notice.kind == Notice::kHello) {
+    if (descriptor >= 0 && keeps_lifelines_) std::swap(neighbour.lifeline, descriptor);
+    CloseIfOpen(descriptor);
+    if (!neighbour.said_hello) {
+      // Whatever else has called is no rank, and its going is no death.
+      if (length != sizeof notice || notice.kind != Notice::kHello) return false;
+      neighbour.said_hello = true;
       neighbour.rank = notice.value;
-    } else if (PassOn(notice, neighbour.socket)) {
+      if (lifeline_ >= 0) SendNotice(neighbour.socket, {Notice::kLifeline, 0}, lifeline_);
+    } else if (length != sizeof notice) {
+      news.push_back({Notice::kDied, neighbour.rank});
+      if (neighbour.lifeline >= 0) lifelines_of_dead_.push_back(std::exchange(neighbour.lifeline, -1));
+      return false;
+    } else if (notice.kind == Notice::kGoodbye) {
+      return false;
+    } else if (notice.kind != Notice::kLifeline && PassOn(notice, neighbour.socket)) {
       news.push_back(notice);
     }
   }
 }
 
 void Neighbours::SayGoodbye() {
-  AcceptCalls();
-  if (listener_ >= 0) close(listener_);
-  listener_ = -1;
-  for (const Neighbour& neighbour : neighbours_) {
-    Send(neighbour.socket, {Notice::kGoodbye, 0});
-    close(neighbour.socket);
-  }
+  StopListening();
+  DropLifelines();
+  for (const Neighbour& neighbour : neighbours_) Dismiss(neighbour.socket);
   neighbours_.clear();
 }
 

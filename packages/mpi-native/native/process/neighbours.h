@@ -1,39 +1,33 @@
 // Joins the ranks of a host with Unix sockets, without MPI's help. The kernel closes a dead process's sockets, so one
-// that closes without a goodbye is a death, whatever caused it and whatever wraps the rank.
+// that closes after a hello and without a goodbye is a death, whatever caused it and whatever wraps the rank.
 //
 // Before it starts MPI, a rank listens, and then calls the nearest rank on each side that listens already. So all are
-// joined by the time that MPI has started, with two calls each. Ranks in other languages are passed over.
+// joined by the time that MPI has started, with two calls each, and stop listening. Ranks in other languages are passed
+// over.
 #pragma once
 
 #include <poll.h>
 
-#include <cstdint>
 #include <string>
 #include <vector>
 
-namespace mpi_ioc {
+#include "process/meeting_place.h"
+#include "process/notice.h"
 
-struct Notice {
-  enum Kind : int32_t {
-    // These two are for one neighbour.
-    kHello,    // With the sender's rank.
-    kGoodbye,  // The sender is done with MPI.
-    // These are passed on to the whole host.
-    kLeaving,   // With a rank that is exiting, and will join nothing new.
-    kAborting,  // With the exit code. The reason has been reported.
-    kRemarked,  // With the number of a wait that has been reported.
-    // Never sent: a neighbour's socket has closed. With its rank, or -1 if it never said.
-    kDied,
-  };
-  Kind kind;
-  int32_t value;
-};
+namespace mpi_ioc {
 
 class Neighbours {
  public:
   // `job` tells this job's ranks from others on the host, and `place` is this one's number among its `ranks_on_host`.
-  // Where sockets cannot be had, this rank has no neighbours.
-  void Join(const std::string& job, int place, int ranks_on_host, int rank);
+  // Gives the errno if no socket can be had, which leaves this rank without neighbours, and otherwise 0.
+  //
+  // Hydra kills every rank as soon as one's connection to it closes, and then blames the first. So the neighbours keep
+  // a copy of that `lifeline`, unless it is -1, which leaves them time to say who has died.
+  int Join(const std::string& job, int place, int ranks_on_host, int rank, int lifeline);
+  // Lets the launcher see the neighbours' deaths. Returns true if that reveals one.
+  bool DropLifelines();
+  // Call it once every rank has joined, or when this one is about to be killed.
+  void StopListening();
   // Tells the whole host.
   void Announce(Notice notice);
   // Adds what to wait on before the next Receive.
@@ -45,19 +39,26 @@ class Neighbours {
  private:
   struct Neighbour {
     int socket;
+    bool called;  // By this rank.
     int rank = -1;
+    bool said_hello = false;
+    int lifeline = -1;
   };
 
-  bool Call(const std::string& name);
-  void AcceptCalls();
-  bool Greet(int socket);
+  bool Call(const std::string& path);
+  void AcceptCalls(int most);
+  void Greet(Neighbour neighbour);
+  void DropStrangers();
   // Returns false once the neighbour has gone.
   bool Read(Neighbour& neighbour, std::vector<Notice>& news);
   // Returns false if it has been here before.
   bool PassOn(Notice notice, int except);
 
   int rank_ = -1;
-  int listener_ = -1;
+  int lifeline_ = -1;
+  bool keeps_lifelines_ = true;
+  std::vector<int> lifelines_of_dead_;
+  MeetingPlace meeting_place_;
   std::vector<Neighbour> neighbours_;
   std::vector<Notice> announced_;
 };

@@ -72,4 +72,6 @@ std::vector<int> ChildrenOf(int pid) {
 
 std::vector<int> AllProcesses() { return NumberedEntries("/proc"); }
 
+std::vector<int> OwnDescriptors() { return NumberedEntries("/proc/self/fd"); }
+
 }  // namespace mpi_ioc

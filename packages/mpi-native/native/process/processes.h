@@ -24,5 +24,7 @@ std::string CommandOf(int pid);
 // Those of all its threads, the ended ones included until it has waited for them.
 std::vector<int> ChildrenOf(int pid);
 std::vector<int> AllProcesses();
+// Those of this process, but for 0.
+std::vector<int> OwnDescriptors();
 
 }  // namespace mpi_ioc

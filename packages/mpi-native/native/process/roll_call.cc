@@ -20,13 +20,13 @@ bool HasEnded(int pid) {
 // Open MPI's mpiexec is also the parent of the ssh or srun that starts its daemons on other hosts.
 bool StartsDaemons(int pid) { return CommandOf(pid).find("ess_base_vpid") != std::string::npos; }
 
-// It has been forked, but has not yet become the rank. The daemon may be waiting for that before it starts the next.
-bool IsUnborn(int pid, const Process& daemon) {
-  const std::optional<Process> process = FindProcess(pid);
-  return process && process->name == daemon.name;
-}
-
 }  // namespace
+
+// It has been forked, but has not yet become the rank. The daemon may be waiting for that before it starts the next.
+bool RollCall::IsUnborn(int pid, const Process& daemon) const {
+  const std::optional<Process> process = FindProcess(pid);
+  return process && process->name == daemon.name && !PlaceOf(pid);
+}
 
 std::optional<std::string> RollCall::FindAbsentee() {
   const std::optional<Process> daemon = FindProcess(roll_.daemon);

@@ -32,6 +32,7 @@ class RollCall {
 
  private:
   std::optional<size_t> PlaceOf(int pid) const;
+  bool IsUnborn(int pid, const Process& daemon) const;
   bool StaysShort(const Process& daemon, size_t count);
   std::optional<std::string> NameAbsentee(const Process& daemon, std::vector<int> children) const;
 

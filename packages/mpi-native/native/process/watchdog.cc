@@ -5,9 +5,9 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <cstring>
 #include <utility>
 
-#include "process/last_resort.h"
 #include "process/report.h"
 #include "support/thread.h"
 
@@ -34,17 +34,22 @@ void Watchdog::Start(Host host, Actions actions) {
   doorbell_ = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
   if (doorbell_ < 0) throw Failure{"ERR_MPI_LIMIT", "No more files can be opened. Raise the limit (ulimit -n)."};
   std::lock_guard lock(mutex_);
-  neighbours_.Join(host_.job, host_.place, host_.roll.names.size(), host_.rank);
+  if (const int error = neighbours_.Join(host_.job, host_.place, host_.roll.names.size(), host_.rank, host_.lifeline)) {
+    Print(host_.who + " cannot make a socket in /dev/shm (" + strerror(error) +
+          "). If it dies, only the launcher or the heartbeats will tell.\n");
+  }
   if ((calling_roll_ = roll_call_.wanted())) Set(kRollCall, RollCall::kInterval, {});
   thread_ = StartThread([](void*) -> void* { return watchdog.Run(), nullptr; }, nullptr);
   last_look_ = Now();
   running_ = true;
 }
 
-void Watchdog::EndRollCall() {
+void Watchdog::NoteStarted() {
   std::lock_guard lock(mutex_);
   calling_roll_ = false;
   timers_.erase(kRollCall);
+  neighbours_.StopListening();
+  eventfd_write(doorbell_, 1);
 }
 
 void Watchdog::Stop() {
@@ -103,7 +108,7 @@ Nanoseconds Watchdog::SuspendedTime() {
 }
 
 void Watchdog::Set(int64_t id, Nanoseconds length, std::string text) {
-  timers_[id] = {length, AwakeTime() + length, std::move(text)};
+  timers_[id] = {AwakeTime() + length, std::move(text)};
   eventfd_write(doorbell_, 1);
 }
 
@@ -113,6 +118,7 @@ void Watchdog::Hear(Notice notice) {
   if (notice.kind == Notice::kAborting) {
     // Deaths are expected from here on, and the job needs no second report.
     aborted_with_ = notice.value;
+    neighbours_.DropLifelines();
     Set(kDeath, kBystanderPatience, {});
   }
   if (notice.kind == Notice::kDied && !timers_.count(kDeath)) {
@@ -125,8 +131,7 @@ void Watchdog::Hear(Notice notice) {
 void Watchdog::Act(int64_t id, const std::string& text) {
   if (id == kRollCall) return CallRoll();
   if (id == kRemark) return SayRemark(text);
-  const bool host_may_be_lost = id >= 0 || id == kBrokenRing;
-  if (host_may_be_lost && host_.mpiexec) KillMpiexecIfItLingers(host_.mpiexec);
+  if (id >= 0) return JudgeSilence(id);
   if (id != kAbort) return Fail(text);
   actions_.abort_if_failed();
 }
@@ -137,6 +142,18 @@ void Watchdog::CallRoll() {
   if (!calling_roll_ || timers_.count(kDeath)) return;
   if (!absentee) return Set(kRollCall, RollCall::kInterval, {});
   Set(kDeath, 0, RankLeft(*absentee + " ended on this host before it started MPI: look for its output."));
+}
+
+void Watchdog::JudgeSilence(uint32_t ring) {
+  std::unique_lock lock(mutex_);
+  const auto found = silences_.find(ring);
+  if (found == silences_.end()) return;
+  const Silence::Verdict verdict = found->second.Judge(AwakeTime(), large_call());
+  if (verdict != Silence::Verdict::kGone) Set(ring, Traffic::kInterval, {});
+  if (verdict == Silence::Verdict::kWait) return;
+  const Silence::Terms terms = found->second.terms();
+  lock.unlock();
+  verdict == Silence::Verdict::kGone ? Fail(terms.report) : Print(terms.warning);
 }
 
 void Watchdog::Fail(const std::string& report) {
@@ -154,15 +171,24 @@ void Watchdog::SetLimit(int64_t id, Nanoseconds limit, std::string report) {
   if (limit) Set(id, limit, std::move(report));
 }
 
-void Watchdog::Renew(int64_t id) {
+void Watchdog::ExpectBeats(uint32_t ring, Silence::Terms terms) {
   std::lock_guard lock(mutex_);
-  const auto found = timers_.find(id);
-  if (found != timers_.end()) found->second.due = AwakeTime() + found->second.length;
+  if (!terms.limit) return;
+  silences_.insert_or_assign(ring, Silence(std::move(terms), AwakeTime()));
+  Set(ring, Traffic::kInterval, {});
+}
+
+void Watchdog::NoteBeat(uint32_t ring) {
+  std::lock_guard lock(mutex_);
+  const Nanoseconds now = AwakeTime();
+  if (const auto silence = silences_.find(ring); silence != silences_.end()) silence->second.Break(now);
+  if (const auto timer = timers_.find(ring); timer != timers_.end()) timer->second.due = now + Traffic::kInterval;
 }
 
 void Watchdog::ClearLimit(int64_t id) {
   std::lock_guard lock(mutex_);
   timers_.erase(id);
+  silences_.erase(id);
 }
 
 void Watchdog::AbortWithin(Nanoseconds limit) {
@@ -194,7 +220,12 @@ void Watchdog::AnnounceLeaving() { Announce({Notice::kLeaving, host_.rank}); }
 
 void Watchdog::AnnounceAbort(int code) {
   Announce({Notice::kAborting, code});
-  if (host_.mpiexec && !Leavers().empty()) KillMpiexecIfItLingers(host_.mpiexec);
+  std::unique_lock lock(mutex_);
+  neighbours_.StopListening();
+  const bool revealed = neighbours_.DropLifelines();
+  lock.unlock();
+  // The launcher now ends the job, and unlike us it knows the signal.
+  if (revealed) Sleep(kSecond / 2);
 }
 
 void Watchdog::Announce(Notice notice) {

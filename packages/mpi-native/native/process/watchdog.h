@@ -4,12 +4,14 @@
 
 #include <pthread.h>
 
+#include <atomic>
 #include <map>
 #include <mutex>
 
 #include "process/ending.h"
 #include "process/neighbours.h"
 #include "process/roll_call.h"
+#include "process/silence.h"
 
 namespace mpi_ioc {
 
@@ -21,7 +23,7 @@ class Watchdog {
     std::string job;
     int place = 0;
     int rank = 0;
-    int mpiexec = 0;
+    int lifeline = -1;
     Roll roll;
   };
   struct Actions {
@@ -34,14 +36,20 @@ class Watchdog {
 
   // Call it just before MPI_Init.
   void Start(Host host, Actions actions);
-  void EndRollCall();
+  // Call it once MPI_Init has returned.
+  void NoteStarted();
   // From here on, this process may end without harm to the others.
   void Stop();
 
-  // Ends the job with `report` once `limit` has passed since this call or the last Renew. Zero is no limit.
+  // Ends the job with `report` once `limit` has passed since this call. Zero is no limit.
   void SetLimit(int64_t id, Nanoseconds limit, std::string report);
-  void Renew(int64_t id);
   void ClearLimit(int64_t id);
+  // Ends the job if the beats of this ring stop, until its id is cleared.
+  void ExpectBeats(uint32_t ring, Silence::Terms terms);
+  void NoteBeat(uint32_t ring);
+  // Whether a call of the program's on a large array may be unfinished. Beats can wait behind one.
+  void NoteLargeCall(bool any) { large_call_.store(any, std::memory_order_relaxed); }
+  bool large_call() const { return large_call_.load(std::memory_order_relaxed); }
   // Aborts after this time, or after an earlier one that stands. `ending` has the reason.
   void AbortWithin(Nanoseconds limit);
   // Ends the job because another rank seems to have gone, unless a better reason comes first.
@@ -64,7 +72,6 @@ class Watchdog {
   static constexpr int64_t kAbort = -3, kDeath = -4, kRollCall = -5, kBrokenRing = -6;
 
   struct Timer {
-    Nanoseconds length;
     Nanoseconds due;
     std::string text;
   };
@@ -75,6 +82,7 @@ class Watchdog {
   void Act(int64_t id, const std::string& text);
   void Announce(Notice notice);
   void CallRoll();
+  void JudgeSilence(uint32_t ring);
   void SayRemark(const std::string& text);
   void Fail(const std::string& report);
   std::string RankLeft(const std::string& problem) const;
@@ -88,10 +96,12 @@ class Watchdog {
   pthread_t thread_{};
   int doorbell_ = -1;
   int aborted_with_ = 0;  // By another rank. Only the thread uses it.
+  std::atomic<bool> large_call_{false};
 
   std::mutex mutex_;
   Neighbours neighbours_;
   std::map<int64_t, Timer> timers_;
+  std::map<int64_t, Silence> silences_;
   std::vector<int> leavers_;
   int remark_wait_ = -1;
   int last_remarked_wait_ = -1;

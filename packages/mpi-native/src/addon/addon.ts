@@ -58,8 +58,8 @@ export interface Host {
   readonly job: string;
   /** The process that has started the host's ranks, or 0. */
   readonly daemon: number;
-  /** The same, if that is an mpiexec that can hang after an abort, or 0. */
-  readonly mpiexec: number;
+  /** The descriptor whose closing makes the launcher kill every rank at once, or -1. */
+  readonly lifeline: number;
   /** The variable that holds a rank's place, and an entry that the environment of each of them has. */
   readonly placeVariable: string;
   readonly jobMark: string;
@@ -96,8 +96,21 @@ export interface Addon {
   suspendedMs(): number;
   /** The ring takes the communicator over, and goes by its id. */
   heartbeatOpen(communicator: number): void;
-  /** From now on, the job ends if the rank before this one is silent for so long. Zero is no limit. */
-  heartbeatExpect(ring: number, limitMs: number, silenceReport: string): void;
+  /**
+   * From now on, the job ends if the rank before this one is silent for so long. Zero is no limit. While a transfer
+   * may be holding its beats up, there is only the warning. `remote` is whether it is on another host, and `addresses`
+   * are its host's, with spaces between them.
+   */
+  heartbeatExpect(
+    ring: number,
+    limitMs: number,
+    remote: boolean,
+    addresses: string,
+    report: string,
+    warning: string,
+  ): void;
+  /** Whether any TCP connection of this process has carried data since the last call. */
+  dataFlowed(): boolean;
   heartbeatClose(ring: number): void;
   /** True once every ring has ended, which takes all of its ranks. */
   heartbeatCloseAll(): boolean;

@@ -1,33 +1,63 @@
+// Finds the launcher among this process's ancestors, past whatever wraps the rank.
 import { readFileSync, readlinkSync } from 'node:fs';
 import { basename } from 'node:path';
 
-const LAUNCHER_PROGRAM = /^(hydra_pmi_proxy|orted|orterun|prted|prterun|prte|mpiexec|mpirun)/;
+/** The programs that start ranks. Distributions add an ending, as in `mpiexec.hydra`. */
+export const DAEMON_PROGRAMS = {
+  hydra: /^(hydra_)?pmi_proxy(\.\w+)?$/,
+  openmpi: /^(orted|orterun|prted|prterun|prte|mpiexec|mpirun)(\.\w+)?$/,
+  slurm: /^slurmstepd$/,
+};
 const MOST_WRAPPERS = 8;
 
-/** The nearest launcher, or launcher's daemon, among this process's ancestors. */
-export function launcherProcess(): { pid: number; program: string } | undefined {
-  try {
-    for (let pid = process.ppid, depth = 0; pid > 1 && depth < MOST_WRAPPERS; depth++) {
-      const program = readlinkSync(`/proc/${pid}/exe`);
-      if (LAUNCHER_PROGRAM.test(basename(program))) return { pid, program };
-      pid = Number(/^PPid:\s*(\d+)/m.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))?.[1]);
-    }
-  } catch {
-    // The ancestor is another user's, as Slurm's daemon is.
-  }
-  return undefined;
+interface Ancestor {
+  readonly pid: number;
+  /** The file that it runs, which for a script is the interpreter. */
+  readonly program: string;
 }
 
-/** The nearest ancestor with such a name. Unlike its program, that can be seen even if it is another user's. */
-export function launcherDaemon(name: RegExp): number | undefined {
+/** Nothing if the process has ended, or is hidden from this user. */
+function read(pid: number, file: string): string {
   try {
-    for (let pid = process.ppid, depth = 0; pid > 1 && depth < MOST_WRAPPERS; depth++) {
-      const status = readFileSync(`/proc/${pid}/status`, 'utf8');
-      if (name.test(/^Name:\s*(.*)/.exec(status)?.[1] ?? '')) return pid;
-      pid = Number(/^PPid:\s*(\d+)/m.exec(status)?.[1]);
-    }
+    return readFileSync(`/proc/${pid}/${file}`, 'utf8');
   } catch {
-    // /proc hides other users' processes.
+    return '';
+  }
+}
+
+function programOf(pid: number): string {
+  try {
+    return readlinkSync(`/proc/${pid}/exe`).replace(/ \(deleted\)$/, '');
+  } catch {
+    // Of another user's process, such as Slurm's daemon, only the command shows.
+    return basename(read(pid, 'cmdline').split(/\0|: /)[0]);
+  }
+}
+
+function* ancestorsRunning(...programs: RegExp[]): Generator<Ancestor, undefined> {
+  for (let pid = process.ppid, depth = 0; pid > 1 && depth < MOST_WRAPPERS; depth++) {
+    const program = programOf(pid);
+    if (programs.some((form) => form.test(basename(program)))) yield { pid, program };
+    pid = Number(/^PPid:\s*(\d+)/m.exec(read(pid, 'status'))?.[1]);
+  }
+}
+
+/** The file of the nearest mpiexec, or its daemon. */
+export function launcherProgram(): string | undefined {
+  const program = ancestorsRunning(DAEMON_PROGRAMS.hydra, DAEMON_PROGRAMS.openmpi).next().value?.program;
+  return program?.startsWith('/') ? program : undefined;
+}
+
+/**
+ * The process that has started this host's ranks. It gives each its place and its job as entries of the environment,
+ * so whatever has those itself is a wrapper, under any name. Each mark is such an entry with its final zero, or empty.
+ */
+export function launcherDaemon(program: RegExp, placeMark: string, jobMark: string): number | undefined {
+  for (const { pid } of ancestorsRunning(program)) {
+    const entries = `\0${read(pid, 'environ')}`;
+    if (!entries.includes(`\0${placeMark}`) || !entries.includes(`\0${jobMark}`)) return pid;
+    // It may also be the daemon of a job that another job's rank has started, and that job's is not ours.
+    if (!jobMark) return undefined;
   }
   return undefined;
 }

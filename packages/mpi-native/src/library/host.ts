@@ -1,11 +1,11 @@
 // What each launcher tells a rank about the other ranks of its host.
 import { statSync } from 'node:fs';
 import type { Host } from '../addon/addon.js';
-import { launcherDaemon } from './ancestors.js';
-import type { Environment, Launcher } from './launcher.js';
+import { DAEMON_PROGRAMS, launcherDaemon } from './ancestors.js';
+import { type Environment, type Launcher, pmiSocket } from './launcher.js';
 
 interface Conventions {
-  /** The name of the process that is the ranks' parent. */
+  /** The program of the process that is the ranks' parent. */
   readonly daemon: RegExp;
   readonly placeVariable: string;
   /** A variable that all ranks of a job have alike, and other jobs do not. */
@@ -13,23 +13,23 @@ interface Conventions {
 }
 
 const CONVENTIONS: Partial<Record<Launcher['name'], Conventions>> = {
-  hydra: { daemon: /^(hydra_)?pmi_proxy/, placeVariable: 'MPI_LOCALRANKID' },
+  hydra: { daemon: DAEMON_PROGRAMS.hydra, placeVariable: 'MPI_LOCALRANKID' },
   openmpi: {
-    daemon: /^(orte|prte|mpiexec|mpirun)/,
+    daemon: DAEMON_PROGRAMS.openmpi,
     placeVariable: 'OMPI_COMM_WORLD_LOCAL_RANK',
     jobVariable: 'PMIX_NAMESPACE',
   },
-  slurm: { daemon: /^slurmstepd/, placeVariable: 'SLURM_LOCALID', jobVariable: 'SLURM_SRUN_COMM_PORT' },
+  slurm: { daemon: DAEMON_PROGRAMS.slurm, placeVariable: 'SLURM_LOCALID', jobVariable: 'SLURM_SRUN_COMM_PORT' },
 };
-const OPEN_MPIEXEC = /^(orterun|prterun|mpiexec|mpirun)/;
 
 /** Where the launcher says too little, the rank seems alone on its host. */
 export function describeHost(launcher: Launcher, env: Environment = process.env): Omit<Host, 'who'> {
   const conventions = CONVENTIONS[launcher.name];
   const { placeVariable = '', jobVariable } = conventions ?? {};
-  const daemon = conventions && launcherDaemon(conventions.daemon);
   const place = Number(env[placeVariable] ?? NaN);
-  const jobMark = jobVariable && env[jobVariable] ? `${jobVariable}=${env[jobVariable]}\0` : '';
+  const markOf = (name = ''): string => (env[name] ? `${name}=${env[name]}\0` : '');
+  const jobMark = markOf(jobVariable);
+  const daemon = conventions && launcherDaemon(conventions.daemon, markOf(placeVariable), jobMark);
   const step = launcher.name === 'slurm' && env.SLURM_JOB_ID ? `${env.SLURM_JOB_ID}.${env.SLURM_STEP_ID}` : '';
   const names = Number.isInteger(place) ? namesByPlace(launcher, place, env) : [];
   // A container with process ids of its own hides the daemon, but not the step.
@@ -40,7 +40,7 @@ export function describeHost(launcher: Launcher, env: Environment = process.env)
     names,
     job: step ? `${step}@${env.SLURMD_NODENAME}` : byDaemon,
     daemon: daemon ?? 0,
-    mpiexec: launcher.name === 'openmpi' && daemon === launcherDaemon(OPEN_MPIEXEC) ? (daemon ?? 0) : 0,
+    lifeline: (launcher.name === 'hydra' ? pmiSocket(env) : undefined) ?? -1,
     placeVariable,
     jobMark,
     // Not for a process that has merely been given Slurm's variables, nor for a step of one, such as a shell.
@@ -48,7 +48,7 @@ export function describeHost(launcher: Launcher, env: Environment = process.env)
   };
 }
 
-/** Containers that share the host's network share its sockets' names, and their daemons may have the same id. */
+/** Containers that share /dev/shm see each other's sockets, and their daemons may have the same id. */
 function pidNamespace(): string {
   try {
     return statSync('/proc/self/ns/pid').ino.toString(36);

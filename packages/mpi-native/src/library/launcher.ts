@@ -62,6 +62,12 @@ function isSocket(descriptor: number): boolean {
   }
 }
 
+/** This rank's connection to the launcher, if it was given one. */
+export function pmiSocket(env: Environment): number | undefined {
+  const descriptor = integer(env.PMI_FD);
+  return descriptor !== undefined && isSocket(descriptor) ? descriptor : undefined;
+}
+
 /** MPICH dies in MPI_Init if the descriptor that leads to the launcher has not reached this process. */
 export function checkPmiDescriptor(): void {
   const descriptor = integer(process.env.PMI_FD);

@@ -1,6 +1,6 @@
 import { existsSync, readFileSync, realpathSync } from 'node:fs';
 import { basename, delimiter, dirname, join } from 'node:path';
-import { launcherProcess } from './ancestors.js';
+import { launcherProgram } from './ancestors.js';
 import type { Abi, Launcher } from './launcher.js';
 
 /** A file that may hold the library, the ABI that it must have (any, if empty), and who put it forward. */
@@ -63,7 +63,7 @@ export function candidates({ name, abis }: Launcher): Candidate[] {
   const lastResorts = (abi: Abi): string[] => [...(isMpiexec ? path : []), `/usr/lib64/${abi}/lib`];
   return [
     ...forEachAbi('process', () => loaded),
-    ...inFolders('launcher', installedWith(launcherProcess()?.program)),
+    ...inFolders('launcher', installedWith(launcherProgram())),
     // With no launcher to suit, the order of the user's folders decides between the ABIs.
     ...(name === 'none' ? users.flatMap((folder) => inFolders('user', [folder])) : inFolders('user', users)),
     ...forEachAbi('system', (abi) => [...NAMES[abi], ...filesIn(lastResorts(abi), NAMES[abi])]),

@@ -14,6 +14,7 @@ export class Pinger {
   readonly #limitMs: number;
   #unanswered: Promise<void> | undefined;
   #pingedAtMs = 0;
+  #lookedAtMs = 0;
   #ending = false;
 
   /** A `limitMs` of zero never pings. */
@@ -25,6 +26,7 @@ export class Pinger {
   /** `waitedMs` is how long the opening has waited, without the time for which this rank was busy or suspended. */
   findSilence(waitedMs: number): MpiError | undefined {
     if (this.#limitMs === 0) return undefined;
+    if (this.#unanswered && this.#mayBeHeldUp(waitedMs)) this.#pingedAtMs = waitedMs;
     const sinceMs = waitedMs - this.#pingedAtMs;
     if (this.#unanswered) return sinceMs >= this.#limitMs ? this.#silence() : undefined;
     if (sinceMs < PAUSE_MS || this.#ending) return undefined;
@@ -37,6 +39,13 @@ export class Pinger {
   async end(): Promise<void> {
     this.#ending = true;
     await this.#unanswered;
+  }
+
+  /** A ping, or its answer, waits behind any transfer between the two. The other's addresses are not yet known. */
+  #mayBeHeldUp(waitedMs: number): boolean {
+    if (waitedMs - this.#lookedAtMs < PAUSE_MS) return false;
+    this.#lookedAtMs = waitedMs;
+    return addon().dataFlowed();
   }
 
   #ping(): Promise<void> {

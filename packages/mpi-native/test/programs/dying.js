@@ -1,6 +1,7 @@
 // Rank 1 dies, leaves or keeps silent in the way that the command line names, or only seems to.
 import assert from 'node:assert/strict';
-import { writeSync } from 'node:fs';
+import { execFileSync } from 'node:child_process';
+import { existsSync, writeSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Kind } from '../../dist/addon/addon.js';
 import { Group } from '../../dist/operations/group.js';
@@ -86,10 +87,20 @@ const ways = {
     if (guilty) process.kill(process.pid, 'SIGSTOP');
   },
 
-  // The real deadlock is too rare to wait for.
-  launcherHangs() {
-    if (!guilty) process.on('exit', () => process.kill(process.ppid, 'SIGSTOP'));
-    return ways.exitsAfterInit();
+  // With more output than a pipe holds.
+  async failsAfterTheOtherEnded() {
+    start();
+    if (!guilty) return;
+    for (let line = 0; line < 1000; line++) console.log(`result ${line}`.padEnd(100));
+    await sleep(1000);
+    process.exit(7);
+  },
+
+  async pausesInALargeCall() {
+    const world = start();
+    await openLink();
+    if (guilty) execFileSync('sh', ['-c', 'kill -STOP $PPID; sleep 4; kill -CONT $PPID']);
+    await world.broadcast(new Uint8Array(64 << 20), { root: 1 });
   },
 
   async leavesItsPair() {
@@ -176,4 +187,7 @@ const ways = {
   },
 };
 
+// The test acts while rank 0 waits in MPI_Init, and then makes this file.
+if (env.GATE && rank === 0) say(`first ${process.pid}`);
+while (env.GATE && guilty && !existsSync(env.GATE)) await sleep(20);
 await ways[way]();
