@@ -2,11 +2,11 @@
 import { readFileSync, readlinkSync } from 'node:fs';
 import { basename } from 'node:path';
 
-/** The programs that start ranks. Distributions add an ending, as in `mpiexec.hydra`. */
+/** The programs that start ranks. Distributions add an ending, as in `mpiexec.hydra` and `slurmstepd-wlm`. */
 export const DAEMON_PROGRAMS = {
   hydra: /^(hydra_)?pmi_proxy(\.\w+)?$/,
   openmpi: /^(orted|orterun|prted|prterun|prte|mpiexec|mpirun)(\.\w+)?$/,
-  slurm: /^slurmstepd$/,
+  slurm: /^slurmstepd([-.][\w-]+)?$/,
 };
 const MOST_WRAPPERS = 8;
 
