@@ -18,9 +18,9 @@ function runScenarios({ command, env }, where, names) {
  * must fail, and what they must fail with.
  */
 export function testConformance(runtime, doesNotHold = {}) {
-  const holding = NAMES.filter((name) => !(name in doesNotHold));
-
   for (const where of ['in memory', ...vendors]) {
+    const applies = (name) => where === 'in memory' || !introspection[name]?.onlyInMemory;
+    const holding = NAMES.filter((name) => applies(name) && !(name in doesNotHold));
     const processes = where === 'in memory' ? 1 : SIZE;
     let started;
     const job = () => (started ??= runScenarios(runtime, where, holding));
@@ -35,7 +35,7 @@ export function testConformance(runtime, doesNotHold = {}) {
       test.serial(`${where}: ${name}`, async (t) => t.is(count((await job()).stdout, `passed: ${name}`), processes));
     }
 
-    for (const [name, failure] of Object.entries(doesNotHold)) {
+    for (const [name, failure] of Object.entries(doesNotHold).filter(([name]) => applies(name))) {
       test.serial(`${where}: it does not hold that ${name}`, async (t) => {
         const { code, stderr } = await runScenarios(runtime, where, [name]);
         t.not(code, 0, 'It holds now: take it off the list, and out of docs/installing.md.');

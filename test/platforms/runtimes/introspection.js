@@ -1,6 +1,6 @@
 // Scenarios for what ioc-core learns from async hooks and from the runtime's lists of resources.
 import assert from 'node:assert/strict';
-import { execFile } from 'node:child_process';
+import { execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { promisify } from 'node:util';
@@ -99,11 +99,18 @@ export const introspection = {
   },
 
   'a job that is stuck is found to be': {
+    // Under MPI the failure ends the processes.
+    onlyInMemory: true,
     options: { failWhenStuck: true, stallTimeout: 200 },
     async scenario(ioc) {
       ioc.on(Task, () => gate().opened);
       const job = lead(ioc, () => ioc.request(1, Task, null));
-      await Promise.race([assert.rejects(job, /The job is stuck/), late(8000)]);
+      // Even an unref'd timer could wake a rank. An unref'd child does not count.
+      const clock = spawn('sleep', ['15'], { stdio: 'ignore' });
+      clock.unref();
+      const tooLate = once(clock, 'exit').then(() => assert.fail('still waiting'));
+      await Promise.race([assert.rejects(job, /The job is stuck/), tooLate]);
+      clock.kill();
     },
   },
 };
