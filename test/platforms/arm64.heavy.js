@@ -12,7 +12,9 @@ let node;
 test.before(async () => (node = await arm64Node()));
 
 function emulatedJob(vendor, program) {
-  const options = { env: { EXPECTED_SIZE: String(SIZE) }, timeout: 600_000 };
+  // The emulator lacks process_vm_readv, and Open MPI would complain of that at every long message.
+  const env = { EXPECTED_SIZE: String(SIZE), OMPI_MCA_btl_vader_single_copy_mechanism: 'none' };
+  const options = { env, timeout: 600_000 };
   return run(`mpiexec.${vendor}`, ['-n', String(SIZE), ...node, join(root, 'test', program)], options);
 }
 
