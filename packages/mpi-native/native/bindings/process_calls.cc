@@ -67,13 +67,10 @@ napi_value Start(const Arguments& args) {
 }
 
 napi_value Finalize(const Arguments& args) {
-  const Nanoseconds limit = args.Milliseconds(0);
-  std::string overdue = args.Text(1);
   {
     Engine::Turn turn(args.env);
     Require(engine.links.empty() && !engine.operations.unfinished(), "every link and operation to have ended");
   }
-  watchdog.SetLimit(Watchdog::kBlockedCall, limit, std::move(overdue));
   engine.Finalize();
   return nullptr;
 }
@@ -84,7 +81,7 @@ void ExportProcessCalls(Napi::Object exports) {
   Export<AdoptAddon, 1>(exports, "adopt");
   Export<OpenLibrary, 2>(exports, "openLibrary");
   Export<Start, 5>(exports, "start");
-  Export<Finalize, 2>(exports, "finalize");
+  Export<Finalize, 0>(exports, "finalize");
 }
 
 }  // namespace mpi_ioc

@@ -78,7 +78,7 @@ export interface Addon {
    * The watchdog calls `alert` when it has reported a failure, and aborts by itself if JavaScript does not soon.
    */
   start(wake: () => void, alert: () => void, host: Host, limitMs: number, overdueReport: string): Identity;
-  finalize(limitMs: number, overdueReport: string): void;
+  finalize(): void;
 
   /** Prints the report, unless there has been one. After `limitMs`, if that is not 0, the job is aborted. */
   declareFailure(code: number, report: string, limitMs: number): void;

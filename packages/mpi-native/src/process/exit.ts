@@ -116,7 +116,7 @@ function windUp(): void {
     waitWhile(anyExpected, Infinity);
     if (worldRank === 0) warnIfFinalizeIsSlow();
   }
-  addon().finalize(0, '');
+  addon().finalize();
 }
 
 // A hang cannot be told from a profiler that is writing its trace, so there is no limit.

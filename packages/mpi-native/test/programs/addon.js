@@ -32,7 +32,6 @@ const LINK = 1e6;
 const goodCalls = (peer) => ({
   adopt: [Error],
   openLibrary: ['libnothing.so', ''],
-  finalize: [0, ''],
   declareFailure: [1, 'report', 0],
   suspectFailure: [1, 'report', 0],
   findLeaver: [0],
@@ -105,7 +104,7 @@ await runCases(world, {
     for (const name of ['adopt', 'openLibrary', 'start'])
       assert.throws(() => native[name](...goodCalls(peer)[name]), coded);
     assert.throws(() => native.free(0), coded);
-    assert.throws(() => native.finalize(0, ''), coded);
+    assert.throws(() => native.finalize(), coded);
     assert.throws(() => native.linkSend(LINK, peer, detached, 1, 0), coded);
 
     const early = new Uint8Array(1000);
