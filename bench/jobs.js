@@ -1,5 +1,5 @@
 // The jobs that make up one round. Each resolves to an object of figures.
-import { execFile } from 'node:child_process';
+import { execFile, spawn } from 'node:child_process';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { oneHostEnvironment } from '../scripts/one-host.js';
@@ -20,6 +20,12 @@ async function output(command, args) {
 const figuresOf = async (job) => JSON.parse(await job);
 const prefixed = (prefix, figures) =>
   Object.fromEntries(Object.entries(figures).map(([key, value]) => [prefix + key, value]));
+
+async function besideBusyProcesses(measure) {
+  const busy = [1, 2].map(() => spawn('timeout', [TIME_LIMIT, 'sh', '-c', 'while :; do :; done']));
+  const { round_trip_us } = await measure().finally(() => busy.forEach((child) => child.kill()));
+  return { busy_round_trip_us: round_trip_us };
+}
 
 /** Compiles the C baseline into `scratch`, and returns the jobs as `[group, who, run]`. */
 export async function jobsFor(vendor, scratch) {
@@ -60,6 +66,8 @@ export async function jobsFor(vendor, scratch) {
     ['balance', 'ioc', () => figuresOf(launch(4, ...rank, 'balance'))],
     ['memory', 'ioc', () => figuresOf(launch(8, ...rank, 'hostMemory'))],
     ['launch', 'ioc', () => figuresOf(launch(16, ...rank, 'launch'))],
+    ['busy', 'mpi4py', () => besideBusyProcesses(() => python('round-trips.py'))],
+    ['busy', 'ioc', () => besideBusyProcesses(() => figuresOf(launch(2, ...rank, 'roundTrips')))],
     ['two-hosts', 'C', () => acrossHosts(1, floor)],
     ['two-hosts', 'ioc', () => acrossHosts(1, ...rank, 'everyType', 'latency', 'stream')],
     ['two-hosts', 'ioc', () => acrossHosts(5, ...rank, 'broadcast')],

@@ -27,6 +27,7 @@ const COMPARISONS = [
   ['`Communicator` latency, µs', 'raw_latency_us', 'mpi4py', time],
   ['`Communicator` allreduce, µs', 'raw_allreduce_us', 'mpi4py', time],
   ['`Communicator` 8 MiB, GB/s', 'raw_gb_per_s', 'mpi4py'],
+  ['Beside two busy processes, µs', 'busy_round_trip_us', 'mpi4py', time],
   ['Two hosts: latency, µs', 'far_latency_us', 'C', time],
   ['Two hosts: stream, M/s', 'far_messages_per_s', 'C', rate],
   ['Journalled pool tasks, M/s', 'journalled_tasks_per_s', undefined, rate],

@@ -52,6 +52,17 @@ function latency(ioc) {
   return async () => ({ latency_us: ((await timed(echo, rounds)) / rounds / 2) * 1e6 });
 }
 
+/** For a fixed time, since on a busy host a count could take minutes. */
+function roundTrips(ioc) {
+  ioc.on(Task, (task) => task);
+  return async () => {
+    let id = 0;
+    const start = performance.now();
+    while (performance.now() - start < 3000) assert.equal((await ioc.request(1, Task, { id })).id, id++);
+    return { round_trip_us: ((performance.now() - start) / id) * 1e3 };
+  };
+}
+
 function coldLatency(ioc) {
   const echo = echoes(ioc);
   return async () => {
@@ -208,6 +219,7 @@ export const workloads = {
   idle,
   wake,
   coldLatency,
+  roundTrips,
   latency,
   stream: stream('messages_per_s', Reading, 20_000_000, reading),
   anyValue: stream('values_per_s', AnyValue, 2_000_000, reading),
