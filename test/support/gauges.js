@@ -14,6 +14,11 @@ export function wireBytes() {
   return Number(/^ *wire: *(\d+)/m.exec(readFileSync('/proc/self/net/dev', 'utf8'))[1]);
 }
 
+/** The bytes that have left it. */
+export function wireBytesSent() {
+  return Number(readFileSync('/sys/class/net/wire/statistics/tx_bytes', 'utf8'));
+}
+
 /** How many shared arrays it has open or mapped. */
 export function sharedFiles() {
   const target = (fd) => {
