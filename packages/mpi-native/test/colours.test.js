@@ -19,9 +19,9 @@ for (const vendor of vendors) {
   const onTerminal = (script, env) =>
     run('python3', ['-c', ON_TERMINAL, 'sh', '-c', script, 'sh', ...launch], { env: { ...ENV, ...env } });
 
-  test(`${vendor}: each stream is in colour if the launcher's own is a terminal`, async (t) => {
-    t.deepEqual(coloured(t, await onTerminal('"$@"')), ['err', 'out']);
-    t.deepEqual(coloured(t, await onTerminal('"$@" | cat')), ['err']);
+  test(`${vendor}: a rank's terminal is in colour only if the launcher's own stream is one`, async (t) => {
+    t.deepEqual(coloured(t, await onTerminal('"$@"')), vendor === 'openmpi' ? ['out'] : []);
+    t.deepEqual(coloured(t, await onTerminal('"$@" | cat')), []);
   });
 
   test(`${vendor}: FORCE_COLOR and NO_COLOR win`, async (t) => {

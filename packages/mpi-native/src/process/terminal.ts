@@ -1,37 +1,21 @@
-// A launcher gives its ranks pipes or pseudo-terminals, wherever its own output goes. Node, and most libraries, choose
-// colours by `isTTY`, so that is made to say where the output ends up.
+// A launcher may give its ranks pseudo-terminals, wherever its own output goes. Node, and most libraries, choose colours
+// by `isTTY`, so that is turned off unless the output ends up on a terminal. A pipe stays one: it may lead to a file.
 import { readFileSync, readlinkSync } from 'node:fs';
 import { basename } from 'node:path';
-import { WriteStream } from 'node:tty';
 
 const LAUNCHER = /^(mpiexec|mpirun|orterun|prterun|prte$)/;
 const REMOTE_DAEMON = /^(orted|prted)/;
 const TERMINAL = /^\/dev\/(pts\/|tty|console)/;
-const FORWARDED = /^(pipe:|socket:|\/dev\/pts\/)/;
-// What code calls on a stream once it has seen `isTTY`.
-const TERMINAL_METHODS = [
-  'getColorDepth',
-  'hasColors',
-  'getWindowSize',
-  'clearLine',
-  'clearScreenDown',
-  'cursorTo',
-  'moveCursor',
-] as const;
 
 /** `givesTerminals` says that the launcher hands out pseudo-terminals, so that having one means nothing. */
 export function followLauncherOutput(givesTerminals: boolean): void {
   for (const stream of [process.stdout, process.stderr]) {
-    let onTerminal: boolean | undefined;
     try {
-      onTerminal = launcherHasTerminal(stream.fd);
+      if (stream.isTTY && launcherHasTerminal(stream.fd) === false) stream.isTTY = false;
     } catch {
       // There is no /proc, or it does not show the launcher.
-      if (givesTerminals) onTerminal = false;
+      if (givesTerminals) stream.isTTY = false;
     }
-    if (onTerminal === undefined || onTerminal === Boolean(stream.isTTY)) continue;
-    stream.isTTY = onTerminal;
-    for (const name of TERMINAL_METHODS) Reflect.set(stream, name, Reflect.get(WriteStream.prototype, name));
   }
 }
 
@@ -39,11 +23,9 @@ export function followLauncherOutput(givesTerminals: boolean): void {
 function launcherHasTerminal(fd: number): boolean | undefined {
   const outputOf = (pid: number): string => readlinkSync(`/proc/${pid}/fd/${fd}`);
   const own = outputOf(process.pid);
-  if (!FORWARDED.test(own)) return undefined;
   let reader = process.ppid;
   // Wrappers that leave the output alone.
   while (outputOf(reader) === own) reader = parentOf(reader);
-  if (programOf(reader) === 'hydra_pmi_proxy') reader = parentOf(reader);
   if (LAUNCHER.test(programOf(reader))) return TERMINAL.test(outputOf(reader));
   return REMOTE_DAEMON.test(programOf(reader)) ? false : undefined;
 }
