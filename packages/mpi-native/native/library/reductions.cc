@@ -2,7 +2,9 @@
 
 #include <dlfcn.h>
 
+#include <cmath>
 #include <limits>
+#include <type_traits>
 
 #include "library/nan_code.h"
 
@@ -15,7 +17,9 @@ void Extreme(void* in, void* in_out, int* count, void*) {
   T* to = static_cast<T*>(in_out);
   for (int i = 0, end = *count; i < end; i++) {
     const T theirs = from[i], ours = to[i];
-    const T winner = (kWhich == kMin ? theirs < ours : theirs > ours) ? theirs : ours;
+    // As in Math.min and Math.max, -0 is below 0, or the order of the operands would decide.
+    const bool wins_tie = std::is_floating_point_v<T> && theirs == ours && std::signbit(theirs) == (kWhich == kMin);
+    const T winner = wins_tie || (kWhich == kMin ? theirs < ours : theirs > ours) ? theirs : ours;
     to[i] = theirs != theirs ? theirs : winner;
   }
 }

@@ -41,6 +41,13 @@ async function compare(Class, op, length) {
 }
 
 await runCases(world, {
+  async zerosAgree() {
+    const zeros = () => Float64Array.of(rank % 2 ? 0 : -0, rank % 2 ? -0 : 0);
+    const [least, greatest] = [zeros(), zeros()];
+    await world.allreduce(least, least, { op: 'min' });
+    await world.allreduce(greatest, greatest, { op: 'max' });
+    assert.deepEqual([...least, ...greatest], [-0, -0, 0, 0]);
+  },
   async nanWins() {
     for (const Class of LARGEST.keys()) {
       for (const op of ['min', 'max']) for (const length of [1, 61, 20_000]) await compare(Class, op, length);
