@@ -22,8 +22,8 @@ void (*release)(void*);
 
 // Never destroyed: the thread may still run while the process exits.
 std::vector<void*>& workers = *new std::vector<void*>();
-// A worker takes one thread at a time.
-std::mutex turn;
+// A worker takes one thread at a time. MPICH's callbacks come back here from inside its progress.
+std::recursive_mutex turn;
 std::atomic<bool> answering{false};
 pthread_t answerer;
 
