@@ -176,7 +176,7 @@ Nanoseconds Engine::NextPause() {
 void Engine::Progress(bool all_links) {
   Attempt(events, kNobody, [this] { operations.Progress(); });
   // A link needs no such note: it has only so many small chunks in MPI at a time.
-  watchdog.NoteLargeCall(operations.unfinished() && (watchdog.large_call() || operations.transferring()));
+  watchdog.NoteLargeCall(operations.any_large());
   for (const auto& link : links) {
     if (all_links || link->closing()) link->Tick();
   }

@@ -18,6 +18,7 @@ struct Operation {
   Handle request = 0;
   Handle created = 0;
   Block overflow{};  // Takes a message that is too long for `into`.
+  bool large = false;
 };
 
 using OwnedOperation = std::unique_ptr<Operation>;

@@ -117,8 +117,10 @@ void Operations::Launch(OwnedOperation operation) {
 }
 
 void Operations::Track(OwnedOperation operation, size_t bytes) {
+  operation->large = bytes >= kLargeBytes;
   requests_.Add(std::move(operation));
   if (bytes < kLargeBytes) return;
+  large_++;
   const Nanoseconds expected = std::min<Nanoseconds>(bytes * kTimeAByte, kLongestTransfer);
   transfers_end_ = std::max(transfers_end_, Now() + expected);
 }
@@ -159,6 +161,7 @@ void Operations::Report(Operation& operation, Event event) {
   if (operation.call.collective()) TrafficOn(operation.communicator.handle).collectives.NoteFinished();
   operation.communicator.operations--;
   unfinished_--;
+  large_ -= operation.large;
   activity_.Note();
 }
 

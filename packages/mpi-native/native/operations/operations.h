@@ -37,6 +37,7 @@ class Operations {
   void Forget(Handle comm);
 
   bool unfinished() const { return unfinished_ > 0; }
+  bool any_large() const { return large_ > 0; }
   // Whether a large array is probably on its way, which goes at the pace at which both ranks poll.
   bool transferring() const { return !requests_.empty() && Now() < transfers_end_; }
   Activity& activity() { return activity_; }
@@ -67,6 +68,7 @@ class Operations {
   Operation* newest_ = nullptr;
   Nanoseconds transfers_end_ = 0;
   size_t unfinished_ = 0;
+  size_t large_ = 0;    // Those of the unfinished that move a large array.
   size_t seekers_ = 0;  // Those of the unfinished that have no message yet.
   std::map<Handle, Traffic> traffic_;
   std::vector<Matcher*> seeking_;  // The matchers that a poll visits.

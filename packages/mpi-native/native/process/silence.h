@@ -31,9 +31,11 @@ class Silence {
 
   // Call it once a Traffic::kInterval while no beat comes.
   Verdict Judge(Nanoseconds now, bool large_call) {
-    const bool flowed = traffic_.Flowed();
+    // Within a host no transfer is that slow, and the program's own connections would pass for one.
+    const bool flowed = terms_.remote && traffic_.Flowed();
+    over_tcp_ |= traffic_.connected();
     // Of a network other than TCP, nothing shows whether a large array moves.
-    const bool unseen = large_call && terms_.remote && !traffic_.connected();
+    const bool unseen = large_call && terms_.remote && !over_tcp_;
     if (flowed || unseen) last_excuse_ = now;
     if (now - last_excuse_ >= terms_.limit) return Verdict::kGone;
     const bool overdue = (flowed || unseen) && now - last_beat_ >= terms_.limit;
@@ -48,6 +50,7 @@ class Silence {
   Nanoseconds last_beat_;
   Nanoseconds last_excuse_;
   bool warned_;
+  bool over_tcp_ = false;
 };
 
 }  // namespace mpi_ioc

@@ -40,7 +40,8 @@ export function describeHost(launcher: Launcher, env: Environment = process.env)
     names,
     job: step ? `${step}@${env.SLURMD_NODENAME}` : byDaemon,
     daemon: daemon ?? 0,
-    lifeline: (launcher.name === 'hydra' ? pmiSocket(env) : undefined) ?? -1,
+    // A rank that a debugger holds would keep a dead neighbour's, and so hide the death from Hydra.
+    lifeline: (launcher.name === 'hydra' && env.MPI_IOC_HEARTBEAT_TIMEOUT !== '0' ? pmiSocket(env) : undefined) ?? -1,
     placeVariable,
     jobMark,
     // Not for a process that has merely been given Slurm's variables, nor for a step of one, such as a shell.
