@@ -5,7 +5,7 @@ import { stripVTControlCharacters } from 'node:util';
 import test from 'ava';
 import { createIoc, createPool, defineRequest, progressBar } from '../dist/index.js';
 import { memoryTransports } from '../dist/foundations/memory/index.js';
-import { RESUMED } from '../dist/features/pool/map/progress.js';
+import { ON_END, RESUMED } from '../dist/features/pool/map/progress.js';
 
 process.env.TERM = 'xterm';
 
@@ -28,7 +28,9 @@ function firstLine(scene, seconds, progress, label = 'solving') {
   const update = progressBar(label);
   scene.seconds = seconds;
   update(progress);
-  return scene.written.pop();
+  const line = scene.written.pop();
+  update[ON_END]();
+  return line.replace(/ $/, '');
 }
 
 test.serial('a line has the count, the rate and the time left, in fitting units', (t) => {
@@ -55,10 +57,10 @@ test.serial('neither results from a journal nor the time to read them count towa
 test.serial('a narrow terminal gets what fits', (t) => {
   const scene = stage(t, 80);
   const at = (columns) => ((process.stderr.columns = columns), firstLine(scene, 10, { done: 50, total: 100 }));
-  t.is(at(120), `\rsolving  [${'#'.repeat(15)}${'.'.repeat(15)}]   50%  50/100  5.0/s  10s left`);
+  t.is(at(120), `\rsolving  [${'#'.repeat(15)}${'.'.repeat(15)}]   50%  50/100  0:10  5.0/s  10s left`);
   t.is(at(0), at(80));
-  t.is(at(40), '\rsolving   50%  50/100  5.0/s  10s left');
-  t.is(at(25), '\r50%  50/100  10s left');
+  t.is(at(46), '\rsolving   50%  50/100  0:10  5.0/s  10s left');
+  t.is(at(30), '\r50%  50/100  0:10  10s left');
   t.is(at(8), '\r50%');
   for (let columns = 1; columns < 100; columns++) t.true(at(columns).length <= columns);
 });
@@ -75,14 +77,14 @@ for (const [where, columns, seconds, writes] of [
       update({ done, total: 1e6 });
     }
     t.is(scene.written.length, writes);
-    t.regex(scene.written.at(-1), /100% {2}1000000\/1000000 {2}\d+\/s\n$/);
+    t.regex(scene.written.at(-1), /100% {2}1000000\/1000000 {2}(0:00 {2})?\d+\/s\n$/);
   });
 }
 
 test.serial('the line is finished once, however the map ends, and the callback serves the next map', async (t) => {
   const folder = mkdtempSync(join(tmpdir(), 'progress-'));
   t.teardown(() => rmSync(folder, { recursive: true }));
-  const scene = stage(t, 20);
+  const scene = stage(t, 26);
   const Check = defineRequest('check');
   const ioc = await createIoc({ transport: memoryTransports({ size: 1 })[0] });
   const onProgress = progressBar();
@@ -105,7 +107,7 @@ test.serial('the line is finished once, however the map ends, and the callback s
     ioc.stop();
   });
   await ioc.run();
-  const half = '50%  1/2  1s left\n';
-  t.deepEqual(endings.toSpliced(3, 1), ['', `${half}negative`, half, '100%  1/1  1.0/s\n', '100%  1/1\n']);
-  t.regex(endings[3], /^(2 done|100% {2}2\/2) {2}1\.0\/s\n$/);
+  const half = '50%  1/2  0:01  1s left\n';
+  t.deepEqual(endings.toSpliced(3, 1), ['', `${half}negative`, half, '100%  1/1  0:01  1.0/s\n', '100%  1/1  0:00\n']);
+  t.regex(endings[3], /^(2 done|100% {2}2\/2) {2}0:02 {2}1\.0\/s\n$/);
 });

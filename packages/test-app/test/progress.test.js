@@ -23,10 +23,10 @@ function assertPlain(t, output) {
 
 for (const where of ['memory', ...vendors]) {
   test.serial(`${where}: one bar is redrawn on a terminal`, async (t) => {
-    const output = await onTerminal(t, where, { columns: 70 });
+    const output = await onTerminal(t, where, { columns: 76 });
     t.regex(output, /\rpredicting {2}\[#*\.+\] +\d+% {2}1\/\d+ .* left/);
     // The width of the bar shows that the terminal's is known.
-    t.regex(output, /\rpredicting {2}\[#{20}\] {2}100% {2}(\d+)\/\1 {2}[\d.]+\/\w+\n/);
+    t.regex(output, /\rpredicting {2}\[#{20}\] {2}100% {2}(\d+)\/\1 {2}0:\d\d {2}[\d.]+\/\w+\n/);
   });
 
   test.serial(`${where}: plain lines go into a pipe`, async (t) => {

@@ -2,6 +2,7 @@
 import { access } from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Wakers } from '../../foundations/protocol/rank-status.js';
+import { withoutTickers } from '../../foundations/support/tickers.js';
 import { anyTimedWait } from '../../foundations/support/timed-waits.js';
 import type { Link } from '../../foundations/transport/transport.js';
 import { anyThreadAtWork, type LoopReport } from './threads.js';
@@ -26,10 +27,12 @@ export function glanceAtWakers(countImmediates: boolean): Wakers {
  * Asks libuv whether the process would end without its link. Only that sees sockets, work on the thread pool and
  * addons. No timer of our own may be pending.
  */
-export async function lookAtWakers(link: Pick<Link, 'unref' | 'ref'>): Promise<Wakers> {
-  const { wakers, hasThreads } = await lookOnce(link);
-  // A thread may have a message that it has yet to read. The first report wakes it, and the second finds it at work.
-  return hasThreads && wakers !== 'some' ? (await lookOnce(link)).wakers : wakers;
+export function lookAtWakers(link: Pick<Link, 'unref' | 'ref'>): Promise<Wakers> {
+  return withoutTickers(async () => {
+    const { wakers, hasThreads } = await lookOnce(link);
+    // A thread may have a message that it has yet to read. The first report wakes it, and the second finds it at work.
+    return hasThreads && wakers !== 'some' ? (await lookOnce(link)).wakers : wakers;
+  });
 }
 
 async function lookOnce(link: Pick<Link, 'unref' | 'ref'>): Promise<Look> {

@@ -1,4 +1,6 @@
+import { startTicker } from '../../foundations/support/tickers.js';
 import type { Progress } from '../pool/map/progress.js';
+import { statusLine } from './status-line.js';
 import type { Terminal } from './terminal.js';
 import { percentOf, plainLine, type Reading, terminalLine } from './text.js';
 
@@ -11,22 +13,26 @@ export interface Display {
 }
 
 const REDRAW_MS = 100;
+const TICK_MS = 250;
 const USUAL_COLUMNS = 80;
-const ERASE_REST = '\x1b[K';
-/** A line that wraps cannot be redrawn, and wide characters or a resized window could make it wrap. */
-const WRAP = { off: '\x1b[?7l', on: '\x1b[?7h' };
 
 /** One line, redrawn. */
 export class TerminalDisplay implements Display {
   private dueAt = 0;
   private percent: number | undefined;
+  private readonly stopTicker: () => void;
 
+  /** `read` gives the reading of this moment. */
   constructor(
     private readonly label: string,
     private readonly terminal: Terminal,
-  ) {}
+    read: () => Reading,
+  ) {
+    statusLine.open();
+    this.stopTicker = startTicker(() => statusLine.show(this.lineOf(read())), TICK_MS);
+  }
 
-  /** No timer will draw what is skipped here, so a new per cent is never skipped. */
+  /** Synchronous tasks can keep the ticker waiting, so a new per cent is never skipped. */
   isDue(progress: Progress, now: number): boolean {
     return now >= this.dueAt || percentOf(progress) !== this.percent;
   }
@@ -34,16 +40,16 @@ export class TerminalDisplay implements Display {
   show(reading: Reading, now: number): void {
     this.dueAt = now + REDRAW_MS;
     this.percent = percentOf(reading);
-    this.draw(reading, '');
+    statusLine.show(this.lineOf(reading));
   }
 
   finish(reading: Reading): void {
-    this.draw(reading, '\n');
+    this.stopTicker();
+    statusLine.close(this.lineOf(reading));
   }
 
-  private draw(reading: Reading, ending: string): void {
-    const line = terminalLine(this.label, reading, (this.terminal.columns || USUAL_COLUMNS) - 1);
-    process.stderr.write(`\r${WRAP.off}${line}${ERASE_REST}${WRAP.on}${ending}`);
+  private lineOf(reading: Reading): string {
+    return terminalLine(this.label, reading, (this.terminal.columns || USUAL_COLUMNS) - 1);
   }
 }
 

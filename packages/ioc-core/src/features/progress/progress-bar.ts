@@ -1,20 +1,23 @@
 import { performance } from 'node:perf_hooks';
-import { ON_END, type Progress, RESUMED } from '../pool/map/progress.js';
+import { ON_END, ON_START, type Progress, RESUMED } from '../pool/map/progress.js';
 import { argumentError } from '../../foundations/support/errors.js';
 import { type Display, LogDisplay, TerminalDisplay } from './displays.js';
-import { stderrTerminal } from './terminal.js';
+import { terminalOf } from './terminal.js';
 import type { Reading } from './text.js';
 
 type Update = Progress & { [RESUMED]?: number };
 
 /**
- * Makes an `onProgress` callback that shows done, total, rate and time left on stderr: a bar on a terminal, and an
+ * Makes an `onProgress` callback that shows done, total, rate and times on stderr: a bar on a terminal, and an
  * occasional plain line in a log. Its clock starts now, so make it where the map begins.
  */
 export function progressBar(label = ''): (progress: Progress) => void {
   if (typeof label !== 'string') throw argumentError('the label', 'a string', label);
   const meter = new Meter(label.replace(/\p{Cc}+/gu, ' '));
-  return Object.assign((progress: Progress) => meter.update(progress), { [ON_END]: () => meter.end() });
+  return Object.assign((progress: Progress) => meter.update(progress), {
+    [ON_START]: (total: number | undefined) => meter.begin(total),
+    [ON_END]: () => meter.end(),
+  });
 }
 
 /** Follows one map at a time. */
@@ -23,6 +26,11 @@ class Meter {
   private current: { readonly display: Display; latest: Update } | undefined;
 
   constructor(private readonly label: string) {}
+
+  /** A log has nothing to say yet, and nor has a map without tasks. */
+  begin(total: number | undefined): void {
+    if (total !== 0 && this.current === undefined && terminalOf(process.stderr)) this.update({ done: 0, total });
+  }
 
   update(progress: Update): void {
     const now = performance.now();
@@ -43,12 +51,13 @@ class Meter {
   }
 
   private openDisplay(): Display {
-    const terminal = stderrTerminal();
-    return terminal ? new TerminalDisplay(this.label, terminal) : new LogDisplay(this.label, this.start);
+    const terminal = terminalOf(process.stderr);
+    const read = (): Reading => this.read(this.current?.latest as Update, performance.now());
+    return terminal ? new TerminalDisplay(this.label, terminal, read) : new LogDisplay(this.label, this.start);
   }
 
   private read({ done, total, [RESUMED]: resumed = 0 }: Update, now: number): Reading {
     const seconds = (now - this.start) / 1000;
-    return { done, total, rate: done > resumed && seconds > 0 ? (done - resumed) / seconds : undefined };
+    return { done, total, seconds, rate: done > resumed && seconds > 0 ? (done - resumed) / seconds : undefined };
   }
 }

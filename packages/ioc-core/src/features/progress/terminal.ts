@@ -10,40 +10,39 @@ export interface Terminal {
   readonly columns?: number;
 }
 
+export type OwnStream = typeof process.stdout | typeof process.stderr;
+
 let ofLauncher: Terminal | undefined;
 
 /**
- * The terminal on which stderr ends up, if it does. Under a launcher, `isTTY` does not say: ranks get a pipe or a
+ * The terminal on which the stream ends up, if it does. Under a launcher, `isTTY` does not say: ranks get a pipe or a
  * pseudo-terminal, wherever the launcher's own output goes.
  */
-export function stderrTerminal(): Terminal | undefined {
+export function terminalOf(stream: OwnStream): Terminal | undefined {
   if (process.env.TERM === 'dumb') return undefined;
-  const device = launcherStderr();
+  const device = launcherOutput(stream.fd);
   if (device !== undefined) return TERMINAL.test(device) ? (ofLauncher ??= measure(device)) : undefined;
-  return process.stderr.isTTY && process.env.OMPI_COMM_WORLD_SIZE === undefined ? process.stderr : undefined;
+  return stream.isTTY && process.env.OMPI_COMM_WORLD_SIZE === undefined ? stream : undefined;
 }
 
-/** Where the launcher that reads this process's stderr writes its own, if it is on this host and /proc tells. */
-function launcherStderr(): string | undefined {
+/** Where the launcher that reads this descriptor of the process writes its own, if it is on this host and /proc tells. */
+function launcherOutput(fd: number): string | undefined {
+  const outputOf = (pid: number): string => readlinkSync(`/proc/${pid}/fd/${fd}`);
   try {
-    const own = stderrOf(process.pid);
+    const own = outputOf(process.pid);
     if (!FORWARDED.test(own)) return undefined;
     for (let pid = process.ppid; pid > 0;) {
       const status = readFileSync(`/proc/${pid}/status`, 'utf8');
       const name = /^Name:\s*(.*)/m.exec(status)?.[1] ?? '';
-      if (LAUNCHER.test(name)) return stderrOf(pid);
+      if (LAUNCHER.test(name)) return outputOf(pid);
       // Only MPICH's proxy, and wrappers that leave the output alone, may stand in between.
-      if (name !== 'hydra_pmi_proxy' && stderrOf(pid) !== own) break;
+      if (name !== 'hydra_pmi_proxy' && outputOf(pid) !== own) break;
       pid = Number(/^PPid:\s*(\d+)/m.exec(status)?.[1]);
     }
   } catch {
     // There is no /proc, or the ancestor is another user's.
   }
   return undefined;
-}
-
-function stderrOf(pid: number): string {
-  return readlinkSync(`/proc/${pid}/fd/2`);
 }
 
 /** Done once a process, because the stream may leave the descriptor open, and does not say whether it has. */

@@ -1,11 +1,13 @@
 import type { Progress } from '../pool/map/progress.js';
 
 const BAR_WIDTH = { least: 10, most: 30 };
-/** Room for a rate and a time left, so that the bar keeps its width as they change. */
-const PACE_WIDTH = 24;
+/** Room for the clock, a rate and a time left, so that the bar keeps its width as they change. */
+const PACE_WIDTH = 30;
 const GAP = '  ';
 
 export interface Reading extends Progress {
+  /** Since the start. */
+  readonly seconds: number;
   /** Tasks a second. Unknown until this run has finished one itself. */
   readonly rate: number | undefined;
 }
@@ -20,10 +22,11 @@ export function plainLine(label: string, reading: Reading): string {
   return joined([label, percentText(reading), countText(reading), rateText(reading), leftText(reading)]);
 }
 
-/** At most `width` characters. The bar gives way first, then the rate, the label and the time left. */
+/** At most `width` characters. The bar gives way first, then the rate, the label, the time left and the clock. */
 export function terminalLine(label: string, reading: Reading, width: number): string {
   const { done, total } = reading;
-  const [percent, count, rate, left] = [percentText, countText, rateText, leftText].map((text) => text(reading));
+  const texts = [percentText, countText, clockText, rateText, leftText];
+  const [percent, count, clock, rate, left] = texts.map((text) => text(reading));
   const fullPercent = percent && percent.padStart(4);
   const room = width - joined([label, '[]', '100%', `${total}/${total}`]).length - PACE_WIDTH;
   let bar = '';
@@ -32,10 +35,11 @@ export function terminalLine(label: string, reading: Reading, width: number): st
     bar = `[${'#'.repeat(done >= total ? cells : Math.floor((cells * done) / total)).padEnd(cells, '.')}]`;
   }
   const choices = [
-    [label, bar, fullPercent, count, rate, left],
-    [label, percent, count, rate, left],
-    [label, percent, count, left],
-    [percent, count, left],
+    [label, bar, fullPercent, count, clock, rate, left],
+    [label, percent, count, clock, rate, left],
+    [label, percent, count, clock, left],
+    [percent, count, clock, left],
+    [percent, count, clock],
     [percent, count],
   ];
   return choices.map(joined).find((line) => line.length <= width) ?? (percent || count).slice(0, width);
@@ -51,6 +55,12 @@ function percentText(reading: Reading): string {
 
 function countText({ done, total }: Reading): string {
   return total === undefined ? `${done} done` : `${done}/${total}`;
+}
+
+function clockText({ seconds }: Reading): string {
+  const [hours, minutes] = [Math.floor(seconds / 3600), Math.floor(seconds / 60) % 60];
+  const padded = (amount: number): string => String(amount).padStart(2, '0');
+  return `${hours > 0 ? `${hours}:${padded(minutes)}` : minutes}:${padded(Math.floor(seconds) % 60)}`;
 }
 
 function rateText({ rate }: Reading): string {

@@ -7,10 +7,15 @@ export interface Progress {
 
 /** On a `Progress`, hidden: how many of `done` came from a journal, and so say nothing of the rate. */
 export const RESUMED = Symbol('resumed');
+/** On an `onProgress` callback: a function that the map calls as it begins. */
+export const ON_START = Symbol('on start');
 /** On an `onProgress` callback: a function that the map calls when it is over, for whatever reason. */
 export const ON_END = Symbol('on end');
 
-export type ProgressCallback = ((progress: Progress & { [RESUMED]?: number }) => void) & { [ON_END]?: () => void };
+export type ProgressCallback = ((progress: Progress & { [RESUMED]?: number }) => void) & {
+  [ON_START]?: (total: number | undefined) => void;
+  [ON_END]?: () => void;
+};
 
 export function progressOf(done: number, total: number | undefined, resumed: number): Progress {
   return resumed === 0 ? { done, total } : Object.defineProperty({ done, total }, RESUMED, { value: resumed });
