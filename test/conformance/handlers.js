@@ -21,6 +21,7 @@ export default {
         range(3).map((rank) => ({ rank, host: ioc.host.name, capabilities })),
       );
     });
+    assert.equal(ioc.localRank, ioc.rank);
     assert.deepEqual(ioc.hosts, [{ name: ioc.host.name, ranks: [0, 1, 2], leader: 0 }]);
     const expected = [0, 1, 2, 'startup', 'message', 'message', 'message'];
     assert.deepEqual([...events.splice(0, 3).sort(), ...events], ioc.rank === 0 ? expected : []);

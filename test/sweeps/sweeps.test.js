@@ -1,4 +1,4 @@
-import { mkdirSync, statSync } from 'node:fs';
+import { mkdirSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
 import { scratchFolder } from '../install/project.js';
@@ -10,6 +10,28 @@ const scratch = scratchFolder(test);
 const folderFor = (name) => mkdirSync(join(scratch, name), { recursive: true });
 
 for (const vendor of vendors) {
+  test.serial(
+    `${vendor}: the run after a death names what was in progress, and after two points to isolated`,
+    async (t) => {
+      const folder = folderFor(`named-${vendor}`);
+      const reportOf = async (fatal) => {
+        const { stderr } = await runJob(vendor, 3, [program, 'killed', folder, fatal]);
+        return stderr
+          .split('\n')
+          .filter((line) => line.includes('in progress'))
+          .join('\n');
+      };
+      t.is(await reportOf('117'), '');
+      const second = await reportOf('117');
+      t.regex(second, /'square' were in progress when an earlier run died, and run again: .*\b117\b/);
+      t.notRegex(second, /isolated/);
+      takeLog(folder, 'yielded');
+      t.regex(await reportOf('none'), /in two or more runs that died, and run again: .*\b117\b.* isolated\(\)/);
+      t.is(takeLog(folder, 'yielded').filter((line) => !line.includes('ERR')).length, 200);
+      t.deepEqual(readdirSync(folder).sort(), ['journal', 'ran']);
+    },
+  );
+
   test.serial(`${vendor}: a sweep whose ranks are killed finishes, and repeats only what was under way`, (t) =>
     killAndResume(t, vendor, folderFor(`killed-${vendor}`), { kills: 2, seed: 1 }),
   );

@@ -182,3 +182,12 @@ test('stats divide the time since run() into busy and idle', async (t) => {
   await sleep(2);
   t.deepEqual(ranks[1].stats(), stats);
 });
+
+test('localRank is the place among the ranks of the host', async (t) => {
+  const ranks = await dispatchers({ size: 5, hosts: ['a', 'b', 'a', 'b', 'a'] });
+  t.deepEqual(
+    ranks.map(({ localRank }) => localRank),
+    [0, 0, 1, 1, 2],
+  );
+  await Promise.all(ranks.map((ioc) => ioc.close()));
+});

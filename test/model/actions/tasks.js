@@ -33,9 +33,16 @@ export default {
 
   mapSettled: {
     weight: 2,
-    draw: (random) => ({ ...drawMap(random), bad: random.below(6), retries: random.below(3) }),
-    async run(here, { count, ordered, timeout, retries }) {
-      const tasks = here.pool.mapSettled(here.types.Task, here.messages('risk', count), { ordered, timeout, retries });
+    draw: (random) => ({
+      ...drawMap(random),
+      bad: random.below(6),
+      retries: random.below(3),
+      retryDelay: random.pick(0, 0, 2),
+      final: random.chance(0.2),
+    }),
+    async run(here, { count, ordered, timeout, retries, retryDelay, final }) {
+      const options = { ordered, timeout, retries, retryDelay, retryIf: () => !final };
+      const tasks = here.pool.mapSettled(here.types.Task, here.messages('risk', count), options);
       for await (const { index, value, reason } of tasks) here.note('outcome', [index, reason?.message ?? value]);
     },
     handlers: {
@@ -44,9 +51,10 @@ export default {
         return n;
       },
     },
-    expect(model, { count, bad, retries }) {
+    expect(model, { count, bad, retries, final }) {
       for (const n of range(count)) {
-        for (let attempt = 0; attempt <= (n === bad ? retries : 0); attempt++) model.handles('risk', n, model.workers);
+        for (let attempt = 0; attempt <= (n === bad && !final ? retries : 0); attempt++)
+          model.handles('risk', n, model.workers);
         model.notes('outcome', [n, n === bad ? 'bad input' : n]);
       }
     },

@@ -42,6 +42,7 @@ export interface DispatcherNeeds extends SenderNeeds, OrderNeeds, Omit<Requester
 export class Dispatcher implements Ioc {
   readonly rank: number;
   readonly size: number;
+  readonly localRank: number;
   readonly host: Host;
   readonly hosts: readonly Host[];
   readonly #needs: DispatcherNeeds;
@@ -60,6 +61,7 @@ export class Dispatcher implements Ioc {
     this.size = size;
     this.hosts = groupByHost(hostNames);
     this.host = hostOfRank(rank, this.hosts);
+    this.localRank = this.host.ranks.indexOf(rank);
   }
 
   get stopping(): boolean {

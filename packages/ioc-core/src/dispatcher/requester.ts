@@ -8,6 +8,7 @@ import { droppedError } from './job/lifecycle.js';
 import type { Counters } from './state/counters.js';
 import type { Phase } from './state/phase.js';
 import type { Standstill } from './status/standstill.js';
+import { setLongTimeout } from '../foundations/support/timers.js';
 import type { Outgoing } from '../foundations/wire/outgoing.js';
 import { type Terms, Trait } from '../foundations/wire/record.js';
 import type { CheckedRequestOptions } from './options.js';
@@ -75,6 +76,19 @@ export class Requester implements TaskPort {
 
   cancel(call: number): void {
     if (!this.over) this.needs.calls.cancel(call);
+  }
+
+  waitToRetry(milliseconds: number, onEnd: (error?: Error) => void): () => void {
+    const { calls, deferred } = this.needs;
+    const cancel = (): void => {
+      clearTimeout(timer);
+      if (calls.retryWaits.delete(end)) deferred.release();
+    };
+    const end = (error?: Error): void => (onEnd(error), cancel());
+    const timer = setLongTimeout(end, milliseconds);
+    calls.retryWaits.add(end);
+    deferred.hold();
+    return cancel;
   }
 
   isBlocked(rank: number): boolean {

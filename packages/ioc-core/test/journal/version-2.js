@@ -1,5 +1,4 @@
 // What fixtures/version-2.journal holds. Never change either: every later release must open that file.
-// It ends with a record of tasks in progress, for the input 'fatal' of the type 'any value'.
 import { defineRequest } from '../../dist/index.js';
 import { sweeps as earlier } from './version-1.js';
 

@@ -45,6 +45,8 @@ interface Needs {
 export class Calls {
   readonly blocked = new BlockedRanks<OpenCall>();
   openTasks = 0;
+  /** Each ends the wait of a task that is to be sent again later. */
+  readonly retryWaits = new Set<(error?: Error) => void>();
   /** By call id. A Map that changes this often keeps its dead entries alive, and the garbage collector busy. */
   private readonly open: (OpenCall | undefined)[] = [];
   /** An id is free once its answer has come, even if the caller stopped waiting long before. */
@@ -161,6 +163,7 @@ export class Calls {
 
   rejectAll(error: Error): void {
     for (const call of this.open) if (call !== undefined) this.release(call)?.failed(error);
+    for (const end of this.retryWaits) end(error);
   }
 
   /** The job has ended. */

@@ -87,6 +87,7 @@ export class OwnStatus {
 
   private doing(routes: Route[], replies: number): string {
     const { flow, held, collectives, jobWaits } = this.needs;
+    const retries = this.needs.calls.retryWaits.size;
     const clause = (verb: string, describe: (route: Route) => string | false): string[] => {
       const types = routes.flatMap((route) => describe(route) || []);
       const others = types.splice(MOST_TYPES).length;
@@ -103,6 +104,7 @@ export class OwnStatus {
       ...(unplaced > 0 ? [`holds back ${unplaced} ${unplaced === 1 ? 'task' : 'tasks'} of a pool`] : []),
       ...clause('has no handler for', ({ name, unclaimed }) => unclaimed.length > 0 && `'${name}'`),
       ...(replies > 0 ? [`waits for ${replies} ${replies === 1 ? 'reply' : 'replies'}`] : []),
+      ...(retries > 0 ? [`waits to retry ${retries} ${retries === 1 ? 'task' : 'tasks'}`] : []),
       ...(flow.awaitedRank === undefined ? [] : [`waits in drain() for rank ${flow.awaitedRank}`]),
       ...(collectives.awaited ? [`waits in ${collectives.awaited.name}`] : []),
       ...jobWaits(),

@@ -73,7 +73,7 @@ export class Standstill {
     const hasOpenTasks = calls.openTasks > 0;
     const activity = {
       ...ownStatus.traffic(),
-      work,
+      work: calls.retryWaits.size > 0 ? Work.Certain : work,
       stepped: taskSteps !== this.stepsAtAnswer,
       hasOpenTasks,
       tasksStarted,

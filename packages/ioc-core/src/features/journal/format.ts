@@ -30,8 +30,6 @@ export const enum RecordKind {
   /** A result under the digest of version 1. It is read, and never written. */
   Version1Result = 2,
   Result = 3,
-  /** Which tasks workers have. No result depends on it. */
-  InProgress = 4,
 }
 
 const LOW = 2 ** 32;

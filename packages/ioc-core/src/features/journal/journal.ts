@@ -4,6 +4,7 @@ import { Deferred } from '../../foundations/support/deferred.js';
 import type { Definition } from '../../foundations/types/message-type.js';
 import { FileWindow, WINDOW_BYTES } from './file-window.js';
 import { At, explained, journalError, padded } from './format.js';
+import { InProgress } from './in-progress.js';
 import { realPathOf, whyReadOnly } from './paths.js';
 import { type Contents, scan } from './scan.js';
 import type { Digests, TaskId } from './task-id.js';
@@ -17,6 +18,8 @@ const closing = new Map<string, Promise<void>>();
 /** A file of results, open for one type of task. */
 export class Journal {
   readonly hasVersion1Results: boolean;
+  /** Nothing for a journal that is read-only. */
+  readonly inProgress: InProgress | undefined;
   private readonly codec: WireCodec;
   private readonly closed = new Deferred();
 
@@ -32,6 +35,7 @@ export class Journal {
   ) {
     this.codec = replyCodec as WireCodec;
     this.hasVersion1Results = contents.version1Types.has(name);
+    if (typeof writer !== 'string') this.inProgress = new InProgress(`${realPath}.in-progress`, contents.end === 0);
   }
 
   /** Creates the file if there is none. If this throws, the file is as it was. */
@@ -118,6 +122,7 @@ export class Journal {
 
   close(): void {
     try {
+      this.inProgress?.close();
       if (typeof this.writer !== 'string') this.writer.end();
     } catch (error) {
       throw explained(this.path, 'written', error);

@@ -97,7 +97,6 @@ function note(path: string, window: FileWindow, position: number, { index, types
   const { view } = window.memory;
   const at = window.show(position, At.Payload);
   const kind = view.getUint32(at + At.Kind, true);
-  if (kind === RecordKind.InProgress) return;
   // A result does not name its type, which may be any that came before it.
   if (kind === RecordKind.Version1Result && version1Types.size < types.size)
     for (const name of types.keys()) version1Types.add(name);

@@ -3,6 +3,7 @@ import { NO_PLACE, type TaskPort, type TaskTerms } from '../../foundations/api/t
 import { IocError } from '../../foundations/support/errors.js';
 import { LinkedList } from '../../foundations/support/linked-list.js';
 import { Attempt, type AttemptListener } from './attempt.js';
+import { DelayedRetries } from './delayed-retries.js';
 import type { Workers, Ending } from './workers.js';
 import type { Job, Task } from './task.js';
 import type { Worker } from './worker.js';
@@ -21,10 +22,13 @@ export class Attempts implements AttemptListener {
   /** How many have not ended, and the bytes of their inputs. */
   open = 0;
   openBytes = 0;
+  readonly delayed: DelayedRetries;
   /** Those that have a timeout, and so a signal. */
   private readonly timed = new LinkedList<Attempt>();
 
-  constructor(private readonly needs: Needs) {}
+  constructor(private readonly needs: Needs) {
+    this.delayed = new DelayedRetries(needs.port, needs.requeue);
+  }
 
   start(task: Task, workers: Workers, worker: Worker, terms: TaskTerms, reserved: number): void {
     const { job } = task;
@@ -32,7 +36,7 @@ export class Attempts implements AttemptListener {
     this.open++;
     workers.took(worker, job.type);
     worker.reserved += reserved;
-    job.sent(reserved);
+    job.sent(task, reserved);
     if (job.timeout !== undefined) {
       worker.timed++;
       this.timed.add(attempt);
@@ -46,8 +50,9 @@ export class Attempts implements AttemptListener {
     }
   }
 
-  /** Fires the signals of the job's tasks. */
+  /** Fires the signals of the tasks of a job that has been aborted. */
   cancel(job: Job): void {
+    this.delayed.dropUnwanted(job);
     if (job.timeout === undefined) return;
     for (const { task, call } of this.timed) if (task.job === job) this.needs.port.cancel(call);
   }
@@ -56,7 +61,7 @@ export class Attempts implements AttemptListener {
     const { task } = attempt;
     this.release(attempt, 'succeeded');
     task.succeed(value, bytes);
-    task.job.returned(attempt.reserved);
+    task.job.returned(task, attempt.reserved);
   }
 
   failed(attempt: Attempt, error: unknown): void {
@@ -66,11 +71,26 @@ export class Attempts implements AttemptListener {
     const remote = error instanceof RemoteError;
     const failed = remote && error.code !== 'ERR_IOC_NOT_STARTED';
     this.release(attempt, failed ? 'failed' : 'handed back');
+    if (port.over && (error as IocError).code !== 'ERR_IOC_STOPPED') task.state = 'lost';
     if (port.over || (!remote && isAboutTheJob(error))) job.broke(error);
-    else if (!remote || (failed && (task.failedOn ??= []).push(worker) > job.retries)) task.fail(error);
-    else if (!failed && error.message === NO_PLACE) passOn(task, worker);
+    else if (!remote) task.fail(error);
+    else if (failed) this.retryOrFail(task, worker, error);
+    else if (error.message === NO_PLACE) passOn(task, worker);
     else requeue(task);
-    job.returned(attempt.reserved);
+    job.returned(task, attempt.reserved);
+  }
+
+  private retryOrFail(task: Task, worker: Worker, error: RemoteError): void {
+    const { job } = task;
+    let delay: number | undefined;
+    try {
+      if (job.wants(task)) delay = job.retryAfter(error, (task.failedOn ??= []).push(worker));
+    } catch (thrown) {
+      return job.broke(thrown);
+    }
+    if (delay === undefined) task.fail(error);
+    else if (delay === 0) this.needs.requeue(task);
+    else this.delayed.add(task, delay);
   }
 
   private release(attempt: Attempt, ending: Ending): void {

@@ -19,6 +19,7 @@ import { definitionOf, type RequestType } from '../../foundations/types/message-
 import { Inputs } from './map/inputs.js';
 import { Mapping } from './map/mapping.js';
 import type { Progress } from './map/progress.js';
+import { type RetryOptions, retryPolicyOf } from './retry-policy.js';
 import { Scheduler } from './scheduler.js';
 import { type JobSettings, SingleTask } from './single-task.js';
 import { NOT_IN_A_MAP, Task } from './task.js';
@@ -36,11 +37,9 @@ export interface PoolOptions {
 }
 
 /** Options of `pool.run`. */
-export interface RunOptions {
+export interface RunOptions extends RetryOptions {
   /** Rejects with the signal's reason. A task that a worker already holds still runs, and is told if it has a `timeout`. */
   readonly signal?: AbortSignal;
-  /** How often a task that throws or times out is tried again, on another host where there is one. Default: 0. */
-  readonly retries?: number;
   /** So many milliseconds after its handler started, a task fails with ERR_IOC_TIMEOUT, and its signal fires. */
   readonly timeout?: number;
   /** The name of the preferred host. */
@@ -86,7 +85,7 @@ export interface Pool {
   ): AsyncIterableIterator<Settled<In, Out>>;
 }
 
-const RUN_OPTIONS = ['signal', 'retries', 'timeout', 'host'];
+const RUN_OPTIONS = ['signal', 'retries', 'retryDelay', 'retryIf', 'timeout', 'host'];
 const MAP_OPTIONS = [...RUN_OPTIONS, 'ordered', 'onProgress', 'journal', 'key', 'maxBufferedBytes'];
 const MAX_BUFFERED_BYTES = 256 * 2 ** 20;
 /** With no clock to go by, a worker holds as many tasks as may run at once. */
@@ -188,12 +187,12 @@ export function createPool(ioc: Ioc, options?: PoolOptions): Pool {
   };
 }
 
-function jobSettings(type: unknown, { retries = 0, timeout, signal }: Omit<RunOptions, 'host'> = {}): JobSettings {
+function jobSettings(type: unknown, options: Omit<RunOptions, 'host'> = {}): JobSettings {
+  const { timeout, signal } = options;
   if (!definitionOf(type)?.replyCodec) throw argumentError('the type', 'made by defineRequest', type);
-  checkCount('retries', retries, 0);
   checkTimeout(timeout);
   checkSignal(signal);
-  return { type: type as RequestType<unknown, unknown>, retries, timeout, signal };
+  return { type: type as RequestType<unknown, unknown>, retryAfter: retryPolicyOf(options), timeout, signal };
 }
 
 function otherRanks({ rank, size }: Ioc): readonly number[] {

@@ -47,6 +47,8 @@ export class Scheduler {
   readonly order: OrderPort;
   /** The maps that have begun and not ended. */
   readonly openMaps = new Set<Feeder>();
+  /** Each is called once, when the next plan's tasks have been given out, and before this rank can start one. */
+  readonly afterPlanning: (() => void)[] = [];
   private readonly port: TaskPort;
   private readonly backlog = new Backlog();
   private readonly retries: Retries;
@@ -103,6 +105,7 @@ export class Scheduler {
       this.planned = false;
       if (this.feeders.length > 0) this.planSoon();
       this.plan();
+      for (const action of this.afterPlanning.splice(0)) action();
       this.order.release();
     });
   }

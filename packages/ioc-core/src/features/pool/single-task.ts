@@ -2,12 +2,13 @@ import type { Parent } from '../../foundations/api/task-port.js';
 import { onAbort } from '../../foundations/support/abort-listeners.js';
 import { Deferred } from '../../foundations/support/deferred.js';
 import type { RequestType } from '../../foundations/types/message-type.js';
+import type { RetryPolicy } from './retry-policy.js';
 import type { Scheduler, SchedulerFor } from './scheduler.js';
 import type { Job, Task } from './task.js';
 
 export interface JobSettings {
   readonly type: RequestType<unknown, unknown>;
-  readonly retries: number;
+  readonly retryAfter: RetryPolicy;
   readonly timeout: number | undefined;
   readonly signal: AbortSignal | undefined;
 }
@@ -16,7 +17,7 @@ export interface JobSettings {
 export class SingleTask implements Job {
   readonly outcome = new Deferred<unknown>();
   readonly type: RequestType<unknown, unknown>;
-  readonly retries: number;
+  readonly retryAfter: RetryPolicy;
   readonly timeout: number | undefined;
   readonly expectedBytes = 0;
   scheduler: Scheduler;
@@ -25,11 +26,11 @@ export class SingleTask implements Job {
 
   constructor(
     private readonly schedulerFor: SchedulerFor,
-    { type, retries, timeout, signal }: JobSettings,
+    { type, retryAfter, timeout, signal }: JobSettings,
     public parent: Parent | undefined,
   ) {
     this.type = type;
-    this.retries = retries;
+    this.retryAfter = retryAfter;
     this.timeout = timeout;
     this.scheduler = schedulerFor(parent);
     this.forgetSignal =

@@ -1,14 +1,16 @@
 import type { RemoteError } from '../../foundations/api/remote-error.js';
 import type { Parent } from '../../foundations/api/task-port.js';
 import type { WireCodec } from '../../foundations/codec/wire-codec.js';
+import { NO_SLOT } from '../journal/in-progress.js';
 import type { TaskId } from '../journal/task-id.js';
 import { describe } from '../../foundations/support/errors.js';
 import type { RequestType } from '../../foundations/types/message-type.js';
+import type { RetryPolicy } from './retry-policy.js';
 
 /** One call of `run` or of a map. */
 export interface Job {
   readonly type: RequestType<unknown, unknown>;
-  readonly retries: number;
+  readonly retryAfter: RetryPolicy;
   readonly timeout: number | undefined;
   /** The handler that has asked for it, if a task has. */
   readonly parent: Parent | undefined;
@@ -24,9 +26,9 @@ export interface Job {
   /** How many more bytes of results it may have on their way. */
   room(): number;
   /** A worker has the task, and `bytes` of that room are set aside for its result. */
-  sent(bytes: number): void;
+  sent(task: Task, bytes: number): void;
   /** Undoes `sent`. It comes after `settled`, unless the task is to be sent again. */
-  returned(bytes: number): void;
+  returned(task: Task, bytes: number): void;
   /** The task has its outcome. */
   settled(task: Task): void;
   /** No task can get one any more. */
@@ -40,8 +42,11 @@ export interface Place {
 }
 
 export class Task {
-  /** `parked`: its job holds it back. `recording`: its result is on its way into the journal. */
-  state: 'open' | 'parked' | 'recording' | 'done' | 'failed' = 'open';
+  /**
+   * `parked`: its job holds it back. `recording`: its result is on its way into the journal. `lost`: a worker had it when
+   * the job failed.
+   */
+  state: 'open' | 'parked' | 'recording' | 'lost' | 'done' | 'failed' = 'open';
   /** The reply, or the error. */
   outcome: unknown = undefined;
   /** The memory that it takes while it waits to be yielded. */
@@ -53,6 +58,8 @@ export class Task {
   id: TaskId | undefined = undefined;
   /** Where the journal has its result, if that is not in `outcome`. */
   offset = -1;
+  /** Its place in the journal's list of tasks in progress. */
+  slot = NO_SLOT;
 
   /** `index` is its place in a map. */
   constructor(
@@ -82,17 +89,17 @@ export class Task {
     Object.defineProperty(error, 'input', { value: this.input, configurable: true });
     if (inMap) Object.assign(error, { index: this.index });
     const task = `task ${inMap ? `${this.index} ` : ''}of '${this.job.type.name}'`;
-    error.stack = `${error.stack}\n    in ${inMap ? task : `a ${task}`}, with the input ${shortened(this.input)}`;
+    error.stack = `${error.stack}\n    in ${inMap ? task : `a ${task}`}, with the input ${shortened(this.input, LONGEST_INPUT)}`;
   }
 }
 
 export const NOT_IN_A_MAP = -1;
 const LONGEST_INPUT = 400;
 
-function shortened(input: unknown): string {
+export function shortened(input: unknown, longest: number): string {
   try {
     const text = describe(input, { depth: 2, maxStringLength: 200 });
-    return text.length > LONGEST_INPUT ? `${text.slice(0, LONGEST_INPUT)}…` : text;
+    return text.length > longest ? `${text.slice(0, longest)}…` : text;
   } catch {
     return 'that cannot be shown';
   }

@@ -78,6 +78,8 @@ export type Combine<T> = ([T] extends [Numeric] ? 'sum' | 'min' | 'max' : never)
 export interface Ioc<Capabilities = unknown> {
   readonly rank: number;
   readonly size: number;
+  /** This rank's place among those of its host, from 0, as for choosing a GPU. */
+  readonly localRank: number;
   /** This rank's host. */
   readonly host: Host;
   readonly hosts: readonly Host[];

@@ -1,5 +1,6 @@
 // What a pool needs of its dispatcher, beyond the public calls.
 import type { WireCodec } from '../codec/wire-codec.js';
+import { setLongTimeout } from '../support/timers.js';
 import type { RequestType } from '../types/message-type.js';
 import type { Ioc } from './ioc.js';
 
@@ -52,6 +53,11 @@ export interface TaskPort {
   send(rank: number, type: RequestType<unknown, unknown>, input: unknown, terms: TaskTerms, caller: Caller): number;
   /** Fires the signal of a task that has a timeout. Its outcome still comes. */
   cancel(call: number): void;
+  /**
+   * Calls `onEnd` after so long, or with an error once no task can be sent any more. Until then, or until the returned
+   * function is called, the job counts as busy.
+   */
+  waitToRetry(milliseconds: number, onEnd: (error?: Error) => void): () => void;
   /** Whether a handler that is past its timeout keeps the rank from taking tasks. */
   isBlocked(rank: number): boolean;
   whenUnblocked(rank: number, callback: () => void): void;
@@ -83,6 +89,10 @@ function plainPort(ioc: Ioc): TaskPort {
       return 0;
     },
     cancel: () => undefined,
+    waitToRetry(milliseconds, onEnd) {
+      const timer = setLongTimeout(() => onEnd(), milliseconds);
+      return () => clearTimeout(timer);
+    },
     isBlocked: () => false,
     whenUnblocked: () => undefined,
     parent: () => undefined,

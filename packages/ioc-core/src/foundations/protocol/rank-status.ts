@@ -53,7 +53,7 @@ export const enum Work {
   Timer,
   /** The same, and set since the last answer. */
   NewTimer,
-  /** A running handler's child process, or a computation. */
+  /** A running handler's child process, a computation, or a task that waits for its retry. */
   Certain,
 }
 

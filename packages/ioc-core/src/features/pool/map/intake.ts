@@ -14,6 +14,8 @@ export interface MapOfIntake extends Job, Feeder {
 
 /** To find each host's own tasks, the pool must see further ahead: furthest where the inputs are in memory anyway. */
 const LOCALITY_LOOKAHEAD = { inMemory: 16384, lazy: 256, perWorker: 16 };
+/** So many tasks may wait for a retry before the workers go short of new ones. */
+const MOST_DELAYED = 16384;
 /** Recorded results wait for nothing, so the event loop is given a turn after so many. */
 const RESUMED_A_TURN = 256;
 
@@ -40,8 +42,9 @@ export class Intake implements InputSink {
   }
 
   hasRoom(): boolean {
-    const { workers, extraLookahead } = this.scheduler;
-    let lookahead = workers.lookahead + extraLookahead;
+    const { workers, extraLookahead, attempts } = this.scheduler;
+    const delayed = Math.min(attempts.delayed.countOf(this.map), MOST_DELAYED);
+    let lookahead = workers.lookahead + extraLookahead + delayed;
     if (this.heldBytes > this.settings.maxBufferedBytes) {
       lookahead = 2 * workers.all.length + 1;
     } else if (this.settings.hostOf !== undefined) {

@@ -2,11 +2,12 @@ import type { Parent } from '../../../foundations/api/task-port.js';
 import type { WireCodec } from '../../../foundations/codec/wire-codec.js';
 import { AsyncContext } from '../../../foundations/support/async-context.js';
 import { type Definition, definitionOf, type RequestType } from '../../../foundations/types/message-type.js';
+import type { RetryPolicy } from '../retry-policy.js';
 import type { Scheduler } from '../scheduler.js';
 import type { Task } from '../task.js';
 import type { Inputs } from './inputs.js';
 import { Intake, type MapOfIntake } from './intake.js';
-import { ON_END, progressOf } from './progress.js';
+import { ON_END, ON_START, progressOf } from './progress.js';
 import { Recorder } from './recorder.js';
 import { ResultBuffer, sizeOrZero } from './result-buffer.js';
 import type { MapSettings } from './settings.js';
@@ -20,7 +21,7 @@ interface Consumer {
 /** The tasks of one map, from reading an input to handing over its result. */
 export class MapJob implements MapOfIntake {
   readonly type: RequestType<unknown, unknown>;
-  readonly retries: number;
+  readonly retryAfter: RetryPolicy;
   readonly timeout: number | undefined;
   feeding = false;
   private readonly intake: Intake;
@@ -41,12 +42,16 @@ export class MapJob implements MapOfIntake {
     private readonly consumer: Consumer,
     readonly parent: Parent | undefined,
   ) {
-    const { type, retries, timeout, ordered, maxBufferedBytes, journal, key } = settings;
+    const { type, retryAfter, timeout, ordered, maxBufferedBytes, journal, key } = settings;
     this.type = type;
-    this.retries = retries;
+    this.retryAfter = retryAfter;
     this.timeout = timeout;
     this.buffer = new ResultBuffer(ordered, maxBufferedBytes);
-    const events = { recorded: (task: Task) => this.finish(task), broke: (error: unknown) => this.broke(error) };
+    const events = {
+      recorded: (task: Task) => this.finish(task),
+      broke: (error: unknown) => this.broke(error),
+      afterPlanning: (action: () => void) => scheduler.afterPlanning.push(action),
+    };
     this.recorder =
       journal === undefined ? undefined : new Recorder(journal, definitionOf(type) as Definition, key, events);
     this.intake = new Intake(this, scheduler, inputs.length, settings, this.recorder, () => consumer.serve());
@@ -68,6 +73,7 @@ export class MapJob implements MapOfIntake {
     } catch (error) {
       return this.fail(error, 0);
     }
+    this.settings.onProgress?.[ON_START]?.(this.intake.total);
     if (this.recorder === undefined) return;
     scheduler.order.hold();
     void this.recorder
@@ -109,6 +115,7 @@ export class MapJob implements MapOfIntake {
   end(): Error | undefined {
     this.over = true;
     this.buffer.clear();
+    this.scheduler.attempts.delayed.dropUnwanted(this);
     this.scheduler.openMaps.delete(this);
     this.scheduler.planSoon();
     this.settings.onProgress?.[ON_END]?.();
@@ -140,6 +147,7 @@ export class MapJob implements MapOfIntake {
   fail(error: unknown, index: number): void {
     if (this.over || (this.failure && this.failure.index <= index)) return;
     this.failure = { error, index };
+    this.scheduler.attempts.delayed.dropUnwanted(this);
     // As in a loop that throws, the first error is the one reported.
     this.inputs.close().catch(() => undefined);
     this.consumer.serve();
@@ -173,11 +181,13 @@ export class MapJob implements MapOfIntake {
     return this.buffer.room;
   }
 
-  sent(bytes: number): void {
+  sent(task: Task, bytes: number): void {
+    this.recorder?.sent(task);
     this.buffer.sent(bytes);
   }
 
-  returned(bytes: number): void {
+  returned(task: Task, bytes: number): void {
+    this.recorder?.returned(task);
     this.buffer.returned(bytes);
     this.scheduler.feedSoon(this);
     const error = this.closeJournalIfDue();

@@ -1,14 +1,18 @@
 import type { WireCodec } from '../../../foundations/codec/wire-codec.js';
+import { NO_SLOT } from '../../journal/in-progress.js';
 import { Journal } from '../../journal/journal.js';
 import { keepingBytes, Reply } from '../../journal/reply.js';
 import { TaskIds } from '../../journal/task-id.js';
 import type { Definition } from '../../../foundations/types/message-type.js';
 import type { Task } from '../task.js';
+import { InterruptedTasks } from './interrupted.js';
 
 export interface RecorderEvents {
   /** The task's result is in the file. */
   recorded(task: Task): void;
   broke(error: unknown): void;
+  /** Has the action run once the tasks that are due have been given out. */
+  afterPlanning(action: () => void): void;
 }
 
 /** Journals whose maps ended while they were being opened. Until that is over, they would refuse the next map. */
@@ -19,7 +23,9 @@ export class Recorder {
   /** What it reads becomes the task's outcome, until `record` has taken that apart. */
   readonly replyCodec: WireCodec;
   private readonly ids: TaskIds;
+  private readonly interrupted: InterruptedTasks;
   private journal: Journal | undefined;
+  private notesDue = false;
   private readonly unwritten: { task: Task; reply: unknown }[] = [];
   private opening: Promise<void> | undefined;
   private leaving = false;
@@ -32,6 +38,7 @@ export class Recorder {
     private readonly events: RecorderEvents,
   ) {
     this.ids = new TaskIds(type, key);
+    this.interrupted = new InterruptedTasks(path, type.name);
     this.replyCodec = keepingBytes(type.replyCodec as WireCodec);
   }
 
@@ -50,7 +57,30 @@ export class Recorder {
     if (digests === undefined) return false;
     ({ id: task.id, offset: task.offset } = journal.next(digests));
     if (task.offset < 0) journal.checkWritable(task.index);
+    const { inProgress } = journal;
+    const slot = inProgress?.takeLeft(task.id) ?? NO_SLOT;
+    if (inProgress !== undefined && slot !== NO_SLOT) {
+      if (task.offset >= 0) inProgress.settled(slot);
+      else this.interrupted.add(task.input, inProgress.runsOf((task.slot = slot)));
+    }
     return task.offset >= 0;
+  }
+
+  sent(task: Task): void {
+    const inProgress = this.journal?.inProgress;
+    if (inProgress === undefined || task.id === undefined) return;
+    // Before the task leaves, since it may end this run too.
+    if (task.slot !== NO_SLOT) this.interrupted.report();
+    task.slot = inProgress.sent(task.slot, task.id);
+    this.writeNotesSoon();
+  }
+
+  returned(task: Task): void {
+    const inProgress = this.journal?.inProgress;
+    if (inProgress === undefined || task.slot === NO_SLOT || task.state === 'lost') return;
+    task.slot = task.state === 'open' ? inProgress.returned(task.slot) : inProgress.settled(task.slot);
+    // A result in the journal says as much.
+    if (task.state !== 'recording') this.writeNotesSoon();
   }
 
   resultOf({ offset }: Task): unknown {
@@ -89,6 +119,15 @@ export class Recorder {
     const journal = await Journal.open(this.path, this.type);
     if (this.leaving) journal.close();
     else this.journal = journal;
+  }
+
+  private writeNotesSoon(): void {
+    if (this.notesDue) return;
+    this.notesDue = true;
+    this.events.afterPlanning(() => {
+      this.notesDue = false;
+      this.journal?.inProgress?.flush();
+    });
   }
 
   private write(): void {
