@@ -79,6 +79,7 @@ function refusesWithoutMpi() {
 }
 
 const withoutArguments = [
+  'finalize',
   'rest',
   'cancelReceives',
   'abortIfFailed',
