@@ -25,6 +25,17 @@ export default {
       to: { path: '^packages/', pathNot: '^packages/$1/' },
     },
     {
+      name: 'libraries-name-no-other',
+      from: { path: '^packages/', pathNot: '^packages/(processes|test-app)/' },
+      to: { path: '^@mpi-ioc/' },
+    },
+    {
+      // ESLint narrows that to `childEnvironment`.
+      name: 'processes-names-only-mpi-native',
+      from: { path: '^packages/processes/' },
+      to: { path: '^@mpi-ioc/', pathNot: '^@mpi-ioc/mpi-native$' },
+    },
+    {
       name: 'tiers-import-only-the-foundations',
       from: { path: '^packages/ioc-core/src/([^/]+)/' },
       to: { path: '^packages/ioc-core/src/', pathNot: '^packages/ioc-core/src/($1|foundations)/' },
@@ -34,5 +45,5 @@ export default {
       .flatMap(layerRules),
   ].map((rule) => ({ ...rule, severity: 'error' })),
   // Type imports count too.
-  options: { tsPreCompilationDeps: true, includeOnly: '^packages/[^/]+/src/' },
+  options: { tsPreCompilationDeps: true, includeOnly: '^(packages/[^/]+/src|@mpi-ioc)/' },
 };

@@ -24,4 +24,10 @@ export default defineConfig(
       ],
     },
   },
+  {
+    files: ['packages/processes/src/**/*.ts'],
+    rules: {
+      'no-restricted-imports': ['error', { name: '@mpi-ioc/mpi-native', allowImportNames: ['childEnvironment'] }],
+    },
+  },
 );

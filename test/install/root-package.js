@@ -3,7 +3,7 @@ import { root, run, runJob, vendors } from '../support/jobs.js';
 import { succeed } from './project.js';
 
 const SQUARES = ['0: 4', '1: 9', '2: 16'];
-const LIBRARIES = ['capabilities', 'ioc-core', 'mpi-native'];
+const LIBRARIES = ['capabilities', 'ioc-core', 'mpi-native', 'processes'];
 
 function checkSquares(t, { code, stdout, stderr }) {
   t.deepEqual({ code, stderr }, { code: 0, stderr: '' });
@@ -37,6 +37,10 @@ export function testRootPackage(test, project) {
   test.serial("a program of one's own runs on the in-memory transport", async (t) => {
     const env = { EXPECTED_SIZE: '3' };
     checkSquares(t, await run(process.execPath, ['root-exports.js', 'memory'], { ...inProject, env }));
+  });
+
+  test.serial('the program for child processes is installed', async (t) => {
+    t.is(await succeed(process.execPath, ['children.js', 'mpi-ioc'], inProject), '49\n');
   });
 
   test.serial('mpi-ioc-doctor is installed', async (t) => {

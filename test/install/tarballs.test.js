@@ -6,7 +6,8 @@ import ts from 'typescript';
 import { root, run } from '../support/jobs.js';
 import { pack, scratchFolder, succeed } from './project.js';
 
-const LIBRARIES = ['capabilities', 'ioc-core', 'mpi-native'];
+const LIBRARIES = ['capabilities', 'ioc-core', 'mpi-native', 'processes'];
+const BUILT_ON = { processes: ['@mpi-ioc/mpi-native'] };
 const PACKAGES = [...LIBRARIES, 'test-app'];
 // Node 20's own builds need these, so the prebuild must ask for nothing newer.
 const NEWEST_SYMBOLS = { GLIBC: '2.28', GLIBCXX: '3.4.25' };
@@ -47,16 +48,21 @@ for (const name of PACKAGES) {
 }
 
 for (const name of LIBRARIES) {
-  test(`${name} imports only its own dependencies, and no other library of ours`, (t) => {
+  test(`${name} imports only its own dependencies, and of our libraries only those that it is built on`, (t) => {
     const { dependencies } = JSON.parse(read('packages', name, 'package.json'));
     const imports = packed[name].files
       .filter((file) => /\.(js|d\.ts)$/.test(file))
       .flatMap((file) => ts.preProcessFile(read('packages', name, file), true, true).importedFiles)
       .map(({ fileName }) => fileName);
     t.not(imports.length, 0);
-    const undeclared = imports.filter((path) => !/^(\.|node:)/.test(path) && !(path.split('/')[0] in dependencies));
+    const undeclared = imports.filter(
+      (path) => !/^(\.|node:)/.test(path) && !(/^(@[^/]+\/)?[^/]+/.exec(path)[0] in dependencies),
+    );
     t.deepEqual(undeclared, []);
-    t.notRegex(Object.keys(dependencies).join(), /@mpi-ioc/);
+    t.deepEqual(
+      Object.keys(dependencies).filter((other) => other.startsWith('@mpi-ioc/')),
+      BUILT_ON[name] ?? [],
+    );
   });
 }
 

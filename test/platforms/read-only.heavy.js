@@ -29,7 +29,7 @@ const job = (vendor, args) =>
   asUser(`mpiexec.${vendor}`, ['-n', String(SIZE), node, ...args], { env: { EXPECTED_SIZE: String(SIZE) } });
 
 test.before(async () => {
-  const packed = await pack(tarballs, ['capabilities', 'ioc-core', 'mpi-native', 'test-app']);
+  const packed = await pack(tarballs, ['capabilities', 'ioc-core', 'mpi-native', 'processes', 'test-app']);
   await install(project, ['--ignore-scripts', ...packed.map(({ tarball }) => tarball)]);
   for (const folder of ['conformance', 'support'])
     cpSync(join(root, 'test', folder), join(project, folder), { recursive: true });
@@ -58,6 +58,14 @@ for (const vendor of vendors) {
     t.deepEqual({ code, stderr }, { code: 0, stderr: '' });
     const expected = scenarios.flatMap(([name]) => Array(SIZE).fill(`passed: ${name}`));
     t.deepEqual(stdout.trimEnd().split('\n').sort(), expected.sort());
+  });
+
+  test.serial(`${vendor}: a rank starts a child and a program`, async (t) => {
+    t.like(await job(vendor, ['children.js', '@mpi-ioc/processes']), {
+      code: 0,
+      stderr: '',
+      stdout: '49\n'.repeat(SIZE),
+    });
   });
 
   test.serial(`${vendor}: the test app runs`, async (t) => {

@@ -22,6 +22,12 @@ function note(resource: unknown): void {
 }
 
 subscribe('child_process', (news) => note((news as { process: unknown }).process));
+// @mpi-ioc/processes keeps children between tasks, and says when one works for a task and when it no longer does.
+subscribe('mpi-ioc:child', (news) => {
+  const { process: child, busy } = news as { process: ChildProcess; busy: boolean };
+  if (busy) note(child);
+  else started.delete(child);
+});
 const timerHook = createHook({
   init: (_id, type, _trigger, resource) => type === 'Timeout' && note(resource),
   // Releases of Node that know this option then leave promises at full speed.

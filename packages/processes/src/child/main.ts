@@ -1,0 +1,77 @@
+// The program of a child: it loads one module, and calls its default export for each task.
+import { AsyncLocalStorage } from 'node:async_hooks';
+import { Socket } from 'node:net';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { readFrames, writeFrame } from '../wire/frames.js';
+import { type Answer, type Blame, CHANNEL, type Order } from '../wire/messages.js';
+import { capture } from '../wire/thrown.js';
+import { encode, type Parts } from '../wire/values.js';
+
+type Work = (input: unknown) => unknown;
+
+const [ON_TASK, NOT_ON_TASK] = [true, false].map((onTask) => encode({ kind: 'blame', onTask } satisfies Blame));
+
+const channel = new Socket({ fd: CHANNEL });
+/** For which order some code runs. */
+const origin = new AsyncLocalStorage<Order>();
+let current: { readonly order: Order; readonly fail: (error: Error) => void } | undefined;
+let work: Work;
+
+async function load(url: string, cwd: string): Promise<void> {
+  process.chdir(cwd);
+  const { default: exported } = (await import(url)) as { default?: Work | { default?: unknown } | null };
+  // A module that was compiled to CommonJS has its default export one level down.
+  const found = typeof exported === 'function' ? exported : exported?.default;
+  if (typeof found !== 'function') throw new TypeError(`The default export of ${url} is not a function.`);
+  work = found as Work;
+}
+
+function perform(order: Order): unknown {
+  if (order.kind === 'load') return load(order.url, order.cwd);
+  // What an earlier task has left running could end this process too.
+  if (process.getActiveResourcesInfo().length === 0) writeFrame(channel, ON_TASK);
+  return work(order.input);
+}
+
+async function answer(order: Order): Promise<void> {
+  channel.unref();
+  let parts: Parts;
+  try {
+    const value = await new Promise((resolve, fail) => {
+      current = { order, fail };
+      Promise.resolve(origin.run(order, perform, order)).then(resolve, fail);
+    });
+    parts = encode({ kind: 'returned', value } satisfies Answer, "The task's result");
+  } catch (error) {
+    parts = encode({ kind: 'threw', thrown: capture(error) } satisfies Answer);
+  }
+  // A rejection that the task has not handled ends the process now, and not during the next task.
+  await nextTurn();
+  current = undefined;
+  channel.ref();
+  writeFrame(channel, parts);
+}
+
+function disownIfStray(): void {
+  const culprit = origin.getStore();
+  if (culprit !== undefined && current !== undefined && culprit !== current.order) writeFrame(channel, NOT_ON_TASK);
+}
+
+// Output that waited in a queue would be lost in a crash, or come after the result.
+for (const stream of [process.stdout, process.stderr]) {
+  (stream as { _handle?: { setBlocking(blocking: boolean): void } })._handle?.setBlocking(true);
+  stream.unref();
+}
+// Slurm sends the job's status signal to every process, and Node would open its debugger.
+process.on('SIGUSR1', () => {});
+process.on('uncaughtExceptionMonitor', disownIfStray).on('exit', disownIfStray);
+process.on('beforeExit', () => current?.fail(new Error('The module awaits a promise that nothing can settle.')));
+
+channel.on('error', () => {}).on('close', () => process.exit());
+readFrames<Order>(
+  channel,
+  (order) => void answer(order),
+  (error) => {
+    throw error;
+  },
+);

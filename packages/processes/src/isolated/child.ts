@@ -1,0 +1,92 @@
+import type { Socket } from 'node:net';
+import { endOf, exitError, ProcessError, STDERR_BYTES } from '../support/process-error.js';
+import { untilAborted } from '../support/waiting.js';
+import { setBusy } from '../system/own-work.js';
+import type { Session } from '../system/session.js';
+import { readFrames, writeFrame } from '../wire/frames.js';
+import { type Answer, type Blame, CHANNEL } from '../wire/messages.js';
+import { revive } from '../wire/thrown.js';
+import type { Parts } from '../wire/values.js';
+import { Relay } from './relay.js';
+
+const NOTHING = Buffer.alloc(0);
+
+interface OpenOrder {
+  isToBlame: boolean;
+  answer?: Answer;
+  /** For when the answer has come, or the child has died. */
+  wake?: () => void;
+}
+
+/** The rank's side of one child process. */
+export class Child {
+  alive = true;
+  /** It has died before the last order began, or perhaps of what an earlier one left running. */
+  diedOfOtherCause = false;
+  private readonly channel: Socket;
+  private readonly relays: Relay[];
+  private stderr = NOTHING;
+  private fault: Error | undefined;
+  private open: OpenOrder | undefined;
+
+  constructor(
+    private readonly name: string,
+    private readonly session: Session,
+  ) {
+    const [, stdout, stderr] = session.leader.stdio as unknown as Socket[];
+    this.channel = session.leader.stdio[CHANNEL] as Socket;
+    this.relays = [new Relay(stdout, process.stdout), new Relay(stderr, process.stderr)];
+    stderr.on('data', (chunk: Buffer) => (this.stderr = Buffer.concat([this.stderr.subarray(-STDERR_BYTES), chunk])));
+    readFrames<Answer | Blame>(
+      this.channel,
+      (message) => this.heard(message),
+      (error) => ((this.fault = error), void this.kill()),
+    );
+    void session.exited.then(() => this.kill()).then(() => this.open?.wake?.());
+  }
+
+  /** Resolves to what the order returned. If the signal fires, it rejects once the child is gone. */
+  async ask(order: Parts, signal: AbortSignal | undefined): Promise<unknown> {
+    const { leader } = this.session;
+    const open: OpenOrder = { isToBlame: false };
+    const over = new Promise<void>((resolve) => (open.wake = resolve));
+    [this.open, this.stderr] = [open, NOTHING];
+    setBusy(leader, true);
+    if (!signal?.aborted) writeFrame(this.channel, order);
+    await untilAborted(this.alive ? over : this.kill(), signal);
+    this.open = undefined;
+
+    const { answer } = open;
+    if (answer === undefined) {
+      const exit = await this.kill();
+      signal?.throwIfAborted();
+      this.diedOfOtherCause = !open.isToBlame;
+      if (this.fault === undefined) throw exitError(this.name, exit, endOf(this.stderr));
+      const message = `${this.name} gave an answer that cannot be read: ${this.fault.message}`;
+      throw new ProcessError(message, exit, endOf(this.stderr), { cause: this.fault });
+    }
+    await this.catchUp();
+    if (this.alive) setBusy(leader, false);
+    if (answer.kind === 'threw') throw revive(answer.thrown);
+    return answer.value;
+  }
+
+  kill(): ReturnType<Session['end']> {
+    this.alive = false;
+    const ending = this.session.end(0);
+    void this.catchUp();
+    return ending;
+  }
+
+  private catchUp(): Promise<unknown> {
+    return Promise.all(this.relays.map((relay) => relay.catchUp()));
+  }
+
+  private heard(message: Answer | Blame): void {
+    const { open } = this;
+    if (open === undefined) return;
+    if (message.kind === 'blame') return void (open.isToBlame = message.onTask);
+    open.answer = message;
+    open.wake?.();
+  }
+}

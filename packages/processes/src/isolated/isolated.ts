@@ -1,0 +1,73 @@
+import { basename, isAbsolute } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { argumentError, checkEnv, checkOptions, checkSignal } from '../support/checks.js';
+import type { Order } from '../wire/messages.js';
+import { encode, type Parts } from '../wire/values.js';
+import type { Child } from './child.js';
+import { nodeCommand } from './node-command.js';
+import { Starter } from './starter.js';
+
+/** Node itself does not start in much less. */
+const LEAST_HEAP_BYTES = 16 * 2 ** 20;
+
+/** The options of {@link isolated}. */
+export interface IsolatedOptions {
+  /** Adds to this process's environment, which is passed on without the launcher's variables. `undefined` removes one. */
+  readonly env?: Readonly<Record<string, string | undefined>> | undefined;
+  /** Bounds a child's JavaScript heap, which does not hold the contents of typed arrays. At least 16 MiB. */
+  readonly maxHeapBytes?: number | undefined;
+}
+
+/**
+ * Makes a request's handler, which calls the default export of the module at `url` in a child process. A child runs one
+ * task at a time, and is kept for later ones. It is killed when the signal fires. If it dies, that one task fails with a
+ * {@link ProcessError}.
+ */
+export function isolated<In = unknown, Out = unknown>(
+  url: URL | string,
+  options: IsolatedOptions = {},
+): (input: In, source?: number, signal?: AbortSignal) => Promise<Out> {
+  const { href, protocol, pathname } = moduleUrl(url);
+  check(options);
+  const name = `The child process${protocol === 'file:' ? ` for ${basename(pathname)}` : ''}`;
+  const starter = new Starter(href, nodeCommand(name, { ...options.env }, options.maxHeapBytes));
+  let idle: Child[] = [];
+
+  async function runOn(child: Child, task: Parts, signal: AbortSignal | undefined): Promise<Out> {
+    try {
+      return (await child.ask(task, signal)) as Out;
+    } finally {
+      idle.push(child);
+    }
+  }
+
+  return async (input, _source, signal) => {
+    checkSignal(signal);
+    signal?.throwIfAborted();
+    const task = encode({ kind: 'run', input } satisfies Order, "The task's input");
+    idle = idle.filter(({ alive }) => alive);
+    const kept = idle.pop();
+    try {
+      if (kept) return await runOn(kept, task, signal);
+    } catch (error) {
+      if (!kept?.diedOfOtherCause) throw error;
+    }
+    return runOn(await starter.start(signal), task, signal);
+  };
+}
+
+function moduleUrl(url: unknown): URL {
+  if (url instanceof URL) return url;
+  if (typeof url === 'string' && isAbsolute(url)) return pathToFileURL(url);
+  if (typeof url === 'string' && URL.canParse(url)) return new URL(url);
+  throw argumentError('the module', "a URL, such as new URL('./task.js', import.meta.url), or an absolute path", url);
+}
+
+function check(options: IsolatedOptions): void {
+  checkOptions('isolated()', options, ['env', 'maxHeapBytes']);
+  const { env, maxHeapBytes = LEAST_HEAP_BYTES } = options;
+  checkEnv(env);
+  if (!Number.isFinite(maxHeapBytes) || maxHeapBytes < LEAST_HEAP_BYTES) {
+    throw argumentError('maxHeapBytes', `a number of bytes, ${LEAST_HEAP_BYTES} or more`, maxHeapBytes);
+  }
+}

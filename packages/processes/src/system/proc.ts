@@ -1,0 +1,58 @@
+// What Linux says of processes. One may end at any moment, and other systems have no /proc.
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+
+const O_CLOEXEC = 0o2000000;
+/** Far too short for the system to give a process's id to another. */
+const MEMORY_MS = 1000;
+
+function attempt<T>(action: () => T): T | undefined {
+  try {
+    return action();
+  } catch {
+    return undefined;
+  }
+}
+
+const numbersIn = (folder: string): number[] =>
+  (attempt(() => readdirSync(folder)) ?? []).map(Number).filter(Number.isInteger);
+const textOf = (path: string): string => attempt(() => readFileSync(path, 'utf8')) ?? '';
+
+/** This process's descriptors that a child would get without being given them. */
+export function inheritedDescriptors(): number[] {
+  return numbersIn('/proc/self/fd').filter((descriptor) => {
+    const flags = /^flags:\s*(\d+)/m.exec(textOf(`/proc/self/fdinfo/${descriptor}`));
+    return flags !== null && (parseInt(flags[1], 8) & O_CLOEXEC) === 0;
+  });
+}
+
+/** Has the out-of-memory killer take this process before it takes a rank. */
+export function offerToOomKiller(pid: number): void {
+  attempt(() => writeFileSync(`/proc/${pid}/oom_score_adj`, '1000'));
+}
+
+/** Each process's session at the last look, so that short programs do not each pay for reading about a whole host. */
+let seen = { at: 0, sessions: new Map<number, number>() };
+
+/** The process groups of a session that have a live member. */
+export function groupsIn(session: number): Set<number> {
+  const at = Date.now();
+  const known = Math.abs(at - seen.at) < MEMORY_MS ? seen.sessions : undefined;
+  const [sessions, groups] = [new Map<number, number>(), new Set<number>()];
+  for (const pid of numbersIn('/proc')) {
+    let itsSession = known?.get(pid);
+    if (itsSession === undefined || itsSession === session) {
+      const stat = textOf(`/proc/${pid}/stat`);
+      const [state, , group, leader] = stat.slice(stat.lastIndexOf(')') + 2).split(' ', 4);
+      itsSession = Number(leader);
+      if (itsSession === session && state !== 'Z') groups.add(Number(group));
+    }
+    sessions.set(pid, itsSession);
+  }
+  seen = { at, sessions };
+  return groups;
+}
+
+/** A group may have ended, or belong to another user by now. */
+export function signalGroups(groups: Iterable<number>, signal: NodeJS.Signals): void {
+  for (const group of groups) attempt(() => process.kill(-group, signal));
+}

@@ -1,0 +1,19 @@
+import type { Thrown } from './thrown.js';
+
+/** The child's end of its connection to the rank. */
+export const CHANNEL = 3;
+
+/** What a rank asks of a child: to load once, and then to run, one at a time. */
+export type Order =
+  | { readonly kind: 'load'; readonly url: string; readonly cwd: string }
+  | { readonly kind: 'run'; readonly input: unknown };
+
+/** Each order gets one. */
+export type Answer =
+  { readonly kind: 'returned'; readonly value: unknown } | { readonly kind: 'threw'; readonly thrown: Thrown };
+
+/** Whether the child's death, from now on, would be the doing of the task that it runs. */
+export interface Blame {
+  readonly kind: 'blame';
+  readonly onTask: boolean;
+}

@@ -1,0 +1,62 @@
+// Values as V8 clones them, except that each typed array gets memory of its own, and a large one is not copied on the way.
+import { DefaultDeserializer, DefaultSerializer } from 'node:v8';
+
+/** V8's bytes, and then those of each large array. */
+export type Parts = readonly Uint8Array[];
+
+const LARGE_BYTES = 16 * 1024;
+
+type ViewClass = new (buffer: ArrayBufferLike) => ArrayBufferView;
+
+const classOf = (view: ArrayBufferView): string =>
+  Buffer.isBuffer(view) ? 'Buffer' : (view as Uint8Array)[Symbol.toStringTag];
+
+class Writer extends DefaultSerializer {
+  readonly large: Uint8Array[] = [];
+
+  _writeHostObject(view: object): void {
+    if (!ArrayBuffer.isView(view)) throw new Error(`#<${view.constructor.name}> could not be cloned.`);
+    const bytes = new Uint8Array(view.buffer, view.byteOffset, view.byteLength);
+    const name = Buffer.from(classOf(view));
+    this.writeUint32(name.length);
+    this.writeRawBytes(name);
+    this.writeDouble(bytes.length);
+    if (bytes.length < LARGE_BYTES) this.writeRawBytes(bytes);
+    else this.large.push(bytes);
+  }
+}
+
+class Reader extends DefaultDeserializer {
+  private nextPart = 1;
+
+  constructor(private readonly parts: Parts) {
+    super(parts[0]);
+  }
+
+  _readHostObject(): ArrayBufferView {
+    const name = this.readRawBytes(this.readUint32()).toString();
+    const size = this.readDouble();
+    const { buffer } = size < LARGE_BYTES ? new Uint8Array(this.readRawBytes(size)) : this.parts[this.nextPart++];
+    return name === 'Buffer' ? Buffer.from(buffer) : new (Reflect.get(globalThis, name) as ViewClass)(buffer);
+  }
+}
+
+/** `what` names the value in the error for one that cannot be cloned. */
+export function encode(value: unknown, what = 'A value'): Parts {
+  try {
+    const writer = new Writer();
+    writer.writeHeader();
+    writer.writeValue(value);
+    return [writer.releaseBuffer(), ...writer.large];
+  } catch (error) {
+    const message = `${what} cannot be sent to another process: ${(error as Error | undefined)?.message}`;
+    throw Object.assign(new TypeError(message), { code: 'ERR_PROCESS_ENCODE' });
+  }
+}
+
+/** Each large part must fill an ArrayBuffer, which the value takes over. */
+export function decode(parts: Parts): unknown {
+  const reader = new Reader(parts);
+  reader.readHeader();
+  return reader.readValue();
+}

@@ -1,0 +1,72 @@
+// What depends on how the parent process was started, or on how it ends.
+import { join } from 'node:path';
+import test from 'ava';
+import { build } from 'esbuild';
+import { root, run } from '../../../test/support/jobs.js';
+import { awaitPids, FAMILY, fixture, isRunning, scratch, until } from './support.js';
+
+const PRELUDE = `
+  import { isolated, runProgram } from '@mpi-ioc/processes';
+  const inChild = isolated(${JSON.stringify(fixture('tasks.js'))});`;
+
+const parent = (script, flags = [], options = {}) =>
+  run(process.execPath, [...flags, '--input-type', 'module', '-e', PRELUDE + script], { cwd: root, ...options });
+
+test.serial("a child's output is all passed on before its result, and the parent then ends by itself", async (t) => {
+  const { code, stdout, stderr } = await parent(`await inChild(['print', 30_000]); console.log('done');`);
+  t.deepEqual({ code, stderr }, { code: 0, stderr: 'err\n' });
+  t.true(stdout === `${Array.from({ length: 30_000 }, (_, line) => `out ${line}\n`).join('')}done\n`);
+});
+
+test.serial("a child has its parent's loader and folder, but no flag that would break it", async (t) => {
+  const script = `
+    process.execArgv.push('--inspect', '--inspect-port', '0', '--test', '--watch', '--watch-path=x', '--no-warnings');
+    process.env.NODE_OPTIONS = '--inspect-brk=0 --no-deprecation';
+    process.chdir('/');
+    const { flags, cwd, env } = await isolated(${JSON.stringify(fixture('tasks.js'))})(['surroundings']);
+    const doubled = await isolated(${JSON.stringify(fixture('typed.ts'))})(21);
+    console.log(JSON.stringify({ flags, cwd, options: env.NODE_OPTIONS.trim(), doubled }));`;
+  const { stdout, stderr } = await parent(script, ['--import', 'tsx']);
+  t.is(stderr, '');
+  const flags = ['--import', 'tsx', '--no-warnings'];
+  t.deepEqual(JSON.parse(stdout), { flags, cwd: '/', options: '--no-deprecation', doubled: 42 });
+});
+
+test.serial('a program that kills its parent at once does not outlive it', async (t) => {
+  const file = join(scratch(t), 'pids');
+  // The parent is held between the start of the program and its return from `spawn`.
+  const script = `
+    const { ChildProcess } = await import('node:child_process');
+    await runProgram('true');
+    const { spawn } = ChildProcess.prototype;
+    ChildProcess.prototype.spawn = function (options) { for (spawn.call(this, options); ; ); };
+    await runProgram('sh', ['-c', 'echo $$ >${file}; kill -KILL $PPID; exec sleep 100']);`;
+  t.like(await parent(script), { signal: 'SIGKILL' });
+  const [pid] = await awaitPids(t, file, 1);
+  await until(() => !isRunning(pid));
+});
+
+test.serial('a guard that is killed is replaced', async (t) => {
+  const file = join(scratch(t), 'pids');
+  const script = `
+    const started = [];
+    (await import('node:diagnostics_channel')).subscribe('child_process', (news) => started.push(news.process));
+    void runProgram('sh', ['-c', ${JSON.stringify(FAMILY)}, 'sh', '${file}']);
+    started[0].once('exit', () => console.log('replaced')).kill('SIGKILL');`;
+  let onOutput;
+  const replaced = new Promise((resolve) => (onOutput = (_text, child) => resolve(child)));
+  const ended = parent(script, [], { onOutput });
+  const pids = await awaitPids(t, file, 4);
+  (await replaced).kill('SIGKILL');
+  t.like(await ended, { signal: 'SIGKILL' });
+  await until(() => !pids.some(isRunning));
+});
+
+for (const format of ['esm', 'cjs']) {
+  test.serial(`a bundle in ${format} names the flag that it needs`, async (t) => {
+    const outfile = join(scratch(t), format === 'esm' ? 'app.mjs' : 'app.cjs');
+    const stdin = { contents: PRELUDE, resolveDir: root };
+    await build({ stdin, bundle: true, platform: 'node', logLevel: 'silent', format, outfile });
+    t.regex((await run(process.execPath, [outfile])).stderr, /--external:@mpi-ioc\/processes/);
+  });
+}

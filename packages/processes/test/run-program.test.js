@@ -1,0 +1,101 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { ProcessError, runProgram } from '@mpi-ioc/processes';
+import test from 'ava';
+import { awaitPids, FAMILY, isRunning, pidsIn, scratch } from './support.js';
+
+const shell = (script, options, ...args) => runProgram('sh', ['-c', script, 'sh', ...args], options);
+const failed = (message) => ({ instanceOf: ProcessError, code: 'ERR_PROCESS_FAILED', message });
+
+test('arguments pass through no shell', async (t) => {
+  const args = ['$HOME', '*', 'a b', '"; exit 1', '', 'é\n'];
+  t.deepEqual(await runProgram('printf', ['%s|', ...args]), { stdout: `${args.join('|')}|`, stderr: '' });
+});
+
+test('stdin is the input, or empty, and need not be read', async (t) => {
+  const input = 'é'.repeat(3 << 20);
+  t.true((await runProgram('cat', [], { input })).stdout === input);
+  t.is((await runProgram('cat', [], { input: Uint8Array.of(65) })).stdout, 'A');
+  t.is((await runProgram('cat')).stdout, '');
+  t.is((await runProgram('true', [], { input })).stdout, '');
+});
+
+test('env adds and removes, and cwd is where a relative program is found', async (t) => {
+  const cwd = scratch(t);
+  writeFileSync(join(cwd, 'solve'), '#!/bin/sh\necho "$(pwd) $A ${HOME-none}"; echo "$PATH" >&2', { mode: 0o755 });
+  const output = await runProgram('./solve', [], { cwd, env: { A: 'a', HOME: undefined } });
+  t.deepEqual(output, { stdout: `${cwd} a none\n`, stderr: `${process.env.PATH}\n` });
+});
+
+test('a failure has the exit code or the signal, and the end of stderr', async (t) => {
+  const error = await t.throwsAsync(shell('seq 100000 >&2; exit 3'), failed(/exited with code 3:\n99981\n[^]*100000$/));
+  t.like(error, { exitCode: 3, signal: null });
+  t.is(error.stderr.length, 16 * 1024);
+  t.true(error.stderr.endsWith('\n100000\n'));
+  t.like(await t.throwsAsync(shell('kill -SEGV $$'), failed(/killed by SIGSEGV\.$/)), { signal: 'SIGSEGV' });
+});
+
+test('a program that cannot be started says why', async (t) => {
+  const cwd = scratch(t);
+  writeFileSync(join(cwd, 'data'), '');
+  writeFileSync(join(cwd, 'script'), '#!/no/such/shell\n', { mode: 0o755 });
+  const missing = await t.throwsAsync(runProgram('./solve', [], { cwd }), failed(/\.\/solve was not found\.$/));
+  t.like(missing, { exitCode: null, signal: null, cause: { code: 'ENOENT' } });
+  await t.throwsAsync(runProgram('no-such-solver'), failed(/not found on the PATH/));
+  await t.throwsAsync(runProgram('./data', [], { cwd }), failed(/not an executable file/));
+  await t.throwsAsync(runProgram('./script', [], { cwd }), failed(/interpreter/));
+  await t.throwsAsync(runProgram('true', [], { cwd: join(cwd, 'data') }), failed(/no folder/));
+  await t.throwsAsync(runProgram('true', ['x'.repeat(1 << 20)]), failed(/^.{0,300}too long\.$/));
+});
+
+test('output past the limit ends the program', async (t) => {
+  await t.throwsAsync(runProgram('yes'), failed(/^yes printed more than 256 MiB on stdout/));
+});
+
+test('the signal ends all that the program has started, even what ignores SIGTERM', async (t) => {
+  const file = join(scratch(t), 'pids');
+  const controller = new AbortController();
+  const script = `trap 'sleep 0.1; echo saved >"$1.state"; exit' TERM; ${FAMILY}`;
+  const running = shell(script, { signal: controller.signal }, file);
+  const pids = await awaitPids(t, file, 4);
+  controller.abort(new Error('enough'));
+  await t.throwsAsync(running, { is: controller.signal.reason });
+  t.deepEqual(pids.filter(isRunning), []);
+  t.is(readFileSync(`${file}.state`, 'utf8'), 'saved\n');
+});
+
+test('a signal that has fired starts nothing', async (t) => {
+  const file = join(scratch(t), 'pids');
+  await t.throwsAsync(shell('echo $$ >"$1"', { signal: AbortSignal.abort(new Error('late')) }, file), {
+    message: 'late',
+  });
+  t.deepEqual(pidsIn(file), []);
+});
+
+for (const start of ['sleep 100', 'timeout 100 sleep 100 >/dev/null 2>&1']) {
+  test(`what a program leaves running is ended: ${start}`, async (t) => {
+    const { stdout } = await shell(`${start} & sleep 0.1; echo $!`);
+    t.regex(stdout, /^\d+\n$/);
+    t.false(isRunning(Number(stdout)));
+  });
+}
+
+test('the out-of-memory killer takes a program before its rank', async (t) => {
+  t.is((await shell('read -r line; cat /proc/$$/oom_score_adj', { input: '\n' })).stdout, '1000\n');
+});
+
+test('bad arguments are refused', async (t) => {
+  const calls = [
+    [[''], /file/],
+    [['true', 'a b'], /array of strings/],
+    [['true', [1]], /args\[0\]/],
+    [['true', ['\0']], /null characters/],
+    [['true', [], { shell: true }], /no option 'shell'/],
+    [['true', [], new AbortController().signal], /the options/],
+    [['true', [], { signal: 1 }], /AbortSignal/],
+    [['true', [], { env: { 'A=B': '' } }], /name/],
+    [['true', [], { input: 1 }], /input/],
+  ];
+  for (const [args, message] of calls)
+    await t.throwsAsync(runProgram(...args), { code: 'ERR_PROCESS_ARGUMENT', message });
+});
