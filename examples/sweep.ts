@@ -1,30 +1,23 @@
 // Runs a program for each file. Run it again, and it does only what is left.
 //   mpiexec -n 8 node --import tsx sweep.ts ./solve inputs/*
-import { execFile } from 'node:child_process';
 import { statSync } from 'node:fs';
-import { promisify } from 'node:util';
 import { createIoc, createPool, defineRequest, progressBar } from '@mpi-ioc/ioc-core';
 import { mpiTransport } from '@mpi-ioc/mpi-native';
+import { runProgram } from '@mpi-ioc/processes';
 
 const [program, ...files] = process.argv.slice(2);
 const timeout = 1000 * Number(process.env.SWEEP_TIMEOUT_SECONDS ?? 600);
 const Solve = defineRequest<string, string>('solve');
 
-async function solve(file: string, _source: number, signal?: AbortSignal): Promise<string> {
-  const running = promisify(execFile)(program, [file], { signal });
-  // The signal sends SIGTERM, which a program may ignore.
-  return (await running.finally(() => running.child.kill('SIGKILL'))).stdout.trimEnd();
-}
-
 const ioc = await createIoc({ transport: mpiTransport() });
-ioc.on(Solve, solve, { concurrency: 1 });
+ioc.on(Solve, async (file, _, signal) => (await runProgram(program, [file], { signal })).stdout, { concurrency: 1 });
 ioc.onStartup(async () => {
   const key = (file: string) => JSON.stringify([program, file, statSync(file, { throwIfNoEntry: false })?.mtimeMs]);
   const options = { journal: 'sweep.journal', key, timeout, retries: 1, onProgress: progressBar('solving') };
   const failures: string[] = [];
   for await (const task of createPool(ioc).mapSettled(Solve, files, options)) {
-    if (task.status === 'fulfilled') console.log(`${task.input}\t${task.value}`);
-    else failures.push(`FAILED ${task.input}: ${task.reason.message.trimEnd()}`);
+    if (task.status === 'fulfilled') console.log(`${task.input}\t${task.value.trimEnd()}`);
+    else failures.push(`FAILED ${task.input}: ${task.reason.message}`);
   }
   for (const failure of failures) console.error(failure);
   if (failures.length > 0) process.exitCode = 1;

@@ -17,9 +17,10 @@ test('the list of examples has every one', (t) => {
   for (const name of programs) t.true(read('examples/README.md').includes(`](${name})`), name);
 });
 
-test('the guide to long jobs shows the examples as they are', (t) => {
-  for (const name of ['sweep.ts', 'threads/job.ts', 'threads/task.js'])
-    t.true(read('docs/long-jobs.md').includes(read(`examples/${name}`)), name);
+test('the manual shows the examples as they are', (t) => {
+  const pages = { 'sweep.ts': 'long-jobs', 'isolated/job.ts': 'processes', 'isolated/task.js': 'processes' };
+  for (const [name, page] of Object.entries(pages))
+    t.true(read(`docs/${page}.md`).includes(read(`examples/${name}`)), name);
 });
 
 for (const vendor of vendors) testSweep(vendor, runWithTsx);

@@ -8,7 +8,10 @@ echo "$1" >>starts
 read -r word <"$1"
 case $word in
   bad) echo 'no convergence' >&2; exit 3 ;;
-  endless) echo $$ >>pids; trap '' TERM; exec sleep 200 ;;
+  crash) kill -SEGV $$ ;;
+  endless) sleep 200 & echo $! >>pids; wait ;;
+  deaf) trap '' TERM; sleep 200 & echo $! >>pids; wait ;;
+  slow) hostname >>hosts; [ "$SLURM_JOB_ID" = 1 ] && sleep 3 ;;
   late) [ "$SLURM_JOB_ID" = 1 ] && exec sleep 200 ;;
 esac
 echo "solved $word"

@@ -1,11 +1,12 @@
 import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
+import { isRunning } from '../../packages/processes/test/support.js';
 import { sweepFolder } from './sweep-folder.js';
 
 /** `start` runs a TypeScript program, and takes what `runJob` does. */
 export function testSweep(vendor, start) {
-  test(`${vendor}: the sweep lists its failures, kills an endless program, and resumes`, async (t) => {
+  test(`${vendor}: the sweep lists its failures, ends an endless program with its child, and resumes`, async (t) => {
     const inputs = { a: 'one', b: 'bad', 'c c': 'two', d: 'endless', e: 'three' };
     const { cwd, linesOf } = sweepFolder(t, inputs);
     const args = ['sweep.ts', './solve', ...Object.keys(inputs)];
@@ -15,10 +16,10 @@ export function testSweep(vendor, start) {
     t.like(first, { code: 1, stdout: 'a\tsolved one\nc c\tsolved two\ne\tsolved three\n' });
     t.regex(
       first.stderr,
-      /^solving {2}100% {2}5\/5 .*\nFAILED b: Command failed: .*\nno convergence\nFAILED d: .*1000 ms/m,
+      /^solving {2}100% {2}5\/5 .*\nFAILED b: \.\/solve b exited with code 3:\nno convergence\nFAILED d: .*1000 ms/m,
     );
     t.is(linesOf('pids').length, 2);
-    for (const pid of linesOf('pids')) t.throws(() => process.kill(Number(pid), 0), { code: 'ESRCH' });
+    t.deepEqual(linesOf('pids').filter(isRunning), []);
 
     rmSync(join(cwd, 'starts'));
     for (const name of ['b', 'd', 'e']) writeFileSync(join(cwd, name), 'anew\n');

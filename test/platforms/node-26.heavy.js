@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import test from 'ava';
 import { serialResults } from '../examples/serial-results.js';
 import { testSweep } from '../examples/sweep.js';
-import { testThreads } from '../examples/threads.js';
+import { testIsolated } from '../examples/isolated.js';
 import { testWholePrograms } from '../examples/whole-programs.js';
 import { root, run, vendors } from '../support/jobs.js';
 import { testConformance } from './runtimes/conformance.js';
@@ -23,7 +23,7 @@ function start(vendor, size, args, options) {
 
 test('no example is left out', (t) => {
   const examples = readdirSync(join(root, 'examples'), { recursive: true }).filter((name) => name.endsWith('.ts'));
-  const tested = [...Object.keys(serialResults), 'sweep', 'threads/job'].map((name) => `${name}.ts`);
+  const tested = [...Object.keys(serialResults), 'sweep', 'isolated/job'].map((name) => `${name}.ts`);
   t.deepEqual(examples.sort(), tested.sort());
 });
 
@@ -34,7 +34,7 @@ for (const vendor of vendors) {
   });
   testWholePrograms(vendor, { start, prepare: (source) => source });
   testSweep(vendor, start);
-  testThreads(vendor, start);
+  testIsolated(vendor, start);
 }
 
 testConformance(node);
