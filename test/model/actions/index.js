@@ -12,6 +12,7 @@ import journals from './journals.js';
 import maps from './maps.js';
 import messages from './messages.js';
 import nesting from './nesting.js';
+import processes from './processes.js';
 import tasks from './tasks.js';
 
-export const actions = { ...messages, ...maps, ...tasks, ...nesting, ...journals };
+export const actions = { ...messages, ...maps, ...tasks, ...nesting, ...journals, ...processes };
