@@ -62,6 +62,7 @@ export async function jobsFor(vendor, scratch) {
     ['messages', 'pipe', () => figuresOf(output(process.execPath, [join(here, 'baselines/pipe.js')]))],
     ['messages', 'ioc', () => figuresOf(launch(2, ...rank, ...FRESH))],
     ['messages', 'ioc', () => figuresOf(launch(2, ...rank, 'everyType', ...MESSAGES, ...POOLS, ...PROGRAMS))],
+    ['isolated', 'ioc', () => figuresOf(launch(2, ...rank, 'plainTasks', 'isolatedTasks', 'piscinaTasks'))],
     ['regions', 'ioc', regionsSpeedUp],
     ['balance', 'ioc', () => figuresOf(launch(4, ...rank, 'balance'))],
     ['memory', 'ioc', () => figuresOf(launch(8, ...rank, 'hostMemory'))],

@@ -30,6 +30,13 @@ const COMPARISONS = [
   ['Beside two busy processes, µs', 'busy_round_trip_us', 'mpi4py', time],
   ['Two hosts: latency, µs', 'far_latency_us', 'C', time],
   ['Two hosts: stream, M/s', 'far_messages_per_s', 'C', rate],
+  ['`isolated` tasks, k/s', 'isolated_tasks_per_s', 'ioc', { unit: 1000, theirs: 'plain_tasks_per_s', name: 'plain' }],
+  [
+    '`isolated` tasks, k/s',
+    'isolated_tasks_per_s',
+    'ioc',
+    { unit: 1000, theirs: 'piscina_tasks_per_s', name: 'piscina' },
+  ],
   ['Journalled pool tasks, M/s', 'journalled_tasks_per_s', undefined, rate],
   ['Shortest task at 90% busy, µs', 'shortest_task_us'],
   ['Uneven pool, times the ideal', 'balance'],

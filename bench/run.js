@@ -7,7 +7,7 @@ import { vendors } from '../scripts/vendors.js';
 import { jobsFor } from './jobs.js';
 import { table } from './report.js';
 
-const GROUPS = ['messages', 'regions', 'balance', 'memory', 'launch', 'busy', 'two-hosts'];
+const GROUPS = ['messages', 'isolated', 'regions', 'balance', 'memory', 'launch', 'busy', 'two-hosts'];
 
 function readOptions() {
   try {

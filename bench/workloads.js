@@ -6,6 +6,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { createHostCache, createPool } from '@mpi-ioc/ioc-core';
+import { isolated } from '@mpi-ioc/processes';
 import { MIB, proportionalBytes, wireBytes } from '../test/support/gauges.js';
 import { compute, sum } from '../test/support/work.js';
 import { median, roundTripAfterPause } from './statistics.js';
@@ -129,6 +130,21 @@ function journalledTasks(ioc) {
   };
 }
 
+const EMPTY_TASK = new URL('empty-task.js', import.meta.url);
+
+/** One task at a time on one worker. `makeHandler` is called on that worker only. */
+const oneAtATime = (figure, total, makeHandler) => (ioc) => {
+  if (ioc.rank === 1) ioc.on(Task, makeHandler(ioc), { concurrency: 1 });
+  const sweep = (count) => mapAll(createPool(ioc, { workers: [1] }), count);
+  return async () => ({ [figure]: total / (await timed(sweep, total)) });
+};
+
+function onThread(ioc) {
+  const threads = import('piscina').then(({ Piscina }) => new Piscina({ filename: EMPTY_TASK.href, maxThreads: 1 }));
+  ioc.onStop(async () => (await threads).destroy());
+  return async (task) => (await threads).run(task);
+}
+
 /** The shortest of a series of task lengths that keeps the worker in its tasks for 90% of the time. */
 function shortestTask(ioc) {
   let taskMs = 0;
@@ -229,6 +245,9 @@ export const workloads = {
   transfer: bandwidth('transfer_gb_per_s', { transfer: true }),
   tasks,
   journalledTasks,
+  plainTasks: oneAtATime('plain_tasks_per_s', 500_000, () => (task) => task),
+  isolatedTasks: oneAtATime('isolated_tasks_per_s', 30_000, () => isolated(EMPTY_TASK)),
+  piscinaTasks: oneAtATime('piscina_tasks_per_s', 30_000, onThread),
   shortestTask,
   balance,
   hostMemory,
