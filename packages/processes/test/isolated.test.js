@@ -120,6 +120,14 @@ test.serial('a child that dies while idle fails no task, whether or not that has
   t.is(new Set([first, second, await shared(['pid'])]).size, 3);
 });
 
+test.serial('a child that dies with a task unread does not fail it', async (t) => {
+  const pid = await shared(['pid']);
+  process.kill(pid, 'SIGSTOP');
+  const running = shared(['pid']);
+  process.kill(pid, 'SIGKILL');
+  t.not(await running, pid);
+});
+
 for (const trap of [{ how: 'segfault' }, { how: 'uncaught', unref: true }, { how: 'exit', unref: true }]) {
   test.serial(`${trap.how}, from a timer that an earlier task has left, fails no later task`, async (t) => {
     const run = newHandler();

@@ -9,13 +9,18 @@ import { encode, type Parts } from '../wire/values.js';
 
 type Work = (input: unknown) => unknown;
 
-const [ON_TASK, NOT_ON_TASK] = [true, false].map((onTask) => encode({ kind: 'blame', onTask } satisfies Blame));
-
 const channel = new Socket({ fd: CHANNEL });
 /** For which order some code runs. */
 const origin = new AsyncLocalStorage<Order>();
 let current: { readonly order: Order; readonly fail: (error: Error) => void } | undefined;
 let work: Work;
+let blameIsOnTask = false;
+
+/** Only a change is told, since each message wakes the rank. */
+function blame(onTask: boolean): void {
+  if (onTask !== blameIsOnTask) writeFrame(channel, encode({ kind: 'blame', onTask } satisfies Blame));
+  blameIsOnTask = onTask;
+}
 
 async function load(url: string, cwd: string): Promise<void> {
   process.chdir(cwd);
@@ -29,7 +34,7 @@ async function load(url: string, cwd: string): Promise<void> {
 function perform(order: Order): unknown {
   if (order.kind === 'load') return load(order.url, order.cwd);
   // What an earlier task has left running could end this process too.
-  if (process.getActiveResourcesInfo().length === 0) writeFrame(channel, ON_TASK);
+  blame(process.getActiveResourcesInfo().length === 0);
   return work(order.input);
 }
 
@@ -54,7 +59,7 @@ async function answer(order: Order): Promise<void> {
 
 function disownIfStray(): void {
   const culprit = origin.getStore();
-  if (culprit !== undefined && current !== undefined && culprit !== current.order) writeFrame(channel, NOT_ON_TASK);
+  if (culprit !== undefined && current !== undefined && culprit !== current.order) blame(false);
 }
 
 // Output that waited in a queue would be lost in a crash, or come after the result.

@@ -12,7 +12,6 @@ import { Relay } from './relay.js';
 const NOTHING = Buffer.alloc(0);
 
 interface OpenOrder {
-  isToBlame: boolean;
   answer?: Answer;
   /** For when the answer has come, or the child has died. */
   wake?: () => void;
@@ -25,6 +24,7 @@ export class Child {
   diedOfOtherCause = false;
   private readonly channel: Socket;
   private readonly relays: Relay[];
+  private blameIsOnTask = false;
   private stderr = NOTHING;
   private fault: Error | undefined;
   private open: OpenOrder | undefined;
@@ -42,17 +42,20 @@ export class Child {
       (message) => this.heard(message),
       (error) => ((this.fault = error), void this.kill()),
     );
+    // A connection breaks, and does not just end, if the child has died with an order unread.
+    this.channel.on('error', () => (this.blameIsOnTask = false));
     void session.exited.then(() => this.kill()).then(() => this.open?.wake?.());
   }
 
   /** Resolves to what the order returned. If the signal fires, it rejects once the child is gone. */
   async ask(order: Parts, signal: AbortSignal | undefined): Promise<unknown> {
     const { leader } = this.session;
-    const open: OpenOrder = { isToBlame: false };
+    const open: OpenOrder = {};
     const over = new Promise<void>((resolve) => (open.wake = resolve));
     [this.open, this.stderr] = [open, NOTHING];
     setBusy(leader, true);
-    if (!signal?.aborted) writeFrame(this.channel, order);
+    if (!this.channel.writable) this.blameIsOnTask = false;
+    else if (!signal?.aborted) writeFrame(this.channel, order);
     await untilAborted(this.alive ? over : this.kill(), signal);
     this.open = undefined;
 
@@ -60,7 +63,7 @@ export class Child {
     if (answer === undefined) {
       const exit = await this.kill();
       signal?.throwIfAborted();
-      this.diedOfOtherCause = !open.isToBlame;
+      this.diedOfOtherCause = !this.blameIsOnTask;
       if (this.fault === undefined) throw exitError(this.name, exit, endOf(this.stderr));
       const message = `${this.name} gave an answer that cannot be read: ${this.fault.message}`;
       throw new ProcessError(message, exit, endOf(this.stderr), { cause: this.fault });
@@ -83,10 +86,8 @@ export class Child {
   }
 
   private heard(message: Answer | Blame): void {
-    const { open } = this;
-    if (open === undefined) return;
-    if (message.kind === 'blame') return void (open.isToBlame = message.onTask);
-    open.answer = message;
-    open.wake?.();
+    if (message.kind === 'blame') return void (this.blameIsOnTask = message.onTask);
+    if (this.open) this.open.answer = message;
+    this.open?.wake?.();
   }
 }

@@ -23,7 +23,9 @@ export interface ProgramOptions {
 
 /** All that a program has printed, read as UTF-8. */
 export interface ProgramOutput {
+  /** Whole, with its last line end. */
   readonly stdout: string;
+  /** Whole too. It does not reach the job's stderr. */
   readonly stderr: string;
 }
 

@@ -10,6 +10,7 @@ export interface Exit {
 
 /** A child has died, or a program has failed. On the caller's rank, these fields are in the `RemoteError`'s `details`. */
 export class ProcessError extends Error {
+  /** The same for every way of failing. */
   readonly code = 'ERR_PROCESS_FAILED';
   /** `null` if a signal ended the process, or it never started. */
   readonly exitCode: number | null;
