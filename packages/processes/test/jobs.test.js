@@ -34,7 +34,7 @@ for (const where of ['memory', ...vendors]) {
   test.serial(`${where}: idle children do not hide that a job is stuck`, async (t) => {
     const { code, stdout, stderr } = await start(where, 'stuck');
     t.not(code, 0);
-    t.regex(stdout, /^0$/m);
+    t.regex(stdout, /^1$/m);
     t.regex(stderr, /The job is stuck/);
   });
 }
@@ -44,7 +44,7 @@ test.serial("a kept child counts as its task's work, so a rank runs no more task
 });
 
 test.serial('a task that is done with its children gives up its place to the tasks that it awaits', async (t) => {
-  t.like(await start('memory', 'nested'), { code: 0, stdout: '[3,3,3]\n' });
+  t.like(await start('memory', 'meeting'), { code: 0, stdout: '[3,3,3]\n' });
 });
 
 test.serial('memory: no child outlives a process that gets SIGKILL', async (t) => {
