@@ -8,6 +8,7 @@ import pool from './pool.js';
 import requests from './requests.js';
 import sharing from './sharing.js';
 import stopping from './stopping.js';
+import teams from './teams.js';
 import timeouts from './timeouts.js';
 
 export const SIZE = 3;
@@ -26,4 +27,5 @@ export const scenarios = Object.entries({
   ...timeouts,
   ...sharing,
   ...collectives,
+  ...teams,
 });

@@ -12,6 +12,7 @@ import { blockUntil, range, sleep, sum } from '../support/work.js';
 const Note = defineMessage('note');
 const Take = defineRequest('take');
 const Ask = defineRequest('ask');
+const Join = defineRequest('join');
 const BYTES = Number(process.env.ARRAY_MIB ?? 32) * MIB;
 
 const model = (fill = 7) => ({ name: 'model', weights: new Int32Array(BYTES / 4).fill(fill), bias: Int8Array.of(1) });
@@ -41,6 +42,7 @@ function heldOnce(ioc, setUp) {
     write: () => void kept.weights.fill(ioc.rank, 0, 2000),
     read: () => [kept.weights[1999], kept.weights[2000], isTransferable(kept.weights)],
     forget: () => (forget?.(), (kept = undefined), collectGarbage()),
+    collect: collectGarbage,
     sharedFiles,
   };
   ioc.on(Ask, (step) => steps[step]());
@@ -65,6 +67,7 @@ const crossesOnce = (cross) => (ioc) => {
   const cache = createHostCache(ioc, 'models', () => model(), { shared: true });
   ioc.on(Ask, wireBytes);
   ioc.on(Note, (value) => check(value));
+  ioc.on(Join, async (shared) => check(await ioc.bcast(model(), { shared })));
   ioc.on(Take, async (value) => check(value ?? (await cache.get(0, { host: 'alpha' }))));
   return async () => {
     const before = await ioc.request(ioc.size - 1, Ask, null);
@@ -88,6 +91,12 @@ export default {
       ioc.on(Note, keep);
       const deliver = () => (ioc.broadcast(Note, model(), { shared: true }), ioc.whenIdle().then(collectGarbage));
       return { deliver };
+    }),
+
+  sharedBcast: (ioc) =>
+    heldOnce(ioc, (keep) => {
+      ioc.on(Take, async () => keep(await ioc.bcast(ioc.rank === 1 ? model() : undefined, { root: 1, shared: true })));
+      return { deliver: () => ioc.requestAll(Take, null).then(() => ioc.requestAll(Ask, 'collect')) };
     }),
 
   /** The system refuses, in the way that REFUSE names or through a preloaded library. */
@@ -127,6 +136,8 @@ export default {
 
   broadcastCrossesOnce: crossesOnce((ioc) => ioc.broadcast(Note, model())),
   sharedRequestCrossesOnce: crossesOnce((ioc) => ioc.requestAll(Take, model(), { shared: true })),
+  bcastCrossesOnce: crossesOnce((ioc) => ioc.requestAll(Join, false)),
+  sharedBcastCrossesOnce: crossesOnce((ioc) => ioc.requestAll(Join, true)),
   cacheCrossesOnce: crossesOnce(async (ioc) => {
     for (const rank of range(ioc.size).reverse()) await ioc.request(rank, Take, null);
   }),

@@ -2,8 +2,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import { range, sum } from '../support/work.js';
 
-/** Past this, a share is offered before it is sent. */
-const LARGE_SHARE = 2 ** 20 / 8;
+/** An array of this length is reduced in parts. */
+const LARGE_SHARE = 2 ** 14 + 1;
 
 /** Every rank has the same bits, and those pass the test. */
 const everywhere = (test) => (results) =>
@@ -32,6 +32,33 @@ const refusal = (weight, attempt) => ({
   accepts: everywhere((result) => result === 'refused'),
 });
 
+/** `call(team, root)` on the job, or on the group of a rank's parity, in falling order. `expected` is for one member. */
+function ofTeams(name, call, expected) {
+  const entry = (inGroups) => {
+    const membersOf = (rank, size) =>
+      inGroups
+        ? range(size)
+            .filter((other) => other % 2 === rank % 2)
+            .reverse()
+        : range(size);
+    return {
+      weight: 3,
+      async call({ ioc, round }) {
+        const team = inGroups ? ioc.group(membersOf(ioc.rank, ioc.size)) : ioc;
+        return [round, await call(team, round % team.size, `${ioc.rank}`)];
+      },
+      accepts: (results) =>
+        results.every(([round, result], rank) => {
+          const names = membersOf(rank, results.length).map(String);
+          return isDeepStrictEqual(result, expected(names, names.indexOf(`${rank}`), round % names.length));
+        }),
+    };
+  };
+  return { [name]: entry(false), [`${name}InGroups`]: entry(true) };
+}
+
+const neighboursOf = (rank, size) => [...new Set([(rank + 1) % size, (rank + size - 1) % size])];
+
 const addLater = async (a, b) => a + b;
 
 export const collectives = {
@@ -43,7 +70,7 @@ export const collectives = {
     accepts: everywhere((result, size) => result === BigInt(1 - size)),
   },
   array: arraySum(10, 3),
-  large: arraySum(0.5, LARGE_SHARE),
+  large: arraySum(2, LARGE_SHARE),
   inRankOrder: {
     weight: 10,
     call: ({ ioc }) => ioc.allreduce(`${ioc.rank}`, (a, b) => `${a},${b}`),
@@ -53,6 +80,53 @@ export const collectives = {
     weight: 10,
     call: ({ ioc }) => ioc.allgather(ioc.rank),
     accepts: everywhere((result, size) => isDeepStrictEqual(result, range(size))),
+  },
+  ...ofTeams(
+    'bcast',
+    (team, root, name) => team.bcast(name, { root }),
+    (names, _, root) => names[root],
+  ),
+  ...ofTeams(
+    'gather',
+    async (team, root, name) => (await team.gather(name, { root })) ?? 'nothing',
+    (names, member, root) => (member === root ? names : 'nothing'),
+  ),
+  ...ofTeams(
+    'scatter',
+    (team, root, name) =>
+      team.scatter(
+        range(team.size).map((to) => `${name}>${to}`),
+        { root },
+      ),
+    (names, member, root) => `${names[root]}>${member}`,
+  ),
+  ...ofTeams(
+    'alltoall',
+    (team, _, name) => team.alltoall(range(team.size).map((to) => `${name}>${to}`)),
+    (names, member) => names.map((name) => `${name}>${member}`),
+  ),
+  ...ofTeams(
+    'into',
+    async (team, _, name) => {
+      const into = new Int32Array(2 * LARGE_SHARE).fill(Number(name));
+      await team.allreduce(into, 'sum', { into });
+      return [...new Set(into)];
+    },
+    (names) => [sum(names.map(Number))],
+  ),
+  exchange: {
+    weight: 10,
+    async call({ ioc, round }) {
+      const halos = new Map(neighboursOf(ioc.rank, ioc.size).map((to) => [to, [round, ioc.rank, to]]));
+      return [round, [...(await ioc.exchange(halos))]];
+    },
+    accepts: (results) =>
+      results.every(([round, halos], rank) =>
+        isDeepStrictEqual(
+          halos,
+          neighboursOf(rank, results.length).map((from) => [from, [round, from, rank]]),
+        ),
+      ),
   },
   asyncCombine: refusal(0.5, ({ ioc }) => ioc.allreduce(1, addLater)),
   asyncMerge: refusal(0.5, ({ ioc, library, round }) => {

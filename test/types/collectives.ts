@@ -22,6 +22,13 @@ typeOf(await ioc.allreduce('a', (a, b) => a + b)).is<string>(true);
 typeOf(await ioc.allreduce(ioc.rank > 0, (a, b) => a || b)).is<boolean>(true);
 typeOf(await ioc.allreduce({ n: 1 }, (a, b) => ({ n: a.n + b.n }))).is<{ n: number }>(true);
 typeOf(await ioc.allgather({ rank: ioc.rank })).is<{ rank: number }[]>(true);
+typeOf(await ioc.allreduce(new Int8Array(1), 'sum', { into: new Int8Array(1) })).is<Int8Array<ArrayBuffer>>(true);
+typeOf(await ioc.bcast(ioc.rank === 0 ? ['a'] : undefined)).is<string[]>(true);
+typeOf(await ioc.gather(ioc.rank, { root: 1 })).is<number[] | undefined>(true);
+typeOf(await ioc.scatter(await ioc.gather(ioc.host.name))).is<string>(true);
+typeOf(await ioc.alltoall(Int32Array.of(1))).is<number[]>(true);
+typeOf(await ioc.exchange(new Map([[1, [1n]]]))).is<Map<number, bigint[]>>(true);
+typeOf(await ioc.group([0]).allreduce(1, 'max')).is<number>(true);
 typeOf(await ioc.requestAll(Length, 'text')).is<number[]>(true);
 typeOf(await counts.get('a')).is<number | undefined>(true);
 typeOf(counts.local).is<ReadonlyMap<string, number>>(true);
@@ -42,6 +49,12 @@ await ioc.allreduce([1, 2], 'sum');
 await ioc.allreduce(1, (a, b) => `${a}${b}`);
 // @ts-expect-error an async combine
 await ioc.allreduce(1, async (a, b) => a + b);
+// @ts-expect-error an into of another class
+await ioc.allreduce(new Int8Array(1), 'sum', { into: new Float32Array(1) });
+// @ts-expect-error an object in place of a Map
+await ioc.exchange({ 1: 'a' });
+// @ts-expect-error a barrier of a group
+await ioc.group([0]).barrier();
 // @ts-expect-error a message sent as a request
 await ioc.requestAll(Note, { id: 1 });
 // @ts-expect-error a name in place of a type

@@ -1,24 +1,11 @@
 import test from 'ava';
 import { createShardedMap, defineMessage } from '../dist/index.js';
-import { Kind } from '../dist/foundations/wire/record.js';
+import { everyRank, isCollective, layoutsOf } from './support/every-rank.js';
 import { dispatchers, gate, passOn, range, sleep, tapFrames } from './support/job.js';
-
-/** Runs `main(ioc)` on every rank, and resolves to the results. */
-async function everyRank(options, main) {
-  return Promise.all((await dispatchers(options)).map((ioc) => ioc.run(() => main(ioc))));
-}
-
-const isCollective = (frame) => frame[2] === Kind.Control && frame[4] === 1;
 
 test('values meet in rank order, however the ranks lie on hosts', async (t) => {
   for (const size of [1, 2, 3, 7, 8, 21]) {
-    for (const hostOf of [
-      () => 0,
-      (rank) => rank % 3,
-      (rank) => Math.floor(rank / 5),
-      (rank) => Math.floor(Math.sqrt(rank)),
-    ]) {
-      const hosts = range(size).map((rank) => `host${hostOf(rank)}`);
+    for (const hosts of layoutsOf(size)) {
       const results = await everyRank({ size, hosts, seed: size }, (ioc) =>
         Promise.all([
           ioc.allreduce([ioc.rank], (a, b) => [...a, ...b]),

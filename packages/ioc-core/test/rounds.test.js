@@ -1,7 +1,7 @@
 // Breaks the product on purpose, to show that the model test notices. The bundle shares no modules with dist/.
 import test from 'ava';
 import { checkSeed, inMemory } from '../../../test/model/check.js';
-import { Round } from '../dist/dispatcher/collectives/round.js';
+import { Turn } from '../dist/dispatcher/collectives/turn.js';
 import { memoryTransports } from '../dist/foundations/memory/index.js';
 import { Outbox } from '../dist/foundations/wire/outbox.js';
 import * as library from '../dist/index.js';
@@ -40,6 +40,6 @@ test.serial('the model test fails, as stuck, when a share is lost', async (t) =>
   const avaListeners = process.listeners('beforeExit').filter(({ name }) => name !== 'notify');
   for (const listener of avaListeners) process.off('beforeExit', listener);
   t.teardown(() => avaListeners.forEach((listener) => process.on('beforeExit', listener)));
-  sabotage(t, Round, 'receive', (receive, source, message) => source === 1 || receive(source, message));
+  sabotage(t, Turn, 'receive', (receive, source, message) => source === 1 || receive(source, message));
   await t.throwsAsync(someSeedShows(), { code: 'ERR_IOC_STUCK' });
 });

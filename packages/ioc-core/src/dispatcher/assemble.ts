@@ -2,7 +2,6 @@ import { Answers } from './calls/answers.js';
 import { Calls } from './calls/calls.js';
 import { Barriers } from './collectives/barriers.js';
 import { Collectives } from './collectives/collectives.js';
-import { Rounds } from './collectives/rounds.js';
 import { DeferredWork } from './delivery/deferred-work.js';
 import { FlowControl } from './delivery/flow-control.js';
 import { HeldMessages } from './delivery/held-messages.js';
@@ -108,13 +107,12 @@ export function assemble(link: Link, settings: Settings, capabilities: Buffer): 
   const invoker: Invoker = new Invoker(limits);
   const unclaimed = new UnclaimedMessages({ ...limits, invoker });
   const router: Router = new Router({ ...limits, invoker, unclaimed, onEpoch: (epoch) => barriers.epochCame(epoch) });
-  const rounds = new Rounds(wire);
-  const barriers: Barriers = new Barriers({ ...wire, router, rounds });
-  const collectives = new Collectives({ rank, rounds, barriers });
+  const barriers: Barriers = new Barriers({ ...wire, router });
+  const collectives = new Collectives({ ...wire, barriers });
   const runProtocol = (mayWake: boolean): boolean =>
     control.deliverOwn() || limits.flow.wakeWaiter(mayWake) || barriers.count() || termination.answerWave();
   const pump: Pump = new Pump({ ...limits, router, invoker, runProtocol });
-  const delivery = { ...limits, invoker, router, rounds, barriers, collectives, pump };
+  const delivery = { ...limits, invoker, router, barriers, collectives, pump };
 
   const ownStatus: OwnStatus = new OwnStatus({ ...delivery, jobWaits: () => termination.waits });
   const standstill = new Standstill({ ...delivery, ownStatus });
@@ -122,7 +120,7 @@ export function assemble(link: Link, settings: Settings, capabilities: Buffer): 
     ...delivery,
     ownStatus,
     standstill,
-    awaited: () => collectives.awaited?.name ?? termination.awaited,
+    awaited: () => collectives.open.awaited ?? termination.awaited,
     ending: () => termination.ending,
   });
   const readAhead = (): void => {

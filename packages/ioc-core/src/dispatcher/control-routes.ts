@@ -1,4 +1,4 @@
-import type { Rounds } from './collectives/rounds.js';
+import type { Collectives } from './collectives/collectives.js';
 import type { FlowControl } from './delivery/flow-control.js';
 import type { Main } from './job/main.js';
 import type { Startup } from './job/startup.js';
@@ -14,7 +14,7 @@ import type { Tracer } from './trace/tracer.js';
 interface Receivers {
   readonly startup: Startup;
   readonly main: Main;
-  readonly rounds: Rounds;
+  readonly collectives: Collectives;
   readonly flow: FlowControl;
   readonly termination: Termination;
   readonly ownStatus: OwnStatus;
@@ -30,7 +30,7 @@ export function controlRoutes(receivers: Receivers): ControlRoutes {
   const {
     startup,
     main,
-    rounds,
+    collectives,
     flow,
     termination,
     ownStatus,
@@ -76,7 +76,7 @@ export function controlRoutes(receivers: Receivers): ControlRoutes {
     wantStatus: () => statusOnDemand.wanted(),
 
     // Between any two ranks
-    collective: (message, source) => rounds.receive(source, message),
+    collective: (message, source) => collectives.receive(source, message),
     left: (_, source) => startup.rankLeft(source),
     credit: ({ amount }, source) => flow.credited(source, amount),
     probe: (probe, source) => flow.probed(source, probe),

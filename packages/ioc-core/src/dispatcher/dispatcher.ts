@@ -1,3 +1,4 @@
+import { types } from 'node:util';
 import type {
   BroadcastOptions,
   HandlerOptions,
@@ -8,12 +9,10 @@ import type {
   SendOptions,
   Stats,
 } from '../foundations/api/ioc.js';
+import type { Group } from '../foundations/api/collective-calls.js';
 import { ORDER_PORT } from '../foundations/api/order-port.js';
 import { SEAL } from '../foundations/api/sharing-port.js';
 import { TASK_PORT } from '../foundations/api/task-port.js';
-import { type BuiltIn, checkCombine } from '../foundations/codec/combine.js';
-import type { Collectives } from './collectives/collectives.js';
-import { GATHERING, reductionBy } from './collectives/rules.js';
 import type { Pump } from './delivery/pump.js';
 import type { Handler } from './delivery/registry.js';
 import { droppedError } from './job/lifecycle.js';
@@ -22,24 +21,24 @@ import type { Termination } from './job/termination.js';
 import type { ErrorCallback, Failures } from './state/failures.js';
 import type { AsyncContext } from '../foundations/support/async-context.js';
 import { checkBoolean, checkCount, checkFunction, checkOptions, checkRank } from '../foundations/support/checks.js';
-import { IocError } from '../foundations/support/errors.js';
+import { argumentError, IocError } from '../foundations/support/errors.js';
 import { groupByHost, type Host, hostOfRank } from '../foundations/transport/hosts.js';
 import { requestOptionsOf } from './options.js';
 import { orderPortFor, type OrderNeeds } from './order.js';
 import { Requester, type RequesterNeeds } from './requester.js';
 import { Sender, type SenderNeeds } from './sender.js';
+import { collectiveCall, groupOf, TeamCalls, type TeamNeeds } from './team-calls.js';
 
-export interface DispatcherNeeds extends SenderNeeds, OrderNeeds, Omit<RequesterNeeds, 'sender' | 'size'> {
+export interface DispatcherNeeds extends SenderNeeds, OrderNeeds, TeamNeeds, Omit<RequesterNeeds, 'sender' | 'size'> {
   readonly context: AsyncContext;
   readonly failures: Failures;
   readonly pump: Pump;
   readonly termination: Termination;
   readonly startup: Startup;
-  readonly collectives: Collectives;
 }
 
 /** The public face of a rank: checks each call's arguments and state, and passes it on. `Ioc` documents the calls. */
-export class Dispatcher implements Ioc {
+export class Dispatcher extends TeamCalls implements Ioc {
   readonly rank: number;
   readonly size: number;
   readonly localRank: number;
@@ -50,6 +49,7 @@ export class Dispatcher implements Ioc {
   readonly #requester: Requester;
 
   constructor(needs: DispatcherNeeds) {
+    super(needs, needs.collectives.job);
     const { rank, size, hostNames } = needs.link;
     this.#needs = needs;
     this.#sender = new Sender(needs);
@@ -152,21 +152,22 @@ export class Dispatcher implements Ioc {
   }
 
   barrier(): Promise<never> {
-    return this.#collective('barrier()', (collectives) => {
-      if (this.#needs.invoker.depth === 0) return collectives.barrier();
+    return collectiveCall(this.#needs, 'barrier()', () => {
+      if (this.#needs.invoker.depth === 0) return this.#needs.collectives.barrier();
       throw new IocError('ERR_IOC_STATE', 'In a handler, barrier() would wait for itself. Call it from main.');
     });
   }
 
-  allreduce(value: unknown, combine: unknown): Promise<never> {
-    return this.#collective('allreduce()', (collectives) => {
-      checkCombine('combine', combine);
-      return collectives.reduce(reductionBy(combine as BuiltIn), value);
+  exchange(byRank: ReadonlyMap<number, unknown>): Promise<never> {
+    return collectiveCall(this.#needs, 'exchange()', () => {
+      if (!types.isMap(byRank)) throw argumentError('the values of exchange()', 'a Map from ranks to values', byRank);
+      for (const partner of byRank.keys()) checkRank('each partner', partner, this.size);
+      return this.#needs.collectives.exchanges.begin(byRank);
     });
   }
 
-  allgather(value: unknown): Promise<never> {
-    return this.#collective('allgather()', (collectives) => collectives.reduce(GATHERING, value));
+  group(ranks: readonly number[]): Group {
+    return groupOf(this.#needs, ranks);
   }
 
   messageAvailable(): boolean {
@@ -201,16 +202,6 @@ export class Dispatcher implements Ioc {
 
   stats(): Stats {
     return this.#needs.counters.stats();
-  }
-
-  #collective(call: string, begin: (collectives: Collectives) => Promise<unknown>): Promise<never> {
-    const { phase, life, collectives } = this.#needs;
-    try {
-      if (phase.ended || phase.dropping) throw life.afterStop(call);
-      return begin(collectives) as Promise<never>;
-    } catch (error) {
-      return Promise.reject(error);
-    }
   }
 
   #checkCallback(call: string, callback: unknown): void {

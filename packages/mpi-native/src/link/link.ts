@@ -34,6 +34,7 @@ export class MpiLink implements Link, ExitHook {
   readonly #native: Addon = addon();
   readonly #id: number;
   readonly #onOneHost: boolean;
+  readonly #worldRanks: readonly number[] | undefined;
   readonly #events: LinkEvents;
   readonly #heartbeat: Heartbeat;
   readonly #arrival = { source: 0, length: 0, attachments: undefined };
@@ -45,13 +46,14 @@ export class MpiLink implements Link, ExitHook {
   #settleClose: ((error?: MpiError) => void) | undefined;
 
   constructor(
-    { group: communicator, hostNames, doorbells, heartbeat }: Meeting,
+    { group: communicator, hostNames, worldRanks, doorbells, heartbeat }: Meeting,
     chunkBytes: number,
     events: LinkEvents,
   ) {
     this.rank = communicator.rank;
     this.size = communicator.size;
     this.hostNames = hostNames;
+    this.#worldRanks = worldRanks;
     this.#events = events;
     this.#heartbeat = heartbeat;
     this.#id = listen((error, news, errno) =>
@@ -135,6 +137,10 @@ export class MpiLink implements Link, ExitHook {
 
   holding(bytes: number): void {
     if (this.#closing === undefined) this.#native.linkHolding(this.#id, Math.ceil(bytes / 1024));
+  }
+
+  worldRankOf(rank: number): number {
+    return this.#worldRanks?.[rank] ?? rank;
   }
 
   suspendedMs(): number {

@@ -101,7 +101,9 @@ async function createRendezvous(parent: Group, turn: Turn): Promise<Rendezvous> 
     if (parent.isWorld) await planFinalizeBarrier(group);
     const heartbeat = await Heartbeat.start(group, hostNames, silenceMs);
     await pinger.end();
-    return new Rendezvous({ group, hostNames, doorbells, heartbeat });
+    // Asked for now, since a report may come when MPI takes no more calls.
+    const worldRanks = parent.isWorld ? undefined : hostNames.map((_, rank) => addon().worldRank(group.id, rank));
+    return new Rendezvous({ group, hostNames, worldRanks, doorbells, heartbeat });
   } catch (error) {
     byParent.delete(parent);
     throw error;
@@ -114,6 +116,8 @@ async function createRendezvous(parent: Group, turn: Turn): Promise<Rendezvous> 
 export interface Meeting {
   group: Group;
   hostNames: readonly string[];
+  /** Nothing for the world itself. */
+  worldRanks: readonly number[] | undefined;
   doorbells: Uint8Array;
   /** The link releases it once it has closed. */
   heartbeat: Heartbeat;

@@ -76,6 +76,8 @@ export interface Link {
   unseal?(bytes: Uint8Array): Uint8Array | undefined;
   /** How many bytes of attachments have been received, and wait for their handlers. The link may take in fewer then. */
   holding?(bytes: number): void;
+  /** The number by which the launcher knows a rank, where the link has only some of its ranks. Reports give it too. */
+  worldRankOf?(rank: number): number;
   /** For how many milliseconds in all this process has been suspended, as by SIGSTOP. Timeouts leave that time out. */
   suspendedMs?(): number;
   /** Until `ref`, the link does not keep the process alive. That shows whether anything else could wake the rank. */

@@ -1,6 +1,5 @@
 import type { Router } from '../delivery/router.js';
 import type { Schedule } from '../delivery/schedule.js';
-import { Call } from '../../foundations/protocol/collective-message.js';
 import { pauseBeforeWave } from '../../foundations/protocol/idle-detector.js';
 import type { Counters } from '../state/counters.js';
 import { Queue } from '../../foundations/support/queue.js';
@@ -9,11 +8,14 @@ import type { Epoch } from '../../foundations/wire/epoch.js';
 import type { Inbox } from '../../foundations/wire/inbox.js';
 import type { Outbox } from '../../foundations/wire/outbox.js';
 import { TrafficEstimate } from './traffic-estimate.js';
-import type { Rounds } from './rounds.js';
-import { COUNTING } from './rules.js';
+import { shareOf } from './share.js';
+import type { Tree } from './team.js';
+import { type Rule, trip } from './trip.js';
+import { PAUSE, type Steps, type Turn } from './turn.js';
 
 /** A count that keeps the sum of its round from being zero. */
 const SPOILED = NaN;
+const COUNTING: Rule = { combine: (left, right) => (left as number) + (right as number), symmetric: true };
 
 interface Needs {
   readonly link: Link;
@@ -22,16 +24,17 @@ interface Needs {
   readonly outbox: Outbox;
   readonly schedule: Schedule;
   readonly router: Router;
-  readonly rounds: Rounds;
   /** Tells the pump that there is work. */
   readonly wake: () => void;
 }
 
 interface Barrier {
-  turn: number;
+  readonly turn: Turn;
   /** The next round, and whether this rank owes it a count. */
   round: number;
   due: boolean;
+  /** This rank's count in the round: what it has sent, less what it has done. */
+  unfinished: number;
   readonly onPassed: () => void;
 }
 
@@ -56,33 +59,34 @@ export class Barriers {
 
   constructor(private readonly needs: Needs) {}
 
-  enter(onPassed: () => void): void {
-    const barrier: Barrier = { turn: 0, round: 0, due: true, onPassed };
+  /** The barrier may be passed before its steps are over, which other ranks may still need. */
+  *steps(turn: Turn, tree: Tree, onPassed: () => void): Steps<undefined> {
+    const barrier: Barrier = { turn, round: 0, due: true, unfinished: 0, onPassed };
     const number = this.passed + this.waiting.length + 1;
-    const turn = this.needs.rounds.begin(Call.Barrier, ({ value }) => {
-      if (value === 0) this.passUpTo(number);
-      else this.countAgain(barrier);
-      return value === 0;
-    });
-    if (turn === undefined) return;
-    barrier.turn = turn;
     this.waiting.push(barrier);
     this.needs.wake();
+    for (;;) {
+      yield PAUSE;
+      const { value } = yield* trip(turn, tree, COUNTING, shareOf(barrier.unfinished));
+      if (value === 0) return void this.passUpTo(number);
+      this.countAgain(barrier);
+    }
   }
 
   /** Adds this rank's count to a round, if one waits for it and the rank has nothing to do. Says whether to step again. */
   count(): boolean {
     const barrier = this.waiting.peek();
-    const { counters, inbox, router, rounds, schedule } = this.needs;
+    const { counters, inbox, router, schedule } = this.needs;
     if (barrier === undefined || !barrier.due || !router.idle) return false;
     const { sent, done } = counters.tally();
     // A message that is here, or about to come, would cost another round.
     if (inbox.pull(barrier.round === 0 && schedule.maySpin && this.traffic.expectsMore(done))) return true;
-    const unfinished = this.countedElsewhere > this.counted ? SPOILED : sent - done;
+    barrier.unfinished = this.countedElsewhere > this.counted ? SPOILED : sent - done;
     this.counted++;
     this.beginEpoch();
     barrier.due = false;
-    rounds.contribute(barrier.turn, barrier.round++, COUNTING, { failed: false, value: unfinished });
+    barrier.round++;
+    barrier.turn.resume();
     return true;
   }
 

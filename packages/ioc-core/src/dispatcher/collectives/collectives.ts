@@ -1,85 +1,94 @@
-import { revive, type Thrown } from '../../foundations/api/thrown.js';
-import { Call, nameOf } from '../../foundations/protocol/collective-message.js';
-import { Deferred } from '../../foundations/support/deferred.js';
-import { IocError } from '../../foundations/support/errors.js';
+import { Call, type CollectiveMessage, NO_ROOT, type Share } from '../../foundations/protocol/collective-message.js';
+import type { Link } from '../../foundations/transport/transport.js';
+import type { Control } from '../../foundations/wire/control.js';
+import type { Failures } from '../state/failures.js';
 import type { Barriers } from './barriers.js';
-import { failure, type Share } from './round.js';
-import type { Rounds } from './rounds.js';
-import type { Reduction } from './rules.js';
+import { Exchanges } from './exchanges.js';
+import { OpenCall, OpenCalls } from './open-calls.js';
+import { NOTHING } from './share.js';
+import { Team } from './team.js';
+import { AGREEMENT, trip } from './trip.js';
+import type { Steps, Turn } from './turn.js';
+import { Turns } from './turns.js';
 
 interface Needs {
+  readonly link: Link;
   readonly rank: number;
-  readonly rounds: Rounds;
+  readonly failures: Failures;
+  readonly control: Control;
   readonly barriers: Barriers;
 }
 
-/** The calls that every rank makes, as the promises that a program awaits. */
+/** Runs the calls that ranks make together, and settles the promises that a program awaits. */
 export class Collectives {
-  /** How many have settled. */
-  finished = 0;
-  /** By the call's number, the oldest first. */
-  private readonly open = new Map<number, { call: Call; outcome: Deferred<unknown> }>();
+  readonly job: Team;
+  readonly open = new OpenCalls();
+  readonly exchanges: Exchanges;
+  private readonly turns: Turns;
+  private readonly groupsMade = new Map<number, number>();
+  private over = false;
 
-  constructor(private readonly needs: Needs) {}
-
-  get made(): number {
-    return this.needs.rounds.made;
+  constructor(private readonly needs: Needs) {
+    const { rank, link, control } = needs;
+    this.job = Team.ofJob(rank, link.hostNames);
+    this.turns = new Turns(needs);
+    this.exchanges = new Exchanges({ rank, control, openCalls: this.open });
   }
 
-  /** The oldest call that the program waits for. */
-  get awaited(): { name: string; turn: number } | undefined {
-    const [turn, { call }] = [...this.open][0] ?? [0, { call: Call.End }];
-    return call === Call.End ? undefined : { name: nameOf(call), turn };
+  group(ranks: readonly number[]): Team {
+    return Team.ofGroup(this.needs.rank, ranks, this.needs.link.hostNames, this.groupsMade);
+  }
+
+  /** Makes the team's next call. Steps that return no result have called `settle` with it. */
+  run(
+    team: Team,
+    call: Call,
+    root: number,
+    stepsOf: (turn: Turn, settle: (result: Share) => void) => Steps<Share | undefined>,
+  ): Promise<unknown> {
+    const heading = { team: team.id, number: ++team.made, call, root };
+    const open = new OpenCall(heading, team.ranks, () =>
+      turn === undefined || turn.waitsFor < 0 ? [] : [turn.waitsFor],
+    );
+    const promise = this.open.add(open);
+    const settle = (result: Share): void => this.open.settle(open, result);
+    const turn: Turn | undefined = this.turns.join(heading, this.needs.rank);
+    try {
+      turn?.run(stepsOf(turn, settle), (result) => {
+        this.turns.end(heading);
+        if (result !== undefined) settle(result);
+      });
+    } catch (error) {
+      // The others would wait for ever.
+      this.needs.failures.fatal('in a collective call', error);
+    }
+    return promise;
   }
 
   barrier(): Promise<unknown> {
-    const { turn, promise } = this.openCall(Call.Barrier);
-    this.needs.barriers.enter(() => this.close(turn)?.resolve(undefined));
-    return promise;
+    const { job, needs } = this;
+    return this.run(job, Call.Barrier, NO_ROOT, (turn, settle) =>
+      needs.barriers.steps(turn, job.inOrder, () => settle(NOTHING)),
+    );
   }
 
-  reduce(reduction: Reduction, value: unknown): Promise<unknown> {
-    const { rank, rounds } = this.needs;
-    const { call } = reduction;
-    let share: Share;
-    try {
-      share = { failed: false, value: reduction.shareOf(value) };
-    } catch (error) {
-      // The other ranks wait for it all the same.
-      share = failure(`the value of rank ${rank} will not do`, error);
-    }
-    const { turn, promise } = this.openCall(call);
-    const onResult = ({ failed, value }: Share): boolean => {
-      if (failed) this.close(turn)?.reject(errorOf(call, value as Thrown));
-      else this.close(turn)?.resolve(value);
-      return true;
-    };
-    if (rounds.begin(call, onResult) !== undefined) rounds.contribute(turn, 0, reduction, share);
-    return promise;
+  /** Resolves once every rank's main has settled. */
+  endOfMain(): Promise<unknown> {
+    return this.run(this.job, Call.End, NO_ROOT, (turn) => trip(turn, this.job.inOrder, AGREEMENT, NOTHING));
+  }
+
+  receive(source: number, message: CollectiveMessage): void {
+    if (this.over) return;
+    if (message.call === Call.Exchange) this.exchanges.receive(source, message);
+    else this.turns.receive(source, message);
   }
 
   /** No result will come now. */
   rejectAll(errorFor: (name: string) => Error): void {
-    this.needs.rounds.clear();
+    this.over = true;
+    this.turns.clear();
+    this.exchanges.clear();
     this.needs.barriers.clear();
-    for (const [turn, { call }] of [...this.open]) this.close(turn)?.reject(errorFor(nameOf(call)));
+    this.open.rejectAll(errorFor);
   }
-
-  private openCall(call: Call): { turn: number; promise: Promise<unknown> } {
-    const turn = this.made + 1;
-    const outcome = new Deferred<unknown>();
-    this.open.set(turn, { call, outcome });
-    return { turn, promise: outcome.promise };
-  }
-
-  private close(turn: number): Deferred<unknown> | undefined {
-    const outcome = this.open.get(turn)?.outcome;
-    this.open.delete(turn);
-    this.finished++;
-    return outcome;
-  }
-}
-
-function errorOf(call: Call, { message, cause }: Thrown): IocError {
-  return new IocError('ERR_IOC_COLLECTIVE', `${nameOf(call)} failed: ${message}`, cause && { cause: revive(cause) });
 }

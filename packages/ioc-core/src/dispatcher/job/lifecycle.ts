@@ -172,7 +172,7 @@ export class Lifecycle {
     const tooEarly = (what: string, where: string): string =>
       `Rank ${link.rank} ended while it waited for ${what}, which cannot come before run(). Await it ${where}in a function that you pass to run().`;
     // Only rank 0 runs onStartup, so a call that every rank makes would hang there.
-    if (collectives.awaited) return tooEarly(collectives.awaited.name, '');
+    if (collectives.open.awaited) return tooEarly(collectives.open.awaited, '');
     if (request !== undefined || termination.waitsForIdle)
       return tooEarly(request ? `the reply to '${request.type.name}'` : 'whenIdle()', 'in onStartup, or ');
     if (counters.messagesSent === 0) return undefined;

@@ -1,5 +1,4 @@
 import type { Collectives } from '../collectives/collectives.js';
-import { ENDING } from '../collectives/rules.js';
 import type { Failures } from '../state/failures.js';
 import type { Phase } from '../state/phase.js';
 import type { Control } from '../../foundations/wire/control.js';
@@ -30,7 +29,7 @@ export class Main {
     await failures.call('main', [async () => (this.result = await program())], undefined, rank);
     this.running = false;
     if (phase.dropping || phase.ended) return false;
-    return collectives.reduce(ENDING, undefined).then(
+    return collectives.endOfMain().then(
       () => true,
       () => false,
     );

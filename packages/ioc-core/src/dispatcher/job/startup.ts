@@ -4,7 +4,8 @@ import type { ControlMessageOf } from '../../foundations/protocol/control-messag
 import { ROOT } from '../../foundations/protocol/tree.js';
 import type { Failures } from '../state/failures.js';
 import type { Phase } from '../state/phase.js';
-import { nameRanks, seconds } from '../status/report.js';
+import { nameRanks, rankAsSubject } from '../../foundations/transport/rank-names.js';
+import { seconds } from '../status/report.js';
 import { IocError } from '../../foundations/support/errors.js';
 import { RELEASE } from '../../foundations/support/release.js';
 import { clearWithoutTrace } from '../../foundations/support/timers.js';
@@ -62,8 +63,7 @@ export class Startup {
   rankLeft(rank: number): void {
     const { link, failures } = this.needs;
     const message =
-      `Rank ${rank} on ${link.hostNames[rank]} closed or ended without calling run(). ` +
-      'Either every rank runs, or none does.';
+      `${rankAsSubject(rank, link)} closed or ended without calling run(). ` + 'Either every rank runs, or none does.';
     failures.fatal('to start', new IocError('ERR_IOC_RANK_LEFT', message));
   }
 
@@ -72,7 +72,7 @@ export class Startup {
     const host = link.hostNames[rank];
     if (theirRelease !== RELEASE) {
       const message =
-        `Rank ${rank} on ${host} runs ioc-core ${theirRelease}, and rank 0 runs ${RELEASE}. ` +
+        `${rankAsSubject(rank, link)} runs ioc-core ${theirRelease}, and rank 0 runs ${RELEASE}. ` +
         'Install one release on every host.';
       return failures.fatal('to start', new IocError('ERR_IOC_RELEASE_MISMATCH', message));
     }
@@ -99,7 +99,7 @@ export class Startup {
     const { rank, hostNames } = this.needs.link;
     const running = new Set(this.ranks.map((info) => info.rank));
     const missing = rank === ROOT ? [...hostNames.keys()].filter((other) => !running.has(other)) : [ROOT];
-    const waited = `has waited ${seconds(SLOW_START_MS)} for ${nameRanks(missing, hostNames)} to call run()`;
+    const waited = `has waited ${seconds(SLOW_START_MS)} for ${nameRanks(missing, this.needs.link)} to call run()`;
     console.error(`mpi-ioc: The start ${waited}, and keeps waiting.`);
   }
 }

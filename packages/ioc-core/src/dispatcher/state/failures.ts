@@ -2,6 +2,7 @@ import type { ErrorContext } from '../../foundations/api/ioc.js';
 import { summaryOf } from '../../foundations/api/thrown.js';
 import type { AsyncContext } from '../../foundations/support/async-context.js';
 import { codeOf, IocError, type IocErrorCode } from '../../foundations/support/errors.js';
+import { rankAsSubject } from '../../foundations/transport/rank-names.js';
 import type { Link } from '../../foundations/transport/transport.js';
 import type { Counters } from './counters.js';
 import type { Phase } from './phase.js';
@@ -10,7 +11,7 @@ export type ErrorCallback = (error: unknown, context: ErrorContext) => unknown;
 
 /** The report of a failure: which rank, on which host, doing what, and why. */
 export function jobFailure(link: Link, doing: string, cause: unknown, code: IocErrorCode): IocError {
-  const where = `Rank ${link.rank} on ${link.hostNames[link.rank]}`;
+  const where = rankAsSubject(link.rank, link);
   return new IocError(code, `${where} failed ${doing}: ${summaryOf(cause).message}`, { cause });
 }
 

@@ -67,7 +67,7 @@ export class OwnStatus {
     const now = performance.now();
     return {
       ...this.traffic(),
-      done: counters.tally().done + collectives.finished,
+      done: counters.tally().done + collectives.open.finished,
       wakers,
       doing: this.doing(routes, awaited.length),
       longestMs: now - (invoker.running.first?.since ?? now),
@@ -77,8 +77,8 @@ export class OwnStatus {
       ],
       working: counters.pending > overdue.reduce((sum, route) => sum + route.overdue, 0),
       holdsBack: routes.some(({ held }) => held.length > 0),
-      collectives: collectives.made,
-      awaits: collectives.awaited,
+      collectives: collectives.job.made,
+      awaits: collectives.open.awaitedOfTheJob,
       requests: awaited
         .slice(0, MOST_REQUESTS)
         .map(({ type, rank, since }) => ({ name: type.name, rank, ageMs: now - since })),
@@ -106,7 +106,7 @@ export class OwnStatus {
       ...(replies > 0 ? [`waits for ${replies} ${replies === 1 ? 'reply' : 'replies'}`] : []),
       ...(retries > 0 ? [`waits to retry ${retries} ${retries === 1 ? 'task' : 'tasks'}`] : []),
       ...(flow.awaitedRank === undefined ? [] : [`waits in drain() for rank ${flow.awaitedRank}`]),
-      ...(collectives.awaited ? [`waits in ${collectives.awaited.name}`] : []),
+      ...collectives.open.waits,
       ...jobWaits(),
     ].join(', and ');
   }

@@ -1,8 +1,8 @@
 // Statuses as lines for a person: a few dozen at most, however many ranks there are.
+import { nameRanks, type Names } from '../../foundations/transport/rank-names.js';
 import type { Survey } from './survey.js';
 
 const MOST_LINES = 24;
-const MOST_RANGES = 8;
 const MOST_REQUESTS = 8;
 const SILENT = 'does not answer: it is in synchronous code, or has not called run()';
 
@@ -17,22 +17,9 @@ export function seconds(milliseconds: number): string {
   return `${Number((milliseconds / 1000).toFixed(milliseconds < 1000 ? 2 : 1))} s`;
 }
 
-/** "rank 3 on alpha", or "120 ranks (0-63, 70-125)". They must be in rising order. */
-export function nameRanks(ranks: readonly number[], hostNames: readonly string[]): string {
-  if (ranks.length === 1) return `rank ${ranks[0]} on ${hostNames[ranks[0]]}`;
-  const ranges: [number, number][] = [];
-  for (const rank of ranks) {
-    const last = ranges.at(-1);
-    if (last?.[1] === rank - 1) last[1] = rank;
-    else ranges.push([rank, rank]);
-  }
-  const shown = ranges.slice(0, MOST_RANGES).map(([from, to]) => (from === to ? from : `${from}-${to}`));
-  return `${ranks.length} ranks (${shown.join(', ')}${ranges.length > MOST_RANGES ? ', …' : ''})`;
-}
-
 /** The headline, then what the ranks do, then the oldest open requests. */
-export function report(headline: string, survey: Survey, hostNames: readonly string[]): string {
-  const all = hostNames.map((_, rank): Group => {
+export function report(headline: string, survey: Survey, link: Names): string {
+  const all = link.hostNames.map((_, rank): Group => {
     const status = survey.unanswered.has(rank) ? undefined : survey.statuses.get(rank);
     return { ranks: [rank], doing: status?.doing ?? SILENT, longestMs: status?.longestMs ?? 0 };
   });
@@ -42,11 +29,11 @@ export function report(headline: string, survey: Survey, hostNames: readonly str
   const unlisted = groups.splice(MOST_LINES).reduce((sum, { ranks }) => sum + ranks.length, 0);
   const lines = groups.map(({ ranks, doing, longestMs }) => {
     const age = longestMs > 0 ? `. The oldest handler has run for ${seconds(longestMs)}` : '';
-    return `${nameRanks(ranks, hostNames)}${ranks.length > 1 ? ': each' : ''} ${doing}${age}`;
+    return `${nameRanks(ranks, link)}${ranks.length > 1 ? ': each' : ''} ${doing}${age}`;
   });
   if (unlisted > 0) lines.push(`and ${unlisted} more ranks`);
-  if (idle.length > 0) lines.push(`${nameRanks(idle, hostNames)} ${idle.length > 1 ? 'are' : 'is'} idle`);
-  return [headline, ...lines, ...notArrived(survey, hostNames), ...oldestRequests(survey)].join('\n  ');
+  if (idle.length > 0) lines.push(`${nameRanks(idle, link)} ${idle.length > 1 ? 'are' : 'is'} idle`);
+  return [headline, ...lines, ...notArrived(survey, link), ...oldestRequests(survey)].join('\n  ');
 }
 
 /** Those who do not answer come first, and then those whose handlers have run longest. */
@@ -62,13 +49,13 @@ function merged(singles: Group[]): Group[] {
   return [...groups.values()].sort((a, b) => weight(b) - weight(a));
 }
 
-function notArrived({ statuses, unanswered }: Survey, hostNames: readonly string[]): string[] {
+function notArrived({ statuses, unanswered }: Survey, link: Names): string[] {
   const [first] = [...statuses.values()].flatMap(({ awaits }) => awaits ?? []).sort((a, b) => a.turn - b.turn);
   if (first === undefined) return [];
-  const late = [...hostNames.keys()].filter((rank) => (statuses.get(rank)?.collectives ?? 0) < first.turn);
+  const late = [...link.hostNames.keys()].filter((rank) => (statuses.get(rank)?.collectives ?? 0) < first.turn);
   const unsure = late.some((rank) => unanswered.has(rank)) ? ', as far as they have said' : '';
   if (late.length > 0)
-    return [`Not yet at ${first.name}, collective call ${first.turn}${unsure}: ${nameRanks(late, hostNames)}`];
+    return [`Not yet at ${first.name}, collective call ${first.turn}${unsure}: ${nameRanks(late, link)}`];
   const handlersRun = [...statuses.values()].some(({ longestMs }) => longestMs > 0);
   const hint = first.name === 'barrier()' && handlersRun ? ', which waits for every handler, so none may await it' : '';
   return [`Every rank is at ${first.name}${hint}`];

@@ -153,7 +153,7 @@ export class StallWatch {
 
   private endIfOnlyOverdue(): boolean {
     const { link, failures, ending } = this.needs;
-    const error = ending() && overdueError(this.survey, link.hostNames);
+    const error = ending() && overdueError(this.survey, link);
     if (error) failures.abort(error);
     return Boolean(error);
   }
@@ -199,11 +199,11 @@ export class StallWatch {
     const limit = statuses.some(({ holdsBack }) => holdsBack) ? ` ${CONCURRENCY_ADVICE}` : '';
     const headline = `The job is stuck: nothing is in flight, and nothing could wake any rank. ${reason}${limit}`;
     this.reportedStuck = true;
-    if (failWhenStuck) failures.abort(new IocError('ERR_IOC_STUCK', report(headline, this.survey, link.hostNames)));
+    if (failWhenStuck) failures.abort(new IocError('ERR_IOC_STUCK', report(headline, this.survey, link)));
     else this.print(headline);
   }
 
   private print(headline: string): void {
-    console.error(report(`mpi-ioc: ${headline}`, this.survey, this.needs.link.hostNames));
+    console.error(report(`mpi-ioc: ${headline}`, this.survey, this.needs.link));
   }
 }

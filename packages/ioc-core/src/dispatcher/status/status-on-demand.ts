@@ -83,6 +83,6 @@ export class StatusOnDemand {
     this.stop();
     this.survey.note(link.rank, ownStatus.take('some'));
     const headline = `mpi-ioc: Status of the job, which is ${phase.stopping ? 'stopping' : 'running'}:`;
-    console.error(report(headline, this.survey, link.hostNames));
+    console.error(report(headline, this.survey, link));
   }
 }

@@ -1,4 +1,5 @@
-import type { Combine, Ioc } from '../../foundations/api/ioc.js';
+import type { Combine } from '../../foundations/api/collective-calls.js';
+import type { Ioc } from '../../foundations/api/ioc.js';
 import {
   type BuiltIn,
   builtIn,

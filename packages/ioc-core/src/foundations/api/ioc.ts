@@ -1,5 +1,6 @@
 import type { Host } from '../transport/hosts.js';
 import type { AnyType, MessageType, RequestType } from '../types/message-type.js';
+import type { CollectiveCalls, Group } from './collective-calls.js';
 
 /** What a rank reported to rank 0. */
 export interface RankInfo<Capabilities = unknown> {
@@ -68,14 +69,8 @@ export interface RequestAllOptions extends RequestOptions {
   readonly shared?: boolean;
 }
 
-/** What `'sum'`, `'min'` and `'max'` take. Arrays are combined element by element. */
-export type Numeric = number | bigint | NodeJS.TypedArray;
-
-/** How two values become one. */
-export type Combine<T> = ([T] extends [Numeric] ? 'sum' | 'min' | 'max' : never) | ((left: T, right: T) => T);
-
 /** One rank's dispatcher. */
-export interface Ioc<Capabilities = unknown> {
+export interface Ioc<Capabilities = unknown> extends CollectiveCalls {
   readonly rank: number;
   readonly size: number;
   /** This rank's place among those of its host, from 0, as for choosing a GPU. */
@@ -141,12 +136,13 @@ export interface Ioc<Capabilities = unknown> {
    * No rank handles what is sent after it before its own has resolved. Call it outside any handler.
    */
   barrier(): Promise<void>;
-  /** Every rank calls it, and gets the same bits. A function must be associative, and is applied in rank order. */
-  allreduce(value: number, combine: Combine<number>): Promise<number>;
-  allreduce(value: bigint, combine: Combine<bigint>): Promise<bigint>;
-  allreduce<T>(value: T, combine: Combine<T>): Promise<T>;
-  /** Every rank calls it, and gets all values, by rank. */
-  allgather<T>(value: T): Promise<T[]>;
+  /**
+   * Gives each partner its value, and resolves to what each gave for this rank. Partners name each other, and no other
+   * rank takes part. The nth exchange between two ranks meets the nth.
+   */
+  exchange<T>(byRank: ReadonlyMap<number, T>): Promise<Map<number, T>>;
+  /** Each of these ranks calls it with the same list. It sends nothing. */
+  group(ranks: readonly number[]): Group;
 
   /** Whether another message could be handled now. */
   messageAvailable(): boolean;

@@ -1,4 +1,4 @@
-/** What a rank has called. Every rank must make the same calls in the same order. */
+/** What a rank has called. Every member of a team must make the same calls in the same order. */
 export const enum Call {
   Barrier,
   Sum,
@@ -6,32 +6,53 @@ export const enum Call {
   Max,
   Combine,
   Allgather,
+  Alltoall,
   /** Its main has settled. */
   End,
+  Exchange,
+  // These have a root.
+  Bcast,
+  SharedBcast,
+  Gather,
+  Scatter,
 }
 
 export const enum Step {
   /** A subtree's share, to its parent. */
   Up,
-  /** Instead of a large share, which is sent when the parent is `Ready` for it. Its value is the share's shape. */
+  /** Instead of a large share, which is sent when the parent is `Ready` for it. */
   Offer,
   Ready,
   /** The result, to a child. */
   Down,
-  /** From rank 0 to its last child, while that one's share is on its way: all the other shares. Both then work out the result. */
+  /** From the top to its last child, while that one's share is on its way: all the other shares. Both then work out the result. */
   Across,
+  /** Between two ranks, outside any tree. */
+  Direct,
 }
 
-export interface CollectiveMessage {
-  readonly kind: 'collective';
-  /** The number of the call, from 1, and of the round within it. Only a barrier has more than one. */
-  readonly turn: number;
-  readonly round: number;
-  readonly call: Call;
-  readonly step: Step;
-  /** The value is then a `Thrown`. */
+/** The team of all ranks. A group's number is a digest. */
+export const WHOLE_JOB = 0;
+export const NO_ROOT = -1;
+
+/** What some ranks have to contribute: a value, or a `Thrown` that says why there is none. */
+export interface Share {
   readonly failed: boolean;
   readonly value: unknown;
+}
+
+/** One call of one team. */
+export interface Heading {
+  readonly team: number;
+  /** From 1. Exchanges have none, and pair up by their order. */
+  readonly number: number;
+  readonly call: Call;
+  readonly root: number;
+}
+
+export interface CollectiveMessage extends Heading, Share {
+  readonly kind: 'collective';
+  readonly step: Step;
 }
 
 const DEEDS = [
@@ -41,9 +62,15 @@ const DEEDS = [
   "allreduce(…, 'max')",
   'allreduce(…, a function)',
   'allgather()',
+  'alltoall()',
   'the end of main',
+  'exchange()',
+  'bcast(…, { root })',
+  'bcast(…, { root, shared: true })',
+  'gather(…, { root })',
+  'scatter(…, { root })',
 ];
 
-export function nameOf(call: Call): string {
-  return DEEDS[call];
+export function nameOf({ call, root }: Pick<Heading, 'call' | 'root'>): string {
+  return DEEDS[call].replace('root', `root: ${root}`);
 }

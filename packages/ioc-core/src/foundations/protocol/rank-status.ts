@@ -25,7 +25,7 @@ export interface RankStatus {
   working: boolean;
   /** Whether it holds a message back for its type's `concurrency`. */
   holdsBack: boolean;
-  /** How many collective calls it has made, and the oldest of them that it waits for. */
+  /** How many calls of the whole job it has made, and the oldest of them that it waits for. */
   collectives: number;
   awaits?: { name: string; turn: number };
   /** The oldest few. */

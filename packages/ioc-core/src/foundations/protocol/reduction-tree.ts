@@ -32,11 +32,17 @@ function binomial(index: number, count: number): TreePlace {
   return { parent: index === 0 ? -1 : index - span, children, end };
 }
 
-export function placeInTree(rank: number, hostNames: readonly string[]): TreePlace {
+function star(index: number, count: number): TreePlace {
+  if (index > 0) return { parent: 0, children: [], end: index + 1 };
+  return { parent: -1, children: [...Array(count).keys()].slice(1), end: count };
+}
+
+/** With `flat`, the first rank of a run is the parent of all the others. */
+export function placeInTree(rank: number, hostNames: readonly string[], flat = false): TreePlace {
   const starts = runStarts(hostNames);
   const run = starts.findLastIndex((start) => start <= rank);
   const first = starts[run];
-  const local = binomial(rank - first, starts[run + 1] - first);
+  const local = (flat ? star : binomial)(rank - first, starts[run + 1] - first);
   const children = local.children.map((index) => first + index);
   if (rank > first) return { parent: first + local.parent, children, end: first + local.end };
   const far = binomial(run, starts.length - 1);

@@ -41,8 +41,8 @@ export class Control {
   }
 
   /** To other ranks, encoded once. Throws if the value cannot travel. */
-  sendCollective(ranks: readonly number[], message: CollectiveMessage): void {
-    this.outbox.sendCollective(ranks, message);
+  sendCollective(ranks: readonly number[], message: CollectiveMessage, stable: boolean): void {
+    this.outbox.sendCollective(ranks, message, stable);
     this.sent += ranks.length;
     this.wake();
   }

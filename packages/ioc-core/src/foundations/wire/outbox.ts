@@ -129,14 +129,15 @@ export class Outbox {
     this.batches.writers.release(frame);
   }
 
-  /** As `sendControl`, to several ranks. */
-  sendCollective(ranks: readonly number[], message: CollectiveMessage): void {
+  /** As `sendControl`, to several ranks. With `stable`, the value's arrays are never changed again. */
+  sendCollective(ranks: readonly number[], message: CollectiveMessage, stable: boolean): void {
     const frame = this.batches.writers.take();
     try {
       frame.add(Kind.Control, ControlFormat.Collective, collectiveCodec, message);
-      // One snapshot serves every destination.
-      const arrays = frame.attachments?.map((bytes) => bytes.slice());
-      for (const rank of ranks) this.link.send(rank, frame.bytes, frame.position, arrays, true, 'ahead');
+      // One snapshot serves every destination, where the link would make one for each.
+      const snapshot = !stable && ranks.length > 1;
+      const arrays = snapshot ? frame.attachments?.map((bytes) => bytes.slice()) : frame.attachments;
+      for (const rank of ranks) this.link.send(rank, frame.bytes, frame.position, arrays, stable || snapshot, 'ahead');
     } finally {
       this.batches.writers.release(frame);
     }

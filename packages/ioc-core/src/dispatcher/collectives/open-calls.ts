@@ -1,0 +1,84 @@
+import { Call, type Heading, nameOf, type Share, WHOLE_JOB } from '../../foundations/protocol/collective-message.js';
+import { Deferred } from '../../foundations/support/deferred.js';
+import { type Linked, LinkedList } from '../../foundations/support/linked-list.js';
+import { listRanks } from '../../foundations/transport/rank-names.js';
+import { errorOf } from './share.js';
+
+const MOST_DESCRIBED = 3;
+
+/** A collective call that the program awaits. */
+export class OpenCall implements Linked<OpenCall> {
+  readonly outcome = new Deferred<unknown>();
+  previous: OpenCall | undefined = undefined;
+  next: OpenCall | undefined = undefined;
+
+  /** `group` has the ranks of the group that makes it, if one does. */
+  constructor(
+    readonly heading: Heading,
+    readonly group: readonly number[] | undefined,
+    readonly awaitedRanks: () => number[],
+  ) {}
+
+  /** Those who are late for a call of the whole job are found by counting. */
+  get isOfTheJob(): boolean {
+    return this.heading.team === WHOLE_JOB && this.heading.call !== Call.Exchange;
+  }
+}
+
+/** The calls that have not settled, the oldest first. */
+export class OpenCalls {
+  /** How many have. */
+  finished = 0;
+  private readonly calls = new LinkedList<OpenCall>();
+
+  /** The name of the oldest that the program waits for. */
+  get awaited(): string | undefined {
+    const [oldest] = this.ofTheProgram;
+    return oldest && nameOf(oldest.heading);
+  }
+
+  get awaitedOfTheJob(): { name: string; turn: number } | undefined {
+    const heading = this.ofTheProgram.find(({ isOfTheJob }) => isOfTheJob)?.heading;
+    return heading && { name: nameOf(heading), turn: heading.number };
+  }
+
+  /** For a status, each as the rest of a sentence. */
+  get waits(): string[] {
+    const waits = this.ofTheProgram.map(({ heading, group, isOfTheJob, awaitedRanks }) => {
+      const where = group ? `, call ${heading.number} of the group (${listRanks(group)}),` : '';
+      const ranks = isOfTheJob ? [] : awaitedRanks();
+      const whom = ranks.length === 0 ? '' : ` for rank${ranks.length > 1 ? 's' : ''} ${listRanks(ranks)}`;
+      return `waits in ${nameOf(heading)}${where}${whom}`;
+    });
+    return [...new Set(waits)].slice(0, MOST_DESCRIBED);
+  }
+
+  add(call: OpenCall): Promise<unknown> {
+    this.calls.add(call);
+    return call.outcome.promise;
+  }
+
+  settle(call: OpenCall, result: Share): void {
+    this.remove(call);
+    if (result.failed) call.outcome.reject(errorOf(nameOf(call.heading), result));
+    else call.outcome.resolve(result.value);
+  }
+
+  rejectAll(errorFor: (name: string) => Error): void {
+    for (let call; (call = this.calls.first);) {
+      this.remove(call);
+      call.outcome.reject(errorFor(nameOf(call.heading)));
+    }
+  }
+
+  private get ofTheProgram(): OpenCall[] {
+    return [...this.calls].filter(({ heading }) => heading.call !== Call.End);
+  }
+
+  private remove(call: OpenCall): void {
+    // It may have been rejected while its own `combine` ran.
+    if (call.previous === undefined && this.calls.first !== call) return;
+    this.calls.remove(call);
+    this.finished++;
+  }
+}

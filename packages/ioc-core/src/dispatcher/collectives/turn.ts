@@ -1,0 +1,60 @@
+import type { CollectiveMessage, Heading, Share, Step } from '../../foundations/protocol/collective-message.js';
+import type { Control } from '../../foundations/wire/control.js';
+
+/** One rank's part in a call, as straight code: `yield rank` gives that rank's next message. It knows no transport. */
+export type Steps<Result = Share> = Generator<number, Result, CollectiveMessage>;
+
+/** Yielded by steps that go on at `resume`. */
+export const PAUSE = -1;
+
+/** One call of a team, from the first that this rank hears of it. */
+export class Turn {
+  /** The rank whose message the steps need next. */
+  waitsFor = PAUSE;
+  private steps: Steps<Share | undefined> | undefined;
+  private onEnd: ((result: Share | undefined) => void) | undefined;
+  private readonly early: [source: number, message: CollectiveMessage][] = [];
+
+  /** `witness` is the first rank that is known to have made the call. */
+  constructor(
+    private readonly control: Control,
+    readonly heading: Heading,
+    readonly witness: number,
+  ) {}
+
+  run(steps: Steps<Share | undefined>, onEnd: (result: Share | undefined) => void): void {
+    this.steps = steps;
+    this.onEnd = onEnd;
+    this.resume();
+  }
+
+  /** Throws if the value cannot travel. With `stable`, its arrays are never changed again. */
+  send(ranks: readonly number[], step: Step, { failed, value }: Share, stable: boolean): void {
+    if (ranks.length === 0) return;
+    const { team, number, call, root } = this.heading;
+    this.control.sendCollective(ranks, { kind: 'collective', team, number, call, root, step, failed, value }, stable);
+  }
+
+  receive(source: number, message: CollectiveMessage): void {
+    if (source === this.waitsFor) this.resume(message);
+    else this.early.push([source, message]);
+  }
+
+  resume(message?: CollectiveMessage): void {
+    const steps = this.steps as Steps<Share | undefined>;
+    do {
+      // A program's `combine` may read more messages.
+      this.waitsFor = PAUSE;
+      const next = steps.next(message as CollectiveMessage);
+      if (next.done) return this.onEnd?.(next.value);
+      this.waitsFor = next.value;
+    } while ((message = this.takeEarly()) !== undefined);
+  }
+
+  private takeEarly(): CollectiveMessage | undefined {
+    const { early, waitsFor } = this;
+    for (let index = 0; index < early.length; index++)
+      if (early[index][0] === waitsFor) return early.splice(index, 1)[0][1];
+    return undefined;
+  }
+}

@@ -1,0 +1,64 @@
+import {
+  type CollectiveMessage,
+  type Heading,
+  nameOf,
+  WHOLE_JOB,
+} from '../../foundations/protocol/collective-message.js';
+import { IocError } from '../../foundations/support/errors.js';
+import { nameRank } from '../../foundations/transport/rank-names.js';
+import type { Link } from '../../foundations/transport/transport.js';
+import type { Control } from '../../foundations/wire/control.js';
+import type { Failures } from '../state/failures.js';
+import { Turn } from './turn.js';
+
+const ADVICE = 'Every rank must make the same calls, in one order and with one root, before its main returns.';
+
+interface Needs {
+  readonly link: Link;
+  readonly failures: Failures;
+  readonly control: Control;
+}
+
+/** The calls that are under way, of all teams. It ends the job when two ranks differ in one. */
+export class Turns {
+  /** By team and number. A group that has none is not kept, since a program may make any number of groups. */
+  private readonly teams = new Map<number, Map<number, Turn>>();
+
+  constructor(private readonly needs: Needs) {}
+
+  /** Gives nothing if another rank is known to have made a different call. */
+  join(heading: Heading, rank: number): Turn | undefined {
+    const { team, number, call, root } = heading;
+    let turns = this.teams.get(team);
+    if (turns === undefined) this.teams.set(team, (turns = new Map<number, Turn>()));
+    let turn = turns.get(number);
+    if (turn === undefined)
+      turns.set(number, (turn = new Turn(this.needs.control, { team, number, call, root }, rank)));
+    if (turn.heading.call === call && turn.heading.root === root) return turn;
+    return void this.differ(turn, { heading, witness: rank });
+  }
+
+  receive(source: number, message: CollectiveMessage): void {
+    this.join(message, source)?.receive(source, message);
+  }
+
+  end({ team, number }: Heading): void {
+    const turns = this.teams.get(team);
+    if (turns?.delete(number) && turns.size === 0 && team !== WHOLE_JOB) this.teams.delete(team);
+  }
+
+  clear(): void {
+    this.teams.clear();
+  }
+
+  private differ(...calls: Pick<Turn, 'heading' | 'witness'>[]): void {
+    const { link, failures } = this.needs;
+    const [first, second] = calls.sort((a, b) => a.witness - b.witness);
+    const { team, number } = first.heading;
+    const problem =
+      `The ranks ${team === WHOLE_JOB ? '' : 'of a group '}differ in their collective call ${number}: ` +
+      `${nameRank(first.witness, link)} is at ${nameOf(first.heading)}, ` +
+      `but ${nameRank(second.witness, link)} at ${nameOf(second.heading)}.`;
+    failures.abort(new IocError('ERR_IOC_COLLECTIVE', `${problem} ${ADVICE}`));
+  }
+}

@@ -1,0 +1,15 @@
+import { Kind } from '../../dist/foundations/wire/record.js';
+import { dispatchers, range } from './job.js';
+
+/** Runs `main(ioc)` on every rank, and resolves to the results. */
+export async function everyRank(options, main) {
+  return Promise.all((await dispatchers(options)).map((ioc) => ioc.run(() => main(ioc))));
+}
+
+export const isCollective = (frame) => frame[2] === Kind.Control && frame[4] === 1;
+
+/** One host, cyclic, in blocks, and uneven. */
+export const layoutsOf = (size) =>
+  [() => 0, (rank) => rank % 3, (rank) => Math.floor(rank / 5), (rank) => Math.floor(Math.sqrt(rank))].map((hostOf) =>
+    range(size).map((rank) => `host${hostOf(rank)}`),
+  );
