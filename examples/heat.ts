@@ -1,51 +1,65 @@
 // Lets heat spread over a square plate whose top edge is held at 100 degrees, and its others at 0, until it is steady.
 //   mpiexec -n 8 node --import tsx heat.ts 64
-import { createIoc, defineMessage, t } from '@mpi-ioc/ioc-core';
+import { createIoc } from '@mpi-ioc/ioc-core';
 import { mpiTransport } from '@mpi-ioc/mpi-native';
 
-const Halo = defineMessage('halo', { row: t.array(t.float64) });
 const TOLERANCE = 1e-3;
 const side = Number(process.argv[2] ?? 32);
-
 const ioc = await createIoc({ transport: mpiTransport() });
 const { rank, size } = ioc;
-if (side < size) throw new Error(`${side} rows are too few for ${size} ranks.`);
 
-// Each rank has a strip of rows. The frame around it holds the plate's edge, or a neighbour's nearest row: the halo.
-const height = Math.floor(((rank + 1) * side) / size) - Math.floor((rank * side) / size);
-const newStrip = () =>
-  Array.from({ length: height + 2 }, (_, y) => new Float64Array(side + 2).fill(rank === 0 && y === 0 ? 100 : 0));
-let [strip, next] = [newStrip(), newStrip()];
+// The ranks form a grid that is as square as their number allows, and each has a block of the plate.
+let columns = Math.floor(Math.sqrt(size));
+while (size % columns !== 0) columns--;
+const [rows, row, column] = [size / columns, Math.floor(rank / columns), rank % columns];
+if (!Number.isInteger(side) || side < rows) throw new Error(`The side must be a whole number, ${rows} at least.`);
+const shareOf = (part: number, parts: number) => Math.floor((side + part) / parts);
+const [height, width] = [shareOf(row, rows), shareOf(column, columns)];
 
-ioc.on(Halo, ({ row }, source) => strip[source < rank ? 0 : height + 1].set(row));
+// The frame around a block holds the plate's edge, or a neighbour's nearest cells: the halo.
+const stride = width + 2;
+let cells = new Float64Array((height + 2) * stride).fill(row === 0 ? 100 : 0, 0, stride);
+let next = cells.slice();
 
-/** Takes one step in time, and returns the largest change. */
-function step(): number {
-  let change = 0;
+// For each neighbour: the first cell of the line that it needs, the step along that line, and the way out to the halo.
+const sides = [
+  { has: row > 0, rank: rank - columns, first: stride + 1, step: 1, length: width, out: -stride },
+  { has: row < rows - 1, rank: rank + columns, first: height * stride + 1, step: 1, length: width, out: stride },
+  { has: column > 0, rank: rank - 1, first: stride + 1, step: stride, length: height, out: -1 },
+  { has: column < columns - 1, rank: rank + 1, first: stride + width, step: stride, length: height, out: 1 },
+].filter(({ has }) => has);
+
+async function exchangeHalos(): Promise<void> {
+  const lines = new Map<number, Float64Array>();
+  for (const { rank, first, step, length } of sides)
+    lines.set(
+      rank,
+      new Float64Array(length).map((_, index) => cells[first + index * step]),
+    );
+  const halos = await ioc.exchange(lines);
+  for (const { rank, first, step, out } of sides)
+    halos.get(rank)?.forEach((value, index) => (cells[first + out + index * step] = value));
+}
+
+/** Takes one step in time, and returns the largest change and the block's sum. */
+function advance(): { change: number; sum: number } {
+  let [change, sum] = [0, 0];
   for (let y = 1; y <= height; y++) {
-    for (let x = 1; x <= side; x++) {
-      next[y][x] = (strip[y - 1][x] + strip[y + 1][x] + strip[y][x - 1] + strip[y][x + 1]) / 4;
-      change = Math.max(change, Math.abs(next[y][x] - strip[y][x]));
+    for (let at = y * stride + 1; at <= y * stride + width; at++) {
+      sum += next[at] = (cells[at - stride] + cells[at + stride] + cells[at - 1] + cells[at + 1]) / 4;
+      change = Math.max(change, Math.abs(next[at] - cells[at]));
     }
   }
-  [strip, next] = [next, strip];
-  return change;
+  [cells, next] = [next, cells];
+  return { change, sum };
 }
 
 await ioc.run(async () => {
-  let steps = 0;
-  for (let change = Infinity; change > TOLERANCE; steps++) {
-    if (rank > 0) ioc.send(rank - 1, Halo, { row: strip[1] });
-    if (rank < size - 1) ioc.send(rank + 1, Halo, { row: strip[height] });
-    // The halos are in after this, and the next ones cannot come before step() has run.
-    await ioc.barrier();
-    change = await ioc.allreduce(step(), 'max');
+  for (let steps = 1; ; steps++) {
+    await exchangeHalos();
+    const { change, sum } = advance();
+    if ((await ioc.allreduce(change, 'max')) > TOLERANCE) continue;
+    const mean = (await ioc.allreduce(sum, 'sum')) / side ** 2;
+    return rank === 0 && console.log(`steady after ${steps} steps, at a mean of ${mean.toFixed(6)} degrees`);
   }
-
-  const rowSums = strip.slice(1, -1).map((row) => row.reduce((a, b) => a + b));
-  const total = await ioc.allreduce(
-    rowSums.reduce((a, b) => a + b),
-    'sum',
-  );
-  if (rank === 0) console.log(`steady after ${steps} steps, at a mean of ${(total / side ** 2).toFixed(6)} degrees`);
 });

@@ -1,5 +1,8 @@
 // For each example: its input, and what it must print, worked out in one process and by another method.
-import { range } from '../support/work.js';
+import { range, sum } from '../support/work.js';
+
+/** Three rows of two ranks. */
+const GRID = 6;
 
 /** Lehmer's generator, so that every run has the same input. */
 function randomBelow() {
@@ -36,7 +39,11 @@ function heat() {
     plate = plate.map((_, cell) => around(cell % side, Math.floor(cell / side)));
     if (plate.some((degrees, cell) => Math.abs(degrees - before[cell]) > 1e-3)) continue;
     const mean = plate.reduce((a, b) => a + b) / plate.length;
-    return { args: [side], lines: [`steady after ${steps} steps, at a mean of ${mean.toFixed(6)} degrees`] };
+    return {
+      args: [side],
+      size: GRID,
+      lines: [`steady after ${steps} steps, at a mean of ${mean.toFixed(6)} degrees`],
+    };
   }
 }
 
@@ -55,8 +62,25 @@ function components() {
   };
 }
 
+function sort() {
+  const sorted = range(1001)
+    .map(Math.tan)
+    .sort((a, b) => a - b);
+  return {
+    args: [1001],
+    lines: [`quartiles: ${[0, 250, 500, 750, 1000].map((at) => sorted[at].toFixed(6)).join(' ')}`],
+  };
+}
+
+function matrix() {
+  const all = range(23);
+  const element = (i, j) => sum(all.map((k) => ((i + 2 * k) % 7) * ((3 * k + j) % 5)));
+  const [total, trace] = [all.flatMap((i) => all.map((j) => element(i, j))), all.map((i) => element(i, i))].map(sum);
+  return { args: [23], size: GRID, lines: [`the product has the sum ${total} and the trace ${trace}`] };
+}
+
 /** The counts of these two are well known. */
 const queens = () => ({ args: [8], lines: ['92 ways to place 8 queens'] });
 const roles = () => ({ files: filesOf(range(100_000)), lines: ['9592 primes'] });
 
-export const serialResults = { 'word-count': wordCount, heat, components, queens, roles };
+export const serialResults = { 'word-count': wordCount, heat, sort, matrix, components, queens, roles };

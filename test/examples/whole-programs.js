@@ -12,11 +12,11 @@ async function compiled(source, folder) {
   return outfile;
 }
 
-/** Declares a test of each example that has a serial result, on 1 and 3 ranks. */
+/** Declares a test of each example that has a serial result, on one rank and on several. */
 export function testWholePrograms(vendor, { start = runJob, prepare = compiled } = {}) {
   for (const [name, workOut] of Object.entries(serialResults)) {
-    test.serial(`${vendor}: ${name} prints the serial result on 1 and 3 ranks`, async (t) => {
-      const { args = [], files = [], lines } = workOut();
+    test.serial(`${vendor}: ${name} prints the serial result on one rank and on several`, async (t) => {
+      const { args = [], files = [], size = 3, lines } = workOut();
       // Inside the checkout, where the packages resolve.
       mkdirSync(join(root, 'build'), { recursive: true });
       const folder = mkdtempSync(join(root, 'build', 'example-'));
@@ -26,7 +26,7 @@ export function testWholePrograms(vendor, { start = runJob, prepare = compiled }
 
       const program = await prepare(join(root, 'examples', `${name}.ts`), folder);
       const command = [program, ...args.map(String), ...paths];
-      const jobs = await Promise.all([1, 3].map((size) => start(vendor, size, command, { cwd: root })));
+      const jobs = await Promise.all([1, size].map((ranks) => start(vendor, ranks, command, { cwd: root })));
       for (const job of jobs) t.like(job, { code: 0, stderr: '', stdout: `${lines.join('\n')}\n` });
     });
   }
