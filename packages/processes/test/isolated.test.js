@@ -1,9 +1,11 @@
+import assert from 'node:assert/strict';
 import { randomFillSync } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { isolated, ProcessError } from '@mpi-ioc/processes';
 import test from 'ava';
+import fc from 'fast-check';
 import { range } from '../../../test/support/work.js';
 import { awaitPids, fixture, isRunning, pidsIn, scratch, until } from './support.js';
 
@@ -15,6 +17,24 @@ test.serial('any value travels there and back', async (t) => {
   value.self = value;
   t.deepEqual(await shared(['echo', value]), value);
   for (const plain of [undefined, null, '', 'é'.repeat(100_000)]) t.is(await shared(['echo', plain]), plain);
+});
+
+test.serial('small values, which JSON may carry, arrive as their clones do', async (t) => {
+  const check = async (value) => assert.deepEqual(await shared(['echo', value]), structuredClone(value));
+  const kinds = {
+    withBigInt: true,
+    withMap: true,
+    withSparseArray: true,
+    withBoxedValues: true,
+    withNullPrototype: true,
+  };
+  await fc.assert(fc.asyncProperty(fc.oneof(fc.jsonValue(), fc.anything(kinds)), check), { numRuns: 500 });
+  const holeAndExtra = Object.assign(new Array(1), { extra: 1 });
+  const disguised = Object.defineProperty({ a: 1 }, 'toJSON', { value: () => 2 });
+  for (const value of [-0, [NaN], { a: undefined }, '\ud800', holeAndExtra, disguised]) await check(value);
+  const twice = {};
+  const [first, second] = await shared(['echo', [twice, twice]]);
+  t.is(first, second);
 });
 
 test.serial('a typed array keeps its class and content, and has its memory to itself', async (t) => {

@@ -18,6 +18,13 @@ test.serial("a child's output is all passed on before its result, and the parent
   t.true(stdout === `${Array.from({ length: 30_000 }, (_, line) => `out ${line}\n`).join('')}done\n`);
 });
 
+test.serial('none of the output is lost when it is read slowly', async (t) => {
+  const task = "export default () => { for (let i = 0; i < 300; i++) process.stdout.write('x'.repeat(100_000)); }";
+  const script = `${PRELUDE} await isolated(${JSON.stringify(`data:text/javascript,${task}`)})();`;
+  const pipeline = '"$0" --input-type=module -e "$1" | { sleep 1; wc -c; }';
+  t.like(await run('sh', ['-c', pipeline, process.execPath, script], { cwd: root }), { stdout: '30000000\n' });
+});
+
 test.serial("a child has its parent's loader and folder, but no flag that would break it", async (t) => {
   const script = `
     process.execArgv.push('--inspect', '--inspect-port', '0', '--test', '--watch', '--watch-path=x', '--no-warnings');

@@ -23,7 +23,7 @@ export class Child {
   /** It has died before the last order began, or perhaps of what an earlier one left running. */
   diedOfOtherCause = false;
   private readonly channel: Socket;
-  private readonly relays: Relay[];
+  private readonly relay: Relay;
   private blameIsOnTask = false;
   private stderr = NOTHING;
   private fault: Error | undefined;
@@ -35,7 +35,7 @@ export class Child {
   ) {
     const [, stdout, stderr] = session.leader.stdio as unknown as Socket[];
     this.channel = session.leader.stdio[CHANNEL] as Socket;
-    this.relays = [new Relay(stdout, process.stdout), new Relay(stderr, process.stderr)];
+    this.relay = new Relay(stdout, stderr);
     stderr.on('data', (chunk: Buffer) => (this.stderr = Buffer.concat([this.stderr.subarray(-STDERR_BYTES), chunk])));
     readFrames<Answer | Blame>(
       this.channel,
@@ -68,7 +68,7 @@ export class Child {
       const message = `${this.name} gave an answer that cannot be read: ${this.fault.message}`;
       throw new ProcessError(message, exit, endOf(this.stderr), { cause: this.fault });
     }
-    await this.catchUp();
+    await this.relay.catchUp();
     if (this.alive) setBusy(leader, false);
     if (answer.kind === 'threw') throw revive(answer.thrown);
     return answer.value;
@@ -77,12 +77,8 @@ export class Child {
   kill(): ReturnType<Session['end']> {
     this.alive = false;
     const ending = this.session.end(0);
-    void this.catchUp();
+    void this.relay.catchUp();
     return ending;
-  }
-
-  private catchUp(): Promise<unknown> {
-    return Promise.all(this.relays.map((relay) => relay.catchUp()));
   }
 
   private heard(message: Answer | Blame): void {

@@ -1,31 +1,36 @@
 import type { Readable, Writable } from 'node:stream';
-import { setImmediate as nextTurn } from 'node:timers/promises';
 
 /** A child that prints faster than the launcher reads is held up once so much waits here. */
 const MOST_WAITING_BYTES = 8 * 2 ** 20;
 
 /** Passes a child's output on to this process's own. */
 export class Relay {
-  private catchingUp = false;
+  private catchingUp = 0;
+  private readonly sources: Readable[];
 
-  constructor(
-    private readonly from: Readable,
-    to: Writable,
-  ) {
-    from.on('data', (chunk: Buffer) => {
-      if (this.catchingUp || to.writableLength < MOST_WAITING_BYTES) return void to.write(chunk);
-      from.pause();
-      to.write(chunk, () => from.resume());
-    });
+  constructor(stdout: Readable, stderr: Readable) {
+    this.sources = [stdout, stderr];
+    this.pass(stdout, process.stdout);
+    this.pass(stderr, process.stderr);
   }
 
   /** Resolves once all that the child has written so far has been passed on. */
-  async catchUp(): Promise<void> {
-    this.catchingUp = true;
-    // A stream that is resumed is read from the next turn on.
-    const turns = this.from.isPaused() ? 2 : 1;
-    this.from.resume();
-    for (let turn = 0; turn < turns; turn++) await nextTurn();
-    this.catchingUp = false;
+  catchUp(): Promise<void> {
+    this.catchingUp++;
+    const paused = this.sources.filter((source) => source.isPaused());
+    for (const source of paused) source.resume();
+    return new Promise((resolve) => {
+      const done = (): void => (this.catchingUp--, resolve());
+      // A stream that is resumed is read from the next turn on.
+      setImmediate(paused.length === 0 ? done : () => setImmediate(done));
+    });
+  }
+
+  private pass(from: Readable, to: Writable): void {
+    from.on('data', (chunk: Buffer) => {
+      if (this.catchingUp > 0 || to.writableLength < MOST_WAITING_BYTES) return void to.write(chunk);
+      from.pause();
+      to.write(chunk, () => from.resume());
+    });
   }
 }

@@ -1,16 +1,11 @@
 /** Waits for a promise, or until the signal fires. */
-export async function untilAborted(promise: Promise<unknown>, signal: AbortSignal | undefined): Promise<void> {
-  if (signal?.aborted) return;
-  let stop = (): void => {};
-  try {
-    await new Promise<unknown>((resolve, reject) => {
-      stop = () => resolve(undefined);
-      signal?.addEventListener('abort', stop);
-      promise.then(resolve, reject);
-    });
-  } finally {
-    signal?.removeEventListener('abort', stop);
-  }
+export function untilAborted(promise: Promise<unknown>, signal: AbortSignal | undefined): Promise<unknown> {
+  if (signal === undefined) return promise;
+  if (signal.aborted) return Promise.resolve();
+  return new Promise((resolve, reject) => {
+    signal.addEventListener('abort', resolve, { once: true });
+    void promise.then(resolve, reject).then(() => signal.removeEventListener('abort', resolve));
+  });
 }
 
 /** Waits for a promise, or for so long. What has happened by then is seen, even if other code has held the thread. */

@@ -31,7 +31,7 @@ function take(value: unknown, path: unknown[]): Thrown {
   const deeper = [...path, value];
   if (Array.isArray(value) && value.some(isError)) return { items: value.map((item) => take(item, deeper)) };
   if (!isError(value)) {
-    encode(value);
+    encode({ value });
     return { value };
   }
   const keys = new Set([...INHERITED.filter((key) => key in value), ...Object.getOwnPropertyNames(value)]);

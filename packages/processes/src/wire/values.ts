@@ -1,10 +1,12 @@
 // Values as V8 clones them, except that each typed array gets memory of its own, and a large one is not copied on the way.
 import { DefaultDeserializer, DefaultSerializer } from 'node:v8';
+import { isSmallJson } from './small-json.js';
 
-/** V8's bytes, and then those of each large array. */
+/** JSON; or V8's bytes, and then those of each large array. */
 export type Parts = readonly Uint8Array[];
 
 const LARGE_BYTES = 16 * 1024;
+const FIRST_OF_JSON = '{'.charCodeAt(0);
 
 type ViewClass = new (buffer: ArrayBufferLike) => ArrayBufferView;
 
@@ -42,11 +44,12 @@ class Reader extends DefaultDeserializer {
 }
 
 /** `what` names the value in the error for one that cannot be cloned. */
-export function encode(value: unknown, what = 'A value'): Parts {
+export function encode(message: object, what = 'A value'): Parts {
   try {
+    if (isSmallJson(message)) return [Buffer.from(JSON.stringify(message))];
     const writer = new Writer();
     writer.writeHeader();
-    writer.writeValue(value);
+    writer.writeValue(message);
     return [writer.releaseBuffer(), ...writer.large];
   } catch (error) {
     const message = `${what} cannot be sent to another process: ${(error as Error | undefined)?.message}`;
@@ -55,7 +58,8 @@ export function encode(value: unknown, what = 'A value'): Parts {
 }
 
 /** Each large part must fill an ArrayBuffer, which the value takes over. */
-export function decode(parts: Parts): unknown {
+export function decode(parts: readonly Buffer[]): unknown {
+  if (parts[0][0] === FIRST_OF_JSON) return JSON.parse(parts[0].toString());
   const reader = new Reader(parts);
   reader.readHeader();
   return reader.readValue();
