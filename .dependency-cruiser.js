@@ -26,7 +26,7 @@ export default {
     },
     {
       name: 'libraries-name-no-other',
-      from: { path: '^packages/', pathNot: '^packages/(processes|test-app)/' },
+      from: { path: '^packages/', pathNot: '^packages/(files|processes|test-app)/' },
       to: { path: '^@mpi-ioc/' },
     },
     {
@@ -34,6 +34,11 @@ export default {
       name: 'processes-names-only-mpi-native',
       from: { path: '^packages/processes/' },
       to: { path: '^@mpi-ioc/', pathNot: '^@mpi-ioc/mpi-native$' },
+    },
+    {
+      name: 'files-names-only-ioc-core',
+      from: { path: '^packages/files/' },
+      to: { path: '^@mpi-ioc/', pathNot: '^@mpi-ioc/ioc-core$' },
     },
     {
       name: 'tiers-import-only-the-foundations',

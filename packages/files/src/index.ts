@@ -1,0 +1,1 @@
+export { FileError } from './support/file-error.js';
