@@ -11,7 +11,7 @@ const isRoot = process.getuid() === 0;
 const uid = isRoot ? NOBODY : process.getuid();
 
 // Hooks run in order, and only root can remove what is read-only.
-test.after.always(() => succeed('chmod', ['-R', 'u+w', project]));
+test.serial.after.always(() => succeed('chmod', ['-R', 'u+w', project]));
 const project = newProject(test);
 const tarballs = scratchFolder(test);
 const node = join(project, 'node');

@@ -65,7 +65,7 @@ function disownIfStray(): void {
 // Output that waited in a queue would be lost in a crash, or come after the result.
 for (const stream of [process.stdout, process.stderr]) {
   (stream as { _handle?: { setBlocking(blocking: boolean): void } })._handle?.setBlocking(true);
-  stream.unref();
+  stream.unref?.();
 }
 // Slurm sends the job's status signal to every process, and Node would open its debugger.
 process.on('SIGUSR1', () => {});

@@ -9,8 +9,9 @@ const news = channel('mpi-ioc:child');
 export function setBusy(child: ChildProcess, busy: boolean): void {
   for (const handle of [child, ...(child.stdio.slice(0, 4) as (Socket | null)[])]) {
     if (handle === null || ('destroyed' in handle && handle.destroyed)) continue;
-    if (busy) handle.ref();
-    else handle.unref();
+    // Under Bun, not every pipe has these.
+    if (busy) handle.ref?.();
+    else handle.unref?.();
   }
   news.publish({ process: child, busy });
 }
