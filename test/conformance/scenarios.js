@@ -3,6 +3,7 @@ import collectives from './collectives.js';
 import flow from './flow.js';
 import handlers from './handlers.js';
 import isolation from './isolation.js';
+import maps from './maps.js';
 import messages from './messages.js';
 import pool from './pool.js';
 import requests from './requests.js';
@@ -28,4 +29,5 @@ export const scenarios = Object.entries({
   ...sharing,
   ...collectives,
   ...teams,
+  ...maps,
 });

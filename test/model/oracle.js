@@ -56,6 +56,7 @@ function* runFaults(program, ranks) {
       if (mismatches.length > 0)
         yield fault(`${step.action} is wrong`, `in step ${step.id}, ${mismatches.slice(0, 6).join('; ')}`);
     }
+    if (round < program.rounds.length - 1) maps[endings[ending].discards]?.clear();
     yield* shardFaults(round, maps, ends);
     yield* collectiveFaults(
       collective,

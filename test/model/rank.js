@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { actions } from './actions/index.js';
 import { collectives } from './collectives.js';
-import { endings } from './endings.js';
+import { createMap, endings } from './endings.js';
 import { StepContext } from './step-context.js';
 import { HANDLER_OPTIONS, typesOf } from './types.js';
 
@@ -24,9 +24,9 @@ class Rank {
   #folder;
 
   constructor(library, ioc, program) {
-    const { createHostCache, createPool, createShardedMap } = library;
+    const { createHostCache, createPool } = library;
     Object.assign(this, { library, ioc, program, types: typesOf(library) });
-    this.maps = { sums: createShardedMap(ioc, 'sums', { merge: 'sum' }), latest: createShardedMap(ioc, 'latest') };
+    this.maps = { sums: createMap(this, 'sums'), latest: createMap(this, 'latest') };
     this.pools = { plain: createPool(ioc), tuned: createPool(ioc, program.tunedPool) };
     this.cache = createHostCache(ioc, 'cache', (key) => {
       const [step, name, n] = JSON.parse(key);
@@ -76,8 +76,7 @@ class Rank {
       if (!round.overlaps) await results.at(-1);
       // The end of the job has to wait for the last round.
       if (round === rounds.at(-1)) break;
-      await endings[round.ending].pass(this);
-      this.#endRound();
+      this.#endRound(await endings[round.ending].pass(this));
       endings[round.ending].after?.(this);
     }
     return Promise.all(results);
@@ -92,9 +91,11 @@ class Rank {
     }
   }
 
-  #endRound() {
-    const entriesOf = (map) => [...map.local].map(([key, value]) => ({ key, value, owner: map.ownerOf(key) }));
-    const shards = Object.fromEntries(Object.entries(this.maps).map(([name, map]) => [name, entriesOf(map)]));
+  #endRound(taken = {}) {
+    // What a map still holds beside what was taken shows as a misplaced key, or a wrong value.
+    const entriesOf = (name, map) =>
+      [...(taken[name] ?? []), ...map.local].map(([key, value]) => ({ key, value, owner: map.ownerOf(key) }));
+    const shards = Object.fromEntries(Object.entries(this.maps).map(([name, map]) => [name, entriesOf(name, map)]));
     this.ends.push({ ...this.now(), shards });
     this.round++;
   }

@@ -50,6 +50,10 @@ export class DeferredWork {
     this.needs.wake();
   }
 
+  forget(work: Deferrable): void {
+    this.preceding.delete(work);
+  }
+
   send(): void {
     for (let work; (work = this.toSend.shift());) {
       try {

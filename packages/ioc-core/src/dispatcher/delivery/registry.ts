@@ -51,6 +51,8 @@ export class Route extends Lane {
   /** Made when the handler first gets a run of messages. */
   streamHandler: StreamHandler | undefined = undefined;
   readonly unclaimed = new Queue<Unclaimed>();
+  /** The registry has let it go. Whatever still comes under its name gets a new route. */
+  retired = false;
 
   constructor(readonly name: string) {
     super(Infinity);
@@ -70,6 +72,7 @@ export class Registry {
   readonly routes = new Map<string, Route>();
   private readonly bindings: (Binding[] | undefined)[];
   private readonly ids = new Map<string, number>();
+  private readonly freeIds: number[] = [];
   private readonly outgoingTypes = new WeakMap<object, Outgoing>();
   private lastType: unknown = this;
   private lastOutgoing: Outgoing | undefined = undefined;
@@ -118,16 +121,31 @@ export class Registry {
     return route?.handler && route;
   }
 
+  /**
+   * Forgets a type that has no handler, and that this rank will not send again. Returns its id, if it had one. The next
+   * new type gets that id, so its declaration replaces this one's on other ranks.
+   */
+  retire(type: unknown): number | undefined {
+    const definition = checkedDefinitionOf(type);
+    const route = this.routes.get(definition.name);
+    if (route?.unclaimed.length === 0) route.retired = this.routes.delete(route.name);
+    const id = this.ids.get(keyOf(definition));
+    if (id === undefined) return undefined;
+    this.ids.delete(keyOf(definition));
+    this.freeIds.push(id);
+    return id;
+  }
+
   declare(source: number, id: number, declaration: unknown): void {
     const [name, fingerprint] = Array.isArray(declaration) ? (declaration as unknown[]) : [];
     if (typeof name !== 'string' || typeof fingerprint !== 'string' || id < 0) throw undeclared();
-    (this.bindings[source] ??= [])[id] = { route: this.route(name), fingerprint, definition: undefined };
+    this.bind(source, id, name, fingerprint);
   }
 
   binding(source: number, id: number): Binding {
     const binding = this.bindings[source]?.[id];
     if (binding === undefined) throw undeclared();
-    return binding;
+    return binding.route.retired ? this.bind(source, id, binding.route.name, binding.fingerprint) : binding;
   }
 
   /** The definition to decode with, or nothing while the type has no handler. */
@@ -140,6 +158,10 @@ export class Registry {
     return (binding.definition = definition);
   }
 
+  private bind(source: number, id: number, name: string, fingerprint: string): Binding {
+    return ((this.bindings[source] ??= [])[id] = { route: this.route(name), fingerprint, definition: undefined });
+  }
+
   private route(name: string): Route {
     let route = this.routes.get(name);
     if (!route) this.routes.set(name, (route = new Route(name)));
@@ -148,8 +170,8 @@ export class Registry {
 
   private number(type: unknown): Outgoing {
     const definition = checkedDefinitionOf(type);
-    const key = `${definition.fingerprint} ${definition.name}`;
-    const id = this.ids.get(key) ?? this.ids.size;
+    const key = keyOf(definition);
+    const id = this.ids.get(key) ?? this.freeIds.pop() ?? this.ids.size;
     this.ids.set(key, id);
     const outgoing = outgoingOf(type as object, id, definition);
     this.outgoingTypes.set(type as object, outgoing);
@@ -161,6 +183,10 @@ function checkedDefinitionOf(type: unknown): Definition {
   const definition = definitionOf(type);
   if (!definition) throw argumentError('the type', 'made by defineMessage or defineRequest', type);
   return definition;
+}
+
+function keyOf({ fingerprint, name }: Definition): string {
+  return `${fingerprint} ${name}`;
 }
 
 function wrongKind({ name }: Outgoing, advice: string): IocError {

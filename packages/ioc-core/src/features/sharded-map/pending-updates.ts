@@ -1,4 +1,5 @@
 import { sizeOf } from '../../foundations/support/size-of.js';
+import { ownKey } from './own-strings.js';
 import { type MapKey, ownerAmong } from './owner.js';
 
 export type Merge = (stored: unknown, value: unknown) => unknown;
@@ -15,6 +16,8 @@ const MOST_BYTES = 8 * 2 ** 20;
 const ENTRY_BYTES = 64;
 /** In place of a value whose key has been deleted since. */
 const GONE = Symbol('gone');
+const FEW_PARTS = 16;
+const SHORT_STRING = 16;
 
 /** This rank's changes that have not left yet, merged by key. */
 export class PendingUpdates {
@@ -43,14 +46,15 @@ export class PendingUpdates {
 
   add(key: MapKey, value: unknown): void {
     const index = this.indices.get(key);
-    const stored = index === undefined ? undefined : this.values[index];
-    if (this.sums && typeof stored === 'number' && typeof value === 'number')
-      this.values[index as number] = stored + value;
-    else this.addInGeneral(key, value, index);
+    if (index === undefined) return this.addKey(ownKey(key), value);
+    const { values } = this;
+    const stored = values[index];
+    if (this.sums && typeof stored === 'number' && typeof value === 'number') values[index] = stored + value;
+    else this.mergeAt(index, value);
   }
 
   delete(key: MapKey): void {
-    this.changesFor(key).deleted.push(key);
+    this.changesFor(key).deleted.push(ownKey(key));
     const index = this.indices.get(key);
     if (index === undefined) return;
     this.indices.delete(key);
@@ -100,17 +104,38 @@ export class PendingUpdates {
     return changes;
   }
 
-  private addInGeneral(key: MapKey, value: unknown, index: number | undefined): void {
-    if (index === undefined) {
-      const changes = this.changesFor(key);
-      changes.keys.push(key);
-      changes.values.push(this.values.length);
-      this.indices.set(key, this.values.push(value) - 1);
-    } else {
-      this.values[index] = this.merge(this.values[index], value);
-    }
-    // A merge may keep all that it is given.
-    if (typeof value !== 'number' || (index !== undefined && typeof this.values[index] !== 'number'))
-      this.bytes += sizeOf(value);
+  private addKey(key: MapKey, value: unknown): void {
+    const changes = this.changesFor(key);
+    changes.keys.push(key);
+    changes.values.push(this.values.length);
+    this.indices.set(key, this.values.push(value) - 1);
+    if (typeof value !== 'number') this.bytes += sizeOf(value);
   }
+
+  private mergeAt(index: number, value: unknown): void {
+    const merged = this.merge(this.values[index], value);
+    this.values[index] = merged;
+    // A merge may keep all that it is given.
+    if (!isSmall(merged)) this.bytes += sizeOf(value);
+  }
+}
+
+function isSmallPart(value: unknown): boolean {
+  if (typeof value === 'string') return value.length <= SHORT_STRING;
+  return typeof value === 'number' || typeof value === 'boolean' || value === undefined || value === null;
+}
+
+/** Whether a value takes about as little as an entry does, however many updates went into it. */
+function isSmall(value: unknown): boolean {
+  if (typeof value !== 'object' || value === null) return isSmallPart(value);
+  if (Array.isArray(value)) {
+    if (value.length > FEW_PARTS) return false;
+    for (let at = 0; at < value.length; at++) if (!isSmallPart(value[at])) return false;
+    return true;
+  }
+  if (value.constructor !== Object) return ArrayBuffer.isView(value) && value.byteLength <= 8 * FEW_PARTS;
+  let parts = 0;
+  for (const key in value)
+    if (++parts > FEW_PARTS || !isSmallPart((value as Record<string, unknown>)[key])) return false;
+  return true;
 }

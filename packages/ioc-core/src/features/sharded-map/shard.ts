@@ -26,6 +26,14 @@ export class Shard {
     tryEach(keys, (key, index) => this.update(key, values[index]));
   }
 
+  /** `entries` stays the same object, since the program may be holding it as `local`. */
+  take(): Map<MapKey, unknown> {
+    const taken = new Map<MapKey, unknown>();
+    this.entries.forEach((value, key) => taken.set(key, value));
+    this.entries.clear();
+    return taken;
+  }
+
   /** A shard with a copy of that one entry. */
   viewOf(key: MapKey): Shard {
     const view = new Shard(this.name, this.mergeName, this.merge, this.copy);

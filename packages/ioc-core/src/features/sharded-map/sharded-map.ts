@@ -8,10 +8,10 @@ import {
   shapeOf,
   synchronous,
 } from '../../foundations/codec/combine.js';
-import { copyOf } from '../../foundations/codec/compact.js';
-import { valueCodec } from '../../foundations/codec/value/value-codec.js';
 import { checkIoc, checkOptions } from '../../foundations/support/checks.js';
 import { argumentError } from '../../foundations/support/errors.js';
+import { Copier } from './copier.js';
+import { ownResult } from './own-strings.js';
 import { type MapKey, ownerAmong } from './owner.js';
 import type { Merge } from './pending-updates.js';
 import { Shard } from './shard.js';
@@ -35,77 +35,106 @@ export interface ShardedMap<Key, Value> {
   get(key: Key): Promise<Value | undefined>;
   /** Comes after this rank's earlier updates. Returns what `update` does. */
   delete(key: Key): boolean;
+  /** Every rank calls it. After a barrier, it gives this rank's entries as a `Map` of its own, and leaves the map empty. */
+  take(): Promise<Map<Key, Value>>;
+  /** Every rank calls it. After a barrier, the map's memory and its name are free, and any use of it is an error. */
+  close(): Promise<void>;
 }
 
+/** Call this on every rank, with the same name and options. With a built-in `merge`, values are numbers by default. */
+export function createShardedMap<Key extends string | number | bigint, Value = number>(
+  ioc: Ioc,
+  name: string,
+  options: { readonly merge: Extract<Combine<Value>, string> },
+): ShardedMap<Key, Value>;
 /** Call this on every rank, with the same name and options. */
 export function createShardedMap<Key extends string | number | bigint, Value>(
   ioc: Ioc,
   name: string,
   options?: ShardedMapOptions<Value>,
-): ShardedMap<Key, Value> {
+): ShardedMap<Key, Value>;
+export function createShardedMap(
+  ioc: Ioc,
+  name: string,
+  options?: { readonly merge?: unknown },
+): ShardedMap<MapKey, unknown> {
   checkIoc(ioc);
   if (typeof name !== 'string' || name === '') throw argumentError("the map's name", 'a string', name);
   checkOptions('createShardedMap()', options, ['merge']);
   if (options?.merge !== undefined) checkCombine('merge', options.merge);
-  return new Sharded(ioc, name, options?.merge as BuiltIn | Merge | undefined) as ShardedMap<
-    MapKey,
-    unknown
-  > as ShardedMap<Key, Value>;
+  return new Sharded(ioc, name, options?.merge as BuiltIn | Merge | undefined);
 }
 
 class Sharded implements ShardedMap<MapKey, unknown> {
-  readonly local: ReadonlyMap<MapKey, unknown>;
+  readonly #shard: Shard;
   readonly #size: number;
   readonly #builtIn: BuiltIn | undefined;
-  readonly #copy: (value: unknown) => unknown;
+  readonly #copier: Copier;
   readonly #traffic: Traffic;
 
   constructor(ioc: Ioc, name: string, given: BuiltIn | Merge | undefined) {
-    const codec = valueCodec(`a value of the sharded map ${JSON.stringify(name)}`);
+    this.#copier = new Copier(`a value of the sharded map ${JSON.stringify(name)}`);
     const mergeName = typeof given === 'string' ? `'${given}'` : given ? 'function' : 'none';
     this.#size = ioc.size;
     this.#builtIn = typeof given === 'string' ? given : undefined;
-    this.#copy = (value) => copyOf(value, codec);
-    const shard = new Shard(name, mergeName, mergeOf(given), this.#copy);
-    this.#traffic = new Traffic(ioc, shard);
-    this.local = shard.entries;
+    this.#shard = new Shard(name, mergeName, mergeOf(given), (value) => this.#copier.copy(value));
+    this.#traffic = new Traffic(ioc, this.#shard);
+  }
+
+  get local(): ReadonlyMap<MapKey, unknown> {
+    if (this.#traffic.closed) throw this.#traffic.closedError('A read of local');
+    return this.#shard.entries;
   }
 
   ownerOf(key: MapKey): number {
-    checkKey(key);
+    this.#check('ownerOf()', key);
     return ownerAmong(this.#size, key);
   }
 
   update(key: MapKey, value: unknown): boolean {
-    checkKey(key);
+    this.#check('update()', key);
     this.#traffic.pending.add(key, typeof value === 'number' ? value : this.#copyOf(value));
     return this.#traffic.hasRoom();
   }
 
   async get(key: MapKey): Promise<unknown> {
-    return this.#traffic.get(key, this.ownerOf(key));
+    this.#check('get()', key);
+    return this.#traffic.get(key, ownerAmong(this.#size, key));
   }
 
   delete(key: MapKey): boolean {
-    checkKey(key);
+    this.#check('delete()', key);
     this.#traffic.pending.delete(key);
     return this.#traffic.hasRoom();
+  }
+
+  take(): Promise<Map<MapKey, unknown>> {
+    return this.#traffic.take();
+  }
+
+  close(): Promise<void> {
+    return this.#traffic.close();
+  }
+
+  #check(call: string, key: unknown): void {
+    if (this.#traffic.closed) throw this.#traffic.closedError(call);
+    if (typeof key === 'string' || typeof key === 'number' || typeof key === 'bigint') return;
+    throw argumentError('the key', 'a string, a number or a bigint', key);
   }
 
   /** The caller may change its value as soon as the call returns. */
   #copyOf(value: unknown): unknown {
     if (this.#builtIn) checkNumeric(this.#builtIn, value);
-    return this.#copy(value);
+    return this.#copier.copy(value);
   }
 }
 
-function checkKey(key: unknown): void {
-  if (typeof key === 'string' || typeof key === 'number' || typeof key === 'bigint') return;
-  throw argumentError('the key', 'a string, a number or a bigint', key);
-}
-
 function mergeOf(given: BuiltIn | Merge | undefined): Merge {
-  if (typeof given !== 'string') return given ? synchronous('merge', given) : (_, value) => value;
+  if (given === undefined) return (_, value) => value;
+  if (typeof given === 'function') {
+    const merge = synchronous('merge', given);
+    return (stored, value) => ownResult(merge(stored, value), stored, value);
+  }
   const combine = builtIn(given);
   return (stored, value) => {
     if ((typeof stored === 'number' && typeof value === 'number') || shapeOf(stored) === shapeOf(value))

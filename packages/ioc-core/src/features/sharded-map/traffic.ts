@@ -1,5 +1,6 @@
 import type { Ioc } from '../../foundations/api/ioc.js';
 import { type Deferrable, type OrderPort, orderPortOf } from '../../foundations/api/order-port.js';
+import { IocError } from '../../foundations/support/errors.js';
 import {
   defineMessage,
   defineRequest,
@@ -8,24 +9,28 @@ import {
 } from '../../foundations/types/message-type.js';
 import { type Cause, Causes } from './causes.js';
 import { Gets } from './gets.js';
+import { MapBarriers } from './map-barriers.js';
 import type { MapKey } from './owner.js';
 import { type Changes, PendingUpdates } from './pending-updates.js';
 import type { Shard } from './shard.js';
 import { tryEach } from './try-each.js';
 
-/** How the sender merges, the number of its flush, and its `Changes`. */
-type Shipment = [merge: string, flush: number, deleted: MapKey[], keys: MapKey[], values: unknown[]];
+/** How the sender merges, how many of the map's barriers it has passed, the number of its flush, and its `Changes`. */
+type Shipment = [merge: string, passed: number, flush: number, deleted: MapKey[], keys: MapKey[], values: unknown[]];
 
 /** Takes a map's changes and gets to their owners, in the order in which the program asked for them. */
 export class Traffic implements Deferrable {
   readonly name: string;
   readonly pending: PendingUpdates;
+  closed = false;
+  private closing = false;
   private readonly port: OrderPort;
+  private readonly barriers: MapBarriers;
   private readonly causes: Causes;
   private readonly gets: Gets;
   private readonly Change: MessageType<Shipment>;
   private readonly RoundTrip: RequestType<null, null>;
-  private readonly Get: RequestType<[MapKey, Cause[]], unknown>;
+  private readonly Get: RequestType<[key: MapKey, causes: Cause[], passed: number], unknown>;
   /** Changes and gets of this rank's own keys. They wait too, since the program may be iterating `local`. */
   private readonly own: (() => void)[] = [];
   private sendBooked = false;
@@ -43,16 +48,22 @@ export class Traffic implements Deferrable {
     this.Get = defineRequest(`get from ${this.name}`);
     this.RoundTrip = defineRequest(`round trip of ${this.name}`);
     this.pending = new PendingUpdates(ioc.size, shard.merge, shard.mergeName === "'sum'", (owner) => this.book(owner));
+    this.barriers = new MapBarriers(ioc, this.port, shard.name);
     this.causes = new Causes(ioc.rank, shard.name, this.port);
     this.gets = new Gets(shard, (rank) => ioc.request(rank, this.RoundTrip, null));
-    ioc.on(this.Change, ([merge, flush, deleted, keys, values], source) => {
+    ioc.on(this.Change, ([merge, passed, flush, deleted, keys, values], source) => {
       shard.checkMergeOf(source, merge);
+      this.barriers.passUpTo(passed);
       this.apply(source, flush, { deleted, keys, values });
     });
     // Or a get could overtake the changes that came before this rank had made the map.
     this.port.catchUp(this.Change);
-    ioc.on(this.Get, ([key, causes], source) => this.gets.answer(key, causes, source));
+    ioc.on(this.Get, ([key, causes, passed], source) => {
+      this.barriers.passUpTo(passed);
+      return this.gets.answer(key, causes, source);
+    });
     ioc.on(this.RoundTrip, () => null);
+    this.barriers.listen();
   }
 
   /** Call this after each change. */
@@ -69,11 +80,33 @@ export class Traffic implements Deferrable {
   get(key: MapKey, owner: number): Promise<unknown> {
     this.flush();
     const causes = this.causes.ofGetFrom(owner);
-    if (owner !== this.ioc.rank) return this.ioc.request(owner, this.Get, [key, causes]);
+    if (owner !== this.ioc.rank) return this.ioc.request(owner, this.Get, [key, causes, this.barriers.passed]);
     this.book(owner);
     const value = new Promise((resolve) => this.own.push(() => resolve(this.gets.copy(key, causes, owner))));
     // The request has it wait, and fail, as a get of any other key does.
     return Promise.all([value, this.ioc.request(owner, this.RoundTrip, null)]).then(([found]) => found);
+  }
+
+  async take(): Promise<Map<MapKey, unknown>> {
+    if (this.closing) throw this.closedError('take()');
+    return this.barriers.enter('take()', () => this.shard.take());
+  }
+
+  /** Until the first barrier, handlers may still use the map. The second waits for what timers sent just before its end. */
+  async close(): Promise<void> {
+    if (this.closing) throw this.closedError('close()');
+    this.closing = true;
+    try {
+      const closed = this.barriers.enter('close()', () => (this.closed = true));
+      await Promise.all([closed, this.ioc.barrier().then(() => this.closed && this.free())]);
+    } finally {
+      this.closing = this.closed;
+    }
+  }
+
+  closedError(call: string): IocError {
+    const problem = `${call} came after close() of the sharded map '${this.shard.name}'.`;
+    return new IocError('ERR_IOC_STATE', `${problem} Make a new map, which may have the same name.`);
   }
 
   sendDeferred(): void {
@@ -82,7 +115,7 @@ export class Traffic implements Deferrable {
   }
 
   precede(rank: number): boolean {
-    return this.causes.tell(rank);
+    return !this.closed && this.causes.tell(rank);
   }
 
   applyDeferred(): void {
@@ -90,6 +123,11 @@ export class Traffic implements Deferrable {
     const changes = this.pending.take(this.ioc.rank);
     if (changes !== undefined) this.keepOwn(changes);
     tryEach(this.own.splice(0), (step) => step());
+  }
+
+  private free(): void {
+    this.shard.entries.clear();
+    this.port.forget(this, this.shard.name, [this.Change, this.Get, this.RoundTrip, this.barriers.Announcement]);
   }
 
   private book(owner: number): void {
@@ -120,7 +158,8 @@ export class Traffic implements Deferrable {
 
   private send(owner: number, flush: number, { deleted, keys, values }: Changes): void {
     const post = (number: number, ...changes: [MapKey[], MapKey[], unknown[]]): void => {
-      if (!this.port.send(owner, this.Change, [this.shard.mergeName, number, ...changes])) this.congested = true;
+      const shipment: Shipment = [this.shard.mergeName, this.barriers.passed, number, ...changes];
+      if (!this.port.send(owner, this.Change, shipment)) this.congested = true;
     };
     try {
       post(flush, deleted, keys, values);

@@ -1,4 +1,5 @@
-import { defineMessage, type MessageType } from '../types/message-type.js';
+import type { IocError } from '../support/errors.js';
+import { type AnyType, defineMessage, type MessageType } from '../types/message-type.js';
 import type { Ioc } from './ioc.js';
 
 /** Work that a feature puts off, and the moments by which it must be done. */
@@ -33,6 +34,10 @@ export interface OrderPort {
   heard(topic: string): Map<number, readonly number[]>;
   /** Handles now the messages that came before the type had its handler, which must be synchronous. */
   catchUp<T>(type: MessageType<T>): void;
+  /** Ends the job on every rank. */
+  abort(error: IocError): void;
+  /** Removes the types' handlers, and all that is kept for them, the work and the topic. None may have anything in flight. */
+  forget(work: Deferrable, topic: string, types: readonly AnyType[]): void;
 }
 
 export const ORDER_PORT = Symbol('order port');
@@ -59,6 +64,10 @@ function plainPort(ioc: Ioc): OrderPort {
     tell: nothing,
     heard: () => new Map(),
     catchUp: nothing,
+    abort: nothing,
+    forget(_work, _topic, types) {
+      for (const type of Apply ? [...types, Apply] : types) ioc.off(type);
+    },
     send: (rank, type, message) => ioc.send(rank, type, message, { transfer: true }),
   };
 }

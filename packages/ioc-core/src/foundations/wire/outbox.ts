@@ -49,6 +49,13 @@ export class Outbox {
     return lane;
   }
 
+  /** The id is about to stand for another type. */
+  undeclare(id: number): void {
+    this.lanes.forEach((lane) => {
+      if (lane?.declared[id]) lane.declared[id] = false;
+    });
+  }
+
   /** Adds a message of the type that the lane is ready for, and returns its size. */
   post(lane: Lane, value: unknown, transfer: boolean): number {
     const batch = lane.batch as RecordWriter;

@@ -1,0 +1,126 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import test from 'ava';
+import { createShardedMap, defineMessage } from '../../dist/index.js';
+import { dispatchers, range, sum } from '../support/job.js';
+import { everyRank } from './support.js';
+
+const Note = defineMessage('note');
+const SEEDS = [undefined, ...range(12)];
+const KEYS = range(6);
+
+/** Calls `act` in each turn of the event loop until the promise settles, and so at any moment of a barrier. */
+async function during(promise, act) {
+  let open = true;
+  const settled = promise.finally(() => (open = false));
+  for (let turn = 0; open && turn < 40; turn++) {
+    act(turn);
+    await nextTurn();
+  }
+  return settled;
+}
+
+const wrapperOf = (ioc, own = {}) => {
+  const calls = ['on', 'off', 'send', 'request', 'barrier'].map((name) => [name, ioc[name].bind(ioc)]);
+  return { rank: ioc.rank, size: ioc.size, ...Object.fromEntries(calls), ...own };
+};
+
+test('an update that races with take() is in what it gives or in the map, once', async (t) => {
+  for (const seed of SEEDS) {
+    let updates = 0;
+    const totals = await everyRank({ size: 3, seed }, (ioc) => async () => {
+      const map = createShardedMap(ioc, 'map', { merge: 'sum' });
+      const taken = [];
+      for (const round of range(8)) {
+        const entries = await during(map.take(), (turn) => turn % 7 === round && (updates++, map.update(turn, 1)));
+        taken.push([entries, new Map(entries)]);
+      }
+      const last = await map.take();
+      for (const [entries, asGiven] of taken) t.deepEqual(entries, asGiven);
+      return sum([last, ...taken.map(([entries]) => entries)].flatMap((entries) => [...entries.values()]));
+    });
+    t.is(sum(totals), updates);
+  }
+});
+
+test('an update that races with close() never reaches the next map of that name', async (t) => {
+  for (const seed of SEEDS) {
+    await everyRank({ size: 3, seed, handlerTimeout: 1000 }, (ioc) => async () => {
+      for (const round of range(8)) {
+        const map = createShardedMap(ioc, 'map', { merge: 'sum' });
+        t.is((await map.take()).size, 0);
+        await during(map.close(), (turn) => {
+          try {
+            if (turn % 7 === round) for (const key of KEYS) map.update(key, 1);
+          } catch (error) {
+            t.is(error.code, 'ERR_IOC_STATE');
+          }
+        });
+      }
+    });
+  }
+});
+
+test('no later update lands in what take() gives, though a rank learns late of the barrier', async (t) => {
+  await everyRank({ size: 2 }, (ioc) => async () => {
+    const barrier = async () => {
+      await ioc.barrier();
+      for (let turns = 20 * ioc.rank; turns > 0; turns--) await nextTurn();
+    };
+    const map = createShardedMap(wrapperOf(ioc, { barrier }), 'map', { merge: 'sum' });
+    for (const round of range(4)) {
+      for (const key of KEYS) map.update(key, round);
+      t.deepEqual(new Set((await map.take()).values()), new Set([2 * round]));
+    }
+  });
+});
+
+test("take() and close() work on a program's own wrapper of a dispatcher", async (t) => {
+  await everyRank({ size: 2 }, (ioc) => async () => {
+    for (const merge of ['sum', 'max']) {
+      const map = createShardedMap(wrapperOf(ioc), 'map', { merge });
+      for (const key of KEYS) map.update(key, 1);
+      t.deepEqual(new Set((await map.take()).values()), new Set([merge === 'sum' ? 2 : 1]));
+      await map.close();
+    }
+  });
+});
+
+const mismatches = [
+  [({ map }) => map.take(), ({ ioc }) => ioc.barrier(), /Rank 2 called take\(\) .* 'map', but rank 1 came to that/],
+  [({ map }) => map.close(), ({ ioc }) => ioc.barrier(), /Rank 2 called close\(\) .* 'map', but rank 1 came to that/],
+  [({ map }) => map.take(), ({ other }) => other.take(), /called take\(\) .* but rank \d came to that barrier by/],
+  [({ map }) => map.take(), ({ map }) => map.close(), /called (take|close)\(\) .* but rank \d called (take|close)/],
+];
+
+test('the job fails if only some ranks take or close a map, even if they catch the error', async (t) => {
+  for (const [most, odd, message] of mismatches) {
+    for (const seed of SEEDS.slice(0, 4)) {
+      const ranks = await dispatchers({ size: 3, seed });
+      const runs = ranks.map((ioc) => {
+        const [map, other] = ['map', 'other'].map((name) => createShardedMap(ioc, name));
+        return ioc.run(async () => {
+          await (ioc.rank === 1 ? odd : most)({ ioc, map, other }).catch(() => {});
+          await ioc.barrier();
+        });
+      });
+      await t.throwsAsync(Promise.all(runs), { code: 'ERR_IOC_COLLECTIVE', message });
+    }
+  }
+});
+
+test('take() and close() are refused in a handler and after the job, which leaves the map as it was', async (t) => {
+  const maps = await everyRank({ size: 2 }, (ioc) => {
+    const map = createShardedMap(ioc, 'map', { merge: 'sum' });
+    const refused = (call) => t.throwsAsync(call, { code: 'ERR_IOC_STATE', message: /In a handler/ });
+    ioc.on(Note, () => Promise.all([refused(map.take()), refused(map.close())]));
+    return async () => {
+      map.update('key', 1);
+      if (ioc.rank === 0) ioc.send(1, Note, null);
+      await ioc.barrier();
+      t.is(await ioc.allreduce(sum([...(await map.take()).values()]), 'sum'), 2);
+      return map;
+    };
+  });
+  await t.throwsAsync(maps[0].take(), { code: 'ERR_IOC_STOPPED', message: /take\(\)/ });
+  await t.throwsAsync(maps[0].close(), { code: 'ERR_IOC_STOPPED', message: /close\(\)/ });
+});
