@@ -4,53 +4,57 @@ import { open } from 'node:fs/promises';
 import { createIoc, createShardedMap, defineMessage, t } from '@mpi-ioc/ioc-core';
 import { mpiTransport } from '@mpi-ioc/mpi-native';
 
-const Edge = defineMessage('edge', { from: t.int32, to: t.int32 });
-const Offer = defineMessage('offer', { to: t.int32, label: t.int32 });
+const Join = defineMessage('join', { vertex: t.int32, elder: t.int32 });
 
 const ioc = await createIoc({ transport: mpiTransport() });
 const ownFiles = process.argv.slice(2).filter((_, index) => index % ioc.size === ioc.rank);
-const ownerOf = (vertex: number) => vertex % ioc.size;
+const counts = createShardedMap<number, number>(ioc, 'counts', { merge: 'sum' });
 
-/** This rank's vertices. A label is the lowest vertex that is known to be connected. */
-const vertices = new Map<number, { label: number; neighbours: number[] }>();
-const sizes = createShardedMap<number, number>(ioc, 'sizes', { merge: 'sum' });
+/** Each component becomes a tree, in which a parent is older than its children. These are this rank's vertices. */
+const parents = new Map<number, number>();
+const parentOf = (vertex: number) => parents.get(vertex) ?? vertex;
 
-function spread({ label, neighbours }: { label: number; neighbours: number[] }): void {
-  for (const to of neighbours) if (label < to) ioc.send(ownerOf(to), Offer, { to, label });
+/** All ages differ, and look random. That keeps the trees shallow, however the vertices are numbered. */
+function age(vertex: number): number {
+  const mixed = Math.imul(vertex, 0x9e3779b1);
+  return Math.imul(mixed ^ (mixed >>> 15), 0x9e3779b1);
 }
 
-ioc.on(Edge, ({ from, to }) => {
-  const vertex = vertices.get(from) ?? { label: from, neighbours: [] };
-  vertex.neighbours.push(to);
-  vertices.set(from, vertex);
-});
-ioc.on(Offer, ({ to, label }) => {
-  const vertex = vertices.get(to);
-  if (vertex === undefined || vertex.label <= label) return;
-  vertex.label = label;
-  spread(vertex);
+function join(a: number, b: number): boolean {
+  const [vertex, elder] = age(a) < age(b) ? [a, b] : [b, a];
+  return ioc.send(counts.ownerOf(vertex), Join, { vertex, elder });
+}
+
+// A vertex keeps the older of two parents, and has them join each other.
+ioc.on(Join, ({ vertex, elder }) => {
+  const parent = parentOf(vertex);
+  if (age(elder) >= age(parent)) parents.set(vertex, elder);
+  if (parent !== vertex && parent !== elder) join(parent, elder);
 });
 
 await ioc.run(async () => {
   for (const path of ownFiles) {
     for await (const line of (await open(path)).readLines()) {
-      if (line.trim() === '') continue;
       const [a, b] = line.trim().split(/\s+/).map(Number);
-      if (!ioc.send(ownerOf(a), Edge, { from: a, to: b })) await ioc.drain();
-      if (!ioc.send(ownerOf(b), Edge, { from: b, to: a })) await ioc.drain();
+      if (line.trim() !== '' && !join(a, b)) await ioc.drain();
     }
   }
+  // A barrier also waits for the joins that joins cause, so one is enough.
   await ioc.barrier();
 
-  for (const vertex of vertices.values()) spread(vertex);
-  // A barrier also waits for the offers that offers cause, so one is enough however far a label has to go.
-  await ioc.barrier();
+  // Counts climb a level each round, and add up where they meet. A root counts itself.
+  const sizes = new Map<number, number>();
+  let climbing = new Map<number, number>([...parents].map(([vertex, parent]) => [vertex, parent === vertex ? 0 : 1]));
+  while ((await ioc.allreduce(climbing.size, 'sum')) > 0) {
+    for (const [vertex, count] of climbing) {
+      if (parentOf(vertex) === vertex) sizes.set(vertex, (sizes.get(vertex) ?? 1) + count);
+      else if (!counts.update(parentOf(vertex), count)) await ioc.drain();
+    }
+    climbing = await counts.take();
+  }
 
-  for (const { label } of vertices.values()) if (!sizes.update(label, 1)) await ioc.drain();
-  await ioc.barrier();
-
-  const count = await ioc.allreduce(sizes.local.size, 'sum');
-  const ownLargest = [...sizes.local.values()].reduce((a, b) => Math.max(a, b), 0);
+  const count = await ioc.allreduce(sizes.size, 'sum');
+  const ownLargest = [...sizes.values()].reduce((a, b) => Math.max(a, b), 0);
   const largest = await ioc.allreduce(ownLargest, 'max');
   if (ioc.rank === 0) console.log(`${count} components, the largest of ${largest} vertices`);
 });
