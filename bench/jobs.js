@@ -9,7 +9,7 @@ const TIME_LIMIT = '180s';
 const FRESH = ['launch', 'idle', 'coldLatency'];
 const MESSAGES = ['latency', 'stream', 'anyValue', 'table', 'tableAsValue', 'bandwidth', 'transfer', 'wake'];
 const POOLS = ['tasks', 'journalledTasks', 'shortestTask'];
-const PROGRAMS = ['histogram', 'step', 'wordCount', 'joinedWordCount', 'binding'];
+const PROGRAMS = ['histogram', 'step', 'wordCount', 'joinedWordCount', 'updates', 'binding'];
 
 async function output(command, args) {
   const env = { ...process.env, ...oneHostEnvironment, LAUNCHED_AT: String(Date.now()) };

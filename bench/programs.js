@@ -3,7 +3,7 @@
 import assert from 'node:assert/strict';
 import { createPool, createShardedMap } from '@mpi-ioc/ioc-core';
 import { collect, sum } from '../test/support/work.js';
-import { microseconds } from './statistics.js';
+import { median, microseconds } from './statistics.js';
 import { AnyValue, Ask, Big, Reading, reading, row, Table, Task } from './types.js';
 
 /** Pseudo-random whole numbers below 2³⁰, different on each rank. */
@@ -89,4 +89,77 @@ const countWords = (figure, spell) => (ioc) => {
 const wordCount = countWords('words_per_s', (word) => Buffer.from(word).toString());
 const joinedWordCount = countWords('joined_words_per_s', (word) => word);
 
-export const programs = { everyType, histogram, step, wordCount, joinedWordCount };
+function mergeRecords(stored, value) {
+  stored.lo = Math.min(stored.lo, value.lo);
+  stored.hi = Math.max(stored.hi, value.hi);
+  stored.sum += value.sum;
+  stored.n += value.n;
+  return stored;
+}
+
+function mergeArrays(stored, value) {
+  stored[0] = Math.min(stored[0], value[0]);
+  stored[1] = Math.max(stored[1], value[1]);
+  stored[2] += value[2];
+  stored[3] += value[3];
+  return stored;
+}
+
+/** Each kind of value has a loop of its own on a plain Map, as it would in a program. */
+const UPDATES = {
+  number: {
+    merge: 'sum',
+    valueOf: (x) => x,
+    onPlainMap(keys, map) {
+      for (let i = 0; i < keys.length; i++) map.set(keys[i], (map.get(keys[i]) ?? 0) + i / 2);
+    },
+  },
+  object: {
+    merge: mergeRecords,
+    valueOf: (x) => ({ lo: x, hi: x, sum: x, n: 1 }),
+    onPlainMap(keys, map) {
+      for (let i = 0; i < keys.length; i++) {
+        const stored = map.get(keys[i]);
+        const value = { lo: i / 2, hi: i / 2, sum: i / 2, n: 1 };
+        map.set(keys[i], stored ? mergeRecords(stored, value) : value);
+      }
+    },
+  },
+  array: {
+    merge: mergeArrays,
+    valueOf: (x) => [x, x, x, 1],
+    onPlainMap(keys, map) {
+      for (let i = 0; i < keys.length; i++) {
+        const stored = map.get(keys[i]);
+        const value = [i / 2, i / 2, i / 2, 1];
+        map.set(keys[i], stored ? mergeArrays(stored, value) : value);
+      }
+    },
+  },
+};
+
+/** A group-by in memory, on a sharded map and on a plain one in turn. */
+const updates = (ioc) => async () => {
+  const stations = Array.from({ length: 1000 }, (_, i) => Buffer.from(`station${i * 7919}`).toString());
+  const random = randomNumbers(ioc.rank);
+  const keys = Array.from({ length: 500_000 }, () => stations[Math.floor((random() / 2 ** 30) * stations.length)]);
+  const nanoseconds = async (body) => ((await microseconds(ioc, 2, body)) * 1e3) / keys.length;
+  const figures = {};
+  for (const [kind, { merge, valueOf, onPlainMap }] of Object.entries(UPDATES)) {
+    const map = createShardedMap(ioc, kind, { merge });
+    async function onShardedMap() {
+      for (let i = 0; i < keys.length; i++) if (!map.update(keys[i], valueOf(i / 2))) await ioc.drain();
+      assert.equal(await ioc.allreduce((await map.take()).size, 'sum'), stations.length);
+    }
+    const [ours, plain] = [[], []];
+    while (ours.length < 3) {
+      ours.push(await nanoseconds(onShardedMap));
+      plain.push(await nanoseconds(() => onPlainMap(keys, new Map())));
+    }
+    figures[`${kind}_update_ns`] = median(ours);
+    figures[`${kind}_plain_ns`] = median(plain);
+  }
+  return figures;
+};
+
+export const programs = { everyType, histogram, step, wordCount, joinedWordCount, updates };
