@@ -1,0 +1,81 @@
+import type { Ioc } from '@mpi-ioc/ioc-core';
+import { agreed } from '../support/agreed.js';
+import { FileError } from '../support/file-error.js';
+import type { Folder } from './folder.js';
+import { type Piece, type Place, writeManifest } from './manifest.js';
+import { type AnyMap, writeEntries, writeState } from './pieces.js';
+
+/** What rank 0 has found when it opened the checkpoint. */
+export interface Opened {
+  readonly realPath: string;
+  /** The number of the last save, or 0. */
+  readonly latest: number;
+  /** The names of that save's maps. */
+  readonly savedMaps: readonly string[];
+  /** Sets this job's unfinished saves apart from all others. */
+  readonly id: string;
+}
+
+export class Saver {
+  private latest: number;
+  private attempts = 0;
+  /** This is rank 0, and it has made the current save's folder. */
+  private begun = false;
+
+  constructor(
+    private readonly ioc: Ioc,
+    private readonly folder: Folder,
+    private readonly maps: ReadonlyMap<string, AnyMap>,
+    private readonly opened: Opened,
+  ) {
+    this.latest = opened.latest;
+  }
+
+  async save(state: unknown): Promise<void> {
+    const { ioc } = this;
+    const place = this.folder.unfinished(`${this.opened.id}-${++this.attempts}`);
+    const { path } = place;
+    const savedState = ioc.rank === 0 ? this.begin(place, state) : undefined;
+    // Its failure is reported below, where all ranks hear of it.
+    savedState?.catch(() => undefined);
+    try {
+      // Nothing may be awaited between the barrier and the writing, or a later update could get in.
+      await ioc.barrier();
+      const piece = await agreed(ioc, () => this.writeOwn(place, savedState), path);
+      const pieces = await ioc.gather(piece);
+      await agreed(ioc, async () => pieces && this.commit(place, (await savedState) as Piece, pieces), path);
+    } catch (error) {
+      if (error instanceof FileError)
+        await agreed(ioc, () => (this.begun ? this.folder.abandon(place, error) : undefined), path);
+      throw error;
+    }
+    this.latest++;
+    await ioc.barrier();
+  }
+
+  /** Has made the folder and read the state before it returns. */
+  private async begin(place: Place, state: unknown): Promise<Piece> {
+    this.begun = false;
+    const left = this.opened.savedMaps.find((name) => !this.maps.has(name));
+    if (left !== undefined) {
+      const message = `${place.path} holds the map '${left}', which a save would lose. Give it to openCheckpoint(), or save to another path.`;
+      throw new FileError('ERR_FILE_ARGUMENT', message, { path: place.path });
+    }
+    this.folder.begin(place, this.latest);
+    this.begun = true;
+    return writeState(place, state);
+  }
+
+  /** The state's failure goes first, since it explains that of the entries. */
+  private async writeOwn(place: Place, savedState: Promise<Piece> | undefined): Promise<Piece> {
+    const piece = writeEntries(place, this.ioc.rank, this.maps);
+    await Promise.allSettled([piece]);
+    await savedState;
+    return piece;
+  }
+
+  private async commit(place: Place, state: Piece, pieces: Piece[]): Promise<void> {
+    await writeManifest(place, { maps: [...this.maps.keys()], state, pieces });
+    await this.folder.commit(place, this.latest + 1);
+  }
+}

@@ -1,0 +1,143 @@
+import { inspect, types } from 'node:util';
+import type { FileWriter } from './file-writer.js';
+import { ERROR_CLASSES, Tag } from './value-format.js';
+
+// A value comes back through messages, so one that is past their limits would make a save that cannot be opened.
+const MOST_LEVELS = 500;
+const MOST_ITEMS = 2 ** 26;
+const MOST_OBJECTS = 2 ** 24;
+const MOST_BYTES = 2 ** 32 - 1;
+
+/** Its message names what a value holds that cannot be stored. */
+export class Unstorable extends Error {}
+
+const refused = (value: unknown): Unstorable => new Unstorable(inspect(value, { depth: -1, breakLength: Infinity }));
+
+/** Writes values by the rules of any-value messages. */
+export class ValueWriter {
+  /** Those of the current value, with their numbers. */
+  private objects: Map<object, number> | undefined;
+
+  constructor(private readonly out: FileWriter) {}
+
+  write(value: unknown): void {
+    this.objects = undefined;
+    this.value(value, 1);
+  }
+
+  private value(value: unknown, level: number): void {
+    const { out } = this;
+    if (typeof value === 'number') this.number(value);
+    else if (typeof value === 'string') this.string(value);
+    else if (typeof value === 'boolean') out.byte(value ? Tag.True : Tag.False);
+    else if (typeof value === 'bigint') this.bigint(value);
+    else if (value === undefined) out.byte(Tag.Undefined);
+    else if (value === null) out.byte(Tag.Null);
+    else if (typeof value === 'object') this.reference(value, level);
+    else throw refused(value);
+  }
+
+  private number(value: number): void {
+    const small = Object.is(value | 0, value);
+    this.out.byte(small ? Tag.Int32 : Tag.Float64);
+    if (small) this.out.int32(value);
+    else this.out.float64(value);
+  }
+
+  private bigint(value: bigint): void {
+    this.out.byte(Tag.BigInt);
+    this.out.text(value.toString(16), 'utf8');
+  }
+
+  /** UTF-8 has no lone surrogates. */
+  private string(text: string): void {
+    const wellFormed = (text as string & { isWellFormed(): boolean }).isWellFormed();
+    this.out.byte(wellFormed ? Tag.Utf8 : Tag.Utf16);
+    this.out.text(text, wellFormed ? 'utf8' : 'utf16le');
+  }
+
+  private reference(value: object, level: number): void {
+    const objects = (this.objects ??= new Map<object, number>());
+    const number = objects.get(value);
+    if (number !== undefined) {
+      this.out.byte(Tag.Reference);
+      return this.out.count(number);
+    }
+    if (level > MOST_LEVELS) throw new Unstorable(`more than ${MOST_LEVELS} levels`);
+    if (objects.size === MOST_OBJECTS) throw new Unstorable(`more than ${MOST_OBJECTS} objects`);
+    objects.set(value, objects.size);
+    this.object(value, level + 1);
+  }
+
+  private object(value: object, level: number): void {
+    if (types.isProxy(value)) throw new Unstorable('a Proxy');
+    if (Array.isArray(value)) return this.array(value, level);
+    if (ArrayBuffer.isView(value)) return this.bytes(viewNameOf(value), value);
+    if (Object.prototype.toString.call(value) === '[object Object]') {
+      this.out.byte(Tag.Object);
+      return this.properties(value, level);
+    }
+    if (types.isMap(value)) return this.list(Tag.Map, 2 * value.size, keysAndValues(value), level);
+    if (types.isSet(value)) return this.list(Tag.Set, value.size, value, level);
+    if (types.isDate(value)) return this.fields(Tag.Date, [value.getTime()], level);
+    if (types.isRegExp(value)) return this.fields(Tag.RegExp, [value.source, value.flags], level);
+    if (types.isBoxedPrimitive(value)) return this.fields(Tag.Boxed, [value.valueOf()], level);
+    if (types.isArrayBuffer(value)) return this.bytes('ArrayBuffer', new DataView(value));
+    if (types.isNativeError(value)) return this.error(value, level);
+    throw refused(value);
+  }
+
+  private array(array: unknown[], level: number): void {
+    // Unlike Object.keys, this finds holes and extra properties without making a string of each index.
+    const plain = Object.values(array).length === array.length && array.findIndex((_, at) => !(at in array)) < 0;
+    if (plain) return this.list(Tag.Array, array.length, array, level);
+    this.out.byte(Tag.IrregularArray);
+    this.out.count(array.length);
+    this.properties(array, level);
+  }
+
+  private properties(object: object, level: number): void {
+    const keys = Object.keys(object);
+    this.out.count(keys.length);
+    for (const key of keys) {
+      this.string(key);
+      this.value((object as Record<string, unknown>)[key], level);
+    }
+  }
+
+  private list(tag: Tag, count: number, items: Iterable<unknown>, level: number): void {
+    if (count > MOST_ITEMS) throw new Unstorable(`more than ${MOST_ITEMS} items`);
+    this.out.byte(tag);
+    this.out.count(count);
+    for (const item of items) this.value(item, level);
+  }
+
+  private fields(tag: Tag, fields: unknown[], level: number): void {
+    this.out.byte(tag);
+    for (const field of fields) this.value(field, level);
+  }
+
+  private error(error: Error, level: number): void {
+    const { name } = ERROR_CLASSES.find((Class) => Class.name === error.name) ?? Error;
+    const message = Object.hasOwn(error, 'message') ? String(error.message) : undefined;
+    const stack = typeof error.stack === 'string' ? error.stack : undefined;
+    const cause = Object.hasOwn(error, 'cause') ? [true, error.cause] : [false];
+    this.fields(Tag.Error, [name, message, stack, ...cause], level);
+  }
+
+  private bytes(className: string, view: ArrayBufferView): void {
+    if (view.byteLength > MOST_BYTES) throw new Unstorable('an array of 4 GiB or more');
+    this.out.byte(Tag.Bytes);
+    this.string(className);
+    this.out.bytes(view);
+  }
+}
+
+function viewNameOf(view: ArrayBufferView): string {
+  if (Buffer.isBuffer(view)) return 'Buffer';
+  return types.isTypedArray(view) ? view[Symbol.toStringTag] : 'DataView';
+}
+
+function* keysAndValues(map: ReadonlyMap<unknown, unknown>): Generator<unknown> {
+  for (const entry of map) yield* entry;
+}

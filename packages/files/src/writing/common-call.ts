@@ -1,0 +1,54 @@
+// What the calls that every rank makes have in common: their order, and the comparison of their arguments.
+import { inspect } from 'node:util';
+import type { Ioc } from '@mpi-ioc/ioc-core';
+import { FileError } from '../support/file-error.js';
+
+/** For each dispatcher with a call in progress: the end of the latest. It never rejects. */
+const latest = new WeakMap<Ioc, Promise<unknown> | undefined>();
+
+/** Calls that overlap run one after the other, or their steps would pair up differently from rank to rank. */
+export async function inTurn<T>(ioc: Ioc, call: () => Promise<T>): Promise<T> {
+  if (typeof (ioc as Partial<Ioc> | undefined)?.barrier !== 'function')
+    throw wrongArgument('ioc', 'what createIoc() resolves to', ioc);
+  const result = latest.get(ioc)?.then(call) ?? call();
+  const ended = Promise.allSettled([result]);
+  latest.set(ioc, ended);
+  try {
+    return await result;
+  } finally {
+    if (latest.get(ioc) === ended) latest.delete(ioc);
+  }
+}
+
+/** Runs the program's code in the middle of a call. The calls that it makes go before those that are waiting. */
+export async function withInnerCalls(ioc: Ioc, work: () => unknown): Promise<void> {
+  const outer = latest.get(ioc);
+  latest.delete(ioc);
+  try {
+    await work();
+  } finally {
+    while (latest.get(ioc)) await latest.get(ioc);
+    latest.set(ioc, outer);
+  }
+}
+
+/** Rejects on every rank unless all give the same text, which completes "Rank 3 …". */
+export async function checkSame(ioc: Ioc, text: string, path: string): Promise<void> {
+  const [first, other] = await ioc.allreduce<{ rank: number; text: string }[]>(
+    [{ rank: ioc.rank, text }],
+    (left, right) => [left[0], ...[...left, ...right].filter((claim) => claim.text !== left[0].text)].slice(0, 2),
+  );
+  if (other === undefined) return;
+  const problem = `Rank ${first.rank} ${first.text}, but rank ${other.rank} ${other.text}.`;
+  throw new FileError('ERR_FILE_ARGUMENT', `${problem} Every rank must make the same call.`, { path });
+}
+
+export function checkPath(path: unknown): void {
+  if (typeof path !== 'string' || path === '' || path.includes('\0'))
+    throw wrongArgument('The path', 'a string that names a file or folder', path);
+}
+
+export function wrongArgument(what: string, expected: string, given: unknown): FileError {
+  const shown = inspect(given, { depth: 0, maxArrayLength: 8, maxStringLength: 80, breakLength: Infinity });
+  return new FileError('ERR_FILE_ARGUMENT', `${what} must be ${expected}, not ${shown}.`);
+}

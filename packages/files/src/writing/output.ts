@@ -1,0 +1,56 @@
+import { dirname } from 'node:path';
+import { gzipSync } from 'node:zlib';
+import { FileError, messageOf } from '../support/file-error.js';
+import { Chunker } from './chunker.js';
+import { wrongArgument } from './common-call.js';
+import { Spool } from './spool.js';
+import type { Target } from './target.js';
+
+/** Takes what one rank writes. */
+export class Output {
+  readonly spool: Spool;
+  /** It stays, since a program that catches it would otherwise get a file with a gap. */
+  failure: FileError | undefined;
+  private readonly path: string;
+  private readonly gzips: boolean;
+  private chunker: Chunker | undefined;
+
+  constructor({ path, realPath }: Target) {
+    this.path = path;
+    this.gzips = /\.gz$/i.test(path);
+    this.spool = new Spool(dirname(realPath));
+    // Gzip files that are joined are a gzip file, so each chunk is one.
+    this.chunker = new Chunker((bytes) => this.spool.append(this.gzips ? gzipSync(bytes) : bytes));
+  }
+
+  write(data: unknown): void {
+    const { chunker, path } = this;
+    if (this.failure) throw this.failure;
+    if (chunker === undefined) {
+      const message = `${path}: write() was called after produce() had ended. Have produce() await all that writes.`;
+      throw new FileError('ERR_FILE_ARGUMENT', message, { path });
+    }
+    try {
+      if (typeof data === 'string') chunker.text(data);
+      else if (ArrayBuffer.isView(data)) chunker.bytes(data);
+      else this.failure = wrongArgument('What write() is given', 'a string or a typed array', data);
+    } catch (cause) {
+      this.failure = new FileError('ERR_FILE_IO', `${path}: ${messageOf(cause)}`, { path, cause });
+    }
+    if (this.failure) throw this.failure;
+  }
+
+  /** `first` says that the part begins the file. */
+  end(first: boolean): void {
+    if (this.failure) throw this.failure;
+    this.chunker?.end();
+    this.chunker = undefined;
+    // No bytes at all are no gzip file.
+    if (first && this.gzips && this.spool.size === 0) this.spool.append(gzipSync(''));
+  }
+
+  close(): void {
+    this.chunker = undefined;
+    this.spool.close();
+  }
+}
