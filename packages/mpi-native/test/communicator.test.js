@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import test from 'ava';
 import { preloadable } from './library-support.js';
-import { job, passed, program, rankCommand, run, scratch, vendors } from './support.js';
+import { job, mixedJob, passed, program, rankCommand, run, scratch, vendors } from './support.js';
 
 for (const vendor of vendors) {
   test.serial(`${vendor}: every call of Communicator, on every class of array`, async (t) => {
@@ -44,10 +44,7 @@ for (const vendor of vendors) {
     const peer = join(scratch(t), 'peer');
     t.like(await run(`mpicc.${vendor}`, [program('peer.c'), '-o', peer]), { code: 0 });
     const ranks = [rankCommand('peer.js'), [peer], ...(withPython ? [['/usr/bin/python3', program('peer.py')]] : [])];
-    const args = ranks.flatMap((command) => [':', '-n', '1', ...command]).slice(1);
-    const { code, stdout, stderr } = await run(`mpiexec.${vendor}`, args, {
-      env: { EXPECTED_SIZE: `${ranks.length}` },
-    });
+    const { code, stdout, stderr } = await mixedJob(vendor, ranks);
     t.deepEqual({ code, stderr }, { code: 0, stderr: '' });
     t.deepEqual(
       stdout.split('\n').filter(Boolean).sort(),
@@ -61,7 +58,6 @@ for (const vendor of vendors) {
 if (vendors.includes('openmpi')) {
   test.serial('openmpi: mpi4py takes part in unequal parts, scans and sendReceive', async (t) => {
     const python = ['/usr/bin/python3', program('uneven-peer.py')];
-    const args = ['-n', '1', ...rankCommand('uneven-peer.js'), ':', '-n', '1', ...python];
-    passed(t, await run('mpiexec.openmpi', args, { env: { EXPECTED_SIZE: '2' } }), 2);
+    passed(t, await mixedJob('openmpi', [rankCommand('uneven-peer.js'), python]), 2);
   });
 }

@@ -8,6 +8,7 @@ import {
   endLauncherAfter,
   job,
   LENIENT_LAUNCHER,
+  mixedJob,
   program,
   run,
   scratch,
@@ -76,8 +77,7 @@ for (const vendor of vendors) {
     const library = join(scratch(t), 'slow-heap.so');
     t.like(await run('gcc', ['-shared', '-fPIC', program('slow-heap.c'), '-o', library]), { code: 0 });
     const rank = [process.execPath, program('dying.js'), 'exchanges'];
-    const args = ['-n', '1', ...rank, ':', '-n', '1', 'env', `LD_PRELOAD=${library}`, ...rank];
-    const result = await run(`mpiexec.${vendor}`, args, { env: { ...IMPATIENT, EXPECTED_SIZE: '2' } });
+    const result = await mixedJob(vendor, [rank, ['env', `LD_PRELOAD=${library}`, ...rank]], IMPATIENT);
     t.like(result, { code: 0, stderr: '' });
     t.regex(result.stdout, /^held up$/m);
   });

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import test from 'ava';
-import { job, passed, program, rankCommand, run, scratch, vendors } from './support.js';
+import { job, mixedJob, passed, program, rankCommand, run, scratch, vendors } from './support.js';
 
 for (const vendor of vendors) {
   test.serial(`${vendor}: NaN wins every minimum and maximum, on every rank`, async (t) => {
@@ -10,7 +10,7 @@ for (const vendor of vendors) {
   test.serial(`${vendor}: a peer in C takes part with MPI_MAX, at any length`, async (t) => {
     const peer = join(scratch(t), 'peer');
     t.like(await run(`mpicc.${vendor}`, [program('extremes-peer.c'), '-o', peer]), { code: 0 });
-    const args = ['-n', '2', ...rankCommand('extremes-peer.js'), ':', '-n', '2', peer];
-    passed(t, await run(`mpiexec.${vendor}`, args, { env: { EXPECTED_SIZE: '4' } }), 4);
+    const node = rankCommand('extremes-peer.js');
+    passed(t, await mixedJob(vendor, [node, node, [peer], [peer]]), 4);
   });
 }

@@ -24,6 +24,22 @@ export function job(vendor, size, [name, ...args], { flags = [], env, timeout = 
   return run(`mpiexec.${vendor}`, command, { ...options, timeout, env: { EXPECTED_SIZE: String(size), ...env } });
 }
 
+const quoted = (word) => `'${word.replaceAll("'", "'\\''")}'`;
+const withColons = (commands) => commands.flatMap((command) => [':', '-n', '1', ...command]).slice(1);
+
+function throughAShell(commands) {
+  const cases = commands.map((command, rank) => `${rank}) exec ${command.map(quoted).join(' ')};;`);
+  return ['-n', String(commands.length), 'sh', '-c', `case $OMPI_COMM_WORLD_RANK in ${cases.join(' ')} esac`];
+}
+
+/** Runs one rank of each command. Debian 13's Open MPI crashes on any `a : b`, so there a shell picks the command. */
+export async function mixedJob(vendor, commands, env) {
+  const launcher = `mpiexec.${vendor}`;
+  const crashes = (await run(launcher, withColons([['true'], ['true']]))).signal === 'SIGSEGV';
+  const args = crashes ? throughAShell(commands) : withColons(commands);
+  return run(launcher, args, { env: { EXPECTED_SIZE: String(commands.length), ...env } });
+}
+
 /** Runs a program of ./programs with no launcher. */
 export function alone([name, ...args], env) {
   const [command, ...rest] = rankCommand(name, ...args);
@@ -61,7 +77,10 @@ export function scratch(t) {
  * Open MPI's mpiexec overlooks a rank that exits with 0 before MPI_Init, unless another has got there already. With this
  * it always does, as the other launchers do, so only the ranks can end the job.
  */
-export const LENIENT_LAUNCHER = { OMPI_MCA_orte_allowed_exit_without_sync: '1' };
+export const LENIENT_LAUNCHER = {
+  OMPI_MCA_orte_allowed_exit_without_sync: '1',
+  PRTE_MCA_prte_allowed_exit_without_sync: '1',
+};
 
 /** An `onError` that ends Open MPI's mpiexec once the report has come, for jobs after which it may hang. */
 export const endLauncherAfter = (report) => (stderr, launcher) => {
