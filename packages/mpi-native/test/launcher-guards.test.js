@@ -7,6 +7,7 @@ import { job, LENIENT_LAUNCHER, rankCommand, run, scratch, vendors } from './sup
 const DAEMON = { mpich: 'hydra_pmi_proxy', openmpi: 'mpirun' };
 // It keeps a child of its own, as a daemon does.
 const WRAPPER = '"$@"; exit $?';
+const NAMED = /Rank 1 has died on this host|rank 1 with PID/;
 
 function wrapped(vendor, wrapper, args, env) {
   const command = ['-n', '3', ...wrapper, ...rankCommand('dying.js', ...args)];
@@ -25,6 +26,11 @@ function binary(t, name) {
   return [file, '-c', WRAPPER, 'sh'];
 }
 
+/** A Hydra later than 4.0 may see the death for itself, and kill the other ranks before they report it. */
+async function mayKillFirst(vendor) {
+  return vendor === 'mpich' && !/Version:\s+4\.0/.test((await run('mpiexec.mpich', ['--version'])).stdout);
+}
+
 for (const vendor of vendors) {
   test(`${vendor}: a wrapper with a daemon's name does not make a late rank a dead one`, async (t) => {
     const wrappers = [...binary(t, DAEMON[vendor]), ...script(t, `${DAEMON[vendor]}_wrapper.sh`)];
@@ -37,10 +43,14 @@ for (const vendor of vendors) {
   });
 
   test.serial(`${vendor}: a rank that is killed is named, and so is the signal`, async (t) => {
-    const { code, stdout, stderr } = await job(vendor, 3, ['dying.js', 'killed'], { timeout: 30_000 });
-    t.not(code, 0);
-    t.regex(stderr, /Rank 1 has died on this host|rank 1 with PID/);
-    t.notRegex(stderr, /Rank [02] has died/);
-    t.regex(stdout + stderr, /signal 9/);
+    let reports = '';
+    for (let tries = (await mayKillFirst(vendor)) ? 10 : 1; tries > 0 && !NAMED.test(reports); tries--) {
+      const { code, stdout, stderr } = await job(vendor, 3, ['dying.js', 'killed'], { timeout: 30_000 });
+      t.not(code, 0);
+      t.regex(stdout + stderr, /signal 9/);
+      reports += stderr;
+    }
+    t.regex(reports, NAMED);
+    t.notRegex(reports, /Rank [02] has died/);
   });
 }
