@@ -34,8 +34,10 @@ test.serial('the examples pass the type checker', async (t) => {
 for (const vendor of vendors) {
   for (const { title, args, line } of examples) {
     test.serial(`${vendor}: ${title} prints what it says`, async (t) => {
+      // Some examples write files.
+      const cwd = mkdtempSync(join(folder, 'run-'));
       const sizeCheck = ['--import', join(root, 'test/support/check-size.js')];
-      const { code, stdout, stderr } = await runJob(vendor, 3, [...sizeCheck, ...args], { cwd: root });
+      const { code, stdout, stderr } = await runJob(vendor, 3, [...sizeCheck, ...args], { cwd });
       t.deepEqual({ code, stderr }, { code: 0, stderr: '' });
       t.true(stdout.split('\n').includes(line), stdout);
     });

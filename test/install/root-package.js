@@ -3,7 +3,7 @@ import { root, run, runJob, vendors } from '../support/jobs.js';
 import { succeed } from './project.js';
 
 const SQUARES = ['0: 4', '1: 9', '2: 16'];
-const LIBRARIES = ['capabilities', 'ioc-core', 'mpi-native', 'processes'];
+const LIBRARIES = ['capabilities', 'files', 'ioc-core', 'mpi-native', 'processes'];
 
 function checkSquares(t, { code, stdout, stderr }) {
   t.deepEqual({ code, stderr }, { code: 0, stderr: '' });
@@ -41,6 +41,10 @@ export function testRootPackage(test, project) {
 
   test.serial('the program for child processes is installed', async (t) => {
     t.is(await succeed(process.execPath, ['children.js', 'mpi-ioc'], inProject), '49\n');
+  });
+
+  test.serial('the libraries that files loads are installed', async (t) => {
+    t.is(await succeed(process.execPath, ['stored.js', 'mpi-ioc'], inProject), '7€\n');
   });
 
   test.serial('mpi-ioc-doctor is installed', async (t) => {

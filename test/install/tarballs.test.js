@@ -6,8 +6,8 @@ import ts from 'typescript';
 import { root, run } from '../support/jobs.js';
 import { pack, scratchFolder, succeed } from './project.js';
 
-const LIBRARIES = ['capabilities', 'ioc-core', 'mpi-native', 'processes'];
-const BUILT_ON = { processes: ['@mpi-ioc/mpi-native'] };
+const LIBRARIES = ['capabilities', 'files', 'ioc-core', 'mpi-native', 'processes'];
+const BUILT_ON = { files: ['@mpi-ioc/ioc-core'], processes: ['@mpi-ioc/mpi-native'] };
 const PACKAGES = [...LIBRARIES, 'test-app'];
 // Node 20's own builds need these, so the prebuild must ask for nothing newer.
 const NEWEST_SYMBOLS = { GLIBC: '2.28', GLIBCXX: '3.4.25' };
@@ -49,7 +49,8 @@ for (const name of PACKAGES) {
 
 for (const name of LIBRARIES) {
   test(`${name} imports only its own dependencies, and of our libraries only those that it is built on`, (t) => {
-    const { dependencies } = JSON.parse(read('packages', name, 'package.json'));
+    const manifest = JSON.parse(read('packages', name, 'package.json'));
+    const dependencies = { ...manifest.dependencies, ...manifest.peerDependencies };
     const imports = packed[name].files
       .filter((file) => /\.(js|d\.ts)$/.test(file))
       .flatMap((file) => ts.preProcessFile(read('packages', name, file), true, true).importedFiles)

@@ -1,6 +1,8 @@
 // How a round ends. Every rank awaits `pass(rank)`, has its shards recorded, and does `after(rank)` without a pause.
 // If `pass` gives entries by the name of their map, those are recorded in place of its shard.
 // `expect(maps)` does to the oracle's maps what both have done. The map that it `discards` must be found empty.
+import { fileEndings } from './file-endings.js';
+
 const pass = ({ ioc }) => ioc.barrier();
 
 /** The oracle's maps have these names, and merge alike. */
@@ -51,4 +53,5 @@ export const endings = {
     },
     discards: 'latest',
   },
+  ...fileEndings,
 };

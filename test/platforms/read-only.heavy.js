@@ -29,13 +29,17 @@ const job = (vendor, args) =>
   asUser(`mpiexec.${vendor}`, ['-n', String(SIZE), node, ...args], { env: { EXPECTED_SIZE: String(SIZE) } });
 
 test.before(async () => {
-  const packed = await pack(tarballs, ['capabilities', 'ioc-core', 'mpi-native', 'processes', 'test-app']);
+  const packed = await pack(tarballs, ['capabilities', 'files', 'ioc-core', 'mpi-native', 'processes', 'test-app']);
   await install(project, ['--ignore-scripts', ...packed.map(({ tarball }) => tarball)]);
   for (const folder of ['conformance', 'support'])
     cpSync(join(root, 'test', folder), join(project, folder), { recursive: true });
   // This one may be in a home that no one else can enter.
   cpSync(process.execPath, node);
   await succeed('chmod', ['-R', 'a+rX,a-w', project]);
+});
+
+test.serial('a file is written and read', async (t) => {
+  t.like(await asUser(node, ['stored.js', '@mpi-ioc/files']), { code: 0, stderr: '', stdout: '7€\n' });
 });
 
 for (const vendor of vendors) {
