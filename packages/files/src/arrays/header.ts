@@ -1,6 +1,6 @@
 // The start of a .npy file: a signature, a version, a length, and a Python dictionary of that length.
 import { FileError } from '../support/file-error.js';
-import { readAll } from '../writing/disk.js';
+import { readAll } from '../support/disk.js';
 
 const SIGNATURE = '\x93NUMPY';
 const ALIGNMENT = 64;

@@ -4,8 +4,8 @@ import type { Ioc } from '@mpi-ioc/ioc-core';
 import { agreed } from '../support/agreed.js';
 import { FileError } from '../support/file-error.js';
 import { BLOCK_BYTES } from '../writing/blocks.js';
-import { checkPath, checkSame, inTurn } from '../writing/common-call.js';
-import { readAll, withFile } from '../writing/disk.js';
+import { checkPath, checkSame, inTurn } from '../support/common-call.js';
+import { readAll, withFile } from '../support/disk.js';
 import { type ElementType, elementTypeOf } from './element-types.js';
 import { readHeader } from './header.js';
 

@@ -3,7 +3,7 @@ import type { Ioc } from '@mpi-ioc/ioc-core';
 import { agreed } from '../support/agreed.js';
 import { FileError } from '../support/file-error.js';
 import { assemble, type Part } from '../writing/assemble.js';
-import { checkPath, checkSame, inTurn, wrongArgument } from '../writing/common-call.js';
+import { checkPath, checkSame, inTurn, wrongArgument } from '../support/common-call.js';
 import { findTarget } from '../writing/target.js';
 import { classNameOf, descrOf } from './element-types.js';
 import { encodeHeader } from './header.js';

@@ -1,4 +1,4 @@
-import { readAll } from '../writing/disk.js';
+import { readAll } from '../support/disk.js';
 import { CHUNK_BYTES, LONG_COUNT } from './value-format.js';
 
 /** Reads what a `FileWriter` has written, from `position` on. */

@@ -1,5 +1,5 @@
 import { crc32 } from 'node:zlib';
-import { writeAll } from '../writing/disk.js';
+import { writeAll } from '../support/disk.js';
 import { CHUNK_BYTES, LONG_COUNT } from './value-format.js';
 
 /** What a file must be like when it is read. */

@@ -7,7 +7,7 @@ import { existsSync, mkdirSync, readdirSync, realpathSync, renameSync, rmSync, s
 import { rename, rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { FileError } from '../support/file-error.js';
-import { codeOf, syncFolder } from '../writing/disk.js';
+import { codeOf, syncFolder } from '../support/disk.js';
 import { realFolderOf } from '../writing/target.js';
 import { timeIn } from '../writing/temporary.js';
 import type { Place } from './manifest.js';

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { crc32 } from 'node:zlib';
 import { FileError } from '../support/file-error.js';
-import { codeOf, syncFile, withFile, writeAll } from '../writing/disk.js';
+import { codeOf, syncFile, withFile, writeAll } from '../support/disk.js';
 import type { Seal } from './file-writer.js';
 
 const NAME = 'manifest';

@@ -1,7 +1,7 @@
 import type { Ioc, ShardedMap } from '@mpi-ioc/ioc-core';
 import { agreed } from '../support/agreed.js';
 import { FileError } from '../support/file-error.js';
-import { checkPath, checkSame, inTurn, wrongArgument } from '../writing/common-call.js';
+import { checkPath, checkSame, inTurn, wrongArgument } from '../support/common-call.js';
 import { Folder, openFolder, uniqueId } from './folder.js';
 import { type Manifest, type Piece, type Place, readManifest } from './manifest.js';
 import { type AnyMap, readEntries, readState, verify } from './pieces.js';

@@ -6,7 +6,7 @@ import { inspect } from 'node:util';
 import { crc32 } from 'node:zlib';
 import type { Ioc, ShardedMap } from '@mpi-ioc/ioc-core';
 import { FileError, messageOf } from '../support/file-error.js';
-import { codeOf, readAll, syncFile, withFile } from '../writing/disk.js';
+import { codeOf, readAll, syncFile, withFile } from '../support/disk.js';
 import { FileReader } from './file-reader.js';
 import { FileWriter } from './file-writer.js';
 import { damaged, type Piece, type Place } from './manifest.js';

@@ -6,7 +6,7 @@ import type { Ioc } from '@mpi-ioc/ioc-core';
 import { agreed } from '../support/agreed.js';
 import { FileError } from '../support/file-error.js';
 import { BLOCK_BYTES, type Role, roleOf } from './blocks.js';
-import { codeOf, syncFile, syncFolder, withFile, writeAll } from './disk.js';
+import { codeOf, syncFile, syncFolder, withFile, writeAll } from '../support/disk.js';
 import type { Target } from './target.js';
 
 /** One rank's bytes of a file. */

@@ -2,7 +2,7 @@ import { dirname } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { FileError, messageOf } from '../support/file-error.js';
 import { Chunker } from './chunker.js';
-import { wrongArgument } from './common-call.js';
+import { wrongArgument } from '../support/common-call.js';
 import { Spool } from './spool.js';
 import type { Target } from './target.js';
 

@@ -1,7 +1,7 @@
 import { closeSync, ftruncateSync } from 'node:fs';
 import type { Part } from './assemble.js';
 import { BLOCK_BYTES } from './blocks.js';
-import { readAll, writeAll } from './disk.js';
+import { readAll, writeAll } from '../support/disk.js';
 import { openNameless } from './temporary.js';
 
 /** Most parts are smaller, and then cost the file system no file. */

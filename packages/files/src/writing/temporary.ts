@@ -3,7 +3,7 @@ import { hash, randomBytes } from 'node:crypto';
 import { closeSync, fstatSync, openSync, readFileSync, readlinkSync, unlinkSync } from 'node:fs';
 import { lstat, readdir, unlink } from 'node:fs/promises';
 import { join } from 'node:path';
-import { codeOf } from './disk.js';
+import { codeOf } from '../support/disk.js';
 
 const NAME = /^\.mpi-ioc-([0-9a-f]{16})-(\d+)-[0-9a-f]{12}\.tmp$/;
 /** A file has a name only while ranks are copying to it, so one that has not changed for so long has lost them. */

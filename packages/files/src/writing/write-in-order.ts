@@ -2,7 +2,7 @@ import type { Ioc } from '@mpi-ioc/ioc-core';
 import { agreed } from '../support/agreed.js';
 import { FileError, messageOf } from '../support/file-error.js';
 import { assemble } from './assemble.js';
-import { checkPath, checkSame, inTurn, withInnerCalls, wrongArgument } from './common-call.js';
+import { checkPath, checkSame, inTurn, withInnerCalls, wrongArgument } from '../support/common-call.js';
 import { Output } from './output.js';
 import { findTarget } from './target.js';
 

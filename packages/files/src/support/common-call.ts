@@ -1,7 +1,7 @@
 // What the calls that every rank makes have in common: their order, and the comparison of their arguments.
 import { inspect } from 'node:util';
 import type { Ioc } from '@mpi-ioc/ioc-core';
-import { FileError } from '../support/file-error.js';
+import { FileError } from './file-error.js';
 
 /** For each dispatcher with a call in progress: the end of the latest. It never rejects. */
 const latest = new WeakMap<Ioc, Promise<unknown> | undefined>();
