@@ -141,20 +141,30 @@ test.serial('a child that dies while idle fails no task, whether or not that has
 });
 
 test.serial('a child that dies with a task unread does not fail it', async (t) => {
-  const pid = await shared(['pid']);
-  process.kill(pid, 'SIGSTOP');
-  const running = shared(['pid']);
-  process.kill(pid, 'SIGKILL');
-  t.not(await running, pid);
+  for (const ballast of [undefined, new Uint8Array(4 << 20)]) {
+    const pid = await shared(['pid']);
+    process.kill(pid, 'SIGSTOP');
+    const running = shared(['pid', 0, ballast]);
+    process.kill(pid, 'SIGKILL');
+    t.not(await running, pid);
+  }
 });
 
-for (const trap of [{ how: 'segfault' }, { how: 'uncaught', unref: true }, { how: 'exit', unref: true }]) {
-  test.serial(`${trap.how}, from a timer that an earlier task has left, fails no later task`, async (t) => {
-    const run = newHandler();
-    const pid = await run(['trap', trap]);
-    t.not(await run(['spring']), pid);
-  });
-}
+test.serial('a task that crashes runs once, even if its module keeps something open', async (t) => {
+  const log = join(scratch(t), 'log');
+  const run = newHandler();
+  const pid = await run(['trap', 'exit']);
+  await t.throwsAsync(run(['die', { how: 'segfault', log }]), { message: /SIGSEGV/ });
+  t.deepEqual(pidsIn(log), [pid]);
+});
+
+test.serial("an earlier task's timer that throws fails the running task, which is not repeated", async (t) => {
+  const log = join(scratch(t), 'log');
+  const run = newHandler();
+  const pid = await run(['trap', 'uncaught']);
+  await t.throwsAsync(run(['spring', log]), { code: 'ERR_PROCESS_FAILED', message: /out of the blue/ });
+  t.deepEqual(pidsIn(log), [pid]);
+});
 
 test.serial('calls that overlap get a child each, and later ones reuse those', async (t) => {
   const three = async () => (await Promise.all(range(3).map(() => shared(['pid', 1000])))).sort();

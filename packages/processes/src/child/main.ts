@@ -1,26 +1,16 @@
 // The program of a child: it loads one module, and calls its default export for each task.
-import { AsyncLocalStorage } from 'node:async_hooks';
 import { Socket } from 'node:net';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { readFrames, writeFrame } from '../wire/frames.js';
-import { type Answer, type Blame, CHANNEL, type Order } from '../wire/messages.js';
+import { type Answer, CHANNEL, type Order } from '../wire/messages.js';
 import { capture } from '../wire/thrown.js';
 import { encode, type Parts } from '../wire/values.js';
 
 type Work = (input: unknown) => unknown;
 
 const channel = new Socket({ fd: CHANNEL });
-/** For which order some code runs. */
-const origin = new AsyncLocalStorage<Order>();
-let current: { readonly order: Order; readonly fail: (error: Error) => void } | undefined;
+let failOrder: ((error: Error) => void) | undefined;
 let work: Work;
-let blameIsOnTask = false;
-
-/** Only a change is told, since each message wakes the rank. */
-function blame(onTask: boolean): void {
-  if (onTask !== blameIsOnTask) writeFrame(channel, encode({ kind: 'blame', onTask } satisfies Blame));
-  blameIsOnTask = onTask;
-}
 
 async function load(url: string, cwd: string): Promise<void> {
   process.chdir(cwd);
@@ -31,20 +21,13 @@ async function load(url: string, cwd: string): Promise<void> {
   work = found as Work;
 }
 
-function perform(order: Order): unknown {
-  if (order.kind === 'load') return load(order.url, order.cwd);
-  // What an earlier task has left running could end this process too.
-  blame(process.getActiveResourcesInfo().length === 0);
-  return work(order.input);
-}
-
 async function answer(order: Order): Promise<void> {
   channel.unref();
   let parts: Parts;
   try {
     const value = await new Promise((resolve, fail) => {
-      current = { order, fail };
-      Promise.resolve(origin.run(order, perform, order)).then(resolve, fail);
+      failOrder = fail;
+      Promise.resolve(order.kind === 'load' ? load(order.url, order.cwd) : work(order.input)).then(resolve, fail);
     });
     parts = encode({ kind: 'returned', value } satisfies Answer, "The task's result");
   } catch (error) {
@@ -52,14 +35,9 @@ async function answer(order: Order): Promise<void> {
   }
   // A rejection that the task has not handled ends the process now, and not during the next task.
   await nextTurn();
-  current = undefined;
+  failOrder = undefined;
   channel.ref();
   writeFrame(channel, parts);
-}
-
-function disownIfStray(): void {
-  const culprit = origin.getStore();
-  if (culprit !== undefined && current !== undefined && culprit !== current.order) blame(false);
 }
 
 // Output that waited in a queue would be lost in a crash, or come after the result.
@@ -69,8 +47,7 @@ for (const stream of [process.stdout, process.stderr]) {
 }
 // Slurm sends the job's status signal to every process, and Node would open its debugger.
 process.on('SIGUSR1', () => {});
-process.on('uncaughtExceptionMonitor', disownIfStray).on('exit', disownIfStray);
-process.on('beforeExit', () => current?.fail(new Error('The module awaits a promise that nothing can settle.')));
+process.on('beforeExit', () => failOrder?.(new Error('The module awaits a promise that nothing can settle.')));
 
 channel.on('error', () => {}).on('close', () => process.exit());
 readFrames<Order>(

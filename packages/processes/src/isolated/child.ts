@@ -4,7 +4,7 @@ import { untilAborted } from '../support/waiting.js';
 import { setBusy } from '../system/own-work.js';
 import type { Session } from '../system/session.js';
 import { readFrames, writeFrame } from '../wire/frames.js';
-import { type Answer, type Blame, CHANNEL } from '../wire/messages.js';
+import { type Answer, CHANNEL } from '../wire/messages.js';
 import { revive } from '../wire/thrown.js';
 import type { Parts } from '../wire/values.js';
 import { Relay } from './relay.js';
@@ -20,11 +20,10 @@ interface OpenOrder {
 /** The rank's side of one child process. */
 export class Child {
   alive = true;
-  /** It has died before the last order began, or perhaps of what an earlier one left running. */
-  diedOfOtherCause = false;
+  /** It has died before it had read the last order, which has therefore not begun. */
+  missedOrder = false;
   private readonly channel: Socket;
   private readonly relay: Relay;
-  private blameIsOnTask = false;
   private stderr = NOTHING;
   private fault: Error | undefined;
   private open: OpenOrder | undefined;
@@ -37,13 +36,13 @@ export class Child {
     this.channel = session.leader.stdio[CHANNEL] as Socket;
     this.relay = new Relay(stdout, stderr);
     stderr.on('data', (chunk: Buffer) => (this.stderr = Buffer.concat([this.stderr.subarray(-STDERR_BYTES), chunk])));
-    readFrames<Answer | Blame>(
+    readFrames<Answer>(
       this.channel,
-      (message) => this.heard(message),
+      (answer) => this.heard(answer),
       (error) => ((this.fault = error), void this.kill()),
     );
     // A connection breaks, and does not just end, if the child has died with an order unread.
-    this.channel.on('error', () => (this.blameIsOnTask = false));
+    this.channel.on('error', () => (this.missedOrder = true));
     void session.exited.then(() => this.kill()).then(() => this.open?.wake?.());
   }
 
@@ -54,7 +53,7 @@ export class Child {
     const over = new Promise<void>((resolve) => (open.wake = resolve));
     [this.open, this.stderr] = [open, NOTHING];
     setBusy(leader, true);
-    if (!this.channel.writable) this.blameIsOnTask = false;
+    if (!this.channel.writable) this.missedOrder = true;
     else if (!signal?.aborted) writeFrame(this.channel, order);
     await untilAborted(this.alive ? over : this.kill(), signal);
     this.open = undefined;
@@ -63,7 +62,6 @@ export class Child {
     if (answer === undefined) {
       const exit = await this.kill();
       signal?.throwIfAborted();
-      this.diedOfOtherCause = !this.blameIsOnTask;
       if (this.fault === undefined) throw exitError(this.name, exit, endOf(this.stderr));
       const message = `${this.name} gave an answer that cannot be read: ${this.fault.message}`;
       throw new ProcessError(message, exit, endOf(this.stderr), { cause: this.fault });
@@ -81,9 +79,8 @@ export class Child {
     return ending;
   }
 
-  private heard(message: Answer | Blame): void {
-    if (message.kind === 'blame') return void (this.blameIsOnTask = message.onTask);
-    if (this.open) this.open.answer = message;
+  private heard(answer: Answer): void {
+    if (this.open) this.open.answer = answer;
     this.open?.wake?.();
   }
 }

@@ -50,7 +50,8 @@ export function isolated<In = unknown, Out = unknown>(
     try {
       if (kept) return await runOn(kept, task, signal);
     } catch (error) {
-      if (!kept?.diedOfOtherCause) throw error;
+      if (!kept?.missedOrder) throw error;
+      signal?.throwIfAborted();
     }
     return runOn(await starter.start(signal), task, signal);
   };

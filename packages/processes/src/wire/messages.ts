@@ -11,9 +11,3 @@ export type Order =
 /** Each order gets one. */
 export type Answer =
   { readonly kind: 'returned'; readonly value: unknown } | { readonly kind: 'threw'; readonly thrown: Thrown };
-
-/** Whether the child's death, from now on, would be the doing of the task that it has read last. */
-export interface Blame {
-  readonly kind: 'blame';
-  readonly onTask: boolean;
-}
