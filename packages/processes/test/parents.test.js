@@ -18,6 +18,11 @@ test.serial("a child's output is all passed on before its result, and the parent
   t.true(stdout === `${Array.from({ length: 30_000 }, (_, line) => `out ${line}\n`).join('')}done\n`);
 });
 
+test.serial('a child, and what it starts, can open its output by name', async (t) => {
+  const { code, stdout, stderr } = await parent(`await inChild(['printByName']);`);
+  t.deepEqual({ code, stdout, stderr }, { code: 0, stdout: 'out\n', stderr: 'err\n' });
+});
+
 test.serial('none of the output is lost when it is read slowly', async (t) => {
   const task = "export default () => { for (let i = 0; i < 300; i++) process.stdout.write('x'.repeat(100_000)); }";
   const script = `${PRELUDE} await isolated(${JSON.stringify(`data:text/javascript,${task}`)})();`;
@@ -46,7 +51,11 @@ test.serial('a program that kills its parent at once does not outlive it', async
     const { ChildProcess } = await import('node:child_process');
     await runProgram('true');
     const { spawn } = ChildProcess.prototype;
-    ChildProcess.prototype.spawn = function (options) { for (spawn.call(this, options); ; ); };
+    ChildProcess.prototype.spawn = function (options) { 
+      const result = spawn.call(this, options);
+      while (options.detached);
+      return result;
+    };
     await runProgram('sh', ['-c', 'echo $$ >${file}; kill -KILL $PPID; exec sleep 100']);`;
   t.like(await parent(script), { signal: 'SIGKILL' });
   const [pid] = await awaitPids(t, file, 1);
@@ -59,7 +68,9 @@ test.serial('a guard that is killed is replaced', async (t) => {
     const started = [];
     (await import('node:diagnostics_channel')).subscribe('child_process', (news) => started.push(news.process));
     void runProgram('sh', ['-c', ${JSON.stringify(FAMILY)}, 'sh', '${file}']);
-    started[0].once('exit', () => console.log('replaced')).kill('SIGKILL');`;
+    const guard = () => started.find(({ spawnargs }) => spawnargs.includes('mpi-ioc-guard'));
+    while (!guard()) await new Promise((resolve) => setTimeout(resolve, 10));
+    guard().once('exit', () => console.log('replaced')).kill('SIGKILL');`;
   let onOutput;
   const replaced = new Promise((resolve) => (onOutput = (_text, child) => resolve(child)));
   const ended = parent(script, [], { onOutput });

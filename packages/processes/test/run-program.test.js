@@ -1,4 +1,4 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { ProcessError, runProgram } from '@mpi-ioc/processes';
 import test from 'ava';
@@ -18,6 +18,37 @@ test('stdin is the input, or empty, and need not be read', async (t) => {
   t.is((await runProgram('cat', [], { input: Uint8Array.of(65) })).stdout, 'A');
   t.is((await runProgram('cat')).stdout, '');
   t.is((await runProgram('true', [], { input })).stdout, '');
+});
+
+test('a program can open its streams by name, early or late', async (t) => {
+  const script = 'echo a; echo b >/dev/stdout; echo c >&2; sleep 0.1; cat /dev/stdin | tee /dev/stderr';
+  t.deepEqual(await shell(script, { input: 'd\n' }), { stdout: 'a\nb\nd\n', stderr: 'c\nd\n' });
+  t.deepEqual(await shell(script), { stdout: 'a\nb\n', stderr: 'c\n' });
+  const input = 'x'.repeat(1 << 20);
+  t.true((await runProgram('cat', ['/dev/stdin'], { input })).stdout === input);
+});
+
+test.serial('no descriptor stays open, however a call ends', async (t) => {
+  const calls = () =>
+    Promise.allSettled([
+      runProgram('true', [], { input: 'x'.repeat(1 << 20) }),
+      runProgram('no-such-solver', [], { input: '' }),
+      runProgram('sleep', ['100'], { input: '', signal: AbortSignal.timeout(50) }),
+    ]);
+  await calls();
+  const before = readdirSync('/proc/self/fd');
+  await calls();
+  t.deepEqual(readdirSync('/proc/self/fd'), before);
+});
+
+test.serial("a process that has been given an ended program's id gets no signal", async (t) => {
+  const { kill } = process;
+  t.teardown(() => (process.kill = kill));
+  const sent = [];
+  // Every id seems to be in use, and nothing is sent.
+  process.kill = (pid, signal) => (signal !== 0 && sent.push([pid, signal]), true);
+  await runProgram('true');
+  t.deepEqual(sent, []);
 });
 
 test('env adds and removes, and cwd is where a relative program is found', async (t) => {

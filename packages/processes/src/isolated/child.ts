@@ -1,7 +1,6 @@
 import type { Socket } from 'node:net';
 import { endOf, exitError, ProcessError, STDERR_BYTES } from '../support/process-error.js';
 import { untilAborted } from '../support/waiting.js';
-import { setBusy } from '../system/own-work.js';
 import type { Session } from '../system/session.js';
 import { readFrames, writeFrame } from '../wire/frames.js';
 import { type Answer, CHANNEL } from '../wire/messages.js';
@@ -32,8 +31,8 @@ export class Child {
     private readonly name: string,
     private readonly session: Session,
   ) {
-    const [, stdout, stderr] = session.leader.stdio as unknown as Socket[];
-    this.channel = session.leader.stdio[CHANNEL] as Socket;
+    const [, stdout, stderr] = session.streams as Socket[];
+    this.channel = session.streams[CHANNEL] as Socket;
     this.relay = new Relay(stdout, stderr);
     stderr.on('data', (chunk: Buffer) => (this.stderr = Buffer.concat([this.stderr.subarray(-STDERR_BYTES), chunk])));
     readFrames<Answer>(
@@ -48,11 +47,10 @@ export class Child {
 
   /** Resolves to what the order returned. If the signal fires, it rejects once the child is gone. */
   async ask(order: Parts, signal: AbortSignal | undefined): Promise<unknown> {
-    const { leader } = this.session;
     const open: OpenOrder = {};
     const over = new Promise<void>((resolve) => (open.wake = resolve));
     [this.open, this.stderr] = [open, NOTHING];
-    setBusy(leader, true);
+    this.session.setBusy(true);
     if (!this.channel.writable) this.missedOrder = true;
     else if (!signal?.aborted) writeFrame(this.channel, order);
     await untilAborted(this.alive ? over : this.kill(), signal);
@@ -67,7 +65,7 @@ export class Child {
       throw new ProcessError(message, exit, endOf(this.stderr), { cause: this.fault });
     }
     await this.relay.catchUp();
-    if (this.alive) setBusy(leader, false);
+    if (this.alive) this.session.setBusy(false);
     if (answer.kind === 'threw') throw revive(answer.thrown);
     return answer.value;
   }

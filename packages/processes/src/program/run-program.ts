@@ -44,11 +44,11 @@ export async function runProgram(
   const name = nameOf([file, ...args].join(' '));
   const stdin = input === undefined ? 'ignore' : 'pipe';
   const session = await Session.start({ name, file, args, cwd, env, stdio: [stdin, 'pipe', 'pipe'] });
-  session.leader.stdin?.end(input);
+  session.streams[0]?.end(input ?? '');
 
   let flooded: string | undefined;
-  const [stdout, stderr] = (['stdout', 'stderr'] as const).map((stream) =>
-    collect(session.leader[stream] as Readable, () => {
+  const [stdout, stderr] = (['stdout', 'stderr'] as const).map((stream, index) =>
+    collect(session.streams[1 + index] as Readable, () => {
       flooded ??= stream;
       void session.end(GRACE_MS);
     }),

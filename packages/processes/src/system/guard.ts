@@ -3,6 +3,7 @@
 // that a Node process would.
 import { type ChildProcess, spawn } from 'node:child_process';
 import { closeSync, existsSync, openSync } from 'node:fs';
+import type { Socket } from 'node:net';
 import { andNoOthers } from './descriptors.js';
 import { setBusy } from './own-work.js';
 
@@ -43,7 +44,7 @@ function startGuard(): typeof guard {
   });
   shell.on('error', ({ message }) => process.emitWarning(`Child processes may outlive this one: ${message}`));
   if (shell.pid === undefined) return undefined;
-  setBusy(shell, false);
+  setBusy(shell, [shell.stdin as Socket], false);
   const ownFile = `/proc/${shell.pid}/comm`;
   const mark = existsSync(ownFile) ? openSync(ownFile, 'r') : undefined;
   shell.stdin?.on('error', () => {});

@@ -6,8 +6,8 @@ import type { Socket } from 'node:net';
 const news = channel('mpi-ioc:child');
 
 /** A busy child keeps this process alive, and counts as the work of the task that says so. An idle one does neither. */
-export function setBusy(child: ChildProcess, busy: boolean): void {
-  for (const handle of [child, ...(child.stdio.slice(0, 4) as (Socket | null)[])]) {
+export function setBusy(child: ChildProcess, streams: readonly (Socket | null)[], busy: boolean): void {
+  for (const handle of [child, ...streams]) {
     if (handle === null || ('destroyed' in handle && handle.destroyed)) continue;
     // Under Bun, not every pipe has these.
     if (busy) handle.ref?.();

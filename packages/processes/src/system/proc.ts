@@ -52,6 +52,15 @@ export function groupsIn(session: number): Set<number> {
   return groups;
 }
 
+/** Whether some process has this id, whoever's it is. */
+export function isInUse(pid: number): boolean {
+  try {
+    return process.kill(pid, 0);
+  } catch (error) {
+    return (error as NodeJS.ErrnoException).code === 'EPERM';
+  }
+}
+
 /** A group may have ended, or belong to another user by now. */
 export function signalGroups(groups: Iterable<number>, signal: NodeJS.Signals): void {
   for (const group of groups) attempt(() => process.kill(-group, signal));

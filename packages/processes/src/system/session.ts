@@ -1,6 +1,7 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { statSync } from 'node:fs';
+import { closeSync, statSync } from 'node:fs';
+import type { Socket } from 'node:net';
 import { resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { childEnvironment } from '@mpi-ioc/mpi-native';
@@ -9,7 +10,8 @@ import { atMost } from '../support/waiting.js';
 import { andNoOthers, type Stdio } from './descriptors.js';
 import { guarded, stopGuarding } from './guard.js';
 import { setBusy } from './own-work.js';
-import { groupsIn, offerToOomKiller, signalGroups } from './proc.js';
+import { openPipes } from './pipes.js';
+import { groupsIn, isInUse, offerToOomKiller, signalGroups } from './proc.js';
 
 /** For how long output may stay open after the process that it belongs to has ended. */
 const LINGER_MS = 1000;
@@ -35,29 +37,44 @@ export class Session {
   private ending: Promise<Exit> | undefined;
 
   private constructor(
-    readonly leader: ChildProcess,
+    private readonly leader: ChildProcess,
+    /** This process's end of each of the leader's descriptors 0 to 3, if it has one. */
+    readonly streams: readonly (Socket | null)[],
     private readonly id: number,
   ) {
     this.exited = new Promise((done) => leader.once('exit', (exitCode, signal) => done({ exitCode, signal })));
-    this.closed = new Promise((done) => leader.once('close', done));
+    const outputs = streams.slice(1).filter((stream) => stream !== null);
+    this.closed = Promise.all(outputs.map((stream) => new Promise((done) => stream.once('close', done))));
     // A pipe breaks when the child stops reading or dies, and its exit tells more.
-    for (const pipe of leader.stdio) pipe?.on('error', () => {});
+    for (const pipe of streams) pipe?.on('error', () => {});
     offerToOomKiller(id);
   }
 
   static async start(command: Command): Promise<Session> {
-    const { file, args, stdio, cwd } = command;
-    const env = { ...childEnvironment(), ...command.env };
+    const { file, cwd } = command;
+    const [args, env] = [[...command.args], { ...childEnvironment(), ...command.env }];
+    const pipes = await openPipes(command.stdio.slice(0, 3).map((kind) => kind === 'pipe'));
+    const stdio = command.stdio.map((kind, descriptor) => pipes[descriptor]?.theirs ?? kind);
     try {
       const leader = guarded((mark) =>
         spawn(file, args, { stdio: andNoOthers([...stdio, mark].slice(0, 4)), cwd, env, detached: true }),
       );
       if (leader.pid === undefined) throw (await once(leader, 'error'))[0];
-      return new Session(leader, leader.pid);
+      const streams = stdio.map(
+        (_, descriptor) => pipes[descriptor]?.ours ?? (leader.stdio[descriptor] as Socket | null),
+      );
+      return new Session(leader, streams, leader.pid);
     } catch (cause) {
+      for (const pipe of pipes) pipe?.ours.destroy();
       const message = `${command.name} could not be started: ${whyNot(command, cause as NodeJS.ErrnoException)}.`;
       throw new ProcessError(message, { exitCode: null, signal: null }, '', { cause });
+    } finally {
+      for (const pipe of pipes) if (pipe) closeSync(pipe.theirs);
     }
+  }
+
+  setBusy(busy: boolean): void {
+    setBusy(this.leader, this.streams, busy);
   }
 
   /** Resolves once the leader has exited and its output is in. What it has left running is waited for only briefly. */
@@ -72,7 +89,7 @@ export class Session {
   }
 
   private async endAll(graceMs: number): Promise<Exit> {
-    setBusy(this.leader, true);
+    this.setBusy(true);
     let groups = this.liveGroups();
     if (graceMs > 0) signalGroups(groups, 'SIGTERM');
     for (let waited = 0; waited < graceMs && groups.size > 0; groups = this.liveGroups()) {
@@ -80,16 +97,26 @@ export class Session {
       await sleep(pause);
       waited += pause;
     }
-    signalGroups(groups.add(this.id), 'SIGKILL');
+    if (!this.idIsReused()) signalGroups(groups.add(this.id), 'SIGKILL');
     await this.finished();
-    for (const pipe of this.leader.stdio) pipe?.destroy();
+    for (const pipe of this.streams) pipe?.destroy();
     stopGuarding(this.id);
     return this.exited;
   }
 
   private liveGroups(): Set<number> {
+    if (this.idIsReused()) return new Set();
     const groups = groupsIn(this.id);
-    return (this.leader.exitCode ?? this.leader.signalCode) === null ? groups.add(this.id) : groups;
+    return this.leaderIsGone() ? groups : groups.add(this.id);
+  }
+
+  /** Other code may have held the thread for long since the leader ended. An id is given out again once its session is empty. */
+  private idIsReused(): boolean {
+    return this.leaderIsGone() && isInUse(this.id);
+  }
+
+  private leaderIsGone(): boolean {
+    return (this.leader.exitCode ?? this.leader.signalCode) !== null;
   }
 }
 
