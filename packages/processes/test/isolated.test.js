@@ -199,6 +199,13 @@ test.serial('a module that is missing, or exports no function, says so, and is t
   await t.throwsAsync(isolated('data:text/javascript,export const a = 1')(), { message: /default export/ });
 });
 
+test.serial('a syntax error names the module that was being loaded', async (t) => {
+  const file = join(scratch(t), 'broken.mjs');
+  writeFileSync(file, 'export default (');
+  const message = `Unexpected end of input (while loading file://${file})`;
+  await t.throwsAsync(isolated(file)(), { instanceOf: SyntaxError, message });
+});
+
 test.serial('bad arguments are refused', async (t) => {
   const code = 'ERR_PROCESS_ARGUMENT';
   t.throws(() => isolated('./task.js'), { code, message: /import\.meta\.url/ });

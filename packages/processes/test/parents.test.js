@@ -30,6 +30,13 @@ test.serial('none of the output is lost when it is read slowly', async (t) => {
   t.like(await run('sh', ['-c', pipeline, process.execPath, script], { cwd: root }), { stdout: '30000000\n' });
 });
 
+test.serial('output that is no longer read ends nothing', async (t) => {
+  const script = `${PRELUDE} for (let i = 0; i < 3; i++) await inChild(['print', 30_000]); console.error('done');`;
+  const pipeline = '"$0" --input-type=module -e "$1" | head -n 1';
+  const outcome = await run('sh', ['-c', pipeline, process.execPath, script], { cwd: root });
+  t.like(outcome, { stdout: 'out 0\n', stderr: 'err\nerr\nerr\ndone\n' });
+});
+
 test.serial("a child has its parent's loader and folder, but no flag that would break it", async (t) => {
   const script = `
     process.execArgv.push('--inspect', '--inspect-port', '0', '--test', '--watch', '--watch-path=x', '--no-warnings');
@@ -60,6 +67,24 @@ test.serial('a program that kills its parent at once does not outlive it', async
   t.like(await parent(script), { signal: 'SIGKILL' });
   const [pid] = await awaitPids(t, file, 1);
   await until(() => !isRunning(pid));
+});
+
+test.serial('the out-of-memory killer also prefers what a program has started at once', async (t) => {
+  const file = join(scratch(t), 'started');
+  const solver = `: >${file}; read -r line; cat /proc/self/oom_score_adj`;
+  // The parent returns from `spawn` only once the solver runs, two levels down.
+  const script = `
+    const { ChildProcess } = await import('node:child_process');
+    const { existsSync } = await import('node:fs');
+    const { spawn } = ChildProcess.prototype;
+    ChildProcess.prototype.spawn = function (options) {
+      const result = spawn.call(this, options);
+      while (options.file === 'sh' && !existsSync('${file}'));
+      return result;
+    };
+    const args = ['-c', '(sh -c "$0"; true); true', '${solver}'];
+    process.stdout.write((await runProgram('sh', args, { input: '\\n' })).stdout);`;
+  t.like(await parent(script), { stdout: '1000\n', stderr: '' });
 });
 
 test.serial('a guard that is killed is replaced', async (t) => {

@@ -14,7 +14,11 @@ let work: Work;
 
 async function load(url: string, cwd: string): Promise<void> {
   process.chdir(cwd);
-  const { default: exported } = (await import(url)) as { default?: Work | { default?: unknown } | null };
+  const { default: exported } = (await import(url).catch((error: unknown) => {
+    // Node names no file in an ES module's syntax error, which then reads like one about the task's input.
+    if (error instanceof SyntaxError) Reflect.set(error, 'message', `${error.message} (while loading ${url})`);
+    throw error;
+  })) as { default?: Work | { default?: unknown } | null };
   // A module that was compiled to CommonJS has its default export one level down.
   const found = typeof exported === 'function' ? exported : exported?.default;
   if (typeof found !== 'function') throw new TypeError(`The default export of ${url} is not a function.`);

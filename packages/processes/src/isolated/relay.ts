@@ -28,9 +28,13 @@ export class Relay {
 
   private pass(from: Readable, to: Writable): void {
     from.on('data', (chunk: Buffer) => {
-      if (this.catchingUp > 0 || to.writableLength < MOST_WAITING_BYTES) return void to.write(chunk);
-      from.pause();
-      to.write(chunk, () => from.resume());
+      const full = this.catchingUp === 0 && to.writableLength >= MOST_WAITING_BYTES;
+      if (full) from.pause();
+      to.write(chunk, (error) => {
+        // As with `console.log`, a reader that has left, such as `head`, ends nothing.
+        if (error && to.listenerCount('error') === 0) to.once('error', () => {});
+        if (full) from.resume();
+      });
     });
   }
 }

@@ -25,9 +25,13 @@ export function inheritedDescriptors(): number[] {
   });
 }
 
-/** Has the out-of-memory killer take this process before it takes a rank. */
+/**
+ * Has the out-of-memory killer take this process before it takes a rank. What it starts from now on inherits that, but a
+ * script may have started its solver already. Other tasks' children would then be taken before the one that has the memory.
+ */
 export function offerToOomKiller(pid: number): void {
   attempt(() => writeFileSync(`/proc/${pid}/oom_score_adj`, '1000'));
+  for (const child of textOf(`/proc/${pid}/task/${pid}/children`).match(/\d+/g) ?? []) offerToOomKiller(Number(child));
 }
 
 /** Each process's session at the last look, so that short programs do not each pay for reading about a whole host. */
