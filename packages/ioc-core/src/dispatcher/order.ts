@@ -1,4 +1,6 @@
 import type { OrderPort } from '../foundations/api/order-port.js';
+import { nameRank } from '../foundations/transport/rank-names.js';
+import type { Link } from '../foundations/transport/transport.js';
 import { defineMessage } from '../foundations/types/message-type.js';
 import type { Outbox } from '../foundations/wire/outbox.js';
 import type { Barriers } from './collectives/barriers.js';
@@ -9,6 +11,7 @@ import type { Sender } from './sender.js';
 import type { Failures } from './state/failures.js';
 
 export interface OrderNeeds {
+  readonly link: Link;
   readonly registry: Registry;
   readonly router: Router;
   readonly deferred: DeferredWork;
@@ -21,7 +24,7 @@ export interface OrderNeeds {
 const News = defineMessage<[topic: string, ...news: number[]]>('mpi-ioc: news of updates');
 
 export function orderPortFor(needs: OrderNeeds, sender: Sender): OrderPort {
-  const { registry, router, deferred, barriers, outbox, failures } = needs;
+  const { link, registry, router, deferred, barriers, outbox, failures } = needs;
   const topics = new Map<string, Map<number, readonly number[]>>();
   const heard = (topic: string): Map<number, readonly number[]> =>
     topics.get(topic) ?? (topics.set(topic, new Map()).get(topic) as Map<number, number[]>);
@@ -46,6 +49,7 @@ export function orderPortFor(needs: OrderNeeds, sender: Sender): OrderPort {
     tell: (rank, topic, news) => sender.sendDeferred(rank, News, [topic, ...news]),
     heard,
     catchUp: (type) => router.startAllHeld(registry.routeWithHandler(type)),
+    nameRank: (rank) => nameRank(rank, link),
     abort: (error) => failures.abort(error),
     forget(work, topic, types) {
       deferred.forget(work);

@@ -7,6 +7,7 @@ import type { Schedule } from '../delivery/schedule.js';
 import type { Supervisor } from '../delivery/supervisor.js';
 import type { Timeouts } from '../delivery/timeouts.js';
 import { ROOT } from '../../foundations/protocol/tree.js';
+import { capitalized, nameRank } from '../../foundations/transport/rank-names.js';
 import type { Counters } from '../state/counters.js';
 import type { Failures } from '../state/failures.js';
 import type { PhaseMachine } from '../state/phase.js';
@@ -169,15 +170,16 @@ export class Lifecycle {
   private warningIfNeverRun(): string | undefined {
     const { link, counters, calls, collectives, termination } = this.needs;
     const [request] = calls.awaited;
+    const who = capitalized(nameRank(link.rank, link));
     const tooEarly = (what: string, where: string): string =>
-      `Rank ${link.rank} ended while it waited for ${what}, which cannot come before run(). Await it ${where}in a function that you pass to run().`;
+      `${who} ended while it waited for ${what}, which cannot come before run(). Await it ${where}in a function that you pass to run().`;
     // Only rank 0 runs onStartup, so a call that every rank makes would hang there.
     if (collectives.open.awaited) return tooEarly(collectives.open.awaited, '');
     if (request !== undefined || termination.waitsForIdle)
       return tooEarly(request ? `the reply to '${request.type.name}'` : 'whenIdle()', 'in onStartup, or ');
     if (counters.messagesSent === 0) return undefined;
     const sent = `${counters.messagesSent} ${counters.messagesSent === 1 ? 'message' : 'messages'}`;
-    return `Rank ${link.rank} sent ${sent}, but never called run(), so none is handled. End the program with await ioc.run().`;
+    return `${who} sent ${sent}, but never called run(), so none is handled. End the program with await ioc.run().`;
   }
 
   /** Ends every wait that will get no answer now. */

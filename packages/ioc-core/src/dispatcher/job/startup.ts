@@ -4,7 +4,7 @@ import type { ControlMessageOf } from '../../foundations/protocol/control-messag
 import { ROOT } from '../../foundations/protocol/tree.js';
 import type { Failures } from '../state/failures.js';
 import type { Phase } from '../state/phase.js';
-import { nameRanks, rankAsSubject } from '../../foundations/transport/rank-names.js';
+import { capitalized, nameRank, nameRanks, rankAsSubject } from '../../foundations/transport/rank-names.js';
 import { seconds } from '../status/report.js';
 import { IocError } from '../../foundations/support/errors.js';
 import { RELEASE } from '../../foundations/support/release.js';
@@ -77,8 +77,8 @@ export class Startup {
       return failures.fatal('to start', new IocError('ERR_IOC_RELEASE_MISMATCH', message));
     }
     if (hasMain !== this.hasMain) {
-      const [passed, omitted] = hasMain ? [rank, ROOT] : [ROOT, rank];
-      const message = `Rank ${passed} passed a function to run(), and rank ${omitted} did not. Every rank passes one, or none does.`;
+      const [passed, omitted] = (hasMain ? [rank, ROOT] : [ROOT, rank]).map((each) => nameRank(each, link));
+      const message = `${capitalized(passed)} passed a function to run(), and ${omitted} did not. Every rank passes one, or none does.`;
       return failures.fatal('to start', new IocError('ERR_IOC_COLLECTIVE', message));
     }
     if (rank === DEPUTY) control.send(rank, { kind: 'welcome' });

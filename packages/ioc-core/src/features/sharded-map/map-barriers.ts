@@ -2,6 +2,7 @@ import type { Ioc } from '../../foundations/api/ioc.js';
 import type { OrderPort } from '../../foundations/api/order-port.js';
 import { Deferred } from '../../foundations/support/deferred.js';
 import { IocError } from '../../foundations/support/errors.js';
+import { capitalized } from '../../foundations/transport/rank-names.js';
 import { defineMessage, type MessageType } from '../../foundations/types/message-type.js';
 
 type Call = 'take()' | 'close()';
@@ -66,7 +67,8 @@ export class MapBarriers {
     this.announced.delete(number);
     if (theirs === call) return;
     const { rank, size } = this.ioc;
-    const problem = `Rank ${rank} called ${call} on the sharded map '${this.mapName}', but rank ${(rank + size - 1) % size}`;
+    const [own, previous] = [rank, (rank + size - 1) % size].map((each) => this.port.nameRank(each));
+    const problem = `${capitalized(own)} called ${call} on the sharded map '${this.mapName}', but ${previous}`;
     const instead = theirs ? `called ${theirs}` : 'came to that barrier by another call';
     const advice = `Every rank must call ${call} on it, at the same place among its collective calls.`;
     const error = new IocError('ERR_IOC_COLLECTIVE', `${problem} ${instead}. ${advice}`);

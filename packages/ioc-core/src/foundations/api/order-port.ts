@@ -34,6 +34,8 @@ export interface OrderPort {
   heard(topic: string): Map<number, readonly number[]>;
   /** Handles now the messages that came before the type had its handler, which must be synchronous. */
   catchUp<T>(type: MessageType<T>): void;
+  /** As reports name it, such as "rank 1 (world rank 3)". */
+  nameRank(rank: number): string;
   /** Ends the job on every rank. */
   abort(error: IocError): void;
   /** Removes the types' handlers, and all that is kept for them, the work and the topic. None may have anything in flight. */
@@ -64,6 +66,7 @@ function plainPort(ioc: Ioc): OrderPort {
     tell: nothing,
     heard: () => new Map(),
     catchUp: nothing,
+    nameRank: (rank) => `rank ${rank}`,
     abort: nothing,
     forget(_work, _topic, types) {
       for (const type of Apply ? [...types, Apply] : types) ioc.off(type);

@@ -33,5 +33,9 @@ export function nameRanks(ranks: readonly number[], link: Names): string {
 
 /** "Rank 3 on alpha", to begin a sentence. */
 export function rankAsSubject(rank: number, link: Names): string {
-  return `R${nameRanks([rank], link).slice(1)}`;
+  return capitalized(nameRanks([rank], link));
+}
+
+export function capitalized(name: string): string {
+  return name[0].toUpperCase() + name.slice(1);
 }
