@@ -55,6 +55,10 @@ for (const vendor of vendors) {
     passes(t, vendor, 3, ['waitsForAReply', 'waitsForAMessage', 'waitsForAnArray']),
   );
 
+  test.serial(`${vendor}: an alltoall keeps to the budget during a computation, and ends though that is spent`, (t) =>
+    passes(t, vendor, 3, ['alltoallMeanwhile', 'alltoallBehindArrays']),
+  );
+
   test.serial(`${vendor}: no memory for an array is an error`, async (t) => {
     const { code, stderr } = await launch(vendor, 2, [here('rank.js'), 'noMemory']);
     t.not(code, 0);

@@ -105,6 +105,48 @@ export default {
     };
   },
 
+  /** Rank 0 is the last to join, on three ranks. So the others send while it computes, and 320 MiB wait for it. */
+  alltoallMeanwhile(ioc) {
+    ioc.on(Go, async () => {
+      const call = ioc.alltoall([array(160), ...others(ioc)]);
+      ioc.send(0, Other, null);
+      await call;
+    });
+    const { open, opened } = gate();
+    let joined = 0;
+    ioc.on(Other, () => void (++joined === ioc.size - 1 && open()));
+    return async () => {
+      const asked = others(ioc).map((rank) => ioc.request(rank, Go, null));
+      await opened;
+      const before = resident();
+      const call = ioc.alltoall(range(ioc.size));
+      blockUntil(() => resident() - before > 150);
+      const until = performance.now() + 500;
+      blockUntil(() => performance.now() > until);
+      const grown = resident() - before;
+      assert.ok(grown > 150 && grown < 256, `${grown} MiB came in`);
+      const [[, ...arrays]] = await Promise.all([call, ...asked]);
+      for (const data of arrays) assert.equal(Buffer.compare(data, array(160)), 0);
+    };
+  },
+
+  /** The handlers that would make room wait for the call. */
+  alltoallBehindArrays(ioc) {
+    const { open, opened } = gate();
+    const alltoall = () => ioc.alltoall(range(ioc.size).map(() => array(1)));
+    ioc.on(Note, () => opened, { concurrency: 1 });
+    ioc.on(Go, async () => {
+      for (let count = 0; count < 3; count++) ioc.send(0, Note, array(120 / (ioc.size - 1)), { transfer: true });
+      await alltoall();
+    });
+    return async () => {
+      const asked = others(ioc).map((rank) => ioc.request(rank, Go, null));
+      assert.equal((await alltoall()).length, ioc.size);
+      open();
+      await Promise.all(asked);
+    };
+  },
+
   freedArrays(ioc) {
     const [before, kept] = [resident(), []];
     ioc.on(Note, (data) => void kept.push(data));

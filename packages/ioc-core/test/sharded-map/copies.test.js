@@ -49,6 +49,7 @@ const ODD_VALUES = [
   ...[new BigInt64Array(2), detached(new Uint8Array(4)), new Int32Array(new SharedArrayBuffer(8))],
   Object.defineProperty({ a: 1 }, 'b', { get: () => 2, enumerable: true }),
   Object.defineProperty({ a: 1 }, 'b', { value: 2 }),
+  Object.assign([1, 2], { unit: 'mm' }),
   Object.defineProperty({ a: 1 }, 'b', { get: () => JSON.parse('{'), enumerable: true }),
   (function () {
     return arguments;
