@@ -1,0 +1,84 @@
+import { Fault } from '../text/fault.js';
+import { LineCursor } from '../text/line-cursor.js';
+import type { TextFile } from '../text/text-file.js';
+import { type Dialect, RecordCutter } from './record-cutter.js';
+
+/** The layout of a file is told from this many lines, not counting comments and blank ones. */
+const HEAD_LINES = 100;
+/** Or from fewer, if they are this long. */
+const HEAD_CHARACTERS = 4 * 2 ** 20;
+
+export interface HeadRecord {
+  readonly cells: readonly string[];
+  /** How many there are without the empty ones at the end. */
+  readonly filled: number;
+  readonly line: number;
+  readonly lastLine: number;
+}
+
+/** The first lines of a file. They do not depend on the blocks, so every rank that reads the file sees the same. */
+export class Head {
+  private constructor(
+    private readonly text: string,
+    private readonly comments: readonly string[],
+    /** How many comments and blank lines come before the text. */
+    private readonly skipped: number,
+    /** What cut the head short. It is raised when the reading gets there. */
+    readonly fault: Fault | undefined,
+  ) {}
+
+  static async of(file: TextFile, comments: readonly string[]): Promise<Head> {
+    const lines = new LineCursor(comments);
+    let text = '';
+    let skipped = 0;
+    let counted = 0;
+    try {
+      for await (const block of file.blocks(file.start, Infinity)) {
+        lines.load(block);
+        let from = 0;
+        let full = false;
+        while (!full && lines.advancePastComments()) {
+          if (block.slice(lines.start, lines.end).trim() === '') continue;
+          if (counted++ === 0) [from, skipped] = [lines.start, lines.number - 1];
+          full = counted === HEAD_LINES || (counted > 1 && text.length + lines.end - from > HEAD_CHARACTERS);
+        }
+        if (counted > 0) text += block.slice(from, lines.next);
+        if (full) break;
+      }
+    } catch (error) {
+      if (!(error instanceof Fault)) throw error;
+      return new Head(text, comments, skipped, error.ahead(lines.number));
+    }
+    return new Head(text, comments, skipped, undefined);
+  }
+
+  /** Those that are whole and not empty. */
+  records(delimiter: string, padded: boolean): HeadRecord[] {
+    const cutter = new RecordCutter(this.dialect(delimiter, padded), true);
+    const records: HeadRecord[] = [];
+    for (cutter.load(this.text); cutter.next();) {
+      if (cutter.isEmpty()) continue;
+      const cells = Array.from({ length: cutter.count }, (_, index) => cutter.cell(index));
+      const [line, lastLine] = [cutter.line + this.skipped, cutter.lines.number + this.skipped];
+      records.push({ cells, filled: cutter.filled, line, lastLine });
+    }
+    return records;
+  }
+
+  dialect(delimiter: string, padded: boolean): Dialect {
+    return { delimiter, padded, comments: this.comments };
+  }
+
+  /** The first line of a record, as it stands in the file. */
+  lineOf(record: HeadRecord): string {
+    return this.text.split(/\r\n|\r|\n/, record.line - this.skipped).at(-1) ?? '';
+  }
+
+  get hasQuote(): boolean {
+    return this.text.includes('"');
+  }
+
+  get firstLine(): number {
+    return this.skipped + 1;
+  }
+}
