@@ -1,6 +1,14 @@
 // Endings that take a map's entries through a file. They are drawn rarely, since they wait for the disk.
 import { join } from 'node:path';
-import { forEachLine, openCheckpoint, readArray, writeArray, writeInOrder } from '@mpi-ioc/files';
+import {
+  forEachJson,
+  forEachLine,
+  forEachRow,
+  openCheckpoint,
+  readArray,
+  writeArray,
+  writeInOrder,
+} from '@mpi-ioc/files';
 import { sum } from '../support/work.js';
 
 const KEY_TYPES = { string: String, number: Number, bigint: BigInt };
@@ -8,26 +16,41 @@ const KEY_TYPES = { string: String, number: Number, bigint: BigInt };
 const sharedPath = (rank, name) =>
   rank.ioc.bcast(rank.ioc.rank === 0 ? join(rank.folder(), `${rank.round}-${name}`) : undefined);
 
-/** The map is written as the call finds it, and is filled again by whichever ranks read its lines. */
-const throughText = (name) => ({
-  weight: 0.02,
+/** How an entry's type of key, key and value are written, and read back as an array. */
+const FORMATS = {
+  lines: {
+    text: (entry) => entry.join(','),
+    read: (ioc, path, visit) => forEachLine(ioc, path, (line) => visit(line.split(','))),
+  },
+  json: { text: (entry) => JSON.stringify(entry), read: forEachJson },
+  rows: {
+    text: (entry) => `${entry.join(',')},"a remark\nthat,looks,like,a row"`,
+    read: (ioc, path, visit) =>
+      forEachRow(ioc, path, { type: 'string', key: String, value: 'number' }, (row) => visit(Object.values(row)), {
+        header: false,
+        onProgress: () => {},
+      }),
+  },
+};
+
+/** The map is written as the call finds it, and is filled again by whichever ranks read its records. */
+const throughText = (name, { text, read }) => ({
+  weight: 0.015,
   async pass(rank) {
     const { ioc, maps } = rank;
     const path = await sharedPath(rank, name);
     await writeInOrder(ioc, path, (write) =>
-      maps.latest.local.forEach((value, key) => write(`${typeof key},${key},${value}\n`)),
+      maps.latest.local.forEach((value, key) => write(`${text([typeof key, String(key), value])}\n`)),
     );
     await maps.latest.take();
-    await forEachLine(ioc, path, (line) => {
-      const [type, key, value] = line.split(',');
-      maps.latest.update(KEY_TYPES[type](key), Number(value));
-    });
+    await read(ioc, path, ([type, key, value]) => maps.latest.update(KEY_TYPES[type](key), Number(value)));
   },
 });
 
 export const fileEndings = {
-  throughText: throughText('latest.txt'),
-  throughGzip: throughText('latest.txt.gz'),
+  throughText: throughText('latest.txt', FORMATS.lines),
+  throughGzip: throughText('latest.jsonl.gz', FORMATS.json),
+  throughRows: throughText('latest.csv', FORMATS.rows),
   throughArray: {
     weight: 0.03,
     async pass(rank) {

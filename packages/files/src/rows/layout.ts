@@ -91,7 +91,9 @@ function refuseHeader(head: Head, readings: readonly Reading[], columns: readonl
       splits: record.filled > 1 ? (delimiter === SPACES ? 1 : 2) : 0,
     })),
   );
-  const [nearest] = ranked.sort((a, b) => a.missing - b.missing || b.splits - a.splits || a.record.line - b.record.line);
+  const [nearest] = ranked.sort(
+    (a, b) => a.missing - b.missing || b.splits - a.splits || a.record.line - b.record.line,
+  );
   if (nearest === undefined) throw new Fault(`A quote is not closed. ${QUOTE_REMEDY}`).ahead(head.firstLine - 1);
   return at(nearest.record, () => {
     placesAmong(nearest.record.cells, columns, ' If it has no header, give header: false.');

@@ -17,27 +17,40 @@ export function follow(passage: Passage, inside: boolean): boolean {
 /** Goes back from `to` until what lies before can make no difference. With quotes that is soon. */
 export async function passageOf(file: TextFile, dialect: Dialect, from: number, to: number): Promise<Passage> {
   let passage = UNCHANGED;
-  for (let end = to, reach = sizes.block; end > from && passage[0] !== passage[1];) {
-    const start = file.lineStart(Math.max(from, end - reach), end);
-    if (start === end) {
-      reach *= 2;
-      continue;
-    }
-    if (file.input.read(start, end).includes('"')) {
+  let bytesWithoutQuote = 0;
+  for (let end = to; end > from && passage[0] !== passage[1];) {
+    // No record is this long. If one is, its own rank refuses it, and the answer does not matter.
+    const start = bytesWithoutQuote > 4 * sizes.record ? undefined : earlierLine(file, from, end);
+    if (start === undefined) return [passage[0], passage[0]];
+    bytesWithoutQuote += end - start;
+    if (holdsQuote(file, start, end)) {
       const [outside, inside] = await blockPassage(file, dialect, start, end);
       passage = [follow(passage, outside), follow(passage, inside)];
-      to = start;
+      bytesWithoutQuote = 0;
     }
-    // No cell is as long as this run without a quote. If one were, its own rank would refuse it.
-    else if (to - start > 4 * sizes.record) passage = [passage[0], passage[0]];
-    [end, reach] = [start, sizes.block];
+    end = start;
   }
   return passage;
+}
+
+/** The start of a line about a block before `end`, unless the line before `end` is too long. */
+function earlierLine(file: TextFile, from: number, end: number): number | undefined {
+  for (let reach = sizes.block; reach <= 2 * (sizes.record + 4 * sizes.block); reach *= 2) {
+    const start = file.lineStart(Math.max(from, end - reach), end);
+    if (start < end) return start;
+  }
+  return undefined;
+}
+
+function holdsQuote(file: TextFile, from: number, to: number): boolean {
+  for (const chunk of file.input.chunks(from, to)) if (chunk.includes('"')) return true;
+  return false;
 }
 
 async function blockPassage(file: TextFile, dialect: Dialect, from: number, to: number): Promise<Passage> {
   const cutters = [new RecordCutter(dialect, true), new RecordCutter(dialect, true)];
   cutters[1].startInQuotes();
-  for await (const text of file.blocks(from, to)) for (const cutter of cutters) for (cutter.load(text); cutter.next(););
+  for await (const text of file.blocks(from, to, true))
+    for (const cutter of cutters) for (cutter.load(text); cutter.next(););
   return [cutters[0].unfinished, cutters[1].unfinished];
 }

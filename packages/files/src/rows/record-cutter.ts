@@ -203,4 +203,5 @@ export class RecordCutter {
   }
 }
 
-export const QUOTE_REMEDY = 'A cell that starts with a quote must end with one, and a quote inside it is written twice.';
+export const QUOTE_REMEDY =
+  'A cell that starts with a quote must end with one, and a quote inside it is written twice.';

@@ -27,6 +27,7 @@ export class RowParsers {
 
 class RowParser implements Parser<unknown> {
   private readonly cutter: RecordCutter;
+  private ending = false;
 
   constructor(
     private readonly layout: Layout,
@@ -53,10 +54,14 @@ class RowParser implements Parser<unknown> {
     this.cutter.load(text);
   }
 
+  endAfterRecord(): void {
+    this.ending = true;
+  }
+
   next(): unknown {
     const { cutter } = this;
     if (this.inOthersRow && !this.passOthersRow()) return END;
-    while (cutter.next()) {
+    while ((!this.ending || cutter.unfinished) && cutter.next()) {
       if (cutter.isEmpty()) continue;
       if (cutter.count !== this.layout.most) this.checkWidth();
       return this.makeRow(cutter);

@@ -26,6 +26,13 @@ export class LineEnds {
     return -1;
   }
 
+  /** A character for each unit, which is right for ASCII's. */
+  roughText(bytes: Buffer): string {
+    if (this.unit === 1) return bytes.toString('latin1');
+    const units = Buffer.from(bytes.subarray(0, bytes.length & ~1));
+    return (this.highFirst ? units.swap16() : units).toString('utf16le');
+  }
+
   /** A CR at the end of the bytes ends no line yet, since an LF may follow. */
   private startsLine(bytes: Uint8Array, at: number): boolean {
     const before = this.unitAt(bytes, at - this.unit);

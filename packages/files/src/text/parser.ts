@@ -15,6 +15,8 @@ export interface Parser<T> extends Records<T> {
   readonly line: number;
   /** Whether that record goes on in the next block. */
   readonly unfinished: boolean;
+  /** Makes the unfinished record the last. */
+  endAfterRecord?(): void;
 }
 
 export class LineParser implements Parser<string> {

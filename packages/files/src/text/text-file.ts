@@ -59,10 +59,10 @@ export class TextFile {
     return count;
   }
 
-  /** Both places are starts of lines. Gzip is always read to its end. */
-  async *blocks(from: number, to: number): AsyncGenerator<string> {
+  /** Both places are starts of lines. Gzip is always read to its end. `lenient` lets bytes of another encoding pass. */
+  async *blocks(from: number, to: number, lenient = false): AsyncGenerator<string> {
     for await (const bytes of this.byteBlocks(from, to)) {
-      const whole = this.encoding.decode(bytes);
+      const whole = this.encoding.decode(bytes) ?? (lenient ? this.encoding.lineEnds.roughText(bytes) : undefined);
       if (whole !== undefined) {
         yield whole;
         continue;

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { readArray, writeArray } from '@mpi-ioc/files';
 import test from 'ava';
 import { range } from '../../../../test/support/work.js';
-import { failsOnAll, folderFor, namesIn, numpy, onRanks } from './support.js';
+import { failsOnAll, folderFor, namesIn, numpy, onRanks } from '../support.js';
 
 const CLASSES = {
   i1: Int8Array,

@@ -6,7 +6,7 @@ import { createShardedMap, defineMessage } from '@mpi-ioc/ioc-core';
 import test from 'ava';
 import { range, sleep, sum } from '../../../../test/support/work.js';
 import { sampleCounts, sampleState, sampleValues } from './fixtures/values.js';
-import { failsOnAll, fixture, folderFor, MiB, namesIn, onRanks } from './support.js';
+import { failsOnAll, fixture, folderFor, MiB, namesIn, onRanks } from '../support.js';
 
 const pathFor = (t) => join(folderFor(t), 'job.checkpoint');
 

@@ -2,7 +2,7 @@ import test from 'ava';
 import { randomFrom } from '../../../../test/model/random.js';
 import { run, vendors } from '../../../../test/support/jobs.js';
 import { checkKills } from './kills.js';
-import { fixture, folderFor } from './support.js';
+import { fixture, folderFor } from '../support.js';
 
 for (const vendor of vendors) {
   test.serial(`${vendor}: a kill leaves the old or the new, and the next job tidies up`, async (t) => {

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { openCheckpoint, readArray } from '@mpi-ioc/files';
 import { createShardedMap } from '@mpi-ioc/ioc-core';
 import { runJob } from '../../../../test/support/jobs.js';
-import { fixture, folderFor, MiB, namesIn, onRanks } from './support.js';
+import { fixture, folderFor, MiB, namesIn, onRanks } from '../support.js';
 
 /** Checks that each of the three is whole, and gives the steps that they are of. */
 async function stepsIn(t, folder) {

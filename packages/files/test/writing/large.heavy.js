@@ -2,7 +2,7 @@ import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
 import { run, runJob, vendors } from '../../../../test/support/jobs.js';
-import { fixture, folderFor, numpy } from './support.js';
+import { fixture, folderFor, numpy } from '../support.js';
 
 const timeout = 600_000;
 const MOST_GROWTH_MIB = 200;

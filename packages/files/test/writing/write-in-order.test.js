@@ -6,7 +6,7 @@ import { createShardedMap } from '@mpi-ioc/ioc-core';
 import test from 'ava';
 import { randomFrom } from '../../../../test/model/random.js';
 import { gate, range, sleep } from '../../../../test/support/work.js';
-import { failsOnAll, folderFor, MiB, namesIn, onRanks } from './support.js';
+import { failsOnAll, folderFor, MiB, namesIn, onRanks } from '../support.js';
 
 const read = (path) => fs.readFileSync(path, 'utf8');
 const writeRanks = (ioc, path) => writeInOrder(ioc, path, (write) => write(`${ioc.rank}`));

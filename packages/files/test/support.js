@@ -9,7 +9,7 @@ import { memoryTransports } from '@mpi-ioc/ioc-core/memory';
 
 export const MiB = 2 ** 20;
 
-export const fixture = (name) => fileURLToPath(new URL(`fixtures/${name}`, import.meta.url));
+export const fixture = (name) => fileURLToPath(new URL(`writing/fixtures/${name}`, import.meta.url));
 
 export function folderFor(t) {
   const folder = mkdtempSync(join(tmpdir(), 'mpi-ioc-files-'));

@@ -1,0 +1,82 @@
+import { createHash } from 'node:crypto';
+import type { Ioc } from '@mpi-ioc/ioc-core';
+import { ENDS_OUTSIDE, follow, type Passage, UNCHANGED } from '../rows/quote-passage.js';
+import { agreed } from '../support/agreed.js';
+import { checkSame, inTurn, wrongArgument } from '../support/common-call.js';
+import { Failures } from './failures.js';
+import type { Format } from './formats.js';
+import { listFiles } from './listing.js';
+import { News } from './news.js';
+import type { Settings } from './options.js';
+import { type Call, PieceReader } from './piece-reader.js';
+import { stretchesOf } from './stretches.js';
+import { Visitor } from './visitor.js';
+
+/** One call of a reader, on every rank. `prepare` checks the arguments. Resolves to the number of records. */
+export function readTogether(
+  ioc: Ioc,
+  name: string,
+  visit: unknown,
+  prepare: () => Promise<{ settings: Settings; format: Format }>,
+): Promise<number> {
+  return inTurn(ioc, async () => {
+    const { settings, format } = await agreed(ioc, () => {
+      if (typeof visit !== 'function') throw wrongArgument('visit', 'a function', visit);
+      return prepare();
+    });
+    const visitor = new Visitor(ioc, visit as (record: unknown) => unknown);
+    const news = new News(ioc, settings.onProgress);
+    try {
+      await checkSame(ioc, `calls ${name} on ${describe(settings, format)}`, settings.paths[0]);
+      await readStretch(ioc, { settings, format, visitor, news });
+      await agreed(ioc, () => news.finish());
+      return await ioc.allreduce(visitor.count, 'sum');
+    } finally {
+      news.close();
+    }
+  });
+}
+
+async function readStretch(ioc: Ioc, call: Call): Promise<void> {
+  const { settings, format, news } = call;
+  const files = await agreed(ioc, () => (ioc.rank === 0 ? listFiles(settings.paths) : undefined));
+  news.total = files?.reduce((sum, { size }) => sum + size, 0) ?? 0;
+  const plans = files && stretchesOf(files, ioc.size).map((pieces) => ({ pieces, wanted: !!settings.onProgress }));
+  const { pieces, wanted } = await ioc.scatter(plans);
+  news.wanted = wanted;
+  const readers = pieces.map((piece) => new PieceReader(piece, call));
+  const failures = new Failures(ioc, readers, news);
+
+  const inQuotes = format.columns !== undefined && (await startsInQuotes(ioc, readers, failures));
+  for (const reader of readers)
+    if (!news.failed) await failures.catching(reader, () => reader.read(inQuotes && reader === readers[0]));
+  await failures.settle();
+}
+
+async function startsInQuotes(ioc: Ioc, readers: readonly PieceReader[], failures: Failures): Promise<boolean> {
+  const last = readers.at(-1);
+  let own: Passage = last === undefined ? UNCHANGED : ENDS_OUTSIDE;
+  if (last !== undefined && last.piece.to < last.piece.size) {
+    const passage = (await failures.catching(last, () => last.passage())) ?? ENDS_OUTSIDE;
+    own = last.piece.from === 0 ? [passage[0], passage[0]] : passage;
+  }
+  await failures.settle();
+  const starts = [false];
+  const passages = await ioc.gather(own);
+  for (const passage of passages?.slice(0, -1) ?? []) starts.push(follow(passage, starts[starts.length - 1]));
+  return ioc.scatter(passages && starts);
+}
+
+/** All that decides where records begin. */
+function describe({ paths, encoding, comments, delimiter, header }: Settings, { columns }: Format): string {
+  const digest = () => createHash('sha256').update(paths.join('\0')).digest('hex').slice(0, 8);
+  const others = paths.length > 1 ? ` and ${paths.length - 1} more (digest ${digest()})` : '';
+  const options = {
+    encoding: encoding?.name,
+    comment: comments,
+    delimiter,
+    header,
+    columns: columns?.map((c) => c.name),
+  };
+  return `${paths[0]}${others} with ${JSON.stringify(options)}`;
+}
