@@ -1,59 +1,35 @@
-// Counts the primes in files of numbers, one a line. Each rank starts as a reader, and passes its batches on.
-// Once its files are read it becomes a worker, so the work moves to the ranks that have time for it.
-//   mpiexec -n 8 node --import tsx roles.ts numbers/*.txt
-import { open } from 'node:fs/promises';
+// Counts the primes in files of numbers, one a line. Each rank starts as a reader, which sifts out the easy cases.
+// Then it becomes a worker, and the hard ones are dealt out evenly, wherever in the files they stood.
+//   mpiexec -n 8 node --import tsx roles.ts numbers/
+import { forEachRow } from '@mpi-ioc/files';
 import { createIoc, defineMessage, t } from '@mpi-ioc/ioc-core';
 import { mpiTransport } from '@mpi-ioc/mpi-native';
 
-const Batch = defineMessage<number[]>('batch');
-const NowWorker = defineMessage('now a worker', { rank: t.int32 });
-const BATCH_LENGTH = 100;
+const Candidate = defineMessage('candidate', { n: t.float64 });
 
-function isPrime(n: number): boolean {
-  for (let divisor = 2; divisor * divisor <= n; divisor++) if (n % divisor === 0) return false;
-  return n > 1;
-}
-
-async function* batchesOf(path: string) {
-  const batch: number[] = [];
-  for await (const line of (await open(path)).readLines()) {
-    if (batch.push(Number(line)) === BATCH_LENGTH) yield batch.splice(0);
-  }
-  yield batch;
-}
-
-const ioc = await createIoc({ transport: mpiTransport() });
-// The last rank has no files unless it is alone, so that there is soon a worker.
-const readers = Math.max(1, ioc.size - 1);
-const ownFiles = process.argv.slice(2).filter((_, index) => index % readers === ioc.rank);
-const workers: number[] = [];
-const kept: number[][] = [];
-let turn = 0;
-let primes = 0;
-
-/** Gives the batches to the workers in turn, or keeps them while there is none. */
-function passOn(batch: number[]): boolean {
-  if (workers.length > 0) return ioc.send(workers[turn++ % workers.length], Batch, batch);
-  kept.push(batch);
+/** Whether `n` is a whole number above 1 that nothing up to `limit` divides, but itself. */
+function passes(n: number, limit: number): boolean {
+  if (!Number.isInteger(n) || n < 2) return false;
+  for (let divisor = 2; divisor <= limit && divisor * divisor <= n; divisor++) if (n % divisor === 0) return false;
   return true;
 }
 
-ioc.on(NowWorker, ({ rank }) => {
-  workers.push(rank);
-  for (const batch of kept.splice(0)) passOn(batch);
-});
-// The handler stays busy until the worker has room, which holds the reading back.
-ioc.on(Batch, (batch) => passOn(batch) || ioc.drain(), { concurrency: 1 });
+const ioc = await createIoc({ transport: mpiTransport() });
+const hard: number[] = [];
+let primes = 0;
+
+ioc.on(Candidate, ({ n }) => passes(n, 100) && hard.push(n));
 
 await ioc.run(async () => {
-  for (const path of ownFiles) {
-    for await (const batch of batchesOf(path)) if (!ioc.send(ioc.rank, Batch, batch)) await ioc.drain();
-  }
+  const sift = (row: { n: number }) => ioc.send(ioc.rank, Candidate, row);
+  await forEachRow(ioc, process.argv.slice(2), { n: 'number' }, sift, { header: false, comment: '#' });
 
-  // From here on the same message means something else to this rank, those that still wait included.
-  ioc.off(Batch);
-  ioc.on(Batch, (batch) => (primes += batch.filter(isPrime).length));
-  ioc.broadcast(NowWorker, { rank: ioc.rank });
+  // From here on the same message means something else. After the barrier it does on every rank.
+  ioc.off(Candidate);
+  ioc.on(Candidate, ({ n }) => passes(n, Infinity) && primes++);
+  await ioc.barrier();
+  for (const [turn, n] of hard.entries())
+    if (!ioc.send((ioc.rank + turn) % ioc.size, Candidate, { n })) await ioc.drain();
 
   await ioc.barrier();
   const total = await ioc.allreduce(primes, 'sum');

@@ -1,6 +1,6 @@
 // Counts the words in files, and prints the ten most frequent.
-//   mpiexec -n 8 node --import tsx word-count.ts books/*.txt
-import { open } from 'node:fs/promises';
+//   mpiexec -n 8 node --import tsx word-count.ts books/
+import { forEachLine } from '@mpi-ioc/files';
 import { createIoc, createShardedMap } from '@mpi-ioc/ioc-core';
 import { mpiTransport } from '@mpi-ioc/mpi-native';
 
@@ -10,18 +10,19 @@ const topTen = (entries: Entry[]) => entries.sort(([a, m], [b, n]) => n - m || (
 
 const ioc = await createIoc({ transport: mpiTransport() });
 const counts = createShardedMap<string, number>(ioc, 'counts', { merge: 'sum' });
-const ownFiles = process.argv.slice(2).filter((_, index) => index % ioc.size === ioc.rank);
+
+function countWords(line: string): void {
+  // A letter's marks belong to its word, and an accent may be typed in two ways.
+  for (const word of line
+    .toLowerCase()
+    .normalize()
+    .match(/\p{L}[\p{L}\p{M}]*/gu) ?? [])
+    counts.update(word, 1);
+}
 
 await ioc.run(async () => {
-  for (const path of ownFiles) {
-    for await (const line of (await open(path)).readLines()) {
-      for (const word of line.toLowerCase().match(/\p{L}+/gu) ?? []) {
-        if (!counts.update(word, 1)) await ioc.drain();
-      }
-    }
-  }
   // After this, each word's whole count is on the one rank that owns it.
-  await ioc.barrier();
+  await forEachLine(ioc, process.argv.slice(2), countWords);
 
   const distinct = await ioc.allreduce(counts.local.size, 'sum');
   const top = await ioc.allreduce(topTen([...counts.local]), (left, right) => topTen([...left, ...right]));

@@ -43,6 +43,7 @@ jobs:
           - name: Slurm and dead ranks
             files: packages/mpi-native/test/slurm.heavy.js packages/mpi-native/test/dead-rank.heavy.js
           - { name: Several hosts, files: test/cluster/*.heavy.js }
+          - { name: Large files, files: packages/files/test/*/*.heavy.js }
           - { name: Debian 13, files: test/platforms/debian-13.heavy.js }
           - { name: Emulated arm64, files: test/platforms/arm64.heavy.js }
           - { name: Examples on Node 26, files: test/platforms/node-26.heavy.js }

@@ -1,4 +1,5 @@
 // For each example: its input, and what it must print, worked out in one process and by another method.
+import { gzipSync } from 'node:zlib';
 import { range, sum } from '../support/work.js';
 
 /** Three rows of two ranks. */
@@ -10,22 +11,44 @@ function randomBelow() {
   return (limit) => (state = (state * 48_271) % 2_147_483_647) % limit;
 }
 
-/** Four files of uneven lengths, one of them empty. */
-function filesOf(lines) {
+/** Four files of uneven lengths, one of them empty, and each saved in another way. */
+function filesOf(lines, above = []) {
   const cuts = [0, 0.6, 0.6, 0.7, 1].map((share) => Math.floor(share * lines.length));
-  return range(4).map((file) => lines.slice(cuts[file], cuts[file + 1]).join('\n'));
+  const part = (file) => [...above, ...lines.slice(cuts[file], cuts[file + 1])];
+  const windows = Buffer.from(`\ufeff${part(2).join('\r\n')}\r\n\r\n`, 'utf16le');
+  return [part(0).join('\n'), '', windows, gzipSync(part(3).join('\n'))];
 }
 
 function wordCount() {
   const random = randomBelow();
-  const syllables = ['ka', 'lo', 'mü', 'ne', 'pi', 'ra', 'su'];
+  const syllables = ['ka', 'lo', 'mü', 'ne', 'pi', 'हिं', 'su'];
   const words = range(6000).map(() => range(1 + random(4)).reduce((word) => word + syllables[random(7)], ''));
   const sorted = words.toSorted();
   const counts = [...new Set(sorted)].map((word) => [sorted.lastIndexOf(word) - sorted.indexOf(word) + 1, word]);
   const top = counts.toSorted(([a], [b]) => b - a).slice(0, 10);
   return {
-    files: filesOf(range(2000).map((n) => `${words[3 * n].toUpperCase()}, ${words[3 * n + 1]} ${words[3 * n + 2]}.`)),
+    files: filesOf(
+      range(2000).map(
+        (n) => `${words[3 * n].toUpperCase()}, ${words[3 * n + 1].normalize('NFD')} ${words[3 * n + 2]}.`,
+      ),
+    ),
     lines: [`${counts.length} different words`, ...top.map((entry) => entry.join(' '))],
+  };
+}
+
+function groupBy() {
+  const random = randomBelow();
+  const stations = ['"Aden, ""port"""', 'Oslo', 'Zürich'];
+  const rows = range(3000).map(() => [stations[random(3)], (random(400) - 100) / 4]);
+  const lineOf = (station) => {
+    const values = rows.filter(([name]) => name === station).map(([, value]) => value);
+    const mean = Number((sum(values) / values.length).toPrecision(12));
+    return [station, Math.min(...values), mean, Math.max(...values)].join(',');
+  };
+  return {
+    files: filesOf([...rows.map((row) => row.join(',')), 'Oslo,'], ['Readings', 'Station,Value']),
+    lines: ['station,lowest,mean,highest', ...stations.map(lineOf)],
+    stderr: /100%/,
   };
 }
 
@@ -57,7 +80,10 @@ function components() {
   const sizes = new Map();
   for (const root of [...new Set(edges.flat())].map(rootOf)) sizes.set(root, (sizes.get(root) ?? 0) + 1);
   return {
-    files: filesOf(edges.map((edge) => edge.join(' '))),
+    files: filesOf(
+      edges.map((edge) => edge.map((vertex) => vertex * 2 ** 31).join('\t')),
+      ['# FromNodeId\tToNodeId'],
+    ),
     lines: [`${sizes.size} components, the largest of ${Math.max(...sizes.values())} vertices`],
   };
 }
@@ -81,6 +107,15 @@ function matrix() {
 
 /** The counts of these two are well known. */
 const queens = () => ({ args: [8], lines: ['92 ways to place 8 queens'] });
-const roles = () => ({ files: filesOf(range(100_000)), lines: ['9592 primes'] });
+const roles = () => ({ files: filesOf([...range(100_000), 2.5, 7.25, -7]), lines: ['9592 primes'] });
 
-export const serialResults = { 'word-count': wordCount, heat, sort, matrix, components, queens, roles };
+export const serialResults = {
+  'word-count': wordCount,
+  'group-by': groupBy,
+  heat,
+  sort,
+  matrix,
+  components,
+  queens,
+  roles,
+};

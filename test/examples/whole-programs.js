@@ -16,7 +16,7 @@ async function compiled(source, folder) {
 export function testWholePrograms(vendor, { start = runJob, prepare = compiled } = {}) {
   for (const [name, workOut] of Object.entries(serialResults)) {
     test.serial(`${vendor}: ${name} prints the serial result on one rank and on several`, async (t) => {
-      const { args = [], files = [], size = 3, lines } = workOut();
+      const { args = [], files = [], size = 3, lines, stderr = /^$/ } = workOut();
       // Inside the checkout, where the packages resolve.
       mkdirSync(join(root, 'build'), { recursive: true });
       const folder = mkdtempSync(join(root, 'build', 'example-'));
@@ -27,7 +27,10 @@ export function testWholePrograms(vendor, { start = runJob, prepare = compiled }
       const program = await prepare(join(root, 'examples', `${name}.ts`), folder);
       const command = [program, ...args.map(String), ...paths];
       const jobs = await Promise.all([1, size].map((ranks) => start(vendor, ranks, command, { cwd: root })));
-      for (const job of jobs) t.like(job, { code: 0, stderr: '', stdout: `${lines.join('\n')}\n` });
+      for (const job of jobs) {
+        t.regex(job.stderr, stderr);
+        t.like(job, { code: 0, stdout: `${lines.join('\n')}\n` });
+      }
     });
   }
 }

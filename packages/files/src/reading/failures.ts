@@ -43,7 +43,7 @@ export class Failures {
     const reader = this.readers.find(({ piece }) => piece.index === first.index && piece.from < first.after);
     const share = await reader?.countLines(first.after).catch(() => NaN);
     const linesBefore = await ioc.allreduce(share ?? 0, 'sum');
-    const raise = () => {
+    const raise = (): void => {
       if (own !== undefined && first.rank === ioc.rank) throw errorOf(own, linesBefore);
     };
     await agreed(ioc, raise, own?.reader.piece.path);

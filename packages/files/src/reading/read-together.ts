@@ -69,7 +69,7 @@ async function startsInQuotes(ioc: Ioc, readers: readonly PieceReader[], failure
 
 /** All that decides where records begin. */
 function describe({ paths, encoding, comments, delimiter, header }: Settings, { columns }: Format): string {
-  const digest = () => createHash('sha256').update(paths.join('\0')).digest('hex').slice(0, 8);
+  const digest = (): string => createHash('sha256').update(paths.join('\0')).digest('hex').slice(0, 8);
   const others = paths.length > 1 ? ` and ${paths.length - 1} more (digest ${digest()})` : '';
   const options = {
     encoding: encoding?.name,

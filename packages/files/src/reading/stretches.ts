@@ -12,7 +12,8 @@ export interface Piece extends ListedFile {
 export function stretchesOf(files: readonly ListedFile[], ranks: number): Piece[][] {
   const total = files.reduce((sum, { size }) => sum + size, 0);
   const stretches = Array.from({ length: ranks }, (): Piece[] => []);
-  const endOf = (rank: number) => Number((BigInt(total) * BigInt(rank + 1) + BigInt(ranks - 1)) / BigInt(ranks));
+  const endOf = (rank: number): number =>
+    Number((BigInt(total) * BigInt(rank + 1) + BigInt(ranks - 1)) / BigInt(ranks));
   let rank = 0;
   let before = 0;
   for (const [index, file] of files.entries()) {

@@ -15,19 +15,16 @@ export class Visitor {
   /** Visits the records of one block, and lets the rank serve its handlers. */
   async visitBlock(records: Records<unknown>): Promise<void> {
     for (let wait; (wait = this.visitUntilWait(records)) !== undefined;) {
-      if (wait === false) await this.ioc.drain();
-      else
-        try {
-          await wait;
-        } catch (cause) {
-          throw callbackFault(cause);
-        }
+      try {
+        await wait;
+      } catch (cause) {
+        throw callbackFault(cause);
+      }
     }
     await this.ioc.drain();
   }
 
-  /** Stops at a promise, and at the `false` of a `send` that has found no room. */
-  private visitUntilWait(records: Records<unknown>): PromiseLike<unknown> | false | undefined {
+  private visitUntilWait(records: Records<unknown>): PromiseLike<unknown> | undefined {
     const { visit } = this;
     for (let record; (record = records.next()) !== END;) {
       this.count++;
@@ -37,9 +34,7 @@ export class Visitor {
       } catch (cause) {
         throw callbackFault(cause);
       }
-      if (result === undefined || result === true) continue;
-      if (result === false || typeof (result as PromiseLike<unknown> | null)?.then === 'function')
-        return result as PromiseLike<unknown> | false;
+      if (typeof result === 'object' && result !== null && 'then' in result) return result as PromiseLike<unknown>;
     }
     return undefined;
   }

@@ -71,9 +71,10 @@ export function rowMaker<Source>(
   columns: readonly Column[],
   readers: readonly ((source: Source) => unknown)[],
 ): (source: Source) => unknown {
-  const keyOf = (name: string) => (name === '__proto__' ? '["__proto__"]' : JSON.stringify(name));
+  const keyOf = (name: string): string => (name === '__proto__' ? '["__proto__"]' : JSON.stringify(name));
   const fields = columns.map(({ name }, index) => `${keyOf(name)}: read${index}(source)`);
   const names = columns.map((_, index) => `read${index}`);
+  // eslint-disable-next-line @typescript-eslint/no-implied-eval -- the names stand in it as JSON strings
   const make = new Function(...names, `return (source) => ({ ${fields.join(', ')} });`);
-  return make(...readers) as (source: Source) => unknown;
+  return Reflect.apply(make, undefined, readers) as (source: Source) => unknown;
 }

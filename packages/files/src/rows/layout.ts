@@ -54,20 +54,21 @@ export function layoutOf(head: Head, wanted: Wanted): Layout {
 
 /** The header is the first record that names every column. Words of a title may too, so spaces are tried late. */
 function findHeader(head: Head, { columns, delimiter: given }: Wanted): Reading {
-  const namesAll = (record: HeadRecord | undefined) => record && missingFrom(record.cells, columns).length === 0;
+  const namesAll = (record: HeadRecord | undefined): boolean =>
+    record !== undefined && missingFrom(record.cells, columns).length === 0;
   const readings = (given ? [given] : [...DELIMITERS, SPACES, WHOLE_LINE]).map((delimiter) => {
     const records = head.records(delimiter, true);
-    const splits = (record: HeadRecord) =>
+    const splits = (record: HeadRecord): boolean =>
       given !== undefined ||
       delimiter === WHOLE_LINE ||
       (record.cells.length > 1 && (delimiter !== SPACES || !/[,;]/.test(head.lineOf(record))));
-    const isTitle = (record: HeadRecord, next: HeadRecord | undefined) =>
+    const isTitle = (record: HeadRecord, next: HeadRecord | undefined): boolean =>
       namesAll(next) && next?.filled !== record.filled;
     const first = records.find((record, at) => namesAll(record) && splits(record) && !isTitle(record, records[at + 1]));
     return { delimiter, records, first };
   });
   const found = readings.filter(({ first }) => first !== undefined);
-  const isPlain = ({ delimiter }: Reading) => Number(delimiter === SPACES || delimiter === WHOLE_LINE);
+  const isPlain = ({ delimiter }: Reading): number => Number(delimiter === SPACES || delimiter === WHOLE_LINE);
   found.sort((a, b) => isPlain(a) - isPlain(b) || Number(isFollowed(b)) - Number(isFollowed(a)));
   if (found.length > 0) return found[0];
   if (head.fault) throw head.fault;
@@ -108,15 +109,16 @@ function findDelimiter(head: Head, { columns, delimiter: given }: Wanted): Readi
     return { delimiter, records, first: records[0] };
   };
   if (given !== undefined) return read(given);
-  const splits = ({ first }: Reading) => first !== undefined && first.cells.length > 1;
-  const isEven = ({ records, first }: Reading) => records.every(({ cells }) => cells.length === first?.cells.length);
+  const splits = ({ first }: Reading): boolean => first !== undefined && first.cells.length > 1;
+  const isEven = ({ records, first }: Reading): boolean =>
+    records.every(({ cells }) => cells.length === first?.cells.length);
   const [spaces, whole, all] = [read(SPACES), read(WHOLE_LINE), DELIMITERS.map(read)];
   let likely = all.filter((reading) => splits(reading) && (reading.first?.cells.length ?? 0) >= columns.length);
   if (columns.length === 1) likely = [...(likely.length > 0 ? likely : [spaces]).filter(splits).filter(isEven), whole];
   else if (likely.some(isEven)) likely = likely.filter(isEven);
 
-  const has = (delimiter: string) => likely.some((reading) => reading.delimiter === delimiter);
-  const without = (delimiter: string) => likely.filter((reading) => reading.delimiter !== delimiter);
+  const has = (delimiter: string): boolean => likely.some((reading) => reading.delimiter === delimiter);
+  const without = (delimiter: string): Reading[] => likely.filter((reading) => reading.delimiter !== delimiter);
   if (has('\t')) likely = without(WHOLE_LINE);
   const commasAreDecimal = whole.records.every((record) => !/(?<!\d),|,(?!\d)/.test(head.lineOf(record)));
   if ((has(';') || has('\t')) && commasAreDecimal) likely = without(',');

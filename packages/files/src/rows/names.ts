@@ -1,7 +1,7 @@
 import { Fault, quoted } from '../text/fault.js';
 import type { Column } from './columns.js';
 
-const plain = (name: string) => name.normalize('NFC').trim().toLowerCase();
+const plain = (name: string): string => name.normalize('NFC').trim().toLowerCase();
 
 /** The columns that are not among a header's names. */
 export function missingFrom(names: readonly string[], columns: readonly Column[]): Column[] {

@@ -40,7 +40,7 @@ export class ParquetFile implements Records<unknown> {
     const { parquetMetadataAsync, parquetScan, parquetSchema } = await import('hyparquet');
     const file = { byteLength: input.size, slice: (from: number, to = input.size) => input.read(from, to).buffer };
     const metadata = await soundly(() => parquetMetadataAsync(file));
-    const { children } = await soundly(async () => parquetSchema(metadata));
+    const { children } = await soundly(() => parquetSchema(metadata));
     const present = children.map(({ element }) => element.name);
     if (!byName && present.length < columns.length)
       throw new Fault(`The file has only ${present.length} of ${columns.length} columns.`);
@@ -65,7 +65,7 @@ export class ParquetFile implements Records<unknown> {
   async load(group: RowGroup): Promise<void> {
     this.values = [];
     this.row = 0;
-    const read = (column: string) => this.scan.readColumn({ column, ...group });
+    const read = (column: string): Promise<ArrayLike<unknown>> => this.scan.readColumn({ column, ...group });
     this.values = await soundly(() => Promise.all(this.names.map(read)));
     if (this.values.some(({ length }) => length !== group.rowEnd - group.rowStart))
       throw new Fault('The Parquet file is damaged: a column has another length than its row group.');
@@ -97,7 +97,7 @@ async function compressorsFor(codecs: ReadonlySet<string>): Promise<Compressors>
   };
 }
 
-async function soundly<T>(work: () => Promise<T>): Promise<T> {
+async function soundly<T>(work: () => T | Promise<T>): Promise<T> {
   try {
     return await work();
   } catch (error) {

@@ -15,7 +15,7 @@ export interface Dialect {
 }
 
 const QUOTE = 0x22;
-const isBlank = (code: number) => code === 0x20 || code === 0x09;
+const isBlank = (code: number): boolean => code === 0x20 || code === 0x09;
 
 /**
  * Cuts blocks of whole lines into records of cells. It is the one grammar of rows: finding a header, placing the cuts

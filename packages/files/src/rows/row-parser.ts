@@ -18,7 +18,7 @@ export class RowParsers {
   create(layout: Layout, inQuotes: boolean): Parser<unknown> {
     const { columns, makers } = this;
     const key = [layout.places, layout.mark, layout.dialect.delimiter].join(' ');
-    const readers = () => columns.map((column, index) => cellReader(column, layout.places[index], layout));
+    const readers = (): RowMaker[] => columns.map((column, index) => cellReader(column, layout.places[index], layout));
     const maker = makers.get(key) ?? rowMaker(columns, readers());
     makers.set(key, maker);
     return new RowParser(layout, maker, inQuotes);

@@ -17,7 +17,7 @@ const utf8: Encoding = {
 };
 
 function utf16(lineEnds: LineEnds, lowFirst: (bytes: Buffer) => Buffer): Encoding {
-  const decode = (bytes: Buffer) => {
+  const decode = (bytes: Buffer): string | undefined => {
     if (bytes.length % 2 !== 0) return undefined;
     const text = lowFirst(bytes).toString('utf16le');
     return /\p{Surrogate}/u.test(text) ? undefined : text;
@@ -38,7 +38,7 @@ export async function encodingNamed(name: unknown): Promise<Encoding> {
   const { default: iconv } = await import('iconv-lite');
   // Files are cut at the bytes of line ends, so these must be ASCII's.
   if (!iconv.encodingExists(name) || iconv.decode(Buffer.from('a\r\n'), name) !== 'a\r\n') throw refusal;
-  const decode = (bytes: Buffer) => {
+  const decode = (bytes: Buffer): string | undefined => {
     const text = iconv.decode(bytes, name, { stripBOM: false });
     return text.includes('\ufffd') ? undefined : text;
   };
