@@ -54,7 +54,7 @@ export function valueReader(column: Column, scale: number | undefined): (stored:
     if (value === '') return column.emptyString();
     if (typeof value === type) return value;
     if (type === 'number' && typeof value === 'bigint' && Number.isSafeInteger(Number(value))) return Number(value);
-    if (typeof value !== 'object') return column.valueOf(String(value as string | number | bigint | boolean));
+    if (typeof value !== 'object') return column.valueOf((value as string | number | bigint | boolean).toString());
     throw new Fault(`Column ${quoted(column.name)} holds a value that is not a number or text in UTF-8.`);
   };
 }
