@@ -1,6 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
+import { testPagerank } from '../examples/pagerank.js';
 import { serialResults } from '../examples/serial-results.js';
 import { testSweep } from '../examples/sweep.js';
 import { testIsolated } from '../examples/isolated.js';
@@ -23,7 +24,7 @@ function start(vendor, size, args, options) {
 
 test('no example is left out', (t) => {
   const examples = readdirSync(join(root, 'examples'), { recursive: true }).filter((name) => name.endsWith('.ts'));
-  const tested = [...Object.keys(serialResults), 'sweep', 'isolated/job'].map((name) => `${name}.ts`);
+  const tested = [...Object.keys(serialResults), 'sweep', 'pagerank', 'isolated/job'].map((name) => `${name}.ts`);
   t.deepEqual(examples.sort(), tested.sort());
 });
 
@@ -33,6 +34,7 @@ for (const vendor of vendors) {
     t.regex(stdout, /^runtime: node 26\./);
   });
   testWholePrograms(vendor, { start, prepare: (source) => source });
+  testPagerank(vendor, { start, program: join(root, 'examples/pagerank.ts') });
   testSweep(vendor, start);
   testIsolated(vendor, start);
 }
