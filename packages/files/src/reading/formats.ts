@@ -3,6 +3,7 @@ import { Head } from '../rows/head.js';
 import { layoutOf } from '../rows/layout.js';
 import type { Dialect } from '../rows/record-cutter.js';
 import { RowParsers } from '../rows/row-parser.js';
+import { wrongArgument } from '../support/common-call.js';
 import { JsonParser } from '../text/json-parser.js';
 import { LineParser, type Parser } from '../text/parser.js';
 import type { TextFile } from '../text/text-file.js';
@@ -32,6 +33,9 @@ export function jsonFormat({ comments }: Settings): Format {
 }
 
 export function rowFormat({ comments, delimiter, header }: Settings, columns: readonly Column[]): Format {
+  // An object lists such keys first, however they were written.
+  const numbered = header ? undefined : columns.find(({ name }) => /^(0|[1-9]\d*)$/.test(name));
+  if (numbered) throw wrongArgument("With header: false, a column's name", 'a word, to keep its order', numbered.name);
   const parsers = new RowParsers(columns);
   return {
     columns,

@@ -1,4 +1,5 @@
 import type { Ioc } from '@mpi-ioc/ioc-core';
+import { withoutInnerCalls } from '../support/common-call.js';
 import { messageOf } from '../support/file-error.js';
 import { Fault } from '../text/fault.js';
 import { END, type Records } from '../text/parser.js';
@@ -14,7 +15,8 @@ export class Visitor {
 
   /** Visits the records of one block, and lets the rank serve its handlers. */
   async visitBlock(records: Records<unknown>): Promise<void> {
-    for (let wait; (wait = this.visitUntilWait(records)) !== undefined;) {
+    const visitSome = (): PromiseLike<unknown> | undefined => this.visitUntilWait(records);
+    for (let wait; (wait = withoutInnerCalls(this.ioc, visitSome)) !== undefined;) {
       try {
         await wait;
       } catch (cause) {

@@ -8,12 +8,21 @@ const HEAD_LINES = 100;
 /** Or from fewer, if they are this long. */
 const HEAD_CHARACTERS = 4 * 2 ** 20;
 
+/** Those that are tried if none is given, beside spaces and none at all. */
+export const DELIMITERS = [',', '\t', ';', '|'];
+
 export interface HeadRecord {
   readonly cells: readonly string[];
   /** How many there are without the empty ones at the end. */
   readonly filled: number;
   readonly line: number;
   readonly lastLine: number;
+}
+
+/** Records of the head, as one delimiter cuts them. */
+export interface Table {
+  readonly delimiter: string;
+  readonly records: readonly HeadRecord[];
 }
 
 /** The first lines of a file. They do not depend on the blocks, so every rank that reads the file sees the same. */
@@ -52,9 +61,9 @@ export class Head {
     return new Head(text, comments, skipped, undefined);
   }
 
-  /** Those that are whole and not empty. */
-  records(delimiter: string, padded: boolean): HeadRecord[] {
-    const cutter = new RecordCutter(this.dialect(delimiter, padded), true);
+  /** Gives the records that are whole and not empty. */
+  cutBy(delimiter: string): Table {
+    const cutter = new RecordCutter(this.dialect(delimiter, true), true);
     const records: HeadRecord[] = [];
     for (cutter.load(this.text); cutter.next();) {
       if (cutter.isEmpty()) continue;
@@ -62,7 +71,7 @@ export class Head {
       const [line, lastLine] = [cutter.line + this.skipped, cutter.lines.number + this.skipped];
       records.push({ cells, filled: cutter.filled, line, lastLine });
     }
-    return records;
+    return { delimiter, records };
   }
 
   dialect(delimiter: string, padded: boolean): Dialect {

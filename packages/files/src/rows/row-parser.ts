@@ -79,8 +79,8 @@ class RowParser implements Parser<unknown> {
 
   private checkWidth(): void {
     const { count, filled } = this.cutter;
-    const { least, most } = this.layout;
-    if (count >= least && filled <= most) return;
+    const { least, most, widest } = this.layout;
+    if (count >= least && count <= widest && filled <= most) return;
     const cells = Array.from({ length: Math.min(count, 5) }, (_, index) => quoted(this.cutter.cell(index)));
     const remedy =
       count < least
@@ -94,7 +94,7 @@ class RowParser implements Parser<unknown> {
 function cellReader(column: Column, place: number, layout: Layout): (cells: RecordCutter) => unknown {
   const [startAt, endAt] = [2 * place, 2 * place + 1];
   if (column.type === 'number') {
-    const mark = (layout.mark ?? '.').charCodeAt(0);
+    const mark = layout.mark.charCodeAt(0);
     const number = layout.dialect.delimiter === ';' ? (cell: string) => besideSemicolons(cell, layout) : numberOf;
     return (cells) => {
       const value = plainNumber(cells.text, cells.bounds[startAt], cells.bounds[endAt], mark);
@@ -110,8 +110,8 @@ function cellReader(column: Column, place: number, layout: Layout): (cells: Reco
 }
 
 function besideSemicolons(cell: string, { mark }: Layout): number {
-  if (mark === undefined || cell.includes(mark) || !MAYBE_THOUSANDS.test(cell)) return numberOf(cell, true);
+  if (cell.includes(mark) || !MAYBE_THOUSANDS.test(cell)) return numberOf(cell, true);
   throw new Fault(
-    `${quoted(cell)} may have its thousands set apart, since the first rows have ${quoted(mark)} as their decimal mark. Give a function that converts the column.`,
+    `${quoted(cell)} may have its thousands set apart, since the first rows do not show that this is their decimal mark. Give a function that converts the column.`,
   );
 }

@@ -6,10 +6,15 @@ import { FileError } from './file-error.js';
 /** For each dispatcher with a call in progress: the end of the latest. It never rejects. */
 const latest = new WeakMap<Ioc, Promise<unknown> | undefined>();
 
+/** The dispatcher whose `visit` is running. */
+let visiting: Ioc | undefined;
+
 /** Calls that overlap run one after the other, or their steps would pair up differently from rank to rank. */
 export async function inTurn<T>(ioc: Ioc, call: () => Promise<T>): Promise<T> {
   if (typeof (ioc as Partial<Ioc> | undefined)?.barrier !== 'function')
     throw wrongArgument('ioc', 'what createIoc() resolves to', ioc);
+  if (visiting === ioc)
+    throw new FileError('ERR_FILE_ARGUMENT', 'visit must not make a call that every rank makes. Make it afterwards.');
   const result = latest.get(ioc)?.then(call) ?? call();
   const ended = Promise.allSettled([result]);
   latest.set(ioc, ended);
@@ -29,6 +34,16 @@ export async function withInnerCalls(ioc: Ioc, work: () => unknown): Promise<voi
   } finally {
     while (latest.get(ioc)) await latest.get(ioc);
     latest.set(ioc, outer);
+  }
+}
+
+/** Refuses the calls that `work` makes, which would wait for ever for the one that they are in. */
+export function withoutInnerCalls<T>(ioc: Ioc, work: () => T): T {
+  visiting = ioc;
+  try {
+    return work();
+  } finally {
+    visiting = undefined;
   }
 }
 

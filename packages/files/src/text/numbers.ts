@@ -49,9 +49,10 @@ export function bigintOf(cell: string): bigint {
   throw new Fault(`${quoted(cell)} is not an integer. Mend the cell, or give a function that converts the column.`);
 }
 
-/** Whether the text is an integer that a number neither equals nor prints as. */
-export function losesDigits(text: string): boolean {
-  if (text.length < 16 || !INTEGER.test(text)) return false;
+/** Whether it is an integer, with `.0` or without, that a number neither equals nor prints as. */
+export function losesDigits(written: string): boolean {
+  const text = written.length < 16 ? undefined : /^([+-]?\d+)(?:\.0*)?$/.exec(written)?.[1];
+  if (text === undefined) return false;
   const value = Number(text);
   return !Number.isFinite(value) || (BigInt(value) !== BigInt(text) && String(value) !== text);
 }

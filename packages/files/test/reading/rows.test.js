@@ -21,6 +21,8 @@ const SAVED = {
   'empty rows': `\n,,\n${CLEAN.replaceAll('\n', '\n\n  \n,,\n"","",""\n')}`,
   'a title': `Value by town\nTaken on 1 May, at noon;,\n\n${CLEAN}`,
   'a title with a stray quote': `"Towns" of 5'11"\n${CLEAN}`,
+  'a padded title that names the columns': `value,town,\n2024,all,\n${CLEAN}`,
+  'delimiters at the ends of all but the header': CLEAN.replace(/(?<=\d)\n/g, ',\n'),
   'other letter case': CLEAN.replace('town,note,value', ' TOWN ,Note,Value'),
   'other order': 'value,town\n1.5,Zürich\n-20,Oslo\n1.234,Lima\n',
   semicolons,
@@ -107,6 +109,10 @@ const REFUSED = {
   'thousands in quotes': [`${CLEAN}Rome,d,"1,234"\n`, 5, /"value".*"1,234" is not a number.*function/],
   'thousands without quotes': [`${CLEAN}Rome,d,1,234\n`, 5, /4 cells.*3 are expected.*quotes/],
   'thousands beside decimal commas': ['town;value\na;1,5\nb;1.234\n', 3, /thousands/],
+  'thousands beside semicolons': ['town;value\na;987\nb;1.234\n', 3, /thousands/],
+  'thousands beside decimal points': ['town;value\na;1.5\nb;1,234\n', 3, /thousands/],
+  'thousands that push out an empty cell': ['town,value,note\na,1,\nb,1,234,\n', 3, /4 cells.*3 are expected/],
+  'an integer with .0 that a number cannot hold': [`${CLEAN}Rome,d,9007199254740993.0\n`, 5, /cannot hold/],
   'both marks': ['town;value\na;1.234,5\n', 2, /not a number/],
   'an integer that a number cannot hold': [`${CLEAN}Rome,d,9007199254740993\n`, 5, /'bigint'/],
   'a number in another base': [`${CLEAN}Rome,d,0x10\n`, 5, /not a number/],
@@ -132,11 +138,33 @@ for (const [name, [content, line, message]] of Object.entries(REFUSED))
     }
   });
 
+test("a cell that happens to be a column's name is not taken for the header", async (t) => {
+  const rows = await rowsOf(2, fileOf(t, 'word,count,note\nword,5,\nother,2,x\n'), { word: 'string' });
+  t.deepEqual(rows, [{ word: 'word' }, { word: 'other' }]);
+  for (const content of ['id,kind\n1,image\n2,text\n3,video\n', 'id\tnote\n1\tsome text\n']) {
+    const path = fileOf(t, content);
+    const read = (ioc) => forEachRow(ioc, path, { text: 'string' }, () => {});
+    await failsOnAll(t, 2, read, 'ERR_FILE_CONTENT', /line 1: There is no column "text"/);
+  }
+});
+
+test('without a header, names that an object would reorder are refused', async (t) => {
+  const read = (ioc) => forEachRow(ioc, 'x', { town: 'string', 2024: 'number' }, () => {}, { header: false });
+  await failsOnAll(t, 2, read, 'ERR_FILE_ARGUMENT', /order, not '2024'/);
+});
+
+test('a reader that is called from visit is refused, and does not wait for ever', async (t) => {
+  const path = fileOf(t, CLEAN);
+  const read = (ioc, visit) => forEachRow(ioc, path, COLUMNS, visit);
+  await failsOnAll(t, 2, (ioc) => read(ioc, () => read(ioc, () => {})), 'ERR_FILE_CALLBACK', /visit must not/);
+});
+
 test('a delimiter that cannot be told is asked for', async (t) => {
   const options = { header: false };
   for (const [content, columns] of [
     ['Doe, Jo;a\n', { a: 'string', b: 'string' }],
     ['1,234\n', { a: 'number' }],
+    ['a,1\nb,2\nshort\n', { a: 'string' }],
   ]) {
     const read = (ioc) => forEachRow(ioc, fileOf(t, content), columns, () => {}, options);
     await failsOnAll(t, 1, read, 'ERR_FILE_CONTENT', /Give the option delimiter/);
