@@ -19,6 +19,8 @@ export const uniqueId = (): string => randomBytes(8).toString('hex');
 
 const numberOf = (name: string): number => Number(SAVE.exec(name)?.[1] ?? 0);
 const highestOf = (names: string[]): number => names.reduce((most, name) => Math.max(most, numberOf(name)), 0);
+const isOlder = (name: string, latest: number): boolean => SAVE.test(name) && numberOf(name) < latest;
+const isSpent = (name: string, latest: number): boolean => UNFINISHED.test(name) || isOlder(name, latest);
 
 /** Makes the folder if there is none. `latest` is the number of its last save, or 0. */
 export async function openFolder(path: string): Promise<{ realPath: string; latest: number }> {
@@ -69,9 +71,9 @@ export class Folder {
     return names;
   }
 
-  /** Makes the folder for the save that follows `latest`, and frees the room that killed saves take. */
+  /** Makes the folder for the save that follows `latest`, and frees the room that killed jobs have left taken. */
   begin(unfinished: Place, latest: number): void {
-    for (const name of this.checkLatest(latest).filter((entry) => UNFINISHED.test(entry))) {
+    for (const name of this.checkLatest(latest).filter((entry) => isSpent(entry, latest))) {
       try {
         // If its job is alive, it must not be able to finish a save that has lost some files.
         const { folder } = this.unfinished(uniqueId());
@@ -91,8 +93,12 @@ export class Folder {
     } catch (error) {
       throw ['ENOENT', 'ENOTEMPTY', 'EEXIST'].includes(codeOf(error)) ? this.inUse() : error;
     }
+  }
+
+  /** Removes the saves before a committed one, once its name is on disk. */
+  async settle(number: number): Promise<void> {
     await syncFolder(this.realPath);
-    const older = this.checkLatest(number).filter((name) => SAVE.test(name) && numberOf(name) < number);
+    const older = this.checkLatest(number).filter((name) => isOlder(name, number));
     for (const name of older) await remove(join(this.realPath, name));
   }
 

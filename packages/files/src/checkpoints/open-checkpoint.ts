@@ -4,7 +4,7 @@ import { FileError } from '../support/file-error.js';
 import { checkPath, checkSame, inTurn, wrongArgument } from '../support/common-call.js';
 import { Folder, openFolder, uniqueId } from './folder.js';
 import { type Manifest, type Piece, type Place, readManifest } from './manifest.js';
-import { type AnyMap, readEntries, readState, verify } from './pieces.js';
+import { type AnyMap, entriesOf, readEntries, readState, verify } from './pieces.js';
 import { type Opened, Saver } from './saver.js';
 
 /** What `openCheckpoint` gives. */
@@ -63,7 +63,7 @@ function checkArguments(path: string, maps: Readonly<Record<string, AnyMap>>): M
     if (!isMap(map)) throw wrongArgument(`maps.${name}`, 'what createShardedMap() gives', map);
     if (names.some((other) => other !== name && maps[other] === map))
       throw refuse('is given under two names. Give it once.');
-    if (map.local.size > 0)
+    if (entriesOf(path, name, map).size > 0)
       throw refuse('is not empty. Open the checkpoint first, and fill the map only if there is no state.');
   }
   return new Map(names.map((name) => [name, maps[name]]));
@@ -71,13 +71,22 @@ function checkArguments(path: string, maps: Readonly<Record<string, AnyMap>>): M
 
 async function find(path: string, maps: ReadonlyMap<string, AnyMap>): Promise<{ opened: Opened; manifest?: Manifest }> {
   const { realPath, latest } = await openFolder(path);
-  const manifest = latest > 0 ? readManifest(new Folder(path, realPath).saved(latest)) : undefined;
+  const manifest = latest > 0 ? manifestOf(new Folder(path, realPath), latest) : undefined;
   const lacking = manifest && [...maps.keys()].find((name) => !manifest.maps.includes(name));
   if (lacking !== undefined) {
     const message = `The checkpoint ${path} has no map '${lacking}', only ${JSON.stringify(manifest?.maps)}. Use those names, or another path.`;
     throw new FileError('ERR_FILE_CONTENT', message, { path });
   }
   return { opened: { realPath, latest, savedMaps: manifest?.maps ?? [], id: uniqueId() }, manifest };
+}
+
+function manifestOf(folder: Folder, latest: number): Manifest {
+  try {
+    return readManifest(folder.saved(latest));
+  } catch (error) {
+    folder.checkLatest(latest);
+    throw error;
+  }
 }
 
 /** Only rank 0 has the manifest. Resolves to the state. */

@@ -12,7 +12,7 @@ import { FileWriter } from './file-writer.js';
 import { damaged, type Piece, type Place } from './manifest.js';
 import { CHUNK_BYTES } from './value-format.js';
 import { ValueReader } from './value-reader.js';
-import { Unstorable, ValueWriter } from './value-writer.js';
+import { ValueWriter } from './value-writer.js';
 
 type Key = string | number | bigint;
 export type AnyMap = ShardedMap<Key, unknown>;
@@ -46,8 +46,8 @@ export function writeState(place: Place, state: unknown): Promise<Piece> {
 
 /** No handler runs until it has read all entries, so they are those of one moment, and need no copy. */
 export function writeEntries(place: Place, rank: number, maps: ReadonlyMap<string, AnyMap>): Promise<Piece> {
-  const sections = [...maps].map(([name, { local }]): Section => (write) => {
-    local.forEach((value, key) => {
+  const sections = [...maps].map(([name, map]): Section => (write) => {
+    entriesOf(place.path, name, map).forEach((value, key) => {
       try {
         write(key);
         write(value);
@@ -59,10 +59,19 @@ export function writeEntries(place: Place, rank: number, maps: ReadonlyMap<strin
   return writePiece(place, `rank-${rank}`, sections);
 }
 
-function blame({ path }: Place, what: string, error: unknown): unknown {
-  if (!(error instanceof Unstorable)) return error;
-  const message = `${path}: ${what} cannot be saved, since it holds ${error.message}. Keep to what a message can carry.`;
-  return new FileError('ERR_FILE_ARGUMENT', message, { path });
+export function entriesOf(path: string, name: string, map: AnyMap): AnyMap['local'] {
+  try {
+    return map.local;
+  } catch (cause) {
+    const message = `${path}: The map '${name}' is closed. Close a checkpoint's maps only after its last save.`;
+    throw new FileError('ERR_FILE_ARGUMENT', message, { path, cause });
+  }
+}
+
+/** What the system has not refused is the value's fault, as when a getter throws. */
+function blame({ path }: Place, what: string, cause: unknown): unknown {
+  if ((cause as NodeJS.ErrnoException | undefined)?.syscall === 'write') return cause;
+  return new FileError('ERR_FILE_ARGUMENT', `${path}: ${what} cannot be saved. ${messageOf(cause)}`, { path, cause });
 }
 
 export async function verify(place: Place, piece: Piece): Promise<void> {

@@ -17,6 +17,7 @@ export interface Opened {
 }
 
 export class Saver {
+  /** Only rank 0 keeps it up to date. */
   private latest: number;
   private attempts = 0;
   /** This is rank 0, and it has made the current save's folder. */
@@ -49,7 +50,6 @@ export class Saver {
         await agreed(ioc, () => (this.begun ? this.folder.abandon(place, error) : undefined), path);
       throw error;
     }
-    this.latest++;
     await ioc.barrier();
   }
 
@@ -77,5 +77,7 @@ export class Saver {
   private async commit(place: Place, state: Piece, pieces: Piece[]): Promise<void> {
     await writeManifest(place, { maps: [...this.maps.keys()], state, pieces });
     await this.folder.commit(place, this.latest + 1);
+    // Whatever fails from here on, that save is the last, and is not another job's.
+    await this.folder.settle(++this.latest);
   }
 }

@@ -1,27 +1,36 @@
+import { constants } from 'node:buffer';
 import { inspect, types } from 'node:util';
 import type { FileWriter } from './file-writer.js';
 import { ERROR_CLASSES, Tag } from './value-format.js';
 
 // A value comes back through messages, so one that is past their limits would make a save that cannot be opened.
-const MOST_LEVELS = 500;
+/** A map's updates take two of a message's 500. */
+const MOST_LEVELS = 498;
+const { MAX_STRING_LENGTH } = constants;
 const MOST_ITEMS = 2 ** 26;
 const MOST_OBJECTS = 2 ** 24;
-const MOST_BYTES = 2 ** 32 - 1;
+const MOST_ARRAY_BYTES = 2 ** 32 - 1;
+/** Short of 1 GiB, since a message holds other updates too, and stores some values less tightly. */
+const MOST_MIB = 1000;
+/** Arrays from this size on do not count towards that. */
+const LARGE_ARRAY_BYTES = 2 ** 14;
 
-/** Its message names what a value holds that cannot be stored. */
-export class Unstorable extends Error {}
+const unstorable = (what: string): Error => new Error(`It holds ${what}. Keep to what a message can carry.`);
 
-const refused = (value: unknown): Unstorable => new Unstorable(inspect(value, { depth: -1, breakLength: Infinity }));
+const refused = (value: unknown): Error => unstorable(inspect(value, { depth: -1, breakLength: Infinity }));
 
 /** Writes values by the rules of any-value messages. */
 export class ValueWriter {
   /** Those of the current value, with their numbers. */
   private objects: Map<object, number> | undefined;
+  /** The position that the current value must not pass. */
+  private limit = 0;
 
   constructor(private readonly out: FileWriter) {}
 
   write(value: unknown): void {
     this.objects = undefined;
+    this.limit = this.out.position + MOST_MIB * 2 ** 20;
     this.value(value, 1);
   }
 
@@ -35,6 +44,7 @@ export class ValueWriter {
     else if (value === null) out.byte(Tag.Null);
     else if (typeof value === 'object') this.reference(value, level);
     else throw refused(value);
+    if (out.position > this.limit) throw unstorable(`more than ${MOST_MIB} MiB outside its large typed arrays`);
   }
 
   private number(value: number): void {
@@ -52,8 +62,12 @@ export class ValueWriter {
   /** UTF-8 has no lone surrogates. */
   private string(text: string): void {
     const wellFormed = (text as string & { isWellFormed(): boolean }).isWellFormed();
+    const encoding = wellFormed ? 'utf8' : 'utf16le';
+    // Node decodes no more bytes than that. A character takes three at most.
+    if (3 * text.length > MAX_STRING_LENGTH && Buffer.byteLength(text, encoding) > MAX_STRING_LENGTH)
+      throw unstorable('a string of 512 MiB or more');
     this.out.byte(wellFormed ? Tag.Utf8 : Tag.Utf16);
-    this.out.text(text, wellFormed ? 'utf8' : 'utf16le');
+    this.out.text(text, encoding);
   }
 
   private reference(value: object, level: number): void {
@@ -63,14 +77,14 @@ export class ValueWriter {
       this.out.byte(Tag.Reference);
       return this.out.count(number);
     }
-    if (level > MOST_LEVELS) throw new Unstorable(`more than ${MOST_LEVELS} levels`);
-    if (objects.size === MOST_OBJECTS) throw new Unstorable(`more than ${MOST_OBJECTS} objects`);
+    if (level > MOST_LEVELS) throw unstorable(`more than ${MOST_LEVELS} levels`);
+    if (objects.size === MOST_OBJECTS) throw unstorable(`more than ${MOST_OBJECTS} objects`);
     objects.set(value, objects.size);
     this.object(value, level + 1);
   }
 
   private object(value: object, level: number): void {
-    if (types.isProxy(value)) throw new Unstorable('a Proxy');
+    if (types.isProxy(value)) throw unstorable('a Proxy');
     if (Array.isArray(value)) return this.array(value, level);
     if (ArrayBuffer.isView(value)) return this.bytes(viewNameOf(value), value);
     if (Object.prototype.toString.call(value) === '[object Object]') {
@@ -106,7 +120,7 @@ export class ValueWriter {
   }
 
   private list(tag: Tag, count: number, items: Iterable<unknown>, level: number): void {
-    if (count > MOST_ITEMS) throw new Unstorable(`more than ${MOST_ITEMS} items`);
+    if (count > MOST_ITEMS) throw unstorable(`more than ${MOST_ITEMS} items`);
     this.out.byte(tag);
     this.out.count(count);
     for (const item of items) this.value(item, level);
@@ -126,10 +140,11 @@ export class ValueWriter {
   }
 
   private bytes(className: string, view: ArrayBufferView): void {
-    if (view.byteLength > MOST_BYTES) throw new Unstorable('an array of 4 GiB or more');
+    if (view.byteLength > MOST_ARRAY_BYTES) throw unstorable('an array of 4 GiB or more');
     this.out.byte(Tag.Bytes);
     this.string(className);
     this.out.bytes(view);
+    if (view.byteLength >= LARGE_ARRAY_BYTES) this.limit += view.byteLength;
   }
 }
 

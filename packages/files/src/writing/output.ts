@@ -10,7 +10,7 @@ import type { Target } from './target.js';
 export class Output {
   readonly spool: Spool;
   /** It stays, since a program that catches it would otherwise get a file with a gap. */
-  failure: FileError | undefined;
+  private failure: FileError | undefined;
   private readonly path: string;
   private readonly gzips: boolean;
   private chunker: Chunker | undefined;
@@ -25,7 +25,7 @@ export class Output {
 
   write(data: unknown): void {
     const { chunker, path } = this;
-    if (this.failure) throw this.failure;
+    this.check();
     if (chunker === undefined) {
       const message = `${path}: write() was called after produce() had ended. Have produce() await all that writes.`;
       throw new FileError('ERR_FILE_ARGUMENT', message, { path });
@@ -37,12 +37,16 @@ export class Output {
     } catch (cause) {
       this.failure = new FileError('ERR_FILE_IO', `${path}: ${messageOf(cause)}`, { path, cause });
     }
+    this.check();
+  }
+
+  check(): void {
     if (this.failure) throw this.failure;
   }
 
   /** `first` says that the part begins the file. */
   end(first: boolean): void {
-    if (this.failure) throw this.failure;
+    this.check();
     this.chunker?.end();
     this.chunker = undefined;
     // No bytes at all are no gzip file.

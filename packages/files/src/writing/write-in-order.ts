@@ -1,3 +1,4 @@
+import { types } from 'node:util';
 import type { Ioc } from '@mpi-ioc/ioc-core';
 import { agreed } from '../support/agreed.js';
 import { FileError, messageOf } from '../support/file-error.js';
@@ -21,7 +22,9 @@ export function writeInOrder(
   return inTurn(ioc, async () => {
     await agreed(ioc, () => {
       checkPath(path);
-      if (typeof produce !== 'function') throw wrongArgument('produce', 'a function', produce);
+      // A generator would not even start, and an empty file would replace the old one.
+      if (typeof produce !== 'function' || types.isGeneratorFunction(produce))
+        throw wrongArgument('produce', 'a function that calls write(), and no generator', produce);
     });
     await checkSame(ioc, `writes ${path}`, path);
     const target = await findTarget(ioc, path);
@@ -30,7 +33,6 @@ export function writeInOrder(
       try {
         await withInnerCalls(ioc, () => produce((data) => output.write(data)));
       } catch (cause) {
-        if (output.failure) throw output.failure;
         if (cause instanceof FileError) throw cause;
         const message = `${path}: produce() threw on rank ${ioc.rank}: ${messageOf(cause)}`;
         throw new FileError('ERR_FILE_CALLBACK', message, { path, cause });
@@ -40,7 +42,11 @@ export function writeInOrder(
     try {
       // So that `produce` finds all earlier updates in a map's `local`.
       await ioc.barrier();
-      await agreed(ioc, fill, path);
+      await agreed(ioc, fill, path).catch(async (error: unknown) => {
+        // A failed write explains what `produce` has made of it, which an inner call may have spread to other ranks.
+        if (error instanceof FileError) await agreed(ioc, () => output.check());
+        throw error;
+      });
       await assemble(ioc, target, output.spool);
     } finally {
       output.close();

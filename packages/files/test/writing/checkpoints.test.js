@@ -1,4 +1,5 @@
-import { cpSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import fs, { cpSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { syncBuiltinESMExports } from 'node:module';
 import { join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { openCheckpoint } from '@mpi-ioc/files';
@@ -199,12 +200,13 @@ test('a map that the save lacks is an error, and one that is left out is never l
 
 test('what cannot be stored fails that save, and leaves the last one and the next', async (t) => {
   const path = pathFor(t);
-  const deep = range(501).reduce((inner) => [inner], 0);
+  const deep = range(499).reduce((inner) => [inner], 0);
+  const throwing = Object.defineProperty({}, 'broken', { get: neverMerge, enumerable: true });
   await onRanks(2, async (ioc) => {
     const made = createShardedMap(ioc, 'made', { merge: () => ({ act: neverMerge }) });
     const { save } = await openCheckpoint(ioc, path, { made });
     await save('good');
-    for (const state of [() => {}, { url: new URL('file:///a') }, [Symbol()], new WeakMap(), deep])
+    for (const state of [() => {}, { url: new URL('file:///a') }, [Symbol()], new WeakMap(), deep, throwing])
       await t.throwsAsync(save(state), { code: 'ERR_FILE_ARGUMENT', message: /The state cannot be saved/ });
     made.update('key', 1);
     await t.throwsAsync(save('bad'), { message: /value of 'key' in the map 'made' .*neverMerge/ });
@@ -218,6 +220,68 @@ test('what cannot be stored fails that save, and leaves the last one and the nex
   });
   const [{ state }] = await onRanks(1, (ioc) => openCheckpoint(ioc, path));
   t.true(isDeepStrictEqual(state, deep[0]));
+});
+
+test('the deepest value that is saved opens on other ranks', async (t) => {
+  const path = pathFor(t);
+  const deepest = range(498).reduce((inner) => [inner], 0);
+  const values = new Map(range(8).map((key) => [key, deepest]));
+  await saveOn(1, path, 1, { values });
+  t.true(isDeepStrictEqual((await openOn(3, path)).values, values));
+});
+
+test('a closed map is refused, and the last save stays', async (t) => {
+  const path = pathFor(t);
+  await saveOn(1, path, 1, { counts: new Map([['kept', 1]]) });
+  await onRanks(2, async (ioc) => {
+    const maps = mapsOf(ioc);
+    const { save } = await openCheckpoint(ioc, path, maps);
+    await maps.counts.close();
+    for (const call of [() => save(2), () => openCheckpoint(ioc, path, maps)])
+      await t.throwsAsync(call, { code: 'ERR_FILE_ARGUMENT', message: /The map 'counts' is closed/ });
+  });
+  await checkSaved(t, path, 1, [['kept', 1]]);
+});
+
+/** Calls `listener` with the path before each call of `fs[name]`. */
+function before(t, name, listener) {
+  const original = fs[name];
+  const set = (value) => (Object.assign(fs, { [name]: value }), syncBuiltinESMExports());
+  set((path, ...rest) => (listener(`${path}`), original(path, ...rest)));
+  t.teardown(() => set(original));
+}
+
+test.serial('a save that fails after its rename may be tried again', async (t) => {
+  const path = pathFor(t);
+  let failures = 0;
+  before(t, 'openSync', (file) => {
+    if (file === path && fs.existsSync(join(path, 'save-1')) && failures++ === 0) throw new Error('EIO');
+  });
+  await onRanks(2, async (ioc) => {
+    const { save } = await open(path)(ioc);
+    await t.throwsAsync(save(1), { code: 'ERR_FILE_IO', message: /EIO/ });
+    await save(2);
+  });
+  await checkSaved(t, path, 2, []);
+});
+
+test.serial('a save that is replaced just before its manifest is read is not called damaged', async (t) => {
+  const path = pathFor(t);
+  await saveOn(1, path, 1);
+  before(t, 'readFileSync', (file) => {
+    if (file === join(path, 'save-1/manifest')) fs.renameSync(join(path, 'save-1'), join(path, 'save-2'));
+  });
+  await failsOnAll(t, 2, open(path), 'ERR_FILE_IO', /Another job has changed/);
+});
+
+test.serial('after a kill that left two saves, the next needs no room for a third', async (t) => {
+  const path = pathFor(t);
+  for (const state of [1, 2]) await saveOn(1, path, state);
+  cpSync(join(path, 'save-2'), join(path, 'save-1'), { recursive: true });
+  let saves;
+  before(t, 'mkdirSync', () => (saves = fs.readdirSync(path)));
+  await saveOn(1, path, 3);
+  t.deepEqual(saves, ['save-2']);
 });
 
 test('a path that is something else, and wrong maps, are refused', async (t) => {

@@ -1,7 +1,7 @@
 import { execFileSync, spawnSync } from 'node:child_process';
 import * as fs from 'node:fs';
 import { join } from 'node:path';
-import { writeArray, writeInOrder } from '@mpi-ioc/files';
+import { forEachLine, writeArray, writeInOrder } from '@mpi-ioc/files';
 import { createShardedMap } from '@mpi-ioc/ioc-core';
 import test from 'ava';
 import { randomFrom } from '../../../../test/model/random.js';
@@ -172,6 +172,15 @@ test('a failure on one rank rejects on all, and leaves the old file', async (t) 
   t.deepEqual(namesIn(folder), ['out']);
 });
 
+test('a write that fails inside an inner call is the error of all ranks', async (t) => {
+  const folder = folderFor(t);
+  const [input, path] = ['in', 'out'].map((name) => join(folder, name));
+  fs.writeFileSync(input, 'line\n'.repeat(100));
+  const filter = (ioc) =>
+    writeInOrder(ioc, path, (write) => forEachLine(ioc, input, (line) => write(ioc.rank === 1 ? 7 : line)));
+  await failsOnAll(t, 3, filter, 'ERR_FILE_ARGUMENT', /^What write\(\) is given/);
+});
+
 test('wrong arguments on one rank are refused on all', async (t) => {
   const folder = folderFor(t);
   const path = join(folder, 'out');
@@ -179,6 +188,7 @@ test('wrong arguments on one rank are refused on all', async (t) => {
     [(ioc) => writeRanks(ioc, ioc.rank === 2 ? `${path}2` : path), /Rank 0 writes .*out, but rank 2 writes .*out2/],
     [(ioc) => writeRanks(ioc, ioc.rank === 1 ? undefined : path), /The path must be .*, not undefined/],
     [(ioc) => writeInOrder(ioc, path, 'text'), /produce must be a function/],
+    [(ioc) => writeInOrder(ioc, path, async function* () {}), /produce must be .* no generator/],
     [() => writeInOrder(path, () => {}), /ioc must be/],
   ])
     await failsOnAll(t, 4, call, 'ERR_FILE_ARGUMENT', message);
