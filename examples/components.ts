@@ -22,6 +22,7 @@ function age(vertex: number): number {
 const isYounger = (a: number, b: number) => (age(a) - age(b) || a - b) < 0;
 
 function join({ a, b }: { a: number; b: number }): void {
+  if (!Number.isInteger(a) || !Number.isInteger(b)) throw new Error('A vertex must be a whole number.');
   const [vertex, elder] = isYounger(a, b) ? [a, b] : [b, a];
   ioc.send(counts.ownerOf(vertex), Join, { vertex, elder });
 }

@@ -1,25 +1,29 @@
-// Ranks the vertices of a graph, whose files have an edge on each line. If it is killed, run it again: it resumes.
+// Ranks the vertices of a graph, whose files have two vertex numbers a line. If it is killed, run it again: it resumes.
 //   mpiexec -n 8 node --import tsx pagerank.ts ranks.tsv edges/
 import { forEachRow, openCheckpoint, writeInOrder } from '@mpi-ioc/files';
 import { createIoc, createShardedMap } from '@mpi-ioc/ioc-core';
 import { mpiTransport } from '@mpi-ioc/mpi-native';
 
+/** `base` is what each vertex has beside its inflow. */
+type State = { edges: number; step: number; base: number };
+
 const [DAMPING, STEPS] = [0.85, 100];
 const [output, ...inputs] = process.argv.slice(2);
 const ioc = await createIoc({ transport: mpiTransport() });
-const links = createShardedMap<string, string[]>(ioc, 'links', { merge: (a, b) => (b.forEach((to) => a.push(to)), a) });
-const inflow = createShardedMap<string, number>(ioc, 'inflow', { merge: 'sum' });
+const links = createShardedMap<number, number[]>(ioc, 'links', { merge: (a, b) => (b.forEach((to) => a.push(to)), a) });
+const inflow = createShardedMap<number, number>(ioc, 'inflow', { merge: 'sum' });
 
 await ioc.run(async () => {
-  // `base` is what each vertex has beside its inflow.
-  const { state, save } = await openCheckpoint<{ step: number; base: number }>(ioc, `${output}.checkpoint`, { inflow });
-  const addEdge = ({ from, to }: { from: string; to: string }) => (links.update(from, [to]), links.update(to, []));
-  await forEachRow(ioc, inputs, { from: 'string', to: 'string' }, addEdge, { header: false, comment: ['#', '%'] });
+  const { state, save } = await openCheckpoint<State>(ioc, `${output}.checkpoint`, { inflow });
+  const addEdge = ({ from, to }: { from: number; to: number }) => (links.update(from, [to]), links.update(to, []));
+  const options = { header: false, comment: ['#', '%'] };
+  const edges = await forEachRow(ioc, inputs, { from: 'number', to: 'number' }, addEdge, options);
+  if (state && state.edges !== edges) throw new Error(`${output}.checkpoint is of another graph. Remove it.`);
   const vertices = await ioc.allreduce(links.local.size, 'sum');
 
   let { step, base } = state ?? { step: 0, base: 1 / vertices };
   let received = await inflow.take();
-  const rankOf = (vertex: string) => base + (received.get(vertex) ?? 0);
+  const rankOf = (vertex: number) => base + (received.get(vertex) ?? 0);
   while (step < STEPS) {
     let passedOn = 0;
     for (const [vertex, targets] of links.local) {
@@ -29,7 +33,7 @@ await ioc.run(async () => {
     }
     // The rest, with all that vertices without edges have, is spread evenly. So the ranks sum to 1.
     base = (1 - (await ioc.allreduce(passedOn, 'sum'))) / vertices;
-    if (++step % 10 === 0) await save({ step, base });
+    if (++step % 10 === 0) await save({ edges, step, base });
     received = await inflow.take();
   }
   await writeInOrder(ioc, output, (write) =>

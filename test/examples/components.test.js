@@ -66,3 +66,13 @@ for (const [graph, edges] of Object.entries(graphs)) {
     );
   }
 }
+
+test.serial('components refuses NaN as a vertex, which it would join for ever', async (t) => {
+  mkdirSync(join(root, 'build'), { recursive: true });
+  const folder = mkdtempSync(join(root, 'build', 'components-'));
+  t.teardown(() => rmSync(folder, { recursive: true }));
+  const [program, edges] = ['program.mjs', 'edges.txt'].map((name) => join(folder, name));
+  writeFileSync(program, await countingProgram());
+  writeFileSync(edges, '1 2\nNaN 2\n');
+  t.regex((await runJob(vendors[0], 2, [program, edges])).stderr, /line 2: .*A vertex must be a whole number/);
+});

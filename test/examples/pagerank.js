@@ -69,3 +69,13 @@ export function testPagerank(vendor, { start = runJob, program = compiled } = {}
     t.deepEqual(readdirSync(`${output}.checkpoint`), ['save-10']);
   });
 }
+
+export function testPagerankRefusals(vendor) {
+  test.serial('pagerank refuses a header, and the checkpoint of another graph', async (t) => {
+    const [output, graph] = ['small.tsv', 'small.csv'].map((name) => join(folder, name));
+    const rank = (text) => (writeFileSync(graph, text), runJob(vendor, 1, [compiled, output, graph]));
+    t.regex((await rank('from,to\n1,2\n')).stderr, /line 1: .*"from" is not a number/);
+    t.is((await rank('1,2\n')).code, 0);
+    t.regex((await rank('1,2\n2,3\n')).stderr, /checkpoint is of another graph/);
+  });
+}

@@ -44,7 +44,7 @@ export function testRootPackage(test, project) {
   });
 
   test.serial('the libraries that files loads are installed', async (t) => {
-    t.is(await succeed(process.execPath, ['stored.js', 'mpi-ioc'], inProject), '7€\n');
+    t.is(await succeed(process.execPath, ['stored.js', 'mpi-ioc'], inProject), '7€\n8\n');
   });
 
   test.serial('mpi-ioc-doctor is installed', async (t) => {
