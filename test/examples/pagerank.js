@@ -11,19 +11,20 @@ const random = randomFrom(1);
 /** No edge leaves the last twenty vertices, and none enters the first five. */
 const edges = range(VERTICES * 4).map((n) => [n % 40, 5 + (n < VERTICES ? n % 55 : random.below(55))]);
 
-// Inside the checkout, where the packages resolve.
-mkdirSync(join(root, 'build'), { recursive: true });
-const folder = mkdtempSync(join(root, 'build', 'pagerank-'));
-const [compiled, input, killer] = ['pagerank.mjs', 'edges.txt', 'killer.mjs'].map((name) => join(folder, name));
-test.after.always(() => rmSync(folder, { recursive: true }));
-
-test.before(async () => {
+/** A folder with the example as JavaScript, a graph, and a module that kills a rank once there is a save. */
+async function prepare(t) {
+  // Inside the checkout, where the packages resolve.
+  mkdirSync(join(root, 'build'), { recursive: true });
+  const folder = mkdtempSync(join(root, 'build', 'pagerank-'));
+  t.teardown(() => rmSync(folder, { recursive: true }));
+  const [compiled, input, killer] = ['pagerank.mjs', 'edges.txt', 'killer.mjs'].map((name) => join(folder, name));
   await build({ entryPoints: [join(root, 'examples/pagerank.ts')], outfile: compiled });
   writeFileSync(input, `# A directed graph\n# From\tTo\n${edges.map((edge) => edge.join('\t')).join('\r\n')}`);
   const dieOnceSaved = `import { existsSync } from 'node:fs';
 setInterval(() => existsSync(process.argv[2] + '.checkpoint/save-1') && process.kill(process.pid, 'SIGKILL'), 0).unref();`;
   writeFileSync(killer, dieOnceSaved);
-});
+  return { folder, compiled, input, killer };
+}
 
 function serialRanks() {
   const targets = range(VERTICES).map((vertex) => edges.filter(([from]) => from === vertex).map(([, to]) => to));
@@ -56,8 +57,10 @@ function checkRanks(t, output) {
   t.true(Math.abs(sum(rows.map(([, rank]) => rank)) - 1) < 1e-12);
 }
 
-export function testPagerank(vendor, { start = runJob, program = compiled } = {}) {
+export function testPagerank(vendor, { start = runJob, source } = {}) {
   test.serial(`${vendor}: pagerank is killed, and resumes on other ranks to the serial result`, async (t) => {
+    const { folder, compiled, input, killer } = await prepare(t);
+    const program = source ?? compiled;
     const output = join(folder, `${vendor}.tsv`);
     t.not((await start(vendor, 2, ['--import', killer, program, output, input])).code, 0);
     t.false(existsSync(output));
@@ -72,6 +75,7 @@ export function testPagerank(vendor, { start = runJob, program = compiled } = {}
 
 export function testPagerankRefusals(vendor) {
   test.serial('pagerank refuses a header, and the checkpoint of another graph', async (t) => {
+    const { folder, compiled } = await prepare(t);
     const [output, graph] = ['small.tsv', 'small.csv'].map((name) => join(folder, name));
     const rank = (text) => (writeFileSync(graph, text), runJob(vendor, 1, [compiled, output, graph]));
     t.regex((await rank('from,to\n1,2\n')).stderr, /line 1: .*"from" is not a number/);

@@ -34,7 +34,7 @@ for (const vendor of vendors) {
     t.regex(stdout, /^runtime: node 26\./);
   });
   testWholePrograms(vendor, { start, prepare: (source) => source });
-  testPagerank(vendor, { start, program: join(root, 'examples/pagerank.ts') });
+  testPagerank(vendor, { start, source: join(root, 'examples/pagerank.ts') });
   testSweep(vendor, start);
   testIsolated(vendor, start);
 }

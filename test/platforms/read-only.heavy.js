@@ -39,7 +39,7 @@ test.before(async () => {
 });
 
 test.serial('a file is written and read', async (t) => {
-  t.like(await asUser(node, ['stored.js', '@mpi-ioc/files']), { code: 0, stderr: '', stdout: '7€\n' });
+  t.like(await asUser(node, ['stored.js', '@mpi-ioc/files']), { code: 0, stderr: '', stdout: '7€\n8\n' });
 });
 
 for (const vendor of vendors) {
