@@ -15,6 +15,8 @@ export function pauseBeforeWave(misses: number): number {
 export class IdleDetector {
   private doneBefore = 0;
   private misses = 0;
+  /** The next wave is to confirm a balanced one. A pause before it could be longer than any gap in a timer's sends. */
+  private confirming = false;
   private counting = false;
   private seal = false;
   /** Only a wave that began after a question can answer it. */
@@ -45,6 +47,7 @@ export class IdleDetector {
     const idle = sent === this.doneBefore;
     this.doneBefore = done;
     this.misses = idle ? 0 : this.misses + 1;
+    this.confirming = sent === done && !this.confirming;
     if (idle) for (const callback of this.asked.splice(0)) callback();
     this.counting = false;
     if (this.asked.length + this.askedSince.length > 0) this.count();
@@ -53,6 +56,6 @@ export class IdleDetector {
   private count(): void {
     this.counting = true;
     this.asked = this.asked.concat(this.askedSince.splice(0));
-    this.startWave(this.seal, this.misses);
+    this.startWave(this.seal, this.confirming ? 0 : this.misses);
   }
 }
