@@ -99,8 +99,9 @@ void Engine::AbortIfFailed() {
 void Engine::Abort(int code) {
   // The other thread is at it.
   while (aborting_.exchange(true)) Sleep(kSecond);
-  // MPI_Abort itself can hang, as when the launcher or a host has gone.
-  KillJobAfter(2);
+  // MPI_Abort itself can hang, as when the launcher has gone or waits for the reader of its output.
+  // Hydra overlooks an exit code from a rank that has not finished MPI_Init, but not a signal.
+  KillJobAfter(2, state == State::kRunning ? code : 0);
   watchdog.AnnounceAbort(code);
   if (state == State::kEnded) _exit(code);
   const Nanoseconds deadline = Now() + kSecond / 2;

@@ -13,6 +13,8 @@ namespace {
 // Never destroyed: it is needed while the process exits.
 std::string& slurm_step = *new std::string();
 
+volatile sig_atomic_t exit_code = 0;
+
 // It allocates nothing, since it may run in a signal handler.
 void CancelStep() {
   const char* const command[] = {"scancel", "--quiet", "--signal=KILL", slurm_step.c_str(), nullptr};
@@ -29,12 +31,13 @@ void NoteSlurmStep(std::string step) { slurm_step = std::move(step); }
 
 void KillJob() {
   if (!slurm_step.empty()) CancelStep();
-  // Hydra overlooks an exit code from a rank that has not finished MPI_Init, but not a signal.
+  if (exit_code) _exit(exit_code);
   kill(getpid(), SIGKILL);
   _exit(1);
 }
 
-void KillJobAfter(unsigned seconds) {
+void KillJobAfter(unsigned seconds, int code) {
+  exit_code = code;
   signal(SIGALRM, [](int) { KillJob(); });
   alarm(seconds);
 }

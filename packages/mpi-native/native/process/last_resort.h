@@ -13,6 +13,7 @@ void NoteSlurmStep(std::string step);
 [[noreturn]] void KillJob();
 
 // Calls KillJob after this time, whatever the threads are doing then.
-void KillJobAfter(unsigned seconds);
+// The process then exits with `code`, or dies by a signal if that is 0.
+void KillJobAfter(unsigned seconds, int code);
 
 }  // namespace mpi_ioc
