@@ -1,15 +1,18 @@
 // The jobs that make up one round. Each resolves to an object of figures.
 import { execFile, spawn } from 'node:child_process';
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { oneHostEnvironment } from '../scripts/one-host.js';
 
-const here = import.meta.dirname;
 const TIME_LIMIT = '180s';
 const FRESH = ['launch', 'idle', 'coldLatency'];
 const MESSAGES = ['latency', 'stream', 'anyValue', 'table', 'tableAsValue', 'bandwidth', 'transfer', 'wake'];
 const POOLS = ['tasks', 'journalledTasks', 'shortestTask'];
-const PROGRAMS = ['histogram', 'step', 'wordCount', 'joinedWordCount', 'updates', 'binding'];
+const PROGRAMS = ['histogram', 'wordCount', 'joinedWordCount', 'updates', 'binding'];
+
+/** What a group needs that an older commit may lack. */
+const PACKAGES = { jobs: 'files', isolated: 'processes' };
 
 async function output(command, args) {
   const env = { ...process.env, ...oneHostEnvironment, LAUNCHED_AT: String(Date.now()) };
@@ -27,8 +30,9 @@ async function besideBusyProcesses(measure) {
   return { busy_round_trip_us: round_trip_us };
 }
 
-/** Compiles the C baseline into `scratch`, and returns the jobs as `[group, who, run]`. */
-export async function jobsFor(vendor, scratch) {
+/** Compiles the C baseline into `scratch`, and returns the jobs as `[group, who, run]`. `root` has the packages to measure. */
+export async function jobsFor(vendor, scratch, root) {
+  const here = join(root, 'bench');
   const floor = join(scratch, `floor-${vendor}`);
   await output(`mpicc.${vendor}`, ['-O2', '-w', join(here, 'baselines/floor.c'), '-o', floor]);
 
@@ -40,7 +44,13 @@ export async function jobsFor(vendor, scratch) {
     );
   const rank = [process.execPath, join(here, 'rank.js')];
   // Debian's mpi4py belongs to Debian's own Python, and to Open MPI.
-  const python = (name) => figuresOf(launch(2, '/usr/bin/python3', join(here, 'baselines', name)));
+  const python = (name, ...args) => figuresOf(launch(2, '/usr/bin/python3', join(here, 'baselines', name), ...args));
+  const withInputs = async (measure) => {
+    if (!existsSync(join(scratch, 'readings.csv')))
+      await output('/usr/bin/python3', [join(here, 'baselines/jobs.py'), scratch, 'make']);
+    return measure();
+  };
+  const fresh = (name) => () => figuresOf(launch(2, 'env', `BENCH_INPUTS=${scratch}`, ...rank, name));
   const regionsRate = async (size, ...pin) => {
     const command = [process.execPath, join(here, '../packages/test-app'), 'regions', '--out', scratch];
     return 1 / /Work time: ([\d.]+) s/.exec(await launch(size, ...pin, ...command))[1];
@@ -62,6 +72,10 @@ export async function jobsFor(vendor, scratch) {
     ['messages', 'pipe', () => figuresOf(output(process.execPath, [join(here, 'baselines/pipe.js')]))],
     ['messages', 'ioc', () => figuresOf(launch(2, ...rank, ...FRESH))],
     ['messages', 'ioc', () => figuresOf(launch(2, ...rank, 'everyType', ...MESSAGES, ...POOLS, ...PROGRAMS))],
+    ...['shortLatency', 'shortTasks', 'step'].map((name) => ['messages', 'ioc', fresh(name)]),
+    ['jobs', 'mpi4py', () => withInputs(() => python('jobs.py', scratch))],
+    ['jobs', 'ioc', () => withInputs(fresh('fileJobs'))],
+    ['jobs', 'ioc', fresh('arrayJobs')],
     ['isolated', 'ioc', () => figuresOf(launch(2, ...rank, 'plainTasks', 'isolatedTasks', 'piscinaTasks'))],
     ['regions', 'ioc', regionsSpeedUp],
     ['balance', 'ioc', () => figuresOf(launch(4, ...rank, 'balance'))],
@@ -73,5 +87,6 @@ export async function jobsFor(vendor, scratch) {
     ['two-hosts', 'ioc', () => acrossHosts(1, ...rank, 'everyType', 'latency', 'stream')],
     ['two-hosts', 'ioc', () => acrossHosts(5, ...rank, 'broadcast')],
   ];
-  return jobs.filter(([, who]) => who !== 'mpi4py' || vendor === 'openmpi');
+  const canRun = (group) => !PACKAGES[group] || existsSync(join(root, 'packages', PACKAGES[group]));
+  return jobs.filter(([group, who]) => canRun(group) && (who !== 'mpi4py' || vendor === 'openmpi'));
 }

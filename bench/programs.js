@@ -4,7 +4,8 @@ import assert from 'node:assert/strict';
 import { createPool, createShardedMap } from '@mpi-ioc/ioc-core';
 import { collect, sum } from '../test/support/work.js';
 import { median, microseconds } from './statistics.js';
-import { AnyValue, Ask, Big, Reading, reading, row, Table, Task } from './types.js';
+import { AnyValue, Ask, Big, mergeRecords, Reading, reading, row, Table, Task } from './types.js';
+import { wholeJobs } from './whole-jobs.js';
 
 /** Pseudo-random whole numbers below 2³⁰, different on each rank. */
 function randomNumbers(rank) {
@@ -64,7 +65,7 @@ function step(ioc) {
     assert.equal(told, ++steps);
     assert.equal(await ioc.allreduce(1, 'sum'), ioc.size);
   }
-  return async () => ({ step_us: await microseconds(ioc, 20_000, tellAndAgree) });
+  return async () => ({ step_us: await microseconds(ioc, 50_000, tellAndAgree) });
 }
 
 const countWords = (figure, spell) => (ioc) => {
@@ -88,14 +89,6 @@ const countWords = (figure, spell) => (ioc) => {
 // V8 keeps a long string that was made by joining as its two parts. One that is decoded lies in one piece, as Python's do.
 const wordCount = countWords('words_per_s', (word) => Buffer.from(word).toString());
 const joinedWordCount = countWords('joined_words_per_s', (word) => word);
-
-function mergeRecords(stored, value) {
-  stored.lo = Math.min(stored.lo, value.lo);
-  stored.hi = Math.max(stored.hi, value.hi);
-  stored.sum += value.sum;
-  stored.n += value.n;
-  return stored;
-}
 
 function mergeArrays(stored, value) {
   stored[0] = Math.min(stored[0], value[0]);
@@ -162,4 +155,4 @@ const updates = (ioc) => async () => {
   return figures;
 };
 
-export const programs = { everyType, histogram, step, wordCount, joinedWordCount, updates };
+export const programs = { ...wholeJobs, everyType, histogram, step, wordCount, joinedWordCount, updates };

@@ -20,7 +20,7 @@ for (const name of process.argv.slice(2)) {
     if (ioc.rank === 0) Object.assign(figures, found);
     continue;
   }
-  const measure = workloads[name](ioc);
+  const measure = await workloads[name](ioc);
   ioc.onStartup(async () => {
     Object.assign(figures, await measure());
     ioc.stop();

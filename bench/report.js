@@ -10,6 +10,7 @@ const COMPARISONS = [
   ['Latency, one way, µs', 'latency_us', 'mpi4py', time],
   ['Latency, one way, µs', 'latency_us', 'C', time],
   ['Latency when fresh, µs', 'cold_latency_us', 'mpi4py', { ...time, theirs: 'latency_us' }],
+  ['Latency in a short run, µs', 'short_latency_us', 'mpi4py', { ...time, theirs: 'latency_us' }],
   ['Round trip after a pause, ms', 'wake_ms', 'pipe', time],
   ['Stream, M messages/s', 'messages_per_s', 'mpi4py', rate],
   ['Stream, M messages/s', 'messages_per_s', 'C', rate],
@@ -20,6 +21,7 @@ const COMPARISONS = [
   ['8 MiB array, GB/s', 'gb_per_s', 'C'],
   ['8 MiB with `transfer`, GB/s', 'transfer_gb_per_s', 'C', { theirs: 'gb_per_s' }],
   ['Empty pool tasks, M/s', 'tasks_per_s', 'mpi4py', rate],
+  ['The same in a short run', 'short_tasks_per_s', 'mpi4py', { ...rate, theirs: 'tasks_per_s' }],
   ['Histogram, M messages/s', 'histogram_per_s', 'C', { ...rate, theirs: 'messages_per_s' }],
   ['Word count, M words/s', 'words_per_s', 'mpi4py', rate],
   ['The same with joined strings', 'joined_words_per_s', 'mpi4py', { ...rate, theirs: 'words_per_s' }],
@@ -27,6 +29,10 @@ const COMPARISONS = [
   ['`update` with an object, ns', 'object_update_ns', 'ioc', { ...time, theirs: 'object_plain_ns', name: '`Map`' }],
   ['`update` with an array, ns', 'array_update_ns', 'ioc', { ...time, theirs: 'array_plain_ns', name: '`Map`' }],
   ['Step of a solver, µs', 'step_us', 'mpi4py', time],
+  ['Words of a file, M/s', 'file_words_per_s', 'mpi4py', rate],
+  ['Group-by of a CSV, M rows/s', 'rows_per_s', 'mpi4py', rate],
+  ['`allreduce` of 8 MiB, ms', 'big_allreduce_us', 'mpi4py', { ...time, unit: 1000 }],
+  ['Halo of 8 KiB, µs', 'halo_us', 'mpi4py', time],
   ['`Communicator` latency, µs', 'raw_latency_us', 'mpi4py', time],
   ['`Communicator` allreduce, µs', 'raw_allreduce_us', 'mpi4py', time],
   ['`Communicator` 8 MiB, GB/s', 'raw_gb_per_s', 'mpi4py'],
@@ -41,16 +47,16 @@ const COMPARISONS = [
     { unit: 1000, theirs: 'piscina_tasks_per_s', name: 'piscina' },
   ],
   ['Journalled pool tasks, M/s', 'journalled_tasks_per_s', undefined, rate],
-  ['Shortest task at 90% busy, µs', 'shortest_task_us'],
-  ['Uneven pool, times the ideal', 'balance'],
+  ['Shortest task at 90% busy, µs', 'shortest_task_us', undefined, time],
+  ['Uneven pool, times the ideal', 'balance', undefined, time],
   ['`regions`, 2 ranks against 1', 'regions'],
-  ['Idle, % of a core', 'idle_percent'],
-  ['Memory of an idle rank, MB', 'memory_mb'],
-  ['Copies of an array on 8 ranks', 'host_memory'],
-  ['A further rank gets it, ms', 'shared_get_ms'],
-  ['Crossings of a broadcast', 'far_crossings'],
-  ['Launch of 2 ranks, s', 'launch_2_s'],
-  ['Launch of 16 ranks, s', 'launch_16_s'],
+  ['Idle, % of a core', 'idle_percent', undefined, time],
+  ['Memory of an idle rank, MB', 'memory_mb', undefined, time],
+  ['Copies of an array on 8 ranks', 'host_memory', undefined, time],
+  ['A further rank gets it, ms', 'shared_get_ms', undefined, time],
+  ['Crossings of a broadcast', 'far_crossings', undefined, time],
+  ['Launch of 2 ranks, s', 'launch_2_s', undefined, time],
+  ['Launch of 16 ranks, s', 'launch_16_s', undefined, time],
 ];
 
 const short = (value) => String(Number(value.toPrecision(3)));
@@ -64,10 +70,15 @@ function spread(values, unit = 1) {
 
 /** A ratio above 1 always means that mpi-ioc is ahead. */
 function cellsOf([title, figure, who, { unit, lowerWins, theirs = figure, name = who } = {}], samples) {
-  const [ours, baseline] = [samples.ioc[figure], samples[who]?.[theirs]];
-  if (!baseline) return [title, spread(ours, unit), '', '', ''];
-  const ratio = median(ours) / median(baseline);
-  return [title, spread(ours, unit), name, spread(baseline, unit), `${short(lowerWins ? 1 / ratio : ratio)}×`];
+  const ours = samples.ioc[figure];
+  const beside = (values) => {
+    if (!values) return ['', ''];
+    const ratio = median(ours) / median(values);
+    return [spread(values, unit), `${short(lowerWins ? 1 / ratio : ratio)}×`];
+  };
+  const baseline = samples[who]?.[theirs];
+  const otherCommit = samples.other ? beside(samples.other[figure]) : [];
+  return [title, spread(ours, unit), baseline ? name : '', ...beside(baseline), ...otherCommit];
 }
 
 /** A figure has a row for each of its baselines that ran, or one row if none did. */
@@ -81,7 +92,15 @@ function rowsOf(samples) {
     });
 }
 
-/** One vendor's `samples[who][figure]`: medians, ranges and ratios. */
-export function table(samples) {
-  return markdownTable([['Workload', 'mpi-ioc', 'Baseline', 'Its figure', 'Ratio'], ...rowsOf(samples)]);
+/** One vendor's `samples[who][figure]`: medians, ranges and ratios. `samples.other` are those of the commit `against`. */
+export function table(samples, against) {
+  const heads = [
+    'Workload',
+    'mpi-ioc',
+    'Baseline',
+    'Its figure',
+    'Ratio',
+    ...(samples.other ? [against, 'Ratio'] : []),
+  ];
+  return markdownTable([heads, ...rowsOf(samples)]);
 }

@@ -1,31 +1,33 @@
-// npm run bench -- [--rounds N] [--only GROUP]...
+// npm run bench -- [--rounds N] [--only GROUP]... [--against COMMIT]
 import { mkdtempSync, rmSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { vendors } from '../scripts/vendors.js';
 import { jobsFor } from './jobs.js';
+import { prepareCommit } from './other-commit.js';
 import { table } from './report.js';
 
-const GROUPS = ['messages', 'isolated', 'regions', 'balance', 'memory', 'launch', 'busy', 'two-hosts'];
+const GROUPS = ['messages', 'jobs', 'isolated', 'regions', 'balance', 'memory', 'launch', 'busy', 'two-hosts'];
 
 function readOptions() {
   try {
     const options = {
       rounds: { type: 'string', default: '5' },
       only: { type: 'string', multiple: true, default: GROUPS },
+      against: { type: 'string' },
     };
-    const { rounds, only } = parseArgs({ options }).values;
+    const { rounds, only, against } = parseArgs({ options }).values;
     if (!/^[1-9]\d*$/.test(rounds)) throw new Error(`--rounds takes a whole number, not '${rounds}'.`);
     if (only.some((group) => !GROUPS.includes(group))) throw new Error(`--only takes one of ${GROUPS.join(', ')}.`);
-    return { rounds: Number(rounds), groups: new Set(only) };
+    return { rounds: Number(rounds), groups: new Set(only), against, otherRoot: against && prepareCommit(against) };
   } catch (error) {
-    console.error(`${error.message}\nUsage: npm run bench -- [--rounds N] [--only GROUP]...`);
+    console.error(`${error.message}\nUsage: npm run bench -- [--rounds N] [--only GROUP]... [--against COMMIT]`);
     process.exit(2);
   }
 }
 
-const { rounds, groups } = readOptions();
+const { rounds, groups, against, otherRoot } = readOptions();
 if (process.getuid() !== 0 && groups.delete('two-hosts'))
   console.log('Two hosts are not measured: making them needs root.');
 if (groups.size === 0) process.exit(1);
@@ -38,7 +40,13 @@ console.log(
 );
 console.log('A ratio above 1 means that mpi-ioc is ahead.');
 for (const vendor of vendors) {
-  const jobs = (await jobsFor(vendor, scratch)).filter(([group]) => groups.has(group));
+  const chosen = async (root) => (await jobsFor(vendor, scratch, root)).filter(([group]) => groups.has(group));
+  const others = (against ? await chosen(otherRoot) : []).filter(([, who]) => who === 'ioc');
+  // Each of the other commit's jobs comes right after ours, since the machine's speed drifts.
+  const jobs = (await chosen(join(import.meta.dirname, '..'))).flatMap((job) => {
+    const [group, who] = job;
+    return who === 'ioc' && others[0]?.[0] === group ? [job, [group, 'other', others.shift()[2]]] : [job];
+  });
   const samples = {};
   for (let round = 1; round <= rounds; round++) {
     console.error(`${vendor}: round ${round} of ${rounds}`);
@@ -47,5 +55,5 @@ for (const vendor of vendors) {
         ((samples[who] ??= {})[figure] ??= []).push(value ?? NaN);
     }
   }
-  console.log(`\n${vendor}\n\n${table(samples)}\n`);
+  console.log(`\n${vendor}\n\n${table(samples, against)}\n`);
 }

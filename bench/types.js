@@ -11,3 +11,11 @@ const samples = new Float32Array(16);
 
 export const reading = (id) => ({ id, value: 0.5 });
 export const row = (id) => ({ id, name: 'north-east', samples });
+
+export function mergeRecords(stored, value) {
+  stored.lo = Math.min(stored.lo, value.lo);
+  stored.hi = Math.max(stored.hi, value.hi);
+  stored.sum += value.sum;
+  stored.n += value.n;
+  return stored;
+}

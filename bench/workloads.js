@@ -6,7 +6,6 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { createHostCache, createPool } from '@mpi-ioc/ioc-core';
-import { isolated } from '@mpi-ioc/processes';
 import { MIB, proportionalBytes, wireBytes } from '../test/support/gauges.js';
 import { compute, sum } from '../test/support/work.js';
 import { median, roundTripAfterPause } from './statistics.js';
@@ -73,6 +72,25 @@ function coldLatency(ioc) {
   };
 }
 
+/** Seconds that `body(count)` takes, after as much to warm up. */
+async function timedSecondRun(body, count) {
+  await body(count);
+  const start = performance.now();
+  await body(count);
+  return (performance.now() - start) / 1000;
+}
+
+/** One function is the handler of three types, so V8 cannot compile it for just one. */
+function shortLatency(ioc) {
+  const [echo, value, table] = [echoes(ioc), pingPong(ioc, AnyValue), pingPong(ioc, Table)];
+  const rounds = 30_000;
+  return async () => {
+    await value(reading(1), 1000);
+    await table(row(1), 1000);
+    return { short_latency_us: ((await timedSecondRun(echo, rounds)) / rounds / 2) * 1e6 };
+  };
+}
+
 const bandwidth = (figure, options) => (ioc) => {
   const play = pingPong(ioc, Big, options);
   const data = new Float64Array(1 << 20).fill(1);
@@ -115,6 +133,14 @@ function tasks(ioc) {
   return async () => ({ tasks_per_s: total / (await timed((count) => mapAll(createPool(ioc), count), total)) });
 }
 
+function shortTasks(ioc) {
+  ioc.on(Task, (task) => task);
+  const total = 100_000;
+  return async () => ({
+    short_tasks_per_s: total / (await timedSecondRun((count) => mapAll(createPool(ioc), count), total)),
+  });
+}
+
 /** Each map has a new journal, so that every task is run and recorded. */
 function journalledTasks(ioc) {
   ioc.on(Task, (task) => task);
@@ -133,8 +159,8 @@ function journalledTasks(ioc) {
 const EMPTY_TASK = new URL('empty-task.js', import.meta.url);
 
 /** One task at a time on one worker. `makeHandler` is called on that worker only. */
-const oneAtATime = (figure, total, makeHandler) => (ioc) => {
-  if (ioc.rank === 1) ioc.on(Task, makeHandler(ioc), { concurrency: 1 });
+const oneAtATime = (figure, total, makeHandler) => async (ioc) => {
+  if (ioc.rank === 1) ioc.on(Task, await makeHandler(ioc), { concurrency: 1 });
   const sweep = (count) => mapAll(createPool(ioc, { workers: [1] }), count);
   return async () => ({ [figure]: total / (await timed(sweep, total)) });
 };
@@ -235,6 +261,8 @@ export const workloads = {
   idle,
   wake,
   coldLatency,
+  shortLatency,
+  shortTasks,
   roundTrips,
   latency,
   stream: stream('messages_per_s', Reading, 20_000_000, reading),
@@ -246,7 +274,9 @@ export const workloads = {
   tasks,
   journalledTasks,
   plainTasks: oneAtATime('plain_tasks_per_s', 500_000, () => (task) => task),
-  isolatedTasks: oneAtATime('isolated_tasks_per_s', 30_000, () => isolated(EMPTY_TASK)),
+  isolatedTasks: oneAtATime('isolated_tasks_per_s', 30_000, async () =>
+    (await import('@mpi-ioc/processes')).isolated(EMPTY_TASK),
+  ),
   piscinaTasks: oneAtATime('piscina_tasks_per_s', 30_000, onThread),
   shortestTask,
   balance,

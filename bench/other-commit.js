@@ -1,0 +1,22 @@
+// Another commit of the project, built, with this commit's benchmark inside it.
+import { execFileSync } from 'node:child_process';
+import { cpSync, mkdirSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+
+const root = join(import.meta.dirname, '..');
+
+/** Returns its folder, which is kept for later runs. */
+export function prepareCommit(name) {
+  const git = (...args) => execFileSync('git', args, { cwd: root, maxBuffer: Infinity, stdio: ['ignore', 'pipe', 2] });
+  const commit = git('rev-parse', '--verify', '--end-of-options', `${name}^{commit}`).toString().trim();
+  const folder = join(root, 'build', 'commits', commit);
+  mkdirSync(folder, { recursive: true });
+  execFileSync('tar', ['-x', '-C', folder], { input: git('archive', commit) });
+  execFileSync(process.execPath, ['scripts/build.js'], { cwd: folder, stdio: ['ignore', 2, 2] });
+  // There, the packages' names resolve to that commit's.
+  for (const part of ['bench', 'test/support']) {
+    rmSync(join(folder, part), { recursive: true, force: true });
+    cpSync(join(root, part), join(folder, part), { recursive: true });
+  }
+  return folder;
+}
