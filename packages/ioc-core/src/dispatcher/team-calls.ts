@@ -7,7 +7,8 @@ import { argumentError } from '../foundations/support/errors.js';
 import type { Link } from '../foundations/transport/transport.js';
 import { alltoall } from './collectives/alltoall.js';
 import type { Collectives } from './collectives/collectives.js';
-import { byFunction, CONCATENATION, isReducedInParts, NUMERIC, reduceInParts } from './collectives/reductions.js';
+import { isReducedInParts, reduceInParts } from './collectives/reduce-in-parts.js';
+import { byFunction, CONCATENATION, NUMERIC } from './collectives/reductions.js';
 import { BROADCAST, GATHERING, rootedTrip, SCATTERING, sealed, sharedBroadcast } from './collectives/rooted.js';
 import { failure, NOTHING, refusal, shareOf, snapshot } from './collectives/share.js';
 import type { Team } from './collectives/team.js';
@@ -68,7 +69,8 @@ export class TeamCalls implements CollectiveCalls {
         name ? Call.Sum + BUILT_IN.indexOf(name) : Call.Combine,
         NO_ROOT,
         (turn) => {
-          if (inParts && !own.failed) return reduceInParts(turn, team, rule, own.value as Float64Array);
+          if (inParts && !own.failed)
+            return reduceInParts(this.#needs.link, turn, team, rule, own.value as Float64Array);
           const steps = trip(turn, team.inOrder, rule, own);
           return into === undefined ? steps : copiedInto(into, steps);
         },

@@ -1,4 +1,4 @@
-// The calls behind a link. The first argument of each is the link's id.
+// The calls behind a link. The first argument of most is the link's id.
 #include <cerrno>
 
 #include "bindings/arguments.h"
@@ -136,6 +136,13 @@ napi_value Holding(const Arguments& args) {
   return nullptr;
 }
 
+napi_value Recycle(const Arguments& args) {
+  const Bytes bytes = args.BytesOf(args[0]);
+  Engine::Turn turn(args.env);
+  RecycleAttachment(args.env, args[0], bytes.length);
+  return nullptr;
+}
+
 napi_value Append(const Arguments& args) {
   Engine::Turn turn(args.env);
   Link& link = OpenLinkAt(args);
@@ -193,6 +200,7 @@ void ExportLinkCalls(Napi::Object exports) {
   Export<SendAttached, 7>(exports, "linkSendAttached");
   Export<Spread, 3>(exports, "linkSpread");
   Export<Holding, 2>(exports, "linkHolding");
+  Export<Recycle, 1>(exports, "recycle");
   Export<Append, 4>(exports, "linkAppend");
   Export<Flush, 1>(exports, "linkFlush");
   Export<Receive, 4>(exports, "linkReceive");

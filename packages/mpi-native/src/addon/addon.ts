@@ -169,6 +169,8 @@ export interface Addon {
   /** Or the errno of the system's refusal. */
   seal(bytes: Uint8Array): Buffer | number;
   unseal(bytes: Uint8Array): Buffer | undefined;
+  /** The array, which must fill its buffer, may become a later attachment. */
+  recycle(bytes: Uint8Array): void;
   collectGarbage(): void;
 }
 

@@ -135,6 +135,10 @@ export class MpiLink implements Link, ExitHook {
     return view && plainBytes(view);
   }
 
+  recycle(bytes: Uint8Array): void {
+    if (this.#closing === undefined) this.#native.recycle(bytes);
+  }
+
   holding(bytes: number): void {
     if (this.#closing === undefined) this.#native.linkHolding(this.#id, Math.ceil(bytes / 1024));
   }

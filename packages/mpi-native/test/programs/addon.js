@@ -53,6 +53,7 @@ const goodCalls = (peer) => ({
   linkHolding: [LINK, 0],
   seal: [ONE],
   unseal: [ONE],
+  recycle: [ONE],
   linkAppend: [LINK, peer, ONE, 1],
   linkFlush: [LINK],
   linkReceive: [LINK, new Uint8Array(65536), 0, false],

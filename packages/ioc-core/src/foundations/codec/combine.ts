@@ -3,6 +3,7 @@ import { types } from 'node:util';
 import { argumentError, IocError } from '../support/errors.js';
 import { isThenable } from '../support/deferred.js';
 import { typedArrayName } from './arrays.js';
+import { compileApart } from './source.js';
 
 export const BUILT_IN = ['sum', 'min', 'max'] as const;
 export type BuiltIn = (typeof BUILT_IN)[number];
@@ -15,6 +16,9 @@ const SCALARS: Record<BuiltIn, (left: number, right: number) => number> = {
   min: (left, right) => (typeof left === 'number' ? Math.min(left, right) : right < left ? right : left),
   max: (left, right) => (typeof left === 'number' ? Math.max(left, right) : right > left ? right : left),
 };
+
+/** By the array's class. */
+const LOOPS: Record<BuiltIn, Map<string, Combine>> = { sum: new Map(), min: new Map(), max: new Map() };
 
 export function checkCombine(what: string, combine: unknown): void {
   if (types.isAsyncFunction(combine)) throw notSynchronous(what);
@@ -53,12 +57,23 @@ export function checkNumeric(combine: BuiltIn, value: unknown): void {
 
 /** For two values of one shape. An array on the left is changed, and returned. */
 export function builtIn(name: BuiltIn): Combine {
-  const scalar = SCALARS[name];
+  const [scalar, loops] = [SCALARS[name], LOOPS[name]];
   return (left, right) => {
     if (typeof left !== 'object') return scalar(left as number, right as number);
-    const [into, from] = [left as Float64Array, right as Float64Array];
-    if (name === 'sum') for (let index = 0; index < into.length; index++) into[index] += from[index];
-    else for (let index = 0; index < into.length; index++) into[index] = scalar(into[index], from[index]);
-    return into;
+    const kind = typedArrayName(left) as string;
+    let loop = loops.get(kind);
+    if (loop === undefined) loops.set(kind, (loop = loopFor(name, kind)));
+    return loop(left, right);
   };
+}
+
+/** Code of its own for each class of array, since a loop that has seen several is many times slower. */
+function loopFor(name: BuiltIn, kind: string): Combine {
+  const ofBigints = name === 'min' ? 'b < a ? b : a' : 'b > a ? b : a';
+  const result = name === 'sum' ? 'a + b' : kind.startsWith('Big') ? ofBigints : `Math.${name}(a, b)`;
+  const step = (at: string): string => `{ const a = into[${at}], b = from[${at}]; into[${at}] = ${result}; }`;
+  const body = `let at = 0;
+    for (const end = into.length - 3; at < end; at += 4) { ${['at', 'at + 1', 'at + 2', 'at + 3'].map(step).join(' ')} }
+    for (; at < into.length; at++) ${step('at')}`;
+  return compileApart({}, `return (into, from) => { ${body} return into; };`) as Combine;
 }

@@ -90,6 +90,8 @@ export interface Link {
   spread?(bytes: Uint8Array, shared: boolean): Uint8Array | undefined;
   /** A sealed array as another rank would get it: free to write to, and not copied. Nothing for any other array. */
   unseal?(bytes: Uint8Array): Uint8Array | undefined;
+  /** Takes back an attachment that no one will use again, so that a later one of its length needs no new memory. */
+  recycle?(bytes: Uint8Array): void;
   /** How many bytes of attachments have been received, and wait for their handlers. The link may take in fewer then. */
   holding?(bytes: number): void;
   /** The number by which the launcher knows a rank, where the link has only some of its ranks. Reports give it too. */
