@@ -29,6 +29,10 @@ export class DeferredWork {
     return this.toApply.length > 0;
   }
 
+  get mayWait(): boolean {
+    return this.toApply.every((work) => work.mayWait);
+  }
+
   hold(): void {
     this.holds++;
   }

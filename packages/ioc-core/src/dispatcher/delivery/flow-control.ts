@@ -54,6 +54,11 @@ export class FlowControl {
     return this.windows.full.size === 0 || phase.dropping || phase.ended;
   }
 
+  /** Whether a caller of `drain()` waits for nothing but its turn. */
+  get loopGoesOn(): boolean {
+    return this.waiters.length > 0 && this.hasRoom;
+  }
+
   /** The rank whose room `drain()` waits for, if it waits. */
   get awaitedRank(): number | undefined {
     return this.waiters.length > 0 ? this.windows.full.values().next().value : undefined;

@@ -6,6 +6,7 @@ import type { Link } from '../../foundations/transport/transport.js';
 import type { Inbox } from '../../foundations/wire/inbox.js';
 import type { Outbox } from '../../foundations/wire/outbox.js';
 import type { DeferredWork } from './deferred-work.js';
+import type { FlowControl } from './flow-control.js';
 import type { Invoker } from './invoker.js';
 import type { Route } from './registry.js';
 import type { Router } from './router.js';
@@ -16,6 +17,8 @@ const SLICE_MS = 1;
 /** Reading the clock costs as much as a small message, so a run of quick ones shares one reading. */
 const MAX_STRIDE = 16;
 const QUICK_MS = 0.05;
+/** How long a loop that only waits for its next slice may keep its updates, to merge more into them. */
+const GATHER_MS = 1000;
 /** On a repeatable link, time is a count of clock readings. */
 const MS_PER_READING = 1 / 64;
 
@@ -29,6 +32,7 @@ interface Needs {
   readonly router: Router;
   readonly invoker: Invoker;
   readonly deferred: DeferredWork;
+  readonly flow: FlowControl;
   /** Does one of the protocol's chores, and returns whether that gave promises or the pump more to do. */
   readonly runProtocol: (mayWake: boolean) => boolean;
 }
@@ -40,6 +44,7 @@ interface Needs {
 export class Pump {
   private flushPending = false;
   private sliceEnd = 0;
+  private gatherEnd = 0;
   private readings = 0;
   /** Handlers and the loops that await `drain()` could each use every slice, so they take turns at going first. */
   private handlersFirst = true;
@@ -74,15 +79,26 @@ export class Pump {
   }
 
   flush(): void {
+    this.gatherEnd = this.sliceEnd + GATHER_MS;
     this.needs.deferred.send();
     this.needs.outbox.flush();
+  }
+
+  private get gathering(): boolean {
+    const { deferred, flow } = this.needs;
+    return flow.loopGoesOn && this.sliceEnd < this.gatherEnd && deferred.mayWait;
+  }
+
+  private flushWhatIsDue(): void {
+    if (this.gathering) this.needs.outbox.flush();
+    else this.flush();
   }
 
   private flushAndTurn(): void {
     const { schedule } = this.needs;
     this.flushPending = false;
     if (!this.needs.schedule.flushesOnRequest) return;
-    this.flush();
+    this.flushWhatIsDue();
     schedule.maySpin = false;
     if (schedule.activity === Activity.Asleep) this.turnSoon(Activity.Waking);
   }
@@ -107,12 +123,12 @@ export class Pump {
 
   private step(): void {
     const { counters, inbox, schedule, router, deferred, runProtocol } = this.needs;
-    if (deferred.applies) deferred.apply();
+    if (deferred.applies && !this.gathering) deferred.apply();
     if (schedule.activity === Activity.Halted) return;
     const now = performance.now();
     const sliceIsOver = this.pace(now) >= this.sliceEnd;
     schedule.stepBegan();
-    if (sliceIsOver || !router.hasWork) this.flush();
+    if (sliceIsOver || !router.hasWork) this.flushWhatIsDue();
     if (sliceIsOver) return this.turnSoon(Activity.Yielding);
     if (runProtocol(!this.handlersFirst || !router.hasWork)) return this.stepSoon();
     if (router.hasWork) {

@@ -66,6 +66,10 @@ export class Traffic implements Deferrable {
     this.barriers.listen();
   }
 
+  get mayWait(): boolean {
+    return this.own.length === 0;
+  }
+
   /** Call this after each change. */
   hasRoom(): boolean {
     if (this.pending.full) {

@@ -6,6 +6,8 @@ import type { Ioc } from './ioc.js';
 export interface Deferrable {
   /** Stands for it in errors. */
   readonly name: string;
+  /** Whether what is to be applied can still be merged with more, so that it gains by waiting. */
+  readonly mayWait: boolean;
   /** Called before anything else is sent, and when the batches of messages leave. */
   sendDeferred(): void;
   /** Called after that, before a message or reply goes to `rank`. Returns whether to go on calling it. */
