@@ -92,6 +92,25 @@ export default {
     });
   },
 
+  async 'large arrays that a program keeps are not changed by later reductions'(ioc) {
+    const kept = [];
+    ioc.on(Note, (array) => kept.push(array));
+    await ioc.run(async () => {
+      const values = Float64Array.from({ length: 300_001 }, (_, index) => index + ioc.rank);
+      for (let round = 0; round < 4; round++) {
+        // As long as the pieces in which a reduction travels.
+        ioc.send((ioc.rank + 1) % ioc.size, Note, new Uint8Array(2 ** 18).fill(round));
+        const total = await ioc.allreduce(values, 'sum', { into: new Float64Array(values.length) });
+        assert.ok(total.every((value, index) => value === 3 * index + 3));
+      }
+      await ioc.barrier();
+      assert.deepEqual(
+        kept.map((array, round) => array.every((byte) => byte === round)),
+        Array(4).fill(true),
+      );
+    });
+  },
+
   async 'allreduce waits for no handler, and may be called from one'(ioc) {
     const { open, opened } = gate();
     ioc.on(Note, () => opened);

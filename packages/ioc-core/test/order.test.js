@@ -183,7 +183,18 @@ test('updates are merged in a loop that awaits drain() after each', async (t) =>
     for (const n of range(50_000)) await (map.update(n % 100, 1), ioc.drain());
     return ioc.stats().messagesSent;
   });
-  t.true(sent < 5000, `${sent} messages`);
+  t.true(sent < 50, `${sent} messages`);
+});
+
+test('the updates of such a loop arrive while it goes on', async (t) => {
+  const seen = await everyRank({ size: 2, seed: 1 }, (ioc) => async () => {
+    const map = createShardedMap(ioc, 'map', { merge: 'sum' });
+    const keyOf = (rank) => range(20).find((key) => map.ownerOf(key) === rank);
+    const [own, other] = [keyOf(ioc.rank), keyOf(1 - ioc.rank)];
+    while (!(map.local.get(own) > 1000)) await (map.update(other, 1), ioc.drain());
+    return map.local.size;
+  });
+  t.deepEqual(seen, [1, 1]);
 });
 
 test('a barrier waits for a map whose journal is still being opened', async (t) => {
