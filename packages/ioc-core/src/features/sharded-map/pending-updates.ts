@@ -1,4 +1,5 @@
 import { sizeOf } from '../../foundations/support/size-of.js';
+import { ABSENT, KeyIndex } from './key-index.js';
 import { ownKey } from './own-strings.js';
 import { type MapKey, ownerAmong } from './owner.js';
 
@@ -22,7 +23,7 @@ const SHORT_STRING = 16;
 /** This rank's changes that have not left yet, merged by key. */
 export class PendingUpdates {
   /** With an index in place of the value, an update of a known key takes one look-up and not two. */
-  private indices = new Map<MapKey, number>();
+  private readonly indices = new KeyIndex();
   private values: unknown[] = [];
   /** Until they are taken, their `values` are such indices. */
   private readonly byOwner = new Map<number, Changes>();
@@ -46,7 +47,7 @@ export class PendingUpdates {
 
   add(key: MapKey, value: unknown): void {
     const index = this.indices.get(key);
-    if (index === undefined) return this.addKey(ownKey(key), value);
+    if (index === ABSENT) return this.addKey(ownKey(key), value);
     const { values } = this;
     const stored = values[index];
     if (this.sums && typeof stored === 'number' && typeof value === 'number') values[index] = stored + value;
@@ -56,8 +57,8 @@ export class PendingUpdates {
   delete(key: MapKey): void {
     this.changesFor(key).deleted.push(ownKey(key));
     const index = this.indices.get(key);
-    if (index === undefined) return;
-    this.indices.delete(key);
+    if (index === ABSENT) return;
+    this.indices.set(key, ABSENT);
     this.values[index] = GONE;
   }
 
@@ -65,7 +66,7 @@ export class PendingUpdates {
     const changes = this.byOwner.get(owner);
     if (changes === undefined || this.byOwner.size === 1) return changes && this.takeAll()[0][1];
     this.byOwner.delete(owner);
-    for (const key of changes.keys) this.indices.delete(key);
+    for (const key of changes.keys) this.indices.set(key, ABSENT);
     return this.withValues(changes);
   }
 
@@ -74,7 +75,7 @@ export class PendingUpdates {
     const all = [...this.byOwner];
     for (const [, changes] of all) this.withValues(changes);
     this.byOwner.clear();
-    this.indices = new Map();
+    this.indices.clear();
     this.values = [];
     this.bytes = 0;
     return all;

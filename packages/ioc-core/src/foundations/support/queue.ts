@@ -1,10 +1,15 @@
 const INITIAL_CAPACITY = 8;
 const KEPT_CAPACITY = 4096;
 
+/** Filled, or V8 takes them for integers, and throws away the code that it compiled for older queues. */
+function emptySlots<T>(count: number): (T | undefined)[] {
+  return new Array<T | undefined>(count).fill(undefined);
+}
+
 /** A first-in, first-out ring buffer: `Array.prototype.shift` is linear on long arrays. */
 export class Queue<T> {
   length = 0;
-  private slots = new Array<T | undefined>(INITIAL_CAPACITY);
+  private slots = emptySlots<T>(INITIAL_CAPACITY);
   private head = 0;
 
   push(item: T): void {
@@ -22,7 +27,7 @@ export class Queue<T> {
     this.slots[this.head] = undefined;
     this.head = (this.head + 1) & (this.slots.length - 1);
     if (--this.length === 0 && this.slots.length > KEPT_CAPACITY) {
-      this.slots = new Array<T | undefined>(INITIAL_CAPACITY);
+      this.slots = emptySlots<T>(INITIAL_CAPACITY);
       this.head = 0;
     }
     return item;
@@ -58,7 +63,7 @@ export class Queue<T> {
   }
 
   private grow(): void {
-    const larger = new Array<T | undefined>(2 * this.length);
+    const larger = emptySlots<T>(2 * this.length);
     for (let index = 0; index < this.length; index++) larger[index] = this.at(index);
     this.slots = larger;
     this.head = 0;

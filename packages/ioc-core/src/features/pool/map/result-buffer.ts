@@ -37,7 +37,7 @@ export class ResultBuffer {
   /** The task that is yielded next, once it has its outcome. */
   get next(): Task | undefined {
     const task = this.tasks.peek();
-    return task?.state === 'done' || task?.state === 'failed' ? task : undefined;
+    return task !== undefined && (task.state === 'done' || task.state === 'failed') ? task : undefined;
   }
 
   /** How many results could be yielded without waiting. */
