@@ -96,10 +96,10 @@ export default {
     const kept = [];
     ioc.on(Note, (array) => kept.push(array));
     await ioc.run(async () => {
-      const values = Float64Array.from({ length: 300_001 }, (_, index) => index + ioc.rank);
+      const values = Float64Array.from({ length: 600_001 }, (_, index) => index + ioc.rank);
       for (let round = 0; round < 4; round++) {
         // As long as the pieces in which a reduction travels.
-        ioc.send((ioc.rank + 1) % ioc.size, Note, new Uint8Array(2 ** 18).fill(round));
+        ioc.send((ioc.rank + 1) % ioc.size, Note, new Uint8Array(2 ** 20).fill(round));
         const total = await ioc.allreduce(values, 'sum', { into: new Float64Array(values.length) });
         assert.ok(total.every((value, index) => value === 3 * index + 3));
       }

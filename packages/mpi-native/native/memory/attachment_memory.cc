@@ -23,7 +23,7 @@ struct Spare {
   size_t length;
 };
 
-constexpr size_t kMostSpares = 8;
+constexpr size_t kMostSpares = 4;
 constexpr size_t kLargestSpare = 1 << 20;
 // The last is the likeliest to be in the cache.
 std::deque<Spare>& spares = *new std::deque<Spare>();

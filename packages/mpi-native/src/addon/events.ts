@@ -1,4 +1,5 @@
 // Brings the addon's events to their listeners: by polling while things move, and by the progress thread's call after that.
+import { performance } from 'node:perf_hooks';
 import type { MpiError } from '../support/errors.js';
 import { addon } from './addon.js';
 

@@ -10,9 +10,9 @@ import type { Steps, Turn } from './turn.js';
 
 /** From here on, moving less is worth twice as many hops. */
 const LEAST_BYTES = 2 ** 17;
-/** A part travels in pieces, so that the memory that they pass through is used again while it is in the cache. */
-const PIECE_BYTES = 2 ** 18;
-const PIECES_AHEAD = 4;
+/** A part travels in pieces, whose memory is used again. Smaller ones are so many that V8 compiles their way. */
+const PIECE_BYTES = 2 ** 20;
+const PIECES_AHEAD = 2;
 
 /** Stands for any class of typed array. */
 type Elements = Float64Array;
