@@ -5,11 +5,11 @@ import { join } from 'node:path';
 
 const root = join(import.meta.dirname, '..');
 
-/** Returns its folder, which is kept for later runs. */
-export function prepareCommit(name) {
+/** Returns its folder. `scratch` is outside this checkout, or lerna would build this one instead. */
+export function prepareCommit(name, scratch) {
   const git = (...args) => execFileSync('git', args, { cwd: root, maxBuffer: Infinity, stdio: ['ignore', 'pipe', 2] });
   const commit = git('rev-parse', '--verify', '--end-of-options', `${name}^{commit}`).toString().trim();
-  const folder = join(root, 'build', 'commits', commit);
+  const folder = join(scratch, commit);
   mkdirSync(folder, { recursive: true });
   execFileSync('tar', ['-x', '-C', folder], { input: git('archive', commit) });
   execFileSync(process.execPath, ['scripts/build.js'], { cwd: folder, stdio: ['ignore', 2, 2] });

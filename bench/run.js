@@ -10,6 +10,9 @@ import { table } from './report.js';
 
 const GROUPS = ['messages', 'jobs', 'isolated', 'regions', 'balance', 'memory', 'launch', 'busy', 'two-hosts'];
 
+const scratch = mkdtempSync(join(tmpdir(), 'mpi-ioc-bench-'));
+process.on('exit', () => rmSync(scratch, { recursive: true }));
+
 function readOptions() {
   try {
     const options = {
@@ -20,7 +23,12 @@ function readOptions() {
     const { rounds, only, against } = parseArgs({ options }).values;
     if (!/^[1-9]\d*$/.test(rounds)) throw new Error(`--rounds takes a whole number, not '${rounds}'.`);
     if (only.some((group) => !GROUPS.includes(group))) throw new Error(`--only takes one of ${GROUPS.join(', ')}.`);
-    return { rounds: Number(rounds), groups: new Set(only), against, otherRoot: against && prepareCommit(against) };
+    return {
+      rounds: Number(rounds),
+      groups: new Set(only),
+      against,
+      otherRoot: against && prepareCommit(against, scratch),
+    };
   } catch (error) {
     console.error(`${error.message}\nUsage: npm run bench -- [--rounds N] [--only GROUP]... [--against COMMIT]`);
     process.exit(2);
@@ -31,9 +39,6 @@ const { rounds, groups, against, otherRoot } = readOptions();
 if (process.getuid() !== 0 && groups.delete('two-hosts'))
   console.log('Two hosts are not measured: making them needs root.');
 if (groups.size === 0) process.exit(1);
-
-const scratch = mkdtempSync(join(tmpdir(), 'mpi-ioc-bench-'));
-process.on('exit', () => rmSync(scratch, { recursive: true }));
 
 console.log(
   `${cpus().length} cores, ${cpus()[0].model}; Node ${process.version}. Medians of ${rounds} rounds, with their range.`,
