@@ -9,7 +9,7 @@ const TIME_LIMIT = '180s';
 const FRESH = ['launch', 'idle', 'coldLatency'];
 const MESSAGES = ['latency', 'stream', 'anyValue', 'table', 'tableAsValue', 'bandwidth', 'transfer', 'wake'];
 const POOLS = ['tasks', 'journalledTasks', 'shortestTask'];
-const PROGRAMS = ['histogram', 'wordCount', 'joinedWordCount', 'updates', 'binding'];
+const PROGRAMS = ['histogram', 'wordCount', 'joinedWordCount', 'binding'];
 
 /** What a group needs that an older commit may lack. */
 const PACKAGES = { jobs: 'files', isolated: 'processes' };
@@ -76,6 +76,7 @@ export async function jobsFor(vendor, scratch, root) {
     ['jobs', 'mpi4py', () => withInputs(() => python('jobs.py', scratch))],
     ['jobs', 'ioc', () => withInputs(fresh('fileJobs'))],
     ['jobs', 'ioc', fresh('arrayJobs')],
+    ['jobs', 'ioc', () => figuresOf(launch(2, ...rank, 'everyType', 'updates'))],
     ['isolated', 'ioc', () => figuresOf(launch(2, ...rank, 'plainTasks', 'isolatedTasks', 'piscinaTasks'))],
     ['regions', 'ioc', regionsSpeedUp],
     ['balance', 'ioc', () => figuresOf(launch(4, ...rank, 'balance'))],
