@@ -197,6 +197,19 @@ test('the updates of such a loop arrive while it goes on', async (t) => {
   t.deepEqual(seen, [1, 1]);
 });
 
+test("such a loop's updates of its own keys take effect although it keeps calling flush()", async (t) => {
+  const [seen] = await everyRank({ size: 1, seed: 1 }, (ioc) => async () => {
+    const map = createShardedMap(ioc, 'map', { merge: 'sum' });
+    for (let n = 0; n < 200_000 && !(map.local.get('key') > 1000); n++) {
+      map.update('key', 1);
+      ioc.flush();
+      await ioc.drain();
+    }
+    return map.local.get('key');
+  });
+  t.true(seen > 1000, `${seen} updates`);
+});
+
 test('a barrier waits for a map whose journal is still being opened', async (t) => {
   await everyRank({ size: 1 }, (ioc) => async () => {
     let results;

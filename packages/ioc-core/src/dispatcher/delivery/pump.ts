@@ -79,7 +79,6 @@ export class Pump {
   }
 
   flush(): void {
-    this.gatherEnd = this.sliceEnd + GATHER_MS;
     this.needs.deferred.send();
     this.needs.outbox.flush();
   }
@@ -90,8 +89,10 @@ export class Pump {
   }
 
   private flushWhatIsDue(): void {
-    if (this.gathering) this.needs.outbox.flush();
-    else this.flush();
+    if (this.gathering) return this.needs.outbox.flush();
+    // Not in `flush`, which applies nothing: a program that kept calling it would put off its own keys for good.
+    this.gatherEnd = this.sliceEnd + GATHER_MS;
+    this.flush();
   }
 
   private flushAndTurn(): void {
