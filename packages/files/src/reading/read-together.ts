@@ -30,7 +30,10 @@ export function readTogether(
       await checkSame(ioc, `calls ${name} on ${describe(settings, format)}`, settings.paths[0]);
       await readStretch(ioc, { settings, format, visitor, news });
       await agreed(ioc, () => news.finish());
-      return await ioc.allreduce(visitor.count, 'sum');
+      const count = await ioc.allreduce(visitor.count, 'sum');
+      // Only a barrier keeps what a quicker rank sends next from being handled before this call resolves.
+      await ioc.barrier();
+      return count;
     } finally {
       news.close();
     }
