@@ -40,7 +40,9 @@ export async function jobsFor(vendor, scratch, root) {
   const acrossHosts = async (far, ...command) =>
     prefixed(
       'far_',
-      await figuresOf(output(join(here, '../scripts/with-cluster'), [`--${vendor}`, `1,${far}`, ...command])),
+      await figuresOf(
+        output(join(import.meta.dirname, '../scripts/with-cluster'), [`--${vendor}`, `1,${far}`, ...command]),
+      ),
     );
   const rank = [process.execPath, join(here, 'rank.js')];
   // Debian's mpi4py belongs to Debian's own Python, and to Open MPI.
