@@ -26,11 +26,6 @@ function binary(t, name) {
   return [file, '-c', WRAPPER, 'sh'];
 }
 
-/** A Hydra later than 4.0 may see the death for itself, and kill the other ranks before they report it. */
-async function mayKillFirst(vendor) {
-  return vendor === 'mpich' && !/Version:\s+4\.0/.test((await run('mpiexec.mpich', ['--version'])).stdout);
-}
-
 for (const vendor of vendors) {
   test(`${vendor}: a wrapper with a daemon's name does not make a late rank a dead one`, async (t) => {
     const wrappers = [...binary(t, DAEMON[vendor]), ...script(t, `${DAEMON[vendor]}_wrapper.sh`)];
@@ -44,7 +39,8 @@ for (const vendor of vendors) {
 
   test.serial(`${vendor}: a rank that is killed is named, and so is the signal`, async (t) => {
     let reports = '';
-    for (let tries = (await mayKillFirst(vendor)) ? 10 : 1; tries > 0 && !NAMED.test(reports); tries--) {
+    // Hydra may see the death for itself, and kill the other ranks before they report it.
+    for (let tries = vendor === 'mpich' ? 10 : 1; tries > 0 && !NAMED.test(reports); tries--) {
       const { code, stdout, stderr } = await job(vendor, 3, ['dying.js', 'killed'], { timeout: 30_000 });
       t.not(code, 0);
       t.regex(stdout + stderr, /signal 9/);
