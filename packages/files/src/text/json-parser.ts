@@ -1,30 +1,11 @@
 import { messageOf } from '../support/file-error.js';
 import { Fault, quoted } from './fault.js';
 import { losesDigits } from './numbers.js';
-import { END, LineParser, type Parser } from './parser.js';
+import { END, LineParser } from './parser.js';
 
-export class JsonParser implements Parser<unknown> {
-  readonly unfinished = false;
-  private readonly lines: LineParser;
-
-  constructor(comments: readonly string[]) {
-    this.lines = new LineParser(comments);
-  }
-
-  get linesRead(): number {
-    return this.lines.linesRead;
-  }
-
-  get line(): number {
-    return this.lines.line;
-  }
-
-  load(text: string): void {
-    this.lines.load(text);
-  }
-
-  next(): unknown {
-    for (let line; (line = this.lines.next()) !== END;) if (line.trim() !== '') return valueOf(line);
+export class JsonParser extends LineParser {
+  override next(): unknown {
+    for (let line; (line = this.nextLine()) !== END;) if (line.trim() !== '') return valueOf(line);
     return END;
   }
 }

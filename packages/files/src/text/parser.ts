@@ -19,7 +19,7 @@ export interface Parser<T> extends Records<T> {
   endAfterRecord?(): void;
 }
 
-export class LineParser implements Parser<string> {
+export class LineParser implements Parser<unknown> {
   readonly unfinished = false;
   private readonly lines: LineCursor;
 
@@ -39,7 +39,11 @@ export class LineParser implements Parser<string> {
     this.lines.load(text);
   }
 
-  next(): string | typeof END {
+  next(): unknown {
+    return this.nextLine();
+  }
+
+  protected nextLine(): string | typeof END {
     const { lines } = this;
     return lines.advancePastComments() ? copyOf(lines.text, lines.start, lines.end) : END;
   }
