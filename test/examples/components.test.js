@@ -1,9 +1,10 @@
 // How much work the example does on the graphs that make labels travel far.
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
 import { transform } from 'esbuild';
 import { randomFrom } from '../model/random.js';
+import { folderInCheckout } from '../support/folders.js';
 import { root, runJob, vendors } from '../support/jobs.js';
 import { range, sum } from '../support/work.js';
 
@@ -44,10 +45,7 @@ for (const [graph, edges] of Object.entries(graphs)) {
     test.serial(
       `components does a few messages' work for each edge of a ${graph}, numbered ${numbering}`,
       async (t) => {
-        // Inside the checkout, where the packages resolve.
-        mkdirSync(join(root, 'build'), { recursive: true });
-        const folder = mkdtempSync(join(root, 'build', 'components-'));
-        t.teardown(() => rmSync(folder, { recursive: true }));
+        const folder = folderInCheckout(t);
         const lines = edges.map(([a, b]) => `${ids[a]} ${ids[b]}`);
         // A vertex whose only edge is a loop is a component too.
         lines.push(`${VERTICES} ${VERTICES}`, '0 0');
@@ -68,9 +66,7 @@ for (const [graph, edges] of Object.entries(graphs)) {
 }
 
 test.serial('components refuses NaN as a vertex, which it would join for ever', async (t) => {
-  mkdirSync(join(root, 'build'), { recursive: true });
-  const folder = mkdtempSync(join(root, 'build', 'components-'));
-  t.teardown(() => rmSync(folder, { recursive: true }));
+  const folder = folderInCheckout(t);
   const [program, edges] = ['program.mjs', 'edges.txt'].map((name) => join(folder, name));
   writeFileSync(program, await countingProgram());
   writeFileSync(edges, '1 2\nNaN 2\n');

@@ -1,8 +1,9 @@
-import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
 import { build } from 'esbuild';
 import { randomFrom } from '../model/random.js';
+import { folderInCheckout } from '../support/folders.js';
 import { root, runJob } from '../support/jobs.js';
 import { range, sum } from '../support/work.js';
 
@@ -13,10 +14,7 @@ const edges = range(VERTICES * 4).map((n) => [n % 40, 5 + (n < VERTICES ? n % 55
 
 /** A folder with the example as JavaScript, a graph, and a module that kills a rank once there is a save. */
 async function prepare(t) {
-  // Inside the checkout, where the packages resolve.
-  mkdirSync(join(root, 'build'), { recursive: true });
-  const folder = mkdtempSync(join(root, 'build', 'pagerank-'));
-  t.teardown(() => rmSync(folder, { recursive: true }));
+  const folder = folderInCheckout(t);
   const [compiled, input, killer] = ['pagerank.mjs', 'edges.txt', 'killer.mjs'].map((name) => join(folder, name));
   await build({ entryPoints: [join(root, 'examples/pagerank.ts')], outfile: compiled });
   writeFileSync(input, `# A directed graph\n# From\tTo\n${edges.map((edge) => edge.join('\t')).join('\r\n')}`);

@@ -1,5 +1,6 @@
-import { copyFileSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { copyFileSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { folderInCheckout } from '../support/folders.js';
 import { root } from '../support/jobs.js';
 
 // A file's first word says what the program does with it. Each start is logged.
@@ -19,9 +20,7 @@ echo "solved $word"
 
 /** A folder with the example, a program and its inputs. It is inside the checkout, where the packages resolve. */
 export function sweepFolder(t, inputs) {
-  mkdirSync(join(root, 'build'), { recursive: true });
-  const cwd = mkdtempSync(join(root, 'build', 'sweep-'));
-  t.teardown(() => rmSync(cwd, { recursive: true }));
+  const cwd = folderInCheckout(t);
   for (const name of ['sweep.ts', 'sweep.sbatch']) copyFileSync(join(root, 'examples', name), join(cwd, name));
   writeFileSync(join(cwd, 'solve'), SOLVE, { mode: 0o755 });
   for (const [name, word] of Object.entries(inputs)) writeFileSync(join(cwd, name), `${word}\n`);

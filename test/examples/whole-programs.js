@@ -1,7 +1,8 @@
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
 import { build } from 'esbuild';
+import { folderInCheckout } from '../support/folders.js';
 import { root, runJob } from '../support/jobs.js';
 import { serialResults } from './serial-results.js';
 
@@ -17,10 +18,7 @@ export function testWholePrograms(vendor, { start = runJob, prepare = compiled }
   for (const [name, workOut] of Object.entries(serialResults)) {
     test.serial(`${vendor}: ${name} prints the serial result on one rank and on several`, async (t) => {
       const { args = [], files = [], size = 3, lines, stderr = /^$/ } = workOut();
-      // Inside the checkout, where the packages resolve.
-      mkdirSync(join(root, 'build'), { recursive: true });
-      const folder = mkdtempSync(join(root, 'build', 'example-'));
-      t.teardown(() => rmSync(folder, { recursive: true }));
+      const folder = folderInCheckout(t);
       const paths = files.map((_, index) => join(folder, `${index}.txt`));
       paths.forEach((path, index) => writeFileSync(path, files[index]));
 

@@ -1,8 +1,9 @@
 // Runs the wrong and the right code of each trap, as the manual prints them.
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
-import { root, runJob, vendors } from '../support/jobs.js';
+import { folderInCheckout } from '../support/folders.js';
+import { runJob, vendors } from '../support/jobs.js';
 import { blocksOf } from '../support/pages.js';
 import { hangs, wrongAnswers } from './programs.js';
 
@@ -16,10 +17,7 @@ if (ioc.size !== 2) throw new Error('The job must have two ranks.');
 `;
 
 async function runTrap(t, vendor, { program, twice }, code, options = {}) {
-  // Inside the checkout, where the packages resolve.
-  mkdirSync(join(root, 'build'), { recursive: true });
-  const cwd = mkdtempSync(join(root, 'build', 'trap-'));
-  t.teardown(() => rmSync(cwd, { recursive: true }));
+  const cwd = folderInCheckout(t);
   writeFileSync(join(cwd, 'job.js'), START + program(code));
   const start = () => runJob(vendor, 2, ['job.js', JSON.stringify(options)], { cwd });
   if (twice) await start();

@@ -1,21 +1,15 @@
 import { execFileSync } from 'node:child_process';
-import { mkdtempSync, readdirSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { readdirSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { FileError } from '@mpi-ioc/files';
 import { createIoc } from '@mpi-ioc/ioc-core';
 import { memoryTransports } from '@mpi-ioc/ioc-core/memory';
 
+export { folderFor } from '../../../test/support/folders.js';
+
 export const MiB = 2 ** 20;
 
 export const fixture = (name) => fileURLToPath(new URL(`writing/fixtures/${name}`, import.meta.url));
-
-export function folderFor(t) {
-  const folder = mkdtempSync(join(tmpdir(), 'mpi-ioc-files-'));
-  t.teardown(() => rmSync(folder, { recursive: true, force: true }));
-  return folder;
-}
 
 export const namesIn = (folder) => readdirSync(folder, { recursive: true }).sort();
 

@@ -1,7 +1,7 @@
-import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { cpSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
-import { root } from '../../../test/support/jobs.js';
+import { folderInCheckout } from '../../../test/support/folders.js';
 import { createHostCache, createIoc, createPool, defineMessage, defineRequest, t as field } from '../dist/index.js';
 import { memoryTransports } from '../dist/foundations/memory/index.js';
 import { RELEASE } from '../dist/foundations/support/release.js';
@@ -12,10 +12,7 @@ test('the release that ranks compare is the version of the package', (t) => {
 });
 
 test('what another copy of ioc-core made is refused, with the remedy', async (t) => {
-  // Inside the checkout, where its dependencies resolve.
-  mkdirSync(join(root, 'build'), { recursive: true });
-  const folder = mkdtempSync(join(root, 'build', 'copy-'));
-  t.teardown(() => rmSync(folder, { recursive: true }));
+  const folder = folderInCheckout(t);
   cpSync(new URL('../dist', import.meta.url), folder, { recursive: true });
   const other = await import(join(folder, 'index.js'));
   const ioc = await other.createIoc({ transport: memoryTransports({ size: 1 })[0] });

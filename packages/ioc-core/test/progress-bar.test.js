@@ -1,8 +1,7 @@
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
 import test from 'ava';
+import { folderFor } from '../../../test/support/folders.js';
 import { createIoc, createPool, defineRequest, progressBar } from '../dist/index.js';
 import { memoryTransports } from '../dist/foundations/memory/index.js';
 import { ON_END, RESUMED } from '../dist/features/pool/map/progress.js';
@@ -82,8 +81,7 @@ for (const [where, columns, seconds, writes] of [
 }
 
 test.serial('the line is finished once, however the map ends, and the callback serves the next map', async (t) => {
-  const folder = mkdtempSync(join(tmpdir(), 'progress-'));
-  t.teardown(() => rmSync(folder, { recursive: true }));
+  const folder = folderFor(t);
   const scene = stage(t, 26);
   const Check = defineRequest('check');
   const ioc = await createIoc({ transport: memoryTransports({ size: 1 })[0] });

@@ -1,7 +1,7 @@
-import { mkdtempSync, readFileSync, rmSync, statSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
+import { folderFor } from '../../../test/support/folders.js';
 import { defineMessage, t as field } from '../dist/index.js';
 import { Kind } from '../dist/foundations/wire/record.js';
 import { job, passOn, range, sleep, tapFrames } from './support/job.js';
@@ -9,11 +9,7 @@ import { job, passOn, range, sleep, tapFrames } from './support/job.js';
 const Relay = defineMessage('relay', { id: field.int32 });
 const hosts = ['a', 'b', 'a'];
 
-function traceFile(t) {
-  const folder = mkdtempSync(join(tmpdir(), 'trace-'));
-  t.teardown(() => rmSync(folder, { recursive: true }));
-  return join(folder, 'job.json');
-}
+const traceFile = (t) => join(folderFor(t), 'job.json');
 
 function read(file) {
   const { traceEvents } = JSON.parse(readFileSync(file, 'utf8'));

@@ -1,9 +1,8 @@
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { run, withCluster } from '../../../test/support/jobs.js';
 
+export { folderFor as scratch } from '../../../test/support/folders.js';
 export { run, vendors } from '../../../test/support/jobs.js';
 
 export const packageFolder = fileURLToPath(new URL('..', import.meta.url));
@@ -64,13 +63,6 @@ export function passed(t, { code, stdout, stderr }, size) {
   t.is(stderr, '');
   t.is(code, 0, stdout);
   t.is(stdout.match(/^passed [1-9]\d* cases$/gm)?.length, size, stdout);
-}
-
-/** A folder that goes when the test ends. */
-export function scratch(t) {
-  const folder = mkdtempSync(join(tmpdir(), 'mpi-native-test-'));
-  t.teardown(() => rmSync(folder, { recursive: true, force: true }));
-  return folder;
 }
 
 /**

@@ -1,15 +1,10 @@
-import { existsSync, mkdtempSync, readdirSync, readFileSync, readlinkSync, realpathSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { existsSync, readdirSync, readFileSync, readlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 
-export const fixture = (name) => join(import.meta.dirname, 'fixtures', name);
+export { folderFor as scratch } from '../../../test/support/folders.js';
 
-export function scratch(t) {
-  const folder = realpathSync(mkdtempSync(join(tmpdir(), 'mpi-ioc-processes-')));
-  t.teardown(() => rmSync(folder, { recursive: true }));
-  return folder;
-}
+export const fixture = (name) => join(import.meta.dirname, 'fixtures', name);
 
 export const ownDescriptors = () =>
   readdirSync('/proc/self/fd').flatMap((descriptor) => {

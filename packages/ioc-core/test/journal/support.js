@@ -1,14 +1,10 @@
-import { copyFileSync, mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { copyFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { folderFor } from '../../../../test/support/folders.js';
 import { collect } from '../support/job.js';
 import { Task, withPool } from '../support/pool.js';
 
-export function journalPath(t) {
-  const folder = mkdtempSync(join(tmpdir(), 'journal-'));
-  t.teardown(() => rmSync(folder, { recursive: true }));
-  return join(folder, 'sweep.journal');
-}
+export const journalPath = (t) => join(folderFor(t), 'sweep.journal');
 
 /** One job that maps the inputs. Resolves to the results, or the error, and the inputs that ran. */
 export async function sweep(inputs, options, { type = Task, handler = (input) => [input], size = 3 } = {}) {
