@@ -2,14 +2,12 @@
 import test from 'ava';
 import { createPool, createShardedMap, defineMessage, defineRequest } from '../dist/index.js';
 import { journalPath } from './journal/support.js';
-import { collect, dispatchers, range } from './support/job.js';
+import { withSetUp } from './support/every-rank.js';
+import { collect, range } from './support/job.js';
 
 const Ask = defineRequest('ask');
 const Note = defineMessage('note');
 const SEEDS = [undefined, 1, 2, 3];
-
-/** `setUp` returns the rank's main. */
-const everyRank = async (options, setUp) => Promise.all((await dispatchers(options)).map((ioc) => ioc.run(setUp(ioc))));
 
 for (const [size, keysATime] of [
   [3, 1],
@@ -17,7 +15,7 @@ for (const [size, keysATime] of [
 ]) {
   test(`a get finds what a handler stored before it replied, on ${size} ranks`, async (t) => {
     for (const seed of SEEDS) {
-      const [found] = await everyRank({ size, seed }, (ioc) => {
+      const [found] = await withSetUp({ size, seed }, (ioc) => {
         const map = createShardedMap(ioc, 'map');
         ioc.on(Ask, (keys) => keys.forEach((key) => map.update(key, key)));
         return async () => {
@@ -37,7 +35,7 @@ for (const [size, keysATime] of [
 
 test('a message finds the update before it at its owner, and not the one after it', async (t) => {
   const seen = [];
-  await everyRank({ size: 2 }, (ioc) => {
+  await withSetUp({ size: 2 }, (ioc) => {
     const map = createShardedMap(ioc, 'map', { merge: 'sum' });
     const key = range(9).find((key) => map.ownerOf(key) === 1);
     ioc.on(Note, () => seen.push(map.local.get(key)));
@@ -49,7 +47,7 @@ test('a message finds the update before it at its owner, and not the one after i
 
 test('a get never sees what its rank does afterwards, even while it waits for a third', async (t) => {
   for (const seed of SEEDS) {
-    const [taken] = await everyRank({ size: 3, seed }, (ioc) => {
+    const [taken] = await withSetUp({ size: 3, seed }, (ioc) => {
       const map = createShardedMap(ioc, 'map');
       ioc.on(Ask, () => range(9).forEach((key) => map.update(`other ${key}`, key)));
       return async () => {
@@ -73,7 +71,7 @@ test('a get never sees what its rank does afterwards, even while it waits for a 
 
 test('an owner may delete its keys right after a barrier, while it iterates them', async (t) => {
   for (const seed of SEEDS) {
-    const [sums] = await everyRank({ size: 3, seed }, (ioc) => async () => {
+    const [sums] = await withSetUp({ size: 3, seed }, (ioc) => async () => {
       const map = createShardedMap(ioc, 'map', { merge: 'sum' });
       const sums = new Float64Array(8);
       for (const round of sums.keys()) {
@@ -92,7 +90,7 @@ test('an owner may delete its keys right after a barrier, while it iterates them
 test('a barrier, whenIdle and the end of the job wait for tasks that are only planned', async (t) => {
   for (const seed of SEEDS) {
     let seen = 0;
-    await everyRank({ size: 2, seed }, (ioc) => {
+    await withSetUp({ size: 2, seed }, (ioc) => {
       const pool = createPool(ioc);
       const crawl = async (depth) => {
         await (depth % 2 ? pool.run(Ask, 0) : collect(pool.map(Ask, [0])));
@@ -115,7 +113,7 @@ test('a barrier, whenIdle and the end of the job wait for tasks that are only pl
 test('a merge or combine that gives a promise is refused', async (t) => {
   const refused = (what) => ({ message: new RegExp(`${what} must be synchronous`) });
   const promising = (a, b) => Promise.reject(new Error(`${a + b}`));
-  await everyRank({ size: 2 }, (ioc) => async () => {
+  await withSetUp({ size: 2 }, (ioc) => async () => {
     t.throws(() => createShardedMap(ioc, 'a', { merge: async (a, b) => a + b }), refused('merge'));
     await t.throwsAsync(
       ioc.allreduce(1, async (a, b) => a + b),
@@ -130,7 +128,7 @@ test('a merge or combine that gives a promise is refused', async (t) => {
 
 test('a get that waits for a third rank sees that update, and not the one that its own rank makes meanwhile', async (t) => {
   for (const seed of SEEDS) {
-    await everyRank({ size: 3, seed }, (ioc) => {
+    await withSetUp({ size: 3, seed }, (ioc) => {
       const map = createShardedMap(ioc, 'map', { merge: 'sum' });
       ioc.on(Ask, (key) => void map.update(key, 1000));
       return async () => {
@@ -147,7 +145,7 @@ test('a get that waits for a third rank sees that update, and not the one that i
 
 test('order holds for a map that is made late, and a rank that owns nothing need not make it', async (t) => {
   for (const seed of SEEDS) {
-    await everyRank({ size: 4, seed, handlerTimeout: 200 }, (ioc) => {
+    await withSetUp({ size: 4, seed, handlerTimeout: 200 }, (ioc) => {
       const maps = [];
       const mapOf = (n) => (maps[n] ??= createShardedMap(ioc, `map ${n}`));
       const keyOf = (n) => range(99).find((key) => mapOf(n).ownerOf(key) === n % 3);
@@ -169,7 +167,7 @@ test('order holds for a map that is made late, and a rank that owns nothing need
 
 test("a rank's own changes come before the next message of a stream", async (t) => {
   const seen = [];
-  await everyRank({ size: 1 }, (ioc) => {
+  await withSetUp({ size: 1 }, (ioc) => {
     const map = createShardedMap(ioc, 'map', { merge: 'sum' });
     ioc.on(Note, () => (seen.push(map.local.get('count') ?? 0), void map.update('count', 1)));
     return () => range(200).forEach(() => ioc.send(0, Note, null));
@@ -178,7 +176,7 @@ test("a rank's own changes come before the next message of a stream", async (t) 
 });
 
 test('updates are merged in a loop that awaits drain() after each', async (t) => {
-  const [sent] = await everyRank({ size: 2 }, (ioc) => async () => {
+  const [sent] = await withSetUp({ size: 2 }, (ioc) => async () => {
     const map = createShardedMap(ioc, 'map', { merge: 'sum' });
     for (const n of range(50_000)) await (map.update(n % 100, 1), ioc.drain());
     return ioc.stats().messagesSent;
@@ -187,7 +185,7 @@ test('updates are merged in a loop that awaits drain() after each', async (t) =>
 });
 
 test('the updates of such a loop arrive while it goes on', async (t) => {
-  const seen = await everyRank({ size: 2, seed: 1 }, (ioc) => async () => {
+  const seen = await withSetUp({ size: 2, seed: 1 }, (ioc) => async () => {
     const map = createShardedMap(ioc, 'map', { merge: 'sum' });
     const keyOf = (rank) => range(20).find((key) => map.ownerOf(key) === rank);
     const [own, other] = [keyOf(ioc.rank), keyOf(1 - ioc.rank)];
@@ -198,7 +196,7 @@ test('the updates of such a loop arrive while it goes on', async (t) => {
 });
 
 test("such a loop's updates of its own keys take effect although it keeps calling flush()", async (t) => {
-  const [seen] = await everyRank({ size: 1, seed: 1 }, (ioc) => async () => {
+  const [seen] = await withSetUp({ size: 1, seed: 1 }, (ioc) => async () => {
     const map = createShardedMap(ioc, 'map', { merge: 'sum' });
     for (let n = 0; n < 200_000 && !(map.local.get('key') > 1000); n++) {
       map.update('key', 1);
@@ -211,7 +209,7 @@ test("such a loop's updates of its own keys take effect although it keeps callin
 });
 
 test('a barrier waits for a map whose journal is still being opened', async (t) => {
-  await everyRank({ size: 1 }, (ioc) => async () => {
+  await withSetUp({ size: 1 }, (ioc) => async () => {
     let results;
     ioc.on(Ask, (x) => x);
     void collect(createPool(ioc).map(Ask, [1, 2], { journal: journalPath(t) })).then((all) => (results = all));
@@ -222,7 +220,7 @@ test('a barrier waits for a map whose journal is still being opened', async (t) 
 
 test("on a program's own wrapper of a dispatcher, what merge throws still goes to onError", async (t) => {
   const errors = [];
-  await everyRank({ size: 1 }, (ioc) => async () => {
+  await withSetUp({ size: 1 }, (ioc) => async () => {
     const calls = ['on', 'send', 'request'].map((name) => [name, ioc[name].bind(ioc)]);
     const map = createShardedMap({ rank: 0, size: 1, ...Object.fromEntries(calls) }, 'map', { merge: 'sum' });
     ioc.onError(({ code }) => errors.push(code));

@@ -7,8 +7,8 @@ import { compact } from '../../dist/foundations/codec/compact.js';
 import { valueCodec } from '../../dist/foundations/codec/value/value-codec.js';
 import { createShardedMap } from '../../dist/index.js';
 import { AWKWARD_NAMES } from '../codec/arbitraries.js';
+import { withSetUp } from '../support/every-rank.js';
 import { range } from '../support/job.js';
-import { everyRank } from './support.js';
 
 const codec = valueCodec('it');
 const inPair = (part) => ({ a: 1, b: part });
@@ -83,7 +83,7 @@ test('random values are copied just as the codec does it', (t) => {
 
 test('the caller may change its value at once, and merge may change and keep its arguments', async (t) => {
   const merge = (stored, value) => (stored.kept.push(value.at), (value.at[1] = 'merged'), stored);
-  await everyRank({ size: 1 }, (ioc) => async () => {
+  await withSetUp({ size: 1 }, (ioc) => async () => {
     const map = createShardedMap(ioc, 'map', { merge });
     const value = { at: [0, 'given'], kept: [] };
     for (const n of range(500)) map.update('key', ((value.at[0] = n), value));
@@ -95,7 +95,7 @@ test('the caller may change its value at once, and merge may change and keep its
 
 test('updates ask for drain() when a merge keeps what it is given, and not when it stays small', async (t) => {
   const merges = { keeps: (a, b) => (a.push(...b), a), adds: (a, b) => a.map((n, at) => n + b[at]) };
-  await everyRank({ size: 1 }, (ioc) => () => {
+  await withSetUp({ size: 1 }, (ioc) => () => {
     const asks = Object.entries(merges).map(([name, merge]) => {
       const map = createShardedMap(ioc, name, { merge });
       return range(80_000).some(() => !map.update('key', range(12)));

@@ -3,8 +3,8 @@ import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import test from 'ava';
 import { createShardedMap, defineMessage } from '../../dist/index.js';
+import { withSetUp } from '../support/every-rank.js';
 import { range } from '../support/job.js';
-import { everyRank } from './support.js';
 
 setFlagsFromString('--expose-gc');
 const gc = runInNewContext('gc');
@@ -26,7 +26,7 @@ for (const [names, nameOf] of Object.entries({ 'one name': () => longName(0), 'a
       async (t) => {
         const [STRETCHES, ROUNDS] = [6, 250];
         const heap = [];
-        await everyRank({ size: 3 }, (ioc) => async () => {
+        await withSetUp({ size: 3 }, (ioc) => async () => {
           ioc.on(Note, () => {});
           for (const round of range(STRETCHES * ROUNDS + 1)) {
             const map = createShardedMap(ioc, nameOf(round), { merge: 'sum' });
@@ -60,7 +60,7 @@ const uses = {
 
 for (const [name, use] of Object.entries(uses)) {
   test.serial(`a slice does not keep its text alive as ${name}`, async (t) => {
-    await everyRank({ size: 1 }, (ioc) => async () => {
+    await withSetUp({ size: 1 }, (ioc) => async () => {
       const map = createShardedMap(ioc, 'map', { merge: sliceOfText });
       const before = heapBytes();
       for (const n of range(40)) use(map, n);

@@ -1,8 +1,8 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import test from 'ava';
 import { createShardedMap, defineMessage } from '../../dist/index.js';
+import { withSetUp } from '../support/every-rank.js';
 import { dispatchers, range, sum } from '../support/job.js';
-import { everyRank } from './support.js';
 
 const Note = defineMessage('note');
 const SEEDS = [undefined, ...range(12)];
@@ -27,7 +27,7 @@ const wrapperOf = (ioc, own = {}) => {
 test('an update that races with take() is in what it gives or in the map, once', async (t) => {
   for (const seed of SEEDS) {
     let updates = 0;
-    const totals = await everyRank({ size: 3, seed }, (ioc) => async () => {
+    const totals = await withSetUp({ size: 3, seed }, (ioc) => async () => {
       const map = createShardedMap(ioc, 'map', { merge: 'sum' });
       const taken = [];
       for (const round of range(8)) {
@@ -44,7 +44,7 @@ test('an update that races with take() is in what it gives or in the map, once',
 
 test('an update that races with close() never reaches the next map of that name', async (t) => {
   for (const seed of SEEDS) {
-    await everyRank({ size: 3, seed, handlerTimeout: 1000 }, (ioc) => async () => {
+    await withSetUp({ size: 3, seed, handlerTimeout: 1000 }, (ioc) => async () => {
       for (const round of range(8)) {
         const map = createShardedMap(ioc, 'map', { merge: 'sum' });
         t.is((await map.take()).size, 0);
@@ -61,7 +61,7 @@ test('an update that races with close() never reaches the next map of that name'
 });
 
 test('no later update lands in what take() gives, though a rank learns late of the barrier', async (t) => {
-  await everyRank({ size: 2 }, (ioc) => async () => {
+  await withSetUp({ size: 2 }, (ioc) => async () => {
     const barrier = async () => {
       await ioc.barrier();
       for (let turns = 20 * ioc.rank; turns > 0; turns--) await nextTurn();
@@ -75,7 +75,7 @@ test('no later update lands in what take() gives, though a rank learns late of t
 });
 
 test("take() and close() work on a program's own wrapper of a dispatcher", async (t) => {
-  await everyRank({ size: 2 }, (ioc) => async () => {
+  await withSetUp({ size: 2 }, (ioc) => async () => {
     for (const merge of ['sum', 'max']) {
       const map = createShardedMap(wrapperOf(ioc), 'map', { merge });
       for (const key of KEYS) map.update(key, 1);
@@ -109,7 +109,7 @@ test('the job fails if only some ranks take or close a map, even if they catch t
 });
 
 test('take() and close() are refused in a handler and after the job, which leaves the map as it was', async (t) => {
-  const maps = await everyRank({ size: 2 }, (ioc) => {
+  const maps = await withSetUp({ size: 2 }, (ioc) => {
     const map = createShardedMap(ioc, 'map', { merge: 'sum' });
     const refused = (call) => t.throwsAsync(call, { code: 'ERR_IOC_STATE', message: /In a handler/ });
     ioc.on(Note, () => Promise.all([refused(map.take()), refused(map.close())]));

@@ -2,8 +2,13 @@ import { Kind } from '../../dist/foundations/wire/record.js';
 import { dispatchers, range } from './job.js';
 
 /** Runs `main(ioc)` on every rank, and resolves to the results. */
-export async function everyRank(options, main) {
-  return Promise.all((await dispatchers(options)).map((ioc) => ioc.run(() => main(ioc))));
+export function everyRank(options, main) {
+  return withSetUp(options, (ioc) => () => main(ioc));
+}
+
+/** The same, where `setUp(ioc)` comes before `run()` and returns the rank's main. */
+export async function withSetUp(options, setUp) {
+  return Promise.all((await dispatchers(options)).map((ioc) => ioc.run(setUp(ioc))));
 }
 
 export const isCollective = (frame) => frame[2] === Kind.Control && frame[4] === 1;
