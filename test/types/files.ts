@@ -1,10 +1,7 @@
 import { forEachJson, forEachLine, forEachRow, type Row } from '@mpi-ioc/files';
 import { createIoc, progressBar } from '@mpi-ioc/ioc-core';
 import { mpiTransport } from '@mpi-ioc/mpi-native';
-
-/** Unlike `satisfies`, this refuses `any`, `never` and a type that is too narrow. */
-type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
-declare function typeOf<Actual>(value: Actual): { is<Expected>(same: Same<Actual, Expected>): void };
+import { typeOf } from './type-of.js';
 
 const ioc = await createIoc({ transport: mpiTransport() });
 
