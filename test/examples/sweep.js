@@ -1,7 +1,7 @@
 import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
-import { isRunning } from '../../packages/processes/test/support.js';
+import { isRunning } from '../support/gauges.js';
 import { sweepFolder } from './sweep-folder.js';
 
 /** `start` runs a TypeScript program, and takes what `runJob` does. */

@@ -1,11 +1,11 @@
 // Tasks await the one that is queued last, while messages come so often that the ranks never stop polling.
-import { createIoc, createPool, defineMessage, defineRequest } from '@mpi-ioc/ioc-core';
-import { mpiTransport } from '@mpi-ioc/mpi-native';
+import { createPool, defineMessage, defineRequest } from '@mpi-ioc/ioc-core';
+import { join } from '../support/rank.js';
 import { sleep } from '../support/work.js';
 
 const Tick = defineMessage('tick');
 const [Task, Fetch] = [defineRequest('task'), defineRequest('fetch')];
-const ioc = await createIoc({ transport: mpiTransport() });
+const ioc = await join();
 let dependency;
 
 ioc.on(Tick, () => {});

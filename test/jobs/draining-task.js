@@ -1,10 +1,10 @@
 // A task computes, sends and awaits drain() for longer than a task that only waits would keep its place.
-import { createIoc, createPool, defineMessage, defineRequest } from '@mpi-ioc/ioc-core';
-import { mpiTransport } from '@mpi-ioc/mpi-native';
+import { createPool, defineMessage, defineRequest } from '@mpi-ioc/ioc-core';
+import { join } from '../support/rank.js';
 import { compute } from '../support/work.js';
 
 const [Note, Task] = [defineMessage('note'), defineRequest('task')];
-const ioc = await createIoc({ transport: mpiTransport() });
+const ioc = await join();
 let running = 0;
 
 ioc.on(Note, () => {});

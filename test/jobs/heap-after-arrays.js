@@ -1,10 +1,9 @@
 // Large arrays flow, and then the program keeps 16 MB on its heap.
 import { getHeapStatistics } from 'node:v8';
-import { createIoc } from '@mpi-ioc/ioc-core';
-import { mpiTransport } from '@mpi-ioc/mpi-native';
+import { join } from '../support/rank.js';
 import { range } from '../support/work.js';
 
-const ioc = await createIoc({ transport: mpiTransport() });
+const ioc = await join();
 
 await ioc.run(async () => {
   for (let round = 0; round < 20; round++) await ioc.exchange(new Map([[1 - ioc.rank, new Uint8Array(2 ** 23)]]));

@@ -1,9 +1,8 @@
 // Each rank overwrites its `into` as soon as it has the result, while rank 1 is slow to read what was sent from there.
-import { createIoc } from '@mpi-ioc/ioc-core';
-import { mpiTransport } from '@mpi-ioc/mpi-native';
+import { join } from '../support/rank.js';
 import { compute } from '../support/work.js';
 
-const ioc = await createIoc({ transport: mpiTransport() });
+const ioc = await join();
 const seen = new Set();
 const hindrance = setInterval(() => ioc.rank === 1 && compute(5), 1);
 

@@ -1,4 +1,4 @@
-// What a rank can measure of its own process and host.
+// What a rank or a test can measure of its own process and host.
 import { readdirSync, readFileSync, readlinkSync } from 'node:fs';
 import { sleep } from './work.js';
 
@@ -30,6 +30,15 @@ export function sharedFiles() {
   };
   const all = [...readdirSync('/proc/self/fd').map(target), ...readFileSync('/proc/self/maps', 'utf8').split('\n')];
   return all.filter((line) => line.includes('memfd:mpi-ioc')).length;
+}
+
+/** A zombie has ended, whenever its new parent gets round to it. */
+export function isRunning(pid) {
+  try {
+    return !/^State:\s+Z/m.test(readFileSync(`/proc/${pid}/status`, 'utf8'));
+  } catch {
+    return false;
+  }
 }
 
 /** Needs --expose-gc. */

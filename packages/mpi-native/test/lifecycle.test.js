@@ -1,19 +1,11 @@
-import { readFileSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import test from 'ava';
+import { isRunning } from '../../../test/support/gauges.js';
 import { job, rankCommand, run, vendors } from './support.js';
 
 const CAUSE_AND_STACK = /Error: trouble on 1\n +at \S*culprit .*\[cause\]: RangeError: the root of it/s;
 const rankOne = `Rank 1 on ${hostname()}`;
-
-function isRunning(pid) {
-  try {
-    return !/^State:\s+Z/m.test(readFileSync(`/proc/${pid}/status`, 'utf8'));
-  } catch {
-    return false;
-  }
-}
 
 async function end(t, vendor, size, way, options) {
   const result = await job(vendor, size, ['ending.js', way], { timeout: 30_000, ...options });

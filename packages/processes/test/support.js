@@ -1,8 +1,10 @@
 import { existsSync, readdirSync, readFileSync, readlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { isRunning } from '../../../test/support/gauges.js';
 
 export { folderFor as scratch } from '../../../test/support/folders.js';
+export { isRunning };
 
 export const fixture = (name) => join(import.meta.dirname, 'fixtures', name);
 
@@ -14,15 +16,6 @@ export const ownDescriptors = () =>
       return [];
     }
   });
-
-/** A zombie has ended, whenever its new parent gets round to it. */
-export function isRunning(pid) {
-  try {
-    return !/\) Z /.test(readFileSync(`/proc/${pid}/stat`, 'utf8'));
-  } catch {
-    return false;
-  }
-}
 
 export async function until(check) {
   for (let tries = 0; !check(); tries++) {

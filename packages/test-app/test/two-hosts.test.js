@@ -1,7 +1,7 @@
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
-import { root, run, vendors } from '../../../test/support/jobs.js';
+import { run, vendors, withCluster } from '../../../test/support/jobs.js';
 import { onTwoHosts } from '../../../test/support/two-hosts.js';
 import { app, assertFinished, contents, scratch, sum, supportFile } from './support/app.js';
 import { spikyRegion } from './support/regions.js';
@@ -11,11 +11,7 @@ const HOSTS = ['alpha', 'alpha', 'beta', 'beta', 'beta'];
 /** Runs a command with two ranks on alpha and three on beta. */
 function runOnHosts(vendor, args, options) {
   // timeout(1) signals the whole process group, and so reaches the launcher behind the script.
-  return run(
-    'timeout',
-    ['--kill-after=3', '50', join(root, 'scripts/with-cluster'), `--${vendor}`, '2,3', ...args],
-    options,
-  );
+  return run('timeout', ['--kill-after=3', '50', withCluster, `--${vendor}`, '2,3', ...args], options);
 }
 
 for (const vendor of vendors) {
