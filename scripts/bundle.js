@@ -22,10 +22,13 @@ const build = await rollup({
   },
 });
 rmSync(FOLDER, { recursive: true, force: true });
-await build.write({
+const { output } = await build.write({
   dir: FOLDER,
   chunkFileNames: ({ isDynamicEntry }) => (isDynamicEntry ? '[name].js' : 'shared.js'),
   minifyInternalExports: false,
   sourcemap: true,
   sourcemapExcludeSources: true,
 });
+const shared = output.filter(({ type, isEntry, isDynamicEntry }) => type === 'chunk' && !isEntry && !isDynamicEntry);
+if (shared.length > 1)
+  throw new Error('A module that is loaded on demand imports a value from the rest, which costs every rank a file.');
