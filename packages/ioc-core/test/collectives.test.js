@@ -145,6 +145,33 @@ test.serial('a stall report says who has not arrived', async (t) => {
   );
 });
 
+test('a barrier waits for a loop around drain() that no one awaits', async (t) => {
+  const Step = defineMessage('step');
+  const handled = await everyRank({ size: 2, seed: 1 }, async (ioc) => {
+    let count = 0;
+    ioc.on(Step, () => count++);
+    void (async () => {
+      for (let n = 1; n <= 10_000; n++) await ioc.drain().then(() => n % 1000 === 0 && ioc.send(0, Step, n));
+    })();
+    await ioc.barrier();
+    return count;
+  });
+  t.deepEqual(handled, [20, 0]);
+});
+
+test.serial('a stall report names a loop around drain() that outlasts a barrier', async (t) => {
+  let report;
+  const { error } = console;
+  t.teardown(() => (console.error = error));
+  console.error = (text) => (report ??= text);
+  await everyRank({ size: 2, stallTimeout: 200 }, async (ioc) => {
+    const passed = ioc.barrier();
+    while (ioc.rank === 1 && report === undefined) await ioc.drain();
+    await passed;
+  });
+  t.regex(report, /barrier\(\) has made no progress[^]*rank 1 on \S+ is in a loop that awaits drain\(\)/);
+});
+
 test('keys spread evenly', async (t) => {
   const kinds = (size) => [
     (n) => n,

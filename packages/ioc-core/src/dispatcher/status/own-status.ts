@@ -106,6 +106,7 @@ export class OwnStatus {
       ...(replies > 0 ? [`waits for ${replies} ${replies === 1 ? 'reply' : 'replies'}`] : []),
       ...(retries > 0 ? [`waits to retry ${retries} ${retries === 1 ? 'task' : 'tasks'}`] : []),
       ...(flow.awaitedRank === undefined ? [] : [`waits in drain() for rank ${flow.awaitedRank}`]),
+      ...(flow.loopGoesOn ? ['is in a loop that awaits drain()'] : []),
       ...collectives.open.waits,
       ...jobWaits(),
     ].join(', and ');
