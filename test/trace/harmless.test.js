@@ -2,9 +2,10 @@ import { lstatSync, mkdirSync, readdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { createPool, defineMessage, defineRequest, t as field } from '@mpi-ioc/ioc-core';
 import test from 'ava';
+import { folderFor } from '../support/folders.js';
 import { runJob, vendors } from '../support/jobs.js';
 import { collect, range } from '../support/work.js';
-import { dataOf, folderFor, traced } from './support.js';
+import { dataOf, traced } from './support.js';
 
 const Note = defineMessage('note', { n: field.int32, padding: field.array(field.uint8) });
 const Task = defineRequest('task');

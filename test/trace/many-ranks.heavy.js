@@ -2,9 +2,10 @@ import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { defineMessage, t as field } from '@mpi-ioc/ioc-core';
 import test from 'ava';
+import { folderFor } from '../support/folders.js';
 import { compute, range } from '../support/work.js';
 import { launch, open } from './browser.js';
-import { dataOf, folderFor, traced } from './support.js';
+import { dataOf, traced } from './support.js';
 
 const SIZE = 1000;
 const Note = defineMessage('note', { n: field.int32 });

@@ -1,10 +1,11 @@
 import { join } from 'node:path';
 import { defineMessage } from '@mpi-ioc/ioc-core';
 import test from 'ava';
+import { folderFor } from '../support/folders.js';
 import { range } from '../support/work.js';
 import { launch, open } from './browser.js';
 import { programs } from './programs.js';
-import { folderFor, traced } from './support.js';
+import { traced } from './support.js';
 
 let browser;
 test.before(async () => (browser = await launch()));

@@ -1,6 +1,8 @@
 // Jobs whose use of time is known. Each sets one rank up, and gives its main.
+import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { Worker } from 'node:worker_threads';
 import { forEachLine } from '@mpi-ioc/files';
 import { createPool, defineMessage, defineRequest, t } from '@mpi-ioc/ioc-core';
 import { collect, range, sleep } from '../support/work.js';
@@ -36,6 +38,22 @@ export const programs = {
       if (ioc.rank !== 2) return came;
       await sleep(400);
       ioc.broadcast(Note, 0);
+    };
+  },
+  /** As above, but it is handlers that await the promise, and an async one that resolves it. */
+  handlerAwaitsMessage(ioc) {
+    const came = new Promise((resolve) => ioc.on(Note, async () => resolve()));
+    ioc.on(Task, () => (ioc.rank === 2 ? sleep(400).then(() => void ioc.broadcast(Note, 0)) : came));
+    return () => ioc.request(ioc.rank, Task, 0);
+  },
+  /** Messages come while rank 2's handler awaits a thread, which no list of timers and files shows. */
+  disturbedHandler(ioc) {
+    ioc.on(Note, async () => {});
+    ioc.on(Task, () => once(new Worker('setTimeout(() => {}, 600)', { eval: true }), 'exit'));
+    return async () => {
+      if (ioc.rank === 2) await ioc.request(2, Task, 0);
+      for (let n = 0; ioc.rank === 1 && n < 5; n++) await sleep(50).then(() => ioc.send(2, Note, 0));
+      await ioc.barrier();
     };
   },
   /** Messages come while rank 2 awaits a timer. */

@@ -1,9 +1,10 @@
 import { join } from 'node:path';
 import test from 'ava';
+import { folderFor } from '../support/folders.js';
 import { runJob, vendors } from '../support/jobs.js';
 import { sleep, sum } from '../support/work.js';
 import { programs } from './programs.js';
-import { dataOf, folderFor, traced } from './support.js';
+import { dataOf, traced } from './support.js';
 
 const [HANDLERS, OWN, WAITING, IDLE] = [0, 1, 2, 3];
 const ATTEMPTS = 5;
@@ -16,6 +17,8 @@ const EXPECTED = {
   evenSetUp: [undefined, [0, OWN, 595], [3, OWN, 595]],
   slowSetUp: [2, [2, OWN, 395], [0, IDLE, 200]],
   awaitedMessage: [2, [2, OWN, 350], [0, WAITING, 250], [3, WAITING, 250]],
+  handlerAwaitsMessage: [2, [2, HANDLERS, 395], [0, WAITING, 250], [3, WAITING, 250]],
+  disturbedHandler: [2, [2, HANDLERS, 550], [0, WAITING, 300]],
   disturbed: [2, [2, OWN, 550], [0, WAITING, 300]],
   uneven: [2, [2, OWN, 395], [0, WAITING, 200], [3, WAITING, 200]],
   apart: [2, [2, OWN, 295], [1, IDLE, 150]],

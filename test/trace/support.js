@@ -1,14 +1,6 @@
-import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { readFileSync } from 'node:fs';
 import { createIoc } from '@mpi-ioc/ioc-core';
 import { memoryTransports } from '@mpi-ioc/ioc-core/memory';
-
-export function folderFor(t) {
-  const folder = mkdtempSync(join(tmpdir(), 'trace-'));
-  t.teardown(() => rmSync(folder, { recursive: true }));
-  return folder;
-}
 
 /** Runs a job in memory. `program` sets a rank up, and gives its main. Resolves to the dispatchers. */
 export async function traced(trace, layout, program) {

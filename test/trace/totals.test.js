@@ -1,11 +1,12 @@
-import { mkdirSync, readFileSync, rmSync } from 'node:fs';
+import { mkdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { forEachLine, openCheckpoint, readArray, writeArray, writeInOrder } from '@mpi-ioc/files';
-import { createIoc, defineMessage, defineRequest, t as field } from '@mpi-ioc/ioc-core';
+import { createIoc, createShardedMap, defineMessage, defineRequest, t as field } from '@mpi-ioc/ioc-core';
 import { memoryTransports } from '@mpi-ioc/ioc-core/memory';
 import test from 'ava';
+import { folderFor } from '../support/folders.js';
 import { range, sum } from '../support/work.js';
-import { dataOf, folderFor, traced } from './support.js';
+import { dataOf, traced } from './support.js';
 
 const Note = defineMessage('note', { n: field.int32 });
 const Large = defineMessage('large');
@@ -88,6 +89,32 @@ test.serial('trace events have main, collective calls, waits for room and calls 
   for (const name of ['main', 'drain()', ...calls.map((call) => `${call}()`)])
     t.deepEqual(ranksWith(name), [0, 1], name);
   t.true(ranksWith('barrier()').length > 2);
+});
+
+test.serial('a call on files has the bytes that it has read or written, also inside another', async (t) => {
+  const folder = folderFor(t);
+  const [file, text, copy, array, saved] = ['job.html', 'a', 'b', 'c.npy', 'd'].map((name) => join(folder, name));
+  writeFileSync(text, 'line\n'.repeat(1000));
+  await traced(file, { size: 3 }, (ioc) => async () => {
+    await writeInOrder(ioc, copy, (write) => forEachLine(ioc, text, (line) => write(line)));
+    await writeArray(ioc, array, new Float64Array(100));
+    await readArray(ioc, array);
+    const [map, again] = ['map', 'again'].map((name) => createShardedMap(ioc, name, { merge: 'sum' }));
+    const { save } = await openCheckpoint(ioc, saved, { map });
+    for (const n of range(100)) map.update(n, 1);
+    await save('state');
+    await openCheckpoint(ioc, saved, { map: again });
+  });
+  const pieces = ['state', 'rank-0', 'rank-1', 'rank-2'].map((name) => statSync(join(saved, 'save-1', name)).size);
+  const calls = dataOf(file).types.filter(({ kind }) => kind === 'file');
+  t.deepEqual(Object.fromEntries(calls.map(({ name, bytes }) => [name, bytes])), {
+    'forEachLine()': 5000,
+    'writeInOrder()': 4000,
+    'writeArray()': statSync(array).size,
+    'readArray()': 2400,
+    'checkpoint.save()': sum(pieces),
+    'openCheckpoint()': sum(pieces),
+  });
 });
 
 test.serial('rank 0 alone may ask for the page', async (t) => {

@@ -4,7 +4,7 @@ import type { Ioc } from '@mpi-ioc/ioc-core';
 import { agreed } from '../support/agreed.js';
 import { FileError } from '../support/file-error.js';
 import { BLOCK_BYTES } from '../writing/blocks.js';
-import { checkPath, checkSame, inTurn } from '../support/common-call.js';
+import { checkPath, checkSame, countBytes, inTurn } from '../support/common-call.js';
 import { readAll, withFile } from '../support/disk.js';
 import { type ElementType, elementTypeOf } from './element-types.js';
 import { readHeader } from './header.js';
@@ -34,6 +34,7 @@ export function readArray(ioc: Ioc, path: string): Promise<ArrayBlock> {
       `finds a ${block.data.constructor.name} of shape [${block.shape.join(', ')}] in ${path}`,
       path,
     );
+    countBytes(ioc, block.data.byteLength);
     await ioc.barrier();
     return block;
   });

@@ -1,7 +1,7 @@
 import type { Ioc, ShardedMap } from '@mpi-ioc/ioc-core';
 import { agreed } from '../support/agreed.js';
 import { FileError } from '../support/file-error.js';
-import { checkPath, checkSame, inTurn, wrongArgument } from '../support/common-call.js';
+import { checkPath, checkSame, countBytes, inTurn, wrongArgument } from '../support/common-call.js';
 import { Folder, openFolder, uniqueId } from './folder.js';
 import { type Manifest, type Piece, type Place, readManifest } from './manifest.js';
 import { type AnyMap, entriesOf, readEntries, readState, verify } from './pieces.js';
@@ -103,11 +103,12 @@ async function restore(
   const shares = Array.from({ length: ioc.size }, (): Piece[] => []);
   manifest?.pieces.forEach((piece, index) => shares[index % ioc.size].push(piece));
   const pieces = await ioc.scatter(shares);
+  const toRead = manifest ? [manifest.state, ...pieces] : pieces;
   const sections = savedMaps.map((name): [string, AnyMap | undefined] => [name, maps.get(name)]);
 
   // Damage is found before any map has changed.
   const check = async (): Promise<unknown> => {
-    for (const piece of manifest ? [manifest.state, ...pieces] : pieces) await verify(place, piece);
+    for (const piece of toRead) await verify(place, piece);
     return manifest && readState(place, manifest.state);
   };
   const fill = async (): Promise<void> => {
@@ -115,5 +116,6 @@ async function restore(
   };
   const state = await ioc.bcast(await agreed(ioc, check, place.path));
   await agreed(ioc, fill, place.path);
+  for (const { bytes } of toRead) countBytes(ioc, bytes);
   return state;
 }

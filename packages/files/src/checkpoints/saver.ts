@@ -1,5 +1,6 @@
 import type { Ioc } from '@mpi-ioc/ioc-core';
 import { agreed } from '../support/agreed.js';
+import { countBytes } from '../support/common-call.js';
 import { FileError } from '../support/file-error.js';
 import type { Folder } from './folder.js';
 import { type Piece, type Place, writeManifest } from './manifest.js';
@@ -45,6 +46,7 @@ export class Saver {
       const piece = await agreed(ioc, () => this.writeOwn(place, savedState), path);
       const pieces = await ioc.gather(piece);
       await agreed(ioc, async () => pieces && this.commit(place, (await savedState) as Piece, pieces), path);
+      countBytes(ioc, piece.bytes + ((await savedState)?.bytes ?? 0));
     } catch (error) {
       if (error instanceof FileError)
         await agreed(ioc, () => (this.begun ? this.folder.abandon(place, error) : undefined), path);

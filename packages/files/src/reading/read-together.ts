@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import type { Ioc } from '@mpi-ioc/ioc-core';
 import { ENDS_OUTSIDE, follow, type Passage, UNCHANGED } from '../rows/quote-passage.js';
 import { agreed } from '../support/agreed.js';
-import { checkSame, inTurn, wrongArgument } from '../support/common-call.js';
+import { checkSame, countBytes, inTurn, wrongArgument } from '../support/common-call.js';
 import { Failures } from './failures.js';
 import type { Format } from './formats.js';
 import { listFiles } from './listing.js';
@@ -54,6 +54,7 @@ async function readStretch(ioc: Ioc, call: Call): Promise<void> {
   for (const reader of readers)
     if (!news.failed) await failures.catching(reader, () => reader.read(inQuotes && reader === readers[0]));
   await failures.settle();
+  for (const { from, to } of pieces) countBytes(ioc, to - from);
 }
 
 async function startsInQuotes(ioc: Ioc, readers: readonly PieceReader[], failures: Failures): Promise<boolean> {

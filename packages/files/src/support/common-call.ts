@@ -39,6 +39,11 @@ async function announced<T>(ioc: Ioc, name: string, work: () => Promise<T>): Pro
   }
 }
 
+/** Tells a trace of this rank's share of what the call in progress reads or writes. */
+export function countBytes(ioc: Ioc, bytes: number): void {
+  news.publish({ ioc, bytes });
+}
+
 /** Runs the program's code in the middle of a call. The calls that it makes go before those that are waiting. */
 export async function withInnerCalls(ioc: Ioc, work: () => unknown): Promise<void> {
   const outer = latest.get(ioc);

@@ -4,6 +4,7 @@ import { dirname } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Ioc } from '@mpi-ioc/ioc-core';
 import { agreed } from '../support/agreed.js';
+import { countBytes } from '../support/common-call.js';
 import { FileError } from '../support/file-error.js';
 import { BLOCK_BYTES, type Role, roleOf } from './blocks.js';
 import { codeOf, syncFile, syncFolder, withFile, writeAll } from '../support/disk.js';
@@ -33,6 +34,7 @@ export async function assemble(ioc: Ioc, target: Target, part: Part): Promise<vo
     if (error instanceof FileError) await ioc.barrier();
     throw error;
   }
+  countBytes(ioc, part.size);
   await ioc.barrier();
 }
 

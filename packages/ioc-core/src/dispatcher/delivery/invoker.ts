@@ -197,7 +197,7 @@ export class Invoker {
       threw = true;
     }
     this.running.remove(running);
-    if (startedAt !== 0) tracer.recording?.handlerSettled();
+    if (startedAt !== 0) tracer.recording?.handlerSettled(startedAt);
     this.finish(route, source, size, startedAt, call, threw, result);
     counters.settle();
     held.review(route);

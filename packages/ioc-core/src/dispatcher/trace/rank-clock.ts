@@ -3,7 +3,7 @@ import { type Usage, Use } from '../../foundations/protocol/trace-messages.js';
 import { anyPlainWaker } from '../../foundations/support/plain-wakers.js';
 import { IS_BUN_OR_DENO } from '../../foundations/support/runtime.js';
 import { hideOwnTimers } from '../../foundations/support/timers.js';
-import { Periods, UNDECIDED } from './periods.js';
+import { Periods, presumably } from './periods.js';
 
 /** From `createIoc` until `run()`. */
 export type SetUp = readonly [from: number, to: number];
@@ -39,6 +39,8 @@ export class RankClock {
   private readonly periods: Periods;
   private bookedTo = Infinity;
   private threadBusyMs = 0;
+  /** When the latest handler began, until the pump's next step. Only what that message has set off runs before then. */
+  private messageAt: number | undefined = undefined;
 
   /** A rank that is told to record only after `run()` passes its `setUp`. */
   constructor(periods: number, setUp: SetUp | undefined) {
@@ -58,31 +60,32 @@ export class RankClock {
 
   /** Books the time up to now, which it returns. With `byProgram`, it is this rank's own code that has just run. */
   read(byProgram: boolean): number {
-    const now = performance.now();
-    const frame = frames.at(-1);
-    const from = thread.readAt;
-    const busyMs = frame ? now - from : awakeOf(now - from);
-    const user = frame?.clock ?? (byProgram ? this : thread.lastUser);
-    user?.book(from, now, busyMs, frame ? (frame.use ?? user.useAtRest) : user.useInCode);
-    thread.busyMs += busyMs;
-    thread.readAt = now;
-    thread.lastUser = this;
-    this.catchUp(now);
-    if (byProgram) this.periods.decide(Use.Own);
+    const now = this.bookUntilNow(byProgram);
+    if (byProgram) this.periods.decide();
     return now;
   }
 
   /** A program that has rested until now, with no timer, file or child to wait for, has waited for this message. */
-  messageEndsRest(): void {
-    if (this.periods.undecidedMs < SHORTEST_REST_MS || !KNOWS_SLEEP) return;
-    const show = hideOwnTimers();
-    this.periods.decide(anyPlainWaker(false) ? Use.Own : Use.Waiting);
-    show();
+  messageEndsRest(now: number): void {
+    this.messageAt = now;
+    if (this.periods.presumed === Use.Own) this.decideByWakers();
+  }
+
+  /** Messages come all the time while handlers await sockets, so a handler has waited only if one has let it finish. */
+  handlerSettled(startedAt: number): void {
+    const { messageAt } = this;
+    if (messageAt !== undefined && startedAt < messageAt) this.decideByWakers();
+    this.bookUntilNow(true);
+    // The message's own handler says nothing of the rest before it.
+    if (startedAt !== messageAt) this.periods.decide();
+    frames.push({ clock: this, isPump: false, use: Use.Handlers });
+    this.handlers--;
   }
 
   /** Until `leave`, the time has this use. Without one, the pump runs. */
-  enter(use?: Use, byProgram = false): number {
-    const now = this.read(byProgram);
+  enter(use?: Use): number {
+    const now = this.read(false);
+    if (use === undefined) this.messageAt = undefined;
     frames.push({ clock: this, isPump: use === undefined, use });
     return now;
   }
@@ -105,19 +108,40 @@ export class RankClock {
   stop(shift: number): Usage {
     const now = this.read(false);
     this.bookedTo = Infinity;
-    this.periods.decide(Use.Own);
+    this.periods.decide();
     return this.periods.usage(now, shift);
   }
 
   private get useAtRest(): Use {
-    if (this.handlers > this.handlerWaits) return Use.Handlers;
+    if (this.handlers > this.handlerWaits) return presumably(Use.Handlers);
     if (this.waits > 0) return Use.Waiting;
-    return this.programs > 0 ? UNDECIDED : Use.Idle;
+    return this.programs > 0 ? presumably(Use.Own) : Use.Idle;
   }
 
   /** Code that goes on after an await does not say whose it is. */
   private get useInCode(): Use {
     return this.handlers > 0 && (this.programs === 0 || this.waits > 0) ? Use.Handlers : Use.Own;
+  }
+
+  private decideByWakers(): void {
+    if (this.periods.undecidedMs < SHORTEST_REST_MS || !KNOWS_SLEEP) return;
+    const show = hideOwnTimers();
+    this.periods.decide(anyPlainWaker(false) ? undefined : Use.Waiting);
+    show();
+  }
+
+  private bookUntilNow(byProgram: boolean): number {
+    const now = performance.now();
+    const frame = frames.at(-1);
+    const from = thread.readAt;
+    const busyMs = frame ? now - from : awakeOf(now - from);
+    const user = frame?.clock ?? (byProgram ? this : thread.lastUser);
+    user?.book(from, now, busyMs, frame ? (frame.use ?? user.useAtRest) : user.useInCode);
+    thread.busyMs += busyMs;
+    thread.readAt = now;
+    thread.lastUser = this;
+    this.catchUp(now);
+    return now;
   }
 
   private book(from: number, to: number, busyMs: number, use: Use): void {

@@ -58,7 +58,7 @@ export class Recording {
   handlerBegan(): number {
     this.clock.pumpServes(Use.Handlers);
     const now = this.clock.enter(Use.Handlers);
-    this.clock.messageEndsRest();
+    this.clock.messageEndsRest(now);
     return now;
   }
 
@@ -67,9 +67,8 @@ export class Recording {
     this.clock.handlers++;
   }
 
-  handlerSettled(): void {
-    this.clock.enter(Use.Handlers, true);
-    this.clock.handlers--;
+  handlerSettled(startedAt: number): void {
+    this.clock.handlerSettled(startedAt);
   }
 
   handlerEnded(name: string, source: number, startedAt: number): void {
@@ -129,6 +128,10 @@ export class Recording {
   collectiveCame(name: string, source: number, bytes: number): void {
     this.totals[this.indexOf('collective', name)].bytes += bytes;
     this.trafficFrom(source).collectiveBytes += bytes;
+  }
+
+  addFileBytes(name: string, bytes: number): void {
+    this.totals[this.indexOf('file', name)].bytes += bytes;
   }
 
   finish(): Slices {

@@ -9,8 +9,9 @@ import type { SetUp } from './rank-clock.js';
 import { type End, Recording } from './recording.js';
 import { hostTime } from './slices.js';
 
-/** @mpi-ioc/files says here when one of its calls begins, and when that ends. */
+/** @mpi-ioc/files says here when one of its calls begins, what it reads or writes, and when it ends. */
 const FILE_CALLS = 'mpi-ioc:file-call';
+type FileNews = { ioc: object } & ({ name: string; busy: boolean } | { bytes: number });
 
 interface Needs {
   readonly link: Link;
@@ -28,7 +29,7 @@ export class Tracer {
   private readonly createdAt = performance.now();
   private setUp: SetUp | undefined = undefined;
   private endSetUp: End | undefined = undefined;
-  private readonly fileCalls: End[] = [];
+  private readonly fileCalls: { name: string; end: End }[] = [];
   private finished: Slices | undefined = undefined;
 
   constructor(
@@ -83,11 +84,12 @@ export class Tracer {
     return (this.finished ??= this.recording?.finish());
   }
 
-  private readonly fileCallCame = (news: unknown): void => {
-    const { ioc, name, busy } = news as { ioc: object; name: string; busy: boolean };
-    if (ioc !== this.owner) return;
-    if (busy) this.fileCalls.push((this.recording as Recording).begin('file', name));
-    else this.fileCalls.pop()?.();
+  private readonly fileCallCame = (message: unknown): void => {
+    const [news, recording, call] = [message as FileNews, this.recording as Recording, this.fileCalls.at(-1)];
+    if (news.ioc !== this.owner) return;
+    if ('bytes' in news) return call && recording.addFileBytes(call.name, news.bytes);
+    if (news.busy) this.fileCalls.push({ name: news.name, end: recording.begin('file', news.name) });
+    else this.fileCalls.pop()?.end();
   };
 }
 
