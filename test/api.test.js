@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
 import { entryPoints, writeListing } from '../scripts/steps/api-listings.js';
-import { scratchFolder } from './install/project.js';
+import { scratchFolder } from './support/folders.js';
 import { root } from './support/jobs.js';
 
 const scratch = scratchFolder(test);

@@ -1,23 +1,16 @@
 import { execFileSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
 import test from 'ava';
+import { isRunning } from '../support/gauges.js';
+import { withNamespaces } from '../support/namespaces.js';
 import { gate, sleep } from '../support/work.js';
 import { launchers } from './launchers.js';
 import { crowded, cyclic } from './layouts.js';
-import { inCluster, jobCommand, onHosts } from './support.js';
+import { inCluster, jobCommand } from './support.js';
 
 const PATIENCE_MS = 60_000;
 // The cluster outlives the launcher, since its removal would end the ranks whatever they did.
 const AND_STAY = ['sh', '-c', '"$@"; echo "launcher exited with $?"; sleep 600', 'sh'];
 const LAUNCHER_FAILED = /^launcher exited with [1-9]/m;
-
-function isRunning(pid) {
-  try {
-    return !/^State:\s+Z/m.test(readFileSync(`/proc/${pid}/status`, 'utf8'));
-  } catch {
-    return false;
-  }
-}
 
 /** Calls `harm` with the ranks' process ids. Checks that all ranks then end, and that the output has each of `reports`. */
 async function endsAfter(t, launcher, layout, harm, reports) {
@@ -57,16 +50,16 @@ const cutOffHostOf = (rank) => (pids) =>
   execFileSync('nsenter', [`--net=/proc/${pids[rank]}/ns/net`, 'ip', 'link', 'set', 'wire', 'down']);
 
 for (const launcher of launchers) {
-  onHosts(test, `${launcher.name}: a killed rank ends the job`, (t) =>
+  withNamespaces(test, `${launcher.name}: a killed rank ends the job`, (t) =>
     endsAfter(t, launcher, cyclic(4, 7), kill(6), [LAUNCHER_FAILED, deathOnDelta(6)]),
   );
 
-  onHosts(test, `${launcher.name}: so does one that was alone on its host`, (t) =>
+  withNamespaces(test, `${launcher.name}: so does one that was alone on its host`, (t) =>
     endsAfter(t, launcher, crowded(4, 6), kill(4), [LAUNCHER_FAILED, deathOnDelta(4)]),
   );
 
   // A launcher may wait for the lost host for ever, so its exit is not asked for.
-  onHosts(test, `${launcher.name}: a host that is cut off is named, and the ranks on both sides end`, (t) =>
+  withNamespaces(test, `${launcher.name}: a host that is cut off is named, and the ranks on both sides end`, (t) =>
     endsAfter(t, launcher, cyclic(4, 7), cutOffHostOf(2), [/Rank [26] on delta has given no sign of life/]),
   );
 }

@@ -1,7 +1,8 @@
 import test from 'ava';
+import { withNamespaces } from '../support/namespaces.js';
 import { launchers } from './launchers.js';
 import { blocks, crowded, cyclic } from './layouts.js';
-import { inCluster, jobCommand, onHosts, passed } from './support.js';
+import { inCluster, jobCommand, passed } from './support.js';
 
 const PLACED = ['reductions', 'shardedMap', 'pool', 'hostCache'];
 const RELAYED = ['sharedBroadcast', 'copiedBroadcast', 'everyRankBroadcasts'];
@@ -14,7 +15,7 @@ for (const launcher of launchers) {
     'relays of three hops, on eight hosts': [cyclic(8, 10), RELAYED],
   };
   for (const [title, [layout, cases]] of Object.entries(jobs)) {
-    onHosts(test, `${launcher.name}: ${title}`, async (t) => {
+    withNamespaces(test, `${launcher.name}: ${title}`, async (t) => {
       passed(t, await inCluster(launcher, layout, jobCommand(launcher, layout, cases)), cases);
     });
   }

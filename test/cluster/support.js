@@ -1,8 +1,6 @@
 import { join } from 'node:path';
 import { run, withCluster } from '../support/jobs.js';
 
-export { onTwoHosts as onHosts } from '../support/two-hosts.js';
-
 /** The command that runs these cases of rank.js. */
 export const jobCommand = (launcher, layout, cases) => [
   ...launcher.words(layout),

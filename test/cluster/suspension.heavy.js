@@ -1,10 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
-import { scratchFolder } from '../install/project.js';
+import { scratchFolder } from '../support/folders.js';
+import { withNamespaces } from '../support/namespaces.js';
 import { launchers } from './launchers.js';
 import { cyclic } from './layouts.js';
-import { inCluster, jobCommand, onHosts, passed } from './support.js';
+import { inCluster, jobCommand, passed } from './support.js';
 
 const scratch = scratchFolder(test);
 const layout = cyclic(4, 4);
@@ -19,7 +20,7 @@ const SUBMIT_AND_SUSPEND = `
   wait $!`;
 
 for (const launcher of launchers) {
-  onHosts(test, `sbatch, ${launcher.name}: time under scontrol suspend counts towards no limit`, async (t) => {
+  withNamespaces(test, `sbatch, ${launcher.name}: time under scontrol suspend counts towards no limit`, async (t) => {
     const command = ['bash', '-c', SUBMIT_AND_SUSPEND, 'bash', ...jobCommand(launcher, layout, ['suspended'])];
     const options = { cwd: scratch, env: { MPI_IOC_HEARTBEAT_TIMEOUT: '6' } };
     const { code } = await inCluster({ slurm: true }, layout, command, options);

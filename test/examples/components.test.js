@@ -3,9 +3,9 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
 import { transform } from 'esbuild';
-import { randomFrom } from '../model/random.js';
 import { folderInCheckout } from '../support/folders.js';
 import { root, runJob, vendors } from '../support/jobs.js';
+import { randomFrom } from '../support/random.js';
 import { range, sum } from '../support/work.js';
 
 const SIDE = 200;

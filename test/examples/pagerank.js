@@ -2,9 +2,9 @@ import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
 import { build } from 'esbuild';
-import { randomFrom } from '../model/random.js';
 import { folderInCheckout } from '../support/folders.js';
 import { root, runJob } from '../support/jobs.js';
+import { randomFrom } from '../support/random.js';
 import { range, sum } from '../support/work.js';
 
 const VERTICES = 60;

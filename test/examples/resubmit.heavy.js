@@ -1,17 +1,16 @@
 // The batch script under a real Slurm, which looks at time limits every 30 s. Each test has a cluster of its own.
 import { readdirSync } from 'node:fs';
 import test from 'ava';
-import { run, vendors, withCluster } from '../support/jobs.js';
+import { run, SLURM_MPI, vendors, withCluster } from '../support/jobs.js';
 import { sweepFolder } from './sweep-folder.js';
 
-const INTERFACE = { mpich: 'pmi2', openmpi: 'pmix' };
 const SUBMIT_AND_WAIT = 'sbatch sweep.sbatch ./solve "$@" && while [ -n "$(squeue -h)" ]; do sleep 1; done';
 
 /** Returns the log of each submission, and the files in the order that they were started. */
 async function submit(t, vendor, inputs) {
   const { cwd, linesOf } = sweepFolder(t, inputs);
   // These override the script's own lines, and are handed on to each submission.
-  const env = { SBATCH_TIMELIMIT: '2', SBATCH_SIGNAL: 'B:USR1@80', SLURM_MPI_TYPE: INTERFACE[vendor] };
+  const env = { SBATCH_TIMELIMIT: '2', SBATCH_SIGNAL: 'B:USR1@80', SLURM_MPI_TYPE: SLURM_MPI[vendor] };
   const args = ['--slurm', '1', 'sh', '-c', SUBMIT_AND_WAIT, 'sh', ...Object.keys(inputs)];
   const { code, stderr } = await run(withCluster, args, { cwd, env, timeout: 180_000 });
   t.is(code, 0, stderr);

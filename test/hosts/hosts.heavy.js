@@ -1,8 +1,8 @@
 import test from 'ava';
-import { scratchFolder } from '../install/project.js';
+import { scratchFolder } from '../support/folders.js';
 import { MIB } from '../support/gauges.js';
 import { run, vendors } from '../support/jobs.js';
-import { onTwoHosts } from '../support/two-hosts.js';
+import { withNamespaces } from '../support/namespaces.js';
 import { here, launch, passes } from './support.js';
 
 const scratch = scratchFolder(test);
@@ -17,7 +17,7 @@ for (const vendor of vendors) {
     passes(t, vendor, 8, ['sharedCache', 'sharedBroadcast'], { env: { ARRAY_MIB: 256 } }),
   );
 
-  onTwoHosts(test, `${vendor}: sharing needs no room in /dev/shm`, async (t) => {
+  withNamespaces(test, `${vendor}: sharing needs no room in /dev/shm`, async (t) => {
     const job = `mount -t tmpfs -o size=64m none /dev/shm && exec mpiexec.${vendor} -n 3 "$@"`;
     const args = ['--mount', 'sh', '-c', job, 'sh', process.execPath, '--expose-gc', here('rank.js'), 'sharedCache'];
     t.like(await run('unshare', args, { env: { EXPECTED_SIZE: '3', ARRAY_MIB: '256' } }), { code: 0, stderr: '' });
@@ -40,7 +40,7 @@ for (const vendor of vendors) {
     t.regex(stderr, /^mpi-ioc: .* get copies .*EMFILE.*\n$/);
   });
 
-  onTwoHosts(test, `${vendor}: an array crosses once to a host of five ranks`, (t) =>
+  withNamespaces(test, `${vendor}: an array crosses once to a host of five ranks`, (t) =>
     passes(
       t,
       vendor,

@@ -1,6 +1,6 @@
 import test from 'ava';
-import { onTwoHosts } from '../support/two-hosts.js';
 import { vendors } from '../support/jobs.js';
+import { withNamespaces } from '../support/namespaces.js';
 import { passes } from './support.js';
 
 for (const vendor of vendors) {
@@ -11,7 +11,7 @@ for (const vendor of vendors) {
     t.is(stderr, '');
   });
 
-  onTwoHosts(
+  withNamespaces(
     test,
     `${vendor}: a large array crosses to another host once, in order, and past busy ranks`,
     async (t) => {

@@ -3,8 +3,9 @@ import { cpSync, existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import test from 'ava';
+import { scratchFolder } from '../support/folders.js';
 import { root } from '../support/jobs.js';
-import { install, newProject, scratchFolder, succeed } from './project.js';
+import { install, newProject, succeed } from './project.js';
 import { testRootPackage } from './root-package.js';
 
 const repository = scratchFolder(test);

@@ -2,8 +2,9 @@
 import { existsSync, readdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { basename, delimiter, join } from 'node:path';
 import test from 'ava';
+import { scratchFolder } from '../support/folders.js';
 import { run, runJob, vendors } from '../support/jobs.js';
-import { install, newProject, pack, scratchFolder } from './project.js';
+import { install, newProject, pack } from './project.js';
 
 // Open MPI wants to find ssh even on one host.
 const PROGRAMS = ['node', 'npm', 'sh', 'ssh', 'orted', 'hydra_pmi_proxy', ...vendors.map((name) => `mpiexec.${name}`)];

@@ -1,14 +1,7 @@
-import { cpSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { cpSync, writeFileSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
+import { scratchFolder } from '../support/folders.js';
 import { root, run } from '../support/jobs.js';
-
-/** A folder outside the checkout, which lasts as long as this test file. */
-export function scratchFolder(test) {
-  const folder = realpathSync(mkdtempSync(join(tmpdir(), 'mpi-ioc-install-')));
-  test.after.always(() => rmSync(folder, { recursive: true, force: true }));
-  return folder;
-}
 
 /** An empty project with the programs of fixtures/ in it. */
 export function newProject(test) {

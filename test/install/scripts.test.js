@@ -3,8 +3,8 @@ import { join } from 'node:path';
 import test from 'ava';
 import { closingLine } from '../../scripts/steps/ava.js';
 import { launchEnvironment } from '../../scripts/steps/launch.js';
+import { scratchFolder } from '../support/folders.js';
 import { root, run } from '../support/jobs.js';
-import { scratchFolder } from './project.js';
 
 const emptyPath = scratchFolder(test);
 const stubPath = scratchFolder(test);

@@ -3,8 +3,9 @@ import { join } from 'node:path';
 import test from 'ava';
 import { publint } from 'publint';
 import ts from 'typescript';
+import { scratchFolder } from '../support/folders.js';
 import { root, run } from '../support/jobs.js';
-import { pack, scratchFolder, succeed } from './project.js';
+import { pack, succeed } from './project.js';
 
 const LIBRARIES = ['capabilities', 'files', 'ioc-core', 'mpi-native', 'processes'];
 const BUILT_ON = { files: ['@mpi-ioc/ioc-core'], processes: ['@mpi-ioc/mpi-native'] };

@@ -2,12 +2,10 @@
 import { writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import test from 'ava';
-import { onHosts } from '../cluster/support.js';
 import { installRuntime } from '../platforms/runtimes/install.js';
-import { run, vendors, withCluster } from '../support/jobs.js';
+import { run, SLURM_MPI, vendors, withCluster } from '../support/jobs.js';
+import { withNamespaces } from '../support/namespaces.js';
 import { step, tutorialProject } from './tutorial.js';
-
-const INTERFACE = { mpich: 'pmi2', openmpi: 'pmix' };
 
 const node = await installRuntime('node');
 const { cwd, env, type } = tutorialProject(test);
@@ -19,9 +17,9 @@ for (const vendor of vendors) {
       t.deepEqual(await type(command, { vendor, path: dirname(node.command[0]) }), { code: 0, stdout, stderr: '' });
   });
 
-  onHosts(test, `${vendor}: the job is submitted to Slurm`, async (t) => {
+  withNamespaces(test, `${vendor}: the job is submitted to Slurm`, async (t) => {
     const [script, submit, log] = step(6);
-    writeFileSync(join(cwd, 'job.sbatch'), script.replace('pmix', INTERFACE[vendor]));
+    writeFileSync(join(cwd, 'job.sbatch'), script.replace('pmix', SLURM_MPI[vendor]));
     const args = ['--slurm', '2', 'sh', '-ec', submit];
     const { code, stdout, stderr } = await run(withCluster, args, { cwd, env, timeout: 180_000 });
     t.deepEqual({ code, stdout }, { code: 0, stdout: `Submitted batch job 1\n${log}` }, stderr);

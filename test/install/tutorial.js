@@ -1,9 +1,10 @@
 // The tutorial's steps, with the commands, files and outputs taken from its page.
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { scratchFolder } from '../support/folders.js';
 import { root, run } from '../support/jobs.js';
 import { blocksOf } from '../support/pages.js';
-import { scratchFolder, succeed, userEnvironment } from './project.js';
+import { succeed, userEnvironment } from './project.js';
 
 const blocks = blocksOf('docs/tutorial.md');
 

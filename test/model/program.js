@@ -1,9 +1,9 @@
 // A program is plain data that every rank knows: rounds of steps, each closed by a collective call and an ending.
+import { randomFrom } from '../support/random.js';
 import { range } from '../support/work.js';
 import { actions } from './actions/index.js';
 import { collectives } from './collectives.js';
 import { endings } from './endings.js';
-import { randomFrom } from './random.js';
 
 const TABLES = [actions, collectives, endings];
 

@@ -3,7 +3,8 @@ import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
 import { scenarios, SIZE } from '../conformance/scenarios.js';
-import { install, newProject, pack, scratchFolder, succeed } from '../install/project.js';
+import { install, newProject, pack, succeed } from '../install/project.js';
+import { scratchFolder } from '../support/folders.js';
 import { root, run, vendors } from '../support/jobs.js';
 
 const NOBODY = 65534;

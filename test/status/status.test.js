@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import test from 'ava';
-import { scratchFolder } from '../install/project.js';
+import { scratchFolder } from '../support/folders.js';
 import { run, runJob, vendors } from '../support/jobs.js';
 import { slow, slowUnderMpi } from './cases.js';
 

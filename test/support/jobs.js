@@ -9,6 +9,9 @@ export const root = fileURLToPath(new URL('../..', import.meta.url));
 /** The script that makes a cluster of test hosts. Its first lines say how to call it. */
 export const withCluster = fileURLToPath(new URL('../../scripts/with-cluster', import.meta.url));
 
+/** What `srun --mpi=` must say for each MPI. */
+export const SLURM_MPI = { mpich: 'pmi2', openmpi: 'pmix' };
+
 const KILL_GRACE_MS = 3000;
 
 /**

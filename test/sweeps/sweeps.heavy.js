@@ -1,7 +1,7 @@
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
-import { scratchFolder } from '../install/project.js';
+import { scratchFolder } from '../support/folders.js';
 import { run, runJob, vendors } from '../support/jobs.js';
 import { killAndResume, program } from './support.js';
 

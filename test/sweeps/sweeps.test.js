@@ -1,7 +1,7 @@
 import { mkdirSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
-import { scratchFolder } from '../install/project.js';
+import { scratchFolder } from '../support/folders.js';
 import { run, runJob, vendors } from '../support/jobs.js';
 import { range } from '../support/work.js';
 import { killAndResume, program, takeLog } from './support.js';

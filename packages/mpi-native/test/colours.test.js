@@ -1,4 +1,5 @@
 import test from 'ava';
+import { withNamespaces } from '../../../test/support/namespaces.js';
 import { rankCommand, run, twoHostJob, vendors } from './support.js';
 
 const UNSET = { FORCE_COLOR: undefined, NO_COLOR: undefined, NODE_DISABLE_COLORS: undefined, CI: undefined };
@@ -31,8 +32,8 @@ for (const vendor of vendors) {
 }
 
 if (vendors.includes('openmpi')) {
-  test('openmpi: a rank on another host writes no colours into a pipe', async (t) => {
-    const result = await twoHostJob(t, 'openmpi', [1, 1], ['colours.js'], { env: { ...ENV, EXPECTED_SIZE: '2' } });
-    if (result) t.deepEqual(coloured(t, result), []);
+  withNamespaces(test, 'openmpi: a rank on another host writes no colours into a pipe', async (t) => {
+    const result = await twoHostJob('openmpi', [1, 1], ['colours.js'], { env: { ...ENV, EXPECTED_SIZE: '2' } });
+    t.deepEqual(coloured(t, result), []);
   });
 }

@@ -24,11 +24,9 @@ for (const vendor of vendors) {
     passed(t, await run(`mpiexec.${vendor}`, args, { env }), 2);
   });
 
-  test.serial(`${vendor}: a receive that runs out of memory as it starts ends the job with a code`, async (t) => {
-    if (process.env.MPI_IOC_TEST_PRELOAD) {
-      t.log('NOT RUN: a sanitizer cannot run in a limited address space.');
-      return t.pass();
-    }
+  // A sanitizer cannot run in a limited address space.
+  const unlessSanitized = process.env.MPI_IOC_TEST_PRELOAD ? test.serial.skip : test.serial;
+  unlessSanitized(`${vendor}: a receive that runs out of memory as it starts ends the job with a code`, async (t) => {
     // This spoils freed memory, so that using it crashes.
     const env = { GLIBC_TUNABLES: 'glibc.malloc.tcache_count=0:glibc.malloc.perturb=165' };
     for (const message of ['queued', 'set-aside']) {

@@ -3,6 +3,7 @@ import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import test from 'ava';
+import { withNamespaces } from '../../../test/support/namespaces.js';
 import {
   endDeadlockedLauncher,
   endLauncherAfter,
@@ -92,9 +93,8 @@ for (const vendor of vendors) {
     t.like(await dying(vendor, 2, ['slowAfterInit'], { env }), { code: 0, stderr: '' });
   });
 
-  test.serial(`${vendor}: a rank that exits after init(), alone on its host, ends the job`, async (t) => {
-    const result = await twoHostJob(t, vendor, [1, 1], ['dying.js', 'exitsAfterInit'], { env: IMPATIENT });
-    if (!result) return;
+  withNamespaces(test, `${vendor}: a rank that exits after init(), alone on its host, ends the job`, async (t) => {
+    const result = await twoHostJob(vendor, [1, 1], ['dying.js', 'exitsAfterInit'], { env: IMPATIENT });
     t.not(result.code, 0);
     t.regex(result.stderr, UNANSWERED);
   });
@@ -103,39 +103,40 @@ for (const vendor of vendors) {
     t.like(await dying(vendor, 2, ['manyCommunicators'], { timeout: 300_000 }), { code: 0, stderr: '' });
   });
 
-  test.serial(`${vendor}: a host that is lost ends the job`, async (t) => {
+  withNamespaces(test, `${vendor}: a host that is lost ends the job`, async (t) => {
     const onOutput = onceSeen(/^waiting in (\d+)\n/gm, 1, ([pid]) => {
       execFileSync('nsenter', [`--net=/proc/${pid}/ns/net`, 'ip', 'link', 'set', 'wire', 'down']);
     });
     const options = { env: IMPATIENT, onOutput, onError: endLauncherAfter(/no sign of life/) };
-    const result = await twoHostJob(t, vendor, [1, 1], ['dying.js', 'waits'], options);
-    if (!result) return;
+    const result = await twoHostJob(vendor, [1, 1], ['dying.js', 'waits'], options);
     t.not(result.code, 0);
     t.regex(result.stderr, /Rank 1 on beta has given no sign of life for 3 s/);
   });
 
-  test.serial(`${vendor}: a rank that exits before init() is named on a job's first host too`, async (t) => {
-    const result = await twoHostJob(t, vendor, [2, 1], ['dying.js', 'exitsBeforeInit'], { env: LENIENT_LAUNCHER });
-    if (!result) return;
+  withNamespaces(test, `${vendor}: a rank that exits before init() is named on a job's first host too`, async (t) => {
+    const result = await twoHostJob(vendor, [2, 1], ['dying.js', 'exitsBeforeInit'], { env: LENIENT_LAUNCHER });
     t.not(result.code, 0);
     t.regex(result.stderr, /Local rank 1 \(rank 1, if placed in blocks\) ended on this host/);
   });
 }
 
 if (vendors.includes('mpich')) {
-  test.serial('mpich: a job is not ended by a death in another container that shares its network', async (t) => {
-    const container = ['--pid', '--fork', '--kill-child', '--mount-proc'];
-    if ((await run('unshare', [...container, 'true'])).code !== 0) return t.pass(t.log('NOT RUN: this needs root.'));
-    const contained = (size, args, options) => {
-      const command = ['mpiexec.mpich', '-n', String(size), process.execPath, program('dying.js'), ...args];
-      return run('unshare', [...container, ...command], { env: { EXPECTED_SIZE: String(size) }, ...options });
-    };
-    // Both daemons have the same process id.
-    let other;
-    const onOutput = onceSeen(/^rank (\d+) has started\n/gm, 2, () => (other = contained(3, ['killedAfterInit'])));
-    t.like(await contained(2, ['lingers', '6000'], { onOutput }), { code: 0, stderr: '' });
-    t.not((await other).code, 0);
-  });
+  withNamespaces(
+    test,
+    'mpich: a job is not ended by a death in another container that shares its network',
+    async (t) => {
+      const container = ['--pid', '--fork', '--kill-child', '--mount-proc'];
+      const contained = (size, args, options) => {
+        const command = ['mpiexec.mpich', '-n', String(size), process.execPath, program('dying.js'), ...args];
+        return run('unshare', [...container, ...command], { env: { EXPECTED_SIZE: String(size) }, ...options });
+      };
+      // Both daemons have the same process id.
+      let other;
+      const onOutput = onceSeen(/^rank (\d+) has started\n/gm, 2, () => (other = contained(3, ['killedAfterInit'])));
+      t.like(await contained(2, ['lingers', '6000'], { onOutput }), { code: 0, stderr: '' });
+      t.not((await other).code, 0);
+    },
+  );
 }
 
 for (const vendor of vendors) {

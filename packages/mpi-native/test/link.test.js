@@ -1,4 +1,5 @@
 import test from 'ava';
+import { withNamespaces } from '../../../test/support/namespaces.js';
 import { distinctNames } from '../dist/link/hosts.js';
 import { job, passed, twoHostJob, vendors } from './support.js';
 
@@ -7,10 +8,9 @@ for (const vendor of vendors) {
     passed(t, await job(vendor, 3, ['link.js']), 3);
   });
 
-  test.serial(`${vendor}: a link works over TCP, even from a busy sender`, async (t) => {
+  withNamespaces(test, `${vendor}: a link works over TCP, even from a busy sender`, async (t) => {
     const cases = ['hosts', 'frameSizes', 'attachments', 'busySender'];
-    const result = await twoHostJob(t, vendor, [2, 1], ['link.js', ...cases]);
-    if (!result) return;
+    const result = await twoHostJob(vendor, [2, 1], ['link.js', ...cases]);
     passed(t, result, 3);
     t.is(result.stdout.match(/^hosts alpha,alpha,beta$/gm).length, 3);
   });

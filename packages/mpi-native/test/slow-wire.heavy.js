@@ -1,5 +1,5 @@
 import test from 'ava';
-import { onTwoHosts } from '../../../test/support/two-hosts.js';
+import { withNamespaces } from '../../../test/support/namespaces.js';
 import { endLauncherAfter, job, twoHostJob, vendors } from './support.js';
 
 const env = { MPI_IOC_HEARTBEAT_TIMEOUT: '2' };
@@ -7,23 +7,23 @@ const onError = endLauncherAfter(/no sign of life/);
 const WARNING = /Rank \d on \S+ has had no heartbeat from rank \d on \S+ for 2 s\. .* it waits on\.\n/g;
 
 for (const vendor of vendors) {
-  const slowly = (t, ...args) => twoHostJob(t, vendor, [1, 1], ['slow-wire.js', ...args], { env, onError });
+  const slowly = (...args) => twoHostJob(vendor, [1, 1], ['slow-wire.js', ...args], { env, onError });
 
   for (const way of ['raw', 'attached', 'whileOpening']) {
-    onTwoHosts(test, `${vendor}: a slow transfer is no death: ${way}`, async (t) => {
-      const { code, stdout, stderr } = await slowly(t, way);
+    withNamespaces(test, `${vendor}: a slow transfer is no death: ${way}`, async (t) => {
+      const { code, stdout, stderr } = await slowly(way);
       t.deepEqual([code, stdout, stderr.replace(WARNING, '')], [0, 'arrived\n'.repeat(2), '']);
     });
   }
 
-  onTwoHosts(test, `${vendor}: a host that is cut off in the middle of one is reported`, async (t) => {
-    const { code, stderr } = await slowly(t, 'raw', 'cutOff');
+  withNamespaces(test, `${vendor}: a host that is cut off in the middle of one is reported`, async (t) => {
+    const { code, stderr } = await slowly('raw', 'cutOff');
     t.not(code, 0);
     t.regex(stderr, /Rank 1 on beta has given no sign of life for 2 s/);
   });
 
-  onTwoHosts(test, `${vendor}: so is a rank that is stopped in the middle of one`, async (t) => {
-    const { code, stderr } = await slowly(t, 'raw', 'stopped');
+  withNamespaces(test, `${vendor}: so is a rank that is stopped in the middle of one`, async (t) => {
+    const { code, stderr } = await slowly('raw', 'stopped');
     t.not(code, 0);
     t.regex(stderr, /Rank 0 on alpha has given no sign of life for 2 s/);
   });

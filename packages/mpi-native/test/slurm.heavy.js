@@ -2,10 +2,9 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
-import { withCluster } from '../../../test/support/jobs.js';
+import { SLURM_MPI, withCluster } from '../../../test/support/jobs.js';
 import { LENIENT_LAUNCHER, program, run, scratch, vendors } from './support.js';
 
-const INTERFACE = { mpich: 'pmi2', openmpi: 'pmix' };
 const NEVER_STARTED = /ERR_MPI_RANK_LEFT: Rank 1 ended on this host before it started MPI/;
 const LEFT = /Rank 1 has left without opening the transport/;
 // It outlives its rank, and hides the rank's exit code from Slurm.
@@ -18,7 +17,7 @@ const inSlurm = (args, env) =>
   run(withCluster, ['--slurm', '1', ...args], { timeout: 45_000, env: { EXPECTED_SIZE: '3', ...env } });
 
 function srun(vendor, command, env) {
-  return inSlurm(['srun', `--mpi=${INTERFACE[vendor]}`, '-n', '3', ...command], env);
+  return inSlurm(['srun', `--mpi=${SLURM_MPI[vendor]}`, '-n', '3', ...command], env);
 }
 
 async function sbatch(t, vendor, command, env) {
@@ -44,7 +43,7 @@ const underSrun = (died) => ({
 });
 
 for (const vendor of vendors) {
-  const name = `srun --mpi=${INTERFACE[vendor]}`;
+  const name = `srun --mpi=${SLURM_MPI[vendor]}`;
   // Slurm's PMIx server may cancel the step first, when a rank that has started MPI dies.
   const died = vendor === 'mpich' ? /Rank 1 has died on this host/ : /Rank 1 has died on this host|pmix[\d.]+:1\]/;
   const sound = { code: 0, stdout: 'done\n'.repeat(3) };

@@ -45,14 +45,8 @@ export function alone([name, ...args], env) {
   return run(command, rest, { env: { EXPECTED_SIZE: '1', ...env } });
 }
 
-/** Like `job`, across two hosts. Where they cannot be made, it says why and returns undefined. */
-export async function twoHostJob(t, vendor, sizes, [name, ...args], { env, ...options } = {}) {
-  const able = await run('sh', ['-c', 'command -v ip && unshare --net --uts --mount true']);
-  if (process.getuid() !== 0 || able.code !== 0) {
-    t.log('NOT RUN: making two hosts needs root, iproute2 and network namespaces.');
-    t.pass();
-    return undefined;
-  }
+/** Like `job`, across two hosts. */
+export function twoHostJob(vendor, sizes, [name, ...args], { env, ...options } = {}) {
   const command = [`--${vendor}`, sizes.join(), ...rankCommand(name, ...args)];
   const size = String(sizes[0] + sizes[1]);
   return run(withCluster, command, { ...options, env: { EXPECTED_SIZE: size, ...env } });

@@ -2,7 +2,7 @@ import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
 import { run, vendors, withCluster } from '../../../test/support/jobs.js';
-import { onTwoHosts } from '../../../test/support/two-hosts.js';
+import { withNamespaces } from '../../../test/support/namespaces.js';
 import { app, assertFinished, contents, scratch, sum, supportFile } from './support/app.js';
 import { spikyRegion } from './support/regions.js';
 
@@ -15,7 +15,7 @@ function runOnHosts(vendor, args, options) {
 }
 
 for (const vendor of vendors) {
-  onTwoHosts(test, `${vendor}: only leaders open files, and the idle host takes work over`, async (t) => {
+  withNamespaces(test, `${vendor}: only leaders open files, and the idle host takes work over`, async (t) => {
     const cwd = scratch(t);
     // The large region goes to beta, which has more ranks. Alpha's is one trace, and so one task.
     const large = spikyRegion(28, 160);
@@ -56,7 +56,7 @@ for (const vendor of vendors) {
     t.is(sum(rows.slice(0, 2), 'takenOver'), takenOverByAlpha);
   });
 
-  onTwoHosts(test, `${vendor}: a file that its host cannot see is named before work starts`, async (t) => {
+  withNamespaces(test, `${vendor}: a file that its host cannot see is named before work starts`, async (t) => {
     const cwd = scratch(t);
     for (const host of ['alpha', 'beta']) mkdirSync(join(cwd, host));
     writeFileSync(join(cwd, 'alpha/local.region'), spikyRegion(2, 2).input);

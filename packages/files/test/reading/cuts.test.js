@@ -8,7 +8,7 @@ import { forEachLine, forEachRow } from '../../dist/index.js';
 import { sizes } from '../../dist/text/sizes.js';
 import { ENCODINGS, fileOf, visited } from './support.js';
 
-const numRuns = Number(process.env.CUT_RUNS ?? 300);
+const numRuns = 300;
 const usual = { ...sizes };
 test.afterEach.always(() => Object.assign(sizes, usual));
 

@@ -1,5 +1,5 @@
 import test from 'ava';
-import { randomFrom } from '../../../../test/model/random.js';
+import { randomFrom } from '../../../../test/support/random.js';
 import { range, sum } from '../../../../test/support/work.js';
 import { roleOf } from '../../dist/writing/blocks.js';
 

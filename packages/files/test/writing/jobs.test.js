@@ -1,6 +1,6 @@
 import test from 'ava';
-import { randomFrom } from '../../../../test/model/random.js';
 import { run, vendors } from '../../../../test/support/jobs.js';
+import { randomFrom } from '../../../../test/support/random.js';
 import { checkKills } from './kills.js';
 import { fixture, folderFor } from '../support.js';
 

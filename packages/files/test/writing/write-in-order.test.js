@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { forEachLine, writeArray, writeInOrder } from '@mpi-ioc/files';
 import { createShardedMap } from '@mpi-ioc/ioc-core';
 import test from 'ava';
-import { randomFrom } from '../../../../test/model/random.js';
+import { randomFrom } from '../../../../test/support/random.js';
 import { gate, range, sleep } from '../../../../test/support/work.js';
 import { failsOnAll, folderFor, MiB, namesIn, onRanks } from '../support.js';
 
