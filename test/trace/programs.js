@@ -26,6 +26,12 @@ const pool = (work, workers) => (ioc) => {
   return async () => ioc.rank === 0 && collect(createPool(ioc, { workers }).map(Task, range(70)));
 };
 
+/** Rank 2 awaits a timer, and then the answer to a plain message. */
+function workThenAwaitAck(ioc) {
+  const acked = new Promise((resolve) => ioc.on(Note, () => (ioc.rank === 2 ? resolve() : ioc.send(2, Note, 0))));
+  return () => ioc.rank === 2 && sleep(400).then(() => (ioc.send(1, Note, 0), acked));
+}
+
 export const programs = {
   even: steps(() => 70),
   /** All take as long before `run()`. */
@@ -46,13 +52,20 @@ export const programs = {
     ioc.on(Task, () => (ioc.rank === 2 ? sleep(400).then(() => void ioc.broadcast(Note, 0)) : came));
     return () => ioc.request(ioc.rank, Task, 0);
   },
-  /** Messages come while rank 2's handler awaits a thread, which no list of timers and files shows. */
+  handlerAwaitsAck(ioc) {
+    ioc.on(Task, workThenAwaitAck(ioc));
+    return () => ioc.rank === 2 && ioc.request(2, Task, 0);
+  },
+  mainAwaitsAck: workThenAwaitAck,
+  /** Messages come while rank 2's handler awaits a thread, and the last lets another handler finish. */
   disturbedHandler(ioc) {
-    ioc.on(Note, async () => {});
+    const came = new Promise((resolve) => ioc.on(Note, async (n) => n === 4 && resolve()));
+    ioc.on(Block, () => came);
     ioc.on(Task, () => once(new Worker('setTimeout(() => {}, 600)', { eval: true }), 'exit'));
     return async () => {
+      if (ioc.rank === 0) ioc.send(2, Block, { bytes: new Uint8Array() });
       if (ioc.rank === 2) await ioc.request(2, Task, 0);
-      for (let n = 0; ioc.rank === 1 && n < 5; n++) await sleep(50).then(() => ioc.send(2, Note, 0));
+      for (let n = 0; ioc.rank === 1 && n < 5; n++) await sleep(50).then(() => ioc.send(2, Note, n));
       await ioc.barrier();
     };
   },

@@ -18,6 +18,8 @@ const EXPECTED = {
   slowSetUp: [2, [2, OWN, 395], [0, IDLE, 200]],
   awaitedMessage: [2, [2, OWN, 350], [0, WAITING, 250], [3, WAITING, 250]],
   handlerAwaitsMessage: [2, [2, HANDLERS, 395], [0, WAITING, 250], [3, WAITING, 250]],
+  handlerAwaitsAck: [2, [2, HANDLERS, 395]],
+  mainAwaitsAck: [2, [2, OWN, 395]],
   disturbedHandler: [2, [2, HANDLERS, 550], [0, WAITING, 300]],
   disturbed: [2, [2, OWN, 550], [0, WAITING, 300]],
   uneven: [2, [2, OWN, 395], [0, WAITING, 200], [3, WAITING, 200]],

@@ -88,8 +88,8 @@ export class Pump {
 
   /** A trace tells the pump's time from the program's. */
   private traced(work: () => void): () => void {
-    const { tracer } = this.needs;
-    return () => (tracer.recording === undefined ? work() : tracer.recording.during(undefined, work));
+    const { tracer, counters } = this.needs;
+    return () => (tracer.recording === undefined ? work() : tracer.recording.pumpStep(work, counters));
   }
 
   private get gathering(): boolean {

@@ -41,6 +41,7 @@ export class RankClock {
   private threadBusyMs = 0;
   /** When the latest handler began, until the pump's next step. Only what that message has set off runs before then. */
   private messageAt: number | undefined = undefined;
+  private messageFreedHandler = false;
 
   /** A rank that is told to record only after `run()` passes its `setUp`. */
   constructor(periods: number, setUp: SetUp | undefined) {
@@ -71,21 +72,26 @@ export class RankClock {
     if (this.periods.presumed === Use.Own) this.decideByWakers();
   }
 
-  /** Messages come all the time while handlers await sockets, so a handler has waited only if one has let it finish. */
+  /** Messages come all the time while handlers await sockets, so handlers have waited only if messages let all finish. */
   handlerSettled(startedAt: number): void {
-    const { messageAt } = this;
-    if (messageAt !== undefined && startedAt < messageAt) this.decideByWakers();
     this.bookUntilNow(true);
-    // The message's own handler says nothing of the rest before it.
-    if (startedAt !== messageAt) this.periods.decide();
     frames.push({ clock: this, isPump: false, use: Use.Handlers });
     this.handlers--;
+    if (this.messageAt === undefined) return this.periods.decide();
+    this.messageFreedHandler ||= startedAt < this.messageAt;
+    if (this.messageFreedHandler && this.handlers <= this.handlerWaits) this.decideByWakers();
+  }
+
+  /** A send that no message has set off shows that the rest before it had another end. */
+  pumpResumes(afterSend: boolean): void {
+    if (afterSend && this.messageAt === undefined) this.read(true);
+    this.messageAt = undefined;
+    this.messageFreedHandler = false;
   }
 
   /** Until `leave`, the time has this use. Without one, the pump runs. */
   enter(use?: Use): number {
     const now = this.read(false);
-    if (use === undefined) this.messageAt = undefined;
     frames.push({ clock: this, isPump: use === undefined, use });
     return now;
   }

@@ -26,6 +26,7 @@ export class Recording {
   private readonly indexes = new Map<ActivityKind, Map<string, number>>();
   private readonly traffic = new Map<number, Traffic>();
   private readonly unfinished = new Set<End>();
+  private sentByLastStep = 0;
 
   constructor(
     private format: TraceFormat,
@@ -52,6 +53,12 @@ export class Recording {
     } finally {
       this.clock.leave();
     }
+  }
+
+  pumpStep(work: () => void, counters: { readonly messagesSent: number }): void {
+    this.clock.pumpResumes(counters.messagesSent > this.sentByLastStep);
+    this.during(undefined, work);
+    this.sentByLastStep = counters.messagesSent;
   }
 
   /** Returns the time, for `handlerEnded`. */
