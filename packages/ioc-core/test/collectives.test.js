@@ -1,7 +1,7 @@
 import test from 'ava';
 import { createShardedMap, defineMessage } from '../dist/index.js';
 import { everyRank, isCollective, layoutsOf } from './support/every-rank.js';
-import { dispatchers, gate, passOn, range, sleep, tapFrames } from './support/job.js';
+import { compute, dispatchers, gate, passOn, range, sleep, tapFrames } from './support/job.js';
 
 test('values meet in rank order, however the ranks lie on hosts', async (t) => {
   for (const size of [1, 2, 3, 7, 8, 21]) {
@@ -143,6 +143,29 @@ test.serial('a stall report says who has not arrived', async (t) => {
     await opened,
     /barrier\(\) has made no progress[^]*Not yet at barrier\(\), collective call 1: 2 ranks \(3-4\)/,
   );
+});
+
+test.serial('a stall report does not call ranks silent because rank 0 was too busy to listen', async (t) => {
+  const { error } = console;
+  t.teardown(() => (console.error = error));
+  const keepAlive = setInterval(() => {}, 1000);
+  t.teardown(() => clearInterval(keepAlive));
+  // Whether a report meets an open question depends on the polls before it.
+  for (const quickQuestions of [0, 1, 2]) {
+    const { open, opened } = gate();
+    console.error = open;
+    let questions = 0;
+    const tap = tapFrames((link, destination, frame, attachments) => {
+      const pass = () => passOn(link, destination, frame, attachments);
+      if (!frame.includes('askStatus') || ++questions <= quickQuestions) return pass();
+      setImmediate(() => (compute(15), setImmediate(pass)));
+    });
+    await everyRank({ size: 2, stallTimeout: 50, tap }, async (ioc) => {
+      if (ioc.rank === 1) await opened;
+      await ioc.barrier();
+    });
+    t.regex(await opened, /rank 1 on \S+ has not finished its main/);
+  }
 });
 
 test('a barrier waits for a loop around drain() that no one awaits', async (t) => {

@@ -3,11 +3,14 @@ import type { Link } from '../../foundations/transport/transport.js';
 import type { Control } from '../../foundations/wire/control.js';
 import { THIS_PROCESS } from './own-status.js';
 
+/** A question and its answer need a few turns of the event loop, however long this rank was busy in between. */
+const QUIET_TURNS = 4;
+
 /** Asks the other ranks how they are doing, and keeps the answers. It asks each directly: a busy rank would hide its subtree. */
 export class Survey {
   readonly statuses = new Map<number, RankStatus>();
   readonly unanswered = new Set<number>();
-  private answersCame = false;
+  private quietTurns = 0;
 
   constructor(
     private readonly link: Link,
@@ -18,6 +21,7 @@ export class Survey {
   ask(rank: number, purpose: StatusPurpose): void {
     if (rank === this.link.rank || this.unanswered.has(rank)) return;
     this.unanswered.add(rank);
+    this.quietTurns = 0;
     this.control.send(rank, { kind: 'askStatus', purpose, process: THIS_PROCESS });
   }
 
@@ -29,15 +33,13 @@ export class Survey {
   note(rank: number, status: RankStatus): RankStatus | undefined {
     const before = this.statuses.get(rank);
     this.statuses.set(rank, status);
-    if (this.unanswered.delete(rank)) this.answersCame = true;
+    if (this.unanswered.delete(rank)) this.quietTurns = 0;
     return before;
   }
 
-  /** Whether answers are missing, and others have come since the last call. */
+  /** Whether answers are missing, and it is too soon to call their ranks silent. Each call stands for a turn. */
   stillAnswering(): boolean {
-    const { answersCame } = this;
-    this.answersCame = false;
-    return answersCame && this.unanswered.size > 0;
+    return this.unanswered.size > 0 && this.quietTurns++ < QUIET_TURNS;
   }
 
   /** Whether all that the ranks say they have sent has arrived. */
