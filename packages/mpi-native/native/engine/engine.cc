@@ -46,7 +46,7 @@ void Engine::Start(napi_env env, napi_value wake, napi_value alert, Watchdog::Ho
     engine.alert_ = nullptr;
   });
 
-  Block();
+  Become(State::kStarting);
   watchdog.Start(std::move(host), {[] { return engine.Alert(); }, [] { engine.AbortIfFailed(); }});
   // An exit listener that throws, or calls process.exit(), takes the process past our own.
   std::atexit([] { engine.AbortIfFailed(); });
@@ -69,7 +69,7 @@ void Engine::Start(napi_env env, napi_value wake, napi_value alert, Watchdog::Ho
 }
 
 void Engine::Finalize() {
-  Block();
+  Become(State::kFinalizing);
   const int error = mpi.Finalize();
   state = State::kEnded;
   progress_thread_.Stop();
@@ -77,9 +77,9 @@ void Engine::Finalize() {
   if (error) throw Failure{"ERR_MPI_CALL_FAILED", "MPI_Finalize failed. Look for MPI's own report."};
 }
 
-void Engine::Block() {
+void Engine::Become(State next) {
   std::lock_guard lock(mutex_);
-  state = State::kBlocked;
+  state = next;
 }
 
 bool Engine::Alert() {
@@ -101,7 +101,7 @@ void Engine::Abort(int code) {
   while (aborting_.exchange(true)) Sleep(kSecond);
   // MPI_Abort itself can hang, as when the launcher has gone or waits for the reader of its output.
   // Hydra overlooks an exit code from a rank that has not finished MPI_Init, but not a signal.
-  KillJobAfter(2, state == State::kRunning ? code : 0);
+  KillJobAfter(2, state == State::kRunning || state == State::kFinalizing ? code : 0);
   watchdog.AnnounceAbort(code);
   if (state == State::kEnded) _exit(code);
   const Nanoseconds deadline = Now() + kSecond / 2;

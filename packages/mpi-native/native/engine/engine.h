@@ -12,7 +12,7 @@ namespace mpi_ioc {
 
 class Engine {
  public:
-  enum class State { kNew, kBlocked, kRunning, kEnded };
+  enum class State { kNew, kStarting, kRunning, kFinalizing, kEnded };
 
   // How JavaScript's thread holds the lock.
   class Turn {
@@ -55,7 +55,7 @@ class Engine {
  private:
   bool Alert();
   [[noreturn]] void Abort(int code);
-  void Block();
+  void Become(State next);
   Nanoseconds Step();
   Nanoseconds NextPause();
   void Progress(bool all_links);
