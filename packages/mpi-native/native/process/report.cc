@@ -18,7 +18,11 @@ void AwaitReader(int fd, Nanoseconds deadline) {
   // Only a pipe tells its writer how much is unread. The raw call spares a symbol of glibc 2.28.
   if (syscall(SYS_fcntl, fd, F_GETPIPE_SZ) < 0) return;
   int unread = 0;
-  while (ioctl(fd, FIONREAD, &unread) == 0 && unread > 0 && Now() < deadline) Sleep(kMillisecond);
+  // With no events asked for, the poll ends early only if the reader has gone.
+  pollfd broken{fd, 0, 0};
+  while (ioctl(fd, FIONREAD, &unread) == 0 && unread > 0 && Now() < deadline) {
+    if (poll(&broken, 1, 1) > 0) return;
+  }
 }
 
 // Whole lines that fit one atomic write, which is also the most that Open MPI forwards at a time.
@@ -46,7 +50,8 @@ void Print(const std::string& text) {
 }
 
 void AwaitForwarding() {
-  const Nanoseconds deadline = Now() + kSecond;
+  // A launcher takes nothing more while the reader of its own output is behind.
+  const Nanoseconds deadline = Now() + 20 * kSecond;
   AwaitReader(STDOUT_FILENO, deadline);
   AwaitReader(STDERR_FILENO, deadline);
   // Nothing shows when a terminal has been read, or when a launcher's daemon has passed on what it read.
