@@ -149,4 +149,13 @@ for (const vendor of vendors) {
     t.is(stdout.match(/result \d+/g).length, 1000);
     t.regex(stdout, /exited with code 7/);
   });
+
+  test.serial(`${vendor}: a report that finds the rank's stderr full is printed once there is room`, async (t) => {
+    const rank = [process.execPath, program('dying.js'), 'failsWithAFullPipe'];
+    const wrapper = ['bash', '-c', 'exec "$@" 2> >(sleep 9; cat)', 'bash'];
+    const options = { env: { EXPECTED_SIZE: '1' } };
+    const { code, stdout } = await run(`mpiexec.${vendor}`, ['-n', '1', ...wrapper, ...rank], options);
+    t.is(code, 7);
+    t.regex(stdout.trim(), /exited with code 7/);
+  });
 }

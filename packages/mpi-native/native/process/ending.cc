@@ -19,8 +19,7 @@ bool Ending::Declare(int code, const std::string& report) {
   std::lock_guard lock(mutex_);
   if (std::exchange(declared_, true)) return false;
   code_ = code;
-  unprinted_.clear();
-  Print(report);
+  unprinted_ = Print(report);
   return true;
 }
 
@@ -28,8 +27,7 @@ int Ending::Take() {
   std::lock_guard lock(mutex_);
   if (code_ == 0) return 0;
   declared_ = true;
-  Print(std::exchange(unprinted_, {}));
-  AwaitForwarding();
+  PrintLast(std::exchange(unprinted_, {}));
   return code_;
 }
 

@@ -34,24 +34,26 @@ size_t PieceLength(const std::string& text, size_t start) {
 
 }  // namespace
 
-void Print(const std::string& text) {
-  if (text.empty()) return;
+std::string Print(const std::string& text) {
+  if (text.empty()) return {};
   const Nanoseconds deadline = Now() + 2 * kSecond;
   AwaitReader(STDOUT_FILENO, deadline - kSecond);
   for (size_t start = 0; start < text.size();) {
     // A piece that finds the pipe empty is forwarded in one, so other ranks cannot cut into its lines.
     AwaitReader(STDERR_FILENO, deadline - kSecond / 2);
     pollfd out{STDERR_FILENO, POLLOUT, 0};
-    if (poll(&out, 1, std::max<Nanoseconds>(0, deadline - Now()) / kMillisecond) == 0) break;
+    if (poll(&out, 1, std::max<Nanoseconds>(0, deadline - Now()) / kMillisecond) == 0) return text.substr(start);
     const ssize_t written = write(STDERR_FILENO, text.data() + start, PieceLength(text, start));
     if (written < 0 && Now() > deadline) break;
     start += std::max<ssize_t>(written, 0);
   }
+  return {};
 }
 
-void AwaitForwarding() {
+void PrintLast(std::string text) {
   // A launcher takes nothing more while the reader of its own output is behind.
   const Nanoseconds deadline = Now() + 20 * kSecond;
+  while (!text.empty() && Now() < deadline) text = Print(text);
   AwaitReader(STDOUT_FILENO, deadline);
   AwaitReader(STDERR_FILENO, deadline);
   // Nothing shows when a terminal has been read, or when a launcher's daemon has passed on what it read.

@@ -5,9 +5,10 @@
 
 namespace mpi_ioc {
 
-// Writes to stderr, after what was written before and in whole lines. It gives up after two seconds.
-void Print(const std::string& text);
-// Gives the launcher up to 20 seconds to take all that has been written.
-void AwaitForwarding();
+// Writes to stderr, after what was written before and in whole lines. It gives up after two seconds, and returns what
+// has found no room.
+std::string Print(const std::string& text);
+// Prints this, and gives the launcher about 20 seconds to take all that has been written.
+void PrintLast(std::string text);
 
 }  // namespace mpi_ioc

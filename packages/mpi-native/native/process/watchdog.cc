@@ -153,7 +153,8 @@ void Watchdog::JudgeSilence(uint32_t ring) {
   if (verdict == Silence::Verdict::kWait) return;
   const Silence::Terms terms = found->second.terms();
   lock.unlock();
-  verdict == Silence::Verdict::kGone ? Fail(terms.report) : Print(terms.warning);
+  if (verdict == Silence::Verdict::kGone) return Fail(terms.report);
+  Print(terms.warning);
 }
 
 void Watchdog::Fail(const std::string& report) {

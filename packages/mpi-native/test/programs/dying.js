@@ -96,6 +96,12 @@ const ways = {
     process.exit(7);
   },
 
+  failsWithAFullPipe() {
+    start();
+    writeSync(2, '\n'.repeat(65_536));
+    process.exit(7);
+  },
+
   async pausesInALargeCall() {
     const world = start();
     await openLink();
