@@ -158,4 +158,13 @@ for (const vendor of vendors) {
     t.is(code, 7);
     t.regex(stdout.trim(), /exited with code 7/);
   });
+
+  test.serial(`${vendor}: a failing rank whose stderr is never read ends, though signals interrupt it`, async (t) => {
+    const pipe = join(scratch(t), 'unread');
+    execFileSync('mkfifo', [pipe]);
+    const rank = [process.execPath, program('dying.js'), 'failsWithAFullPipeAmidSignals'];
+    const wrapper = ['bash', '-c', 'exec "$@" 2<> "$0"', pipe];
+    const { code } = await run(`mpiexec.${vendor}`, ['-n', '1', ...wrapper, ...rank], { env: { EXPECTED_SIZE: '1' } });
+    t.is(code, 7);
+  });
 }

@@ -1,28 +1,46 @@
 #include "process/report.h"
 
+#include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
 #include <poll.h>
 #include <sys/ioctl.h>
+#include <sys/socket.h>
 #include <sys/syscall.h>
 #include <unistd.h>
-
-#include <algorithm>
 
 #include "support/clock.h"
 
 namespace mpi_ioc {
 namespace {
 
+// The raw call spares a symbol of glibc 2.28.
+bool IsPipe(int fd) { return syscall(SYS_fcntl, fd, F_GETPIPE_SZ) >= 0; }
+
 void AwaitReader(int fd, Nanoseconds deadline) {
-  // Only a pipe tells its writer how much is unread. The raw call spares a symbol of glibc 2.28.
-  if (syscall(SYS_fcntl, fd, F_GETPIPE_SZ) < 0) return;
+  // Only a pipe tells its writer how much is unread.
+  if (!IsPipe(fd)) return;
   int unread = 0;
   // With no events asked for, the poll ends early only if the reader has gone.
   pollfd broken{fd, 0, 0};
   while (ioctl(fd, FIONREAD, &unread) == 0 && unread > 0 && Now() < deadline) {
     if (poll(&broken, 1, 1) > 0) return;
   }
+}
+
+// Returns the length written, or minus the error. Stderr itself blocks, and the program may be writing to it too.
+ssize_t WriteAtOnce(const char* data, size_t length) {
+  const ssize_t sent = send(STDERR_FILENO, data, length, MSG_DONTWAIT | MSG_NOSIGNAL);
+  if (sent >= 0 || errno != ENOTSOCK) return sent < 0 ? -errno : sent;
+  const bool has_reader = IsPipe(STDERR_FILENO) || isatty(STDERR_FILENO);
+  const int own = has_reader ? open("/proc/self/fd/2", O_WRONLY | O_NONBLOCK | O_NOCTTY | O_CLOEXEC) : -1;
+  // Another user's pipe cannot be opened again.
+  pollfd shared{STDERR_FILENO, POLLOUT, 0};
+  if (has_reader && own < 0 && poll(&shared, 1, 0) <= 0) return -EAGAIN;
+  const ssize_t written = write(own < 0 ? STDERR_FILENO : own, data, length);
+  const int error = errno;
+  if (own >= 0) close(own);
+  return written < 0 ? -error : written;
 }
 
 // Whole lines that fit one atomic write, which is also the most that Open MPI forwards at a time.
@@ -41,11 +59,14 @@ std::string Print(const std::string& text) {
   for (size_t start = 0; start < text.size();) {
     // A piece that finds the pipe empty is forwarded in one, so other ranks cannot cut into its lines.
     AwaitReader(STDERR_FILENO, deadline - kSecond / 2);
-    pollfd out{STDERR_FILENO, POLLOUT, 0};
-    if (poll(&out, 1, std::max<Nanoseconds>(0, deadline - Now()) / kMillisecond) == 0) return text.substr(start);
-    const ssize_t written = write(STDERR_FILENO, text.data() + start, PieceLength(text, start));
-    if (written < 0 && Now() > deadline) break;
-    start += std::max<ssize_t>(written, 0);
+    const ssize_t written = WriteAtOnce(text.data() + start, PieceLength(text, start));
+    if (written > 0) {
+      start += written;
+      continue;
+    }
+    if (written != -EAGAIN && written != -EINTR) break;
+    if (Now() > deadline) return text.substr(start);
+    Sleep(kMillisecond);
   }
   return {};
 }

@@ -1,6 +1,6 @@
 // Rank 1 dies, leaves or keeps silent in the way that the command line names, or only seems to.
 import assert from 'node:assert/strict';
-import { execFileSync } from 'node:child_process';
+import { execFileSync, spawn } from 'node:child_process';
 import { existsSync, writeSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Kind } from '../../dist/addon/addon.js';
@@ -98,6 +98,14 @@ const ways = {
 
   failsWithAFullPipe() {
     start();
+    writeSync(2, '\n'.repeat(65_536));
+    process.exit(7);
+  },
+
+  failsWithAFullPipeAmidSignals() {
+    start();
+    // Each child that ends interrupts the rank's wait for room.
+    for (let tenths = 10; tenths < 40; tenths += 2) spawn('sleep', [String(tenths / 10)], { stdio: 'ignore' });
     writeSync(2, '\n'.repeat(65_536));
     process.exit(7);
   },
