@@ -153,8 +153,8 @@ for (const vendor of vendors) {
   test.serial(`${vendor}: a report that finds the rank's stderr full is printed once there is room`, async (t) => {
     const rank = [process.execPath, program('dying.js'), 'failsWithAFullPipe'];
     const wrapper = ['bash', '-c', 'exec "$@" 2> >(sleep 9; cat)', 'bash'];
-    const options = { env: { EXPECTED_SIZE: '1' } };
-    const { code, stdout } = await run(`mpiexec.${vendor}`, ['-n', '1', ...wrapper, ...rank], options);
+    const options = { env: { EXPECTED_SIZE: '2' } };
+    const { code, stdout } = await run(`mpiexec.${vendor}`, ['-n', '2', ...wrapper, ...rank], options);
     t.is(code, 7);
     t.regex(stdout.trim(), /exited with code 7/);
   });
@@ -164,7 +164,7 @@ for (const vendor of vendors) {
     execFileSync('mkfifo', [pipe]);
     const rank = [process.execPath, program('dying.js'), 'failsWithAFullPipeAmidSignals'];
     const wrapper = ['bash', '-c', 'exec "$@" 2<> "$0"', pipe];
-    const { code } = await run(`mpiexec.${vendor}`, ['-n', '1', ...wrapper, ...rank], { env: { EXPECTED_SIZE: '1' } });
+    const { code } = await run(`mpiexec.${vendor}`, ['-n', '2', ...wrapper, ...rank], { env: { EXPECTED_SIZE: '2' } });
     t.is(code, 7);
   });
 }
