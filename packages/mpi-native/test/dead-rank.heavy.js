@@ -162,7 +162,7 @@ for (const vendor of vendors) {
   test.serial(`${vendor}: a failing rank whose stderr is never read ends, though signals interrupt it`, async (t) => {
     const pipe = join(scratch(t), 'unread');
     execFileSync('mkfifo', [pipe]);
-    const rank = [process.execPath, program('dying.js'), 'failsWithAFullPipeAmidSignals'];
+    const rank = [process.execPath, program('dying.js'), 'failsWithAFullPipe', 'amidSignals'];
     const wrapper = ['bash', '-c', 'exec "$@" 2<> "$0"', pipe];
     const { code } = await run(`mpiexec.${vendor}`, ['-n', '2', ...wrapper, ...rank], { env: { EXPECTED_SIZE: '2' } });
     // MPICH's MPI_Abort blocks on that pipe, so the rank exits without it, and Hydra may give a code of its own.

@@ -99,15 +99,10 @@ const ways = {
   failsWithAFullPipe() {
     start();
     if (!guilty) return;
-    writeSync(2, '\n'.repeat(65_536));
-    process.exit(7);
-  },
-
-  failsWithAFullPipeAmidSignals() {
-    start();
-    if (!guilty) return;
-    // Each child that ends interrupts the rank's wait for room.
-    for (let tenths = 10; tenths < 40; tenths += 2) spawn('sleep', [String(tenths / 10)], { stdio: 'ignore' });
+    if (argument === 'amidSignals') {
+      // Each child that ends interrupts the rank's wait for room.
+      for (let tenths = 10; tenths < 40; tenths += 2) spawn('sleep', [String(tenths / 10)], { stdio: 'ignore' });
+    }
     writeSync(2, '\n'.repeat(65_536));
     process.exit(7);
   },
