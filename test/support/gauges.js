@@ -32,10 +32,10 @@ export function sharedFiles() {
   return all.filter((line) => line.includes('memfd:mpi-ioc')).length;
 }
 
-/** A zombie has ended, whenever its new parent gets round to it. */
+/** A zombie whose other threads are gone has ended, whenever its new parent gets round to it. */
 export function isRunning(pid) {
   try {
-    return !/^State:\s+Z/m.test(readFileSync(`/proc/${pid}/status`, 'utf8'));
+    return !/^State:\s+[ZX][^]*^Threads:\s+[01]$/m.test(readFileSync(`/proc/${pid}/status`, 'utf8'));
   } catch {
     return false;
   }

@@ -95,6 +95,22 @@ test('the signal ends all that the program has started, even what ignores SIGTER
   t.is(readFileSync(`${file}.state`, 'utf8'), 'saved\n');
 });
 
+test('a call settles only when what it has killed is gone, though that holds none of its streams', async (t) => {
+  // Its memory makes it slow to die, and any of its threads may be the last.
+  const solver = `
+    process.on('SIGTERM', () => {});
+    globalThis.matrix = Buffer.alloc(256 << 20, 1);
+    fs.writeFileSync(process.argv[1], String(process.pid));
+    setTimeout(() => {}, 100_000);`;
+  const [file, controller] = [join(scratch(t), 'pids'), new AbortController()];
+  const script = '"$@" >/dev/null 2>&1 & wait';
+  const running = shell(script, { signal: controller.signal }, process.execPath, '-e', solver, file);
+  const [pid] = await awaitPids(t, file, 1);
+  controller.abort(new Error('enough'));
+  await t.throwsAsync(running, { is: controller.signal.reason });
+  t.false(isRunning(pid));
+});
+
 test.serial("after a task's timeout, the end of the program's stderr is printed", async (t) => {
   const [printed, { error }] = [[], console];
   console.error = (text) => printed.push(text);

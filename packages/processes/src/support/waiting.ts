@@ -15,3 +15,12 @@ export async function atMost(milliseconds: number, promise: Promise<unknown>): P
   await Promise.race([promise, late]);
   clearTimeout(timer);
 }
+
+/** Pauses that double in length, and add up to so many milliseconds. */
+export function* pausesWithin(milliseconds: number): Generator<number> {
+  for (let waited = 0; waited < milliseconds;) {
+    const pause = Math.min(Math.max(waited, 5), milliseconds - waited);
+    yield pause;
+    waited += pause;
+  }
+}

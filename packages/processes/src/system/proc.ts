@@ -46,9 +46,12 @@ export function groupsIn(session: number): Set<number> {
     let itsSession = known?.get(pid);
     if (itsSession === undefined || itsSession === session) {
       const stat = textOf(`/proc/${pid}/stat`);
-      const [state, , group, leader] = stat.slice(stat.lastIndexOf(')') + 2).split(' ', 4);
+      const fields = stat.slice(stat.lastIndexOf(')') + 2).split(' ', 18);
+      const [state, , group, leader] = fields;
       itsSession = Number(leader);
-      if (itsSession === session && state !== 'Z') groups.add(Number(group));
+      // The state is that of the first thread, which need not be the last to end.
+      const threads = Number(fields[17]);
+      if (itsSession === session && (state !== 'Z' || threads > 1)) groups.add(Number(group));
     }
     sessions.set(pid, itsSession);
   }

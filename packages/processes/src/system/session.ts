@@ -6,7 +6,7 @@ import { resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { childEnvironment } from '@mpi-ioc/mpi-native';
 import { type Exit, ProcessError } from '../support/process-error.js';
-import { atMost } from '../support/waiting.js';
+import { atMost, pausesWithin } from '../support/waiting.js';
 import { andNoOthers, type Stdio } from './descriptors.js';
 import { guarded, stopGuarding } from './guard.js';
 import { setBusy } from './own-work.js';
@@ -15,6 +15,8 @@ import { groupsIn, isInUse, offerToOomKiller, signalGroups } from './proc.js';
 
 /** For how long output may stay open after the process that it belongs to has ended. */
 const LINGER_MS = 1000;
+/** For how long a killed process is waited for. One that is stuck in the kernel, or is another user's, may never go. */
+const DYING_MS = 10_000;
 
 export interface Command {
   /** What errors call it. */
@@ -92,12 +94,19 @@ export class Session {
     this.setBusy(true);
     let groups = this.liveGroups();
     if (graceMs > 0) signalGroups(groups, 'SIGTERM');
-    for (let waited = 0; waited < graceMs && groups.size > 0; groups = this.liveGroups()) {
-      const pause = Math.min(Math.max(waited, 5), graceMs - waited);
+    for (const pause of pausesWithin(graceMs)) {
+      if (groups.size === 0) break;
       await sleep(pause);
-      waited += pause;
+      groups = this.liveGroups();
     }
-    if (!this.idIsReused()) signalGroups(groups.add(this.id), 'SIGKILL');
+    if (!this.idIsReused()) signalGroups([this.id], 'SIGKILL');
+    // A killed process keeps its memory and its locks for a while, and may just have started another group.
+    for (const pause of pausesWithin(DYING_MS)) {
+      if (groups.size === 0) break;
+      signalGroups(groups, 'SIGKILL');
+      await sleep(pause);
+      groups = this.liveGroups();
+    }
     await this.finished();
     for (const pipe of this.streams) pipe?.destroy();
     stopGuarding(this.id);
