@@ -141,6 +141,16 @@ for (const start of ['sleep 100', 'timeout 100 sleep 100 >/dev/null 2>&1']) {
   });
 }
 
+test('what a program leaves running is ended, though it keeps handing over to a child', async (t) => {
+  const cwd = scratch(t);
+  // The chain ends with the folder at the latest. `timeout` gives it a group of its own.
+  writeFileSync(join(cwd, 'relay'), 'sh relay &');
+  for (let round = 0; round < 10; round++) {
+    await shell('flock --nonblock lock timeout 100 sh relay >/dev/null 2>&1; sleep 0.02', { cwd });
+    await t.notThrowsAsync(runProgram('flock', ['--nonblock', 'lock', 'true'], { cwd }));
+  }
+});
+
 test('the out-of-memory killer takes a program before its rank', async (t) => {
   t.is((await shell('read -r line; cat /proc/$$/oom_score_adj', { input: '\n' })).stdout, '1000\n');
 });

@@ -4,6 +4,8 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 const O_CLOEXEC = 0o2000000;
 /** Far too short for the system to give a process's id to another. */
 const MEMORY_MS = 1000;
+/** On a busy host, other programs' processes may end during every listing. */
+const MOST_LISTINGS = 50;
 
 function attempt<T>(action: () => T): T | undefined {
   try {
@@ -34,6 +36,18 @@ export function offerToOomKiller(pid: number): void {
   for (const child of textOf(`/proc/${pid}/task/${pid}/children`).match(/\d+/g) ?? []) offerToOomKiller(Number(child));
 }
 
+function statusOf(pid: number): { group: number; session: number; alive: boolean } | undefined {
+  const stat = textOf(`/proc/${pid}/stat`);
+  if (stat === '') return undefined;
+  const fields = stat.slice(stat.lastIndexOf(')') + 2).split(' ', 18);
+  const [state, , group, session] = fields;
+  const threads = Number(fields[17]);
+  // One that is being removed has lost its group and its session.
+  if (threads === 0) return undefined;
+  // The state is that of the first thread, which need not be the last to end.
+  return { group: Number(group), session: Number(session), alive: state !== 'Z' || threads > 1 };
+}
+
 /** Each process's session at the last look, so that short programs do not each pay for reading about a whole host. */
 let seen = { at: 0, sessions: new Map<number, number>() };
 
@@ -42,18 +56,20 @@ export function groupsIn(session: number): Set<number> {
   const at = Date.now();
   const known = Math.abs(at - seen.at) < MEMORY_MS ? seen.sessions : undefined;
   const [sessions, groups] = [new Map<number, number>(), new Set<number>()];
-  for (const pid of numbersIn('/proc')) {
-    let itsSession = known?.get(pid);
-    if (itsSession === undefined || itsSession === session) {
-      const stat = textOf(`/proc/${pid}/stat`);
-      const fields = stat.slice(stat.lastIndexOf(')') + 2).split(' ', 18);
-      const [state, , group, leader] = fields;
-      itsSession = Number(leader);
-      // The state is that of the first thread, which need not be the last to end.
-      const threads = Number(fields[17]);
-      if (itsSession === session && (state !== 'Z' || threads > 1)) groups.add(Number(group));
+  // A process that ends between the listing and its turn may leave a child that was not listed.
+  let inDoubt = true;
+  for (let listings = 0; inDoubt && groups.size === 0 && listings < MOST_LISTINGS; listings++) {
+    inDoubt = false;
+    for (const pid of numbersIn('/proc').filter((listed) => !sessions.has(listed))) {
+      const remembered = known?.get(pid) ?? session;
+      sessions.set(pid, remembered);
+      if (remembered !== session) continue;
+      const status = statusOf(pid);
+      sessions.set(pid, status?.session ?? NaN);
+      if (status && status.session !== session) continue;
+      if (status?.alive) groups.add(status.group);
+      else inDoubt = true;
     }
-    sessions.set(pid, itsSession);
   }
   seen = { at, sessions };
   return groups;
