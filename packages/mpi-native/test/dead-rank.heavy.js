@@ -165,7 +165,6 @@ for (const vendor of vendors) {
     const rank = [process.execPath, program('dying.js'), 'failsWithAFullPipe', 'amidSignals'];
     const wrapper = ['bash', '-c', 'exec "$@" 2<> "$0"', pipe];
     const { code } = await run(`mpiexec.${vendor}`, ['-n', '2', ...wrapper, ...rank], { env: { EXPECTED_SIZE: '2' } });
-    // MPICH's MPI_Abort blocks on that pipe, so the rank exits without it, and Hydra may give a code of its own.
-    t.true((vendor === 'mpich' ? [1, 7, 9] : [7]).includes(code), `exit code ${code}`);
+    t.is(code, 7);
   });
 }

@@ -9,6 +9,7 @@
 #include "memory/doorbell.h"
 #include "memory/heap.h"
 #include "process/last_resort.h"
+#include "process/report.h"
 #include "support/spin.h"
 
 namespace mpi_ioc {
@@ -108,6 +109,8 @@ void Engine::Abort(int code) {
   for (; state == State::kRunning && Now() < deadline; Sleep(kShortestPause)) {
     if (!mutex_.try_lock()) continue;
     if (state != State::kRunning) break;
+    // MPICH prints before it tells Hydra. Were it to block there, Hydra could give the job any code, even 0.
+    AbandonFullStreams();
     mpi.Abort(mpi.comm_world, code);
     _exit(code);
   }

@@ -81,4 +81,15 @@ void PrintLast(std::string text) {
   Sleep(100 * kMillisecond);
 }
 
+void AbandonFullStreams() {
+  for (const int fd : {STDOUT_FILENO, STDERR_FILENO}) {
+    pollfd room{fd, POLLOUT, 0};
+    if (poll(&room, 1, 0) > 0) continue;
+    const int nowhere = open("/dev/null", O_WRONLY | O_CLOEXEC);
+    if (nowhere < 0) return;
+    dup2(nowhere, fd);
+    close(nowhere);
+  }
+}
+
 }  // namespace mpi_ioc

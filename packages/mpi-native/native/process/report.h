@@ -10,5 +10,7 @@ namespace mpi_ioc {
 std::string Print(const std::string& text);
 // Prints this, and gives the launcher about 20 seconds to take all that has been written.
 void PrintLast(std::string text);
+// Sends what is written from now on nowhere, for each of stdout and stderr that has no room.
+void AbandonFullStreams();
 
 }  // namespace mpi_ioc
