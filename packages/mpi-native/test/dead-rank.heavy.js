@@ -5,7 +5,6 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import test from 'ava';
 import { withNamespaces } from '../../../test/support/namespaces.js';
 import {
-  endDeadlockedLauncher,
   endLauncherAfter,
   job,
   LENIENT_LAUNCHER,
@@ -22,7 +21,7 @@ const UNANSWERED = /Rank 1 has not opened the transport, and has given no sign o
 const SAVED = /^rank 1 saved its state, code \d$/m;
 
 const dying = (vendor, size, args, options) =>
-  job(vendor, size, ['dying.js', ...args], { timeout: 30_000, onError: endDeadlockedLauncher, ...options });
+  job(vendor, size, ['dying.js', ...args], { timeout: 30_000, ...options });
 
 /** An `onOutput` that calls `act` once, with the first `count` matches' numbers. */
 function onceSeen(pattern, count, act) {

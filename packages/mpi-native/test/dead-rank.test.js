@@ -1,10 +1,9 @@
 import { hostname } from 'node:os';
 import test from 'ava';
-import { endDeadlockedLauncher, job, LENIENT_LAUNCHER, vendors } from './support.js';
+import { job, LENIENT_LAUNCHER, vendors } from './support.js';
 
 // Far less than any limit that would end these jobs by itself.
-const dying = (vendor, size, args, env) =>
-  job(vendor, size, ['dying.js', ...args], { timeout: 30_000, env, onError: endDeadlockedLauncher });
+const dying = (vendor, size, args, env) => job(vendor, size, ['dying.js', ...args], { timeout: 30_000, env });
 
 const failures = [
   {

@@ -4,7 +4,7 @@ import { chownSync, existsSync, readdirSync, readFileSync, readlinkSync, rmSync,
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import test from 'ava';
-import { endDeadlockedLauncher, job, program, scratch, vendors } from './support.js';
+import { job, program, scratch, vendors } from './support.js';
 
 const NOBODY = 65534;
 const CALLS = 6000;
@@ -42,7 +42,7 @@ async function meddledWith(t, vendor, way, meddle) {
     const pid = /^first (\d+)\r?\n/m.exec(stdout)?.[1];
     if (pid) meddling ??= act(pid);
   };
-  const options = { env: { GATE: gate }, onOutput, onError: endDeadlockedLauncher };
+  const options = { env: { GATE: gate }, onOutput };
   const result = await job(vendor, 2, ['dying.js', way], options);
   t.false(existsSync(await meddling), 'the socket has gone');
   return result;

@@ -73,6 +73,3 @@ export const endLauncherAfter = (report) => (stderr, launcher) => {
   const isOpenMpi = launcher.spawnargs.slice(0, 2).some((word) => word.endsWith('openmpi'));
   if (isOpenMpi && report.test(stderr)) setTimeout(() => launcher.kill('SIGKILL'), 5000).unref();
 };
-
-/** It sometimes deadlocks after an abort while another rank is in MPI_Finalize. */
-export const endDeadlockedLauncher = endLauncherAfter(/has left without opening/);

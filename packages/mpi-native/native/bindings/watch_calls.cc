@@ -37,6 +37,15 @@ napi_value AnnounceExit(const Arguments&) {
   return nullptr;
 }
 
+napi_value GatherHost(const Arguments& args) {
+  Engine::Turn turn(args.env);
+  // MPI may still hold sends that it has called complete. A probe that finds nothing moves them along.
+  int found;
+  Status status;
+  Check(mpi.Iprobe(mpi.abi->any_source, mpi.abi->any_tag, mpi.comm_self, &found, &status));
+  return Napi::Boolean::New(args.env, watchdog.GatherHost());
+}
+
 napi_value Remark(const Arguments& args) {
   const uint32_t wait = args.Id(0);
   const Nanoseconds delay = args.Milliseconds(1);
@@ -127,6 +136,7 @@ void ExportWatchCalls(Napi::Object exports) {
   Export<DeclareFailure, 3>(exports, "declareFailure");
   Export<AbortIfFailed, 0>(exports, "abortIfFailed");
   Export<AnnounceExit, 0>(exports, "announceExit");
+  Export<GatherHost, 0>(exports, "gatherHost");
   Export<Remark, 3>(exports, "remark");
   Export<SuspendedMs, 0>(exports, "suspendedMs");
   Export<WorldRank, 2>(exports, "worldRank");

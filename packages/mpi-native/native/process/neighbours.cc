@@ -108,7 +108,7 @@ bool Neighbours::PassOn(Notice notice, int except) {
   if (std::any_of(announced_.begin(), announced_.end(), same)) return false;
   announced_.push_back(notice);
   for (const Neighbour& neighbour : neighbours_) {
-    // A lost announcement only delays the end of a job, but a goodbye that found no room would fail a sound one.
+    // A lost announcement only delays the end of a job, but a sound one needs room for kGathered and kGoodbye.
     if (neighbour.socket != except && HasAmpleRoom(neighbour.socket)) SendNotice(neighbour.socket, notice);
   }
   return true;
@@ -131,6 +131,7 @@ std::vector<Notice> Neighbours::Receive() {
       next = neighbours_.erase(next);
     }
   }
+  PassOnGathered();
   return news;
 }
 
@@ -151,15 +152,38 @@ bool Neighbours::Read(Neighbour& neighbour, std::vector<Notice>& news) {
       neighbour.rank = notice.value;
       if (lifeline_ >= 0) SendNotice(neighbour.socket, {Notice::kLifeline, 0}, lifeline_);
     } else if (length != sizeof notice) {
+      saw_death_ = true;
       news.push_back({Notice::kDied, neighbour.rank});
       if (neighbour.lifeline >= 0) lifelines_of_dead_.push_back(std::exchange(neighbour.lifeline, -1));
       return false;
     } else if (notice.kind == Notice::kGoodbye) {
       return false;
+    } else if (notice.kind == Notice::kGathered) {
+      neighbour.said_gathered = true;
     } else if (notice.kind != Notice::kLifeline && PassOn(notice, neighbour.socket)) {
       news.push_back(notice);
     }
   }
+}
+
+bool Neighbours::Gather() {
+  gathering_ = true;
+  return PassOnGathered();
+}
+
+bool Neighbours::PassOnGathered() {
+  if (!gathering_ || saw_death_) return false;
+  bool all_below = true, all_above = true;
+  for (const Neighbour& neighbour : neighbours_) {
+    if (!neighbour.said_hello || neighbour.said_gathered) continue;
+    if (neighbour.rank < rank_) all_below = false;
+    if (neighbour.rank > rank_) all_above = false;
+  }
+  for (Neighbour& neighbour : neighbours_) {
+    const bool due = neighbour.said_hello && (neighbour.rank > rank_ ? all_below : all_above);
+    if (due && !std::exchange(neighbour.told_gathered, true)) SendNotice(neighbour.socket, {Notice::kGathered, 0});
+  }
+  return all_below && all_above;
 }
 
 void Neighbours::SayGoodbye() {

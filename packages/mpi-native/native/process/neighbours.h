@@ -34,6 +34,9 @@ class Neighbours {
   void ListSockets(std::vector<pollfd>& sockets) const;
   // The deaths of neighbours, and what other ranks have announced, each once.
   std::vector<Notice> Receive();
+  // Says that this rank waits to finalize. Returns true once all of the host's ranks do, and never after a death.
+  // Word goes up the ranks and down them, once each way, and Receive passes it on.
+  bool Gather();
   void SayGoodbye();
 
  private:
@@ -43,6 +46,7 @@ class Neighbours {
     int rank = -1;
     bool said_hello = false;
     int lifeline = -1;
+    bool said_gathered = false, told_gathered = false;
   };
 
   bool Call(const std::string& path);
@@ -53,10 +57,13 @@ class Neighbours {
   bool Read(Neighbour& neighbour, std::vector<Notice>& news);
   // Returns false if it has been here before.
   bool PassOn(Notice notice, int except);
+  // Returns true if it has come from both sides.
+  bool PassOnGathered();
 
   int rank_ = -1;
   int lifeline_ = -1;
   bool keeps_lifelines_ = true;
+  bool gathering_ = false, saw_death_ = false;
   std::vector<int> lifelines_of_dead_;
   MeetingPlace meeting_place_;
   std::vector<Neighbour> neighbours_;

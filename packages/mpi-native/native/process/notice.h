@@ -9,9 +9,10 @@ namespace mpi_ioc {
 
 struct Notice {
   enum Kind : int32_t {
-    // These three are for one neighbour.
+    // These four are for one neighbour.
     kHello = 0x6d706921,  // With the sender's rank. No stray bytes are likely to spell it.
     kLifeline,            // With a descriptor: see Neighbours::Join.
+    kGathered,            // The sender and all ranks beyond it wait to finalize: see Neighbours::Gather.
     kGoodbye,             // The sender is done with MPI.
     // These are passed on to the whole host.
     kLeaving,   // With a rank that is exiting, and will join nothing new.

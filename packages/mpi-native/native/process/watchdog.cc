@@ -241,4 +241,9 @@ std::vector<int> Watchdog::Leavers() {
   return leavers_;
 }
 
+bool Watchdog::GatherHost() {
+  std::lock_guard lock(mutex_);
+  return neighbours_.Gather();
+}
+
 }  // namespace mpi_ioc

@@ -65,6 +65,8 @@ class Watchdog {
   void AnnounceAbort(int code);
   // The ranks of this host that have announced that they are leaving.
   std::vector<int> Leavers();
+  // See Neighbours::Gather.
+  bool GatherHost();
 
   Ending ending;
 

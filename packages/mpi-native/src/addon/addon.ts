@@ -87,6 +87,8 @@ export interface Addon {
   abortIfFailed(): void;
   /** Tells the host's other ranks that this one is exiting with code 0. */
   announceExit(): void;
+  /** Says that this rank waits to finalize, and moves MPI along. Call it until it says that the whole host does. */
+  gatherHost(): boolean;
   /** The world rank of a member that has announced its exit. */
   findLeaver(communicator: number): number | undefined;
   worldRank(communicator: number, rank: number): number;

@@ -1,4 +1,4 @@
-// Open MPI 4's mpiexec sometimes deadlocks when one rank aborts while others wait in MPI_Finalize. And under any MPI,
+// Open MPI's mpiexec sometimes deadlocks when one rank aborts while others wait in MPI_Finalize. And under any MPI,
 // only ranks that have entered it together can tell that it is slow, and is not just waiting for one of them.
 import { Kind } from '../addon/addon.js';
 import type { Group } from '../operations/group.js';

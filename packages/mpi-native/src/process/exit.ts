@@ -115,6 +115,10 @@ function windUp(): void {
     startFinalizeBarrier();
     waitWhile(anyExpected, Infinity);
     if (worldRank === 0) warnIfFinalizeIsSlow();
+  } else {
+    // Open MPI's mpiexec can hang if a rank fails while only some of a host's ranks are in MPI_Finalize. A barrier
+    // will not do here, since the world may hold ranks in other languages.
+    waitWhile(() => !addon().gatherHost(), Infinity);
   }
   addon().finalize();
 }

@@ -85,6 +85,7 @@ const withoutArguments = [
   'cancelReceives',
   'abortIfFailed',
   'announceExit',
+  'gatherHost',
   'suspendedMs',
   'dataFlowed',
   'heartbeatCloseAll',
