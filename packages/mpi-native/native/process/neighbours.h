@@ -34,7 +34,7 @@ class Neighbours {
   void ListSockets(std::vector<pollfd>& sockets) const;
   // The deaths of neighbours, and what other ranks have announced, each once.
   std::vector<Notice> Receive();
-  // Says that this rank waits to finalize. Returns true once all of the host's ranks do, and never after a death.
+  // Says that this rank waits to finalize. Returns true once all of the host's ranks do, unless a neighbour has died.
   // Word goes up the ranks and down them, once each way, and Receive passes it on.
   bool Gather();
   void SayGoodbye();
