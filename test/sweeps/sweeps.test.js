@@ -26,7 +26,10 @@ for (const vendor of vendors) {
       t.regex(second, /'square' were in progress when an earlier run died, and run again: .*\b117\b/);
       t.notRegex(second, /isolated/);
       takeLog(folder, 'yielded');
-      t.regex(await reportOf('none'), /in two or more runs that died, and run again: .*\b117\b.* isolated\(\)/);
+      const third = await reportOf('none');
+      t.regex(third, /in two or more runs that died, and run again: .*\b117\b/);
+      // Inputs are named as they are read, and only the first such line has the advice.
+      t.regex(third, /in two or more runs that died, .* isolated\(\)/);
       t.is(takeLog(folder, 'yielded').filter((line) => !line.includes('ERR')).length, 200);
       t.deepEqual(readdirSync(folder).sort(), ['journal', 'ran']);
     },
