@@ -7,8 +7,10 @@ import { LENIENT_LAUNCHER, program, run, scratch, vendors } from './support.js';
 
 const NEVER_STARTED = /ERR_MPI_RANK_LEFT: Rank 1 ended on this host before it started MPI/;
 const LEFT = /Rank 1 has left without opening the transport/;
-// It outlives its rank, and hides the rank's exit code from Slurm.
-const WRAPPER = ['sh', '-c', '"$@"; sleep 100', 'sh'];
+// It outlives its rank, and hides the rank's exit code from Slurm. It must not fork then: this cluster's Slurm kills
+// children before their parents, and misses a process that starts in between.
+const OUTLIVE = '"$@"; exec sleep 100';
+const WRAPPER = ['sh', '-c', OUTLIVE, 'sh'];
 
 const rank = (way) => [process.execPath, '--max-old-space-size=64', program('dying.js'), way];
 
@@ -69,7 +71,7 @@ for (const vendor of vendors) {
   });
 
   test.serial(`${name}: ranks that cannot call MPI_Abort yet end the step all the same`, async (t) => {
-    const command = ['sh', '-c', '[ "$SLURM_PROCID" = 1 ] || { "$@"; sleep 100; }', 'sh', ...rank('succeeds')];
+    const command = ['sh', '-c', `[ "$SLURM_PROCID" = 1 ] || { ${OUTLIVE}; }`, 'sh', ...rank('succeeds')];
     failed(t, await srun(vendor, command), NEVER_STARTED);
   });
 
