@@ -1,9 +1,7 @@
-import { hostname } from 'node:os';
 import { createIoc } from '@mpi-ioc/ioc-core';
 import { memoryTransports } from '@mpi-ioc/ioc-core/memory';
 import test from 'ava';
 import { runJob, vendors } from '../support/jobs.js';
-import { releasedTransports } from './released-transport.js';
 import { OPTIONS, scenarios, SIZE } from './scenarios.js';
 
 const jobs = new Map();
@@ -11,7 +9,6 @@ const jobs = new Map();
 const inProcess = {
   'in memory': () => memoryTransports({ size: SIZE }),
   'in memory, seeded': () => memoryTransports({ size: SIZE, seed: 1 }),
-  "on a user's transport": () => releasedTransports(Array(SIZE).fill(hostname())),
 };
 
 for (const [name, scenario] of scenarios) {

@@ -3,7 +3,7 @@ import { init, mpiTransport } from '@mpi-ioc/mpi-native';
 import { range, sleep } from '../support/work.js';
 
 const world = init();
-const events = { readable() {}, failed: (error) => console.error(error), exiting() {} };
+const events = { readable() {}, failed: (error) => console.error(error), exiting() {}, statusWanted() {} };
 const links = await Promise.all(range(60).map(() => mpiTransport().open(events)));
 const pids = new Int32Array(2);
 await world.allgather(Int32Array.of(process.pid), pids);

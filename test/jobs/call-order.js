@@ -31,7 +31,7 @@ await Promise.all(beforeInit);
 
 const pair = await world.split({ color: world.rank < 2 ? 0 : null });
 const fresh = await world.duplicate();
-const events = { readable() {}, failed() {}, exiting() {} };
+const events = { readable() {}, failed() {}, exiting() {}, statusWanted() {} };
 const [, , ...sums] = await Promise.all([
   pair && mpiTransport({ communicator: pair }).open(events),
   mpiTransport({ communicator: fresh }).open(events),

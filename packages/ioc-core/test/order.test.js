@@ -1,6 +1,6 @@
 // What a program has asked for is in flight, in the order in which it asked.
 import test from 'ava';
-import { createPool, createShardedMap, defineMessage, defineRequest } from '../dist/index.js';
+import { createHostCache, createPool, createShardedMap, defineMessage, defineRequest } from '../dist/index.js';
 import { journalPath } from './journal/support.js';
 import { withSetUp } from './support/every-rank.js';
 import { collect, range } from './support/job.js';
@@ -218,15 +218,13 @@ test('a barrier waits for a map whose journal is still being opened', async (t) 
   });
 });
 
-test("on a program's own wrapper of a dispatcher, what merge throws still goes to onError", async (t) => {
-  const errors = [];
-  await withSetUp({ size: 1 }, (ioc) => async () => {
+test("a program's own wrapper of a dispatcher is refused, since it could not keep the order", async (t) => {
+  await withSetUp({ size: 1 }, (ioc) => () => {
     const calls = ['on', 'send', 'request'].map((name) => [name, ioc[name].bind(ioc)]);
-    const map = createShardedMap({ rank: 0, size: 1, ...Object.fromEntries(calls) }, 'map', { merge: 'sum' });
-    ioc.onError(({ code }) => errors.push(code));
-    map.update('key', 1);
-    t.is(await map.get('key'), 1);
-    map.update('key', 1n);
+    const wrapper = { ...ioc, ...Object.fromEntries(calls) };
+    const refused = { code: 'ERR_IOC_ARGUMENT', message: /no wrapper/ };
+    t.throws(() => createPool(wrapper), refused);
+    t.throws(() => createShardedMap(wrapper, 'map'), refused);
+    t.throws(() => createHostCache(wrapper, 'cache', () => 1), refused);
   });
-  t.deepEqual(errors, ['ERR_IOC_ARGUMENT']);
 });

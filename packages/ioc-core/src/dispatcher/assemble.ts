@@ -138,7 +138,7 @@ export function assemble(link: Link, settings: Settings, capabilities: Buffer): 
   });
   const startup: Startup = new Startup({ ...wire, capabilities, onStarted: (settled) => life.started(settled) });
   const life: Lifecycle = new Lifecycle({ ...watched, termination, startup });
-  const parts = { ...watched, termination, startup, life, repeatable: link.repeatable === true };
+  const parts = { ...watched, termination, startup, life, repeatable: link.repeatable };
   const routes: ControlRoutes = controlRoutes(parts);
   return parts;
 }

@@ -5,8 +5,7 @@ import { jobFailure } from './state/failures.js';
 import { checkAmount, checkBoolean, checkFunction, checkOptions } from '../foundations/support/checks.js';
 import { argumentError, codeOf } from '../foundations/support/errors.js';
 import { writablePath } from './trace/trace-file.js';
-import { reserve } from '../foundations/transport/reserve.js';
-import type { Link, Transport } from '../foundations/transport/transport.js';
+import type { Link, LinkEvents, Transport } from '../foundations/transport/transport.js';
 import { assemble, type Parts, type Settings } from './assemble.js';
 import { Dispatcher } from './dispatcher.js';
 
@@ -33,18 +32,19 @@ export async function createIoc<Capabilities = undefined>(
   options: IocOptions<Capabilities>,
 ): Promise<Ioc<Capabilities>> {
   const settings = settingsOf(options);
-  const transport = reserve(options.transport);
-  const [capabilities] = await Promise.allSettled([collect(options.capabilities)]);
+  const collected = Promise.allSettled([collect(options.capabilities)]);
 
   // The transport opens even if that failed: the other ranks wait in it, and must be told.
   let parts: Parts | undefined = undefined;
   const earlyFailures: Error[] = [];
-  const link = await transport.open({
+  const events: LinkEvents = {
     readable: () => parts?.pump.readable(),
     failed: (error) => (parts ? parts.life.failed(error) : earlyFailures.push(error)),
     exiting: () => parts?.life.exiting(),
     statusWanted: () => parts?.statusOnDemand.wanted(),
-  });
+  };
+  const link = await options.transport.open(events, collected);
+  const [capabilities] = await collected;
   if (capabilities.status === 'rejected') throw abort(link, 'to collect its capabilities', capabilities.reason);
   let { traceFile } = settings;
   try {

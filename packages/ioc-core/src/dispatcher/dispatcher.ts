@@ -10,9 +10,7 @@ import type {
   Stats,
 } from '../foundations/api/ioc.js';
 import type { Group } from '../foundations/api/collective-calls.js';
-import { ORDER_PORT } from '../foundations/api/order-port.js';
-import { SEAL } from '../foundations/api/sharing-port.js';
-import { TASK_PORT } from '../foundations/api/task-port.js';
+import { PORTS, type Ports } from '../foundations/api/ports.js';
 import type { Pump } from './delivery/pump.js';
 import type { Handler } from './delivery/registry.js';
 import { droppedError } from './job/lifecycle.js';
@@ -22,6 +20,7 @@ import type { ErrorCallback, Failures } from './state/failures.js';
 import type { AsyncContext } from '../foundations/support/async-context.js';
 import { checkBoolean, checkCount, checkFunction, checkOptions, checkRank } from '../foundations/support/checks.js';
 import { argumentError, IocError } from '../foundations/support/errors.js';
+import { brand } from '../foundations/support/release.js';
 import { groupByHost, type Host, hostOfRank } from '../foundations/transport/hosts.js';
 import { requestOptionsOf } from './options.js';
 import { orderPortFor, type OrderNeeds } from './order.js';
@@ -56,9 +55,12 @@ export class Dispatcher extends TeamCalls implements Ioc {
     this.#needs = needs;
     this.#sender = new Sender(needs);
     this.#requester = new Requester({ ...needs, size, sender: this.#sender });
-    Object.defineProperty(this, TASK_PORT, { value: this.#requester });
-    Object.defineProperty(this, SEAL, { value: needs.link.seal?.bind(needs.link) });
-    Object.defineProperty(this, ORDER_PORT, { value: orderPortFor(needs, this.#sender) });
+    const ports: Ports = {
+      order: orderPortFor(needs, this.#sender),
+      tasks: this.#requester,
+      seal: (bytes) => needs.link.seal(bytes),
+    };
+    Object.defineProperty(brand(this), PORTS, { value: ports });
     needs.tracer.owner = this;
     this.rank = rank;
     this.size = size;

@@ -93,7 +93,7 @@ export class TeamCalls implements CollectiveCalls {
       const { link } = this.#needs;
       const root = this.#rootOf('bcast()', options, ['root', 'shared']);
       checkBoolean('shared', options?.shared);
-      const seals = options?.shared === true && link.seal !== undefined;
+      const seals = options?.shared === true;
       const own =
         root === this.#team.member ? this.#shareOf(() => (seals ? sealed(link, value) : snapshot(value))) : NOTHING;
       const call = options?.shared ? Call.SharedBcast : Call.Bcast;

@@ -170,18 +170,6 @@ test.serial('handing out a task touches no more workers among 2,000 than among 2
   t.is(await touchesAmong(2000), few);
 });
 
-test.serial("a pool works on a program's own wrapper of a dispatcher", async (t) => {
-  await withPool(
-    { size: 3 },
-    (x) => 2 * x,
-    async (_, ioc) => {
-      const { rank, size, hosts } = ioc;
-      const pool = createPool({ rank, size, hosts, request: (...args) => ioc.request(...args) });
-      t.deepEqual(await collect(pool.map(Task, [1, 2, 3])), [2, 4, 6]);
-    },
-  );
-});
-
 test.serial('inputs that are read ahead keep to maxBufferedBytes, after thousands of small ones', async (t) => {
   let [held, most] = [0, 0];
   function* inputs() {

@@ -19,11 +19,6 @@ async function during(promise, act) {
   return settled;
 }
 
-const wrapperOf = (ioc, own = {}) => {
-  const calls = ['on', 'off', 'send', 'request', 'barrier'].map((name) => [name, ioc[name].bind(ioc)]);
-  return { rank: ioc.rank, size: ioc.size, ...Object.fromEntries(calls), ...own };
-};
-
 test('an update that races with take() is in what it gives or in the map, once', async (t) => {
   for (const seed of SEEDS) {
     let updates = 0;
@@ -62,25 +57,15 @@ test('an update that races with close() never reaches the next map of that name'
 
 test('no later update lands in what take() gives, though a rank learns late of the barrier', async (t) => {
   await withSetUp({ size: 2 }, (ioc) => async () => {
-    const barrier = async () => {
-      await ioc.barrier();
+    const barrier = ioc.barrier.bind(ioc);
+    ioc.barrier = async () => {
+      await barrier();
       for (let turns = 20 * ioc.rank; turns > 0; turns--) await nextTurn();
     };
-    const map = createShardedMap(wrapperOf(ioc, { barrier }), 'map', { merge: 'sum' });
+    const map = createShardedMap(ioc, 'map', { merge: 'sum' });
     for (const round of range(4)) {
       for (const key of KEYS) map.update(key, round);
       t.deepEqual(new Set((await map.take()).values()), new Set([2 * round]));
-    }
-  });
-});
-
-test("take() and close() work on a program's own wrapper of a dispatcher", async (t) => {
-  await withSetUp({ size: 2 }, (ioc) => async () => {
-    for (const merge of ['sum', 'max']) {
-      const map = createShardedMap(wrapperOf(ioc), 'map', { merge });
-      for (const key of KEYS) map.update(key, 1);
-      t.deepEqual(new Set((await map.take()).values()), new Set([merge === 'sum' ? 2 : 1]));
-      await map.close();
     }
   });
 });

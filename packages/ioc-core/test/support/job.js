@@ -5,7 +5,7 @@ export { collect, compute, gate, range, sleep, sum } from '../../../../test/supp
 
 /** The dispatchers of an in-memory job. `tap(link)` may return a link to use in place of the real one. */
 export function dispatchers({ size, hosts, seed, tap = (link) => link, ...options }) {
-  const tapped = (transport) => ({ open: (events) => transport.open(events).then(tap) });
+  const tapped = (transport) => ({ open: (...args) => transport.open(...args).then(tap) });
   const transports = memoryTransports({ size, hosts, seed });
   return Promise.all(transports.map((transport) => createIoc({ transport: tapped(transport), ...options })));
 }

@@ -11,7 +11,6 @@ import { holdInPlace } from './hold-in-place.js';
 import { hostIndices } from './hosts.js';
 import type { Meeting } from './rendezvous.js';
 import { plainBytes, seal, SMALLEST_SHARED_BYTES, warnOfRefusal } from './sharing.js';
-import type { Arrival, Link, LinkEvents, Pace } from './transport-types.js';
 
 const MAX_FRAME_BYTES = 65536;
 /** `LinkNews` in native/link/link.h. */
@@ -20,6 +19,21 @@ const SHARING_REFUSED = 2;
 /** `Trailer` in native/link/wire.h. */
 const PACES = { patient: 1, ahead: 2 };
 
+/** What a link tells its dispatcher. */
+export interface LinkEvents {
+  readable(): void;
+  failed(error: Error): void;
+  exiting(): void;
+  statusWanted(): void;
+}
+
+interface Arrival {
+  source: number;
+  length: number;
+  attachments: Uint8Array[] | undefined;
+  putOffMs?: number;
+}
+
 /** Who is to answer `watch`. */
 enum Answerer {
   Nobody,
@@ -27,8 +41,9 @@ enum Answerer {
   ProgressThread,
 }
 
-/** A link over a communicator of its own. Each hot call is one call of the addon. */
-export class MpiLink implements Link, ExitHook {
+/** The `Link` of ioc-core, which has its contract, over a communicator of its own. Each hot call is one call of the addon. */
+export class MpiLink implements ExitHook {
+  readonly repeatable = false;
   readonly rank: number;
   readonly size: number;
   readonly hostNames: readonly string[];
@@ -47,6 +62,7 @@ export class MpiLink implements Link, ExitHook {
   #closing: Promise<void> | undefined;
   #settleClose: ((error?: MpiError) => void) | undefined;
 
+  /** @internal */
   constructor(
     { group: communicator, hostNames, worldRanks, doorbells, heartbeat }: Meeting,
     chunkBytes: number,
@@ -75,7 +91,7 @@ export class MpiLink implements Link, ExitHook {
     length: number,
     attachments?: readonly Uint8Array[],
     stable = false,
-    pace?: Pace,
+    pace?: keyof typeof PACES,
   ): void {
     const trailer = pace === undefined ? 0 : PACES[pace];
     if (attachments === undefined) this.#native.linkSend(this.#id, destination, bytes, length, trailer);
@@ -202,7 +218,7 @@ export class MpiLink implements Link, ExitHook {
     setImmediate(this.#answer);
   }
 
-  readonly #askForStatus = (): void => this.#events.statusWanted?.();
+  readonly #askForStatus = (): void => this.#events.statusWanted();
 
   readonly #answer = (): void => {
     if (this.#answerer !== Answerer.NextTurn) return;

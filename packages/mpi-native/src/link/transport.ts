@@ -6,9 +6,15 @@ import { type ExitHook, exitHooks } from '../process/exit.js';
 import { checkOptions, invalid } from '../support/checks.js';
 import { MpiError } from '../support/errors.js';
 import { chunkBytes } from '../support/settings.js';
-import { MpiLink } from './link.js';
+import { type LinkEvents, MpiLink } from './link.js';
 import { meet, type Meeting } from './rendezvous.js';
-import type { Link, LinkEvents, Transport } from './transport-types.js';
+
+/** The `Transport` of ioc-core, which neither package imports from the other. */
+interface MpiTransport {
+  open(events: LinkEvents, ready?: Promise<unknown>): Promise<MpiLink>;
+}
+
+const EVENTS = ['readable', 'failed', 'exiting', 'statusWanted'] as const;
 
 /**
  * The transport for `createIoc`. MPI starts when it is opened, not before.
@@ -16,22 +22,24 @@ import type { Link, LinkEvents, Transport } from './transport-types.js';
  * It works on a duplicate of `communicator` (by default, the world), which stays free for other traffic.
  * Opening counts as a collective call on that communicator.
  */
-export function mpiTransport(options: { communicator?: Communicator } = {}): Transport {
+export function mpiTransport(options: { communicator?: Communicator } = {}): MpiTransport {
   const { communicator } = checkOptions(options, ['communicator']);
   const given = communicator === undefined ? undefined : Communicator.groupOf(communicator);
   claimStatusSignal();
   return {
-    open: async (events) => new Opening(given).open(events),
-    reserve() {
+    async open(events, ready) {
+      if (!EVENTS.every((name) => typeof events?.[name] === 'function'))
+        throw invalid('events', `an object with the methods ${EVENTS.join(', ')}`, events);
       const opening = new Opening(given);
       whenStarted(() => opening.begin());
-      return opening;
+      if (ready !== undefined) await ready;
+      return opening.open(events);
     },
   };
 }
 
 /** One link on its way. */
-class Opening implements Transport, ExitHook {
+class Opening implements ExitHook {
   readonly #chunkBytes = chunkBytes();
   #meeting: Promise<Meeting> | undefined;
 
@@ -40,20 +48,15 @@ class Opening implements Transport, ExitHook {
 
   /** Takes its place among the collectives. */
   begin(): void {
-    if (this.#meeting) return;
     this.#meeting = meet(this.parent ?? Communicator.groupOf(init()));
     exitHooks.add(this);
     // `open` reports it.
     this.#meeting.catch(() => exitHooks.delete(this));
   }
 
-  async open(events: LinkEvents): Promise<Link> {
-    if (!(['readable', 'failed', 'exiting'] as const).every((name) => typeof events?.[name] === 'function')) {
-      throw invalid('events', 'an object with the methods readable, failed and exiting', events);
-    }
-    // This begins the openings that were reserved before MPI ran, in their order.
+  async open(events: LinkEvents): Promise<MpiLink> {
+    // This begins the openings that were made before MPI ran, in their order.
     init();
-    this.begin();
     const meeting = await (this.#meeting as Promise<Meeting>);
     exitHooks.delete(this);
     return new MpiLink(meeting, this.#chunkBytes, events);

@@ -25,6 +25,7 @@ export async function openLink({ communicator, exiting = () => {} } = {}) {
     readable: () => wake?.(),
     failed: (error) => link.abort(error),
     exiting,
+    statusWanted() {},
   });
   const offset = 8;
   const inbox = new Uint8Array(offset + 65536);

@@ -206,7 +206,7 @@ export class Calls {
   }
 
   private awakeMs(): number {
-    return performance.now() - (this.needs.link.suspendedMs?.() ?? 0);
+    return performance.now() - this.needs.link.suspendedMs();
   }
 
   private msLeftOf({ dueAt, rank, terms }: OpenCall): number {

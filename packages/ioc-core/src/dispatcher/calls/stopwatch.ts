@@ -123,10 +123,10 @@ function tick(): void {
 }
 
 /** The clock runs while any handler is timed. */
-export function beginTiming(handler: Stopwatch, link: { suspendedMs?(): number }): void {
+export function beginTiming(handler: Stopwatch, link: { suspendedMs(): number }): void {
   timed.add(handler);
   if (ticker !== undefined) return;
-  suspendedMs = () => link.suspendedMs?.() ?? 0;
+  suspendedMs = () => link.suspendedMs();
   [suspended, idle] = [suspendedMs(), idleMs()];
   switches.enable();
   readAt = tickedAt = performance.now();

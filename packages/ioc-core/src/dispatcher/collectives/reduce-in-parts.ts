@@ -57,7 +57,7 @@ export function* reduceInParts(
       sendUpTo(at + PIECES_AHEAD * piece);
       const theirs = (yield partner).value as Elements;
       apply(kept.subarray(at, at + piece), theirs);
-      if (theirs.byteLength === PIECE_BYTES) link.recycle?.(new Uint8Array(theirs.buffer));
+      if (theirs.byteLength === PIECE_BYTES) link.recycle(new Uint8Array(theirs.buffer));
     }
     sendUpTo(Infinity);
   }

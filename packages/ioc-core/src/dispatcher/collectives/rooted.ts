@@ -24,7 +24,7 @@ export const BROADCAST: Rule = { combine: (left) => left };
 
 /** A snapshot whose large arrays the ranks of this host can share. */
 export function sealed(link: Link, value: unknown): unknown {
-  return compact(value, shareCodec, (bytes) => link.seal?.(bytes) ?? bytes.slice());
+  return compact(value, shareCodec, (bytes) => link.seal(bytes) ?? bytes.slice());
 }
 
 /** For a flat tree, since only the rank that has sealed an array can pass it on without a copy. The root's value is sealed. */
@@ -35,7 +35,7 @@ export function sharedBroadcast(link: Link): Rule {
       if (tree.children.length === 0 && tree.parent >= 0) return value;
       const original = tree.parent < 0 ? value : sealed(link, value);
       turn.send(ranksOfChildren(tree), Step.Down, shareOf(original), true);
-      return compact(original, shareCodec, (bytes) => link.unseal?.(bytes) ?? bytes.slice());
+      return compact(original, shareCodec, (bytes) => link.unseal(bytes) ?? bytes.slice());
     },
   };
 }

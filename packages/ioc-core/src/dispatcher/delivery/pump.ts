@@ -193,6 +193,6 @@ export class Pump {
   }
 
   private pace(now: number): number {
-    return this.needs.link.repeatable === true ? ++this.readings * MS_PER_READING : now;
+    return this.needs.link.repeatable ? ++this.readings * MS_PER_READING : now;
   }
 }

@@ -38,8 +38,8 @@ export class OwnWork {
   async look(): Promise<Work> {
     const { link } = this;
     let show: () => void;
-    const unref = (): void => ((show = hideOwnTimers()), link.unref?.());
-    const ref = (): void => (show(), link.ref?.());
+    const unref = (): void => ((show = hideOwnTimers()), link.unref());
+    const ref = (): void => (show(), link.ref());
     const wakers = await lookAtWakers({ unref, ref }).catch(() => 'none');
     return wakers === 'some' ? Work.Shared : Work.None;
   }

@@ -49,7 +49,7 @@ function wakersInReport(link: Pick<Link, 'unref' | 'ref'>): Look {
   const { excludeNetwork = false } = report;
   // It would look up the name of every socket's address.
   report.excludeNetwork = true;
-  link.unref?.();
+  link.unref();
   try {
     const { libuv, workers = [] } = report.getReport() as Partial<LoopReport>;
     // Bun and Deno list no handles, so anything could be pending there.
@@ -59,7 +59,7 @@ function wakersInReport(link: Pick<Link, 'unref' | 'ref'>): Look {
     const wakers = active('loop') ? 'some' : active('timer') ? 'unrefTimers' : 'none';
     return { wakers, hasThreads: workers.length > 0 };
   } finally {
-    link.ref?.();
+    link.ref();
     report.excludeNetwork = excludeNetwork;
   }
 }

@@ -1,10 +1,10 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Ioc } from '../../foundations/api/ioc.js';
-import { type OrderPort, orderPortOf } from '../../foundations/api/order-port.js';
-import { type Seal, sealOf } from '../../foundations/api/sharing-port.js';
+import type { OrderPort } from '../../foundations/api/order-port.js';
+import { type Ports, portsOf } from '../../foundations/api/ports.js';
 import { compact } from '../../foundations/codec/compact.js';
 import type { WireCodec } from '../../foundations/codec/wire-codec.js';
-import { checkAmount, checkBoolean, checkFunction, checkIoc, checkOptions } from '../../foundations/support/checks.js';
+import { checkAmount, checkBoolean, checkFunction, checkOptions } from '../../foundations/support/checks.js';
 import { argumentError } from '../../foundations/support/errors.js';
 import { indexOfHost } from '../../foundations/transport/hosts.js';
 import { defineRequest, definitionOf } from '../../foundations/types/message-type.js';
@@ -39,7 +39,7 @@ export function createHostCache<Key extends string | number | bigint, Value>(
   load: (key: Key) => Value | PromiseLike<Value>,
   options?: HostCacheOptions,
 ): HostCache<Key, Value> {
-  checkIoc(ioc);
+  const { order, seal } = portsOf(ioc);
   if (typeof name !== 'string' || name === '') throw argumentError("the cache's name", 'a string', name);
   checkFunction('load', load);
   checkOptions('createHostCache()', options, ['maxBytes', 'shared']);
@@ -49,17 +49,16 @@ export function createHostCache<Key extends string | number | bigint, Value>(
   const Fetch = defineRequest<Wanted<Key>, Value>(`host cache: ${name}`);
   const codec = definitionOf(Fetch)?.replyCodec as WireCodec;
   const shared = options?.shared === true;
-  const seal = shared ? sealOf(ioc) : undefined;
   const store = new LruStore<Value>(options?.maxBytes ?? Infinity, (value) => compact(value, codec));
   const ownIndex = indexOfHost(ioc.host.name, ioc.hosts);
-  const loading = new SharedCalls<Value>(orderPortOf(ioc));
-  const fetching = new SharedCalls<Value>(orderPortOf(ioc));
+  const loading = new SharedCalls<Value>(order);
+  const fetching = new SharedCalls<Value>(order);
 
   async function loadAndKeep([key, origin]: Wanted<Key>, id: string): Promise<Value> {
     const loaded = await (origin === ownIndex
       ? load(key)
       : ioc.request(ioc.hosts[origin].leader, Fetch, [key, origin]));
-    const value = seal ? sealed(loaded, codec, seal) : loaded;
+    const value = shared ? sealed(loaded, codec, seal) : loaded;
     store.add(id, value);
     return value;
   }
@@ -99,7 +98,7 @@ function idOf([key, origin]: Wanted<string | number | bigint>): string {
   return `${origin}${(typeof key)[0]}${key}`;
 }
 
-function sealed<Value>(value: Value, codec: WireCodec, seal: Seal): Value {
+function sealed<Value>(value: Value, codec: WireCodec, seal: Ports['seal']): Value {
   try {
     return compact(value, codec, seal);
   } catch {

@@ -1,12 +1,11 @@
 import type { Ioc } from '../../foundations/api/ioc.js';
-import { orderPortOf } from '../../foundations/api/order-port.js';
-import { type Parent, taskPortOf } from '../../foundations/api/task-port.js';
+import { portsOf } from '../../foundations/api/ports.js';
+import type { Parent } from '../../foundations/api/task-port.js';
 import {
   checkAmount,
   checkBoolean,
   checkCount,
   checkFunction,
-  checkIoc,
   checkOptions,
   checkRank,
   checkSignal,
@@ -94,15 +93,13 @@ const LEVELS_KEPT = 32;
 
 /** Makes a pool on the rank that hands out the work. The workers only register the handler. */
 export function createPool(ioc: Ioc, options?: PoolOptions): Pool {
-  checkIoc(ioc);
+  const { order, tasks: port } = portsOf(ioc);
   checkOptions('createPool()', options, ['workers', 'prefetch']);
   checkCount('prefetch', options?.prefetch, 0);
-  const port = taskPortOf(ioc);
   const prefetch = options?.prefetch;
   const byDefault = port.repeatable ? REPEATABLE_DEPTH : undefined;
   const depth = prefetch === undefined ? byDefault : Math.min(prefetch + 1, 2 ** 20);
   const chosen = options?.workers === undefined ? undefined : checkedWorkers(ioc, options.workers);
-  const order = orderPortOf(ioc);
   /** By level, and made at its first task: every rank may create a pool, and few use theirs. */
   const schedulers = new Map<number, Scheduler>();
 

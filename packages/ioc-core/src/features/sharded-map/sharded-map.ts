@@ -8,7 +8,7 @@ import {
   shapeOf,
   synchronous,
 } from '../../foundations/codec/combine.js';
-import { checkIoc, checkOptions } from '../../foundations/support/checks.js';
+import { checkOptions } from '../../foundations/support/checks.js';
 import { argumentError } from '../../foundations/support/errors.js';
 import { Copier } from './copier.js';
 import { ownResult } from './own-strings.js';
@@ -58,7 +58,6 @@ export function createShardedMap(
   name: string,
   options?: { readonly merge?: unknown },
 ): ShardedMap<MapKey, unknown> {
-  checkIoc(ioc);
   if (typeof name !== 'string' || name === '') throw argumentError("the map's name", 'a string', name);
   checkOptions('createShardedMap()', options, ['merge']);
   if (options?.merge !== undefined) checkCombine('merge', options.merge);
@@ -75,10 +74,10 @@ class Sharded implements ShardedMap<MapKey, unknown> {
   constructor(ioc: Ioc, name: string, given: BuiltIn | Merge | undefined) {
     this.#copier = new Copier(`a value of the sharded map ${JSON.stringify(name)}`);
     const mergeName = typeof given === 'string' ? `'${given}'` : given ? 'function' : 'none';
-    this.#size = ioc.size;
     this.#builtIn = typeof given === 'string' ? given : undefined;
     this.#shard = new Shard(name, mergeName, mergeOf(given), (value) => this.#copier.copy(value));
     this.#traffic = new Traffic(ioc, this.#shard);
+    this.#size = ioc.size;
   }
 
   get local(): ReadonlyMap<MapKey, unknown> {

@@ -1,5 +1,6 @@
 import type { Ioc } from '../../foundations/api/ioc.js';
-import { type Deferrable, type OrderPort, orderPortOf } from '../../foundations/api/order-port.js';
+import type { Deferrable, OrderPort } from '../../foundations/api/order-port.js';
+import { portsOf } from '../../foundations/api/ports.js';
 import { IocError } from '../../foundations/support/errors.js';
 import {
   defineMessage,
@@ -43,7 +44,7 @@ export class Traffic implements Deferrable {
     private readonly shard: Shard,
   ) {
     this.name = `sharded map: ${shard.name}`;
-    this.port = orderPortOf(ioc);
+    this.port = portsOf(ioc).order;
     this.Change = defineMessage(this.name);
     this.Get = defineRequest(`get from ${this.name}`);
     this.RoundTrip = defineRequest(`round trip of ${this.name}`);

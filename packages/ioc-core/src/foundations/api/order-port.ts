@@ -1,6 +1,5 @@
 import type { IocError } from '../support/errors.js';
-import { type AnyType, defineMessage, type MessageType } from '../types/message-type.js';
-import type { Ioc } from './ioc.js';
+import type { AnyType, MessageType } from '../types/message-type.js';
 
 /** Work that a feature puts off, and the moments by which it must be done. */
 export interface Deferrable {
@@ -42,37 +41,4 @@ export interface OrderPort {
   abort(error: IocError): void;
   /** Removes the types' handlers, and all that is kept for them, the work and the topic. None may have anything in flight. */
   forget(work: Deferrable, topic: string, types: readonly AnyType[]): void;
-}
-
-export const ORDER_PORT = Symbol('order port');
-
-export function orderPortOf(ioc: Ioc): OrderPort {
-  return (ioc as { [ORDER_PORT]?: OrderPort })[ORDER_PORT] ?? plainPort(ioc);
-}
-
-/** For a program's own `Ioc`, such as one that wraps ours. It cannot see what else is sent. It serves one `Deferrable`. */
-function plainPort(ioc: Ioc): OrderPort {
-  const nothing = (): void => undefined;
-  let Apply: MessageType<null> | undefined;
-  return {
-    round: 0,
-    settledRound: 0,
-    admit: nothing,
-    hold: nothing,
-    release: nothing,
-    sendLater: (work) => queueMicrotask(() => work.sendDeferred()),
-    applyLater(work) {
-      if (Apply === undefined) ioc.on((Apply = defineMessage(`own keys of ${work.name}`)), () => work.applyDeferred());
-      ioc.send(ioc.rank, Apply, null);
-    },
-    tell: nothing,
-    heard: () => new Map(),
-    catchUp: nothing,
-    nameRank: (rank) => `rank ${rank}`,
-    abort: nothing,
-    forget(_work, _topic, types) {
-      for (const type of Apply ? [...types, Apply] : types) ioc.off(type);
-    },
-    send: (rank, type, message) => ioc.send(rank, type, message, { transfer: true }),
-  };
 }

@@ -1,8 +1,6 @@
 // What a pool needs of its dispatcher, beyond the public calls.
 import type { WireCodec } from '../codec/wire-codec.js';
-import { setLongTimeout } from '../support/timers.js';
 import type { RequestType } from '../types/message-type.js';
-import type { Ioc } from './ioc.js';
 
 /** Hears how a request ends, once. */
 export interface Caller {
@@ -67,36 +65,4 @@ export interface TaskPort {
   readonly atStandstill: Set<(fromLevel: number) => void>;
   /** The size of the last task that was sent. */
   readonly sentBytes: number;
-}
-
-export const TASK_PORT = Symbol('task port');
-
-export function taskPortOf(ioc: Ioc): TaskPort {
-  return (ioc as { [TASK_PORT]?: TaskPort })[TASK_PORT] ?? plainPort(ioc);
-}
-
-/** For a program's own `Ioc`, such as one that wraps ours. Its tasks cannot wait for tasks. */
-function plainPort(ioc: Ioc): TaskPort {
-  return {
-    repeatable: false,
-    stallTimeout: Infinity,
-    over: false,
-    send(rank, type, input, { startWithin, timeout }, caller) {
-      ioc.request(rank, type, input, { startWithin, timeout }).then(
-        (value) => caller.replied(value, 0),
-        (error: unknown) => caller.failed(error),
-      );
-      return 0;
-    },
-    cancel: () => undefined,
-    waitToRetry(milliseconds, onEnd) {
-      const timer = setLongTimeout(() => onEnd(), milliseconds);
-      return () => clearTimeout(timer);
-    },
-    isBlocked: () => false,
-    whenUnblocked: () => undefined,
-    parent: () => undefined,
-    atStandstill: new Set(),
-    sentBytes: 0,
-  };
 }

@@ -28,12 +28,13 @@ export function memoryTransports(options: MemoryOptions): Transport[] {
   return hostNames.map((_, rank) => {
     let opened = 0;
     return {
-      open(events) {
+      async open(events, ready) {
         const job = forming.get(opened) ?? { network: new Network(hostNames, seed), joined: 0 };
         if (++job.joined < size) forming.set(opened, job);
         else forming.delete(opened);
         opened++;
-        return Promise.resolve(job.network.connect(rank, events));
+        await ready;
+        return job.network.connect(rank, events);
       },
     };
   });

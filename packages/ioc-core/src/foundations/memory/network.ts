@@ -13,6 +13,8 @@ interface Port {
   watching: boolean;
 }
 
+const nothing = (): undefined => undefined;
+
 /** The links of one job, all in this process. */
 export class Network {
   private readonly ports: Port[];
@@ -48,7 +50,7 @@ export class Network {
       repeatable: this.delays !== undefined,
       send,
       append: send,
-      flush: () => undefined,
+      flush: nothing,
       receive: (into, offset) => {
         const frame = port.frames.shift();
         if (frame) into.set(frame.bytes, offset);
@@ -58,6 +60,15 @@ export class Network {
         port.watching = true;
         if (port.frames.length > 0) notify(port);
       },
+      seal: nothing,
+      spread: nothing,
+      unseal: nothing,
+      recycle: nothing,
+      holding: nothing,
+      worldRankOf: (other) => other,
+      suspendedMs: () => 0,
+      unref: nothing,
+      ref: nothing,
       close: () => {
         port.watching = false;
         if (++this.closed === hostNames.length) this.allClosed.resolve();

@@ -44,9 +44,3 @@ export function checkOptions(call: string, options: unknown, known: readonly str
     throw new IocError('ERR_IOC_ARGUMENT', `${call} has no option '${key}'. It takes ${known.join(', ')}.`);
   }
 }
-
-export function checkIoc(ioc: unknown): void {
-  if (typeof (ioc as { request?: unknown } | undefined)?.request !== 'function') {
-    throw argumentError('ioc', 'what createIoc() resolves to', ioc);
-  }
-}

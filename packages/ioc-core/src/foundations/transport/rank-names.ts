@@ -19,14 +19,14 @@ export function listRanks(ranks: readonly number[]): string {
 
 /** "rank 3", or "rank 1 (world rank 3)" where the launcher knows it by another number. */
 export function nameRank(rank: number, link: Names): string {
-  const inWorld = link.worldRankOf?.(rank) ?? rank;
+  const inWorld = link.worldRankOf(rank);
   return inWorld === rank ? `rank ${rank}` : `rank ${rank} (world rank ${inWorld})`;
 }
 
 /** "rank 3 on alpha", or "120 ranks (0-63, 70-125)". */
 export function nameRanks(ranks: readonly number[], link: Names): string {
   if (ranks.length === 1) return `${nameRank(ranks[0], link)} on ${link.hostNames[ranks[0]]}`;
-  const inWorld = ranks.map((rank) => link.worldRankOf?.(rank) ?? rank);
+  const inWorld = ranks.map((rank) => link.worldRankOf(rank));
   const others = inWorld.every((rank, index) => rank === ranks[index]) ? '' : `; world ranks ${listRanks(inWorld)}`;
   return `${ranks.length} ranks (${listRanks(ranks)}${others})`;
 }

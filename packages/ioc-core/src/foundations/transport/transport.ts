@@ -3,13 +3,11 @@ export const MAX_FRAME_BYTES = 65536;
 
 /** A way to reach the other ranks. Each dispatcher opens one link. */
 export interface Transport {
-  /** Every rank opens its links in the same order. Only `failed` may fire before the promise has resolved. */
-  open(events: LinkEvents): Promise<Link>;
   /**
-   * Takes the next place in that order now, for a link that is opened later through the result. `createIoc` calls it
-   * before it collects capabilities, which takes each rank a different time.
+   * Every rank opens its links in the same order. The call takes its place in that order at once, but starts nothing
+   * until `ready` has resolved. Only `failed` may fire before the link is there.
    */
-  reserve?(): Transport;
+  open(events: LinkEvents, ready?: Promise<unknown>): Promise<Link>;
 }
 
 /** What a link tells its dispatcher. */
@@ -21,7 +19,7 @@ export interface LinkEvents {
   /** The process is exiting with code 0 and this link open. The last chance to `send` or `abort`. */
   exiting(): void;
   /** Someone outside the job has asked how it is doing, as with a signal. */
-  statusWanted?(): void;
+  statusWanted(): void;
 }
 
 /**
@@ -50,7 +48,7 @@ export interface Link {
   /** By rank. Two ranks have the same name exactly when they share a host. */
   readonly hostNames: readonly string[];
   /** Asks the dispatcher to pace itself by counting rather than by the clock, so that a run repeats exactly. */
-  readonly repeatable?: boolean;
+  readonly repeatable: boolean;
 
   /**
    * Sends the first `length` bytes as one frame, after whatever was appended for that rank. The caller may change them
@@ -82,25 +80,25 @@ export interface Link {
    * Copies an array into memory that the ranks of this host can share, or returns nothing if it cannot, or it would
    * not pay. No one writes to the result. As an attachment, it reaches a rank of this host without a copy.
    */
-  seal?(bytes: Uint8Array): Uint8Array | undefined;
+  seal(bytes: Uint8Array): Uint8Array | undefined;
   /**
    * Starts an array on its way to every other rank, by the best route, or returns nothing if that is to each directly.
    * The result must then be sent as an attachment once to each of them. With `shared`, it is also sealed.
    */
-  spread?(bytes: Uint8Array, shared: boolean): Uint8Array | undefined;
+  spread(bytes: Uint8Array, shared: boolean): Uint8Array | undefined;
   /** A sealed array as another rank would get it: free to write to, and not copied. Nothing for any other array. */
-  unseal?(bytes: Uint8Array): Uint8Array | undefined;
+  unseal(bytes: Uint8Array): Uint8Array | undefined;
   /** Takes back an attachment that no one will use again, so that a later one of its length needs no new memory. */
-  recycle?(bytes: Uint8Array): void;
+  recycle(bytes: Uint8Array): void;
   /** How many bytes of attachments have been received, and wait for their handlers. The link may take in fewer then. */
-  holding?(bytes: number): void;
+  holding(bytes: number): void;
   /** The number by which the launcher knows a rank, where the link has only some of its ranks. Reports give it too. */
-  worldRankOf?(rank: number): number;
+  worldRankOf(rank: number): number;
   /** For how many milliseconds in all this process has been suspended, as by SIGSTOP. Timeouts leave that time out. */
-  suspendedMs?(): number;
+  suspendedMs(): number;
   /** Until `ref`, the link does not keep the process alive. That shows whether anything else could wake the rank. */
-  unref?(): void;
-  ref?(): void;
+  unref(): void;
+  ref(): void;
   /** Resolves once every rank has closed. Frames that were never received are discarded. */
   close(): Promise<void>;
   /** Ends the job on every rank. The error's message names rank, host and cause; its `cause` holds the stack. */

@@ -72,13 +72,13 @@ export class Inbox {
     const slab = this.makeRoom();
     bytes.copy(slab.bytes, this.offset, 0, length);
     // Even with `transfer`: the handler may change what it gets, while the sender or other messages still read it.
-    const owned = attachments?.map((array) => this.link.unseal?.(array) ?? new Uint8Array(array));
+    const owned = attachments?.map((array) => this.link.unseal(array) ?? new Uint8Array(array));
     this.enqueue(this.frameAt(slab, this.link.rank, length, owned, performance.now()), length);
   }
 
   private reportHolding(): void {
     const bytes = this.arrayBytes + this.heldBytes();
-    if (bytes !== this.reportedBytes) this.link.holding?.((this.reportedBytes = bytes));
+    if (bytes !== this.reportedBytes) this.link.holding((this.reportedBytes = bytes));
   }
 
   private frameAt(

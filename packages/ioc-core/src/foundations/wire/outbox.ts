@@ -189,7 +189,7 @@ export class Outbox {
       const size = write(record);
       // One snapshot serves every destination, where the link would make one for each.
       record.attachments = record.attachments?.map(
-        (bytes) => link.spread?.(bytes, shared) ?? (transfer ? bytes : new Uint8Array(bytes)),
+        (bytes) => link.spread(bytes, shared) ?? (transfer ? bytes : new Uint8Array(bytes)),
       );
       for (let rank = 0; rank < link.size; rank++) {
         if (rank === except) continue;

@@ -1,0 +1,23 @@
+import { argumentError } from '../support/errors.js';
+import { refuseOtherCopy } from '../support/release.js';
+import type { Link } from '../transport/transport.js';
+import type { Ioc } from './ioc.js';
+import type { OrderPort } from './order-port.js';
+import type { TaskPort } from './task-port.js';
+
+/** What features need of their dispatcher, beyond the public calls. */
+export interface Ports {
+  readonly order: OrderPort;
+  readonly tasks: TaskPort;
+  readonly seal: Link['seal'];
+}
+
+export const PORTS = Symbol('ports');
+
+/** Refuses a program's own wrapper of a dispatcher, on which a feature could not keep its place among the messages. */
+export function portsOf(ioc: Ioc): Ports {
+  const ports = (ioc as { [PORTS]?: Ports } | undefined)?.[PORTS];
+  if (ports !== undefined) return ports;
+  refuseOtherCopy('ioc', ioc);
+  throw argumentError('ioc', 'what createIoc() resolves to, and no wrapper of it', ioc);
+}
