@@ -41,6 +41,10 @@ export class Requester implements TaskPort {
     this.atStandstill = needs.standstill.listeners;
   }
 
+  get journalled(): number {
+    return this.needs.counters.journalled;
+  }
+
   get over(): boolean {
     return this.needs.phase.dropping || this.needs.phase.ended;
   }
@@ -67,7 +71,11 @@ export class Requester implements TaskPort {
     const { registry, calls } = this.needs;
     const { startWithin, timeout, level, limited, allowance } = asked;
     const traits =
-      level * Trait.Level + Trait.Task + (limited ? Trait.Limited : 0) + (timeout === undefined ? 0 : Trait.Timed);
+      level * Trait.Level +
+      Trait.Task +
+      (limited ? Trait.Limited : 0) +
+      (timeout === undefined ? 0 : Trait.Timed) +
+      (asked.journalled ? Trait.Journalled : 0);
     const terms = { traits, startWithin, timeout: timeout ?? 0, replyLimit: calls.taskBytesFrom(rank) + allowance };
     const id = this.start(rank, registry.outgoing(type), input, false, terms, caller, asked.parent);
     this.needs.standstill.taskSent();
@@ -106,9 +114,10 @@ export class Requester implements TaskPort {
 
   /** A request that a task makes has its level, so that what its handler asks of a pool is a subtask. */
   private termsOf({ startWithin, timeout }: CheckedRequestOptions): Terms {
-    const level = this.parent()?.level ?? 0;
+    const { level = 0, journalled = false } = this.parent() ?? {};
     if (level > 0) this.needs.counters.taskSteps++;
-    const traits = level * Trait.Level + (timeout === undefined ? 0 : Trait.Timed);
+    const traits =
+      level * Trait.Level + (timeout === undefined ? 0 : Trait.Timed) + (journalled ? Trait.Journalled : 0);
     return { traits, startWithin, timeout: timeout ?? 0, replyLimit: Infinity };
   }
 

@@ -1,7 +1,7 @@
 import { performance } from 'node:perf_hooks';
 import type { Parent } from '../../foundations/api/task-port.js';
 import type { WireCodec } from '../../foundations/codec/wire-codec.js';
-import { levelOf } from '../../foundations/wire/record.js';
+import { levelOf, Trait } from '../../foundations/wire/record.js';
 import { Notice } from '../calls/notices.js';
 import { Stopwatch } from '../calls/stopwatch.js';
 import type { Delivery, Lane } from './registry.js';
@@ -41,6 +41,10 @@ export class Supervised extends Stopwatch implements Parent {
 
   get level(): number {
     return levelOf(this.request.terms);
+  }
+
+  get journalled(): boolean {
+    return (this.request.terms.traits & Trait.Journalled) !== 0;
   }
 
   get msLeft(): number {

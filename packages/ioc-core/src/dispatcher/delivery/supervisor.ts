@@ -49,6 +49,7 @@ export class Supervisor {
     if (terms.traits === 0 && call.timedParent === undefined) return handler(value, source);
     if (terms.traits & Trait.Task) counters.tasksStarted++;
     if (terms.traits >= Trait.Level) counters.taskSteps++;
+    if (call.journalled) counters.journalled++;
     const signal = terms.traits & Trait.Timed ? timeouts.start(call) : undefined;
     const follows = route.isAsync !== false || signal !== undefined;
     enter(call);
@@ -73,6 +74,7 @@ export class Supervisor {
   ended(call: Supervised): void {
     const { route, terms } = call.request;
     call.ended = true;
+    if (call.journalled) this.needs.counters.journalled--;
     if (terms.traits >= Trait.Level) this.needs.counters.taskSteps++;
     if (route.isAsync === undefined && terms.traits !== 0) {
       route.isAsync = false;

@@ -17,6 +17,8 @@ export class Counters {
   /** Tasks that have started here; and those with every other sign that tasks get on. */
   tasksStarted = 0;
   taskSteps = 0;
+  /** Running handlers whose results a journal keeps. */
+  journalled = 0;
   bytesSent = 0;
   bytesReceived = 0;
   /** Handlers and error callbacks that returned a promise which has not settled. */

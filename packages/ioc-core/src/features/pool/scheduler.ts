@@ -196,6 +196,7 @@ export class Scheduler implements Planner {
       timeout: job.timeout,
       level: this.needs.level,
       parent: job.parent,
+      journalled: job.journalled === true || job.parent?.journalled === true,
       limited,
       allowance: Infinity,
     };
@@ -231,6 +232,7 @@ export class Scheduler implements Planner {
       timeout,
       level: this.needs.level,
       parent: job.parent,
+      journalled: job.journalled === true || job.parent?.journalled === true,
       limited: this.needs.limited,
       allowance,
     };

@@ -14,6 +14,7 @@ export interface Job {
   readonly timeout: number | undefined;
   /** The handler that has asked for it, if a task has. */
   readonly parent: Parent | undefined;
+  readonly journalled?: boolean;
   /** Reads its replies in place of the type's codec. */
   readonly replyCodec?: WireCodec | undefined;
   /** How many bytes its next result may have, to go by the last ones. */

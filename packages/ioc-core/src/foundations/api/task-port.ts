@@ -16,6 +16,8 @@ export interface Parent {
   /** 1 for a task that no task has asked for. */
   readonly level: number;
   readonly ended: boolean;
+  /** A later run may replay its result, or that of the task which it serves, and not run it. */
+  readonly journalled: boolean;
 }
 
 /** The message of a task that has come back from behind its type's `concurrency`, to try another worker. */
@@ -32,6 +34,7 @@ export interface TaskTerms {
   readonly timeout: number | undefined;
   readonly level: number;
   readonly parent: Parent | undefined;
+  readonly journalled: boolean;
   /** The task starts only while its rank runs fewer than two such of its level. */
   readonly limited: boolean;
   /** It is handed back if more bytes of results than this are on their way from its rank when its turn comes. */
@@ -42,6 +45,8 @@ export interface TaskPort {
   /** A seed is to replay the job, so nothing may depend on the clock. */
   readonly repeatable: boolean;
   readonly stallTimeout: number;
+  /** How many journalled handlers are running on this rank. */
+  readonly journalled: number;
   /** No request can be answered any more. */
   readonly over: boolean;
   /**

@@ -45,8 +45,12 @@ export const enum Trait {
   Task = 2,
   /** It counts towards its rank's limit on tasks at once. */
   Limited = 4,
+  /** It comes back at once if its type has no room. */
+  Passing = 8,
+  /** A journal stands in for it on later runs, or for the task that it serves. */
+  Journalled = 16,
   /** The bits from here on hold its level: 1 for a task, 2 for a subtask; for a request, that of the task that made it. */
-  Level = 8,
+  Level = 32,
 }
 
 /** What a caller asks of the rank that gets its request. */

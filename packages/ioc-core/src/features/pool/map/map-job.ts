@@ -161,6 +161,10 @@ export class MapJob implements MapOfIntake {
     return this.recorder?.replyCodec;
   }
 
+  get journalled(): boolean {
+    return this.recorder !== undefined;
+  }
+
   get expectedBytes(): number {
     return this.buffer.expectedBytes;
   }
