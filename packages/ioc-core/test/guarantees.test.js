@@ -1,6 +1,6 @@
 import test from 'ava';
 import fc from 'fast-check';
-import { IdleDetector } from '../dist/foundations/protocol/idle-detector.js';
+import { Outbox } from '../dist/foundations/wire/outbox.js';
 import { Kind } from '../dist/foundations/wire/record.js';
 import { passOn, tapFrames } from './support/job.js';
 import { programs, runProgram } from './support/random-program.js';
@@ -27,12 +27,11 @@ test.serial('a seed gives the same run each time, and another seed another', asy
   t.notDeepEqual(await runProgram({ ...program, seed: 6 }), first);
 });
 
-test.serial('the property fails, with its seed, when termination trusts a single wave', async (t) => {
-  const { waveEnded } = IdleDetector.prototype;
-  t.teardown(() => (IdleDetector.prototype.waveEnded = waveEnded));
-  IdleDetector.prototype.waveEnded = function (tally) {
-    this.doneBefore = tally.done;
-    waveEnded.call(this, tally);
+test.serial('the property fails, with its seed, when termination counts without epochs', async (t) => {
+  const { beginEpoch } = Outbox.prototype;
+  t.teardown(() => (Outbox.prototype.beginEpoch = beginEpoch));
+  Outbox.prototype.beginEpoch = function () {
+    beginEpoch.call(this, []);
   };
   await t.throwsAsync(check(untilFirstFailure), { message: /seed: 1[^]*(idle with|was lost|after onStop)/ });
 });

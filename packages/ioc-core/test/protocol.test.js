@@ -2,22 +2,7 @@ import test from 'ava';
 import fc from 'fast-check';
 import { OwedCredits, SendWindows } from '../dist/foundations/protocol/credits.js';
 import { DeadlockBreaker } from '../dist/foundations/protocol/deadlock-breaker.js';
-import { IdleDetector, pauseBeforeWave } from '../dist/foundations/protocol/idle-detector.js';
 import { range } from './support/job.js';
-
-test('one balanced wave does not prove idleness, and a wave under way does not answer a later question', (t) => {
-  const answers = [];
-  const detector = new IdleDetector(() => {});
-  detector.whenIdle(() => answers.push('first'));
-  detector.waveEnded({ sent: 3, done: 3 });
-  detector.waveEnded({ sent: 4, done: 4 });
-  t.deepEqual(answers, []);
-  detector.whenIdle(() => answers.push('second'));
-  detector.waveEnded({ sent: 4, done: 4 });
-  t.deepEqual(answers, ['first']);
-  detector.waveEnded({ sent: 4, done: 4 });
-  t.deepEqual(answers, ['first', 'second']);
-});
 
 test('a window fills, opens on credit, and shrinks back after it was widened', (t) => {
   const windows = new SendWindows(2, 100);
@@ -143,16 +128,4 @@ test('whatever waits came before, a round of probes leaves no ring closed', (t) 
     t.true(range(size).map(chainEnd).every(ranks.hasRoom));
   });
   fc.assert(property, { numRuns: 500 });
-});
-
-test('after a long wait, a stop still finds the gaps between the sends of a timer', (t) => {
-  const TIMER_MS = 3;
-  let [now, idleAt] = [0, undefined];
-  const detector = new IdleDetector((_, misses) => (now += pauseBeforeWave(misses) + 0.1));
-  detector.whenIdleForGood(() => (idleAt = now));
-  while (idleAt === undefined && now < 10_000) {
-    const beats = Math.floor(now / TIMER_MS);
-    detector.waveEnded({ sent: beats + 1, done: now < 1000 ? beats : beats + 1 });
-  }
-  t.true(idleAt > 1000 && idleAt < 1100, `idle at ${idleAt} ms`);
 });

@@ -26,12 +26,16 @@ function sabotage(t, { prototype }, name, replacement) {
 }
 
 test.serial('the model test fails when messages do not say which barrier they follow', async (t) => {
-  sabotage(t, Outbox, 'beginEpoch', (beginEpoch, epoch) => beginEpoch({ ...epoch, barriersPassed: 0 }));
+  sabotage(t, Outbox, 'beginEpoch', (beginEpoch, epoch) =>
+    beginEpoch(epoch.map((each) => ({ ...each, barriersPassed: 0 }))),
+  );
   t.true(await someSeedShows('rounds mixed'));
 });
 
 test.serial('the model test fails when a barrier counts messages that were sent after the count', async (t) => {
-  sabotage(t, Outbox, 'beginEpoch', (beginEpoch, epoch) => beginEpoch({ ...epoch, roundsCounted: 0 }));
+  sabotage(t, Outbox, 'beginEpoch', (beginEpoch, epoch) =>
+    beginEpoch(epoch.map((each) => ({ ...each, roundsCounted: 0 }))),
+  );
   t.true(await someSeedShows('a barrier ended early'));
 });
 

@@ -110,7 +110,7 @@ export function assemble(link: Link, settings: Settings, capabilities: Buffer): 
   const barriers: Barriers = new Barriers({ ...wire, router });
   const collectives = new Collectives({ ...wire, barriers });
   const runProtocol = (mayWake: boolean): boolean =>
-    control.deliverOwn() || limits.flow.wakeWaiter(mayWake) || barriers.count() || termination.answerWave();
+    control.deliverOwn() || limits.flow.wakeWaiter(mayWake) || barriers.count();
   const pump: Pump = new Pump({ ...limits, router, invoker, runProtocol });
   const delivery = { ...limits, invoker, router, barriers, collectives, pump };
 
@@ -133,7 +133,7 @@ export function assemble(link: Link, settings: Settings, capabilities: Buffer): 
   const termination: Termination = new Termination({
     ...watched,
     onStop: (drain) => life.beginStop(drain),
-    onSealed: () => life.seal(),
+    onFinalCount: () => life.beginFinishing(),
     onFinish: (source) => void life.finish(source),
   });
   const startup: Startup = new Startup({ ...wire, capabilities, onStarted: (settled) => life.started(settled) });

@@ -51,14 +51,14 @@ export function controlRoutes(receivers: Receivers): ControlRoutes {
     slices: ({ slices }, source) => traceCollector.slicesCame(source, slices),
 
     // From rank 0 to one rank
-    idle: () => termination.idleCame(),
+    idle: (message) => termination.idleCame(message),
     welcome: () => startup.stopWaiting(),
     trace: ({ format }) => tracer.start(format),
     askActivity: (question) => void standstill.answer(question),
     askTime: () => tracer.sendTime(),
     askSlices: () => tracer.sendSlices(),
 
-    // Down the tree, and up again
+    // Down the tree
     begin({ trace }) {
       // Rank 0's own word of it comes another way, and may be later.
       if (trace) tracer.start(trace);
@@ -67,8 +67,7 @@ export function controlRoutes(receivers: Receivers): ControlRoutes {
     stopping: (message) => termination.stopCame(message),
     standstill: (message) => standstill.came(message),
     finish: (message) => termination.finishCame(message),
-    count: (message) => termination.waveCame(message),
-    tally: (message) => termination.waveCame(message),
+    count: (message) => termination.countCame(message),
 
     // From and to the rank that reports: rank 0, or for a signal its deputy
     askStatus(question, source) {

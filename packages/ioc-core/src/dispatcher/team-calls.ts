@@ -9,10 +9,10 @@ import { alltoall } from './collectives/alltoall.js';
 import type { Collectives } from './collectives/collectives.js';
 import { isReducedInParts, reduceInParts } from './collectives/reduce-in-parts.js';
 import { byFunction, CONCATENATION, NUMERIC } from './collectives/reductions.js';
-import { BROADCAST, GATHERING, rootedTrip, SCATTERING, sealed, sharedBroadcast } from './collectives/rooted.js';
+import { BROADCAST, GATHERING, fromRoot, SCATTERING, sealed, sharedBroadcast } from './collectives/rooted.js';
 import { failure, NOTHING, refusal, shareOf, snapshot } from './collectives/share.js';
 import type { Team } from './collectives/team.js';
-import { type Rule, trip } from './collectives/trip.js';
+import { type Rule, upAndDown } from './collectives/up-and-down.js';
 import type { Steps } from './collectives/turn.js';
 import type { Lifecycle } from './job/lifecycle.js';
 import type { Phase } from './state/phase.js';
@@ -71,7 +71,7 @@ export class TeamCalls implements CollectiveCalls {
         (turn) => {
           if (inParts && !own.failed)
             return reduceInParts(this.#needs.link, turn, team, rule, own.value as Float64Array, into !== undefined);
-          const steps = trip(turn, team.inOrder, rule, own);
+          const steps = upAndDown(turn, team.inOrder, rule, own);
           return into === undefined ? steps : copiedInto(into, steps);
         },
       );
@@ -83,7 +83,7 @@ export class TeamCalls implements CollectiveCalls {
       const team = this.#team;
       const own = this.#shareOf(() => [snapshot(value)]);
       return this.#needs.collectives.run(team, Call.Allgather, NO_ROOT, (turn) =>
-        trip(turn, team.inOrder, CONCATENATION, own),
+        upAndDown(turn, team.inOrder, CONCATENATION, own),
       );
     });
   }
@@ -118,7 +118,7 @@ export class TeamCalls implements CollectiveCalls {
       const root = this.#rootOf('scatter()', options, ['root']);
       const byPosition = (): unknown[] => {
         const byMember = this.#oneForEach(values);
-        return this.#team.from(root).lineup.members.map((member) => byMember[member]);
+        return this.#team.from(root).ordering.members.map((member) => byMember[member]);
       };
       return this.#rooted(
         Call.Scatter,
@@ -139,7 +139,7 @@ export class TeamCalls implements CollectiveCalls {
   #rooted(call: Call, root: number, rule: Rule, own: Share, flat = false): Promise<unknown> {
     const team = this.#team;
     return this.#needs.collectives.run(team, call, root, (turn) =>
-      rootedTrip(turn, team, team.from(root, flat), rule, own),
+      fromRoot(turn, team, team.from(root, flat), rule, own),
     );
   }
 

@@ -1,3 +1,4 @@
+import { TERMINATION } from '../../dist/foundations/protocol/collective-message.js';
 import { Kind } from '../../dist/foundations/wire/record.js';
 import { dispatchers, range } from './job.js';
 
@@ -11,7 +12,9 @@ export async function withSetUp(options, setUp) {
   return Promise.all((await dispatchers(options)).map((ioc) => ioc.run(setUp(ioc))));
 }
 
-export const isCollective = (frame) => frame[2] === Kind.Control && frame[4] === 1;
+/** Termination's own barriers are left out. */
+export const isCollective = (frame) =>
+  frame[2] === Kind.Control && frame[4] === 1 && frame.readDoubleLE(16) !== TERMINATION;
 
 /** One host, cyclic, in blocks, and uneven. */
 export const layoutsOf = (size) =>

@@ -1,7 +1,7 @@
 import { type Share, Step } from '../../foundations/protocol/collective-message.js';
 import { NOTHING, shareOf } from './share.js';
 import type { Team } from './team.js';
-import { AGREEMENT, trip } from './trip.js';
+import { AGREEMENT, upAndDown } from './up-and-down.js';
 import type { Steps, Turn } from './turn.js';
 
 /** A rank sends so many values more than it has received, at most. */
@@ -12,7 +12,7 @@ const WINDOW = 8;
  * part of its result. Each rank begins with its successor, so that they do not all begin with the same.
  */
 export function* alltoall(turn: Turn, team: Team, own: Share): Steps {
-  const agreement = yield* trip(turn, team.inOrder, AGREEMENT, own.failed ? own : NOTHING);
+  const agreement = yield* upAndDown(turn, team.inOrder, AGREEMENT, own.failed ? own : NOTHING);
   if (agreement.failed) return agreement;
   const { member, size } = team;
   const outgoing = own.value as unknown[];

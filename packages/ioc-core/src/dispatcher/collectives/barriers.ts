@@ -1,6 +1,6 @@
 import type { Router } from '../delivery/router.js';
 import type { Schedule } from '../delivery/schedule.js';
-import { pauseBeforeWave } from '../../foundations/protocol/idle-detector.js';
+import { TERMINATION } from '../../foundations/protocol/collective-message.js';
 import type { Counters } from '../state/counters.js';
 import { Queue } from '../../foundations/support/queue.js';
 import type { Link } from '../../foundations/transport/transport.js';
@@ -9,13 +9,15 @@ import type { Inbox } from '../../foundations/wire/inbox.js';
 import type { Outbox } from '../../foundations/wire/outbox.js';
 import { TrafficEstimate } from './traffic-estimate.js';
 import { shareOf } from './share.js';
-import type { Tree } from './team.js';
-import { type Rule, trip } from './trip.js';
+import type { Team } from './team.js';
+import { type Rule, upAndDown } from './up-and-down.js';
 import { PAUSE, type Steps, type Turn } from './turn.js';
 
 /** A count that keeps the sum of its round from being zero. */
 const SPOILED = NaN;
 const COUNTING: Rule = { combine: (left, right) => (left as number) + (right as number), symmetric: true };
+const PROMPT_ROUNDS = 8;
+const LONGEST_PAUSE_MS = 8;
 
 interface Needs {
   readonly link: Link;
@@ -28,14 +30,29 @@ interface Needs {
   readonly wake: () => void;
 }
 
+/** The barriers of one team, which a rank passes one after the other. */
+class Series {
+  roundsCounted = 0;
+  barriersPassed = 0;
+  /** The most rounds that the sender of any record had counted in. */
+  countedElsewhere = 0;
+  /** `Barriers.counted` after this rank's latest count in this series. */
+  latestCount = 0;
+  readonly waiting = new Queue<Barrier>();
+  readonly traffic = new TrafficEstimate();
+
+  constructor(readonly team: number) {}
+}
+
 interface Barrier {
+  readonly series: Series;
   readonly turn: Turn;
-  /** The next round, and whether this rank owes it a count. */
-  round: number;
-  due: boolean;
-  /** This rank's count in the round: what it has sent, less what it has done. */
+  /** How many rounds this rank has counted in. */
+  rounds: number;
+  /** Its count in the latest: what it has sent, less what it has done. */
   unfinished: number;
   readonly onPassed: () => void;
+  readonly onCount: (() => void) | undefined;
 }
 
 /**
@@ -45,83 +62,108 @@ interface Barrier {
  * - A message that was sent after its sender's count and is done before its receiver's could make up for one that is
  *   still on its way. The receiver then spoils the round.
  * - A rank that reads of more barriers passed than it has passed itself passes its own first.
+ *
+ * The program, each scope and termination have a series each, and no series waits for another.
  */
 export class Barriers {
-  /** The rounds that this rank has counted in: so far, and when it last passed a barrier. */
+  /** How often this rank has counted, in any series: so far, and up to the latest round that found everything done. */
   counted = 0;
   countedAtPass = 0;
-  private passed = 0;
-  /** The most rounds that the sender of any record had counted in. */
-  private countedElsewhere = 0;
-  private readonly waiting = new Queue<Barrier>();
-  private readonly traffic = new TrafficEstimate();
-  private pause: NodeJS.Timeout | undefined = undefined;
+  private readonly allSeries: Series[] = [];
+  /** Those whose round lacks this rank's count. */
+  private readonly due = new Queue<Barrier>();
 
   constructor(private readonly needs: Needs) {}
 
   /** The barrier may be passed before its steps are over, which other ranks may still need. */
-  *steps(turn: Turn, tree: Tree, onPassed: () => void): Steps<undefined> {
-    const barrier: Barrier = { turn, round: 0, due: true, unfinished: 0, onPassed };
-    const number = this.passed + this.waiting.length + 1;
-    this.waiting.push(barrier);
-    this.needs.wake();
+  *steps(turn: Turn, team: Team, onPassed: () => void, onCount?: () => void): Steps<undefined> {
+    const series = this.seriesOf(team.id);
+    const barrier: Barrier = { series, turn, rounds: 0, unfinished: 0, onPassed, onCount };
+    series.waiting.push(barrier);
+    const number = series.barriersPassed + series.waiting.length;
+    if (series.waiting.length === 1) this.makeDue(barrier);
     for (;;) {
       yield PAUSE;
-      const { value } = yield* trip(turn, tree, COUNTING, shareOf(barrier.unfinished));
-      if (value === 0) return void this.passUpTo(number);
+      const { value } = yield* upAndDown(turn, team.inOrder, COUNTING, shareOf(barrier.unfinished));
+      if (value === 0) return void this.pass(series, number);
       this.countAgain(barrier);
     }
   }
 
   /** Adds this rank's count to a round, if one waits for it and the rank has nothing to do. Says whether to step again. */
   count(): boolean {
-    const barrier = this.waiting.peek();
+    const barrier = this.due.peek();
     const { counters, inbox, router, schedule } = this.needs;
-    if (barrier === undefined || !barrier.due || !router.idle) return false;
+    if (barrier === undefined || !router.idle) return false;
+    const { series } = barrier;
     const { sent, done } = counters.tally();
     // A message that is here, or about to come, would cost another round.
-    if (inbox.pull(barrier.round === 0 && schedule.maySpin && this.traffic.expectsMore(done))) return true;
-    barrier.unfinished = this.countedElsewhere > this.counted ? SPOILED : sent - done;
-    this.counted++;
+    if (inbox.pull(barrier.rounds === 0 && schedule.maySpin && series.traffic.expectsMore(done))) return true;
+    this.due.shift();
+    // A stop has abandoned it.
+    if (series.waiting.length === 0) return true;
+    barrier.onCount?.();
+    barrier.unfinished = series.countedElsewhere > series.roundsCounted ? SPOILED : sent - done;
+    barrier.rounds++;
+    series.roundsCounted++;
+    series.latestCount = ++this.counted;
     this.beginEpoch();
-    barrier.due = false;
-    barrier.round++;
     barrier.turn.resume();
     return true;
   }
 
-  epochCame({ barriersPassed, roundsCounted }: Epoch): void {
-    this.countedElsewhere = Math.max(this.countedElsewhere, roundsCounted);
-    this.passUpTo(barriersPassed);
+  epochCame(epoch: Epoch): void {
+    for (const { team, barriersPassed, roundsCounted } of epoch) {
+      const series = this.seriesOf(team);
+      series.countedElsewhere = Math.max(series.countedElsewhere, roundsCounted);
+      this.pass(series, barriersPassed);
+    }
   }
 
-  clear(): void {
-    clearTimeout(this.pause);
-    this.waiting.takeAll();
+  /** Another rank has passed so many of the team's barriers. */
+  passUpTo(team: number, number: number): void {
+    this.pass(this.seriesOf(team), number);
   }
 
-  private passUpTo(number: number): void {
-    if (number <= this.passed) return;
-    this.passed = number;
-    this.countedAtPass = this.counted;
-    this.traffic.barrierPassed(this.needs.counters.tally().done);
+  /** Termination's go on, since a job that drops its messages still has to end. */
+  abandon(): void {
+    for (const { team, waiting } of this.allSeries) if (team !== TERMINATION) waiting.takeAll();
+  }
+
+  private seriesOf(team: number): Series {
+    for (const series of this.allSeries) if (series.team === team) return series;
+    const series = new Series(team);
+    this.allSeries.push(series);
+    return series;
+  }
+
+  private pass(series: Series, number: number): void {
+    if (number <= series.barriersPassed) return;
+    series.barriersPassed = number;
+    series.traffic.barrierPassed(this.needs.counters.tally().done);
+    this.countedAtPass = Math.max(this.countedAtPass, series.latestCount);
     this.beginEpoch();
     this.needs.schedule.promiseReturned();
-    this.waiting.shift()?.onPassed();
+    const passed = series.waiting.shift();
+    const next = series.waiting.peek();
+    if (next !== undefined) this.makeDue(next);
+    passed?.onPassed();
   }
 
   private beginEpoch(): void {
-    this.needs.outbox.beginEpoch({ barriersPassed: this.passed, roundsCounted: this.counted });
+    this.needs.outbox.beginEpoch(
+      this.allSeries.map(({ team, barriersPassed, roundsCounted }) => ({ team, barriersPassed, roundsCounted })),
+    );
   }
 
+  private makeDue(barrier: Barrier): void {
+    this.due.push(barrier);
+    this.needs.wake();
+  }
+
+  /** While the job stays busy, rounds slow down so that they do not compete with its messages. */
   private countAgain(barrier: Barrier): void {
-    const { link, wake } = this.needs;
-    const delay = link.repeatable ? 0 : pauseBeforeWave(barrier.round);
-    const makeDue = (): void => {
-      barrier.due = true;
-      wake();
-    };
-    if (delay === 0) makeDue();
-    else this.pause = setTimeout(makeDue, delay);
+    if (barrier.rounds < PROMPT_ROUNDS || this.needs.link.repeatable) this.makeDue(barrier);
+    else setTimeout(() => this.makeDue(barrier), Math.min(barrier.rounds / PROMPT_ROUNDS, LONGEST_PAUSE_MS));
   }
 }

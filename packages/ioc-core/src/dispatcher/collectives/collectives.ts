@@ -1,4 +1,10 @@
-import { Call, type CollectiveMessage, NO_ROOT, type Share } from '../../foundations/protocol/collective-message.js';
+import {
+  Call,
+  type CollectiveMessage,
+  NO_ROOT,
+  type Share,
+  TERMINATION,
+} from '../../foundations/protocol/collective-message.js';
 import type { Link } from '../../foundations/transport/transport.js';
 import type { Control } from '../../foundations/wire/control.js';
 import type { Failures } from '../state/failures.js';
@@ -7,7 +13,7 @@ import { Exchanges } from './exchanges.js';
 import { OpenCall, OpenCalls } from './open-calls.js';
 import { NOTHING } from './share.js';
 import { Team } from './team.js';
-import { AGREEMENT, trip } from './trip.js';
+import { AGREEMENT, upAndDown } from './up-and-down.js';
 import type { Steps, Turn } from './turn.js';
 import { Turns } from './turns.js';
 import type { Tracer } from '../trace/tracer.js';
@@ -27,6 +33,8 @@ export class Collectives {
   readonly open: OpenCalls;
   readonly exchanges: Exchanges;
   private readonly turns: Turns;
+  /** These outlast a stop that does not drain. */
+  private readonly termination: { readonly team: Team; readonly turns: Turns };
   private readonly groupsMade = new Map<number, number>();
   private over = false;
 
@@ -35,6 +43,7 @@ export class Collectives {
     this.open = new OpenCalls(needs.tracer);
     this.job = Team.ofJob(rank, link.hostNames);
     this.turns = new Turns(needs);
+    this.termination = { team: Team.ofJob(rank, link.hostNames, TERMINATION), turns: new Turns(needs) };
     this.exchanges = new Exchanges({ rank, control, openCalls: this.open });
   }
 
@@ -71,16 +80,25 @@ export class Collectives {
   barrier(): Promise<unknown> {
     const { job, needs } = this;
     return this.run(job, Call.Barrier, NO_ROOT, (turn, settle) =>
-      needs.barriers.steps(turn, job.inOrder, () => settle(NOTHING)),
+      needs.barriers.steps(turn, job, () => settle(NOTHING)),
     );
+  }
+
+  /** A barrier that no program waits in. */
+  terminationBarrier(onPassed: () => void, onCount: (() => void) | undefined): void {
+    const { team, turns } = this.termination;
+    const heading = { team: team.id, number: ++team.made, call: Call.Idle, root: NO_ROOT };
+    const turn = turns.join(heading, this.needs.rank);
+    turn?.run(this.needs.barriers.steps(turn, team, onPassed, onCount), () => turns.end(heading));
   }
 
   /** Resolves once every rank's main has settled. */
   endOfMain(): Promise<unknown> {
-    return this.run(this.job, Call.End, NO_ROOT, (turn) => trip(turn, this.job.inOrder, AGREEMENT, NOTHING));
+    return this.run(this.job, Call.End, NO_ROOT, (turn) => upAndDown(turn, this.job.inOrder, AGREEMENT, NOTHING));
   }
 
   receive(source: number, message: CollectiveMessage): void {
+    if (message.call === Call.Idle) return this.termination.turns.receive(source, message);
     if (this.over) return;
     if (message.call === Call.Exchange) this.exchanges.receive(source, message);
     else this.turns.receive(source, message);
@@ -91,7 +109,7 @@ export class Collectives {
     this.over = true;
     this.turns.clear();
     this.exchanges.clear();
-    this.needs.barriers.clear();
+    this.needs.barriers.abandon();
     this.open.rejectAll(errorFor);
   }
 }

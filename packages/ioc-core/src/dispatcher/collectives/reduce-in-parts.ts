@@ -5,7 +5,7 @@ import { Step } from '../../foundations/protocol/collective-message.js';
 import type { Link } from '../../foundations/transport/transport.js';
 import { NOTHING, shareOf } from './share.js';
 import type { Team } from './team.js';
-import { AGREEMENT, type Rule, trip } from './trip.js';
+import { AGREEMENT, type Rule, upAndDown } from './up-and-down.js';
 import type { Steps, Turn } from './turn.js';
 
 /** From here on, moving less is worth twice as many hops. */
@@ -36,10 +36,10 @@ export function* reduceInParts(
   array: Elements,
   inPlace: boolean,
 ): Steps {
-  const agreement = yield* trip(turn, team.inOrder, rule, shareOf(shapeOf(array)));
+  const agreement = yield* upAndDown(turn, team.inOrder, rule, shareOf(shapeOf(array)));
   if (agreement.failed) return agreement;
-  const { lineup, position } = team.from(0);
-  const { ranks } = lineup;
+  const { ordering, position } = team.from(0);
+  const { ranks } = ordering;
   const count = 2 ** (31 - Math.clz32(ranks.length));
   const pairs = ranks.length - count;
   const place = position < 2 * pairs ? position >> 1 : position - pairs;
@@ -83,8 +83,8 @@ export function* reduceInParts(
     if (mate !== undefined) yield* swap(mate, array, none, replace);
   }
   // The program may change its array once every piece has arrived.
-  yield* trip(turn, team.inOrder, AGREEMENT, NOTHING);
+  yield* upAndDown(turn, team.inOrder, AGREEMENT, NOTHING);
   // It also may once a stop has rejected its call. So the pieces are sound only if no rank had left by then.
-  yield* trip(turn, team.inOrder, AGREEMENT, NOTHING);
+  yield* upAndDown(turn, team.inOrder, AGREEMENT, NOTHING);
   return shareOf(array);
 }

@@ -3,11 +3,11 @@ import { BUILT_IN, type BuiltIn, builtIn, shapeOf, synchronous } from '../../fou
 import { compact } from '../../foundations/codec/compact.js';
 import { sizeOf } from '../../foundations/support/size-of.js';
 import { shareCodec } from '../../foundations/wire/collective-codec.js';
-import type { Rule } from './trip.js';
+import type { Rule } from './up-and-down.js';
 
 const LARGE_SHARE_BYTES = 2 ** 20;
 
-/** Of an array that is reduced in parts, only the words for its shape make the trip. */
+/** Of an array that is reduced in parts, only the words for its shape go up and down the tree. */
 export const NUMERIC = Object.fromEntries(
   BUILT_IN.map((name): [BuiltIn, Rule] => {
     const combine = builtIn(name);

@@ -1,4 +1,4 @@
-// `bcast`, `gather` and `scatter`: a trip on a tree that has the root at its top.
+// `bcast`, `gather` and `scatter`: up and down a tree that has the root at its top.
 import { compact } from '../../foundations/codec/compact.js';
 import { type Share, Step } from '../../foundations/protocol/collective-message.js';
 import type { Link } from '../../foundations/transport/transport.js';
@@ -6,18 +6,18 @@ import { shareCodec } from '../../foundations/wire/collective-codec.js';
 import { CONCATENATION } from './reductions.js';
 import { NOTHING, shareOf } from './share.js';
 import type { Team, Tree } from './team.js';
-import { ranksOfChildren, type Rule, trip } from './trip.js';
+import { ranksOfChildren, type Rule, upAndDown } from './up-and-down.js';
 import type { Steps, Turn } from './turn.js';
 
 /** Ranks that differ in the root have different trees, and might never meet. So they also greet on the one that all have. */
-export function* rootedTrip(turn: Turn, team: Team, tree: Tree, rule: Rule, own: Share): Steps {
+export function* fromRoot(turn: Turn, team: Team, tree: Tree, rule: Rule, own: Share): Steps {
   const { inOrder } = team;
   if (tree !== inOrder) {
-    const { ranks } = inOrder.lineup;
+    const { ranks } = inOrder.ordering;
     if (inOrder.parent >= 0) turn.send([ranks[inOrder.parent]], Step.Direct, NOTHING, true);
     for (const child of inOrder.children) yield ranks[child];
   }
-  return yield* trip(turn, tree, rule, own);
+  return yield* upAndDown(turn, tree, rule, own);
 }
 
 export const BROADCAST: Rule = { combine: (left) => left };
@@ -46,7 +46,7 @@ export const GATHERING: Rule = {
     turn.send(ranksOfChildren(tree), Step.Down, NOTHING, true);
     if (tree.parent >= 0) return undefined;
     const byMember = [...(values as unknown[])];
-    tree.lineup.members.forEach((member, position) => (byMember[member] = (values as unknown[])[position]));
+    tree.ordering.members.forEach((member, position) => (byMember[member] = (values as unknown[])[position]));
     return byMember;
   },
 };
@@ -54,10 +54,10 @@ export const GATHERING: Rule = {
 /** The root's share is its values, by position. Each rank gets those of its subtree. */
 export const SCATTERING: Rule = {
   ...BROADCAST,
-  handDown(values, turn, { children, position, end, lineup }) {
+  handDown(values, turn, { children, position, end, ordering }) {
     for (let index = children.length - 1; index >= 0; index--) {
       const part = (values as unknown[]).slice(children[index] - position, (children[index + 1] ?? end) - position);
-      turn.send([lineup.ranks[children[index]]], Step.Down, shareOf(part), false);
+      turn.send([ordering.ranks[children[index]]], Step.Down, shareOf(part), false);
     }
     return (values as unknown[])[0];
   },

@@ -7,21 +7,21 @@ import { groupByHost } from '../../foundations/transport/hosts.js';
 const MOST_TREES = 64;
 
 /** A team's members in some order. */
-interface Lineup {
+interface Ordering {
   /** Each of these is by position. `members` are places in the team, and `ranks` those of the job. */
   readonly members: readonly number[];
   readonly ranks: readonly number[];
   readonly hostNames: readonly string[];
 }
 
-/** This rank's place in a tree over a lineup. Parent, children and end are positions. */
+/** This rank's place in a tree over an ordering. Parent, children and end are positions. */
 export interface Tree extends TreePlace {
-  readonly lineup: Lineup;
+  readonly ordering: Ordering;
   readonly position: number;
 }
 
-/** Thousands of in-memory ranks share one list of names, and so the job's lineups. They are by root, and -1 is rank order. */
-const lineupsOf = new WeakMap<readonly string[], Map<number, Lineup>>();
+/** Thousands of in-memory ranks share one list of names, and so the job's orderings. They are by root, and -1 is rank order. */
+const orderingsOf = new WeakMap<readonly string[], Map<number, Ordering>>();
 
 /** The ranks that make a series of calls together: the job's, or a group's. */
 export class Team {
@@ -41,8 +41,8 @@ export class Team {
     this.size = hostNames.length;
   }
 
-  static ofJob(rank: number, hostNames: readonly string[]): Team {
-    return new Team(WHOLE_JOB, rank, undefined, hostNames);
+  static ofJob(rank: number, hostNames: readonly string[], id = WHOLE_JOB): Team {
+    return new Team(id, rank, undefined, hostNames);
   }
 
   /** `made` counts this rank's groups by their lists. The nth with one list here is the nth on the other members. */
@@ -65,29 +65,29 @@ export class Team {
 
   /** Values meet in the members' order in it. Every call is checked along its edges. */
   get inOrder(): Tree {
-    return (this.ordered ??= this.treeOver(this.lineupFrom(-1), false));
+    return (this.ordered ??= this.treeOver(this.orderingFrom(-1), false));
   }
 
   /** A tree with this member at the top, that enters each host once. With `flat`, it has one level within a host. */
   from(root: number, flat = false): Tree {
     return remembered(this.trees, 2 * root + Number(flat), () => {
-      const lineup = this.lineupFrom(root);
-      return !flat && lineup === this.inOrder.lineup ? this.inOrder : this.treeOver(lineup, flat);
+      const ordering = this.orderingFrom(root);
+      return !flat && ordering === this.inOrder.ordering ? this.inOrder : this.treeOver(ordering, flat);
     });
   }
 
-  private treeOver(lineup: Lineup, flat: boolean): Tree {
-    const position = lineup.members.indexOf(this.member);
-    return { ...placeInTree(position, lineup.hostNames, flat), lineup, position };
+  private treeOver(ordering: Ordering, flat: boolean): Tree {
+    const position = ordering.members.indexOf(this.member);
+    return { ...placeInTree(position, ordering.hostNames, flat), ordering, position };
   }
 
-  private lineupFrom(root: number): Lineup {
+  private orderingFrom(root: number): Ordering {
     const { hostNames } = this;
-    const lineups = lineupsOf.get(hostNames) ?? new Map<number, Lineup>();
-    lineupsOf.set(hostNames, lineups);
-    return remembered(lineups, root, () => {
+    const orderings = orderingsOf.get(hostNames) ?? new Map<number, Ordering>();
+    orderingsOf.set(hostNames, orderings);
+    return remembered(orderings, root, () => {
       const members = root < 0 ? [...hostNames.keys()] : byHost(root, hostNames);
-      if (root === 0 && members.every((member, position) => member === position)) return this.inOrder.lineup;
+      if (root === 0 && members.every((member, position) => member === position)) return this.inOrder.ordering;
       const ranks = members.map((member) => this.rankOf(member));
       return { members, ranks, hostNames: members.map((member) => hostNames[member]) };
     });

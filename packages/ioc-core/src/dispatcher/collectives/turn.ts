@@ -15,11 +15,11 @@ export class Turn {
   private onEnd: ((result: Share | undefined) => void) | undefined = undefined;
   private readonly early: [source: number, message: CollectiveMessage][] = [];
 
-  /** `witness` is the first rank that is known to have made the call. */
+  /** `knownFrom` is the first rank that is known to have made the call. */
   constructor(
     private readonly control: Control,
     readonly heading: Heading,
-    readonly witness: number,
+    readonly knownFrom: number,
   ) {}
 
   run(steps: Steps<Share | undefined>, onEnd: (result: Share | undefined) => void): void {

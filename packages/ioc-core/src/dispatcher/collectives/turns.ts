@@ -35,7 +35,7 @@ export class Turns {
     if (turn === undefined)
       turns.set(number, (turn = new Turn(this.needs.control, { team, number, call, root }, rank)));
     if (turn.heading.call === call && turn.heading.root === root) return turn;
-    return void this.differ(turn, { heading, witness: rank });
+    return void this.differ(turn, { heading, knownFrom: rank });
   }
 
   receive(source: number, message: CollectiveMessage): void {
@@ -51,14 +51,14 @@ export class Turns {
     this.teams.clear();
   }
 
-  private differ(...calls: Pick<Turn, 'heading' | 'witness'>[]): void {
+  private differ(...calls: Pick<Turn, 'heading' | 'knownFrom'>[]): void {
     const { link, failures } = this.needs;
-    const [first, second] = calls.sort((a, b) => a.witness - b.witness);
+    const [first, second] = calls.sort((a, b) => a.knownFrom - b.knownFrom);
     const { team, number } = first.heading;
     const problem =
       `The ranks ${team === WHOLE_JOB ? '' : 'of a group '}differ in their collective call ${number}: ` +
-      `${nameRank(first.witness, link)} is at ${nameOf(first.heading)}, ` +
-      `but ${nameRank(second.witness, link)} at ${nameOf(second.heading)}.`;
+      `${nameRank(first.knownFrom, link)} is at ${nameOf(first.heading)}, ` +
+      `but ${nameRank(second.knownFrom, link)} at ${nameOf(second.heading)}.`;
     failures.abort(new IocError('ERR_IOC_COLLECTIVE', `${problem} ${ADVICE}`));
   }
 }

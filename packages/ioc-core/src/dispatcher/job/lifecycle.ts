@@ -126,8 +126,8 @@ export class Lifecycle {
     this.cutShort(droppedError());
   }
 
-  seal(): void {
-    this.needs.phase.advance('seal');
+  beginFinishing(): void {
+    this.needs.phase.advance('foundIdle');
   }
 
   /** The job is idle for good. */
@@ -196,14 +196,13 @@ export class Lifecycle {
   }
 
   private halt(): void {
-    const { counters, calls, supervisor, pump, stallWatch, statusOnDemand, termination, startup } = this.needs;
+    const { counters, calls, supervisor, pump, stallWatch, statusOnDemand, startup } = this.needs;
     pump.halt();
     calls.halt();
     supervisor.halt();
     stallWatch.stop();
     this.needs.standstill.stop();
     statusOnDemand.stop();
-    termination.halt();
     startup.stopWaiting();
     counters.stopClock();
     this.needs.tracer.finish();

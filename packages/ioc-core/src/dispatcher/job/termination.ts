@@ -1,9 +1,8 @@
-import type { Router } from '../delivery/router.js';
-import { Census, type CensusMessage } from '../../foundations/protocol/census.js';
+import type { Barriers } from '../collectives/barriers.js';
+import type { Collectives } from '../collectives/collectives.js';
+import { TERMINATION } from '../../foundations/protocol/collective-message.js';
 import type { ControlMessageOf } from '../../foundations/protocol/control-messages.js';
-import { IdleDetector, pauseBeforeWave } from '../../foundations/protocol/idle-detector.js';
 import { ROOT } from '../../foundations/protocol/tree.js';
-import type { Counters } from '../state/counters.js';
 import type { Phase } from '../state/phase.js';
 import type { StallWatch } from '../status/stall-watch.js';
 import { Deferred } from '../../foundations/support/deferred.js';
@@ -16,43 +15,37 @@ import type { Main } from './main.js';
 interface Needs {
   readonly link: Link;
   readonly phase: Phase;
-  readonly counters: Counters;
   readonly control: Control;
-  readonly router: Router;
+  readonly barriers: Barriers;
+  readonly collectives: Collectives;
   readonly main: Main;
   readonly stallWatch: StallWatch;
   readonly traceCollector: TraceCollector;
   /** A stop was called here, or has reached this rank. */
   readonly onStop: (drain: boolean) => void;
-  readonly onSealed: () => void;
+  /** From now on, only this rank's handlers may send. */
+  readonly onFinalCount: () => void;
   readonly onFinish: (source: number) => void;
 }
 
-/** `stop()` and `whenIdle()`. Any rank asks; rank 0 decides. */
+/** `stop()` and `whenIdle()`. Any rank asks, and rank 0 then has all ranks pass a barrier. */
 export class Termination {
-  private readonly census: Census;
   private readonly idleWaiters = new Queue<{ waiter: Deferred; handler: string | undefined }>();
   /** The first rank whose `stop()` reached rank 0, once this rank has heard. */
   source = -1;
   // The rest is used on rank 0 only.
-  private readonly detector: IdleDetector;
+  private barriersPassed = 0;
+  /** What the open barrier answers, if there is one. Only one that began after a question can answer it. */
+  private answering: (() => void)[] = [];
+  private readonly asked: (() => void)[] = [];
+  private final = false;
   private announced: { source: number; drain: boolean } | undefined = undefined;
   private startupSettled = false;
   /** The job's end waits for nothing but the job's going idle. */
   ending = false;
   private finishing = false;
-  private pause: NodeJS.Timeout | undefined = undefined;
 
-  constructor(private readonly needs: Needs) {
-    const { link, control } = needs;
-    this.detector = new IdleDetector((seal, misses) => this.startWave(seal, misses));
-    this.census = new Census(
-      link.rank,
-      link.size,
-      (rank, message) => control.send(rank, message),
-      (total) => this.detector.waveEnded(total),
-    );
-  }
+  constructor(private readonly needs: Needs) {}
 
   /** On rank 0: names the call that waits for the job to go idle, if one does. */
   get awaited(): string | undefined {
@@ -61,7 +54,7 @@ export class Termination {
         ? 'stop()'
         : `stop(), which waits for ${this.needs.main.program ? "every rank's main" : 'the startup callback'},`;
     if (this.ending) return 'The end of the job';
-    return this.detector.waiting ? 'whenIdle()' : undefined;
+    return this.answering.length > 0 ? 'whenIdle()' : undefined;
   }
 
   get waitsForIdle(): boolean {
@@ -98,11 +91,13 @@ export class Termination {
   /** On rank 0: `source` has called `whenIdle()`. */
   tellWhenIdle(source: number): void {
     const { control, stallWatch } = this.needs;
-    this.detector.whenIdle(() => control.send(source, { kind: 'idle' }));
+    this.onceIdle(() => control.send(source, { kind: 'idle', barriersPassed: this.barriersPassed }));
     stallWatch.keepAlive();
   }
 
-  idleCame(): void {
+  /** This and `finish` may overtake the barrier's own result. */
+  idleCame({ barriersPassed }: ControlMessageOf<'idle'>): void {
+    this.needs.barriers.passUpTo(TERMINATION, barriersPassed);
     this.idleWaiters.shift()?.waiter.resolve();
   }
 
@@ -114,20 +109,14 @@ export class Termination {
 
   finishCame(message: ControlMessageOf<'finish'>): void {
     this.needs.control.passDown(message);
+    this.needs.barriers.passUpTo(TERMINATION, message.barriersPassed);
     this.needs.onFinish(this.source);
   }
 
-  waveCame(message: CensusMessage): void {
-    this.census.receive(message);
-  }
-
-  /** Adds this rank's tally to the wave, if that is all it lacks and the rank has nothing to do. Says whether it did. */
-  answerWave(): boolean {
-    const { counters, router, onSealed } = this.needs;
-    if (!this.census.due || !router.idle) return false;
-    if (this.census.sealing) onSealed();
-    this.census.answer(counters.tally());
-    return true;
+  countCame(message: ControlMessageOf<'count'>): void {
+    const { control, collectives, onFinalCount } = this.needs;
+    control.passDown(message);
+    collectives.terminationBarrier(() => this.barrierPassed(), message.final ? onFinalCount : undefined);
   }
 
   /** On rank 0: the startup callback's promise has settled, and every rank's main. */
@@ -136,7 +125,7 @@ export class Termination {
     if (this.announced || this.needs.main.program === undefined) return this.endIfDue();
     // Not stop(), which would have `stopping` cut short what the mains have set going.
     this.ending = true;
-    this.detector.whenIdle(() => this.announce(ROOT, true));
+    this.onceIdle(() => this.announce(ROOT, true));
     this.needs.stallWatch.keepAlive();
   }
 
@@ -146,10 +135,6 @@ export class Termination {
       if (error) waiter.reject(error);
       else waiter.resolve();
     }
-  }
-
-  halt(): void {
-    clearTimeout(this.pause);
   }
 
   /** On rank 0: `source` has called `stop()`. */
@@ -163,19 +148,33 @@ export class Termination {
 
   private endIfDue(): void {
     if (this.finishing || !this.announced || (this.announced.drain && !this.startupSettled)) return;
-    const { control, traceCollector } = this.needs;
     this.ending = this.finishing = true;
-    this.detector.whenIdleForGood(() => {
-      this.needs.stallWatch.stop();
-      traceCollector.collect(() => control.send(ROOT, { kind: 'finish' }));
+    // A timer could send just after its rank's count. So a second barrier follows, at which that ends.
+    this.onceIdle(() => {
+      this.final = true;
+      this.onceIdle(() => this.finish());
     });
   }
 
-  private startWave(seal: boolean, misses: number): void {
-    const { control, link } = this.needs;
-    const start = (): void => control.send(ROOT, { kind: 'count', seal });
-    const delay = link.repeatable ? 0 : pauseBeforeWave(misses);
-    if (delay === 0) start();
-    else this.pause = setTimeout(start, delay);
+  private finish(): void {
+    const { control, stallWatch, traceCollector } = this.needs;
+    stallWatch.stop();
+    traceCollector.collect(() => control.send(ROOT, { kind: 'finish', barriersPassed: this.barriersPassed }));
+  }
+
+  private onceIdle(callback: () => void): void {
+    this.asked.push(callback);
+    if (this.answering.length === 0) this.beginBarrier();
+  }
+
+  private beginBarrier(): void {
+    this.answering = this.asked.splice(0);
+    if (this.answering.length > 0) this.needs.control.send(ROOT, { kind: 'count', final: this.final });
+  }
+
+  private barrierPassed(): void {
+    this.barriersPassed++;
+    for (const callback of this.answering) callback();
+    this.beginBarrier();
   }
 }

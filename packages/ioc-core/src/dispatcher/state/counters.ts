@@ -1,6 +1,5 @@
 import { performance } from 'node:perf_hooks';
 import type { Stats } from '../../foundations/api/ioc.js';
-import type { Tally } from '../../foundations/protocol/census.js';
 
 /** One rank's counters. */
 export class Counters {
@@ -31,7 +30,8 @@ export class Counters {
   private busyMs = 0;
   private busySince = NaN;
 
-  tally(): Tally {
+  /** How many records were sent, and how many are finished with: handled to the end, or dropped. */
+  tally(): { sent: number; done: number } {
     return {
       sent: this.messagesSent + this.repliesSent,
       done: this.messagesHandled + this.droppedOnArrival + this.refused + this.repliesRead,

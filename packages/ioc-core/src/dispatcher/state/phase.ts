@@ -5,13 +5,13 @@ export type PhaseName =
   | 'readyToDrop'
   | 'running'
   | 'draining'
-  | 'sealed'
+  | 'finishing'
   | 'dropping'
   | 'stopped'
   | 'closed'
   | 'failed';
 
-export type PhaseEvent = 'run' | 'close' | 'drain' | 'drop' | 'seal' | 'finish' | 'fail';
+export type PhaseEvent = 'run' | 'close' | 'drain' | 'drop' | 'foundIdle' | 'finish' | 'fail';
 
 /** What each event leads to. An event that a phase does not list changes nothing. */
 const NEXT: Record<PhaseName, Partial<Record<PhaseEvent, PhaseName>>> = {
@@ -20,9 +20,9 @@ const NEXT: Record<PhaseName, Partial<Record<PhaseEvent, PhaseName>>> = {
   readyToDrain: { run: 'draining', drop: 'readyToDrop', close: 'closed', fail: 'failed' },
   readyToDrop: { run: 'dropping', close: 'closed', fail: 'failed' },
   running: { drain: 'draining', drop: 'dropping', fail: 'failed' },
-  draining: { seal: 'sealed', drop: 'dropping', fail: 'failed' },
+  draining: { foundIdle: 'finishing', drop: 'dropping', fail: 'failed' },
   // The job was found idle once, so only handlers may still send.
-  sealed: { drop: 'dropping', finish: 'stopped', fail: 'failed' },
+  finishing: { drop: 'dropping', finish: 'stopped', fail: 'failed' },
   dropping: { finish: 'stopped', fail: 'failed' },
   // A stop callback, or the closing of the link, can still fail.
   stopped: { fail: 'failed' },
@@ -35,7 +35,7 @@ const enum Trait {
   Stopping = 2,
   Dropping = 4,
   Ended = 8,
-  Sealed = 16,
+  Finishing = 16,
 }
 
 /** What holds from each phase on, for good. */
@@ -45,7 +45,7 @@ const BRINGS: Record<PhaseName, number> = {
   readyToDrop: Trait.Stopping | Trait.Dropping,
   running: Trait.Started,
   draining: Trait.Started | Trait.Stopping,
-  sealed: Trait.Sealed,
+  finishing: Trait.Finishing,
   dropping: Trait.Started | Trait.Stopping | Trait.Dropping,
   stopped: Trait.Ended,
   closed: Trait.Ended,
@@ -74,7 +74,7 @@ export class PhaseMachine {
 
   /** Any code may send. */
   get open(): boolean {
-    return (this.traits & (Trait.Sealed | Trait.Dropping | Trait.Ended)) === 0;
+    return (this.traits & (Trait.Finishing | Trait.Dropping | Trait.Ended)) === 0;
   }
 
   /** Messages are counted and dropped, and no one waits for a reply. */

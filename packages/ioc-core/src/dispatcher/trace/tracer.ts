@@ -48,7 +48,8 @@ export class Tracer {
     const missed = counters.messagesHandled + counters.pending;
     const recording = (this.recording = new Recording(format, link.size, missed, this.setUp));
     control.onCollective = (message, source, bytes) => {
-      if (message.call !== Call.End) recording.collectiveCame(nameOf(message), source, bytes);
+      if (message.call !== Call.End && message.call !== Call.Idle)
+        recording.collectiveCame(nameOf(message), source, bytes);
     };
     subscribe(FILE_CALLS, this.fileCallCame);
   }

@@ -9,6 +9,8 @@ export const enum Call {
   Alltoall,
   /** Its main has settled. */
   End,
+  /** A barrier that rank 0 has asked for, to learn that the job is idle. */
+  Idle,
   Exchange,
   // These have a root.
   Bcast,
@@ -31,8 +33,10 @@ export const enum Step {
   Direct,
 }
 
-/** The team of all ranks. A group's number is a digest. */
+/** The team of all ranks. The number of a group or a scope is a digest. */
 export const WHOLE_JOB = 0;
+/** All ranks too, for the barriers of `whenIdle` and `stop`. */
+export const TERMINATION = -1;
 export const NO_ROOT = -1;
 
 /** What some ranks have to contribute: a value, or a `Thrown` that says why there is none. */
@@ -64,6 +68,7 @@ const DEEDS = [
   'allgather()',
   'alltoall()',
   'the end of main',
+  'whenIdle()',
   'exchange()',
   'bcast(…, { root })',
   'bcast(…, { root, shared: true })',

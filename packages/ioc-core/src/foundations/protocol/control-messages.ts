@@ -1,4 +1,3 @@
-import type { CensusMessage } from './census.js';
 import type { CollectiveMessage } from './collective-message.js';
 import type { Probe, ProbeAnswer } from './deadlock-breaker.js';
 import type { StandstillMessage, StatusMessage } from './rank-status.js';
@@ -15,10 +14,10 @@ export type ControlMessage =
   | ProbeAnswer
   | { kind: 'stop'; drain: boolean }
   | { kind: 'stopping'; source: number; drain: boolean }
-  | { kind: 'finish' }
+  | { kind: 'finish'; barriersPassed: number }
   | { kind: 'whenIdle' }
-  | { kind: 'idle' }
-  | CensusMessage
+  | { kind: 'idle'; barriersPassed: number }
+  | { kind: 'count'; final: boolean }
   | CollectiveMessage
   | StatusMessage
   | StandstillMessage

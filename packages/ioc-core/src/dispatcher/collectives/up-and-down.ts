@@ -1,4 +1,4 @@
-// Every call of a team begins with one trip up a tree and down again. So no rank has a result before all have made the
+// Every call of a team begins by going up a tree and down again. So no rank has a result before all have made the
 // same call, a failure reaches all of them, and none gets far ahead.
 import { type Share, Step } from '../../foundations/protocol/collective-message.js';
 import { failure, NOTHING, shareOf } from './share.js';
@@ -21,12 +21,12 @@ export interface Rule {
   readonly handDown?: (value: unknown, turn: Turn, tree: Tree) => unknown;
 }
 
-/** For a trip that only finds out whether all are there, and whether any has failed. */
+/** Only finds out whether all are there, and whether any has failed. */
 export const AGREEMENT: Rule = { combine: (left) => left, symmetric: true };
 
-export function* trip(turn: Turn, tree: Tree, rule: Rule, own: Share): Steps {
+export function* upAndDown(turn: Turn, tree: Tree, rule: Rule, own: Share): Steps {
   const { parent, children, position, end } = tree;
-  const { ranks } = tree.lineup;
+  const { ranks } = tree.ordering;
   let share = own;
   let uninformed = children.length;
   for (let index = 0; index < children.length; index++) {
@@ -59,15 +59,15 @@ export function* trip(turn: Turn, tree: Tree, rule: Rule, own: Share): Steps {
 }
 
 /** The largest subtree has the longest way to go, and so comes first. */
-export function ranksOfChildren({ children, lineup }: Tree, count = children.length): number[] {
+export function ranksOfChildren({ children, ordering }: Tree, count = children.length): number[] {
   const ranks = [];
-  for (let index = count - 1; index >= 0; index--) ranks.push(lineup.ranks[children[index]]);
+  for (let index = count - 1; index >= 0; index--) ranks.push(ordering.ranks[children[index]]);
   return ranks;
 }
 
 /** Only offers a share that is large by `rule`. Returns the failure, if that has gone instead. */
 function sendUp(turn: Turn, tree: Tree, rule: Rule | undefined, share: Share): Share {
-  const parent = [tree.lineup.ranks[tree.parent]];
+  const parent = [tree.ordering.ranks[tree.parent]];
   try {
     // Measuring a value runs its getters, as sending it does.
     if (!share.failed && rule?.isLarge?.(share.value)) turn.send(parent, Step.Offer, NOTHING, true);
@@ -91,7 +91,7 @@ function combined(
   end: number,
 ): Share {
   if (left.failed || right.failed) return left.failed ? left : right;
-  const { ranks } = tree.lineup;
+  const { ranks } = tree.ordering;
   const [ours, theirs] = [rule.shapeOf?.(left.value), rule.shapeOf?.(right.value)];
   if (ours !== theirs) return failure(`rank ${ranks[first]} gave ${ours}, but rank ${ranks[middle]} gave ${theirs}`);
   try {
@@ -110,8 +110,8 @@ function settled(tree: Tree, { settle }: Rule, share: Share): Share {
   }
 }
 
-function unsendable({ lineup, position }: Tree, error: unknown): Share {
-  return failure(`what combine returned on rank ${lineup.ranks[position]} cannot be sent`, error);
+function unsendable({ ordering, position }: Tree, error: unknown): Share {
+  return failure(`what combine returned on rank ${ordering.ranks[position]} cannot be sent`, error);
 }
 
 function rangeOf(ranks: readonly number[], first: number, end: number): string {
