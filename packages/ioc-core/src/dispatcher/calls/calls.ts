@@ -59,6 +59,7 @@ export class Calls {
   private readonly taskBytes: number[] = [];
   /** By rank: when its last notice came, and whether it has been given up since. */
   private readonly signs: ({ readonly at: number; silent: boolean } | undefined)[] = [];
+  private recoded: { readonly of: Outgoing; readonly type: Outgoing } | undefined = undefined;
 
   constructor(private readonly needs: Needs) {}
 
@@ -79,7 +80,9 @@ export class Calls {
 
   /** Sends a request, and returns its size. */
   start(rank: number, type: Outgoing, value: unknown, transfer: boolean, terms: Terms, caller: Caller): number {
-    const size = this.needs.outbox.postRequest(rank, type, value, transfer, this.nextId, terms);
+    const codec = caller.inputCodec;
+    const sent = codec === undefined ? type : this.withCodec(type, codec);
+    const size = this.needs.outbox.postRequest(rank, sent, value, transfer || codec !== undefined, this.nextId, terms);
     this.begin(rank, type, terms, caller);
     return size;
   }
@@ -174,6 +177,13 @@ export class Calls {
   /** The job has ended. */
   halt(): void {
     for (const call of this.open) call?.fallback?.stop();
+  }
+
+  /** Tasks come in runs of one type, for which one copy serves. */
+  private withCodec(type: Outgoing, codec: WireCodec): Outgoing {
+    if (this.recoded?.of !== type || this.recoded.type.codec !== codec)
+      this.recoded = { of: type, type: { ...type, codec } };
+    return this.recoded.type;
   }
 
   private begin(rank: number, type: Outgoing, terms: Terms, caller: Caller): number {

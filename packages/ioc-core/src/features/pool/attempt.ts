@@ -1,4 +1,5 @@
 import type { Caller } from '../../foundations/api/task-port.js';
+import { payloadCodec } from '../../foundations/codec/payload.js';
 import type { WireCodec } from '../../foundations/codec/wire-codec.js';
 import type { Linked } from '../../foundations/support/linked-list.js';
 import type { Task } from './task.js';
@@ -26,6 +27,10 @@ export class Attempt implements Caller, Linked<Attempt> {
     readonly worker: Worker,
     readonly reserved: number,
   ) {}
+
+  get inputCodec(): WireCodec | undefined {
+    return this.task.payload && payloadCodec;
+  }
 
   get replyCodec(): WireCodec | undefined {
     return this.task.job.replyCodec;

@@ -45,7 +45,7 @@ export class Attempts implements AttemptListener {
       this.timed.add(attempt);
     }
     try {
-      attempt.call = this.port.send(worker.rank, job.type, task.input, terms, attempt);
+      attempt.call = this.port.send(worker.rank, job.type, task.payload ?? task.input, terms, attempt);
       worker.inputBytes += attempt.sentBytes = this.port.sentBytes;
       this.openBytes += attempt.sentBytes;
     } catch (error) {

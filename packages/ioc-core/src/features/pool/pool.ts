@@ -66,11 +66,14 @@ export type Settled<In, Out> =
   | { readonly index: number; readonly input: In; readonly status: 'fulfilled'; readonly value: Out }
   | { readonly index: number; readonly input: In; readonly status: 'rejected'; readonly reason: IocError };
 
-/** Spreads requests over ranks as they become free. An input must stay unchanged until its task has finished. */
+/** Spreads requests over ranks as they become free. An input is encoded as it is taken, and may then be changed. */
 export interface Pool {
   /** Runs one task. */
   run<In, Out>(type: RequestType<In, Out>, input: NoInfer<In>, options?: RunOptions): Promise<Out>;
-  /** Runs a task for each input, reading them lazily. Nothing starts until the results are iterated. */
+  /**
+   * Runs a task for each input, reading them lazily, to the end of an array, Set or Map that grows meanwhile.
+   * Nothing starts until the results are iterated.
+   */
   map<In, Out>(
     type: RequestType<In, Out>,
     inputs: Iterable<NoInfer<In>> | AsyncIterable<NoInfer<In>>,
@@ -173,7 +176,9 @@ export function createPool(ioc: Ioc, options?: PoolOptions): Pool {
         settings.signal?.throwIfAborted();
         order.admit('pool.run()');
         const job = new SingleTask(schedulerFor, settings, port.parent());
-        job.scheduler.add(new Task(job, input, host, NOT_IN_A_MAP));
+        const task = new Task(job, input, host, NOT_IN_A_MAP);
+        if (task.takeInput(settings.codec)) job.scheduler.add(task);
+        else task.fail(task.outcome);
         return job.outcome.promise as Promise<Out>;
       } catch (error) {
         return Promise.reject(error);
@@ -186,10 +191,17 @@ export function createPool(ioc: Ioc, options?: PoolOptions): Pool {
 
 function jobSettings(type: unknown, options: Omit<RunOptions, 'host'> = {}): JobSettings {
   const { timeout, signal } = options;
-  if (!definitionOf(type)?.replyCodec) throw argumentError('the type', 'made by defineRequest', type);
+  const definition = definitionOf(type);
+  if (!definition?.replyCodec) throw argumentError('the type', 'made by defineRequest', type);
   checkTimeout(timeout);
   checkSignal(signal);
-  return { type: type as RequestType<unknown, unknown>, retryAfter: retryPolicyOf(options), timeout, signal };
+  return {
+    type: type as RequestType<unknown, unknown>,
+    codec: definition.codec,
+    retryAfter: retryPolicyOf(options),
+    timeout,
+    signal,
+  };
 }
 
 function otherRanks({ rank, size }: Ioc): readonly number[] {

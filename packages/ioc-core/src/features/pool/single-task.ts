@@ -1,4 +1,5 @@
 import type { Parent } from '../../foundations/api/task-port.js';
+import type { WireCodec } from '../../foundations/codec/wire-codec.js';
 import { onAbort } from '../../foundations/support/abort-listeners.js';
 import { Deferred } from '../../foundations/support/deferred.js';
 import type { RequestType } from '../../foundations/types/message-type.js';
@@ -8,6 +9,8 @@ import type { Job, Task } from './task.js';
 
 export interface JobSettings {
   readonly type: RequestType<unknown, unknown>;
+  /** That of the type's inputs. */
+  readonly codec: WireCodec;
   readonly retryAfter: RetryPolicy;
   readonly timeout: number | undefined;
   readonly signal: AbortSignal | undefined;

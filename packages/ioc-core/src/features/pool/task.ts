@@ -1,10 +1,11 @@
 import type { RemoteError } from '../../foundations/api/remote-error.js';
 import type { Parent } from '../../foundations/api/task-port.js';
+import { encode, type Payload } from '../../foundations/codec/payload.js';
 import type { WireCodec } from '../../foundations/codec/wire-codec.js';
 import { NO_SLOT } from '../journal/in-progress.js';
 import type { TaskId } from '../journal/task-id.js';
 import { describe } from '../../foundations/support/errors.js';
-import type { RequestType } from '../../foundations/types/message-type.js';
+import { type Definition, definitionOf, type RequestType } from '../../foundations/types/message-type.js';
 import type { RetryPolicy } from './retry-policy.js';
 
 /** One call of `run` or of a map. */
@@ -52,7 +53,8 @@ export class Task {
   outcome: unknown = undefined;
   /** The memory that it takes while it waits to be yielded. */
   bytes = 0;
-  /** What its input takes, if the map holds that only for this task. */
+  /** The input as it was taken. A primitive cannot change, and needs none. */
+  payload: Payload | undefined = undefined;
   inputBytes = 0;
   /** Its failed attempts, the latest last. */
   failedOn: Place[] | undefined = undefined;
@@ -70,6 +72,31 @@ export class Task {
     readonly index: number,
   ) {}
 
+  /** Encodes the input, which the program may change from then on. If it cannot be sent, `outcome` says why. */
+  takeInput(codec: WireCodec): boolean {
+    const { input } = this;
+    if (typeof input === 'string') this.inputBytes = input.length;
+    if (typeof input !== 'object' && typeof input !== 'function') return true;
+    try {
+      this.payload = encode(codec, input).ownArrays();
+    } catch (error) {
+      this.outcome = error;
+      return false;
+    }
+    this.inputBytes = this.payload.size;
+    return true;
+  }
+
+  /** The program's own object, with its class and all that does not travel; or a copy, if that has changed. */
+  inputAsTaken(): unknown {
+    const { payload, input } = this;
+    if (payload === undefined) return input;
+    const { codec } = definitionOf(this.job.type) as Definition;
+    if (unlessThrown(() => encode(codec, input).equals(payload))) return input;
+    // A link may still be reading the arrays that were sent.
+    return unlessThrown(() => payload.ownArrays().decode(codec));
+  }
+
   succeed(value: unknown, bytes: number): void {
     this.state = 'done';
     this.outcome = value;
@@ -86,11 +113,20 @@ export class Task {
 
   private nameIn(error: Error & Pick<RemoteError, 'input' | 'index'>): void {
     const inMap = this.index !== NOT_IN_A_MAP;
+    const input = this.inputAsTaken();
     // Not enumerable, or whoever prints the error would print all of it.
-    Object.defineProperty(error, 'input', { value: this.input, configurable: true });
+    Object.defineProperty(error, 'input', { value: input, configurable: true });
     if (inMap) Object.assign(error, { index: this.index });
     const task = `task ${inMap ? `${this.index} ` : ''}of '${this.job.type.name}'`;
-    error.stack = `${error.stack}\n    in ${inMap ? task : `a ${task}`}, with the input ${shortened(this.input, LONGEST_INPUT)}`;
+    error.stack = `${error.stack}\n    in ${inMap ? task : `a ${task}`}, with the input ${shortened(input, LONGEST_INPUT)}`;
+  }
+}
+
+function unlessThrown<T>(action: () => T): T | undefined {
+  try {
+    return action();
+  } catch {
+    return undefined;
   }
 }
 

@@ -23,12 +23,15 @@ export function progressBar(label = ''): (progress: Progress) => void {
 /** Follows one map at a time. */
 class Meter {
   private start = performance.now();
+  /** The map will say when it is over. Its total may grow until then. */
+  private hearsEnd = false;
   private current: { readonly display: Display; latest: Update } | undefined;
 
   constructor(private readonly label: string) {}
 
   /** A log has nothing to say yet, and nor has a map without tasks. */
   begin(total: number | undefined): void {
+    this.hearsEnd = true;
     if (total !== 0 && this.current === undefined && terminalOf(process.stderr)) this.update({ done: 0, total });
   }
 
@@ -39,7 +42,7 @@ class Meter {
     // The time that it takes to read a journal says nothing of the tasks that are left.
     if (progress.done === progress[RESUMED]) this.start = now;
     // A callback that wraps this one hides ON_END from the map.
-    if (progress.done === progress.total) this.end();
+    if (!this.hearsEnd && progress.done === progress.total) this.end();
     else if (current.display.isDue(progress, now)) current.display.show(this.read(progress, now), now);
   }
 
@@ -47,6 +50,7 @@ class Meter {
     const now = performance.now();
     this.current?.display.finish(this.read(this.current.latest, now));
     this.current = undefined;
+    this.hearsEnd = false;
     this.start = now;
   }
 

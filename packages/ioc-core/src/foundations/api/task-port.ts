@@ -4,6 +4,8 @@ import type { RequestType } from '../types/message-type.js';
 
 /** Hears how a request ends, once. */
 export interface Caller {
+  /** Writes the input in place of its type's codec. The large arrays that it attaches never change. */
+  readonly inputCodec?: WireCodec | undefined;
   /** Reads the reply in place of its type's codec. */
   readonly replyCodec?: WireCodec | undefined;
   /** `bytes` is the size of the reply as it travelled. */

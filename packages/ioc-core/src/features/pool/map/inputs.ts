@@ -1,8 +1,11 @@
 import { argumentError } from '../../../foundations/support/errors.js';
+import { CollectionReader, isCollection } from './collection.js';
 
 export interface InputSink {
   /** Whether another input may be read now. */
   hasRoom(): boolean;
+  /** Whether the consumer has had every result and asks for another, so that it will add no more inputs. */
+  mayEnd(): boolean;
   take(input: unknown): void;
   ended(): void;
   inputBroke(error: unknown): void;
@@ -10,8 +13,7 @@ export interface InputSink {
 
 /** Reads an iterable or an async iterable, only as far as there is room. */
 export class Inputs {
-  /** Known for an array or a Set. */
-  readonly length: number | undefined;
+  readonly collection: CollectionReader | undefined;
   private iterator: Iterator<unknown> | AsyncIterator<unknown> | undefined = undefined;
   private readonly isAsync: boolean;
   private reading = false;
@@ -22,15 +24,16 @@ export class Inputs {
     const boxed = Object(source) as object;
     this.isAsync = Symbol.asyncIterator in boxed;
     if (!this.isAsync && !(Symbol.iterator in boxed)) throw argumentError('the inputs', 'an iterable', source);
-    if (Array.isArray(source) || ArrayBuffer.isView(source)) this.length = (source as unknown[]).length;
-    else if (source instanceof Set || source instanceof Map) this.length = source.size;
+    if (!this.isAsync && isCollection(source)) this.collection = new CollectionReader(source);
   }
 
   readInto(sink: InputSink): void {
     try {
       while (this.state !== 'over' && !this.reading && sink.hasRoom()) {
-        const next = (this.iterator ??= this.open()).next();
-        if (this.isAsync) this.readLater(Promise.resolve(next), sink);
+        const { collection } = this;
+        const next = collection ? collection.next(sink.mayEnd()) : (this.iterator ??= this.open()).next();
+        if (collection && next === undefined) return;
+        if (this.isAsync) this.readLater(Promise.resolve(next as IteratorResult<unknown>), sink);
         else this.pass(next as IteratorResult<unknown>, sink);
       }
     } catch (error) {

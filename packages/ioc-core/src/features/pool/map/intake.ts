@@ -1,13 +1,14 @@
 import type { Feeder, Scheduler } from '../scheduler.js';
 import { type Job, Task } from '../task.js';
+import type { CollectionReader } from './collection.js';
 import type { InputSink } from './inputs.js';
 import type { Recorder } from './recorder.js';
-import { sizeOrZero } from './result-buffer.js';
 import type { MapSettings } from './settings.js';
 
 export interface MapOfIntake extends Job, Feeder {
   hasRoom(read: number, lookahead: number): boolean;
-  /** A task that the journal has is done already. */
+  mayEnd(): boolean;
+  /** A task that the journal has is done already, and one that cannot be sent has failed. */
   accept(task: Task): void;
   fail(error: unknown, index: number): void;
 }
@@ -24,21 +25,27 @@ export class Intake implements InputSink {
   read = 0;
   /** How many of them the journal had. */
   resumed = 0;
-  total: number | undefined = undefined;
   isComplete = false;
-  /** Of the inputs of unfinished tasks, unless they are all in memory anyway. */
+  /** Of the inputs of unfinished tasks. */
   heldBytes = 0;
   private pausing = false;
 
   constructor(
     private readonly map: MapOfIntake,
     private readonly scheduler: Scheduler,
-    private readonly length: number | undefined,
+    private readonly collection: CollectionReader | undefined,
     private readonly settings: MapSettings,
     private readonly recorder: Recorder | undefined,
     private readonly onComplete: () => void,
-  ) {
-    this.total = length;
+  ) {}
+
+  get total(): number | undefined {
+    if (this.isComplete) return this.read;
+    return this.collection && this.read + this.collection.left;
+  }
+
+  mayEnd(): boolean {
+    return this.map.mayEnd();
   }
 
   hasRoom(): boolean {
@@ -49,7 +56,7 @@ export class Intake implements InputSink {
       lookahead = 2 * workers.all.length + 1;
     } else if (this.settings.hostOf !== undefined) {
       const { inMemory, lazy, perWorker } = LOCALITY_LOOKAHEAD;
-      lookahead = Math.max(lookahead, this.length === undefined ? lazy : inMemory, perWorker * workers.all.length);
+      lookahead = Math.max(lookahead, this.collection === undefined ? lazy : inMemory, perWorker * workers.all.length);
     }
     return !this.pausing && this.map.hasRoom(this.read, lookahead);
   }
@@ -58,18 +65,18 @@ export class Intake implements InputSink {
     let task: Task;
     try {
       task = new Task(this.map, input, this.settings.hostOf?.(input), this.read);
-      if (this.recorder?.recognize(task)) this.resume(task);
+      if (!task.takeInput(this.settings.codec)) task.state = 'failed';
+      else if (this.recorder?.recognize(task)) this.resume(task);
     } catch (error) {
       return this.inputBroke(error);
     }
-    if (this.length === undefined) this.heldBytes += task.inputBytes = sizeOrZero(input);
+    this.heldBytes += task.inputBytes;
     this.read++;
     this.map.accept(task);
   }
 
   ended(): void {
     this.isComplete = true;
-    this.total = this.read;
     this.onComplete();
   }
 

@@ -9,7 +9,7 @@ import type { Inputs } from './inputs.js';
 import { Intake, type MapOfIntake } from './intake.js';
 import { ON_END, ON_START, progressOf } from './progress.js';
 import { Recorder } from './recorder.js';
-import { ResultBuffer, sizeOrZero } from './result-buffer.js';
+import { ResultBuffer, sizeOfError } from './result-buffer.js';
 import type { MapSettings } from './settings.js';
 
 export interface Consumer {
@@ -55,7 +55,7 @@ export class MapJob implements MapOfIntake {
     };
     this.recorder =
       journal === undefined ? undefined : new Recorder(journal, definitionOf(type) as Definition, key, events);
-    this.intake = new Intake(this, scheduler, inputs.length, settings, this.recorder, () => consumer.serve());
+    this.intake = new Intake(this, scheduler, inputs.collection, settings, this.recorder, () => consumer.serve());
     scheduler.openMaps.add(this);
     this.open = true;
   }
@@ -90,7 +90,7 @@ export class MapJob implements MapOfIntake {
   takeResult(): IteratorResult<unknown> | undefined {
     const task = this.buffer.next;
     if (task === undefined || (this.failure !== undefined && this.yielded >= this.failure.index)) return undefined;
-    const { index, input, state } = task;
+    const { index, state } = task;
     let value = task.outcome;
     try {
       if (task.offset >= 0) value = this.recorder?.resultOf(task);
@@ -101,6 +101,7 @@ export class MapJob implements MapOfIntake {
     this.yielded++;
     this.scheduler.feedSoon(this);
     if (!this.settings.settles) return { done: false, value };
+    const input = task.inputAsTaken();
     const settled =
       state === 'done'
         ? { index, input, status: 'fulfilled', value }
@@ -140,9 +141,14 @@ export class MapJob implements MapOfIntake {
     return read - this.yielded < lookahead || (this.buffer.room > 0 && this.consumer.waits());
   }
 
+  mayEnd(): boolean {
+    return this.yielded === this.intake.read && this.consumer.waits();
+  }
+
   accept(task: Task): void {
     this.buffer.read(task);
     if (task.state === 'done') this.finish(task);
+    else if (task.state === 'failed') task.fail(task.outcome);
     else this.scheduler.add(task);
   }
 
@@ -216,10 +222,10 @@ export class MapJob implements MapOfIntake {
     const { settles, ordered, onProgress } = this.settings;
     if (!this.wants(task)) return;
     if (task.state === 'failed' && !settles) return this.fail(task.outcome, ordered ? task.index : this.finished);
-    if (!settles) task.input = undefined;
+    if (!settles) task.input = task.payload = undefined;
     if (task.offset >= 0 && task.bytes > 0) buffer.keepOrLeaveOnDisk(task);
     intake.heldBytes -= task.inputBytes;
-    if (settles) task.bytes += task.inputBytes + (task.state === 'failed' ? sizeOrZero(task.outcome) : 0);
+    if (settles) task.bytes += task.inputBytes + (task.state === 'failed' ? sizeOfError(task.outcome) : 0);
     this.finished++;
     buffer.finished(task);
     this.scheduler.feedSoon(this);

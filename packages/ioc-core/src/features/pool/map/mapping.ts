@@ -1,6 +1,7 @@
 import type { TaskPort } from '../../../foundations/api/task-port.js';
 import { onAbort } from '../../../foundations/support/abort-listeners.js';
 import { Deferred } from '../../../foundations/support/deferred.js';
+import { IocError } from '../../../foundations/support/errors.js';
 import { warnAtExit } from '../../../foundations/support/exit-warnings.js';
 import { Queue } from '../../../foundations/support/queue.js';
 import type { SchedulerFor } from '../scheduler.js';
@@ -40,7 +41,7 @@ export class Mapping implements AsyncIterableIterator<unknown>, Consumer {
   }
 
   next(): Promise<IteratorResult<unknown>> {
-    if (this.state === 'over') return Promise.resolve(FINISHED);
+    if (this.state === 'over') return this.afterTheEnd();
     const job = this.job ?? this.start();
     const value = this.waiters.length === 0 ? job.takeResult() : undefined;
     if (value !== undefined) return Promise.resolve(value);
@@ -57,6 +58,13 @@ export class Mapping implements AsyncIterableIterator<unknown>, Consumer {
     await this.inputs.close();
     if (error) throw error;
     return FINISHED;
+  }
+
+  /** Of several loops over one map, one may be told of the end while another is about to add inputs. */
+  private afterTheEnd(): Promise<IteratorResult<unknown>> {
+    if (this.job?.ending !== 'complete' || !this.inputs.collection?.left) return Promise.resolve(FINISHED);
+    const problem = `Inputs were added to a map of '${this.settings.type.name}' after it had ended.`;
+    return Promise.reject(new IocError('ERR_IOC_STATE', `${problem} Add them before you ask for the next result.`));
   }
 
   private start(): MapJob {

@@ -1,7 +1,7 @@
 /** How far a map has got. */
 export interface Progress {
   readonly done: number;
-  /** Unknown for an iterable without a length, until its end has been read. */
+  /** It grows with an array, a Set or a Map. For another iterable it is unknown until the end has been read. */
   readonly total: number | undefined;
 }
 

@@ -121,11 +121,11 @@ export class ResultBuffer {
   }
 }
 
-export function sizeOrZero(value: unknown): number {
+export function sizeOfError(error: unknown): number {
   try {
-    return sizeOf(value);
+    return sizeOf(error);
   } catch {
-    // A getter has thrown.
+    // Its cause is what a program threw, with a getter that throws too.
     return 0;
   }
 }
