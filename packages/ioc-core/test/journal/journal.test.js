@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import { existsSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
@@ -116,4 +117,46 @@ test.serial('a link to a journal that does not exist yet leads to the same claim
   symlinkSync('sweep.journal', link);
   const { results } = await sweep([1], { journal: link }, { handler: () => existsSync(`${journal}.lock`) });
   t.deepEqual(results, [true]);
+});
+
+/** Each makes the signal of the one running task fire. */
+const interruptions = {
+  'an abort': { interrupt: ({ controller }) => controller.abort() },
+  'a timeout': { timeout: 20, interrupt() {} },
+  'a stop that does not drain': { interrupt: ({ ioc }) => ioc.stop({ drain: false }) },
+};
+
+for (const [name, { timeout = Infinity, interrupt }] of Object.entries(interruptions)) {
+  test.serial(`what a task returns after ${name} has fired its signal is not recorded`, async (t) => {
+    for (const size of [1, 2]) {
+      const journal = journalPath(t);
+      const controller = new AbortController();
+      const [started, returned] = [gate(), gate()];
+      async function handler(_input, _rank, signal) {
+        started.open();
+        await once(signal, 'abort');
+        returned.open();
+        return 'a part';
+      }
+      await withPool({ size }, handler, async (pool, ioc) => {
+        const results = collect(pool.map(Task, [1], { journal, timeout, signal: controller.signal }));
+        await started.opened;
+        interrupt({ controller, ioc });
+        await t.throwsAsync(results, { any: true });
+        await returned.opened;
+      });
+      t.deepEqual(await sweep([1], { journal }), { results: [[1]], ran: [1] });
+    }
+  });
+}
+
+test.serial('a reused input is recorded as it was taken', async (t) => {
+  const journal = journalPath(t);
+  function* reused() {
+    const input = { n: 0 };
+    for (const n of range(20)) yield Object.assign(input, { n });
+  }
+  await sweep(reused(), { journal });
+  const inputs = range(20).map((n) => ({ n }));
+  t.deepEqual(await sweep(inputs, { journal }), { results: wrapped(inputs), ran: [] });
 });

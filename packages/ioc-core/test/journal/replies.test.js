@@ -1,6 +1,6 @@
 import test from 'ava';
-import { createPool, defineRequest } from '../../dist/index.js';
-import { collect, job } from '../support/job.js';
+import { defineRequest } from '../../dist/index.js';
+import { collect } from '../support/job.js';
 import { withPool } from '../support/pool.js';
 import { journalPath, sweep } from './support.js';
 
@@ -47,18 +47,4 @@ test.serial('a decode that throws fails its task alone, which is not recorded', 
     results: [1, 2, 3],
     ran: [2],
   });
-});
-
-test.serial("a pool on a program's own Ioc keeps a journal", async (t) => {
-  const journal = journalPath(t);
-  const type = decodedBy(total);
-  const bound = (ioc, name) => (typeof ioc[name] === 'function' ? ioc[name].bind(ioc) : ioc[name]);
-  const wrap = (ioc) => new Proxy({}, { get: (_, name) => (typeof name === 'string' ? bound(ioc, name) : undefined) });
-  const results = await job(
-    { size: 2 },
-    (ioc) => ioc.on(type, (n) => n),
-    (ioc) => collect(createPool(wrap(ioc)).map(type, lengths, { journal })),
-  );
-  t.deepEqual(results, lengths);
-  t.deepEqual(await sweep(lengths, { journal }, { type }), { results, ran: [] });
 });

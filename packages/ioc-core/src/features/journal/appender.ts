@@ -3,7 +3,7 @@ import { crc32 } from 'node:zlib';
 import { PayloadWriter } from '../../foundations/codec/payload-writer.js';
 import type { WireCodec } from '../../foundations/codec/wire-codec.js';
 import { At, padded, type RecordKind, writeLength } from './format.js';
-import type { TaskId } from './task-id.js';
+import type { TaskId } from './identity/task-id.js';
 
 const BATCH_BYTES = 2 ** 17;
 const MOST_AT_A_TIME = 2 ** 30;

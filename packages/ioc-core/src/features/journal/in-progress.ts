@@ -2,7 +2,7 @@
 // It is not in the journal, since scripts take that file's growth for progress.
 // `docs/internals/stored-formats.md` has its layout.
 import { closeSync, constants, openSync, readFileSync, rmSync, writeSync } from 'node:fs';
-import type { TaskId } from './task-id.js';
+import type { TaskId } from './identity/task-id.js';
 
 const HEADER = Buffer.from('IOCRUNS\n\x01\0\0\0\0\0\0\0', 'latin1');
 const FIRST_SLOTS = 64;

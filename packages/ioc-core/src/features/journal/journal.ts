@@ -7,7 +7,7 @@ import { At, explained, journalError, padded } from './format.js';
 import { InProgress } from './in-progress.js';
 import { realPathOf, whyReadOnly } from './paths.js';
 import { type Contents, scan } from './scan.js';
-import type { Digests, TaskId } from './task-id.js';
+import type { Digests, TaskId } from './identity/task-id.js';
 import { Writer } from './writer.js';
 
 const READ_ONLY_REMEDY = 'Allow writing, or use a path that allows it.';

@@ -1,4 +1,4 @@
-import type { TaskId } from './task-id.js';
+import type { TaskId } from './identity/task-id.js';
 
 /** Four of the digest, and the turn plus one, which leaves 0 for an empty slot. */
 const KEY_WORDS = 5;

@@ -20,7 +20,7 @@ import { FILE_HEADER, journalError, RecordKind, VERSION } from './format.js';
 import { BEAT_MS, Keeper } from './keeper.js';
 import { syncFolder } from './paths.js';
 import type { Contents } from './scan.js';
-import type { TaskId } from './task-id.js';
+import type { TaskId } from './identity/task-id.js';
 
 const NO_TASK: TaskId = { digest: '\0'.repeat(16), turn: 0 };
 

@@ -3,7 +3,7 @@ import type { Parent } from '../../foundations/api/task-port.js';
 import { encode, type Payload } from '../../foundations/codec/payload.js';
 import type { WireCodec } from '../../foundations/codec/wire-codec.js';
 import { NO_SLOT } from '../journal/in-progress.js';
-import type { TaskId } from '../journal/task-id.js';
+import type { TaskId } from '../journal/identity/task-id.js';
 import { describe } from '../../foundations/support/errors.js';
 import { type Definition, definitionOf, type RequestType } from '../../foundations/types/message-type.js';
 import type { RetryPolicy } from './retry-policy.js';

@@ -31,6 +31,8 @@ export class MapJob implements MapOfIntake {
   private readonly context = new AsyncContext();
   /** Not so from the start: V8 would take the field for a constant, and discard its code when the first map ends. */
   private open = false;
+  /** Its tasks' signals have been fired, so what they return may be only a part of their work. */
+  private cancelled = false;
   private finished = 0;
   private yielded = 0;
   /** The results before `index` are still yielded, and then the error is thrown. */
@@ -110,6 +112,7 @@ export class MapJob implements MapOfIntake {
   }
 
   abort(reason: unknown): void {
+    this.cancelled = this.timeout !== undefined;
     this.scheduler.attempts.cancel(this);
     this.fail(reason, 0);
   }
@@ -207,6 +210,7 @@ export class MapJob implements MapOfIntake {
   }
 
   settled(task: Task): void {
+    if (this.cancelled) return;
     this.buffer.expect(task.bytes);
     if (task.state === 'done' && this.recorder !== undefined) this.recorder.record(task);
     else this.finish(task);

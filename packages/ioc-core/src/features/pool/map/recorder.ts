@@ -1,8 +1,8 @@
 import type { WireCodec } from '../../../foundations/codec/wire-codec.js';
 import { NO_SLOT } from '../../journal/in-progress.js';
 import { Journal } from '../../journal/journal.js';
-import { keepingBytes, Reply } from '../../journal/reply.js';
-import { TaskIds } from '../../journal/task-id.js';
+import { keepingBytes, type Reply } from '../../journal/reply.js';
+import { TaskIds } from '../../journal/identity/task-id.js';
 import type { Definition } from '../../../foundations/types/message-type.js';
 import type { Task } from '../task.js';
 import { InterruptedTasks } from './interrupted.js';
@@ -26,7 +26,7 @@ export class Recorder {
   private readonly interrupted: InterruptedTasks;
   private journal: Journal | undefined = undefined;
   private notesDue = false;
-  private readonly unwritten: { task: Task; reply: unknown }[] = [];
+  private readonly unwritten: { task: Task; reply: Reply }[] = [];
   private opening: Promise<void> | undefined = undefined;
   private leaving = false;
   private failed = false;
@@ -53,7 +53,7 @@ export class Recorder {
   /** Gives the task its id, and returns whether its result is recorded. Throws if it is not, and cannot be. */
   recognize(task: Task): boolean {
     const journal = this.journal as Journal;
-    const digests = this.ids.digestsOf(task.input, journal.hasVersion1Results);
+    const digests = this.ids.digestsOf(task.input, task.payload, journal.hasVersion1Results);
     if (digests === undefined) return false;
     ({ id: task.id, offset: task.offset } = journal.next(digests));
     if (task.offset < 0) journal.checkWritable(task.index);
@@ -89,8 +89,8 @@ export class Recorder {
 
   /** Results that come together are written together, before any code that awaits them runs. */
   record(task: Task): void {
-    const reply = task.outcome;
-    if (reply instanceof Reply) task.outcome = reply.value;
+    const reply = task.outcome as Reply;
+    task.outcome = reply.value;
     if (this.failed) return;
     task.state = 'recording';
     if (this.unwritten.push({ task, reply }) === 1) queueMicrotask(() => this.write());

@@ -1,7 +1,7 @@
 // A text that is equal for two values exactly when a handler gets the same from both. The order of an object's keys, and an
 // error's stack, are left out. It is part of the stored format: a change would make every recorded task run again.
 import { createHash } from 'node:crypto';
-import { typedArrayName } from '../../foundations/codec/arrays.js';
+import { typedArrayName } from '../../../foundations/codec/arrays.js';
 
 /** The most that a hash takes at a time. */
 const PIECE_BYTES = 2 ** 30;

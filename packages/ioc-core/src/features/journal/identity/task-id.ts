@@ -1,10 +1,8 @@
 import { createHash, hash, type Hash } from 'node:crypto';
-import { asReceived } from '../../foundations/codec/compact.js';
-import { ownCodec } from '../../foundations/codec/own-codec.js';
-import { PayloadWriter } from '../../foundations/codec/payload-writer.js';
-import { memoryOf } from '../../foundations/codec/wire-codec.js';
-import { argumentError } from '../../foundations/support/errors.js';
-import type { Definition } from '../../foundations/types/message-type.js';
+import { ownCodec } from '../../../foundations/codec/own-codec.js';
+import { encode, type Payload } from '../../../foundations/codec/payload.js';
+import { argumentError } from '../../../foundations/support/errors.js';
+import type { Definition } from '../../../foundations/types/message-type.js';
 import { isObject, primitiveText, writeCanonicalText } from './canonical-text.js';
 import { couldBeRecorded, version1Text } from './version-1-text.js';
 
@@ -22,7 +20,6 @@ export interface Digests {
   readonly version1: string | undefined;
 }
 
-const FIRST_CAPACITY = 4096;
 /** A text up to this length is hashed in one call, which is several times quicker for a short one. */
 const SHORT_TEXT = 2 ** 16;
 const BYTES = ownCodec('an input', { encode: (bytes) => bytes as Uint8Array, decode: (bytes) => bytes });
@@ -30,8 +27,6 @@ const BYTES = ownCodec('an input', { encode: (bytes) => bytes as Uint8Array, dec
 /** Makes the digests of one type's inputs. How it does so is part of the stored format. */
 export class TaskIds {
   private readonly name: string;
-  private readonly out = new PayloadWriter(FIRST_CAPACITY);
-  private readonly home = memoryOf(this.out.bytes);
 
   constructor(
     private readonly type: Definition,
@@ -40,11 +35,11 @@ export class TaskIds {
     this.name = JSON.stringify(type.name);
   }
 
-  /** Nothing for an input that cannot be sent, which its task is about to say. */
-  digestsOf(input: unknown, withVersion1: boolean): Digests | undefined {
+  /** `payload` is the input's, if it has been encoded. Nothing for an input that cannot be sent, which its task is about to say. */
+  digestsOf(input: unknown, payload: Payload | undefined, withVersion1: boolean): Digests | undefined {
     if (this.key) return this.ofText(keyText(this.key(input)), withVersion1);
     try {
-      const content = this.contentOf(input);
+      const content = this.contentOf(payload ?? encode(this.type.codec, input).ownArrays());
       return isObject(content)
         ? this.ofObject(content, withVersion1)
         : this.ofText(primitiveText(content), withVersion1);
@@ -79,18 +74,10 @@ export class TaskIds {
   }
 
   /** What the handler would get: without a schema's extra properties, or an instance's class. */
-  private contentOf(input: unknown): unknown {
-    const { out } = this;
+  private contentOf(payload: Payload): unknown {
     const { codec } = this.type;
-    try {
-      codec.write(out, input);
-      const memory = out.bytes.buffer === this.home.bytes.buffer ? this.home : memoryOf(out.bytes);
-      // What a program's own codec makes of its bytes may hide its state.
-      const reader = codec.fingerprint === BYTES.fingerprint ? BYTES : codec;
-      return reader.read(memory, 0, out.position, asReceived(out.attachments));
-    } finally {
-      out.reset();
-    }
+    // What a program's own codec makes of its bytes may hide its state.
+    return payload.decode(codec.fingerprint === BYTES.fingerprint ? BYTES : codec);
   }
 }
 
