@@ -94,6 +94,8 @@ export class Mapping implements AsyncIterableIterator<unknown>, Consumer {
         waiters.shift()?.resolve(result);
         continue;
       }
+      // At once: a tick later, the job would look idle before the code that follows the loop had run.
+      if (this.inputs.collection?.left === 0 && job.mayEnd()) job.feed();
       const { ending } = job;
       if (ending === undefined) return;
       const closingError = this.end();
