@@ -3,8 +3,10 @@ import { programOf } from './program.js';
 import { observeRank } from './rank.js';
 
 // On a busy machine the short stallTimeout also brings reports of slow progress, which are no fault.
+// Nor is the line of a map that resumes.
 const { error } = console;
-console.error = (text, ...rest) => /^mpi-ioc: .* and keeps waiting/.test(text) || error(text, ...rest);
+console.error = (text, ...rest) =>
+  /^mpi-ioc: .* (and keeps waiting|came from the journal)/.test(text) || error(text, ...rest);
 
 /** A place runs a program once, and gives what each rank observed. */
 export const inMemory = (library, memoryTransports) => (program, seed) => {

@@ -105,6 +105,8 @@ test.serial('the line is finished once, however the map ends, and the callback s
     ioc.stop();
   });
   await ioc.run();
+  // The journal's line follows the bar's.
+  endings[5] = endings[5].replace(/mpi-ioc: 1 result .*\n$/, '');
   const half = '50%  1/2  0:01  1s left\n';
   t.deepEqual(endings.toSpliced(3, 1), ['', `${half}negative`, half, '100%  1/1  0:01  1.0/s\n', '100%  1/1  0:00\n']);
   t.regex(endings[3], /^(2 done|100% {2}2\/2) {2}0:02 {2}1\.0\/s\n$/);

@@ -36,7 +36,9 @@ test.serial('a file that is cut at any byte loses only the records that were cut
       { results, ran: inputs.slice(3 - lost) },
       `${length} bytes`,
     );
-    t.true(readFileSync(journal).equals(bytes));
+    // What is written again has another time.
+    const [mended, kept] = [readFileSync(journal), ends.findLast((end) => end <= length) ?? 0];
+    t.true(mended.length === bytes.length && mended.subarray(0, kept).equals(bytes.subarray(0, kept)));
   }
 });
 

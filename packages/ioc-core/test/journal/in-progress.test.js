@@ -3,17 +3,9 @@ import test from 'ava';
 import { createPool, defineMessage, defineRequest } from '../../dist/index.js';
 import { collect, dispatchers, gate, range } from '../support/job.js';
 import { Task } from '../support/pool.js';
-import { journalPath, sweep } from './support.js';
+import { journalPath, reports, sweep } from './support.js';
 
 const Fatal = defineMessage('fatal');
-
-function reports(t) {
-  const { error } = console;
-  const lines = [];
-  console.error = (line) => lines.push(line);
-  t.teardown(() => (console.error = error));
-  return lines;
-}
 
 /** A job whose workers hold the inputs from 3 on, and that then fails, or is stopped. Inputs below 0 throw. */
 async function interrupt(journal, inputs, { workers = 1, stop = false } = {}) {
@@ -34,7 +26,7 @@ async function interrupt(journal, inputs, { workers = 1, stop = false } = {}) {
 }
 
 test.serial('only what a worker had when the job failed is named, and it runs again', async (t) => {
-  const [journal, lines] = [journalPath(t), reports(t)];
+  const [journal, lines] = [journalPath(t), reports(t, /in progress/)];
   await interrupt(journal, [0, -1, 2, 3, 4]);
   t.deepEqual((await sweep([0, -1, 2, 3, 4], { journal }, { size: 1 })).ran, [-1, 3, 4]);
   t.is(lines.length, 1);
@@ -43,7 +35,7 @@ test.serial('only what a worker had when the job failed is named, and it runs ag
 });
 
 test.serial('a run that records no result leaves the journal as large as it was', async (t) => {
-  const [journal, lines] = [journalPath(t), reports(t)];
+  const [journal, lines] = [journalPath(t), reports(t, /in progress/)];
   await interrupt(journal, [0, 3]);
   const { size } = statSync(journal);
   for (let run = 0; run < 2; run++) await interrupt(journal, [0, -1, 3]);
@@ -55,7 +47,7 @@ test.serial('a run that records no result leaves the journal as large as it was'
 });
 
 test.serial('the report is brief, however many were in progress', async (t) => {
-  const [journal, lines] = [journalPath(t), reports(t)];
+  const [journal, lines] = [journalPath(t), reports(t, /in progress/)];
   const inputs = range(103).slice(3);
   await interrupt(journal, inputs, { workers: 100 });
   t.is((await sweep(inputs, { journal })).ran.length, 100);
@@ -64,7 +56,7 @@ test.serial('the report is brief, however many were in progress', async (t) => {
 });
 
 test.serial('a map of another type leaves the report to the map that it is about', async (t) => {
-  const [journal, lines] = [journalPath(t), reports(t)];
+  const [journal, lines] = [journalPath(t), reports(t, /in progress/)];
   await interrupt(journal, [3]);
   await sweep([3], { journal }, { type: defineRequest('other') });
   t.is(lines.length, 0);
@@ -82,7 +74,7 @@ for (const [after, stop, meanwhile] of [
   ],
 ]) {
   test.serial(`nothing is named after ${after}`, async (t) => {
-    const [journal, lines] = [journalPath(t), reports(t)];
+    const [journal, lines] = [journalPath(t), reports(t, /in progress/)];
     await interrupt(journal, [3], { stop });
     meanwhile(journal);
     t.deepEqual((await sweep([3], { journal })).results, [[3]]);

@@ -17,7 +17,7 @@ async function sweepWith([folderMode, fileMode], journal, inputs) {
   const args = ['--input-type=module', '-e', PROGRAM, journal, JSON.stringify(inputs)];
   const { stdout, stderr } = await run(process.execPath, args);
   chmodSync(dirname(journal), 0o700);
-  return stderr || JSON.parse(stdout);
+  return stdout ? JSON.parse(stdout) : stderr;
 }
 
 for (const [what, modes] of Object.entries({ 'its folder': [0o555, 0o666], 'the file': [0o777, 0o444] })) {

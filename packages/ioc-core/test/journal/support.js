@@ -21,6 +21,15 @@ export async function sweep(inputs, options, { type = Task, handler = (input) =>
   return { ...outcome, ran };
 }
 
+/** Gathers what goes to `console.error` during the test, as far as it matches. */
+export function reports(t, pattern = /./) {
+  const { error } = console;
+  const lines = [];
+  console.error = (line) => pattern.test(line) && lines.push(line);
+  t.teardown(() => (console.error = error));
+  return lines;
+}
+
 /** A journal that is a copy of the fixture of this version. */
 export function fixture(t, version) {
   const journal = journalPath(t);

@@ -6,6 +6,7 @@ import { doubling, fixture, grid, sweep } from './support.js';
 import * as shared from './version-1-shared.js';
 import * as version1 from './version-1.js';
 import * as version2 from './version-2.js';
+import * as version3 from './version-3.js';
 
 const [{ type }] = version1.sweeps;
 
@@ -14,7 +15,7 @@ async function isWhole(t, journal, { sweeps }) {
     t.true(isDeepStrictEqual(await sweep(inputs, { journal, key }, { type }), { results: inputs, ran: [] }), type.name);
 }
 
-for (const [version, contents] of Object.entries({ 1: version1, 2: version2 })) {
+for (const [version, contents] of Object.entries({ 1: version1, 2: version2, 3: version3 })) {
   test.serial(`a journal of version ${version} opens whole, stays as it is, and takes new results`, async (t) => {
     const journal = fixture(t, version);
     const before = readFileSync(journal);
@@ -24,7 +25,7 @@ for (const [version, contents] of Object.entries({ 1: version1, 2: version2 })) 
     const results = [7, ['fatal'], 7, [7]];
     t.deepEqual(await sweep(inputs, { journal }, { type, size: 1 }), { results, ran: ['fatal', 7] });
     t.deepEqual(await sweep(inputs, { journal }, { type }), { results, ran: [] });
-    t.is(readFileSync(journal).readUInt32LE(8), 2);
+    t.is(readFileSync(journal).readUInt32LE(8), 3);
     await isWhole(t, journal, contents);
   });
 }

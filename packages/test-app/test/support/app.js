@@ -32,7 +32,8 @@ export function assertClean(t, { code, stderr }) {
   t.is(code, 0);
 }
 
-export const withoutProgress = (stderr) => stderr.replace(/^predicting {2}\d+% .*\n/gm, '');
+export const withoutProgress = (stderr) =>
+  stderr.replace(/^(predicting {2}\d+% |mpi-ioc: .* came from the journal ).*\n/gm, '');
 
 /** How many tasks a run of `regions` took from its journal. */
 export const resumedBy = ({ stdout }) => Number(/^Tasks from the journal: (\d+)/m.exec(stdout)?.[1] ?? 0);

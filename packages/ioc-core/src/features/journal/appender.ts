@@ -2,8 +2,9 @@ import { ftruncateSync, writeSync } from 'node:fs';
 import { crc32 } from 'node:zlib';
 import { PayloadWriter } from '../../foundations/codec/payload-writer.js';
 import type { WireCodec } from '../../foundations/codec/wire-codec.js';
-import { At, padded, type RecordKind, writeLength } from './format.js';
+import { At, Origin, padded, RecordKind, writeLength } from './format.js';
 import type { TaskId } from './identity/task-id.js';
+import { type FileStamp, NO_FILES } from './named-files.js';
 
 const BATCH_BYTES = 2 ** 17;
 const MOST_AT_A_TIME = 2 ** 30;
@@ -11,6 +12,8 @@ const MOST_AT_A_TIME = 2 ** 30;
 /** Adds records to the end of a file. After an error, the file ends with the last batch that was written whole. */
 export class Appender {
   private readonly batch = new PayloadWriter(2 * BATCH_BYTES);
+  /** When the batch was begun. */
+  private seconds = 0;
 
   constructor(
     private readonly file: number,
@@ -18,12 +21,15 @@ export class Appender {
   ) {}
 
   /** Returns where the record will be, after `flush`. */
-  add(kind: RecordKind, { digest, turn }: TaskId, codec: WireCodec, value: unknown): number {
+  add(kind: RecordKind, { digest, turn }: TaskId, codec: WireCodec, value: unknown, files = NO_FILES): number {
     const { batch } = this;
     const head = batch.position;
     const offset = this.end + head;
-    batch.reserve(At.Payload);
+    if (head === 0) this.seconds = Math.floor(Date.now() / 1000);
+    batch.reserve(Origin.Files);
     batch.position += At.Payload;
+    if (kind === RecordKind.Result) this.addOrigin(head, files);
+    const start = batch.position;
     try {
       codec.write(batch, value);
     } catch (error) {
@@ -31,7 +37,7 @@ export class Appender {
       batch.attachments = undefined;
       throw error;
     }
-    const payloadLength = batch.position - head - At.Payload;
+    const payloadLength = batch.position - start;
     const arrays = batch.attachments ?? [];
     this.pad();
     batch.reserve(4 * arrays.length);
@@ -77,6 +83,18 @@ export class Appender {
       batch.reset();
     }
     this.end = position;
+  }
+
+  private addOrigin(head: number, files: readonly FileStamp[]): void {
+    const { batch } = this;
+    const text = files.length > 0 ? Buffer.from(JSON.stringify(files)) : undefined;
+    batch.view.setUint32(head + Origin.Time, this.seconds, true);
+    batch.view.setUint32(head + Origin.FilesLength, text?.length ?? 0, true);
+    batch.position = head + Origin.Files;
+    if (text === undefined) return;
+    batch.reserve(text.length);
+    batch.position += text.copy(batch.bytes, batch.position);
+    this.pad();
   }
 
   private pad(): void {

@@ -31,6 +31,12 @@ export class FileWindow {
     return bytes;
   }
 
+  json(position: number, length: number): unknown {
+    if (length > WINDOW_BYTES) return JSON.parse(Buffer.from(this.copy(position, length)).toString());
+    const at = this.show(position, length);
+    return JSON.parse(this.memory.bytes.toString('utf8', at, at + length));
+  }
+
   /** The file has been cut. */
   forget(): void {
     this.start = this.end = 0;

@@ -1,7 +1,7 @@
 // The journal's layout: see `docs/internals/stored-formats.md`. Every later release must read each of its versions.
 import { IocError } from '../../foundations/support/errors.js';
 
-export const VERSION = 2;
+export const VERSION = 3;
 export const MAGIC = Buffer.from('IOCJRNL\n', 'latin1');
 export const headerOf = (version: number): Buffer => Buffer.concat([MAGIC, Buffer.of(version, 0, 0, 0, 0, 0, 0, 0)]);
 export const FILE_HEADER = headerOf(VERSION);
@@ -24,12 +24,24 @@ export const enum At {
   Payload = 48,
 }
 
+/** In a record of the kind `Result`, these stand at `At.Payload`, and the payload follows them. */
+export const enum Origin {
+  /** When it was written: a uint32 of seconds since 1970. */
+  Time = 48,
+  FilesLength = 52,
+  /** The JSON of the stamps of its input's files, or nothing. It is padded to 8. */
+  Files = 56,
+}
+
 export const enum RecordKind {
   /** Its payload is the JSON of a type's name and fingerprint. */
   Type = 1,
-  /** A result under the digest of version 1. It is read, and never written. */
+  /** These two are read, and never written. */
   Version1Result = 2,
-  Result = 3,
+  Version2Result = 3,
+  Result = 4,
+  /** Its payload is the JSON of the time at which version 1 or 2 last wrote to the file. */
+  Upgrade = 5,
 }
 
 const LOW = 2 ** 32;

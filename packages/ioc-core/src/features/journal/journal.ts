@@ -3,8 +3,9 @@ import { memoryOf, type WireCodec } from '../../foundations/codec/wire-codec.js'
 import { Deferred } from '../../foundations/support/deferred.js';
 import type { Definition } from '../../foundations/types/message-type.js';
 import { FileWindow, WINDOW_BYTES } from './file-window.js';
-import { At, explained, journalError, padded } from './format.js';
+import { At, explained, journalError, Origin, padded, RecordKind } from './format.js';
 import { InProgress } from './in-progress.js';
+import { areUnchanged, type FileStamp, NO_FILES, noneIsNewer } from './named-files.js';
 import { realPathOf, whyReadOnly } from './paths.js';
 import { type Contents, scan } from './scan.js';
 import type { Digests, TaskId } from './identity/task-id.js';
@@ -14,6 +15,15 @@ const READ_ONLY_REMEDY = 'Allow writing, or use a path that allows it.';
 
 /** By real path: journals whose maps are over, and that wait for their last results. */
 const closing = new Map<string, Promise<void>>();
+
+/** A result that a journal has. */
+export interface Recorded {
+  /** False if a file that its input names has changed since. */
+  readonly holds: boolean;
+  /** It was written between these times. */
+  readonly fromMs: number;
+  readonly untilMs: number;
+}
 
 /** A file of results, open for one type of task. */
 export class Journal {
@@ -50,7 +60,7 @@ export class Journal {
       const file = typeof writer === 'string' ? openSync(realPath, 'r') : writer.file;
       if (typeof writer === 'string') undo.push(() => closeSync(file));
       const window = new FileWindow(file);
-      const contents = await scan(path, window, fstatSync(file).size);
+      const contents = await scan(path, window, fstatSync(file));
       if ((contents.types.get(type.name) ?? type.fingerprint) !== type.fingerprint) {
         const remedy = 'Restore that definition, give the type a new name, or choose another path.';
         throw journalError(path, `holds results of '${type.name}' as it was defined before. ${remedy}`);
@@ -74,6 +84,25 @@ export class Journal {
     return { id, offset: offset >= 0 ? offset : older };
   }
 
+  /** `files` are those that the result's input names, as they are now. */
+  review(offset: number, files: readonly FileStamp[]): Recorded {
+    const { window } = this;
+    const { view } = window.memory;
+    try {
+      const head = this.showHead(offset);
+      if (view.getUint32(head + At.Kind, true) !== RecordKind.Result) {
+        const untilMs = this.contents.olderResultsMs;
+        return { holds: noneIsNewer(files, untilMs), fromMs: -Infinity, untilMs };
+      }
+      const writtenMs = 1000 * view.getUint32(head + Origin.Time, true);
+      const length = view.getUint32(head + Origin.FilesLength, true);
+      const recorded = length > 0 ? (window.json(offset + Origin.Files, length) as FileStamp[]) : NO_FILES;
+      return { holds: areUnchanged(files, recorded), fromMs: writtenMs, untilMs: writtenMs };
+    } catch (error) {
+      throw explained(this.path, 'read', error);
+    }
+  }
+
   /** Throws if the result of the input at this index could not be recorded. */
   checkWritable(index: number): void {
     const { path, writer } = this;
@@ -84,10 +113,11 @@ export class Journal {
   read(offset: number): unknown {
     const { window, codec } = this;
     try {
-      const head = window.show(offset, At.Payload);
-      const length = window.memory.view.getUint32(head + At.PayloadLength, true);
-      const count = window.memory.view.getUint32(head + At.ArrayCount, true);
-      const start = offset + At.Payload;
+      const head = this.showHead(offset);
+      const field = (at: number): number => window.memory.view.getUint32(head + at, true);
+      const [length, count] = [field(At.PayloadLength), field(At.ArrayCount)];
+      const hasOrigin = field(At.Kind) === RecordKind.Result;
+      const start = offset + (hasOrigin ? Origin.Files + padded(field(Origin.FilesLength)) : At.Payload);
       const arrays = count > 0 ? this.readArrays(start + padded(length), count) : undefined;
       if (length > WINDOW_BYTES) return codec.read(memoryOf(window.copy(start, length)), 0, length, arrays);
       const at = window.show(start, length);
@@ -98,9 +128,9 @@ export class Journal {
   }
 
   /** Only after `checkWritable`. Returns where the result will be, after `flush`. */
-  append(id: TaskId, codec: WireCodec, result: unknown): number {
+  append(id: TaskId, codec: WireCodec, result: unknown, files: readonly FileStamp[]): number {
     try {
-      return (this.writer as Writer).append(id, codec, result);
+      return (this.writer as Writer).append(id, codec, result, files);
     } catch (error) {
       throw explained(this.path, 'written', error);
     }
@@ -131,6 +161,14 @@ export class Journal {
       this.closed.resolve();
       closeSync(this.file);
     }
+  }
+
+  /** Brings a result's fields of fixed size into the window. An older one may end before the last of them. */
+  private showHead(offset: number): number {
+    const { window } = this;
+    const head = window.show(offset, At.Payload);
+    const hasOrigin = window.memory.view.getUint32(head + At.Kind, true) === RecordKind.Result;
+    return hasOrigin ? window.show(offset, Origin.Files) : head;
   }
 
   private readArrays(position: number, count: number): Uint8Array[] {

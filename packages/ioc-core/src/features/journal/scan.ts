@@ -1,3 +1,4 @@
+import type { Stats } from 'node:fs';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { crc32 } from 'node:zlib';
 import { type FileWindow, WINDOW_BYTES } from './file-window.js';
@@ -14,12 +15,21 @@ export interface Contents {
   end: number;
   /** What its header says, or 0. */
   version: number;
+  /** The results of versions 1 and 2, which have no time of their own, were written by then. */
+  olderResultsMs: number;
 }
 
 /** Checks all of a journal, and notes where its results are. It changes nothing. */
-export async function scan(path: string, window: FileWindow, size: number): Promise<Contents> {
+export async function scan(path: string, window: FileWindow, { size, mtimeMs }: Stats): Promise<Contents> {
   const version = versionOf(path, window, size);
-  const contents: Contents = { index: new TaskIndex(), types: new Map(), version1Types: new Set(), end: 0, version };
+  const contents: Contents = {
+    index: new TaskIndex(),
+    types: new Map(),
+    version1Types: new Set(),
+    end: 0,
+    version,
+    olderResultsMs: mtimeMs,
+  };
   if (version === 0) return contents;
   let position = FILE_HEADER.length;
   let pausedAt = 0;
@@ -93,17 +103,19 @@ function* piecesOf(window: FileWindow, start: number, end: number): Generator<Bu
   }
 }
 
-function note(path: string, window: FileWindow, position: number, { index, types, version1Types }: Contents): void {
+function note(path: string, window: FileWindow, position: number, contents: Contents): void {
+  const { index, types, version1Types } = contents;
   const { view } = window.memory;
   const at = window.show(position, At.Payload);
   const kind = view.getUint32(at + At.Kind, true);
   // A result does not name its type, which may be any that came before it.
   if (kind === RecordKind.Version1Result && version1Types.size < types.size)
     for (const name of types.keys()) version1Types.add(name);
-  if (kind === RecordKind.Result || kind === RecordKind.Version1Result)
+  if (kind === RecordKind.Result || kind === RecordKind.Version2Result || kind === RecordKind.Version1Result)
     return index.set(view, at + At.Digest, view.getUint32(at + At.Turn, true), position);
-  if (kind !== RecordKind.Type)
+  if (kind !== RecordKind.Type && kind !== RecordKind.Upgrade)
     throw journalError(path, `has a record of the unknown kind ${kind} at byte ${position}.`);
-  const text = Buffer.from(window.copy(position + At.Payload, view.getUint32(at + At.PayloadLength, true))).toString();
-  types.set(...(JSON.parse(text) as [string, string]));
+  const value = window.json(position + At.Payload, view.getUint32(at + At.PayloadLength, true));
+  if (kind === RecordKind.Type) types.set(...(value as [string, string]));
+  else contents.olderResultsMs = value as number;
 }

@@ -18,6 +18,7 @@ import { Appender } from './appender.js';
 import { Claim } from './claim.js';
 import { FILE_HEADER, journalError, RecordKind, VERSION } from './format.js';
 import { BEAT_MS, Keeper } from './keeper.js';
+import type { FileStamp } from './named-files.js';
 import { syncFolder } from './paths.js';
 import type { Contents } from './scan.js';
 import type { TaskId } from './identity/task-id.js';
@@ -27,7 +28,8 @@ const NO_TASK: TaskId = { digest: '\0'.repeat(16), turn: 0 };
 /** The one job that may add to a journal: it holds the claim, and keeps the file synced. */
 export class Writer {
   private appender: Appender | undefined;
-  private hasOlderHeader = false;
+  /** While the file is of an older version: when that last wrote to it. */
+  private olderResultsMs: number | undefined;
   private claimCheckedAt = performance.now();
 
   private constructor(
@@ -52,21 +54,21 @@ export class Writer {
   }
 
   /** Drops what follows the whole records, and names the type if it is new. */
-  begin({ end, version, types }: Contents, { name, fingerprint }: Definition): void {
+  begin({ end, version, types, olderResultsMs }: Contents, { name, fingerprint }: Definition): void {
     const appender = (this.appender = new Appender(this.file, end));
-    if (fstatSync(this.file).size > end) ftruncateSync(this.file, end);
+    const isCutShort = fstatSync(this.file).size > end;
+    if (isCutShort) ftruncateSync(this.file, end);
     if (end === 0) appender.flush([FILE_HEADER]);
-    else this.hasOlderHeader = version < VERSION;
+    else if (version < VERSION) this.olderResultsMs = olderResultsMs;
+    if (isCutShort || !types.has(name)) this.upgrade();
     if (!types.has(name)) appender.add(RecordKind.Type, NO_TASK, jsonCodec, [name, fingerprint]);
     this.flush();
   }
 
-  append(id: TaskId, codec: WireCodec, result: unknown): number {
+  append(id: TaskId, codec: WireCodec, result: unknown, files: readonly FileStamp[]): number {
     this.checkClaim();
-    // No sooner, so that a journal that is only replayed still opens in the release that wrote it.
-    if (this.hasOlderHeader) writeSync(this.file, FILE_HEADER, 0, FILE_HEADER.length, 0);
-    this.hasOlderHeader = false;
-    return (this.appender as Appender).add(RecordKind.Result, id, codec, result);
+    this.upgrade();
+    return (this.appender as Appender).add(RecordKind.Result, id, codec, result, files);
   }
 
   flush(): void {
@@ -83,6 +85,18 @@ export class Writer {
       this.keeper.stop();
       this.claim.release();
     }
+  }
+
+  /**
+   * Notes the file's time, which any change takes away. No sooner, so that a journal that is only replayed still opens
+   * in the release that wrote it.
+   */
+  private upgrade(): void {
+    if (this.olderResultsMs === undefined) return;
+    this.appender?.add(RecordKind.Upgrade, NO_TASK, jsonCodec, this.olderResultsMs);
+    this.appender?.flush();
+    writeSync(this.file, FILE_HEADER, 0, FILE_HEADER.length, 0);
+    this.olderResultsMs = undefined;
   }
 
   private checkClaim(): void {

@@ -55,7 +55,7 @@ export interface MapOptions<In> extends Omit<RunOptions, 'host'> {
   readonly onProgress?: (progress: Progress) => void;
   /** A file that each result is written to. A later run yields what is recorded there, and runs only the rest. */
   readonly journal?: string;
-  /** A string that stands for the input's content in the journal. */
+  /** A string that stands in the journal for the input's content, and for the files that it names. */
   readonly key?: (input: In) => string;
   /** Bounds the results that wait for their turn or for the consumer, and also the inputs that are read ahead. Default: 256 MiB. */
   readonly maxBufferedBytes?: number;

@@ -4,6 +4,7 @@ import { encode, type Payload } from '../../foundations/codec/payload.js';
 import type { WireCodec } from '../../foundations/codec/wire-codec.js';
 import { NO_SLOT } from '../journal/in-progress.js';
 import type { TaskId } from '../journal/identity/task-id.js';
+import { NO_FILES } from '../journal/named-files.js';
 import { describe } from '../../foundations/support/errors.js';
 import { type Definition, definitionOf, type RequestType } from '../../foundations/types/message-type.js';
 import type { RetryPolicy } from './retry-policy.js';
@@ -59,6 +60,8 @@ export class Task {
   /** Its failed attempts, the latest last. */
   failedOn: Place[] | undefined = undefined;
   id: TaskId | undefined = undefined;
+  /** The files that its input may name, as they were when it was taken. */
+  files = NO_FILES;
   /** Where the journal has its result, if that is not in `outcome`. */
   offset = -1;
   /** Its place in the journal's list of tasks in progress. */

@@ -1,11 +1,13 @@
 import type { WireCodec } from '../../../foundations/codec/wire-codec.js';
 import { NO_SLOT } from '../../journal/in-progress.js';
 import { Journal } from '../../journal/journal.js';
+import { NamedFiles } from '../../journal/named-files.js';
 import { keepingBytes, type Reply } from '../../journal/reply.js';
 import { TaskIds } from '../../journal/identity/task-id.js';
 import type { Definition } from '../../../foundations/types/message-type.js';
 import type { Task } from '../task.js';
 import { InterruptedTasks } from './interrupted.js';
+import { ResumedResults } from './resumed.js';
 
 export interface RecorderEvents {
   /** The task's result is in the file. */
@@ -24,6 +26,9 @@ export class Recorder {
   readonly replyCodec: WireCodec;
   private readonly ids: TaskIds;
   private readonly interrupted: InterruptedTasks;
+  private readonly resumed: ResumedResults;
+  /** A key says all that a result depends on. */
+  private readonly files: NamedFiles | undefined;
   private journal: Journal | undefined = undefined;
   private notesDue = false;
   private readonly unwritten: { task: Task; reply: Reply }[] = [];
@@ -39,6 +44,8 @@ export class Recorder {
   ) {
     this.ids = new TaskIds(type, key);
     this.interrupted = new InterruptedTasks(path, type.name);
+    this.resumed = new ResumedResults(path, type.name);
+    this.files = key ? undefined : new NamedFiles();
     this.replyCodec = keepingBytes(type.replyCodec as WireCodec);
   }
 
@@ -56,6 +63,12 @@ export class Recorder {
     const digests = this.ids.digestsOf(task.input, task.payload, journal.hasVersion1Results);
     if (digests === undefined) return false;
     ({ id: task.id, offset: task.offset } = journal.next(digests));
+    if (this.files) task.files = this.files.stampsOf(task.input);
+    if (task.offset >= 0) {
+      const recorded = journal.review(task.offset, task.files);
+      this.resumed.add(recorded);
+      if (!recorded.holds) task.offset = -1;
+    }
     if (task.offset < 0) journal.checkWritable(task.index);
     const { inProgress } = journal;
     const slot = inProgress?.takeLeft(task.id) ?? NO_SLOT;
@@ -99,6 +112,7 @@ export class Recorder {
   /** The map is over, so another may wait for the journal instead of being refused it. */
   leave(): void {
     this.leaving = true;
+    this.resumed.report();
     this.journal?.announceClosing();
     if (this.journal !== undefined || this.opening === undefined) return;
     const forget = (): void => void abandoned.delete(over);
@@ -135,8 +149,10 @@ export class Recorder {
     if (results.length === 0) return;
     const journal = this.journal as Journal;
     try {
-      for (const { task, reply } of results)
-        if (task.id !== undefined) task.offset = journal.append(task.id, this.replyCodec, reply);
+      for (const { task, reply } of results) {
+        const files = this.files?.afterTask(task.files) ?? task.files;
+        if (task.id !== undefined) task.offset = journal.append(task.id, this.replyCodec, reply, files);
+      }
       journal.flush();
     } catch (error) {
       this.failed = true;
