@@ -86,3 +86,28 @@ test("a shared cache keeps its hosts' keys apart, and 7 from '7'", async (t) => 
     },
   );
 });
+
+for (const shared of [false, true]) {
+  test(`gets that overlap each have their own copy${shared ? ', in a shared cache' : ''}`, async (t) => {
+    const load = () => sleep(5, { list: [1], cells: new Uint8Array(100_000) });
+    await withCaches(load, { shared }, async (caches) => {
+      const use = ({ list, cells }) => [list.push(0), ++cells[0]];
+      const uses = [0, 0, 0, 3, 3].map((rank) => caches[rank].get('x').then(use));
+      t.deepEqual(await Promise.all(uses), Array(5).fill([2, 1]));
+    });
+  });
+}
+
+test('the leader keeps a value as load gave it, though load fills the same memory again', async (t) => {
+  for (const length of [4, 100_000]) {
+    const cells = new Uint8Array(length);
+    await withCaches(
+      (key) => cells.fill(key),
+      {},
+      async ([cache]) => {
+        const firsts = () => Promise.all([1, 2, 3].map(async (key) => (await cache.get(key))[0]));
+        t.deepEqual([await firsts(), await firsts()], Array(2).fill([1, 2, 3]));
+      },
+    );
+  }
+});

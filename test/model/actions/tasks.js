@@ -1,4 +1,4 @@
-import { range } from '../../support/work.js';
+import { collect, range } from '../../support/work.js';
 
 const square = (_here, _step, { n }) => n * n;
 
@@ -9,7 +9,64 @@ const drawMap = (random) => ({
   timeout: random.pick(undefined, undefined, undefined, 600_000),
 });
 
+/** One object, filled anew for each task. */
+function* reused(here, count) {
+  const input = {};
+  for (const message of here.messages('square', count)) yield Object.assign(input, message);
+}
+
 export default {
+  overlappingGets: {
+    weight: 1,
+    draw: (random) => ({ count: random.between(2, 4) }),
+    async run(here, { count }) {
+      const grow = async () => (await here.cached('list', 0)).push(0);
+      here.note('lengths', await Promise.all(range(count).map(grow)));
+    },
+    handlers: { list: () => [0] },
+    expect: (model, { count }) => model.notes('lengths', Array(count).fill(2)),
+  },
+
+  reusedInput: {
+    weight: 2,
+    draw: (random) => ({ count: random.below(9), mapped: random.chance(0.5) }),
+    async run(here, { count, mapped }) {
+      const { pool, types } = here;
+      const results = mapped
+        ? collect(pool.map(types.Task, reused(here, count)))
+        : Promise.all(Array.from(reused(here, count), (input) => pool.run(types.Task, input)));
+      here.note('results', await results);
+    },
+    handlers: { square },
+    expect(model, { count }) {
+      for (const n of range(count)) model.handles('square', n, model.workers);
+      model.notes(
+        'results',
+        range(count).map((n) => n * n),
+      );
+    },
+  },
+
+  growingMap: {
+    weight: 2,
+    draw: (random) => ({ count: random.between(1, 9), inSet: random.chance(0.5) }),
+    async run(here, { count, inSet }) {
+      const [first, ...rest] = here.messages('square', count);
+      const inputs = inSet ? new Set([first]) : [first];
+      for await (const value of here.pool.map(here.types.Task, inputs)) {
+        here.note('result', value);
+        for (const input of rest.splice(0, 2)) inputs[inSet ? 'add' : 'push'](input);
+      }
+    },
+    handlers: { square },
+    expect(model, { count }) {
+      for (const n of range(count)) {
+        model.handles('square', n, model.workers);
+        model.notes('result', n * n);
+      }
+    },
+  },
+
   map: {
     weight: 5,
     draw: (random) => ({ ...drawMap(random), lazy: random.chance(0.5) }),

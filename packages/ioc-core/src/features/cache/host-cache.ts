@@ -1,14 +1,18 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
+import { LRUCache } from 'lru-cache';
 import type { Ioc } from '../../foundations/api/ioc.js';
-import type { OrderPort } from '../../foundations/api/order-port.js';
-import { type Ports, portsOf } from '../../foundations/api/ports.js';
+import { portsOf } from '../../foundations/api/ports.js';
 import { compact } from '../../foundations/codec/compact.js';
 import type { WireCodec } from '../../foundations/codec/wire-codec.js';
 import { checkAmount, checkBoolean, checkFunction, checkOptions } from '../../foundations/support/checks.js';
+import { isThenable } from '../../foundations/support/deferred.js';
 import { argumentError } from '../../foundations/support/errors.js';
+import { sizeOf } from '../../foundations/support/size-of.js';
 import { indexOfHost } from '../../foundations/transport/hosts.js';
 import { defineRequest, definitionOf } from '../../foundations/types/message-type.js';
-import { LruStore } from './lru-store.js';
+
+/** About what an entry takes with a short key and next to no value. */
+const ENTRY_BYTES = 128;
+const SHORT_KEY = 64;
 
 /** Options of `createHostCache`. */
 export interface HostCacheOptions {
@@ -25,10 +29,7 @@ export interface HostCacheOptions {
 export interface HostCache<Key, Value> {
   /** The most that this rank keeps, if it is a leader. Lowering it evicts at once. */
   maxBytes: number;
-  /**
-   * Resolves to a copy of what `load(key)` gave on the leader of `host`, by default this rank's.
-   * Calls that overlap on one rank share one copy.
-   */
+  /** Resolves to its own copy of what `load(key)` gave on the leader of `host`, by default this rank's. */
   get(key: Key, options?: { readonly host?: string }): Promise<Value>;
 }
 
@@ -39,7 +40,7 @@ export function createHostCache<Key extends string | number | bigint, Value>(
   load: (key: Key) => Value | PromiseLike<Value>,
   options?: HostCacheOptions,
 ): HostCache<Key, Value> {
-  const { order, seal } = portsOf(ioc);
+  const { seal } = portsOf(ioc);
   if (typeof name !== 'string' || name === '') throw argumentError("the cache's name", 'a string', name);
   checkFunction('load', load);
   checkOptions('createHostCache()', options, ['maxBytes', 'shared']);
@@ -49,33 +50,45 @@ export function createHostCache<Key extends string | number | bigint, Value>(
   const Fetch = defineRequest<Wanted<Key>, Value>(`host cache: ${name}`);
   const codec = definitionOf(Fetch)?.replyCodec as WireCodec;
   const shared = options?.shared === true;
-  const store = new LruStore<Value>(options?.maxBytes ?? Infinity, (value) => compact(value, codec));
   const ownIndex = indexOfHost(ioc.host.name, ioc.hosts);
-  const loading = new SharedCalls<Value>(order);
-  const fetching = new SharedCalls<Value>(order);
+  const loading = new Map<string, Promise<Value>>();
+  let maxBytes = options?.maxBytes ?? Infinity;
+  let store = storeOf<Value>(maxBytes);
 
   async function loadAndKeep([key, origin]: Wanted<Key>, id: string): Promise<Value> {
-    const loaded = await (origin === ownIndex
-      ? load(key)
-      : ioc.request(ioc.hosts[origin].leader, Fetch, [key, origin]));
-    const value = shared ? sealed(loaded, codec, seal) : loaded;
-    store.add(id, value);
+    const given = origin === ownIndex ? load(key) : ioc.request(ioc.hosts[origin].leader, Fetch, [key, origin]);
+    // No later than it is given, since the next `load` may fill the same memory.
+    const loaded = isThenable(given) ? await given : given;
+    let value: Value;
+    try {
+      value = compact(loaded, codec, (bytes) => (shared ? seal(bytes) : undefined) ?? bytes.slice());
+    } catch {
+      // It cannot travel, which the reply is about to say.
+      return loaded;
+    }
+    const bytes = Math.max(ENTRY_BYTES, sizeOf(value) + (id.length > SHORT_KEY ? id.length : 0));
+    store.set(id, { value, bytes });
     return value;
   }
 
   ioc.on(Fetch, (wanted) => {
     const id = idOf(wanted);
     const kept = store.get(id);
-    return kept ? kept.value : loading.join(id, () => loadAndKeep(wanted, id));
+    if (kept !== undefined) return kept.value;
+    const loaded = loading.get(id) ?? loadAndKeep(wanted, id).finally(() => loading.delete(id));
+    loading.set(id, loaded);
+    return loaded;
   });
 
   return {
     get maxBytes() {
-      return store.maxBytes;
+      return maxBytes;
     },
     set maxBytes(bytes) {
       checkAmount('maxBytes', bytes ?? null, 'bytes');
-      store.maxBytes = bytes;
+      const oldestFirst = [...store.entries()].reverse();
+      store = storeOf((maxBytes = bytes));
+      for (const [id, kept] of oldestFirst) store.set(id, kept);
     },
     async get(key, getOptions) {
       checkOptions('cache.get()', getOptions, ['host']);
@@ -86,7 +99,7 @@ export function createHostCache<Key extends string | number | bigint, Value>(
       const wanted: Wanted<Key> = [key, indexOfHost(hostName, ioc.hosts)];
       // Through this host's leader, another host's value crosses once.
       const { leader } = ioc.hosts[shared ? ownIndex : wanted[1]];
-      return fetching.join(idOf(wanted), () => ioc.request(leader, Fetch, wanted));
+      return ioc.request(leader, Fetch, wanted);
     },
   };
 }
@@ -98,30 +111,9 @@ function idOf([key, origin]: Wanted<string | number | bigint>): string {
   return `${origin}${(typeof key)[0]}${key}`;
 }
 
-function sealed<Value>(value: Value, codec: WireCodec, seal: Ports['seal']): Value {
-  try {
-    return compact(value, codec, seal);
-  } catch {
-    // It cannot travel, which the reply is about to say.
-    return value;
-  }
-}
-
-/** Makes calls with one key share one promise until it settles. */
-class SharedCalls<Value> {
-  private readonly open = new Map<string, Promise<Value>>();
-
-  constructor(private readonly order: OrderPort) {}
-
-  join(key: string, call: () => Promise<Value>): Promise<Value> {
-    // Each further caller resumes in a turn of its own, so that one's result can leave before the next one computes.
-    const shared = this.open.get(key)?.then((value) => {
-      this.order.hold();
-      return nextTurn(value).finally(() => this.order.release());
-    });
-    if (shared) return shared;
-    const promise = call().finally(() => this.open.delete(key));
-    this.open.set(key, promise);
-    return promise;
-  }
+/** An entry that could never fit is not kept, and evicts nothing. */
+function storeOf<Value>(maxBytes: number): LRUCache<string, { readonly value: Value; readonly bytes: number }> {
+  // The library takes only a positive integer. Nothing fits in 1.
+  const maxSize = Math.max(1, Math.min(Math.floor(maxBytes), Number.MAX_SAFE_INTEGER));
+  return new LRUCache({ maxSize, sizeCalculation: ({ bytes }) => bytes });
 }
