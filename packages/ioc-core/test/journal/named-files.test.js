@@ -134,7 +134,7 @@ test.serial('a run that resumes says how many results it took, and when they wer
   write(file, 'edited', 2000);
   await sweep([1, 2, 3, file], { journal });
   t.is(lines.length, 1);
-  t.regex(lines[0], /^mpi-ioc: 2 results of 'task' came from the journal \S+, written .* It had 1 more, whose/);
+  t.regex(lines[0], /^mpi-ioc: 2 results of 'task' came from the journal \S+, written .* Tasks to run again, .*: 1\.$/);
   for (const time of lines[0].match(/\d{4}-\S+Z/g).map(Date.parse)) t.true(time > start - 1000 && time <= end);
 
   const older = fixture(t, 3);

@@ -24,7 +24,7 @@ export class ResumedResults {
     if (count + outdated === 0) return;
     const taken = `${count} ${count === 1 ? 'result' : 'results'} of '${this.type}' came from the journal ${this.journal}`;
     const when = count === 0 ? '' : `, written ${periodText(this.firstMs, this.lastMs)}`;
-    const others = outdated === 0 ? '' : ` It had ${outdated} more, whose inputs name files that have changed.`;
+    const others = outdated === 0 ? '' : ` Tasks to run again, since their files have changed: ${outdated}.`;
     console.error(`mpi-ioc: ${taken}${when}.${others}`);
   }
 }
