@@ -128,6 +128,20 @@ export const collectives = {
         ),
       ),
   },
+  // Each rank begins at another scope.
+  inScopes: {
+    weight: 6,
+    async call({ ioc }) {
+      const calls = async (n) => {
+        const scope = ioc.scope(`scope ${n}`);
+        const halos = new Map(neighboursOf(ioc.rank, ioc.size).map((to) => [to, n]));
+        const [got, , total] = await Promise.all([scope.exchange(halos), scope.barrier(), scope.allreduce(n, 'sum')]);
+        return total === n * ioc.size && [...got.values()].every((value) => value === n);
+      };
+      return Promise.all(range(3).map((n) => calls((n + ioc.rank) % 3)));
+    },
+    accepts: everywhere((result) => result.every((right) => right === true)),
+  },
   asyncCombine: refusal(0.5, ({ ioc }) => ioc.allreduce(1, addLater)),
   asyncMerge: refusal(0.5, ({ ioc, library, round }) => {
     const map = library.createShardedMap(ioc, `async ${round}`, { merge: addLater });

@@ -1,4 +1,5 @@
 // Endings that take a map's entries through a file. They are drawn rarely, since they wait for the disk.
+import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import {
   forEachJson,
@@ -39,9 +40,12 @@ const throughText = (name, { text, read }) => ({
   async pass(rank) {
     const { ioc, maps } = rank;
     const path = await sharedPath(rank, name);
-    await writeInOrder(ioc, path, (write) =>
+    const written = writeInOrder(ioc, path, (write) =>
       maps.latest.local.forEach((value, key) => write(`${text([typeof key, String(key), value])}\n`)),
     );
+    // The program's own calls go on meanwhile.
+    for (let n = 0; n < 8; n++) assert.equal(await ioc.allreduce(n, 'sum'), n * ioc.size);
+    await written;
     await maps.latest.take();
     await read(ioc, path, ([type, key, value]) => maps.latest.update(KEY_TYPES[type](key), Number(value)));
   },

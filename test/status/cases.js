@@ -44,13 +44,6 @@ export const stuck = {
     await value;
     await Atomics.waitAsync(cell, 0, 0).value;
   },
-  whenIdleInHandler(ioc) {
-    ioc.on(Note, async function tooPatient() {
-      await sleep(1);
-      await ioc.whenIdle();
-    });
-    return () => ioc.send(1, Note, null);
-  },
   stopBehindAHandler(ioc) {
     ioc.on(Note, () => new Promise(() => {}));
     return () => (ioc.send(1, Note, null), ioc.stop());

@@ -22,7 +22,7 @@ const reports = {
   besideAnIdleThread: [/No one has called stop\(\)/],
   withAJournal: [/rank 1 on \S+ is in the handler of 'ask'/],
   afterATimedWait: [/What waits below will wait for ever/],
-  whenIdleInHandler: [/rank 1 .* 'note' .* whenIdle\(\) inside a handler, at \S*tooPatient.*cases\.js/],
+
   stopBehindAHandler: [/stop\(\) has made no progress/, /rank 1 on \S+ is in the handler of 'note'/],
 };
 

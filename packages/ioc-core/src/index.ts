@@ -4,7 +4,7 @@ export { type Field, type Schema, t } from './foundations/codec/schema/fields.js
 export { createIoc, type IocOptions } from './dispatcher/create-ioc.js';
 export { IocError, type IocErrorCode } from './foundations/support/errors.js';
 export type { Host } from './foundations/transport/hosts.js';
-export type { Combine, Group } from './foundations/api/collective-calls.js';
+export type { Combine, Group, Scope } from './foundations/api/collective-calls.js';
 export type {
   BroadcastOptions,
   ErrorContext,

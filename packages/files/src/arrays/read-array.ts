@@ -6,6 +6,7 @@ import { FileError } from '../support/file-error.js';
 import { BLOCK_BYTES } from '../writing/blocks.js';
 import { checkPath, checkSame, countBytes, inTurn } from '../support/common-call.js';
 import { readAll, withFile } from '../support/disk.js';
+import { scopeOf } from '../support/scope.js';
 import { type ElementType, elementTypeOf } from './element-types.js';
 import { readHeader } from './header.js';
 
@@ -35,7 +36,7 @@ export function readArray(ioc: Ioc, path: string): Promise<ArrayBlock> {
       path,
     );
     countBytes(ioc, block.data.byteLength);
-    await ioc.barrier();
+    await scopeOf(ioc).barrier();
     return block;
   });
 }

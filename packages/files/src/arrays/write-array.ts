@@ -4,6 +4,7 @@ import { agreed } from '../support/agreed.js';
 import { FileError } from '../support/file-error.js';
 import { assemble, type Part } from '../writing/assemble.js';
 import { checkPath, checkSame, inTurn, wrongArgument } from '../support/common-call.js';
+import { scopeOf } from '../support/scope.js';
 import { findTarget } from '../writing/target.js';
 import { classNameOf, descrOf } from './element-types.js';
 import { encodeHeader } from './header.js';
@@ -36,7 +37,7 @@ export function writeArray(
     });
     await checkSame(ioc, `writes a ${classNameOf(data)} with rowShape [${rowShape.join(', ')}] to ${path}`, path);
     const target = await findTarget(ioc, path);
-    const shape = [await ioc.allreduce(rows, 'sum'), ...rowShape];
+    const shape = [await scopeOf(ioc).allreduce(rows, 'sum'), ...rowShape];
     await assemble(ioc, target, partOf(ioc.rank === 0 ? encodeHeader(descr, shape) : new Uint8Array(), data));
   });
 }

@@ -2,6 +2,7 @@ import type { Ioc, ShardedMap } from '@mpi-ioc/ioc-core';
 import { agreed } from '../support/agreed.js';
 import { FileError } from '../support/file-error.js';
 import { checkPath, checkSame, countBytes, inTurn, wrongArgument } from '../support/common-call.js';
+import { scopeOf } from '../support/scope.js';
 import { Folder, openFolder, uniqueId } from './folder.js';
 import { type Manifest, type Piece, type Place, readManifest } from './manifest.js';
 import { type AnyMap, entriesOf, readEntries, readState, verify } from './pieces.js';
@@ -28,11 +29,11 @@ export function openCheckpoint<State = unknown>(
   maps: Readonly<Record<string, ShardedMap<string | number | bigint, unknown>>> = {},
 ): Promise<Checkpoint<State>> {
   return inTurn(ioc, 'openCheckpoint', async () => {
-    await ioc.barrier();
+    await scopeOf(ioc).barrier();
     const byName = await agreed(ioc, () => checkArguments(path, maps));
     await checkSame(ioc, `opens ${path} with the maps ${JSON.stringify([...byName.keys()])}`, path);
     const found = await agreed(ioc, () => (ioc.rank === 0 ? find(path, byName) : undefined), path);
-    const opened = await ioc.bcast(found?.opened);
+    const opened = await scopeOf(ioc).bcast(found?.opened);
     const folder = new Folder(path, opened.realPath);
     let state: unknown;
     try {
@@ -43,7 +44,7 @@ export function openCheckpoint<State = unknown>(
         await agreed(ioc, () => ioc.rank === 0 && folder.checkLatest(opened.latest), path);
       throw error;
     }
-    await ioc.barrier();
+    await scopeOf(ioc).barrier();
     const saver = new Saver(ioc, folder, byName, opened);
     return {
       state: state as State | undefined,
@@ -102,7 +103,7 @@ async function restore(
 ): Promise<unknown> {
   const shares = Array.from({ length: ioc.size }, (): Piece[] => []);
   manifest?.pieces.forEach((piece, index) => shares[index % ioc.size].push(piece));
-  const pieces = await ioc.scatter(shares);
+  const pieces = await scopeOf(ioc).scatter(shares);
   const toRead = manifest ? [manifest.state, ...pieces] : pieces;
   const sections = savedMaps.map((name): [string, AnyMap | undefined] => [name, maps.get(name)]);
 
@@ -114,7 +115,7 @@ async function restore(
   const fill = async (): Promise<void> => {
     for (const piece of pieces) await readEntries(ioc, place, piece, sections);
   };
-  const state = await ioc.bcast(await agreed(ioc, check, place.path));
+  const state = await scopeOf(ioc).bcast(await agreed(ioc, check, place.path));
   await agreed(ioc, fill, place.path);
   for (const { bytes } of toRead) countBytes(ioc, bytes);
   return state;

@@ -2,6 +2,7 @@ import type { Ioc } from '@mpi-ioc/ioc-core';
 import { agreed } from '../support/agreed.js';
 import { countBytes } from '../support/common-call.js';
 import { FileError } from '../support/file-error.js';
+import { scopeOf } from '../support/scope.js';
 import type { Folder } from './folder.js';
 import { type Piece, type Place, writeManifest } from './manifest.js';
 import { type AnyMap, writeEntries, writeState } from './pieces.js';
@@ -42,9 +43,9 @@ export class Saver {
     savedState?.catch(() => undefined);
     try {
       // Nothing may be awaited between the barrier and the writing, or a later update could get in.
-      await ioc.barrier();
+      await scopeOf(ioc).barrier();
       const piece = await agreed(ioc, () => this.writeOwn(place, savedState), path);
-      const pieces = await ioc.gather(piece);
+      const pieces = await scopeOf(ioc).gather(piece);
       await agreed(ioc, async () => pieces && this.commit(place, (await savedState) as Piece, pieces), path);
       countBytes(ioc, piece.bytes + ((await savedState)?.bytes ?? 0));
     } catch (error) {
@@ -52,7 +53,7 @@ export class Saver {
         await agreed(ioc, () => (this.begun ? this.folder.abandon(place, error) : undefined), path);
       throw error;
     }
-    await ioc.barrier();
+    await scopeOf(ioc).barrier();
   }
 
   /** Has made the folder and read the state before it returns. */

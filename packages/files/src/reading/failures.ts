@@ -1,6 +1,7 @@
 import type { Ioc } from '@mpi-ioc/ioc-core';
 import { agreed } from '../support/agreed.js';
 import { FileError } from '../support/file-error.js';
+import { scopeOf } from '../support/scope.js';
 import { Fault } from '../text/fault.js';
 import type { News } from './news.js';
 import type { PieceReader, Place } from './piece-reader.js';
@@ -34,15 +35,15 @@ export class Failures {
   /** Every rank calls it. It is a barrier, and rejects if any rank has failed. */
   async settle(): Promise<void> {
     const { ioc, own } = this;
-    await ioc.barrier();
+    await scopeOf(ioc).barrier();
     const claim = own && { rank: ioc.rank, index: own.reader.piece.index, after: own.place.after };
-    const first = await ioc.allreduce(claim, (left, right) => left ?? right);
+    const first = await scopeOf(ioc).allreduce(claim, (left, right) => left ?? right);
     if (first === undefined) return;
 
     // No rank knows at which line its piece starts, so each now counts its share of those before the fault.
     const reader = this.readers.find(({ piece }) => piece.index === first.index && piece.from < first.after);
     const share = await reader?.countLines(first.after).catch(() => NaN);
-    const linesBefore = await ioc.allreduce(share ?? 0, 'sum');
+    const linesBefore = await scopeOf(ioc).allreduce(share ?? 0, 'sum');
     const raise = (): void => {
       if (own !== undefined && first.rank === ioc.rank) throw errorOf(own, linesBefore);
     };

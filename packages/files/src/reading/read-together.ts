@@ -3,6 +3,7 @@ import type { Ioc } from '@mpi-ioc/ioc-core';
 import { ENDS_OUTSIDE, follow, type Passage, UNCHANGED } from '../rows/quote-passage.js';
 import { agreed } from '../support/agreed.js';
 import { checkSame, countBytes, inTurn, wrongArgument } from '../support/common-call.js';
+import { scopeOf } from '../support/scope.js';
 import { Failures } from './failures.js';
 import type { Format } from './formats.js';
 import { listFiles } from './listing.js';
@@ -30,9 +31,9 @@ export function readTogether(
       await checkSame(ioc, `calls ${name} on ${describe(settings, format)}`, settings.paths[0]);
       await readStretch(ioc, { settings, format, visitor, news });
       await agreed(ioc, () => news.finish());
-      const count = await ioc.allreduce(visitor.count, 'sum');
+      const count = await scopeOf(ioc).allreduce(visitor.count, 'sum');
       // Only a barrier keeps what a quicker rank sends next from being handled before this call resolves.
-      await ioc.barrier();
+      await scopeOf(ioc).barrier();
       return count;
     } finally {
       news.close();
@@ -45,7 +46,7 @@ async function readStretch(ioc: Ioc, call: Call): Promise<void> {
   const files = await agreed(ioc, () => (ioc.rank === 0 ? listFiles(settings.paths) : undefined));
   news.total = files?.reduce((sum, { size }) => sum + size, 0) ?? 0;
   const plans = files && stretchesOf(files, ioc.size).map((pieces) => ({ pieces, wanted: !!settings.onProgress }));
-  const { pieces, wanted } = await ioc.scatter(plans);
+  const { pieces, wanted } = await scopeOf(ioc).scatter(plans);
   news.wanted = wanted;
   const readers = pieces.map((piece) => new PieceReader(piece, call));
   const failures = new Failures(ioc, readers, news);
@@ -66,9 +67,9 @@ async function startsInQuotes(ioc: Ioc, readers: readonly PieceReader[], failure
   }
   await failures.settle();
   const starts = [false];
-  const passages = await ioc.gather(own);
+  const passages = await scopeOf(ioc).gather(own);
   for (const passage of passages?.slice(0, -1) ?? []) starts.push(follow(passage, starts[starts.length - 1]));
-  return ioc.scatter(passages && starts);
+  return scopeOf(ioc).scatter(passages && starts);
 }
 
 /** All that decides where records begin. */

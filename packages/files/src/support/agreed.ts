@@ -1,5 +1,6 @@
 import type { Ioc } from '@mpi-ioc/ioc-core';
 import { FileError, type FileErrorCode, messageOf } from './file-error.js';
+import { scopeOf } from './scope.js';
 
 /** A `FileError` as it travels. */
 interface Failure {
@@ -23,7 +24,7 @@ export async function agreed<T>(ioc: Ioc, work: () => T | PromiseLike<T>, path?:
   } catch (cause) {
     own = cause instanceof FileError ? cause : systemError(cause, path);
   }
-  const first = await ioc.allreduce(own && failureOf(own, ioc.rank), (left, right) => left ?? right);
+  const first = await scopeOf(ioc).allreduce(own && failureOf(own, ioc.rank), (left, right) => left ?? right);
   if (first === undefined) return result as T;
   throw own !== undefined && first.rank === ioc.rank ? own : new FileError(first.code, first.message, first);
 }

@@ -3,6 +3,7 @@ import { channel } from 'node:diagnostics_channel';
 import { inspect } from 'node:util';
 import type { Ioc } from '@mpi-ioc/ioc-core';
 import { FileError } from './file-error.js';
+import { scopeOf } from './scope.js';
 
 /** For each dispatcher with a call in progress: the end of the latest. It never rejects. */
 const latest = new WeakMap<Ioc, Promise<unknown> | undefined>();
@@ -15,7 +16,7 @@ let visiting: Ioc | undefined;
 
 /** Calls that overlap run one after the other, or their steps would pair up differently from rank to rank. */
 export async function inTurn<T>(ioc: Ioc, name: string, work: () => Promise<T>): Promise<T> {
-  if (typeof (ioc as Partial<Ioc> | undefined)?.barrier !== 'function')
+  if (typeof (ioc as Partial<Ioc> | undefined)?.scope !== 'function')
     throw wrongArgument('ioc', 'what createIoc() resolves to', ioc);
   if (visiting === ioc)
     throw new FileError('ERR_FILE_ARGUMENT', 'visit must not make a call that every rank makes. Make it afterwards.');
@@ -68,7 +69,7 @@ export function withoutInnerCalls<T>(ioc: Ioc, work: () => T): T {
 
 /** Rejects on every rank unless all give the same text, which completes "Rank 3 …". */
 export async function checkSame(ioc: Ioc, text: string, path: string): Promise<void> {
-  const [first, other] = await ioc.allreduce<{ rank: number; text: string }[]>(
+  const [first, other] = await scopeOf(ioc).allreduce<{ rank: number; text: string }[]>(
     [{ rank: ioc.rank, text }],
     (left, right) => [left[0], ...[...left, ...right].filter((claim) => claim.text !== left[0].text)].slice(0, 2),
   );

@@ -8,6 +8,7 @@ import { countBytes } from '../support/common-call.js';
 import { FileError } from '../support/file-error.js';
 import { BLOCK_BYTES, type Role, roleOf } from './blocks.js';
 import { codeOf, syncFile, syncFolder, withFile, writeAll } from '../support/disk.js';
+import { scopeOf } from '../support/scope.js';
 import type { Target } from './target.js';
 
 /** One rank's bytes of a file. */
@@ -22,7 +23,7 @@ export interface Part {
 /** Every rank calls it. Makes the target of all ranks' parts, or leaves it as it was, and ends with a barrier. */
 export async function assemble(ioc: Ioc, target: Target, part: Part): Promise<void> {
   const { path, temporary } = target;
-  const role = roleOf(ioc.rank, await ioc.allgather(part.size), BLOCK_BYTES);
+  const role = roleOf(ioc.rank, await scopeOf(ioc).allgather(part.size), BLOCK_BYTES);
   try {
     await agreed(ioc, () => (ioc.rank === 0 ? create(target, role.fileSize) : undefined), path);
     const heads = await exchangeHeads(ioc, role, await agreed(ioc, () => part.read(0, role.headSize), path));
@@ -31,11 +32,11 @@ export async function assemble(ioc: Ioc, target: Target, part: Part): Promise<vo
   } catch (error) {
     if (ioc.rank === 0) await rm(temporary, { force: true }).catch(() => undefined);
     // The first rank to throw may end the job.
-    if (error instanceof FileError) await ioc.barrier();
+    if (error instanceof FileError) await scopeOf(ioc).barrier();
     throw error;
   }
   countBytes(ioc, part.size);
-  await ioc.barrier();
+  await scopeOf(ioc).barrier();
 }
 
 /** At its full size, so that no host takes the end of its own blocks for the end of the file. */
@@ -53,7 +54,7 @@ function create({ realPath, temporary }: Target, size: number): void {
 async function exchangeHeads(ioc: Ioc, { headTo, headsFrom }: Role, head: Uint8Array): Promise<Uint8Array> {
   const outgoing = new Map<number, Uint8Array>(headsFrom.map((rank) => [rank, new Uint8Array()]));
   if (headTo !== undefined) outgoing.set(headTo, head);
-  const incoming = await ioc.exchange(outgoing);
+  const incoming = await scopeOf(ioc).exchange(outgoing);
   return Buffer.concat(headsFrom.map((rank) => incoming.get(rank) as Uint8Array));
 }
 

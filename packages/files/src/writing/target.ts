@@ -3,6 +3,7 @@ import { basename, dirname, isAbsolute, join } from 'node:path';
 import type { Ioc } from '@mpi-ioc/ioc-core';
 import { agreed } from '../support/agreed.js';
 import { FileError } from '../support/file-error.js';
+import { scopeOf } from '../support/scope.js';
 import { removeAbandoned, temporaryPath, timeIn } from './temporary.js';
 
 /** A file that is about to be written. */
@@ -20,7 +21,7 @@ const tidied = new WeakMap<Ioc, Set<string>>();
 
 /** Every rank calls it. Rank 0 finds out whether the file can be written, before any work goes into it. */
 export async function findTarget(ioc: Ioc, path: string): Promise<Target> {
-  return ioc.bcast(await agreed(ioc, () => (ioc.rank === 0 ? prepare(ioc, path) : undefined), path));
+  return scopeOf(ioc).bcast(await agreed(ioc, () => (ioc.rank === 0 ? prepare(ioc, path) : undefined), path));
 }
 
 async function prepare(ioc: Ioc, path: string): Promise<Target> {

@@ -4,6 +4,7 @@ import { agreed } from '../support/agreed.js';
 import { FileError, messageOf } from '../support/file-error.js';
 import { assemble } from './assemble.js';
 import { checkPath, checkSame, inTurn, withInnerCalls, wrongArgument } from '../support/common-call.js';
+import { scopeOf } from '../support/scope.js';
 import { Output } from './output.js';
 import { findTarget } from './target.js';
 
@@ -41,7 +42,7 @@ export function writeInOrder(
     };
     try {
       // So that `produce` finds all earlier updates in a map's `local`.
-      await ioc.barrier();
+      await scopeOf(ioc).barrier();
       await agreed(ioc, fill, path).catch(async (error: unknown) => {
         // A failed write explains what `produce` has made of it, which an inner call may have spread to other ranks.
         if (error instanceof FileError) await agreed(ioc, () => output.check());

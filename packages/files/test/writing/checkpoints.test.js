@@ -136,8 +136,9 @@ test('updates that go on while ranks write are in no map of the save', async (t)
     // The earliest moment that is after the save's own.
     let count = 0;
     let timer;
-    const barrier = ioc.barrier.bind(ioc);
-    ioc.barrier = async () => {
+    const scope = ioc.scope('@mpi-ioc/files');
+    const barrier = scope.barrier.bind(scope);
+    scope.barrier = async () => {
       await barrier();
       timer ??= setInterval(() => setAll(++count, keys.slice(-30)), 0);
     };

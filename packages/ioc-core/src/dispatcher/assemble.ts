@@ -108,7 +108,7 @@ export function assemble(link: Link, settings: Settings, capabilities: Buffer): 
   const unclaimed = new UnclaimedMessages({ ...limits, invoker });
   const router: Router = new Router({ ...limits, invoker, unclaimed, onEpoch: (epoch) => barriers.epochCame(epoch) });
   const barriers: Barriers = new Barriers({ ...wire, router });
-  const collectives = new Collectives({ ...wire, barriers });
+  const collectives = new Collectives({ ...wire, barriers, invoker });
   const runProtocol = (mayWake: boolean): boolean =>
     control.deliverOwn() || limits.flow.wakeWaiter(mayWake) || barriers.count();
   const pump: Pump = new Pump({ ...limits, router, invoker, runProtocol });

@@ -80,6 +80,8 @@ export function controlRoutes(receivers: Receivers): ControlRoutes {
 
     // Between any two ranks
     collective: (message, source) => collectives.receive(source, message),
+    askEcho: (_, source) => collectives.echo(source),
+    echo: (_, source) => collectives.pairing.echoCame(source),
     left: (_, source) => startup.rankLeft(source),
     credit: ({ amount }, source) => flow.credited(source, amount),
     probe: (probe, source) => flow.probed(source, probe),

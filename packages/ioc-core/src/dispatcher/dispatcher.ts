@@ -1,4 +1,3 @@
-import { types } from 'node:util';
 import type {
   BroadcastOptions,
   HandlerOptions,
@@ -9,7 +8,7 @@ import type {
   SendOptions,
   Stats,
 } from '../foundations/api/ioc.js';
-import type { Group } from '../foundations/api/collective-calls.js';
+import type { Group, Scope } from '../foundations/api/collective-calls.js';
 import { PORTS, type Ports } from '../foundations/api/ports.js';
 import type { Pump } from './delivery/pump.js';
 import type { Handler } from './delivery/registry.js';
@@ -26,8 +25,11 @@ import { requestOptionsOf } from './options.js';
 import { orderPortFor, type OrderNeeds } from './order.js';
 import { Requester, type RequesterNeeds } from './requester.js';
 import { Sender, type SenderNeeds } from './sender.js';
-import { collectiveCall, groupOf, TeamCalls, type TeamNeeds } from './team-calls.js';
+import { barrierOf, groupOf, ScopeCalls, type TeamNeeds } from './team-calls.js';
 import { type Tracer, until } from './trace/tracer.js';
+
+/** Each that has had a barrier makes every epoch longer. */
+const MOST_SCOPES = 256;
 
 export interface DispatcherNeeds extends SenderNeeds, OrderNeeds, TeamNeeds, Omit<RequesterNeeds, 'sender' | 'size'> {
   readonly context: AsyncContext;
@@ -39,7 +41,7 @@ export interface DispatcherNeeds extends SenderNeeds, OrderNeeds, TeamNeeds, Omi
 }
 
 /** The public face of a rank: checks each call's arguments and state, and passes it on. `Ioc` documents the calls. */
-export class Dispatcher extends TeamCalls implements Ioc {
+export class Dispatcher extends ScopeCalls implements Ioc {
   readonly rank: number;
   readonly size: number;
   readonly localRank: number;
@@ -48,6 +50,7 @@ export class Dispatcher extends TeamCalls implements Ioc {
   readonly #needs: DispatcherNeeds;
   readonly #sender: Sender;
   readonly #requester: Requester;
+  readonly #scopes = new Map<string, Scope>();
 
   constructor(needs: DispatcherNeeds) {
     super(needs, needs.collectives.job);
@@ -58,6 +61,7 @@ export class Dispatcher extends TeamCalls implements Ioc {
     const ports: Ports = {
       order: orderPortFor(needs, this.#sender),
       tasks: this.#requester,
+      barrier: (subject, onPassed) => barrierOf(needs, needs.collectives.job, subject, onPassed),
       seal: (bytes) => needs.link.seal(bytes),
     };
     Object.defineProperty(brand(this), PORTS, { value: ports });
@@ -82,6 +86,7 @@ export class Dispatcher extends TeamCalls implements Ioc {
     checkOptions('on()', options, ['concurrency']);
     checkCount('concurrency', options?.concurrency, 1);
     const route = this.#needs.registry.addHandler(type, handler as Handler, options?.concurrency ?? Infinity);
+    this.#needs.invoker.runs.meetAnew(route);
     this.#needs.router.adopt(route);
   }
 
@@ -160,19 +165,15 @@ export class Dispatcher extends TeamCalls implements Ioc {
     if (!this.#needs.phase.ended) this.#needs.pump.flush();
   }
 
-  barrier(): Promise<never> {
-    return collectiveCall(this.#needs, 'barrier()', () => {
-      if (this.#needs.invoker.depth === 0) return this.#needs.collectives.barrier();
-      throw new IocError('ERR_IOC_STATE', 'In a handler, barrier() would wait for itself. Call it from main.');
-    });
-  }
-
-  exchange(byRank: ReadonlyMap<number, unknown>): Promise<never> {
-    return collectiveCall(this.#needs, 'exchange()', () => {
-      if (!types.isMap(byRank)) throw argumentError('the values of exchange()', 'a Map from ranks to values', byRank);
-      for (const partner of byRank.keys()) checkRank('each partner', partner, this.size);
-      return this.#needs.collectives.exchanges.begin(byRank);
-    });
+  scope(name: string): Scope {
+    const known = this.#scopes.get(name);
+    if (known !== undefined) return known;
+    if (typeof name !== 'string' || name === '') throw argumentError("the scope's name", 'a string', name);
+    if (this.#scopes.size === MOST_SCOPES)
+      throw new IocError('ERR_IOC_ARGUMENT', `A dispatcher has at most ${MOST_SCOPES} scopes. Use a name again.`);
+    const scope = new ScopeCalls(this.#needs, this.#needs.collectives.scope(name));
+    this.#scopes.set(name, scope);
+    return scope;
   }
 
   group(ranks: readonly number[]): Group {
@@ -197,10 +198,10 @@ export class Dispatcher extends TeamCalls implements Ioc {
     const { phase, invoker, termination } = this.#needs;
     if (phase.ended) throw this.#needs.life.tooLate('whenIdle()');
     if (phase.dropping) throw droppedError();
-    if (invoker.depth > 0) {
+    if (invoker.runs.current !== undefined) {
       throw new IocError('ERR_IOC_STATE', 'In a handler, whenIdle() would wait for itself. Call it from onStartup.');
     }
-    await until(termination.whenIdle(invoker.callerInHandler()), this.#needs.tracer.recording?.wait(false));
+    await until(termination.whenIdle(), this.#needs.tracer.recording?.wait(false));
   }
 
   stop(options?: { readonly drain?: boolean }): void {

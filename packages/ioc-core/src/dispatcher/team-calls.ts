@@ -1,9 +1,11 @@
-import type { CollectiveCalls, Group } from '../foundations/api/collective-calls.js';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { types } from 'node:util';
+import type { CollectiveCalls, Group, Scope } from '../foundations/api/collective-calls.js';
 import { typedArrayName } from '../foundations/codec/arrays.js';
 import { BUILT_IN, type BuiltIn, checkCombine, checkNumeric, shapeOf } from '../foundations/codec/combine.js';
 import { Call, NO_ROOT, type Share } from '../foundations/protocol/collective-message.js';
 import { checkBoolean, checkOptions, checkRank } from '../foundations/support/checks.js';
-import { argumentError } from '../foundations/support/errors.js';
+import { argumentError, IocError } from '../foundations/support/errors.js';
 import type { Link } from '../foundations/transport/transport.js';
 import { alltoall } from './collectives/alltoall.js';
 import type { Collectives } from './collectives/collectives.js';
@@ -14,6 +16,8 @@ import { failure, NOTHING, refusal, shareOf, snapshot } from './collectives/shar
 import type { Team } from './collectives/team.js';
 import { type Rule, upAndDown } from './collectives/up-and-down.js';
 import type { Steps } from './collectives/turn.js';
+import type { Invoker } from './delivery/invoker.js';
+import type { Pump } from './delivery/pump.js';
 import type { Lifecycle } from './job/lifecycle.js';
 import type { Phase } from './state/phase.js';
 
@@ -22,23 +26,30 @@ export interface TeamNeeds {
   readonly phase: Phase;
   readonly life: Lifecycle;
   readonly collectives: Collectives;
+  readonly invoker: Invoker;
+  readonly pump: Pump;
 }
 
 /** Begins a collective call, unless it is too late. What `begin` throws rejects it on this rank alone. */
-export function collectiveCall(
-  { phase, life }: TeamNeeds,
+function collectiveCall(
+  { phase, life, collectives, pump }: TeamNeeds,
   name: string,
   begin: () => Promise<unknown>,
 ): Promise<never> {
   try {
     if (phase.ended || phase.dropping) throw life.afterStop(name);
-    return begin() as Promise<never>;
+    const { finished } = collectives.open;
+    const result = begin() as Promise<never>;
+    if (collectives.open.finished === finished || pump.withinSlice) return result;
+    // It has waited for no one, so a loop of such calls would starve timers, signals and handlers.
+    pump.wake();
+    return result.finally(nextTurn);
   } catch (error) {
     return Promise.reject(error);
   }
 }
 
-/** The public face of the job's collective calls, and of a group's: checks the arguments, and takes a snapshot of the value. */
+/** The public face of a team's collective calls: checks the arguments, and takes a snapshot of the value. */
 export class TeamCalls implements CollectiveCalls {
   readonly #needs: TeamNeeds;
   readonly #team: Team;
@@ -166,6 +177,38 @@ export class TeamCalls implements CollectiveCalls {
       return refusal(this.#needs.link.rank, error);
     }
   }
+}
+
+/** The calls of a team that has every rank. */
+export class ScopeCalls extends TeamCalls implements Scope {
+  readonly #needs: TeamNeeds;
+  readonly #team: Team;
+
+  constructor(needs: TeamNeeds, team: Team) {
+    super(needs, team);
+    this.#needs = needs;
+    this.#team = team;
+  }
+
+  barrier(): Promise<never> {
+    return barrierOf(this.#needs, this.#team);
+  }
+
+  exchange(byRank: ReadonlyMap<number, unknown>): Promise<never> {
+    return collectiveCall(this.#needs, 'exchange()', () => {
+      if (!types.isMap(byRank)) throw argumentError('the values of exchange()', 'a Map from ranks to values', byRank);
+      for (const partner of byRank.keys()) checkRank('each partner', partner, this.#team.size);
+      return this.#needs.collectives.exchange(this.#team, byRank);
+    });
+  }
+}
+
+export function barrierOf(needs: TeamNeeds, team: Team, subject?: string, onPassed?: () => unknown): Promise<never> {
+  const name = subject ?? 'barrier()';
+  return collectiveCall(needs, name, () => {
+    if (needs.invoker.runs.current === undefined) return needs.collectives.barrier(team, subject, onPassed);
+    throw new IocError('ERR_IOC_STATE', `In a handler, ${name} would wait for itself. Call it from main.`);
+  });
 }
 
 export function groupOf(needs: TeamNeeds, given: readonly number[]): Group {

@@ -71,10 +71,10 @@ test('no later update lands in what take() gives, though a rank learns late of t
 });
 
 const mismatches = [
-  [({ map }) => map.take(), ({ ioc }) => ioc.barrier(), /Rank 2 called take\(\) .* 'map', but rank 1 came to that/],
-  [({ map }) => map.close(), ({ ioc }) => ioc.barrier(), /Rank 2 called close\(\) .* 'map', but rank 1 came to that/],
-  [({ map }) => map.take(), ({ other }) => other.take(), /called take\(\) .* but rank \d came to that barrier by/],
-  [({ map }) => map.take(), ({ map }) => map.close(), /called (take|close)\(\) .* but rank \d called (take|close)/],
+  [({ map }) => map.take(), ({ ioc }) => ioc.barrier(), /rank 0 is at take\(\) .* 'map', but rank 1 at barrier\(\)/],
+  [({ map }) => map.close(), ({ ioc }) => ioc.barrier(), /rank 0 is at close\(\) .* 'map', but rank 1 at barrier\(\)/],
+  [({ map }) => map.take(), ({ other }) => other.take(), /at take\(\) .* 'map', but rank 1 at take\(\) .* 'other'/],
+  [({ map }) => map.take(), ({ map }) => map.close(), /at take\(\) .* 'map', but rank 1 at close\(\) .* 'map'/],
 ];
 
 test('the job fails if only some ranks take or close a map, even if they catch the error', async (t) => {

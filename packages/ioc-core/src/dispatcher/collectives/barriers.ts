@@ -4,7 +4,7 @@ import { TERMINATION } from '../../foundations/protocol/collective-message.js';
 import type { Counters } from '../state/counters.js';
 import { Queue } from '../../foundations/support/queue.js';
 import type { Link } from '../../foundations/transport/transport.js';
-import type { Epoch } from '../../foundations/wire/epoch.js';
+import type { Epoch, Standing } from '../../foundations/wire/epoch.js';
 import type { Inbox } from '../../foundations/wire/inbox.js';
 import type { Outbox } from '../../foundations/wire/outbox.js';
 import { TrafficEstimate } from './traffic-estimate.js';
@@ -31,7 +31,7 @@ interface Needs {
 }
 
 /** The barriers of one team, which a rank passes one after the other. */
-class Series {
+class Series implements Standing {
   roundsCounted = 0;
   barriersPassed = 0;
   /** The most rounds that the sender of any record had counted in. */
@@ -151,9 +151,8 @@ export class Barriers {
   }
 
   private beginEpoch(): void {
-    this.needs.outbox.beginEpoch(
-      this.allSeries.map(({ team, barriersPassed, roundsCounted }) => ({ team, barriersPassed, roundsCounted })),
-    );
+    // Each change of a series begins a new epoch, so a record is never written from an outdated one.
+    this.needs.outbox.beginEpoch(this.allSeries.slice());
   }
 
   private makeDue(barrier: Barrier): void {

@@ -1,29 +1,26 @@
 import {
+  areAlike,
   Call,
   type CollectiveMessage,
   NO_ROOT,
+  OUTSIDE,
   type Share,
   TERMINATION,
 } from '../../foundations/protocol/collective-message.js';
-import type { Link } from '../../foundations/transport/transport.js';
-import type { Control } from '../../foundations/wire/control.js';
-import type { Failures } from '../state/failures.js';
 import type { Barriers } from './barriers.js';
 import { Exchanges } from './exchanges.js';
 import { OpenCall, OpenCalls } from './open-calls.js';
-import { NOTHING } from './share.js';
+import { Pairing, type PairingNeeds } from './pairing.js';
+import { NOTHING, shareOf } from './share.js';
 import { Team } from './team.js';
 import { AGREEMENT, upAndDown } from './up-and-down.js';
-import type { Steps, Turn } from './turn.js';
+import { PAUSE, type Steps, type Turn } from './turn.js';
 import { Turns } from './turns.js';
 import type { Tracer } from '../trace/tracer.js';
 
-interface Needs {
+interface Needs extends PairingNeeds {
   readonly tracer: Tracer;
-  readonly link: Link;
   readonly rank: number;
-  readonly failures: Failures;
-  readonly control: Control;
   readonly barriers: Barriers;
 }
 
@@ -31,7 +28,10 @@ interface Needs {
 export class Collectives {
   readonly job: Team;
   readonly open: OpenCalls;
-  readonly exchanges: Exchanges;
+  readonly pairing: Pairing;
+  /** By team. */
+  private readonly exchanges = new Map<number, Exchanges>();
+  private readonly scopeNames = new Map<number, string>();
   private readonly turns: Turns;
   /** These outlast a stop that does not drain. */
   private readonly termination: { readonly team: Team; readonly turns: Turns };
@@ -39,12 +39,18 @@ export class Collectives {
   private over = false;
 
   constructor(private readonly needs: Needs) {
-    const { rank, link, control } = needs;
+    const { rank, link } = needs;
     this.open = new OpenCalls(needs.tracer);
     this.job = Team.ofJob(rank, link.hostNames);
-    this.turns = new Turns(needs);
+    this.turns = new Turns(needs, this.scopeNames);
     this.termination = { team: Team.ofJob(rank, link.hostNames, TERMINATION), turns: new Turns(needs) };
-    this.exchanges = new Exchanges({ rank, control, openCalls: this.open });
+    this.pairing = new Pairing(needs, this.open);
+  }
+
+  scope(name: string): Team {
+    const team = Team.ofScope(this.needs.rank, this.needs.link.hostNames, name);
+    this.scopeNames.set(team.id, name);
+    return team;
   }
 
   group(ranks: readonly number[]): Team {
@@ -57,18 +63,24 @@ export class Collectives {
     call: Call,
     root: number,
     stepsOf: (turn: Turn, settle: (result: Share) => void) => Steps<Share | undefined>,
+    subject?: string,
   ): Promise<unknown> {
-    const heading = { team: team.id, number: ++team.made, call, root };
-    const open = new OpenCall(heading, team.ranks, () =>
+    const callers = team.size > 1 ? this.pairing.ownCallers() : OUTSIDE;
+    const heading = { team: team.id, number: ++team.made, call, root, subject };
+    const open = new OpenCall(heading, team, callers, () =>
       turn === undefined || turn.waitsFor < 0 ? [] : [turn.waitsFor],
     );
     const promise = this.open.add(open);
     const settle = (result: Share): void => this.open.settle(open, result);
-    const turn: Turn | undefined = this.turns.join(heading, this.needs.rank);
+    const turn: Turn | undefined = this.turns.join(heading, this.needs.rank, callers);
+    const end = (result: Share | undefined): void => {
+      this.turns.end(heading);
+      if (result !== undefined) settle(result);
+    };
     try {
       turn?.run(stepsOf(turn, settle), (result) => {
-        this.turns.end(heading);
-        if (result !== undefined) settle(result);
+        if (areAlike(turn.callers)) end(result);
+        else turn.run(this.checkPairing(turn, open), () => end(result));
       });
     } catch (error) {
       // The others would wait for ever.
@@ -77,18 +89,23 @@ export class Collectives {
     return promise;
   }
 
-  barrier(): Promise<unknown> {
-    const { job, needs } = this;
-    return this.run(job, Call.Barrier, NO_ROOT, (turn, settle) =>
-      needs.barriers.steps(turn, job, () => settle(NOTHING)),
-    );
+  /** Resolves to what `onPassed` returns, which is called before anything more is handled. */
+  barrier(team: Team, subject?: string, onPassed?: () => unknown): Promise<unknown> {
+    const stepsOf = (turn: Turn, settle: (result: Share) => void): Steps<undefined> =>
+      this.needs.barriers.steps(turn, team, () => settle(onPassed ? shareOf(onPassed()) : NOTHING));
+    return this.run(team, Call.Barrier, NO_ROOT, stepsOf, subject);
+  }
+
+  exchange(team: Team, byRank: ReadonlyMap<number, unknown>): Promise<unknown> {
+    const hasPeers = byRank.size > Number(byRank.has(this.needs.rank));
+    return this.exchangesOf(team.id).begin(team, byRank, hasPeers ? this.pairing.ownCallers() : OUTSIDE);
   }
 
   /** A barrier that no program waits in. */
   terminationBarrier(onPassed: () => void, onCount: (() => void) | undefined): void {
     const { team, turns } = this.termination;
-    const heading = { team: team.id, number: ++team.made, call: Call.Idle, root: NO_ROOT };
-    const turn = turns.join(heading, this.needs.rank);
+    const heading = { team: team.id, number: ++team.made, call: Call.Idle, root: NO_ROOT, subject: undefined };
+    const turn = turns.join(heading, this.needs.rank, OUTSIDE);
     turn?.run(this.needs.barriers.steps(turn, team, onPassed, onCount), () => turns.end(heading));
   }
 
@@ -100,8 +117,12 @@ export class Collectives {
   receive(source: number, message: CollectiveMessage): void {
     if (message.call === Call.Idle) return this.termination.turns.receive(source, message);
     if (this.over) return;
-    if (message.call === Call.Exchange) this.exchanges.receive(source, message);
+    if (message.call === Call.Exchange) this.exchangesOf(message.team).receive(source, message);
     else this.turns.receive(source, message);
+  }
+
+  echo(rank: number): void {
+    this.needs.control.sendInTurn(rank, { kind: 'echo' });
   }
 
   /** No result will come now. */
@@ -111,5 +132,22 @@ export class Collectives {
     this.exchanges.clear();
     this.needs.barriers.abandon();
     this.open.rejectAll(errorFor);
+  }
+
+  /** No rank has its result until every rank has found the pairing sound. */
+  private *checkPairing(turn: Turn, { team, ownCallers }: OpenCall): Steps {
+    this.pairing.check(ownCallers, turn.callers, () => this.over || turn.resume());
+    yield PAUSE;
+    return yield* upAndDown(turn, team.inOrder, AGREEMENT, NOTHING);
+  }
+
+  private exchangesOf(team: number): Exchanges {
+    let exchanges = this.exchanges.get(team);
+    if (exchanges === undefined) {
+      const { rank, control } = this.needs;
+      exchanges = new Exchanges({ rank, control, openCalls: this.open, pairing: this.pairing });
+      this.exchanges.set(team, exchanges);
+    }
+    return exchanges;
   }
 }

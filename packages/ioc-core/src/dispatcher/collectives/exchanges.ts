@@ -1,18 +1,19 @@
 import {
   Call,
+  type Callers,
   type CollectiveMessage,
   type Heading,
   NO_ROOT,
   type Share,
   Step,
-  WHOLE_JOB,
 } from '../../foundations/protocol/collective-message.js';
 import { Queue } from '../../foundations/support/queue.js';
 import type { Control } from '../../foundations/wire/control.js';
 import { OpenCall, type OpenCalls } from './open-calls.js';
+import type { Pairing } from './pairing.js';
 import { refusal, shareOf, snapshot } from './share.js';
+import type { Team } from './team.js';
 
-const HEADING: Heading = { team: WHOLE_JOB, number: 0, call: Call.Exchange, root: NO_ROOT };
 const MISSING = Symbol('missing');
 
 interface Exchange {
@@ -25,7 +26,7 @@ interface Exchange {
 
 /** One of the two is empty. A link keeps the order between two ranks, so the nth value meets the nth exchange. */
 interface Partner {
-  readonly early: Queue<Share>;
+  readonly early: Queue<CollectiveMessage>;
   readonly waiting: Queue<Exchange>;
 }
 
@@ -33,19 +34,21 @@ interface Needs {
   readonly rank: number;
   readonly control: Control;
   readonly openCalls: OpenCalls;
+  readonly pairing: Pairing;
 }
 
-/** `exchange`, which concerns only pairs of ranks. */
+/** One team's `exchange`, which concerns only pairs of ranks. */
 export class Exchanges {
   private readonly partners = new Map<number, Partner>();
 
   constructor(private readonly needs: Needs) {}
 
   /** The keys have been checked. */
-  begin(byRank: ReadonlyMap<number, unknown>): Promise<unknown> {
+  begin(team: Team, byRank: ReadonlyMap<number, unknown>, callers: Callers): Promise<unknown> {
     const { rank, openCalls } = this.needs;
     const values = new Map<number, unknown>();
-    const call = new OpenCall(HEADING, undefined, () =>
+    const heading: Heading = { team: team.id, number: 0, call: Call.Exchange, root: NO_ROOT, subject: undefined };
+    const call = new OpenCall(heading, team, callers, () =>
       [...values.keys()].filter((from) => values.get(from) === MISSING),
     );
     // It waits for one more until all has been sent.
@@ -55,11 +58,11 @@ export class Exchanges {
       values.set(partner, MISSING);
       exchange.missing++;
       try {
-        this.give(partner, shareOf(partner === rank ? snapshot(value) : value));
+        this.give(call, partner, shareOf(partner === rank ? snapshot(value) : value));
       } catch (error) {
         const failure = refusal(rank, error);
         exchange.failure ??= failure;
-        this.give(partner, failure);
+        this.give(call, partner, failure);
       }
       const { early, waiting } = this.partnerOf(partner);
       const share = early.shift();
@@ -70,38 +73,38 @@ export class Exchanges {
     return promise;
   }
 
-  receive(source: number, share: Share): void {
+  receive(source: number, share: CollectiveMessage): void {
     const { early, waiting } = this.partnerOf(source);
     const exchange = waiting.shift();
     if (exchange === undefined) early.push(share);
     else this.fill(exchange, source, share);
   }
 
-  clear(): void {
-    this.partners.clear();
-  }
-
-  private give(partner: number, share: Share): void {
-    if (partner === this.needs.rank) return this.receive(partner, share);
-    const { team, number, call, root } = HEADING;
-    const { failed, value } = share;
+  private give({ heading, ownCallers: callers }: OpenCall, partner: number, { failed, value }: Share): void {
+    const { team, number, call, root, subject } = heading;
+    const step = Step.Direct;
     const message: CollectiveMessage = {
       kind: 'collective',
       team,
       number,
       call,
       root,
-      step: Step.Direct,
+      subject,
+      step,
       failed,
       value,
+      callers,
     };
-    this.needs.control.sendCollective([partner], message, false);
+    if (partner === this.needs.rank) this.receive(partner, message);
+    else this.needs.control.sendCollective([partner], message, false);
   }
 
-  private fill(exchange: Exchange, partner: number, share: Share): void {
+  private fill(exchange: Exchange, partner: number, share: CollectiveMessage): void {
     exchange.values.set(partner, share.value);
     if (share.failed) exchange.failure ??= share;
-    this.countDown(exchange);
+    const { ownCallers } = exchange.call;
+    if (share.callers[0] === ownCallers[0]) this.countDown(exchange);
+    else this.needs.pairing.check(ownCallers, share.callers, () => this.countDown(exchange));
   }
 
   private countDown(exchange: Exchange): void {

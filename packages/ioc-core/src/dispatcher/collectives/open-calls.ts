@@ -1,9 +1,17 @@
-import { Call, type Heading, nameOf, type Share, WHOLE_JOB } from '../../foundations/protocol/collective-message.js';
+import {
+  Call,
+  type Callers,
+  type Heading,
+  nameOf,
+  type Share,
+  WHOLE_JOB,
+} from '../../foundations/protocol/collective-message.js';
 import { Deferred } from '../../foundations/support/deferred.js';
 import { type Linked, LinkedList } from '../../foundations/support/linked-list.js';
 import { listRanks } from '../../foundations/transport/rank-names.js';
 import type { Tracer } from '../trace/tracer.js';
 import { errorOf } from './share.js';
+import type { Team } from './team.js';
 
 const MOST_DESCRIBED = 3;
 
@@ -15,10 +23,10 @@ export class OpenCall implements Linked<OpenCall> {
   /** Tells a trace that the wait is over. */
   endWait: (() => void) | undefined = undefined;
 
-  /** `group` has the ranks of the group that makes it, if one does. */
   constructor(
     readonly heading: Heading,
-    readonly group: readonly number[] | undefined,
+    readonly team: Team,
+    readonly ownCallers: Callers,
     readonly awaitedRanks: () => number[],
   ) {}
 
@@ -42,6 +50,10 @@ export class OpenCalls {
     return oldest && nameOf(oldest.heading);
   }
 
+  get callers(): string[] {
+    return [...this.calls].map(({ ownCallers }) => ownCallers[0]);
+  }
+
   get awaitedOfTheJob(): { name: string; turn: number } | undefined {
     const heading = this.ofTheProgram.find(({ isOfTheJob }) => isOfTheJob)?.heading;
     return heading && { name: nameOf(heading), turn: heading.number };
@@ -49,11 +61,15 @@ export class OpenCalls {
 
   /** For a status, each as the rest of a sentence. */
   get waits(): string[] {
-    const waits = this.ofTheProgram.map(({ heading, group, isOfTheJob, awaitedRanks }) => {
-      const where = group ? `, call ${heading.number} of the group (${listRanks(group)}),` : '';
+    const waits = this.ofTheProgram.map(({ heading, team: { ranks: group, scope }, isOfTheJob, awaitedRanks }) => {
+      const where = group
+        ? `, call ${heading.number} of the group (${listRanks(group)}),`
+        : scope
+          ? ` of the scope '${scope}'`
+          : '';
       const ranks = isOfTheJob ? [] : awaitedRanks();
       const whom = ranks.length === 0 ? '' : ` for rank${ranks.length > 1 ? 's' : ''} ${listRanks(ranks)}`;
-      return `waits in ${nameOf(heading)}${where}${whom}`;
+      return `waits in ${heading.subject ?? nameOf(heading)}${where}${whom}`;
     });
     return [...new Set(waits)].slice(0, MOST_DESCRIBED);
   }

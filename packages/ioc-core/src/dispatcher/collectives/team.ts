@@ -23,7 +23,7 @@ export interface Tree extends TreePlace {
 /** Thousands of in-memory ranks share one list of names, and so the job's orderings. They are by root, and -1 is rank order. */
 const orderingsOf = new WeakMap<readonly string[], Map<number, Ordering>>();
 
-/** The ranks that make a series of calls together: the job's, or a group's. */
+/** The ranks that make a series of calls together: the job's, a scope's or a group's. */
 export class Team {
   /** How many calls this rank has made. */
   made = 0;
@@ -37,12 +37,17 @@ export class Team {
     readonly member: number,
     readonly ranks: readonly number[] | undefined,
     private readonly hostNames: readonly string[],
+    readonly scope?: string,
   ) {
     this.size = hostNames.length;
   }
 
   static ofJob(rank: number, hostNames: readonly string[], id = WHOLE_JOB): Team {
     return new Team(id, rank, undefined, hostNames);
+  }
+
+  static ofScope(rank: number, hostNames: readonly string[], name: string): Team {
+    return new Team(digest(`scope ${name}`), rank, undefined, hostNames, name);
   }
 
   /** `made` counts this rank's groups by their lists. The nth with one list here is the nth on the other members. */

@@ -1,4 +1,10 @@
-import type { CollectiveMessage, Heading, Share, Step } from '../../foundations/protocol/collective-message.js';
+import type {
+  Callers,
+  CollectiveMessage,
+  Heading,
+  Share,
+  Step,
+} from '../../foundations/protocol/collective-message.js';
 import type { Control } from '../../foundations/wire/control.js';
 
 /** One rank's part in a call, as straight code: `yield rank` gives that rank's next message. It knows no transport. */
@@ -20,6 +26,8 @@ export class Turn {
     private readonly control: Control,
     readonly heading: Heading,
     readonly knownFrom: number,
+    /** Those heard of so far. Once a call has been up and down its tree, every rank has the same. */
+    public callers: Callers,
   ) {}
 
   run(steps: Steps<Share | undefined>, onEnd: (result: Share | undefined) => void): void {
@@ -31,8 +39,13 @@ export class Turn {
   /** Throws if the value cannot travel. With `stable`, its arrays do not change until they have arrived. */
   send(ranks: readonly number[], step: Step, { failed, value }: Share, stable: boolean): void {
     if (ranks.length === 0) return;
-    const { team, number, call, root } = this.heading;
-    this.control.sendCollective(ranks, { kind: 'collective', team, number, call, root, step, failed, value }, stable);
+    const { team, number, call, root, subject } = this.heading;
+    const { callers } = this;
+    this.control.sendCollective(
+      ranks,
+      { kind: 'collective', team, number, call, root, subject, step, failed, value, callers },
+      stable,
+    );
   }
 
   receive(source: number, message: CollectiveMessage): void {

@@ -1,7 +1,9 @@
 import {
+  type Callers,
   type CollectiveMessage,
   type Heading,
   nameOf,
+  unionOf,
   WHOLE_JOB,
 } from '../../foundations/protocol/collective-message.js';
 import { IocError } from '../../foundations/support/errors.js';
@@ -24,22 +26,27 @@ export class Turns {
   /** By team and number. A group that has none is not kept, since a program may make any number of groups. */
   private readonly teams = new Map<number, Map<number, Turn>>();
 
-  constructor(private readonly needs: Needs) {}
+  constructor(
+    private readonly needs: Needs,
+    /** By team, for the scopes that this rank has made. */
+    private readonly scopeNames?: ReadonlyMap<number, string>,
+  ) {}
 
   /** Gives nothing if another rank is known to have made a different call. */
-  join(heading: Heading, rank: number): Turn | undefined {
-    const { team, number, call, root } = heading;
+  join(heading: Heading, rank: number, callers: Callers): Turn | undefined {
+    const { team, number, call, root, subject } = heading;
     let turns = this.teams.get(team);
     if (turns === undefined) this.teams.set(team, (turns = new Map<number, Turn>()));
     let turn = turns.get(number);
     if (turn === undefined)
-      turns.set(number, (turn = new Turn(this.needs.control, { team, number, call, root }, rank)));
-    if (turn.heading.call === call && turn.heading.root === root) return turn;
+      turns.set(number, (turn = new Turn(this.needs.control, { team, number, call, root, subject }, rank, callers)));
+    else turn.callers = unionOf(turn.callers, callers);
+    if (turn.heading.call === call && turn.heading.root === root && turn.heading.subject === subject) return turn;
     return void this.differ(turn, { heading, knownFrom: rank });
   }
 
   receive(source: number, message: CollectiveMessage): void {
-    this.join(message, source)?.receive(source, message);
+    this.join(message, source, message.callers)?.receive(source, message);
   }
 
   end({ team, number }: Heading): void {
@@ -55,10 +62,12 @@ export class Turns {
     const { link, failures } = this.needs;
     const [first, second] = calls.sort((a, b) => a.knownFrom - b.knownFrom);
     const { team, number } = first.heading;
+    const scope = this.scopeNames?.get(team);
+    const which = team === WHOLE_JOB ? '' : scope === undefined ? 'of a group ' : `of the scope '${scope}' `;
     const problem =
-      `The ranks ${team === WHOLE_JOB ? '' : 'of a group '}differ in their collective call ${number}: ` +
-      `${nameRank(first.knownFrom, link)} is at ${nameOf(first.heading)}, ` +
-      `but ${nameRank(second.knownFrom, link)} at ${nameOf(second.heading)}.`;
+      `The ranks ${which}differ in their collective call ${number}: ` +
+      `${nameRank(first.knownFrom, link)} is at ${first.heading.subject ?? nameOf(first.heading)}, ` +
+      `but ${nameRank(second.knownFrom, link)} at ${second.heading.subject ?? nameOf(second.heading)}.`;
     failures.abort(new IocError('ERR_IOC_COLLECTIVE', `${problem} ${ADVICE}`));
   }
 }

@@ -4,12 +4,12 @@ import type { Failures } from '../state/failures.js';
 import type { Phase } from '../state/phase.js';
 import { isThenable } from '../../foundations/support/deferred.js';
 import type { IocErrorCode } from '../../foundations/support/errors.js';
-import { type Linked, LinkedList } from '../../foundations/support/linked-list.js';
 import type { Tracer } from '../trace/tracer.js';
 import type { Definition } from '../../foundations/types/message-type.js';
 import type { Outbox } from '../../foundations/wire/outbox.js';
 import type { DeferredWork } from './deferred-work.js';
 import type { FlowControl } from './flow-control.js';
+import { type HandlerRun, HandlerRuns } from './handler-runs.js';
 import type { HeldMessages } from './held-messages.js';
 import type { Delivery, Handler, Route } from './registry.js';
 import type { Schedule } from './schedule.js';
@@ -20,7 +20,6 @@ import type { Timeouts } from './timeouts.js';
 
 /** Stands for the call id of a message that is not a request. */
 export const NO_CALL = -1;
-const MOST_FRAMES = 100;
 
 interface Needs {
   readonly phase: Phase;
@@ -39,22 +38,16 @@ interface Needs {
   readonly wake: () => void;
 }
 
-/** A handler whose promise has not settled. */
-interface Running extends Linked<Running> {
-  readonly since: number;
-}
-
 /** Calls handlers, and does what follows when one ends: the reply or the error, the count, the credit. */
 export class Invoker {
-  /** How many handlers are on the stack. */
-  depth = 0;
-  readonly running = new LinkedList<Running>();
+  readonly runs = new HandlerRuns();
+  private readonly supervise = (call: Supervised, value: unknown): unknown => this.needs.supervisor.call(call, value);
 
   constructor(private readonly needs: Needs) {}
 
   /** A handler is on the stack, or has not settled. */
   get inHandler(): boolean {
-    return this.depth > 0 || this.needs.counters.pending > 0;
+    return this.runs.onStack !== undefined || this.needs.counters.pending > 0;
   }
 
   /** For a message that has no reply. */
@@ -65,24 +58,26 @@ export class Invoker {
     let threw = false;
     let later = false;
     route.active++;
-    this.depth++;
+    const { runs } = this;
+    const outer = runs.onStack;
+    const run = runs.begin(route, source);
     try {
-      result = handler(value, source);
+      result = runs.follows(route) ? runs.follow(run, handler, value, source) : handler(value, source);
       later = result !== undefined && isThenable(result);
     } catch (error) {
       result = error;
       threw = true;
     }
-    this.depth--;
-    if (later) void this.awaitHandler(result, route, source, size, startedAt);
-    else this.finish(route, source, size, startedAt, undefined, threw, result);
+    runs.onStack = outer;
+    if (later) void this.awaitHandler(result, run, size, startedAt);
+    else this.finish(run, size, startedAt, undefined, threw, result);
   }
 
   /** The short way for a stream: handles up to `most` more messages like the last, and returns how many it did. */
   startAlike(route: Route, most: number): number {
     const { outbox, counters, schedule, flow, tracer, held, failures } = this.needs;
     const record = schedule.stream;
-    if (record === undefined || tracer.recording) return 0;
+    if (record === undefined || tracer.recording || this.runs.follows(route)) return 0;
     const handler = (route.streamHandler ??= new StreamHandler(
       route.definition as Definition,
       route.handler as Handler,
@@ -94,9 +89,9 @@ export class Invoker {
     let result: unknown;
     let threw = false;
     let later = false;
-    // Nothing that looks at these two runs between the handlers.
+    // Nothing that looks at these runs between the handlers.
     route.active++;
-    this.depth++;
+    const run = this.runs.begin(route, source);
     while (count < most && schedule.stream === record && record.nextAlike()) {
       if (outbox.holdsBatches) outbox.handOver();
       count++;
@@ -112,12 +107,12 @@ export class Invoker {
       counters.messagesHandled++;
       flow.finished(source, size);
     }
-    this.depth--;
+    this.runs.onStack = undefined;
     // Only the last message can have ended in another way, and it still holds its place in `active`.
-    if (later) void this.awaitHandler(result, route, source, size, 0);
+    if (later) void this.awaitHandler(result, run, size, 0);
     else if (!threw) route.active--;
     else if (result instanceof Unreadable) failures.unreadable(source, result.cause, route.name);
-    else this.finish(route, source, size, 0, undefined, true, result);
+    else this.finish(run, size, 0, undefined, true, result);
     handler.noteHandled(count);
     // A message of this type may have been held while the handler looked ahead.
     if (route.held.length > 0) held.review(route);
@@ -134,18 +129,20 @@ export class Invoker {
     let later = false;
     request.value = undefined;
     route.active++;
-    this.depth++;
+    const { runs } = this;
+    const outer = runs.onStack;
+    const run = runs.begin(route, source);
     try {
-      result = supervisor.call(call, value);
+      result = runs.follows(route) ? runs.follow(run, this.supervise, call, value) : supervisor.call(call, value);
       later = isThenable(result);
     } catch (error) {
       result = error;
       threw = true;
     }
-    this.depth--;
-    if (!later) return this.finish(route, source, size, startedAt, call, threw, result);
+    runs.onStack = outer;
+    if (!later) return this.finish(run, size, startedAt, call, threw, result);
     supervisor.returnedPromise(call);
-    void this.awaitHandler(result, route, source, size, startedAt, call);
+    void this.awaitHandler(result, run, size, startedAt, call);
   }
 
   /** Answers a request whose handler will not run. */
@@ -161,31 +158,18 @@ export class Invoker {
     this.decline(source, size, call, 'ERR_IOC_NOT_STARTED', message);
   }
 
-  /** Where the caller is, if a handler is waiting for it. V8's stack traces go on through every await. */
-  callerInHandler(): string | undefined {
-    if (this.running.first === undefined) return undefined;
-    const { stackTraceLimit } = Error;
-    Error.stackTraceLimit = MOST_FRAMES;
-    const frames = String(new Error().stack)
-      .split('\n')
-      .filter((frame) => !frame.includes('node:internal'));
-    Error.stackTraceLimit = stackTraceLimit;
-    const own = frames.findIndex((frame) => frame.includes(`.${this.awaitHandler.name} `));
-    return own > 0 ? frames[own - 1].replace(/^\s*at (async )?/, '') : undefined;
-  }
-
   private async awaitHandler(
     promise: unknown,
-    route: Route,
-    source: number,
+    run: HandlerRun,
     size: number,
     startedAt: number,
     call?: Supervised,
   ): Promise<void> {
     const { counters, schedule, held, tracer, wake } = this.needs;
     if (startedAt !== 0) tracer.recording?.handlerAwaits();
-    const running: Running = { since: counters.dispatchedAt, previous: undefined, next: undefined };
-    this.running.add(running);
+    run.since = counters.dispatchedAt;
+    run.route.promisesReturned++;
+    this.runs.pending.add(run);
     counters.pending++;
     schedule.promiseReturned();
     let result: unknown;
@@ -196,17 +180,16 @@ export class Invoker {
       result = error;
       threw = true;
     }
-    this.running.remove(running);
+    this.runs.pending.remove(run);
     if (startedAt !== 0) tracer.recording?.handlerSettled(startedAt);
-    this.finish(route, source, size, startedAt, call, threw, result);
+    this.finish(run, size, startedAt, call, threw, result);
     counters.settle();
-    held.review(route);
+    held.review(run.route);
     wake();
   }
 
   private finish(
-    route: Route,
-    source: number,
+    run: HandlerRun,
     size: number,
     startedAt: number,
     call: Supervised | undefined,
@@ -214,6 +197,8 @@ export class Invoker {
     result: unknown,
   ): void {
     const { counters, flow, tracer } = this.needs;
+    const { route, source } = run;
+    this.runs.end(run);
     route.active--;
     if (startedAt !== 0) tracer.recording?.handlerEnded(route.name, source, startedAt);
     if (call !== undefined) this.answer(call, threw, result);

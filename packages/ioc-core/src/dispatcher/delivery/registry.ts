@@ -45,6 +45,10 @@ export class Route extends Lane {
   handler: Handler | undefined = undefined;
   /** Whether the handler returns promises, once that is known. */
   isAsync: boolean | undefined = undefined;
+  /** What the handler has done so far, by which `HandlerRuns` decides whether to follow it. */
+  hasRun = false;
+  promisesReturned = 0;
+  makesCollectiveCalls = false;
   /** Running handlers that are past their timeout. */
   overdue = 0;
   definition: Definition | undefined = undefined;

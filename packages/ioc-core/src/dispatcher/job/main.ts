@@ -1,12 +1,14 @@
 import type { Collectives } from '../collectives/collectives.js';
 import type { Failures } from '../state/failures.js';
 import type { Phase } from '../state/phase.js';
+import type { AsyncContext } from '../../foundations/support/async-context.js';
 import type { Control } from '../../foundations/wire/control.js';
 import type { Tracer } from '../trace/tracer.js';
 
 interface Needs {
   readonly tracer: Tracer;
   readonly rank: number;
+  readonly context: AsyncContext;
   readonly phase: Phase;
   readonly failures: Failures;
   readonly control: Control;
@@ -23,13 +25,14 @@ export class Main {
 
   /** Every rank is running. Resolves to true once every rank's main has settled, or false if the job ends first. */
   async begin(): Promise<boolean> {
-    const { rank, phase, failures, control, collectives, tracer } = this.needs;
+    const { rank, phase, failures, control, collectives, tracer, context } = this.needs;
     const { program } = this;
     control.passDown({ kind: 'begin', trace: tracer.format });
     if (phase.dropping || program === undefined) return false;
     this.running = true;
+    // Rank 0's word may have been read in a handler's context, which main must not inherit.
     await tracer.program(true, () =>
-      failures.call('main', [async () => (this.result = await program())], undefined, rank),
+      failures.call('main', [async () => (this.result = await context.run(program))], undefined, rank),
     );
     this.running = false;
     if (phase.dropping || phase.ended) return false;

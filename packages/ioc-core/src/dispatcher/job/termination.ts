@@ -30,7 +30,7 @@ interface Needs {
 
 /** `stop()` and `whenIdle()`. Any rank asks, and rank 0 then has all ranks pass a barrier. */
 export class Termination {
-  private readonly idleWaiters = new Queue<{ waiter: Deferred; handler: string | undefined }>();
+  private readonly idleWaiters = new Queue<Deferred>();
   /** The first rank whose `stop()` reached rank 0, once this rank has heard. */
   source = -1;
   // The rest is used on rank 0 only.
@@ -63,9 +63,7 @@ export class Termination {
 
   /** What waits on this rank, for its status. */
   get waits(): string[] {
-    const handler = this.idleWaiters.find((entry) => entry.handler !== undefined)?.handler;
     const waits = this.waitsForIdle ? ['waits in whenIdle()'] : [];
-    if (handler) waits[0] += ` inside a handler, at ${handler}, which waits for itself: call it from onStartup instead`;
     const { link, main } = this.needs;
     if (main.running) waits.push('has not finished its main');
     else if (link.rank === ROOT && !this.startupSettled && !main.program)
@@ -80,10 +78,9 @@ export class Termination {
     onStop(drain);
   }
 
-  /** `handler` says where the handler is that waits for the call, if one does. */
-  whenIdle(handler: string | undefined): Promise<void> {
+  whenIdle(): Promise<void> {
     const waiter = new Deferred();
-    this.idleWaiters.push({ waiter, handler });
+    this.idleWaiters.push(waiter);
     this.needs.control.send(ROOT, { kind: 'whenIdle' });
     return waiter.promise;
   }
@@ -98,7 +95,7 @@ export class Termination {
   /** This and `finish` may overtake the barrier's own result. */
   idleCame({ barriersPassed }: ControlMessageOf<'idle'>): void {
     this.needs.barriers.passUpTo(TERMINATION, barriersPassed);
-    this.idleWaiters.shift()?.waiter.resolve();
+    this.idleWaiters.shift()?.resolve();
   }
 
   stopCame(message: ControlMessageOf<'stopping'>): void {
@@ -131,7 +128,7 @@ export class Termination {
 
   /** Settles every `whenIdle()` that is open: with the error, or else as idle. */
   releaseWaiters(error?: Error): void {
-    for (const { waiter } of this.idleWaiters.takeAll()) {
+    for (const waiter of this.idleWaiters.takeAll()) {
       if (error) waiter.reject(error);
       else waiter.resolve();
     }

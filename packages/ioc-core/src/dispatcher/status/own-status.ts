@@ -70,7 +70,7 @@ export class OwnStatus {
       done: counters.tally().done + collectives.open.finished,
       wakers,
       doing: this.doing(routes, awaited.length),
-      longestMs: now - (invoker.running.first?.since ?? now),
+      longestMs: now - (invoker.runs.pending.first?.since ?? now),
       overdue: [
         ...overdue.map(({ name }) => ({ name, rank: link.rank })),
         ...calls.blocked.calls.map(({ type, rank }) => ({ name: type.name, rank })),

@@ -36,6 +36,20 @@ export interface CollectiveCalls {
   alltoall<T>(values: ArrayLike<T>): Promise<T[]>;
 }
 
+/** The calls that all ranks of a job make in one order. Those of one scope never meet those of another. */
+export interface Scope extends CollectiveCalls {
+  /**
+   * Every rank calls it. Resolves once all have, and every message sent before is handled, with all that those caused.
+   * No rank handles what is sent after it before its own has resolved. Call it outside any handler.
+   */
+  barrier(): Promise<void>;
+  /**
+   * Gives each partner its value, and resolves to what each gave for this rank. Partners name each other, and no other
+   * rank takes part. The nth exchange between two ranks meets the nth.
+   */
+  exchange<T>(byRank: ReadonlyMap<number, T>): Promise<Map<number, T>>;
+}
+
 /** Some ranks of a job, which make calls among themselves. Its calls number them by their place in `ranks`. */
 export interface Group extends CollectiveCalls {
   /** This rank's place. */

@@ -1,6 +1,6 @@
 import type { Host } from '../transport/hosts.js';
 import type { AnyType, MessageType, RequestType } from '../types/message-type.js';
-import type { CollectiveCalls, Group } from './collective-calls.js';
+import type { Group, Scope } from './collective-calls.js';
 
 /** What a rank reported to rank 0. */
 export interface RankInfo<Capabilities = unknown> {
@@ -70,7 +70,7 @@ export interface RequestAllOptions extends RequestOptions {
 }
 
 /** One rank's dispatcher. */
-export interface Ioc<Capabilities = unknown> extends CollectiveCalls {
+export interface Ioc<Capabilities = unknown> extends Scope {
   readonly rank: number;
   readonly size: number;
   /** This rank's place among those of its host, from 0, as for choosing a GPU. */
@@ -131,18 +131,10 @@ export interface Ioc<Capabilities = unknown> extends CollectiveCalls {
   /** Puts batched messages on the wire now, as before a long computation. */
   flush(): void;
 
-  /**
-   * Every rank calls it. Resolves once all have, and every message sent before is handled, with all that those caused.
-   * No rank handles what is sent after it before its own has resolved. Call it outside any handler.
-   */
-  barrier(): Promise<void>;
-  /**
-   * Gives each partner its value, and resolves to what each gave for this rank. Partners name each other, and no other
-   * rank takes part. The nth exchange between two ranks meets the nth.
-   */
-  exchange<T>(byRank: ReadonlyMap<number, T>): Promise<Map<number, T>>;
   /** Each of these ranks calls it with the same list. It sends nothing. */
   group(ranks: readonly number[]): Group;
+  /** Collective calls of all ranks that have an order of their own. One name gives one object. It sends nothing. */
+  scope(name: string): Scope;
 
   /** Whether another message could be handled now. */
   messageAvailable(): boolean;

@@ -9,6 +9,11 @@ import type { TaskPort } from './task-port.js';
 export interface Ports {
   readonly order: OrderPort;
   readonly tasks: TaskPort;
+  /**
+   * A barrier in the program's order, at which every rank must give the same `subject`. Resolves to what `onPassed`
+   * returns, which must not throw. That is called before anything that was sent after the barrier is handled.
+   */
+  readonly barrier: <T>(subject: string, onPassed: () => T) => Promise<T>;
   readonly seal: Link['seal'];
 }
 

@@ -52,11 +52,30 @@ export interface Heading {
   readonly number: number;
   readonly call: Call;
   readonly root: number;
+  /** Names the call of a feature that it stands for, if any. */
+  readonly subject: string | undefined;
+}
+
+/** Who has made a call on some ranks: the least and the greatest of their names. They are equal if all are. */
+export type Callers = readonly [least: string, greatest: string];
+
+/** Code outside handlers. */
+export const OUTSIDE: Callers = ['', ''];
+
+export function unionOf(ours: Callers, theirs: Callers): Callers {
+  if (ours === theirs) return ours;
+  return [ours[0] < theirs[0] ? ours[0] : theirs[0], ours[1] > theirs[1] ? ours[1] : theirs[1]];
+}
+
+export function areAlike(callers: Callers): boolean {
+  return callers[0] === callers[1];
 }
 
 export interface CollectiveMessage extends Heading, Share {
   readonly kind: 'collective';
   readonly step: Step;
+  /** Those that the sender knows of. */
+  readonly callers: Callers;
 }
 
 const DEEDS = [

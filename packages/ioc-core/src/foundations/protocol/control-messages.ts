@@ -19,6 +19,8 @@ export type ControlMessage =
   | { kind: 'idle'; barriersPassed: number }
   | { kind: 'count'; final: boolean }
   | CollectiveMessage
+  | { kind: 'askEcho' }
+  | { kind: 'echo' }
   | StatusMessage
   | StandstillMessage
   | TraceMessage;
