@@ -61,7 +61,8 @@ for (const vendor of vendors) {
     throws: /Rank 1 \(world rank 3\) on \S+ failed in main: broken/,
     differs:
       /rank 0 \(world rank 1\) is at bcast\(…, { root: 0 }\), but rank 1 \(world rank 3\) at bcast\(…, { root: 1 }\)/,
-    takes: /Rank 1 \(world rank 3\) called take\(\) on the sharded map 'map', but rank 0 \(world rank 1\) came/,
+    takes:
+      /rank 0 \(world rank 1\) is at barrier\(\), but rank 1 \(world rank 3\) at take\(\) of the sharded map 'map'/,
     hasNoMain: /Rank 0 \(world rank 1\) passed a function to run\(\), and rank 1 \(world rank 3\) did not/,
     waits:
       /rank 1 \(world rank 3\) on \S+ waits in exchange\(\) for rank 0, and waits in gather.* of the group \(1, 0\), for rank 0/,
