@@ -9,6 +9,7 @@ export const LAYERS = {
   'packages/ioc-core/src/dispatcher': [
     ['trace', 'state'],
     ['calls'],
+    ['timeouts'],
     ['delivery'],
     ['collectives'],
     ['status'],

@@ -10,8 +10,8 @@ import { Pump } from './delivery/pump.js';
 import { Registry } from './delivery/registry.js';
 import { Router } from './delivery/router.js';
 import { Schedule } from './delivery/schedule.js';
-import { Supervisor } from './delivery/supervisor.js';
-import { Timeouts } from './delivery/timeouts.js';
+import { type Supervised, Supervisor } from './delivery/supervisor.js';
+import { TaskSlots } from './delivery/task-slots.js';
 import { UnclaimedMessages } from './delivery/unclaimed-messages.js';
 import { Lifecycle } from './job/lifecycle.js';
 import { Main } from './job/main.js';
@@ -20,12 +20,15 @@ import { Termination } from './job/termination.js';
 import { Counters } from './state/counters.js';
 import { Failures } from './state/failures.js';
 import { PhaseMachine } from './state/phase.js';
+import { Bounds } from './status/bounds.js';
 import { OwnStatus } from './status/own-status.js';
 import { StallWatch } from './status/stall-watch.js';
-import { Standstill } from './status/standstill.js';
 import { StatusOnDemand } from './status/status-on-demand.js';
 import type { ControlRoutes } from '../foundations/protocol/control-messages.js';
 import { AsyncContext } from '../foundations/support/async-context.js';
+import { CallerTimeouts } from './timeouts/caller-timeouts.js';
+import { HandlerTimeouts } from './timeouts/handler-timeouts.js';
+import { Notices } from './timeouts/notices.js';
 import { TraceCollector } from './trace/trace-collector.js';
 import { Tracer } from './trace/tracer.js';
 import type { Link } from '../foundations/transport/transport.js';
@@ -66,7 +69,7 @@ export function assemble(link: Link, settings: Settings, capabilities: Buffer): 
   };
   const failures: Failures = new Failures({ ...ground, onFailed: (error) => life.failedHere(error) });
 
-  const held: HeldMessages = new HeldMessages((request, reason) => invoker.handBack(request, reason));
+  const held: HeldMessages = new HeldMessages((request, noRoom) => invoker.handBack(request, noRoom));
   // Messages without a handler do not count: the one whose handler registers theirs may be behind them.
   const inbox: Inbox = new Inbox(
     link,
@@ -93,33 +96,36 @@ export function assemble(link: Link, settings: Settings, capabilities: Buffer): 
     registry,
   };
 
-  const timeouts: Timeouts = new Timeouts({ ...wire, onOverdue: (call) => supervisor.vacate(call) });
-  const calls = new Calls(wire);
-  const supervisor = new Supervisor({ ...wire, calls, timeouts });
-  const limits = {
+  const notices = new Notices(outbox, ground.counters);
+  const calls: Calls = new Calls({ ...wire, timing: () => callerTimeouts });
+  const callerTimeouts = new CallerTimeouts({ link, calls, notices });
+  const timeouts: HandlerTimeouts = new HandlerTimeouts({
     ...wire,
-    timeouts,
-    supervisor,
-    calls,
-    flow: new FlowControl(wire),
-    deferred: new DeferredWork(wire),
-  };
+    notices,
+    handBack: (chosen) => held.handBack(chosen),
+    onOverdue: (call) => supervisor.vacate(call as Supervised),
+  });
+  const slots = new TaskSlots(wire);
+  const supervisor = new Supervisor({ ...wire, calls, timeouts, slots });
+  const flow: FlowControl = new FlowControl({ ...wire, onBounded: () => bounds.hold() });
+  const bounds = new Bounds({ control, calls, flow, slots });
+  const deferred = new DeferredWork(wire);
+  const limits = { ...wire, calls, callerTimeouts, timeouts, slots, supervisor, flow, bounds, deferred };
   const invoker: Invoker = new Invoker(limits);
   const unclaimed = new UnclaimedMessages({ ...limits, invoker });
   const router: Router = new Router({ ...limits, invoker, unclaimed, onEpoch: (epoch) => barriers.epochCame(epoch) });
   const barriers: Barriers = new Barriers({ ...wire, router });
   const collectives = new Collectives({ ...wire, barriers, invoker });
+  // The counts come before the callers of drain(), since one of those may be a loop that never ends.
   const runProtocol = (mayWake: boolean): boolean =>
-    control.deliverOwn() || limits.flow.wakeWaiter(mayWake) || barriers.count();
+    control.deliverOwn() || barriers.count() || flow.wakeWaiter(mayWake);
   const pump: Pump = new Pump({ ...limits, router, invoker, runProtocol });
   const delivery = { ...limits, invoker, router, barriers, collectives, pump };
 
   const ownStatus: OwnStatus = new OwnStatus({ ...delivery, jobWaits: () => termination.waits });
-  const standstill = new Standstill({ ...delivery, ownStatus });
   const stallWatch: StallWatch = new StallWatch({
     ...delivery,
     ownStatus,
-    standstill,
     awaited: () => collectives.open.awaited ?? termination.awaited,
     ending: () => termination.ending,
   });
@@ -128,7 +134,7 @@ export function assemble(link: Link, settings: Settings, capabilities: Buffer): 
     wake();
   };
   const statusOnDemand = new StatusOnDemand({ ...delivery, ownStatus, readAhead });
-  const watched = { ...delivery, ownStatus, standstill, stallWatch, statusOnDemand, main: new Main(delivery) };
+  const watched = { ...delivery, ownStatus, stallWatch, statusOnDemand, main: new Main(delivery) };
 
   const termination: Termination = new Termination({
     ...watched,

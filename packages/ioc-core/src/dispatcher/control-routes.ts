@@ -4,9 +4,9 @@ import type { Main } from './job/main.js';
 import type { Startup } from './job/startup.js';
 import type { Termination } from './job/termination.js';
 import type { ControlRoutes } from '../foundations/protocol/control-messages.js';
+import type { Bounds } from './status/bounds.js';
 import type { OwnStatus } from './status/own-status.js';
 import type { StallWatch } from './status/stall-watch.js';
-import type { Standstill } from './status/standstill.js';
 import type { StatusOnDemand } from './status/status-on-demand.js';
 import type { TraceCollector } from './trace/trace-collector.js';
 import type { Tracer } from './trace/tracer.js';
@@ -19,7 +19,7 @@ interface Receivers {
   readonly termination: Termination;
   readonly ownStatus: OwnStatus;
   readonly stallWatch: StallWatch;
-  readonly standstill: Standstill;
+  readonly bounds: Bounds;
   readonly statusOnDemand: StatusOnDemand;
   readonly tracer: Tracer;
   readonly traceCollector: TraceCollector;
@@ -35,7 +35,7 @@ export function controlRoutes(receivers: Receivers): ControlRoutes {
     termination,
     ownStatus,
     stallWatch,
-    standstill,
+    bounds,
     statusOnDemand,
     tracer,
     traceCollector,
@@ -45,8 +45,7 @@ export function controlRoutes(receivers: Receivers): ControlRoutes {
     hello: (hello, source) => startup.greet(source, hello),
     stop: ({ drain }, source) => termination.announce(source, drain),
     whenIdle: (_, source) => termination.tellWhenIdle(source),
-    watchTasks: () => void standstill.watch(),
-    activity: ({ activity }, source) => standstill.answered(source, activity),
+    bounded: (_, source) => stallWatch.poller.noteBounded(source),
     time: ({ now }, source) => traceCollector.timeCame(source, now),
     slices: ({ slices }, source) => traceCollector.slicesCame(source, slices),
 
@@ -54,7 +53,6 @@ export function controlRoutes(receivers: Receivers): ControlRoutes {
     idle: (message) => termination.idleCame(message),
     welcome: () => startup.stopWaiting(),
     trace: ({ format }) => tracer.start(format),
-    askActivity: (question) => void standstill.answer(question),
     askTime: () => tracer.sendTime(),
     askSlices: () => tracer.sendSlices(),
 
@@ -65,7 +63,7 @@ export function controlRoutes(receivers: Receivers): ControlRoutes {
       void main.begin();
     },
     stopping: (message) => termination.stopCame(message),
-    standstill: (message) => standstill.came(message),
+    ease: (message) => bounds.ease(message),
     finish: (message) => termination.finishCame(message),
     count: (message) => termination.countCame(message),
 
@@ -75,7 +73,7 @@ export function controlRoutes(receivers: Receivers): ControlRoutes {
       ownStatus.answer(source, question);
     },
     status: ({ purpose, status }, source) =>
-      (purpose === 'signal' ? statusOnDemand : stallWatch).noteStatus(source, status),
+      (purpose === 'signal' ? statusOnDemand : stallWatch.poller).note(source, status),
     wantStatus: () => statusOnDemand.wanted(),
 
     // Between any two ranks
@@ -84,7 +82,5 @@ export function controlRoutes(receivers: Receivers): ControlRoutes {
     echo: (_, source) => collectives.pairing.echoCame(source),
     left: (_, source) => startup.rankLeft(source),
     credit: ({ amount }, source) => flow.credited(source, amount),
-    probe: (probe, source) => flow.probed(source, probe),
-    probed: (answer, source) => flow.probeAnswered(source, answer),
   };
 }

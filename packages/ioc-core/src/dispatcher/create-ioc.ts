@@ -21,9 +21,9 @@ export interface IocOptions<Capabilities> {
   readonly trace?: string;
   /** How many milliseconds a message waits for its type to get a handler. Default: 5,000. */
   readonly handlerTimeout?: number;
-  /** After how many milliseconds without progress rank 0 reports what the job waits for. Default: 30,000. */
+  /** After how many milliseconds without progress the bounds give way, and rank 0 reports a call that waits. Default: 30,000. */
   readonly stallTimeout?: number;
-  /** Ends a job that can no longer move with ERR_IOC_STUCK, instead of reporting it and waiting. Default: false. */
+  /** Ends a job that can no longer move with ERR_IOC_STUCK. With `false`, it is reported and waits. Default: true. */
   readonly failWhenStuck?: boolean;
 }
 
@@ -82,7 +82,7 @@ function settingsOf(options: IocOptions<unknown>): Settings {
     trace,
     handlerTimeout = 5000,
     stallTimeout = 30_000,
-    failWhenStuck = false,
+    failWhenStuck = true,
   } = options;
   if (typeof transport?.open !== 'function') {
     throw argumentError('transport', 'a transport, such as mpiTransport()', transport);

@@ -153,8 +153,6 @@ export class Dispatcher extends ScopeCalls implements Ioc {
     if (phase.ended) return Promise.reject(this.#needs.life.tooLate('drain()'));
     // Before run() no room can come. Later it may wait even with room, or a loop around it would starve the timers.
     if (!phase.started || (flow.hasRoom && pump.withinSlice)) return Promise.resolve();
-    // A task that computes between such waits sets no timer, and is getting on all the same.
-    if (this.#requester.parent() !== undefined) this.#needs.counters.taskSteps++;
     pump.wake();
     const { recording } = this.#needs.tracer;
     if (recording === undefined || flow.hasRoom) return flow.wait();

@@ -7,7 +7,8 @@ import type { Registry } from './delivery/registry.js';
 import { droppedError } from './job/lifecycle.js';
 import type { Counters } from './state/counters.js';
 import type { Phase } from './state/phase.js';
-import type { Standstill } from './status/standstill.js';
+import type { Bounds } from './status/bounds.js';
+import type { CallerTimeouts } from './timeouts/caller-timeouts.js';
 import { setLongTimeout } from '../foundations/support/timers.js';
 import type { Outgoing } from '../foundations/wire/outgoing.js';
 import { type Terms, Trait } from '../foundations/wire/record.js';
@@ -20,7 +21,8 @@ export interface RequesterNeeds {
   readonly calls: Calls;
   readonly deferred: DeferredWork;
   readonly counters: Counters;
-  readonly standstill: Standstill;
+  readonly bounds: Bounds;
+  readonly callerTimeouts: CallerTimeouts;
   readonly repeatable: boolean;
   readonly stallTimeout: number;
   readonly rank: number;
@@ -28,17 +30,23 @@ export interface RequesterNeeds {
   readonly sender: Sender;
 }
 
+const NO_TASK = { level: 0, journalled: false };
+
+function traitsOf({ level, journalled }: typeof NO_TASK, timeout: number | undefined): number {
+  return level * Trait.Level + (journalled ? Trait.Journalled : 0) + (timeout === undefined ? 0 : Trait.Timed);
+}
+
 /** Makes requests whose arguments have been checked: a program's, and a pool's. */
 export class Requester implements TaskPort {
   readonly repeatable: boolean;
   readonly stallTimeout: number;
-  readonly atStandstill: Set<(fromLevel: number) => void>;
+  readonly atEase: TaskPort['atEase'];
   sentBytes = 0;
 
   constructor(private readonly needs: RequesterNeeds) {
     this.repeatable = needs.repeatable;
     this.stallTimeout = needs.stallTimeout;
-    this.atStandstill = needs.standstill.listeners;
+    this.atEase = needs.bounds.pools;
   }
 
   get journalled(): number {
@@ -69,16 +77,12 @@ export class Requester implements TaskPort {
 
   send(rank: number, type: unknown, input: unknown, asked: TaskTerms, caller: Caller): number {
     const { registry, calls } = this.needs;
-    const { startWithin, timeout, level, limited, allowance } = asked;
+    const { startWithin, timeout, allowance } = asked;
     const traits =
-      level * Trait.Level +
-      Trait.Task +
-      (limited ? Trait.Limited : 0) +
-      (timeout === undefined ? 0 : Trait.Timed) +
-      (asked.journalled ? Trait.Journalled : 0);
+      Trait.Task + traitsOf(asked, timeout) + (asked.limited ? Trait.Limited : 0) + (asked.passing ? Trait.Passing : 0);
     const terms = { traits, startWithin, timeout: timeout ?? 0, replyLimit: calls.taskBytesFrom(rank) + allowance };
     const id = this.start(rank, registry.outgoing(type), input, false, terms, caller, asked.parent);
-    this.needs.standstill.taskSent();
+    this.needs.bounds.hold();
     return id;
   }
 
@@ -100,11 +104,11 @@ export class Requester implements TaskPort {
   }
 
   isBlocked(rank: number): boolean {
-    return this.needs.calls.blocked.has(rank);
+    return this.needs.callerTimeouts.blocked.has(rank);
   }
 
   whenUnblocked(rank: number, callback: () => void): void {
-    this.needs.calls.blocked.whenUnblocked(rank, callback);
+    this.needs.callerTimeouts.blocked.whenUnblocked(rank, callback);
   }
 
   parent(): Parent | undefined {
@@ -114,10 +118,7 @@ export class Requester implements TaskPort {
 
   /** A request that a task makes has its level, so that what its handler asks of a pool is a subtask. */
   private termsOf({ startWithin, timeout }: CheckedRequestOptions): Terms {
-    const { level = 0, journalled = false } = this.parent() ?? {};
-    if (level > 0) this.needs.counters.taskSteps++;
-    const traits =
-      level * Trait.Level + (timeout === undefined ? 0 : Trait.Timed) + (journalled ? Trait.Journalled : 0);
+    const traits = traitsOf(this.parent() ?? NO_TASK, timeout);
     return { traits, startWithin, timeout: timeout ?? 0, replyLimit: Infinity };
   }
 

@@ -171,9 +171,10 @@ export class MpiLink implements ExitHook {
     return this.#native.suspendedMs();
   }
 
-  unref(): void {
+  unref(): boolean {
     this.#keepsAlive = false;
     this.#setAnswerer(this.#answerer);
+    return true;
   }
 
   ref(): void {

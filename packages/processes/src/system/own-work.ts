@@ -2,7 +2,7 @@ import type { ChildProcess } from 'node:child_process';
 import { channel } from 'node:diagnostics_channel';
 import type { Socket } from 'node:net';
 
-/** ioc-core takes a child for the work of the task that started it, unless it hears otherwise here. */
+/** ioc-core does not take a task for stalled while a child works for it. */
 const news = channel('mpi-ioc:child');
 
 /** A busy child keeps this process alive, and counts as the work of the task that says so. An idle one does neither. */
@@ -13,5 +13,9 @@ export function setBusy(child: ChildProcess, streams: readonly (Socket | null)[]
     if (busy) handle.ref?.();
     else handle.unref?.();
   }
+  announce(child, busy);
+}
+
+export function announce(child: ChildProcess, busy: boolean): void {
   news.publish({ process: child, busy });
 }

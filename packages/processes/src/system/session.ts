@@ -9,7 +9,7 @@ import { type Exit, ProcessError } from '../support/process-error.js';
 import { atMost, pausesWithin } from '../support/waiting.js';
 import { andNoOthers, type Stdio } from './descriptors.js';
 import { guarded, stopGuarding } from './guard.js';
-import { setBusy } from './own-work.js';
+import { announce, setBusy } from './own-work.js';
 import { openPipes } from './pipes.js';
 import { groupsIn, isInUse, offerToOomKiller, signalGroups } from './proc.js';
 
@@ -50,6 +50,7 @@ export class Session {
     // A pipe breaks when the child stops reading or dies, and its exit tells more.
     for (const pipe of streams) pipe?.on('error', () => {});
     offerToOomKiller(id);
+    announce(leader, true);
   }
 
   static async start(command: Command): Promise<Session> {
@@ -110,6 +111,7 @@ export class Session {
     await this.finished();
     for (const pipe of this.streams) pipe?.destroy();
     stopGuarding(this.id);
+    announce(this.leader, false);
     return this.exited;
   }
 

@@ -5,7 +5,6 @@ import type { Counters } from '../state/counters.js';
 import { codeOf, type IocErrorCode } from '../../foundations/support/errors.js';
 import type { Outbox } from '../../foundations/wire/outbox.js';
 import { Kind } from '../../foundations/wire/record.js';
-import type { Notice } from './notices.js';
 
 /** Sends what follows a request, to its other end. */
 export class Answers {
@@ -32,18 +31,8 @@ export class Answers {
   }
 
   /** For the framework's own reasons, which can come by the thousand and need no stack. */
-  decline(rank: number, call: number, code: IocErrorCode, message: string): void {
-    this.post(rank, call, plainRefusal(code, message));
-  }
-
-  notify(rank: number, call: number, notice: Notice): void {
-    this.outbox.postNotice(rank, call, notice);
-    this.counters.noticesSent++;
-  }
-
-  /** Of the handler's hold on the thread, which only another rank can make use of. */
-  notifyAtOnce(rank: number, call: number, notice: Notice, milliseconds = 0): void {
-    if (this.outbox.appendNotice(rank, call, notice, milliseconds)) this.counters.noticesSent++;
+  decline(rank: number, call: number, code: IocErrorCode, message: string, cause?: string): void {
+    this.post(rank, call, plainRefusal(code, message, cause));
   }
 
   /** Has the link send all this, even if the thread never comes back from what it does next. */

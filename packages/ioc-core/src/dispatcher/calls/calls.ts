@@ -10,16 +10,9 @@ import type { Outgoing } from '../../foundations/wire/outgoing.js';
 import type { ArrayHandling, Outbox } from '../../foundations/wire/outbox.js';
 import { Kind, type Terms, Trait } from '../../foundations/wire/record.js';
 import type { RecordReader } from '../../foundations/wire/record-reader.js';
-import type { Answers } from './answers.js';
-import { FallbackTimer, timeoutMessage } from './fallback-timer.js';
-import { BlockedRanks } from './blocked-ranks.js';
-import { Notice } from './notices.js';
 import type { Tracer } from '../trace/tracer.js';
 
-/** A rank whose handlers all await may be in any code, so it gets this much longer than their timeouts to answer. */
-const SILENCE_MS = 30_000;
-
-interface OpenCall {
+export interface OpenRequest {
   readonly id: number;
   readonly type: Outgoing;
   readonly rank: number;
@@ -27,14 +20,17 @@ interface OpenCall {
   readonly terms: Terms;
   /** Gone once it has heard how the call ended, or has stopped waiting. */
   caller: Caller | undefined;
-  /** From the start of a handler that has a timeout. */
-  fallback: FallbackTimer | undefined;
-  /** While that handler has its rank's thread: when its time is up. */
-  dueAt: number | undefined;
   /** Tells a trace that the wait is over. */
   readonly endWait: (() => void) | undefined;
   /** Of a request to this very rank: the handler that it is made for. */
   parent?: Parent | undefined;
+}
+
+/** Hears of the requests that have a timeout. */
+export interface Timing {
+  /** Fires the handler's signal. */
+  cancel(call: OpenRequest): void;
+  answered(call: OpenRequest): void;
 }
 
 interface Needs {
@@ -42,23 +38,20 @@ interface Needs {
   readonly link: Link;
   readonly counters: Counters;
   readonly outbox: Outbox;
-  readonly answers: Answers;
+  readonly timing: () => Timing;
 }
 
 /** The requests that this rank has made, until their answers come. */
 export class Calls {
-  readonly blocked = new BlockedRanks<OpenCall>();
   openTasks = 0;
   /** Each ends the wait of a task that is to be sent again later. */
   readonly retryWaits = new Set<(error?: Error) => void>();
   /** By call id. A Map that changes this often keeps its dead entries alive, and the garbage collector busy. */
-  private readonly open: (OpenCall | undefined)[] = [];
+  private readonly open: (OpenRequest | undefined)[] = [];
   /** An id is free once its answer has come, even if the caller stopped waiting long before. */
   private readonly freeIds: number[] = [];
   /** By rank: the bytes of all replies to tasks. That rank keeps the same count of what it has sent. */
   private readonly taskBytes: number[] = [];
-  /** By rank: when its last notice came, and whether it has been given up since. */
-  private readonly signs: ({ readonly at: number; silent: boolean } | undefined)[] = [];
   private recoded: { readonly of: Outgoing; readonly type: Outgoing } | undefined = undefined;
 
   constructor(private readonly needs: Needs) {}
@@ -70,8 +63,10 @@ export class Calls {
   }
 
   /** The calls that someone waits for, the oldest first. */
-  get awaited(): OpenCall[] {
-    return this.open.filter((call): call is OpenCall => call?.caller !== undefined).sort((a, b) => a.since - b.since);
+  get awaited(): OpenRequest[] {
+    return this.open
+      .filter((call): call is OpenRequest => call?.caller !== undefined)
+      .sort((a, b) => a.since - b.since);
   }
 
   taskBytesFrom(rank: number): number {
@@ -100,7 +95,7 @@ export class Calls {
   }
 
   noteParent(id: number, parent: Parent | undefined): void {
-    if (parent !== undefined) (this.open[id] as OpenCall).parent = parent;
+    if (parent !== undefined) (this.open[id] as OpenRequest).parent = parent;
   }
 
   parentOf(id: number): Parent | undefined {
@@ -110,13 +105,13 @@ export class Calls {
   /** Fires the handler's signal, if it has one. */
   cancel(id: number): void {
     const call = this.open[id];
-    if (call !== undefined && call.terms.traits & Trait.Timed) this.needs.answers.notify(call.rank, id, Notice.Cancel);
+    if (call !== undefined && call.terms.traits & Trait.Timed) this.needs.timing().cancel(call);
   }
 
   /** The caller stops waiting, and the answer will be dropped. */
   abandon(id: number, reason: unknown): void {
     this.cancel(id);
-    this.release(this.open[id] as OpenCall)?.failed(reason);
+    this.release(this.open[id] as OpenRequest)?.failed(reason);
   }
 
   /** Settles the request that this record answers, unless its caller has stopped waiting. */
@@ -127,10 +122,12 @@ export class Calls {
     this.needs.tracer.recording?.replyCame(call.type.name, source, size, call.since);
     this.open[call.id] = undefined;
     this.freeIds.push(call.id);
-    if (call.terms.traits & Trait.Timed) this.endTiming(call);
+    if (call.terms.traits & Trait.Timed) this.needs.timing().answered(call);
     if (call.terms.traits & Trait.Task) this.openTasks--;
-    if (call.terms.traits & Trait.Task && kind === Kind.Reply)
+    if (call.terms.traits & Trait.Task && kind === Kind.Reply) {
       this.taskBytes[source] = this.taskBytesFrom(source) + size;
+      this.needs.counters.progress++;
+    }
     const caller = this.release(call);
     if (caller === undefined) return;
     let outcome: unknown;
@@ -145,38 +142,22 @@ export class Calls {
     else caller.failed(outcome);
   }
 
-  noticed(record: RecordReader, notice: Notice): void {
-    const call = this.callOf(record);
-    const at = this.awakeMs();
-    this.signs[call.rank] = { at, silent: false };
-    if (notice === Notice.Running) {
-      call.dueAt = at + record.terms().startWithin;
-      call.fallback ??= new FallbackTimer(
-        () => this.msLeftOf(call),
-        () => this.rankIsSilent(call),
-      );
-      call.fallback.start();
-    } else if (notice === Notice.Awaiting) {
-      call.dueAt = undefined;
-    } else if (notice === Notice.Finished) {
-      this.endTiming(call);
-    } else {
-      this.needs.answers.notify(call.rank, call.id, Notice.Heard);
-      if (notice === Notice.Back) return;
-      if (notice === Notice.Overdue) this.endTiming(call);
-      else this.blocked.add(call);
-      this.timeOut(call);
-    }
+  /** Fails the request as if its rank had refused it. Its answer will be dropped. */
+  refuse(call: OpenRequest, code: IocErrorCode, message: string): void {
+    const { rank } = call;
+    this.release(call)?.failed(new RemoteError(plainRefusal(code, message), rank, this.needs.link.hostNames[rank]));
+  }
+
+  /** The request that an answer or a notice is about. */
+  callOf({ call: id, source }: RecordReader): OpenRequest {
+    const call = this.open[id];
+    if (call?.rank !== source) throw damagedError('A reply answers no request');
+    return call;
   }
 
   rejectAll(error: Error): void {
     for (const call of this.open) if (call !== undefined) this.release(call)?.failed(error);
     for (const end of this.retryWaits) end(error);
-  }
-
-  /** The job has ended. */
-  halt(): void {
-    for (const call of this.open) call?.fallback?.stop();
   }
 
   /** Tasks come in runs of one type, for which one copy serves. */
@@ -189,17 +170,7 @@ export class Calls {
   private begin(rank: number, type: Outgoing, terms: Terms, caller: Caller): number {
     const id = this.freeIds.pop() ?? this.open.length;
     const endWait = this.needs.tracer.recording && this.traceWait(rank, terms);
-    this.open[id] = {
-      id,
-      type,
-      rank,
-      since: performance.now(),
-      terms,
-      caller,
-      fallback: undefined,
-      dueAt: undefined,
-      endWait,
-    };
+    this.open[id] = { id, type, rank, since: performance.now(), terms, caller, endWait };
     if (terms.traits & Trait.Task) this.openTasks++;
     return id;
   }
@@ -209,55 +180,7 @@ export class Calls {
     return rank === this.needs.link.rank ? undefined : this.needs.tracer.recording?.wait(!isTopTask);
   }
 
-  private callOf({ call: id, source }: RecordReader): OpenCall {
-    const call = this.open[id];
-    if (call?.rank !== source) throw damagedError('A reply answers no request');
-    return call;
-  }
-
-  private awakeMs(): number {
-    return performance.now() - this.needs.link.suspendedMs();
-  }
-
-  private msLeftOf({ dueAt, rank, terms }: OpenCall): number {
-    return (dueAt ?? (this.signs[rank]?.at ?? 0) + terms.timeout + SILENCE_MS) - this.awakeMs();
-  }
-
-  private endTiming(call: OpenCall): void {
-    call.fallback?.stop();
-    this.blocked.delete(call);
-  }
-
-  private timeOut(call: OpenCall): void {
-    call.fallback?.stop();
-    this.refuseHere(call, 'ERR_IOC_TIMEOUT', timeoutMessage(call.type.name, call.terms.timeout));
-  }
-
-  /** The rank is in synchronous code. Should it ever come back, it hands back the very tasks that are taken from it here. */
-  private rankIsSilent(overdue: OpenCall): void {
-    const timedTask = Trait.Task | Trait.Timed;
-    const sign = this.signs[overdue.rank] as { silent: boolean };
-    this.blocked.add(overdue);
-    this.cancel(overdue.id);
-    this.timeOut(overdue);
-    if (sign.silent) return;
-    sign.silent = true;
-    for (const call of [...this.open]) {
-      if (call?.rank !== overdue.rank || call.fallback || (call.terms.traits & timedTask) !== timedTask) continue;
-      this.refuseHere(
-        call,
-        'ERR_IOC_NOT_STARTED',
-        `'${call.type.name}' was taken back from a rank that does not answer.`,
-      );
-    }
-  }
-
-  private refuseHere(call: OpenCall, code: IocErrorCode, message: string): void {
-    const { rank } = call;
-    this.release(call)?.failed(new RemoteError(plainRefusal(code, message), rank, this.needs.link.hostNames[rank]));
-  }
-
-  private release(call: OpenCall): Caller | undefined {
+  private release(call: OpenRequest): Caller | undefined {
     const { caller } = call;
     call.caller = undefined;
     if (caller !== undefined) call.endWait?.();

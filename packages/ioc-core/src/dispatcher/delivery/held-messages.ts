@@ -2,47 +2,44 @@ import { performance } from 'node:perf_hooks';
 import { ATTACHMENT_THRESHOLD } from '../../foundations/codec/payload-writer.js';
 import { setLongTimeout } from '../../foundations/support/timers.js';
 import { Trait } from '../../foundations/wire/record.js';
-import type { Delivery, Lane } from './registry.js';
+import type { Delivery, Limit } from './registry.js';
 
-/** The messages that have been read and not started, for want of room in a lane or because a handler looked ahead. */
+/** The messages that have been read and not started, for want of room in a limit or because a handler looked ahead. */
 export class HeldMessages {
-  /** The lanes that hold a message and have room to start it. */
-  readonly ready = new Set<Lane>();
+  /** The limits that hold a message and have room to start it. */
+  readonly ready = new Set<Limit>();
   /** Of the large ones. */
   bytes = 0;
-  /** How many are a pool's. */
-  tasks = 0;
-  readonly occupied = new Set<Lane>();
+  readonly occupied = new Set<Limit>();
   private timer: NodeJS.Timeout | undefined = undefined;
   private sweepAt = Infinity;
 
   /** `onHandBack` gets each request that leaves without starting, as when its `startWithin` runs out here. */
-  constructor(readonly onHandBack: (request: Delivery, reason?: string) => void) {}
+  constructor(readonly onHandBack: (request: Delivery, noRoom?: boolean) => void) {}
 
-  add(lane: Lane, message: Delivery): void {
-    lane.held.push(message);
-    this.occupied.add(lane);
+  add(limit: Limit, message: Delivery): void {
+    if (message.terms.traits & Trait.Passing && message.route.active >= message.route.concurrency)
+      return this.onHandBack(message, true);
+    limit.held.push(message);
+    this.occupied.add(limit);
     this.bytes += largeBytes(message);
-    if (message.terms.traits & Trait.Task) this.tasks++;
-    this.review(lane);
+    this.review(limit);
     if (message.deadline < this.sweepAt) this.sweepBy(message.deadline);
   }
 
-  /** Takes the next message of a ready lane, whose handler is about to start. */
-  take(lane: Lane): Delivery {
-    const message = lane.held.shift() as Delivery;
-    lane.released++;
+  /** Takes the next message of a ready limit, whose handler is about to start. */
+  take(limit: Limit): Delivery {
+    const message = limit.held.shift() as Delivery;
     this.bytes -= largeBytes(message);
-    if (message.terms.traits & Trait.Task) this.tasks--;
     // It stays ready only if there is room beside that handler, which may look ahead.
-    if (lane.held.length === 0 || lane.active + 1 >= lane.concurrency) this.ready.delete(lane);
-    if (lane.held.length === 0 && this.occupied.delete(lane) && this.occupied.size === 0) this.stopSweeping();
+    if (limit.held.length === 0 || limit.active + 1 >= limit.concurrency) this.ready.delete(limit);
+    if (limit.held.length === 0 && this.occupied.delete(limit) && this.occupied.size === 0) this.stopSweeping();
     return message;
   }
 
-  /** Call this when one of the lane's handlers has ended. */
-  review(lane: Lane): void {
-    if (lane.held.length > 0 && lane.active < lane.concurrency) this.ready.add(lane);
+  /** Call this when one of the limit's handlers has ended. */
+  review(limit: Limit): void {
+    if (limit.held.length > 0 && limit.active < limit.concurrency) this.ready.add(limit);
   }
 
   handBack(chosen: (message: Delivery) => boolean): void {
@@ -51,27 +48,27 @@ export class HeldMessages {
 
   remove(chosen: (message: Delivery) => boolean): Delivery[] {
     const removed = [];
-    for (const [lane, messages] of this.takeAll()) {
+    for (const [limit, messages] of this.takeAll()) {
       for (const message of messages) {
         if (chosen(message)) removed.push(message);
-        else this.add(lane, message);
+        else this.add(limit, message);
       }
     }
     return removed;
   }
 
-  /** Empties every lane, and returns how many messages they held. */
+  /** Empties every limit, and returns how many messages they held. */
   clear(): number {
     return this.takeAll().reduce((count, [, messages]) => count + messages.length, 0);
   }
 
-  private takeAll(): [Lane, Delivery[]][] {
-    const lanes = [...this.occupied];
+  private takeAll(): [Limit, Delivery[]][] {
+    const limits = [...this.occupied];
     this.occupied.clear();
-    this.bytes = this.tasks = 0;
+    this.bytes = 0;
     this.ready.clear();
     this.stopSweeping();
-    return lanes.map((lane) => [lane, lane.held.takeAll()]);
+    return limits.map((limit) => [limit, limit.held.takeAll()]);
   }
 
   private sweepBy(deadline: number): void {

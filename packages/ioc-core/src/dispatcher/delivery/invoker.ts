@@ -1,9 +1,11 @@
+import { NO_ROOM } from '../../foundations/api/task-port.js';
 import type { Answers } from '../calls/answers.js';
 import type { Counters } from '../state/counters.js';
 import type { Failures } from '../state/failures.js';
 import type { Phase } from '../state/phase.js';
 import { isThenable } from '../../foundations/support/deferred.js';
 import type { IocErrorCode } from '../../foundations/support/errors.js';
+import type { HandlerTimeouts } from '../timeouts/handler-timeouts.js';
 import type { Tracer } from '../trace/tracer.js';
 import type { Definition } from '../../foundations/types/message-type.js';
 import type { Outbox } from '../../foundations/wire/outbox.js';
@@ -14,9 +16,8 @@ import type { HeldMessages } from './held-messages.js';
 import type { Delivery, Handler, Route } from './registry.js';
 import type { Schedule } from './schedule.js';
 import { StreamHandler, Unreadable } from './stream-handler.js';
-import { Supervised } from './supervised.js';
-import type { Supervisor } from './supervisor.js';
-import type { Timeouts } from './timeouts.js';
+import { Supervised, type Supervisor } from './supervisor.js';
+import type { TaskSlots } from './task-slots.js';
 
 /** Stands for the call id of a message that is not a request. */
 export const NO_CALL = -1;
@@ -30,7 +31,8 @@ interface Needs {
   readonly schedule: Schedule;
   readonly answers: Answers;
   readonly supervisor: Supervisor;
-  readonly timeouts: Timeouts;
+  readonly timeouts: HandlerTimeouts;
+  readonly slots: TaskSlots;
   readonly flow: FlowControl;
   readonly held: HeldMessages;
   readonly deferred: DeferredWork;
@@ -146,16 +148,17 @@ export class Invoker {
   }
 
   /** Answers a request whose handler will not run. */
-  decline(source: number, size: number, call: number, code: IocErrorCode, message: string): void {
+  decline(source: number, size: number, call: number, code: IocErrorCode, message: string, cause?: string): void {
     const { answers, counters, flow } = this.needs;
-    answers.decline(source, call, code, message);
+    answers.decline(source, call, code, message, cause);
     counters.refused++;
     flow.finished(source, size);
   }
 
-  handBack({ route, source, size, call }: Delivery, reason?: string): void {
-    const message = reason ?? `'${route.name}' waited for longer than its startWithin, and did not run. Send it again.`;
-    this.decline(source, size, call, 'ERR_IOC_NOT_STARTED', message);
+  /** With `noRoom`, its type's `concurrency` is used up. */
+  handBack({ route, source, size, call }: Delivery, noRoom = false): void {
+    const message = `'${route.name}' waited for longer than its startWithin, and did not run. Send it again.`;
+    this.decline(source, size, call, 'ERR_IOC_NOT_STARTED', message, noRoom ? NO_ROOM : undefined);
   }
 
   private async awaitHandler(
@@ -217,7 +220,7 @@ export class Invoker {
     // The caller has had its error, and this only frees the id.
     if (call.overdue) answers.decline(source, id, 'ERR_IOC_TIMEOUT', '');
     else if (threw) answers.refuse(source, id, 'ERR_IOC_REMOTE', result);
-    else supervisor.replied(request, answers.reply(source, id, codec, result));
+    else this.needs.slots.replied(request, answers.reply(source, id, codec, result));
     if (call.controller !== undefined) answers.handOver();
   }
 

@@ -30,18 +30,16 @@ export interface Unclaimed {
 }
 
 /** Messages that share a limit on how many of their handlers run at once. */
-export class Lane {
+export class Limit {
   /** Handlers that have not settled. */
   active = 0;
-  /** How many messages have left `held`. */
-  released = 0;
   readonly held = new Queue<Delivery>();
 
   constructor(public concurrency: number) {}
 }
 
 /** Where the messages of one name go. */
-export class Route extends Lane {
+export class Route extends Limit {
   handler: Handler | undefined = undefined;
   /** Whether the handler returns promises, once that is known. */
   isAsync: boolean | undefined = undefined;

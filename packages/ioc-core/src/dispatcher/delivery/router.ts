@@ -1,6 +1,8 @@
 import { performance } from 'node:perf_hooks';
 import type { Calls } from '../calls/calls.js';
-import { Notice } from '../calls/notices.js';
+import type { CallerTimeouts } from '../timeouts/caller-timeouts.js';
+import type { HandlerTimeouts } from '../timeouts/handler-timeouts.js';
+import { Notice } from '../timeouts/notices.js';
 import type { Counters } from '../state/counters.js';
 import type { Failures } from '../state/failures.js';
 import type { Phase } from '../state/phase.js';
@@ -15,10 +17,9 @@ import { RecordReader } from '../../foundations/wire/record-reader.js';
 import type { DeferredWork } from './deferred-work.js';
 import type { HeldMessages } from './held-messages.js';
 import { type Invoker, NO_CALL } from './invoker.js';
-import type { Delivery, Lane, Registry, Route } from './registry.js';
+import type { Delivery, Limit, Registry, Route } from './registry.js';
 import type { Schedule } from './schedule.js';
-import type { Supervisor } from './supervisor.js';
-import type { Timeouts } from './timeouts.js';
+import type { TaskSlots } from './task-slots.js';
 import type { UnclaimedMessages } from './unclaimed-messages.js';
 import type { Tracer } from '../trace/tracer.js';
 
@@ -33,8 +34,9 @@ interface Needs {
   readonly schedule: Schedule;
   readonly registry: Registry;
   readonly calls: Calls;
-  readonly supervisor: Supervisor;
-  readonly timeouts: Timeouts;
+  readonly slots: TaskSlots;
+  readonly timeouts: HandlerTimeouts;
+  readonly callerTimeouts: CallerTimeouts;
   readonly held: HeldMessages;
   readonly invoker: Invoker;
   readonly unclaimed: UnclaimedMessages;
@@ -175,7 +177,7 @@ export class Router {
     const notice: Notice = typeId;
     counters.noticesRead++;
     if (notice === Notice.Cancel || notice === Notice.Heard) timeouts.noticed(source, record.call, notice);
-    else calls.noticed(record, notice);
+    else this.needs.callerTimeouts.noticed(record, notice);
   }
 
   private deliveryOf(route: Route, record: RecordReader, value: unknown): Delivery {
@@ -195,26 +197,27 @@ export class Router {
 
   private startHeld(): Route {
     const { held } = this.needs;
-    const lane = held.ready.values().next().value as Lane;
-    const message = held.take(lane);
+    const limit = held.ready.values().next().value as Limit;
+    const message = held.take(limit);
     const { route } = message;
-    // A task that has waited for a place may find its type without room.
+    // A task that has waited for a slot may find its type without room.
     if (route.active >= route.concurrency) held.add(route, message);
     else this.start(message);
-    held.review(lane);
+    held.review(limit);
     held.review(route);
     return route;
   }
 
   /** For a message whose type has room. */
   private start(message: Delivery): void {
-    const { supervisor, held, invoker } = this.needs;
+    const { slots, timeouts, held, invoker } = this.needs;
     const { route, value, source, size, call, deadline, terms } = message;
-    const places = terms.traits & Trait.Limited ? supervisor.placesFor(terms) : undefined;
+    const limit = slots.limitFor(terms);
     if (call === NO_CALL) invoker.start(route, value, source, size);
     else if (deadline !== Infinity && performance.now() > deadline) invoker.handBack(message);
-    else if (terms.traits & Trait.Task && supervisor.handsBack(message)) invoker.handBack(message);
-    else if (places !== undefined && places.active >= places.concurrency) held.add(places, message);
+    else if (terms.traits & Trait.Task && (slots.isOverAllowance(message) || timeouts.isTakenBack(message)))
+      invoker.handBack(message);
+    else if (limit !== undefined && limit.active >= limit.concurrency) held.add(limit, message);
     else invoker.startRequest(message);
   }
 }

@@ -5,14 +5,14 @@ import type { Pump } from '../delivery/pump.js';
 import type { Router } from '../delivery/router.js';
 import type { Schedule } from '../delivery/schedule.js';
 import type { Supervisor } from '../delivery/supervisor.js';
-import type { Timeouts } from '../delivery/timeouts.js';
+import type { CallerTimeouts } from '../timeouts/caller-timeouts.js';
+import type { HandlerTimeouts } from '../timeouts/handler-timeouts.js';
 import { ROOT } from '../../foundations/protocol/tree.js';
 import { capitalized, nameRank } from '../../foundations/transport/rank-names.js';
 import type { Counters } from '../state/counters.js';
 import type { Failures } from '../state/failures.js';
 import type { PhaseMachine } from '../state/phase.js';
 import type { StallWatch } from '../status/stall-watch.js';
-import type { Standstill } from '../status/standstill.js';
 import type { StatusOnDemand } from '../status/status-on-demand.js';
 import type { AsyncContext } from '../../foundations/support/async-context.js';
 import { Deferred } from '../../foundations/support/deferred.js';
@@ -38,8 +38,8 @@ interface Needs {
   readonly router: Router;
   readonly pump: Pump;
   readonly stallWatch: StallWatch;
-  readonly standstill: Standstill;
-  readonly timeouts: Timeouts;
+  readonly timeouts: HandlerTimeouts;
+  readonly callerTimeouts: CallerTimeouts;
   readonly statusOnDemand: StatusOnDemand;
   readonly collectives: Collectives;
   readonly main: Main;
@@ -196,12 +196,11 @@ export class Lifecycle {
   }
 
   private halt(): void {
-    const { counters, calls, supervisor, pump, stallWatch, statusOnDemand, startup } = this.needs;
+    const { counters, callerTimeouts, supervisor, pump, stallWatch, statusOnDemand, startup } = this.needs;
     pump.halt();
-    calls.halt();
+    callerTimeouts.halt();
     supervisor.halt();
     stallWatch.stop();
-    this.needs.standstill.stop();
     statusOnDemand.stop();
     startup.stopWaiting();
     counters.stopClock();

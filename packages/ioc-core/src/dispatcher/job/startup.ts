@@ -8,7 +8,7 @@ import { capitalized, nameRank, nameRanks, rankAsSubject } from '../../foundatio
 import { seconds } from '../status/report.js';
 import { IocError } from '../../foundations/support/errors.js';
 import { RELEASE } from '../../foundations/support/release.js';
-import { clearWithoutTrace } from '../../foundations/support/timers.js';
+import { OwnTimer } from '../../foundations/support/own-timers.js';
 import type { TraceCollector } from '../trace/trace-collector.js';
 import type { Link } from '../../foundations/transport/transport.js';
 import type { Control } from '../../foundations/wire/control.js';
@@ -38,7 +38,7 @@ export class Startup {
   /** On rank 0: the startup callbacks have been called. */
   called = false;
   private hasMain = false;
-  private timer: NodeJS.Timeout | undefined = undefined;
+  private timer: OwnTimer | undefined = undefined;
   private readonly ranks: RankInfo[] = [];
   private readonly callbacksSettled: Promise<void>[] = [];
 
@@ -48,13 +48,13 @@ export class Startup {
     this.hasMain = hasMain;
     const { link, control, tracer } = this.needs;
     const capabilities = this.needs.capabilities.toString('base64');
-    if (link.rank <= DEPUTY) this.timer = setTimeout(() => this.reportSlowStart(), SLOW_START_MS).unref();
+    if (link.rank <= DEPUTY) this.timer = new OwnTimer(() => this.reportSlowStart(), SLOW_START_MS);
     control.send(ROOT, { kind: 'hello', release: RELEASE, capabilities, hasMain, trace: tracer.format });
   }
 
   /** There is nothing more to wait for. */
   stopWaiting(): void {
-    clearWithoutTrace(this.timer);
+    this.timer?.stop();
   }
 
   /** Tells the next rank round the ring. Unless all leave, one that leaves is followed by one that runs. */

@@ -13,9 +13,8 @@ export class Counters {
   repliesRead = 0;
   noticesSent = 0;
   noticesRead = 0;
-  /** Tasks that have started here; and those with every other sign that tasks get on. */
-  tasksStarted = 0;
-  taskSteps = 0;
+  /** Tasks that have ended, on either end, and waits for room that credit has ended. */
+  progress = 0;
   /** Running handlers whose results a journal keeps. */
   journalled = 0;
   bytesSent = 0;

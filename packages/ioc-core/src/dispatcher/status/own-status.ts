@@ -7,12 +7,16 @@ import type { HeldMessages } from '../delivery/held-messages.js';
 import type { Invoker } from '../delivery/invoker.js';
 import type { Registry, Route } from '../delivery/registry.js';
 import type { ControlMessageOf } from '../../foundations/protocol/control-messages.js';
-import type { RankStatus, Wakers } from '../../foundations/protocol/rank-status.js';
+import { type RankStatus, type StatusPurpose, Waker } from '../../foundations/protocol/rank-status.js';
 import type { Counters } from '../state/counters.js';
 import type { Phase } from '../state/phase.js';
+import { OwnTimer } from '../../foundations/support/own-timers.js';
 import type { Link } from '../../foundations/transport/transport.js';
 import type { Control } from '../../foundations/wire/control.js';
-import { glanceAtWakers, lookAtWakers } from './wakers.js';
+import type { CallerTimeouts } from '../timeouts/caller-timeouts.js';
+import type { Bounds } from './bounds.js';
+import { anyTaskRunsAProgram } from './programs.js';
+import { findWaker } from './wakers.js';
 
 /** Tells ranks that share this process from those that do not. */
 export const THIS_PROCESS = randomUUID();
@@ -27,10 +31,12 @@ interface Needs {
   readonly control: Control;
   readonly registry: Registry;
   readonly calls: Calls;
+  readonly callerTimeouts: CallerTimeouts;
   readonly flow: FlowControl;
   readonly invoker: Invoker;
   readonly collectives: Collectives;
   readonly held: HeldMessages;
+  readonly bounds: Bounds;
   /** What the job's own calls wait for on this rank, each as the rest of a sentence. */
   readonly jobWaits: () => string[];
 }
@@ -41,26 +47,27 @@ export class OwnStatus {
 
   answer(asker: number, { purpose, process }: ControlMessageOf<'askStatus'>): void {
     const { link, phase, control } = this.needs;
-    const send = (wakers: Wakers): void => {
-      if (!phase.ended) control.send(asker, { kind: 'status', purpose, status: this.take(wakers) });
+    const send = (waker?: Waker): void => {
+      if (!phase.ended) control.send(asker, { kind: 'status', purpose, status: this.take(purpose, waker) });
     };
     // The asker speaks for its whole process.
-    if (process === THIS_PROCESS) send('none');
-    else if (purpose === 'look') void lookAtWakers(link).then(send, () => send('some'));
-    else send(glanceAtWakers(false));
+    if (process === THIS_PROCESS) send(Waker.None);
+    else if (purpose === 'proof') void findWaker(link).then(send);
+    else send();
   }
 
-  traffic(): Pick<RankStatus, 'sent' | 'arrived'> {
+  private traffic(): Pick<RankStatus, 'sent' | 'arrived'> {
     const { counters, control, registry, held } = this.needs;
     const { sent, done } = counters.tally();
     let arrived = done + control.received + counters.noticesRead;
     for (const { active, unclaimed } of registry.routes.values()) arrived += active + unclaimed.length;
-    for (const lane of held.occupied) arrived += lane.held.length;
+    for (const limit of held.occupied) arrived += limit.held.length;
     return { sent: sent + control.sent + counters.noticesSent, arrived };
   }
 
-  take(wakers: Wakers): RankStatus {
-    const { link, counters, registry, calls, invoker, collectives } = this.needs;
+  take(purpose: StatusPurpose, waker = OwnTimer.anyOtherWaker() ? Waker.Pending : Waker.None): RankStatus {
+    const { link, counters, registry, calls, flow, bounds, invoker, collectives } = this.needs;
+    if (purpose === 'audit') flow.payAll();
     const routes = [...registry.routes.values()];
     const { awaited } = calls;
     const overdue = routes.filter((route) => route.overdue > 0);
@@ -68,12 +75,17 @@ export class OwnStatus {
     return {
       ...this.traffic(),
       done: counters.tally().done + collectives.open.finished,
-      wakers,
+      progress: counters.progress,
+      runsAProgram: anyTaskRunsAProgram(),
+      freed: counters.messagesHandled + counters.pending + calls.openTasks + flow.widenings,
+      bounded: purpose !== 'signal' && bounds.report(),
+      handlers: this.handlers(routes),
+      waker,
       doing: this.doing(routes, awaited.length),
       longestMs: now - (invoker.runs.pending.first?.since ?? now),
       overdue: [
         ...overdue.map(({ name }) => ({ name, rank: link.rank })),
-        ...calls.blocked.calls.map(({ type, rank }) => ({ name: type.name, rank })),
+        ...this.needs.callerTimeouts.blocked.calls.map(({ type, rank }) => ({ name: type.name, rank })),
       ],
       working: counters.pending > overdue.reduce((sum, route) => sum + route.overdue, 0),
       holdsBack: routes.some(({ held }) => held.length > 0),
@@ -85,6 +97,13 @@ export class OwnStatus {
     };
   }
 
+  private handlers(routes: Route[]): RankStatus['handlers'] {
+    const { counters, flow } = this.needs;
+    // A timer may bring the handler that a message lacks.
+    if (routes.some(({ unclaimed }) => unclaimed.length > 0)) return 'unknown';
+    return counters.pending === 0 ? 'none' : flow.holdsAllHandlers ? 'room' : 'unknown';
+  }
+
   private doing(routes: Route[], replies: number): string {
     const { flow, held, collectives, jobWaits } = this.needs;
     const retries = this.needs.calls.retryWaits.size;
@@ -93,7 +112,7 @@ export class OwnStatus {
       const others = types.splice(MOST_TYPES).length;
       return types.length > 0 ? [`${verb} ${types.join(', ')}${others > 0 ? ` and ${others} more types` : ''}`] : [];
     };
-    const unplaced = [...held.occupied].reduce((sum, lane) => sum + ('name' in lane ? 0 : lane.held.length), 0);
+    const forSlots = [...held.occupied].reduce((sum, limit) => sum + ('name' in limit ? 0 : limit.held.length), 0);
     return [
       ...clause('is in the handler of', ({ name, active }) => active > 0 && `'${name}' (${active} running)`),
       ...clause(
@@ -101,7 +120,7 @@ export class OwnStatus {
         ({ name, held, concurrency }) => held.length > 0 && `${held.length} of '${name}' (concurrency ${concurrency})`,
       ),
       ...clause('is past the timeout of', ({ name, overdue }) => overdue > 0 && `'${name}'`),
-      ...(unplaced > 0 ? [`holds back ${unplaced} ${unplaced === 1 ? 'task' : 'tasks'} of a pool`] : []),
+      ...(forSlots > 0 ? [`holds back ${forSlots} ${forSlots === 1 ? 'task' : 'tasks'} of a pool`] : []),
       ...clause('has no handler for', ({ name, unclaimed }) => unclaimed.length > 0 && `'${name}'`),
       ...(replies > 0 ? [`waits for ${replies} ${replies === 1 ? 'reply' : 'replies'}`] : []),
       ...(retries > 0 ? [`waits to retry ${retries} ${retries === 1 ? 'task' : 'tasks'}`] : []),

@@ -17,6 +17,22 @@ export function seconds(milliseconds: number): string {
   return `${Number((milliseconds / 1000).toFixed(milliseconds < 1000 ? 2 : 1))} s`;
 }
 
+/** Why the job is stuck, and what to do about it. `waiting` is the start of a sentence on a call that waits, if one does. */
+export function stuckHeadline(survey: Survey, waiting: string | undefined): string {
+  const idle = survey.unanswered.size === 0 && survey.total(({ doing }) => doing !== '') === 0;
+  const sentences = ['The job is stuck: nothing is in flight, and nothing could wake any rank.'];
+  if (waiting !== undefined) sentences.push(`${waiting}, and never will.`);
+  else if (idle) sentences.push('No one has called stop(). Call it, or pass a main to run().');
+  else sentences.push('What waits below will wait for ever.');
+  if (survey.total(({ holdsBack }) => holdsBack) > 0)
+    sentences.push("A type's concurrency is used up: raise it, if its handlers wait for what it holds back.");
+  else if (waiting !== undefined && survey.total(({ working }) => working) > 0)
+    sentences.push(
+      'If a handler awaits whenIdle() or barrier(), it waits for itself: call them from onStartup or main.',
+    );
+  return sentences.join(' ');
+}
+
 /** The headline, then what the ranks do, then the oldest open requests. */
 export function report(headline: string, survey: Survey, link: Names): string {
   const all = link.hostNames.map((_, rank): Group => {

@@ -1,31 +1,30 @@
-import { performance } from 'node:perf_hooks';
-import type { RankStatus, Wakers } from '../../foundations/protocol/rank-status.js';
+import { type EaseReason, Waker } from '../../foundations/protocol/rank-status.js';
 import { ROOT } from '../../foundations/protocol/tree.js';
 import type { Failures } from '../state/failures.js';
 import { IocError } from '../../foundations/support/errors.js';
-import { clearWithoutTrace, ownTimers, setLongTimeout } from '../../foundations/support/timers.js';
 import type { Link } from '../../foundations/transport/transport.js';
 import type { Control } from '../../foundations/wire/control.js';
+import { overdueError } from '../timeouts/overdue.js';
 import { onEmptyLoop } from './empty-loop.js';
-import { overdueError } from './overdue.js';
 import type { OwnStatus } from './own-status.js';
-import { report, seconds } from './report.js';
-import type { Standstill } from './standstill.js';
-import { Survey } from './survey.js';
-import { glanceAtWakers, lookAtWakers } from './wakers.js';
+import { Changes, Poller } from './poller.js';
+import { report, seconds, stuckHeadline } from './report.js';
+import { findWaker } from './wakers.js';
 
 const POLLS_PER_TIMEOUT = 10;
 const SHORTEST_POLL_MS = 5;
-/** A rank that takes longer over a look has found something to do. */
-const LOOK_MS = 2000;
-const CONCURRENCY_ADVICE = "A type's concurrency is used up: raise it, if its handlers wait for what it holds back.";
+/** While a bound holds, pauses double from the first: up to one limit while the job gets on, and to another while not. */
+const PAUSE_MS = { first: 2, gettingOn: 250, longest: 3000, perRank: 0.25 };
+/** A rank that takes longer over a search for wakers has found something to do. */
+const PROOF_MS = 2000;
+/** An unref'd timer is seldom what a task awaits. Beside one, so many steps in a row need no more proof than that. */
+const STEPS_BESIDE_UNREF_TIMERS = 2;
 
 interface Needs {
   readonly link: Link;
   readonly failures: Failures;
   readonly control: Control;
   readonly ownStatus: OwnStatus;
-  readonly standstill: Standstill;
   readonly stallTimeout: number;
   readonly failWhenStuck: boolean;
   /** Names the call that waits for the job to go idle, if one does. */
@@ -35,175 +34,177 @@ interface Needs {
 }
 
 /**
- * Rank 0's watch for a job that gets nowhere. It reports a `stop()` or `whenIdle()` that makes no progress, which may
- * be for slow work; and a job that is stuck, which it proves. If two surveys find the same counts, all that was sent
- * has arrived, and in the second no rank has anything that could wake it, then nothing will ever happen.
+ * Rank 0's watch for a job that gets nowhere. If two surveys find the same counts, all that was sent has arrived, and in
+ * the second no rank has anything that could wake it, then nothing will ever happen. With that proof the bounds give way
+ * by a step, and if that frees nothing, the job is stuck. Without it they give way after a time that doubles.
  */
 export class StallWatch {
-  private readonly survey: Survey;
+  readonly poller: Poller;
+  private readonly timeoutMs: number;
   private readonly pollMs: number;
-  private timer: NodeJS.Timeout | undefined = undefined;
   private stopListening: (() => void) | undefined = undefined;
-  /** A rank that has moved or could wake, by the answers since the last poll. */
-  private witness: number | undefined = undefined;
-  /** Polls in a row at which the job looked stuck at a glance. Below 0, the statuses are too old to say. */
-  private stillPolls = -1;
-  /** Polls in a row at which a call waited, and no message was finished. */
-  private fruitlessPolls = 0;
-  private reportAt = POLLS_PER_TIMEOUT;
-  /** This process's wakers, while the others are asked for theirs. */
-  private looked: { ownWakers: Wakers; until: number } | undefined = undefined;
+  private pauseMs = PAUSE_MS.first;
+  /** Since any record has moved, and when in that time the next proof is tried. */
+  private quiet = { ms: 0, proveAt: 0, reported: false };
+  /** Since a call has waited with no message being finished, and when that is reported next. */
+  private stalled = { ms: 0, reportAt: 0 };
+  /** Since the last progress: the time, unless a step came later; the steps on proof; and `freed` before the last of them. */
+  private held = { ms: 0, steps: 0, freed: -1, timed: false };
+  private patienceMs: number;
+  private explained = false;
   private askedAtEmptyLoop = false;
-  private reportedStuck = false;
-  private reportedTimers = false;
 
   constructor(private readonly needs: Needs) {
-    this.survey = new Survey(needs.link, needs.control);
+    this.poller = new Poller({ ...needs, keepsAlive: () => this.bounded || needs.awaited() !== undefined });
+    this.patienceMs = this.timeoutMs = Math.max(SHORTEST_POLL_MS, needs.stallTimeout);
     this.pollMs = Math.max(SHORTEST_POLL_MS, needs.stallTimeout / POLLS_PER_TIMEOUT);
   }
 
   start(): void {
     this.stopListening = onEmptyLoop(() => this.loopEmptied());
-    this.pollLater();
+    this.watch().catch((error: unknown) => this.needs.failures.fatal('to watch the job', error));
   }
 
   /** A call has begun to wait, and the process lives for as long. */
   keepAlive(): void {
-    this.timer?.ref();
+    this.poller.keepAlive();
   }
 
   /** For good. */
   stop(): void {
-    clearWithoutTrace(this.timer);
-    ownTimers.delete(this.timer as NodeJS.Timeout);
+    this.poller.stop();
     this.stopListening?.();
-    this.timer = this.stopListening = undefined;
   }
 
-  noteStatus(rank: number, status: RankStatus): void {
-    const before = this.survey.note(rank, status) ?? status;
-    const moved = status.sent !== before.sent || status.arrived !== before.arrived;
-    if (moved || status.wakers === 'some') this.witness = Math.min(rank, this.witness ?? rank);
-    if (moved) this.reportedStuck = false;
-    if (status.done !== before.done) this.restartCount();
+  private get bounded(): boolean {
+    return this.poller.bounded.size > 0 && !this.quiet.reported;
   }
 
-  private restartCount(): void {
-    this.fruitlessPolls = 0;
-    this.reportAt = POLLS_PER_TIMEOUT;
-  }
-
-  private pollLater(delay = this.pollMs): void {
-    if (this.stopListening === undefined) return;
-    ownTimers.add((this.timer = setLongTimeout(() => void this.poll(), delay)));
-    if (this.needs.awaited() === undefined) this.timer.unref();
-  }
-
-  private async poll(): Promise<void> {
-    const { link, ownStatus } = this.needs;
-    ownTimers.delete(this.timer?.unref() as NodeJS.Timeout);
-    this.timer = undefined;
-    if (this.awaitsLooks) return this.pollLater();
-    // Thousands of answers take several turns to read, and a rank whose answer is unread is not silent.
-    if (this.survey.stillAnswering()) return this.pollLater(1);
-    this.noteStatus(ROOT, ownStatus.take(this.needs.standstill.watching ? 'some' : glanceAtWakers(true)));
-    const { survey, witness, looked } = this;
-    this.witness = this.looked = undefined;
-    this.askedAtEmptyLoop = false;
-    const awaited = this.needs.awaited();
-    const still = this.stillPolls >= 0 && witness === undefined && survey.unanswered.size === 0 && survey.balanced;
-    this.stillPolls = still ? this.stillPolls + 1 : -1;
-    if (awaited === undefined) this.restartCount();
-    const due = awaited !== undefined && ++this.fruitlessPolls >= this.reportAt;
-
-    if (this.fruitlessPolls >= POLLS_PER_TIMEOUT && this.endIfOnlyOverdue()) return;
-    if (still && looked !== undefined) this.judge(looked.ownWakers);
-    else if (still && !this.reportedStuck && (due || this.stillPolls >= POLLS_PER_TIMEOUT)) {
-      const wakers = await lookAtWakers(link).catch(() => 'some' as const);
-      if (this.stopListening === undefined) return;
-      this.stillPolls = 0;
-      if (wakers !== 'some') return this.askToLook(wakers);
-    }
-    if (due) this.reportNoProgress(awaited);
-    this.askAround(awaited !== undefined, still, witness);
-    this.pollLater();
-  }
-
-  private get awaitsLooks(): boolean {
-    return this.looked !== undefined && this.survey.unanswered.size > 0 && performance.now() < this.looked.until;
-  }
-
-  private askToLook(ownWakers: Wakers): void {
-    this.looked = { ownWakers, until: performance.now() + LOOK_MS };
-    this.survey.askAll('look');
-    this.pollLater();
-  }
-
-  /** While one rank shows that the job lives, the others are left alone. */
-  private askAround(awaited: boolean, still: boolean, witness: number | undefined): void {
-    const { survey } = this;
-    if (this.stopListening === undefined) return;
-    if (awaited || (!still && witness === undefined && survey.unanswered.size === 0)) {
-      survey.askAll('glance');
-      this.stillPolls = Math.max(0, this.stillPolls);
-    } else if (witness !== undefined) {
-      survey.ask(witness, 'glance');
+  private async watch(): Promise<never> {
+    const { poller } = this;
+    for (let moved = true; ;) {
+      if (!this.bounded) await poller.pause(this.pollMs);
+      if (!this.bounded) this.pauseMs = PAUSE_MS.first;
+      else if (this.needs.link.repeatable && moved) await poller.pauseForTurns();
+      else await poller.pause(this.pauseMs);
+      // Credit comes in instalments, and a slow receiver may owe the sender what would show its progress.
+      const purpose = this.held.ms >= this.patienceMs / 2 ? 'audit' : 'poll';
+      const askedAll = await poller.poll(purpose, Math.min(this.pollMs, PAUSE_MS.longest));
+      const { changes } = poller;
+      this.keepTime(askedAll);
+      moved = changes.moved;
+      if (askedAll && (await this.judge(changes))) [moved, this.pauseMs] = [true, PAUSE_MS.first];
     }
   }
 
-  private endIfOnlyOverdue(): boolean {
-    const { link, failures, ending } = this.needs;
-    const error = ending() && overdueError(this.survey, link);
-    if (error) failures.abort(error);
-    return Boolean(error);
+  private keepTime(askedAll: boolean): void {
+    const { poller, held, pollMs } = this;
+    const { moved, finished, progressed } = poller.changes;
+    const { waitedMs } = poller;
+    [poller.changes, poller.waitedMs, this.askedAtEmptyLoop] = [new Changes(), 0, false];
+    if (moved) this.quiet = { ms: 0, proveAt: 0, reported: false };
+    else this.quiet.ms += waitedMs;
+    if (finished || this.needs.awaited() === undefined) this.stalled = { ms: 0, reportAt: 0 };
+    else this.stalled.ms += waitedMs;
+    held.ms += waitedMs;
+    // Progress right after a step shows that the bound was the cause, and not slow work.
+    if (progressed && held.timed && held.ms < pollMs) this.patienceMs /= 2;
+    if (!this.bounded) this.patienceMs = this.timeoutMs;
+    // A rank that does not answer is computing.
+    if (progressed || !this.bounded || poller.survey.unanswered.size > 0)
+      this.held = { ms: 0, steps: 0, freed: -1, timed: false };
+    const longest = Math.min(pollMs, progressed ? PAUSE_MS.gettingOn : PAUSE_MS.longest);
+    const least = askedAll ? this.needs.link.size * PAUSE_MS.perRank : 0;
+    this.pauseMs = Math.max(least, Math.min(2 * this.pauseMs, longest));
   }
 
-  private reportNoProgress(awaited: string): void {
-    const time = seconds(this.fruitlessPolls * this.pollMs);
-    this.reportAt *= 2;
-    if (!this.reportedStuck) this.print(`${awaited} has made no progress for ${time}, and keeps waiting.`);
+  /** Acts on a survey of all ranks. Returns whether the bounds have given way. */
+  private async judge({ moved, progressed }: Changes): Promise<boolean> {
+    const { link, failures, ending, awaited } = this.needs;
+    const { survey } = this.poller;
+    const { quiet, stalled, held } = this;
+    const overdue = stalled.ms >= this.timeoutMs && ending() && overdueError(survey, link);
+    if (overdue) return (failures.abort(overdue), false);
+
+    if (survey.balanced && !progressed && !quiet.reported) {
+      // Only a handler's end gives room, so no timer can help handlers that all wait for room.
+      const waitingFor = (what: string): number => survey.total(({ handlers }) => handlers === what);
+      if (waitingFor('room') > 0 && waitingFor('unknown') === 0) return this.ease('ring');
+      if (!moved && quiet.ms >= quiet.proveAt && this.actOn(await this.strongestWaker())) return true;
+    }
+    const waiting = awaited();
+    if (this.poller.stopped || quiet.reported) return false;
+    if (waiting !== undefined && stalled.ms >= Math.max(this.timeoutMs, stalled.reportAt)) {
+      stalled.reportAt = 2 * stalled.ms;
+      this.print(`${waiting} has made no progress for ${seconds(stalled.ms)}, and keeps waiting.`);
+    }
+    if (held.ms < this.patienceMs) return false;
+    [held.ms, held.timed] = [0, true];
+    this.patienceMs *= 2;
+    return this.ease('time');
   }
 
-  private judge(ownWakers: Wakers): void {
-    const wakers = [ownWakers, ...[...this.survey.statuses.values()].map((status) => status.wakers)];
-    if (!wakers.includes('unrefTimers')) return this.reportStuck();
+  private async strongestWaker(): Promise<Waker> {
+    const { poller, quiet } = this;
+    const strongest = (): Waker =>
+      [...poller.survey.statuses.values()].reduce((most, { waker }) => Math.max(most, waker), Waker.None);
+    if (strongest() === Waker.Pending) return Waker.Pending;
+    // A search takes each rank some milliseconds.
+    quiet.proveAt = quiet.ms + Math.min(quiet.ms / 2, this.timeoutMs);
+    const own = await findWaker(this.needs.link);
+    if (own === Waker.Pending) return own;
+    await poller.askAll('proof', PROOF_MS, own);
+    return poller.changes.moved || !poller.survey.balanced ? Waker.Pending : strongest();
+  }
+
+  private actOn(waker: Waker): boolean {
+    if (waker === Waker.Pending) return false;
+    const { held, quiet } = this;
+    const freed = this.poller.survey.total((status) => status.freed);
+    if (this.bounded && freed !== held.freed && (waker < Waker.UnrefTimer || held.steps < STEPS_BESIDE_UNREF_TIMERS)) {
+      held.steps++;
+      held.freed = freed;
+      return this.ease('proof');
+    }
+    if (waker === Waker.None) this.reportStuck();
     // Such a timer may be the timeout that ends the wait, or may only tick in the background.
-    if (this.reportedTimers || this.needs.awaited() !== undefined) return;
-    this.reportedTimers = true;
-    this.print(
-      `Nothing has moved for ${seconds(this.needs.stallTimeout)}, and only an unref'd timer could change that.`,
-    );
+    else if (quiet.ms >= this.timeoutMs && waker === Waker.UnrefTimer && !this.explained && !this.needs.awaited()) {
+      this.explained = true;
+      this.print(`Nothing has moved for ${seconds(this.timeoutMs)}, and only an unref'd timer could change that.`);
+    }
+    return false;
+  }
+
+  private ease(reason: EaseReason): true {
+    this.needs.control.send(ROOT, { kind: 'ease', reason });
+    return true;
   }
 
   /** Where the link does not keep the process alive, as in memory, it is about to end with the job unfinished. */
   private loopEmptied(): void {
-    if (this.reportedStuck) return;
-    this.survey.note(ROOT, this.needs.ownStatus.take('none'));
+    if (this.quiet.reported) return;
+    this.poller.note(ROOT, this.needs.ownStatus.take('poll'));
     if (this.askedAtEmptyLoop) return this.reportStuck();
     this.askedAtEmptyLoop = true;
-    this.survey.askAll('glance');
+    this.poller.survey.askAll('poll');
     // This brings us here again, once the answers are in.
     setImmediate(() => undefined);
   }
 
   private reportStuck(): void {
-    const { link, failures, failWhenStuck } = this.needs;
-    const awaited = this.needs.awaited();
-    const statuses = [...this.survey.statuses.values()];
-    const idle = this.survey.unanswered.size === 0 && statuses.every(({ doing }) => !doing);
-    const reason = awaited
-      ? `${awaited} has made no progress for ${seconds(this.fruitlessPolls * this.pollMs)}, and never will.`
-      : idle
-        ? 'No one has called stop().'
-        : 'What waits below will wait for ever.';
-    const limit = statuses.some(({ holdsBack }) => holdsBack) ? ` ${CONCURRENCY_ADVICE}` : '';
-    const headline = `The job is stuck: nothing is in flight, and nothing could wake any rank. ${reason}${limit}`;
-    this.reportedStuck = true;
-    if (failWhenStuck) failures.abort(new IocError('ERR_IOC_STUCK', report(headline, this.survey, link)));
+    const { link, failures, failWhenStuck, awaited } = this.needs;
+    const waiting = awaited();
+    const { survey } = this.poller;
+    const headline = stuckHeadline(
+      survey,
+      waiting && `${waiting} has made no progress for ${seconds(this.stalled.ms)}`,
+    );
+    this.quiet.reported = true;
+    if (failWhenStuck) failures.abort(new IocError('ERR_IOC_STUCK', report(headline, survey, link)));
     else this.print(headline);
   }
 
   private print(headline: string): void {
-    console.error(report(`mpi-ioc: ${headline}`, this.survey, this.needs.link));
+    console.error(report(`mpi-ioc: ${headline}`, this.poller.survey, this.needs.link));
   }
 }

@@ -54,7 +54,7 @@ export class StatusOnDemand {
     this.askedAt = performance.now();
   }
 
-  noteStatus(rank: number, status: RankStatus): void {
+  note(rank: number, status: RankStatus): void {
     this.survey.note(rank, status);
     if (this.state === 'collecting' && this.survey.unanswered.size === 0) this.print();
   }
@@ -81,7 +81,7 @@ export class StatusOnDemand {
   private print(): void {
     const { link, phase, ownStatus } = this.needs;
     this.stop();
-    this.survey.note(link.rank, ownStatus.take('some'));
+    this.survey.note(link.rank, ownStatus.take('signal'));
     const headline = `mpi-ioc: Status of the job, which is ${phase.stopping ? 'stopping' : 'running'}:`;
     console.error(report(headline, this.survey, link));
   }

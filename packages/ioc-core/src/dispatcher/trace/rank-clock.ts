@@ -1,8 +1,6 @@
 import { performance } from 'node:perf_hooks';
 import { type Usage, Use } from '../../foundations/protocol/trace-messages.js';
-import { anyPlainWaker } from '../../foundations/support/plain-wakers.js';
-import { IS_BUN_OR_DENO } from '../../foundations/support/runtime.js';
-import { hideOwnTimers } from '../../foundations/support/timers.js';
+import { OwnTimer } from '../../foundations/support/own-timers.js';
 import { Periods, presumably } from './periods.js';
 
 /** From `createIoc` until `run()`. */
@@ -16,7 +14,7 @@ interface Frame {
 }
 
 /** Bun and Deno do not say for how long their event loop has slept. */
-const KNOWS_SLEEP = !IS_BUN_OR_DENO;
+const KNOWS_SLEEP = !('bun' in process.versions || 'deno' in process.versions);
 
 /** A shorter rest is not worth a glance at what could have ended it. */
 const SHORTEST_REST_MS = 0.2;
@@ -131,9 +129,7 @@ export class RankClock {
 
   private decideByWakers(): void {
     if (this.periods.undecidedMs < SHORTEST_REST_MS || !KNOWS_SLEEP) return;
-    const show = hideOwnTimers();
-    this.periods.decide(anyPlainWaker(false) ? undefined : Use.Waiting);
-    show();
+    this.periods.decide(OwnTimer.anyOtherWaker() ? undefined : Use.Waiting);
   }
 
   private bookUntilNow(byProgram: boolean): number {

@@ -4,7 +4,6 @@ import type { WireCodec } from '../../foundations/codec/wire-codec.js';
 import type { Linked } from '../../foundations/support/linked-list.js';
 import type { Task } from './task.js';
 import type { Worker } from './worker.js';
-import type { Workers } from './workers.js';
 
 export interface AttemptListener {
   succeeded(attempt: Attempt, value: unknown, bytes: number): void;
@@ -16,17 +15,21 @@ export class Attempt implements Caller, Linked<Attempt> {
   /** What the port knows it by. */
   call = -1;
   sentBytes = 0;
+  /** It counts as held by its worker for as long as that has the same `generation`. */
+  readonly generation: number;
   previous: Attempt | undefined = undefined;
   next: Attempt | undefined = undefined;
 
-  /** `reserved` bytes are set aside for its result. */
+  /** `reserved` bytes are set aside for its result. While it is passed from worker to worker, `hopsLeft` are to come. */
   constructor(
     private readonly listener: AttemptListener,
     readonly task: Task,
-    readonly workers: Workers,
     readonly worker: Worker,
     readonly reserved: number,
-  ) {}
+    readonly hopsLeft: number,
+  ) {
+    this.generation = worker.generation;
+  }
 
   get inputCodec(): WireCodec | undefined {
     return this.task.payload && payloadCodec;

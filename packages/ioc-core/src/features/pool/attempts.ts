@@ -1,5 +1,5 @@
 import { RemoteError } from '../../foundations/api/remote-error.js';
-import { NO_PLACE, type TaskPort, type TaskTerms } from '../../foundations/api/task-port.js';
+import { NO_ROOM, type TaskPort, type TaskTerms } from '../../foundations/api/task-port.js';
 import { IocError } from '../../foundations/support/errors.js';
 import { LinkedList } from '../../foundations/support/linked-list.js';
 import { Attempt, type AttemptListener } from './attempt.js';
@@ -12,8 +12,8 @@ import type { Worker } from './worker.js';
 export interface Planner {
   /** With `again`, it has been here before, and goes ahead of those that have not. */
   add(task: Task, again: boolean): void;
-  /** Takes a task that cannot start on that worker. */
-  passOn(task: Task, from: Worker): void;
+  /** Takes a task that cannot start on its worker. */
+  passOn(attempt: Attempt): void;
   planSoon(): void;
 }
 
@@ -28,16 +28,17 @@ export class Attempts implements AttemptListener {
 
   constructor(
     private readonly port: TaskPort,
+    private readonly workers: Workers,
     private readonly planner: Planner,
   ) {
     this.delayed = new DelayedRetries(port, (task) => planner.add(task, true));
   }
 
-  start(task: Task, workers: Workers, worker: Worker, terms: TaskTerms, reserved: number): void {
+  start(task: Task, worker: Worker, terms: TaskTerms, reserved: number, hopsLeft: number): void {
     const { job } = task;
-    const attempt = new Attempt(this, task, workers, worker, reserved);
+    const attempt = new Attempt(this, task, worker, reserved, hopsLeft);
     this.open++;
-    workers.took(worker, job.type);
+    this.workers.took(worker, job.type);
     worker.reserved += reserved;
     job.sent(task, reserved);
     if (job.timeout !== undefined) {
@@ -78,7 +79,7 @@ export class Attempts implements AttemptListener {
     if (port.over || (!remote && isAboutTheJob(error))) job.broke(error);
     else if (!remote) task.fail(error);
     else if (failed) this.retryOrFail(task, worker, error);
-    else if (error.message === NO_PLACE) planner.passOn(task, worker);
+    else if (error.remoteCode === NO_ROOM) planner.passOn(attempt);
     else planner.add(task, true);
     job.returned(task, attempt.reserved);
   }
@@ -106,7 +107,7 @@ export class Attempts implements AttemptListener {
       worker.timed--;
       this.timed.remove(attempt);
     }
-    attempt.workers.released(worker, ending);
+    if (attempt.generation === worker.generation) this.workers.released(worker, ending);
     this.planner.planSoon();
   }
 }

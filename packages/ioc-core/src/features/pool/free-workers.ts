@@ -1,17 +1,17 @@
 import { type Linked, LinkedList } from '../../foundations/support/linked-list.js';
-import type { Seat, Worker } from './worker.js';
+import type { ListEntry, Worker } from './worker.js';
 
-interface HostSeats extends Linked<HostSeats> {
+interface FreeOnHost extends Linked<FreeOnHost> {
   readonly name: string;
-  readonly free: LinkedList<Seat>;
+  readonly free: LinkedList<ListEntry>;
 }
 
 /** The workers that hold no task, the longest free first. No call's cost grows with their number. */
 export class FreeWorkers {
-  private readonly all = new LinkedList<Seat>();
-  private readonly hosts = new Map<string, HostSeats>();
+  private readonly all = new LinkedList<ListEntry>();
+  private readonly hosts = new Map<string, FreeOnHost>();
   /** Those with a free worker. */
-  private readonly freeHosts = new LinkedList<HostSeats>();
+  private readonly freeHosts = new LinkedList<FreeOnHost>();
 
   get first(): Worker | undefined {
     return this.all.first?.worker;
@@ -42,7 +42,7 @@ export class FreeWorkers {
   }
 
   remove(worker: Worker): void {
-    const host = this.hosts.get(worker.host) as HostSeats;
+    const host = this.hosts.get(worker.host) as FreeOnHost;
     this.all.remove(worker.amongAll);
     host.free.remove(worker.onItsHost);
     if (host.free.first === undefined) this.freeHosts.remove(host);

@@ -126,7 +126,7 @@ export function createPool(ioc: Ioc, options?: PoolOptions): Pool {
       level,
       ownRank: ioc.rank,
       limited,
-      makeWorkers: () => workersOf(level),
+      workers: workersOf(level),
       onEmpty,
     });
     schedulers.set(level, made);

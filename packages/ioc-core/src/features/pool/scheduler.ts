@@ -1,9 +1,10 @@
 import { performance } from 'node:perf_hooks';
 import type { OrderPort } from '../../foundations/api/order-port.js';
-import { extraAtStandstill, type Parent, type TaskPort } from '../../foundations/api/task-port.js';
+import { extraTasks, type Parent, type TaskPort, type TaskTerms } from '../../foundations/api/task-port.js';
 import { IocError } from '../../foundations/support/errors.js';
 import { Queue } from '../../foundations/support/queue.js';
 import { setLongTimeout } from '../../foundations/support/timers.js';
+import type { Attempt } from './attempt.js';
 import { Attempts, type Planner } from './attempts.js';
 import { Backlog } from './backlog.js';
 import { Workers } from './workers.js';
@@ -17,7 +18,7 @@ const GRACE_MS = 20;
 const MOST_SLACK_BYTES = 2 ** 20;
 /** A worker holds no more inputs than this ahead of the next, unless the program has set `prefetch`. */
 const MOST_INPUT_BYTES = 4 * 2 ** 20;
-/** With so much waiting at a standstill, more would only put off the report that the job is stuck. */
+/** With so much waiting, easing further would only put off the report that the job is stuck. */
 const MOST_WAITING = { tasks: 2 ** 15, bytes: 2 ** 28 };
 
 export type SchedulerFor = (parent: Parent | undefined) => Scheduler;
@@ -29,7 +30,7 @@ interface Needs {
   readonly ownRank: number;
   /** False if the program has asked for more overlap. */
   readonly limited: boolean;
-  readonly makeWorkers: () => Worker[];
+  readonly workers: Worker[];
   /** It has no task and no map left. */
   readonly onEmpty: () => void;
 }
@@ -43,7 +44,7 @@ export interface Feeder {
 
 /** Gives tasks of one level to workers. Its work is in proportion to those tasks, however many workers there are. */
 export class Scheduler implements Planner {
-  workers: Workers;
+  readonly workers: Workers;
   readonly attempts: Attempts;
   readonly order: OrderPort;
   /** The maps that have begun and not ended. */
@@ -57,22 +58,26 @@ export class Scheduler implements Planner {
   /** The hosts that have gained a free worker, or a task that prefers them. */
   private readonly changedHosts = new Set<string>();
   private planned = false;
-  private readOn = 0;
-  private latestFirst = false;
-  private hopeless: NodeJS.Timeout | undefined = undefined;
+  /** How many tasks have been started by easing. */
+  private eased = 0;
+  private allBlockedTimer: NodeJS.Timeout | undefined = undefined;
 
   constructor(private readonly needs: Needs) {
     this.port = needs.port;
     this.order = needs.order;
-    this.workers = this.freshWorkers();
+    const own = needs.workers.find(({ rank }) => rank === needs.ownRank);
+    this.workers = new Workers(this.port, needs.workers, own, (worker) => {
+      this.changedHosts.add(worker.host);
+      this.planSoon();
+    });
     this.retries = new Retries(this.workers.all);
-    this.attempts = new Attempts(this.port, this);
+    this.attempts = new Attempts(this.port, this.workers, this);
   }
 
-  /** How many more inputs a map may read, for the tasks that gave up their places and have not ended. */
+  /** How many more inputs a map may read, for the tasks that gave up their slots and have not ended. */
   get extraLookahead(): number {
     const waiting = this.attempts.open - this.workers.holding;
-    return Math.min(this.readOn, waiting + extraAtStandstill(waiting));
+    return waiting + extraTasks(waiting);
   }
 
   add(task: Task, again = false): void {
@@ -105,42 +110,28 @@ export class Scheduler implements Planner {
     });
   }
 
-  private freshWorkers(): Workers {
-    const all = this.needs.makeWorkers();
-    return new Workers(
-      this.port,
-      all,
-      all.find(({ rank }) => rank === this.needs.ownRank),
-      (worker) => {
-        this.changedHosts.add(worker.host);
-        this.planSoon();
-      },
-    );
-  }
-
-  /** The workers count as free again. What their tasks wait for may be anywhere, so the backlog is taken from both ends. */
-  private readonly atStandstill = (fromLevel: number): void => {
-    const { backlog, retries, attempts } = this;
-    if (this.needs.level < fromLevel || attempts.open >= MOST_WAITING.tasks || attempts.openBytes >= MOST_WAITING.bytes)
-      return;
-    // Subtasks give up their places on little evidence, so their maps keep to what they have read.
-    if (fromLevel === 1) this.readOn = attempts.open + extraAtStandstill(attempts.open);
-    this.workers.endBackOffs();
-    const { all } = (this.workers = this.freshWorkers());
-    for (const map of this.openMaps) map.feed();
-    for (let count = 0, most = all.length + extraAtStandstill(attempts.open); count < most; count++) {
-      const worker = all[count % all.length];
-      this.latestFirst = !this.latestFirst;
-      const latest = this.latestFirst ? backlog.takeLatest() : undefined;
+  /** The open tasks may be waiting for one that has not started. It may be anywhere, so the backlog is taken from both ends. */
+  private readonly ease = (proven: boolean): void => {
+    const { workers, backlog, retries, attempts } = this;
+    const { all } = workers;
+    if (attempts.open >= MOST_WAITING.tasks || attempts.openBytes >= MOST_WAITING.bytes) return;
+    workers.endBackOffs();
+    for (let left = (proven ? all.length : 1) + extraTasks(attempts.open - workers.holding); left > 0; left--) {
+      const worker = all[this.eased % all.length];
+      workers.vacate(worker);
+      for (const map of this.openMaps) map.feed();
+      const latest = this.eased++ % 2 === 0 ? backlog.takeLatest() : undefined;
       const task = latest ?? retries.takeFor(worker) ?? backlog.take(worker.host);
       if (task !== undefined) this.give(task, worker, false);
     }
     this.planSoon();
   };
 
-  passOn(task: Task, from: Worker): void {
+  /** The task tries each other worker, and waits at its own again if none has room. */
+  passOn({ task, worker, hopsLeft }: Attempt): void {
     const { all } = this.workers;
-    if (task.job.wants(task)) this.give(task, all[(all.findIndex(({ rank }) => rank === from.rank) + 1) % all.length]);
+    const next = all[(all.indexOf(worker) + 1) % all.length];
+    if (task.job.wants(task)) this.give(task, next, false, (hopsLeft || all.length) - 1);
   }
 
   private queue(task: Task, again: boolean): void {
@@ -159,9 +150,9 @@ export class Scheduler implements Planner {
       while (this.mayPrefetch(worker) && this.prefetch(worker));
       worker.startRound(now);
     }
-    this.watchForHopeless();
-    if (this.attempts.open > 0) return void this.port.atStandstill.add(this.atStandstill);
-    this.port.atStandstill.delete(this.atStandstill);
+    this.giveUpIfAllStayBlocked();
+    if (this.attempts.open > 0) return void this.port.atEase.add(this.ease);
+    this.port.atEase.delete(this.ease);
     if (this.openMaps.size > 0) return;
     workers.forgetPaces();
     if (this.backlog.size + this.retries.size === 0) this.needs.onEmpty();
@@ -188,19 +179,22 @@ export class Scheduler implements Planner {
       this.give(task, workers.free.first);
   }
 
-  private give(task: Task, worker: Worker, limited = this.needs.limited): void {
-    const { job } = task;
+  private give(task: Task, worker: Worker, limited = this.needs.limited, hopsLeft = 0): void {
     if (!this.workers.canTake(worker)) return this.queue(task, true);
-    const terms = {
-      startWithin: Infinity,
-      timeout: job.timeout,
-      level: this.needs.level,
-      parent: job.parent,
-      journalled: job.journalled === true || job.parent?.journalled === true,
-      limited,
-      allowance: Infinity,
-    };
-    if (job.admits(task)) this.attempts.start(task, this.workers, worker, terms, 0);
+    const terms = this.termsOf(task, limited, hopsLeft > 0, Infinity, Infinity);
+    if (task.job.admits(task)) this.attempts.start(task, worker, terms, 0, hopsLeft);
+  }
+
+  private termsOf(
+    { job }: Task,
+    limited: boolean,
+    passing: boolean,
+    startWithin: number,
+    allowance: number,
+  ): TaskTerms {
+    const { timeout, parent } = job;
+    const journalled = job.journalled === true || parent?.journalled === true;
+    return { startWithin, timeout, level: this.needs.level, parent, journalled, limited, passing, allowance };
   }
 
   /** Only while the others have twice the work they could do before this worker gets to the task. */
@@ -226,34 +220,25 @@ export class Scheduler implements Planner {
       return false;
     }
     const startWithin = this.port.repeatable ? Infinity : GRACE_MS + 3 * worker.depth * worker.taskMs || Infinity;
-    const allowance = worker.reserved + expectedBytes + slack;
-    const terms = {
-      startWithin,
-      timeout,
-      level: this.needs.level,
-      parent: job.parent,
-      journalled: job.journalled === true || job.parent?.journalled === true,
-      limited: this.needs.limited,
-      allowance,
-    };
-    if (job.admits(task)) this.attempts.start(task, this.workers, worker, terms, expectedBytes);
+    const terms = this.termsOf(task, this.needs.limited, false, startWithin, worker.reserved + expectedBytes + slack);
+    if (job.admits(task)) this.attempts.start(task, worker, terms, expectedBytes, 0);
     return true;
   }
 
-  private watchForHopeless(): void {
+  private giveUpIfAllStayBlocked(): void {
     const { workers, port, backlog, retries } = this;
     if (workers.blockedCount < workers.all.length || backlog.size + retries.size === 0) {
-      clearTimeout(this.hopeless);
-      this.hopeless = undefined;
+      clearTimeout(this.allBlockedTimer);
+      this.allBlockedTimer = undefined;
     } else if (port.stallTimeout !== Infinity) {
-      this.hopeless ??= setLongTimeout(() => this.giveUp(), port.stallTimeout);
+      this.allBlockedTimer ??= setLongTimeout(() => this.giveUp(), port.stallTimeout);
     }
   }
 
   private giveUp(): void {
     const problem = 'Every worker of the pool is held by a handler that is past its timeout, so no more tasks can run.';
     const error = new IocError('ERR_IOC_TIMEOUT', `${problem} Have handlers end when their signal fires.`);
-    this.hopeless = undefined;
+    this.allBlockedTimer = undefined;
     for (let task; (task = this.retries.takeAny() ?? this.backlog.take(''));) task.job.broke(error);
   }
 }

@@ -48,7 +48,7 @@ export class SingleTask implements Job {
     return !this.over;
   }
 
-  /** A task whose parent has ended is no subtask. Otherwise each generation of a crawl would get places of its own. */
+  /** A task whose parent has ended is no subtask. Otherwise each generation of a crawl would get slots of its own. */
   admits(task: Task): boolean {
     if (!this.parent?.ended) return true;
     this.parent = undefined;

@@ -5,7 +5,7 @@ const MAX_DEPTH = 1024;
 const MAX_GROWTH = 4;
 
 /** A worker's place in one list. */
-export interface Seat extends Linked<Seat> {
+export interface ListEntry extends Linked<ListEntry> {
   readonly worker: Worker;
 }
 
@@ -13,8 +13,10 @@ export interface Seat extends Linked<Seat> {
 export class Worker {
   /** `backingOff`: it has failed too often of late. `blocked`: a handler that is past its timeout holds its rank. */
   state: 'free' | 'busy' | 'backingOff' | 'blocked' = 'busy';
-  /** Tasks sent to it that have not come back. */
+  /** Tasks sent to it that have not come back, nor given up their slots. */
   holding = 0;
+  /** How often its tasks have done that. */
+  generation = 0;
   /** The bytes of their inputs. */
   inputBytes = 0;
   /** How many of the tasks sent to it have a timeout. */
@@ -31,8 +33,8 @@ export class Worker {
   taskMs = NaN;
   /** It is due a look at whether it should hold more. */
   touched = false;
-  readonly amongAll: Seat = { worker: this, previous: undefined, next: undefined };
-  readonly onItsHost: Seat = { worker: this, previous: undefined, next: undefined };
+  readonly amongAll: ListEntry = { worker: this, previous: undefined, next: undefined };
+  readonly onItsHost: ListEntry = { worker: this, previous: undefined, next: undefined };
   private readonly timedTypes = new Set<unknown>();
   // A round lasts until the tasks held at its start are back, so it needs only two readings of the clock.
   private roundStart = 0;

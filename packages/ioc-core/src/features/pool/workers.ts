@@ -84,18 +84,30 @@ export class Workers {
     else this.resume(worker);
   }
 
+  /** The worker's tasks give up their slots, and it counts as free. */
+  vacate(worker: Worker): void {
+    if (worker.holding === 0) return;
+    this.holding -= worker.holding;
+    worker.holding = 0;
+    worker.generation++;
+    this.forgetPace(worker);
+    if (worker.state === 'busy') this.resume(worker);
+  }
+
   endBackOffs(): boolean {
     return this.backOffs.endAll();
   }
 
   /** The next job's tasks may be nothing like the last one's. */
   forgetPaces(): void {
-    for (const worker of this.used) {
-      const { depth, rate } = worker;
-      worker.distrustPace();
-      this.recount(worker, depth, rate);
-    }
+    for (const worker of this.used) this.forgetPace(worker);
     this.used.clear();
+  }
+
+  private forgetPace(worker: Worker): void {
+    const { depth, rate } = worker;
+    worker.distrustPace();
+    this.recount(worker, depth, rate);
   }
 
   private resume(worker: Worker): void {

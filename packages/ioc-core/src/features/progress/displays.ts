@@ -1,4 +1,4 @@
-import { startTicker } from '../../foundations/support/tickers.js';
+import { startTicker } from '../../foundations/support/own-timers.js';
 import type { Progress } from '../pool/map/progress.js';
 import { statusLine } from './status-line.js';
 import type { Terminal } from './terminal.js';

@@ -37,7 +37,7 @@ export class RemoteError extends IocError {
   }
 }
 
-/** A refusal for the framework's own reasons. */
-export function plainRefusal(code: IocErrorCode, message: string): Refusal {
-  return { code, thrown: { name: 'IocError', message, details: [['code', { value: code }]] } };
+/** A refusal for the framework's own reasons. `cause` becomes its `remoteCode`. */
+export function plainRefusal(code: IocErrorCode, message: string, cause: string = code): Refusal {
+  return { code, thrown: { name: 'IocError', message, details: [['code', { value: cause }]] } };
 }

@@ -22,11 +22,14 @@ export interface Parent {
   readonly journalled: boolean;
 }
 
-/** The message of a task that has come back from behind its type's `concurrency`, to try another worker. */
-export const NO_PLACE = "The task's type had no place left in its concurrency.";
+/** How many async tasks of one level a rank runs at once, unless their pool has a `prefetch`. */
+export const TASKS_AT_ONCE = 2;
 
-/** With so many tasks waiting, so many more start at once. Thousands then need dozens of standstills, and not thousands. */
-export function extraAtStandstill(waiting: number): number {
+/** The `remoteCode` of a task that has come back from behind its type's `concurrency`, to try another worker. */
+export const NO_ROOM = 'NO_ROOM';
+
+/** With so many tasks waiting, a step starts so many more. Thousands then need dozens of steps, and not thousands. */
+export function extraTasks(waiting: number): number {
   return Math.floor(waiting / 8);
 }
 
@@ -37,8 +40,10 @@ export interface TaskTerms {
   readonly level: number;
   readonly parent: Parent | undefined;
   readonly journalled: boolean;
-  /** The task starts only while its rank runs fewer than two such of its level. */
+  /** The task starts only while its rank runs fewer than `TASKS_AT_ONCE` such of its level. */
   readonly limited: boolean;
+  /** It comes back at once if its type has no room. */
+  readonly passing: boolean;
   /** It is handed back if more bytes of results than this are on their way from its rank when its turn comes. */
   readonly allowance: number;
 }
@@ -68,8 +73,8 @@ export interface TaskPort {
   whenUnblocked(rank: number, callback: () => void): void;
   /** The handler on whose behalf the calling code runs. */
   parent(): Parent | undefined;
-  /** Each is called when the job stands still, and the open tasks from that level on are taken to wait for others. */
-  readonly atStandstill: Set<(fromLevel: number) => void>;
+  /** Each is called when the bounds give way: on proof that nothing else can move, or because time has passed. */
+  readonly atEase: Set<(proven: boolean) => void>;
   /** The size of the last task that was sent. */
   readonly sentBytes: number;
 }

@@ -67,7 +67,7 @@ export class Network {
       holding: nothing,
       worldRankOf: (other) => other,
       suspendedMs: () => 0,
-      unref: nothing,
+      unref: () => false,
       ref: nothing,
       close: () => {
         port.watching = false;

@@ -1,6 +1,5 @@
 import type { CollectiveMessage } from './collective-message.js';
-import type { Probe, ProbeAnswer } from './deadlock-breaker.js';
-import type { StandstillMessage, StatusMessage } from './rank-status.js';
+import type { StatusMessage } from './rank-status.js';
 import type { TraceFormat, TraceMessage } from './trace-messages.js';
 
 /** Everything that dispatchers say to one another. `dispatcher/control-routes.ts` says who gets what. */
@@ -10,8 +9,6 @@ export type ControlMessage =
   | { kind: 'begin'; trace: TraceFormat | undefined }
   | { kind: 'left' }
   | { kind: 'credit'; amount: number }
-  | Probe
-  | ProbeAnswer
   | { kind: 'stop'; drain: boolean }
   | { kind: 'stopping'; source: number; drain: boolean }
   | { kind: 'finish'; barriersPassed: number }
@@ -22,7 +19,6 @@ export type ControlMessage =
   | { kind: 'askEcho' }
   | { kind: 'echo' }
   | StatusMessage
-  | StandstillMessage
   | TraceMessage;
 
 export type ControlKind = ControlMessage['kind'];

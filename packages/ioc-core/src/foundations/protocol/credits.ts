@@ -2,6 +2,7 @@ import { byRank } from '../support/by-rank.js';
 
 const KIB = 1 << 10;
 const MIB = 1 << 20;
+const MOST_UNHANDLED = 1024 * MIB;
 
 /**
  * How much one rank may have sent to another that is not yet handled. All senders together get 64 MiB, or more while
@@ -36,8 +37,11 @@ export class SendWindows {
     this.accounts = byRank(size);
   }
 
-  unhandledBy(rank: number): number {
-    return this.accountOf(rank).unhandled;
+  /** Past this, widening would only trade a report that the job is stuck for a lack of memory. */
+  get canWiden(): boolean {
+    let unhandled = 0;
+    for (const rank of this.full) unhandled += this.accountOf(rank).unhandled;
+    return unhandled < MOST_UNHANDLED;
   }
 
   /** Returns whether there is still room. */
@@ -56,11 +60,13 @@ export class SendWindows {
     if (account.unhandled < account.limit) this.full.delete(rank);
   }
 
-  /** Makes room for `amount` more, though nothing has been handled. */
-  widen(rank: number, amount: number): void {
-    const account = this.accountOf(rank);
-    account.limit = Math.max(this.window, account.unhandled + Math.ceil(amount));
-    this.full.delete(rank);
+  /** Gives each full window a window's room, or a quarter of its backlog, though nothing has been handled. */
+  widen(): void {
+    for (const rank of this.full) {
+      const account = this.accountOf(rank);
+      account.limit = account.unhandled + Math.max(this.window, Math.ceil(account.unhandled / 4));
+    }
+    this.full.clear();
   }
 
   private accountOf(rank: number): Account {
@@ -81,12 +87,16 @@ export class OwedCredits {
   }
 
   add(rank: number, cost: number): void {
-    if ((this.owed[rank] = (this.owed[rank] ?? 0) + cost) >= this.instalment) this.pay(rank, this.take(rank));
+    if ((this.owed[rank] = (this.owed[rank] ?? 0) + cost) >= this.instalment) this.payTo(rank);
   }
 
-  take(rank: number): number {
-    const amount = this.owed[rank] ?? 0;
+  payAll(): void {
+    this.owed.forEach((amount, rank) => amount && this.payTo(rank));
+  }
+
+  private payTo(rank: number): void {
+    const amount = this.owed[rank] as number;
     this.owed[rank] = 0;
-    return amount;
+    this.pay(rank, amount);
   }
 }

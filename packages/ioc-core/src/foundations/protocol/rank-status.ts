@@ -1,7 +1,14 @@
-/** What could make a rank do something, apart from a message. */
-export type Wakers = 'some' | 'unrefTimers' | 'none';
+/** What could make a rank do something, apart from a message. Each is more than the one before. */
+export const enum Waker {
+  None,
+  /** A handler's timeout, or a timer of V8's own, which is the garbage collector's or that of an `Atomics.waitAsync`. */
+  Deadline,
+  UnrefTimer,
+  /** Something that keeps the process alive. */
+  Pending,
+}
 
-export interface OpenRequest {
+export interface RequestAge {
   name: string;
   rank: number;
   ageMs: number;
@@ -14,7 +21,16 @@ export interface RankStatus {
   /** Records of any kind that it has sent, and that have reached it. Statuses do not count. */
   sent: number;
   arrived: number;
-  wakers: Wakers;
+  /** Grows as tasks end, and as credit gives a waiting sender room. */
+  progress: number;
+  runsAProgram: boolean;
+  /** Grows, while no task ends, with all that easing the bounds can set going. */
+  freed: number;
+  /** Whether it has had a task open, or has waited for room, since it last said so. */
+  bounded: boolean;
+  /** What its unfinished handlers wait for. */
+  handlers: 'none' | 'room' | 'unknown';
+  waker: Waker;
   /** What runs and what waits, as the rest of a sentence. Empty for an idle rank. */
   doing: string;
   /** How long its oldest handler has run. */
@@ -29,45 +45,21 @@ export interface RankStatus {
   collectives: number;
   awaits?: { name: string; turn: number };
   /** The oldest few. */
-  requests: OpenRequest[];
+  requests: RequestAge[];
 }
 
-/** A `glance` sees only the commonest wakers and a `look` all of them. A `signal` is for someone who asked. */
-export type StatusPurpose = 'glance' | 'look' | 'signal';
+/**
+ * A `poll` sees only the commonest wakers, and a `proof` all of them. An `audit` is a poll for which the rank first pays
+ * all the credit that it owes. A `signal` is for someone who asked.
+ */
+export type StatusPurpose = 'poll' | 'audit' | 'proof' | 'signal';
+
+/** Why the bounds give way: handlers wait for room in a ring; nothing could wake any rank; or time has passed. */
+export type EaseReason = 'ring' | 'proof' | 'time';
 
 export type StatusMessage =
   | { kind: 'askStatus'; purpose: StatusPurpose; process: string }
   | { kind: 'status'; purpose: StatusPurpose; status: RankStatus }
-  | { kind: 'wantStatus' };
-
-/** What goes on in a process, from the least to the most likely to be what a task awaits. */
-export const enum Work {
-  None,
-  /** A timer that no running handler has set, or a server. */
-  Background,
-  /** The runtime does not list all that is pending. */
-  Unknown,
-  /** A connection, a thread, a file operation or a child, which may be anyone's, and may be idle. */
-  Shared,
-  /** A running handler's timer or immediate, which may also be its deadline; or a computation on another thread. */
-  Timer,
-  /** Such a timer, set since the last answer. */
-  NewTimer,
-  /** A running handler's child process, or a task that waits for its retry. */
-  Certain,
-}
-
-/** Whether one rank is a reason for open tasks to go on waiting. */
-export interface Activity extends Pick<RankStatus, 'sent' | 'arrived'> {
-  work: Work;
-  /** A task has been sent, has started or ended, or has made a request, since the last answer. */
-  stepped: boolean;
-  hasOpenTasks: boolean;
-  tasksStarted: number;
-}
-
-export type StandstillMessage =
-  | { kind: 'watchTasks' }
-  | { kind: 'askActivity'; thorough: boolean; process: string }
-  | { kind: 'activity'; activity: Activity }
-  | { kind: 'standstill'; fromLevel: number; moveTasks: boolean };
+  | { kind: 'wantStatus' }
+  | { kind: 'bounded' }
+  | { kind: 'ease'; reason: EaseReason };

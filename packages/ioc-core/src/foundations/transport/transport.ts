@@ -96,8 +96,11 @@ export interface Link {
   worldRankOf(rank: number): number;
   /** For how many milliseconds in all this process has been suspended, as by SIGSTOP. Timeouts leave that time out. */
   suspendedMs(): number;
-  /** Until `ref`, the link does not keep the process alive. That shows whether anything else could wake the rank. */
-  unref(): void;
+  /**
+   * Until `ref`, the link does not keep the process alive. That shows whether anything else could wake the rank.
+   * Returns whether it ever does.
+   */
+  unref(): boolean;
   ref(): void;
   /** Resolves once every rank has closed. Frames that were never received are discarded. */
   close(): Promise<void>;

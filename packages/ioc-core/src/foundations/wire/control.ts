@@ -10,7 +10,7 @@ import type { Outbox } from './outbox.js';
 import { ControlFormat } from './record.js';
 import type { RecordReader } from './record-reader.js';
 
-const ABOUT_STATUS = new Set<ControlKind>(['askStatus', 'status', 'wantStatus', 'askActivity', 'activity']);
+const ABOUT_STATUS = new Set<ControlKind>(['askStatus', 'status', 'wantStatus', 'bounded']);
 
 /** Carries control messages. They cost no credit, and do not count as work. */
 export class Control {
@@ -34,12 +34,6 @@ export class Control {
     if (rank === this.link.rank) this.toSelf.push(message);
     else this.outbox.sendControl(rank, message);
     this.wake();
-  }
-
-  /** Sends behind the messages already sent to that rank. */
-  sendInTurn(rank: number, message: ControlMessage): void {
-    this.sent++;
-    this.outbox.postControl(rank, message);
   }
 
   /** To other ranks, encoded once. Throws if the value cannot travel. */

@@ -1,15 +1,12 @@
 import { IocError } from '../../foundations/support/errors.js';
-import { clearWithoutTrace, setLongTimeout } from '../../foundations/support/timers.js';
+import { OwnTimer } from '../../foundations/support/own-timers.js';
 import type { Link } from '../../foundations/transport/transport.js';
 import { Trait } from '../../foundations/wire/record.js';
 import type { Answers } from '../calls/answers.js';
-import { timeoutMessage } from '../calls/fallback-timer.js';
-import { Notice } from '../calls/notices.js';
-import { beginTiming, countLapses, endTiming } from '../calls/stopwatch.js';
 import type { Phase } from '../state/phase.js';
-import type { HeldMessages } from './held-messages.js';
-import type { Delivery } from './registry.js';
-import type { Overseer, Supervised } from './supervised.js';
+import { Notice, type Notices, timeoutMessage } from './notices.js';
+import { beginTiming, countLapses, endTiming } from './stopwatch.js';
+import type { Overseer, TimedHandler, TimedRequest } from './timed-handler.js';
 
 const TIMED_TASK = Trait.Task | Trait.Timed;
 
@@ -17,14 +14,16 @@ interface Needs {
   readonly link: Link;
   readonly phase: Phase;
   readonly answers: Answers;
-  readonly held: HeldMessages;
-  readonly onOverdue: (call: Supervised) => void;
+  readonly notices: Notices;
+  /** Hands back the chosen ones of the requests that have not started. */
+  readonly handBack: (chosen: (request: TimedRequest) => boolean) => void;
+  readonly onOverdue: (call: TimedHandler) => void;
 }
 
 /** Holds handlers to their timeouts. */
-export class Timeouts implements Overseer {
+export class HandlerTimeouts implements Overseer {
   /** By `keyOf`. */
-  private readonly running = new Map<string, Supervised>();
+  private readonly running = new Map<string, TimedHandler>();
   private readonly cancelledEarly = new Set<string>();
   /**
    * By caller: notices that it has not confirmed. It may have given up on this rank meanwhile, and have given the
@@ -36,18 +35,18 @@ export class Timeouts implements Overseer {
   constructor(private readonly needs: Needs) {}
 
   /** A timed request has been read. Its id may be that of one whose cancelling came too late. */
-  arrived(request: Delivery): void {
+  arrived(request: TimedRequest): void {
     if (this.cancelledEarly.size > 0) this.cancelledEarly.delete(keyOf(request.source, request.call));
   }
 
   /** Whether its pool may have given the task to another worker. */
-  isTakenBack({ source, terms }: Delivery): boolean {
+  isTakenBack({ source, terms }: TimedRequest): boolean {
     if ((terms.traits & TIMED_TASK) !== TIMED_TASK) return false;
     this.reviewAfterLapse();
     return this.unheard[source] > 0;
   }
 
-  start(call: Supervised): AbortSignal {
+  start(call: TimedHandler): AbortSignal {
     const { source, call: id, terms } = call.request;
     const controller = (call.controller = new AbortController());
     if (this.cancelledEarly.delete(keyOf(source, id))) controller.abort();
@@ -58,15 +57,15 @@ export class Timeouts implements Overseer {
   }
 
   /** For a handler that has returned a promise. */
-  watch(call: Supervised): void {
+  watch(call: TimedHandler): void {
     if (this.needs.phase.ended) return;
     const left = call.msLeft;
     if (left <= 0) this.expire(call);
-    else if (left !== Infinity) call.timer = setLongTimeout(() => this.watch(call), Math.ceil(left)).unref();
+    else if (left !== Infinity) call.timer = new OwnTimer(() => this.watch(call), left);
   }
 
   /** The handler has ended. Its answer is sent next. */
-  end(call: Supervised): void {
+  end(call: TimedHandler): void {
     if (this.needs.phase.ended) return;
     call.leftThread();
     this.reviewAfterLapse();
@@ -84,8 +83,8 @@ export class Timeouts implements Overseer {
     else this.cancelledEarly.add(keyOf(source, id));
   }
 
-  tell({ request }: Supervised, notice: Notice, milliseconds?: number): void {
-    if (!this.needs.phase.ended) this.needs.answers.notifyAtOnce(request.source, request.call, notice, milliseconds);
+  tell({ request }: TimedHandler, notice: Notice, milliseconds?: number): void {
+    if (!this.needs.phase.ended) this.needs.notices.sendAtOnce(request.source, request.call, notice, milliseconds);
   }
 
   overran(): void {
@@ -101,8 +100,8 @@ export class Timeouts implements Overseer {
     for (const call of this.running.values()) this.stopTiming(call);
   }
 
-  private stopTiming(call: Supervised): void {
-    clearWithoutTrace(call.timer);
+  private stopTiming(call: TimedHandler): void {
+    call.timer?.stop();
     endTiming(call);
   }
 
@@ -115,23 +114,23 @@ export class Timeouts implements Overseer {
     }
   }
 
-  private expire(call: Supervised): void {
+  private expire(call: TimedHandler): void {
     if (call.overdue || this.needs.phase.ended) return;
     const { route, terms } = call.request;
     call.overdue = true;
     this.stopTiming(call);
     this.needs.onOverdue(call);
-    this.doubt(call, ++route.overdue >= route.concurrency ? Notice.Clogged : Notice.Overdue);
+    this.doubt(call, ++route.overdue >= route.concurrency ? Notice.Blocked : Notice.Overdue);
     call.controller?.abort(new IocError('ERR_IOC_TIMEOUT', timeoutMessage(route.name, terms.timeout)));
   }
 
-  private doubt({ request: { source, call } }: Supervised, notice: Notice): void {
-    const { answers, held } = this.needs;
-    answers.notify(source, call, notice);
+  private doubt({ request: { source, call } }: TimedHandler, notice: Notice): void {
+    const { answers, notices, handBack } = this.needs;
+    notices.send(source, call, notice);
     answers.handOver();
     this.unheard[source] = (this.unheard[source] ?? 0) + 1;
-    if (this.unheard[source] === 1 && held.tasks > 0)
-      held.handBack((other) => other.source === source && (other.terms.traits & TIMED_TASK) === TIMED_TASK);
+    if (this.unheard[source] === 1)
+      handBack((other) => other.source === source && (other.terms.traits & TIMED_TASK) === TIMED_TASK);
   }
 }
 

@@ -4,8 +4,8 @@
 // once the event loop has turned: if the handler has not run two ticks later, the wait was its own.
 import { createHook, executionAsyncResource } from 'node:async_hooks';
 import { performance } from 'node:perf_hooks';
-import { ownTimers } from '../../foundations/support/timers.js';
-import { currentHandler } from './task-context.js';
+import { startTicker } from '../../foundations/support/own-timers.js';
+import { currentHandler } from '../calls/task-context.js';
 
 const TICK_MS = 20;
 /** A callback that takes longer is someone's computing. Shorter ones count as waiting, or a flood would stop the clock. */
@@ -23,7 +23,7 @@ interface Moment {
 
 const time = { awake: 0, free: 0 };
 let ticks: [older: Moment, newer: Moment] = [{ ...time }, { ...time }];
-let ticker: NodeJS.Timeout | undefined;
+let stopTicker: (() => void) | undefined;
 const timed = new Set<Stopwatch>();
 let [readAt, tickedAt, idle, suspended, lapses] = [0, 0, 0, 0, 0];
 let suspendedMs = (): number => 0;
@@ -90,7 +90,7 @@ function switchTo(next: Stopwatch | undefined): void {
 
 /** The handler's code is about to run; or, with none, someone else's. */
 export function enter(handler: Stopwatch | undefined): void {
-  if (ticker === undefined) return;
+  if (stopTicker === undefined) return;
   outer.push(runner);
   switchTo(handler ?? runner);
   if (told === runner) return;
@@ -99,7 +99,7 @@ export function enter(handler: Stopwatch | undefined): void {
 }
 
 export function leave(): void {
-  if (ticker !== undefined) switchTo(outer.pop());
+  if (stopTicker !== undefined) switchTo(outer.pop());
 }
 
 type Owned = { [OWNER]?: Stopwatch; _idleTimeout?: number };
@@ -125,30 +125,34 @@ function tick(): void {
 /** The clock runs while any handler is timed. */
 export function beginTiming(handler: Stopwatch, link: { suspendedMs(): number }): void {
   timed.add(handler);
-  if (ticker !== undefined) return;
+  if (stopTicker !== undefined) return;
   suspendedMs = () => link.suspendedMs();
   [suspended, idle] = [suspendedMs(), idleMs()];
   switches.enable();
   readAt = tickedAt = performance.now();
-  ownTimers.add((ticker = setInterval(tick, TICK_MS)));
+  stopTicker = startTicker(tick, TICK_MS, true);
 }
 
 export function endTiming(handler: Stopwatch): void {
   timed.delete(handler);
 }
 
+/** Whether a timeout is still to come in this process. */
+export function anyTimed(): boolean {
+  return timed.size > 0;
+}
+
 function stopClock(): void {
-  clearInterval(ticker);
-  ownTimers.delete(ticker as NodeJS.Timeout);
+  stopTicker?.();
   switches.disable();
-  ticker = runner = told = undefined;
+  stopTicker = runner = told = undefined;
   outer.length = 0;
 }
 
 /** How often the event loop has stood still for very long while the clock ran. */
 export function countLapses(): number {
   const now = performance.now();
-  if (ticker === undefined || now - tickedAt < LAPSE_MS) return lapses;
+  if (stopTicker === undefined || now - tickedAt < LAPSE_MS) return lapses;
   tickedAt = now;
   return ++lapses;
 }

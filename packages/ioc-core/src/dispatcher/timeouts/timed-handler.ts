@@ -1,50 +1,43 @@
 import { performance } from 'node:perf_hooks';
-import type { Parent } from '../../foundations/api/task-port.js';
-import type { WireCodec } from '../../foundations/codec/wire-codec.js';
-import { levelOf, Trait } from '../../foundations/wire/record.js';
-import { Notice } from '../calls/notices.js';
-import { Stopwatch } from '../calls/stopwatch.js';
-import type { Delivery, Lane } from './registry.js';
+import type { OwnTimer } from '../../foundations/support/own-timers.js';
+import type { Terms } from '../../foundations/wire/record.js';
+import { Notice } from './notices.js';
+import { Stopwatch } from './stopwatch.js';
 
 /** A handler says that it has the thread so often in a row, and then once in so many milliseconds. */
 const NOTICES = { inARow: 32, everyMs: 200 };
 /** Half of the grace that a caller gives. */
 const MARGIN_MS = 250;
 
+/** What timeouts need to know of a request that has come. */
+export interface TimedRequest {
+  readonly source: number;
+  readonly call: number;
+  readonly terms: Terms;
+  readonly route: { readonly name: string; readonly concurrency: number; overdue: number };
+}
+
 export interface Overseer {
-  tell(call: Supervised, notice: Notice, milliseconds?: number): void;
+  tell(handler: TimedHandler, notice: Notice, milliseconds?: number): void;
   /** A handler has kept the thread past the time that it named. */
   overran(): void;
 }
 
-/** The handler of a request, from its start to its end. */
-export class Supervised extends Stopwatch implements Parent {
+/** A handler that tells its caller when it has the thread, if it has a timeout. */
+export class TimedHandler extends Stopwatch {
   ended = false;
   overdue = false;
-  /** The limit on tasks at once that counts it. */
-  place: Lane | undefined = undefined;
   controller: AbortController | undefined = undefined;
-  timer: NodeJS.Timeout | undefined = undefined;
-  /** The type may have another handler, or none, by the time that this one ends. */
-  readonly replyCodec: WireCodec | undefined;
+  timer: OwnTimer | undefined = undefined;
   /** While its caller believes that it has the thread: until when it may. */
   private claimedUntil = 0;
   private nextNoticeAt = -Infinity;
 
   constructor(
-    readonly request: Delivery,
+    readonly request: TimedRequest,
     private readonly overseer: Overseer,
   ) {
     super();
-    this.replyCodec = request.route.definition?.replyCodec;
-  }
-
-  get level(): number {
-    return levelOf(this.request.terms);
-  }
-
-  get journalled(): boolean {
-    return (this.request.terms.traits & Trait.Journalled) !== 0;
   }
 
   get msLeft(): number {

@@ -1,11 +1,14 @@
+import type { RankStatus } from '../../foundations/protocol/rank-status.js';
 import { IocError } from '../../foundations/support/errors.js';
 import { nameRank, type Names } from '../../foundations/transport/rank-names.js';
-import type { Survey } from './survey.js';
 
 const MOST_NAMED = 24;
 
 /** The error that ends a stop, if all that it waits for are handlers past their timeout. */
-export function overdueError({ statuses, unanswered }: Survey, link: Names): IocError | undefined {
+export function overdueError(
+  { statuses, unanswered }: { statuses: ReadonlyMap<number, RankStatus>; unanswered: ReadonlySet<number> },
+  link: Names,
+): IocError | undefined {
   const answers = [...statuses].filter(([rank]) => !unanswered.has(rank)).map(([, status]) => status);
   const overdue = answers.flatMap((status) => status.overdue);
   const excused = new Set(overdue.map(({ rank }) => rank));

@@ -1,0 +1,47 @@
+import type { ControlMessageOf } from '../../foundations/protocol/control-messages.js';
+import { ROOT } from '../../foundations/protocol/tree.js';
+import type { Control } from '../../foundations/wire/control.js';
+import type { Calls } from '../calls/calls.js';
+import type { FlowControl } from '../delivery/flow-control.js';
+import type { TaskSlots } from '../delivery/task-slots.js';
+
+interface Needs {
+  readonly control: Control;
+  readonly calls: Calls;
+  readonly flow: FlowControl;
+  readonly slots: TaskSlots;
+}
+
+/** One rank's windows, task slots and pools, as rank 0's watch sees them: it hears that they hold, and has them give way. */
+export class Bounds {
+  readonly pools = new Set<(proven: boolean) => void>();
+  private told = false;
+  private heldLately = false;
+
+  constructor(private readonly needs: Needs) {}
+
+  /** A task has been sent, or someone waits for room. */
+  hold(): void {
+    this.heldLately = true;
+    if (this.told) return;
+    this.told = true;
+    this.needs.control.send(ROOT, { kind: 'bounded' });
+  }
+
+  /** For an answer to rank 0: whether they hold, or have since the last. */
+  report(): boolean {
+    const { calls, flow } = this.needs;
+    this.told = this.heldLately || calls.openTasks > 0 || flow.awaitedRank !== undefined;
+    this.heldLately = false;
+    return this.told;
+  }
+
+  ease(message: ControlMessageOf<'ease'>): void {
+    const { control, flow, slots } = this.needs;
+    control.passDown(message);
+    flow.ease();
+    if (message.reason === 'ring') return;
+    slots.ease();
+    for (const ease of [...this.pools]) ease(message.reason === 'proof');
+  }
+}
