@@ -1,11 +1,12 @@
 import assert from 'node:assert/strict';
-import { defineMessage, t } from '@mpi-ioc/ioc-core';
+import { defineMessage, defineRequest, t } from '@mpi-ioc/ioc-core';
 import { compute, gate, range, sleep } from '../support/work.js';
 import { lead } from './lead.js';
 
 const Go = defineMessage('go', {});
 const Chunk = defineMessage('chunk', { left: t.int32, data: t.array(t.uint8) });
 const Ack = defineMessage('ack', {});
+const Sent = defineRequest('sent');
 
 /** A window of 8 MiB is full after 32 of these. */
 const data = new Uint8Array(256 * 1024);
@@ -49,6 +50,45 @@ export default {
     ioc.on(Go, () => range(80).forEach(() => ioc.send(next, Chunk, { left: 4, data })));
     await lead(ioc, () => ioc.broadcast(Go, {}));
     assert.equal(handled, 400);
+  },
+
+  async 'a ring of handlers that wait for room finishes beside a timer that ticks'(ioc) {
+    const ticker = setInterval(() => ioc.stopping || ioc.send(0, Ack, {}), 20);
+    const next = (ioc.rank + 1) % ioc.size;
+    let handled = 0;
+    ioc.on(Ack, () => {});
+    ioc.on(
+      Chunk,
+      ({ left }) => (handled++, left === 0) || ioc.send(next, Chunk, { left: left - 1, data }) || ioc.drain(),
+      {
+        concurrency: 1,
+      },
+    );
+    ioc.on(Go, () => range(80).forEach(() => ioc.send(next, Chunk, { left: 2, data })));
+    await lead(ioc, () => (ioc.broadcast(Go, {}), ioc.whenIdle()));
+    clearInterval(ticker);
+    assert.equal(handled, 240);
+  },
+
+  async 'a sender gets one window through while the first handler is slow'(ioc) {
+    let [first, sent, sentMeanwhile] = [true, 0, 0];
+    ioc.on(Chunk, () => first && ((first = false), sleep(1000).then(() => ioc.request(0, Sent, null))), {
+      concurrency: 1,
+    });
+    ioc.on(Sent, () => (sentMeanwhile = sent));
+    await lead(ioc, () => flood(ioc, 1, 100, (count) => (sent = count)));
+    if (ioc.rank === 0) assert.equal(sentMeanwhile, 32);
+  },
+
+  async 'a stop does not wait for a loop around drain() that no one awaits'(ioc) {
+    let [stopped, loop] = [false, undefined];
+    ioc.onStop(() => (stopped = true));
+    const spin = async () => {
+      for (; !stopped; await ioc.drain()) compute(0.2);
+    };
+    await lead(ioc, () => void (loop = spin()));
+    await loop;
+    assert.ok(stopped);
   },
 
   async 'handlers that wait for the last message of a flood get it'(ioc) {

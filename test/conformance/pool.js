@@ -24,6 +24,22 @@ export default {
     });
   },
 
+  async 'tasks that poll with an interval keep their slots'(ioc) {
+    let [running, ready] = [0, undefined];
+    ioc.on(Fetch, async () => {
+      const atOnce = ++running;
+      ready ??= performance.now() + 1300;
+      let timer;
+      await new Promise((done) => (timer = setInterval(() => performance.now() > ready && done(), 10)));
+      clearInterval(timer);
+      running--;
+      return atOnce;
+    });
+    await lead(ioc, async () => {
+      assert.deepEqual(await collect(createPool(ioc, { prefetch: 0 }).map(Fetch, range(12))), Array(12).fill(1));
+    });
+  },
+
   async 'a failed task is tried again on the other worker'(ioc) {
     ioc.on(Double, ({ x }) => (ioc.rank === 1 ? assert.fail('broken') : { y: 2 * x, rank: ioc.rank }));
     await lead(ioc, async () => {

@@ -4,7 +4,7 @@ import { init, mpiTransport } from '@mpi-ioc/mpi-native';
 
 const world = init();
 const communicator = await world.split({ color: world.rank % 2 });
-const ioc = await createIoc({ transport: mpiTransport({ communicator }), stallTimeout: 200, failWhenStuck: true });
+const ioc = await createIoc({ transport: mpiTransport({ communicator }), stallTimeout: 200 });
 const map = createShardedMap(ioc, 'map');
 const faults = {
   takes: () => map.take(),

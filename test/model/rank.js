@@ -7,13 +7,10 @@ import { collectives } from './collectives.js';
 import { createMap, endings } from './endings.js';
 import { StepContext } from './step-context.js';
 import { takeTrace, TRACE } from './traces.js';
-import { HANDLER_OPTIONS, typesOf } from './types.js';
+import { HANDLER_OPTIONS, STALL_TIMEOUT_MS, typesOf } from './types.js';
 
-/**
- * The short stallTimeout has rank 0 look for a stuck job all along. There is no watchdog here: a job with a timer, even
- * an unref'd one, is never stuck.
- */
-const OPTIONS = { failWhenStuck: true, stallTimeout: 50, handlerTimeout: 60_000 };
+/** There is no watchdog here: a job with a timer, even an unref'd one, is never stuck. */
+const OPTIONS = { stallTimeout: STALL_TIMEOUT_MS, handlerTimeout: 60_000 };
 
 class Rank {
   round = 0;

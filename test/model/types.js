@@ -6,6 +6,7 @@ function define({ defineMessage, defineRequest, t }) {
   return {
     Tell: defineMessage('tell', fields),
     Block: defineMessage('block'),
+    Bulk: defineMessage('bulk'),
     Ask: defineRequest('ask', { request: fields }),
     Task: defineRequest('task'),
     // What this decodes cannot be encoded again.
@@ -17,6 +18,9 @@ function define({ defineMessage, defineRequest, t }) {
     }),
   };
 }
+
+/** It is short, so that rank 0 looks for a stuck job all along. */
+export const STALL_TIMEOUT_MS = 50;
 
 export const HANDLER_OPTIONS = { Block: { concurrency: 1 } };
 

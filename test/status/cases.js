@@ -39,9 +39,7 @@ export const stuck = {
   },
   afterATimedWait: () => async () => {
     const cell = newCell();
-    const { value } = Atomics.waitAsync(cell, 0, 0, 600_000);
-    Atomics.notify(cell, 0);
-    await value;
+    await Atomics.waitAsync(cell, 0, 0, 1).value;
     await Atomics.waitAsync(cell, 0, 0).value;
   },
   stopBehindAHandler(ioc) {

@@ -11,7 +11,11 @@ const world = where === 'mpi' ? init() : undefined;
 const pair = await world?.split({ color: world.rank < 2 ? 0 : null });
 
 async function runRank(transport, name) {
-  const ioc = await createIoc({ transport, stallTimeout: STALL_MS, failWhenStuck: mode === 'fail' });
+  const ioc = await createIoc({
+    transport,
+    stallTimeout: STALL_MS,
+    ...(mode === 'report' && { failWhenStuck: false }),
+  });
   ioc.onStartup(cases[name](ioc, world));
   await ioc.run();
 }

@@ -7,10 +7,12 @@ import { slow, slowUnderMpi } from './cases.js';
 const scratch = scratchFolder(test);
 process.env.SCRATCH = scratch;
 const program = (name) => join(import.meta.dirname, name);
+/** Without it, no proof comes until the garbage collector's timer has run out, after 8 s. */
+const NO_GC_TIMER = '--no-memory-reducer';
 const launch = (where, size, name, args, options = { timeout: 20_000 }) =>
   where === 'memory'
     ? run(process.execPath, [program(name), 'memory', ...args], options)
-    : runJob(where, size, [program(name), 'mpi', ...args], options);
+    : runJob(where, size, [NO_GC_TIMER, program(name), 'mpi', ...args], options);
 
 const reports = {
   requestCycle: [
@@ -22,13 +24,13 @@ const reports = {
   besideAnIdleThread: [/No one has called stop\(\)/],
   withAJournal: [/rank 1 on \S+ is in the handler of 'ask'/],
   afterATimedWait: [/What waits below will wait for ever/],
-
+  whenIdleInHandler: [/rank 1 .* 'note' .* waits in whenIdle\(\)/, /it waits for itself: call them from onStartup/],
   stopBehindAHandler: [/stop\(\) has made no progress/, /rank 1 on \S+ is in the handler of 'note'/],
 };
 
 for (const where of ['memory', ...vendors]) {
   for (const [name, patterns] of Object.entries(reports)) {
-    test.serial(`${where}: failWhenStuck ends the job, and says why: ${name}`, async (t) => {
+    test.serial(`${where}: a stuck job ends, and says why: ${name}`, async (t) => {
       const { code, stderr } = await launch(where, 2, 'rank.js', ['fail', name]);
       t.not(code, 0);
       for (const pattern of [/The job is stuck/, /ERR_IOC_STUCK/, ...patterns]) t.regex(stderr, pattern);
@@ -68,12 +70,18 @@ test.serial('memory: a stuck job says so before its process ends', async (t) => 
 });
 
 for (const vendor of vendors) {
-  test.serial(`${vendor}: a stuck job says so once, and waits`, async (t) => {
+  test.serial(`${vendor}: with failWhenStuck off, a stuck job says so once, and waits`, async (t) => {
     let ending;
     const onError = (stderr, child) => stderr.includes('is stuck') && (ending ??= setTimeout(() => child.kill(), 1000));
     const { stderr } = await launch(vendor, 2, 'rank.js', ['report', 'requestCycle'], { onError });
     t.is(stderr.match(/mpi-ioc:/g).length, 1);
     t.notRegex(stderr, /ERR_IOC_STUCK/);
+  });
+
+  test(`${vendor}: with no option at all, a job that no one stops ends, and says so`, async (t) => {
+    const { code, stderr } = await runJob(vendor, 2, [program('never-stops.js')], { timeout: 90_000 });
+    t.not(code, 0);
+    t.regex(stderr, /No one has called stop\(\)[^]*ERR_IOC_STUCK/);
   });
 
   const signals =
@@ -101,5 +109,5 @@ for (const vendor of vendors) {
 
 test.serial("an unref'd thread counts as a waker from its start to its exit, unless it only listens", async (t) => {
   const { stdout, stderr } = await run(process.execPath, [program('threads.js')]);
-  t.is(stdout, `${JSON.stringify({ atWork: ['some'], listenerLives: true })}\n`, stderr);
+  t.is(stdout, `${JSON.stringify({ atWork: ['Pending'], listenerLives: true })}\n`, stderr);
 });

@@ -1,13 +1,16 @@
 // Looks at what could wake this process all through the lives of some unref'd threads. Prints the verdicts that it met.
 import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
-import { lookAtWakers } from '../../packages/ioc-core/dist/dispatcher/status/wakers.js';
+import { Waker } from '../../packages/ioc-core/dist/foundations/protocol/rank-status.js';
+import { findWaker } from '../../packages/ioc-core/dist/dispatcher/status/wakers.js';
+
+const verdict = async () => Waker[await findWaker({ unref: () => false, ref() {} })];
 
 async function verdictsUntil(promise) {
   const verdicts = [];
   let over = false;
   void promise.then(() => (over = true));
-  for (let verdict; (verdict = await lookAtWakers({})) && !over;) verdicts.push(verdict);
+  for (let found; (found = await verdict()) && !over;) verdicts.push(found);
   return verdicts;
 }
 
@@ -25,5 +28,5 @@ for (let round = 0; round < 5; round++) {
 }
 
 const listener = unrefThread(`require('node:worker_threads').parentPort.on('message', () => {});`);
-while ((await lookAtWakers({})) === 'some');
+while ((await verdict()) === 'Pending');
 console.log(JSON.stringify({ atWork: [...new Set(atWork)], listenerLives: listener.threadId > 0 }));

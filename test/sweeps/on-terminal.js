@@ -4,7 +4,7 @@ import { join } from '../support/rank.js';
 import { range, sleep } from '../support/work.js';
 
 const Square = defineRequest('square');
-const ioc = await join({ stallTimeout: 300, failWhenStuck: true });
+const ioc = await join({ stallTimeout: 300 });
 
 ioc.on(Square, async (x) => {
   if (process.argv[2] === 'stuck') await new Promise(() => {});

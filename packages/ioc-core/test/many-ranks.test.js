@@ -31,11 +31,11 @@ test.serial('200 ranks that each broadcast a small message take under 100 MB', a
   t.true(bytes < 100e6, `${bytes} bytes`);
 });
 
-test.serial('a flooded ring finishes, for N log N bytes of probes', async (t) => {
+test.serial('a flooded ring finishes, for a few surveys of its ranks', async (t) => {
   const size = 256;
-  const { handled, probeBytes } = await floodedRing(range(size));
+  const { handled, surveys } = await floodedRing(range(size));
   t.is(handled, 18 * size);
-  t.true(probeBytes > 0 && probeBytes < 600 * size * Math.log2(size), `${probeBytes} bytes`);
+  t.true(surveys > 0 && surveys < 30, `${surveys} surveys`);
 });
 
 test.serial('senders that wait when told pile up at most 256 MiB on one rank', async (t) => {

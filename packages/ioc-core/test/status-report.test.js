@@ -9,7 +9,10 @@ test('a report on 10,000 ranks is short, and leads with those that do not answer
     requests: [{ name: 'fetch', rank: 0, ageMs: rank }],
   });
   const survey = { statuses: new Map(range(10_000).map((rank) => [rank, status(rank)])), unanswered: new Set([7, 8]) };
-  const lines = report('Status:', survey, { hostNames: Array(10_000).fill('alpha') }).split('\n');
+  const lines = report('Status:', survey, {
+    hostNames: Array(10_000).fill('alpha'),
+    worldRankOf: (rank) => rank,
+  }).split('\n');
   t.true(lines.length < 40);
   t.regex(lines[1], /2 ranks \(7-8\): each does not answer/);
   t.regex(lines[2], /8900 ranks \(100-8999\): each is in .* has run for 9 s/);

@@ -8,6 +8,7 @@
 //   expect(model, step)  Tells the oracle all that must be observed. It never sees the product.
 //
 // `here` is a StepContext, and `model` a StepModel.
+import bounds from './bounds.js';
 import journals from './journals.js';
 import maps from './maps.js';
 import messages from './messages.js';
@@ -15,4 +16,4 @@ import nesting from './nesting.js';
 import processes from './processes.js';
 import tasks from './tasks.js';
 
-export const actions = { ...messages, ...maps, ...tasks, ...nesting, ...journals, ...processes };
+export const actions = { ...messages, ...maps, ...tasks, ...nesting, ...bounds, ...journals, ...processes };

@@ -101,7 +101,7 @@ export const introspection = {
   'a job that is stuck is found to be': {
     // Under MPI the failure ends the processes.
     onlyInMemory: true,
-    options: { failWhenStuck: true, stallTimeout: 200 },
+    options: { stallTimeout: 200 },
     async scenario(ioc) {
       ioc.on(Task, () => gate().opened);
       const job = lead(ioc, () => ioc.request(1, Task, null));

@@ -44,7 +44,7 @@ function build(options, count, place, { start = () => {} } = {}) {
     ioc.on(Middle, make);
     ioc.on(Top, async (target) => (target === place ? 1 : 1 + (await ioc.request(0, Middle, place))));
   };
-  return job({ failWhenStuck: true, stallTimeout: 200, ...options }, setUp, async (ioc) => {
+  return job({ stallTimeout: 200, ...options }, setUp, async (ioc) => {
     pool = createPool(ioc);
     start(ioc);
     return sum(await Promise.all(range(count).map(make)));
@@ -76,7 +76,7 @@ test.serial('tasks that were sent ahead finish when they await the last of their
 });
 
 test.serial(
-  'subtasks that share promises finish beside an idle child, with a deadline and an interval each',
+  'subtasks that share promises finish beside an idle child, a deadline and an interval, after stallTimeout',
   async (t) => {
     const helper = spawn('cat');
     t.teardown(() => helper.kill());
@@ -88,7 +88,7 @@ test.serial(
       const needs = target === 0 ? range(9).map((n) => n + 1) : target < 9 ? [9] : [];
       return 1 + sum(await Promise.all(needs.map(make)).finally(() => timers.forEach(clearTimeout)));
     }
-    t.is(await withPool({ size: 1 }, handler, (own) => ((pool = own), make(0))), 18);
+    t.is(await withPool({ size: 1, stallTimeout: 50 }, handler, (own) => ((pool = own), make(0))), 18);
   },
 );
 
@@ -153,7 +153,7 @@ test.serial("a subtask finds the workers on which its type's concurrency has roo
         concurrency: 1,
       });
     };
-    const options = { size: 5, seed, failWhenStuck: true, stallTimeout: 100 };
+    const options = { size: 5, seed, stallTimeout: 100 };
     return job(options, setUp, (ioc) => createPool(ioc).run(Top, depth - 1));
   };
   for (const seed of [undefined, 1]) t.deepEqual((await chain(5, seed)).sort(), range(5));

@@ -114,7 +114,7 @@ export async function everyRankBroadcasts(size) {
 
 /** Each rank forwards to the next in `order`, one message at a time, with more in the ring than its windows hold. */
 export async function floodedRing(order) {
-  const { sent, tap } = frameCounter('"kind":"probe');
+  const { sent, tap } = frameCounter('"purpose":');
   const data = new Uint8Array(Math.max(1 << 16, (16 * MIB) / order.length));
   let handled = 0;
   const setUp = (ioc) => {
@@ -127,7 +127,7 @@ export async function floodedRing(order) {
     for (let count = 0; count < 6; count++) ioc.send(next, Note, { hops: 2, data });
   };
   await job({ size: order.length, tap }, setUp, () => {});
-  return { handled, probeBytes: sent.bytes };
+  return { handled, surveys: sent.frames / (2 * order.length) };
 }
 
 /** A start, a pool's two tasks a rank, and a stop, on hosts of 100 ranks. With `stall`, the stop waits until rank 0 reports it. */

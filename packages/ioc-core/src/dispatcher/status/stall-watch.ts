@@ -17,6 +17,8 @@ const SHORTEST_POLL_MS = 5;
 const PAUSE_MS = { first: 2, gettingOn: 250, longest: 3000, perRank: 0.25 };
 /** A rank that takes longer over a search for wakers has found something to do. */
 const PROOF_MS = 2000;
+/** Such a search takes each rank some milliseconds, so they get rarer while nothing moves. */
+const LONGEST_BETWEEN_PROOFS_MS = 30_000;
 /** An unref'd timer is seldom what a task awaits. Beside one, so many steps in a row need no more proof than that. */
 const STEPS_BESIDE_UNREF_TIMERS = 2;
 
@@ -80,10 +82,15 @@ export class StallWatch {
     return this.poller.bounded.size > 0 && !this.quiet.reported;
   }
 
+  /** Frequent polls would keep the garbage collector's timer set, which passes for one that could wake a rank. */
+  private get longestPauseMs(): number {
+    return Math.max(this.pollMs, Math.min(this.quiet.ms / 8, PAUSE_MS.longest));
+  }
+
   private async watch(): Promise<never> {
     const { poller } = this;
     for (let moved = true; ;) {
-      if (!this.bounded) await poller.pause(this.pollMs);
+      if (!this.bounded) await poller.pause(this.longestPauseMs);
       if (!this.bounded) this.pauseMs = PAUSE_MS.first;
       else if (this.needs.link.repeatable && moved) await poller.pauseForTurns();
       else await poller.pause(this.pauseMs);
@@ -113,18 +120,17 @@ export class StallWatch {
     // A rank that does not answer is computing.
     if (progressed || !this.bounded || poller.survey.unanswered.size > 0)
       this.held = { ms: 0, steps: 0, freed: -1, timed: false };
-    const longest = Math.min(pollMs, progressed ? PAUSE_MS.gettingOn : PAUSE_MS.longest);
+    const longest = Math.min(this.longestPauseMs, progressed ? PAUSE_MS.gettingOn : PAUSE_MS.longest);
     const least = askedAll ? this.needs.link.size * PAUSE_MS.perRank : 0;
     this.pauseMs = Math.max(least, Math.min(2 * this.pauseMs, longest));
   }
 
   /** Acts on a survey of all ranks. Returns whether the bounds have given way. */
   private async judge({ moved, progressed }: Changes): Promise<boolean> {
-    const { link, failures, ending, awaited } = this.needs;
+    const { awaited } = this.needs;
     const { survey } = this.poller;
     const { quiet, stalled, held } = this;
-    const overdue = stalled.ms >= this.timeoutMs && ending() && overdueError(survey, link);
-    if (overdue) return (failures.abort(overdue), false);
+    if (stalled.ms >= this.timeoutMs && this.endIfOnlyOverdue()) return false;
 
     if (survey.balanced && !progressed && !quiet.reported) {
       // Only a handler's end gives room, so no timer can help handlers that all wait for room.
@@ -149,8 +155,7 @@ export class StallWatch {
     const strongest = (): Waker =>
       [...poller.survey.statuses.values()].reduce((most, { waker }) => Math.max(most, waker), Waker.None);
     if (strongest() === Waker.Pending) return Waker.Pending;
-    // A search takes each rank some milliseconds.
-    quiet.proveAt = quiet.ms + Math.min(quiet.ms / 2, this.timeoutMs);
+    quiet.proveAt = quiet.ms + Math.min(quiet.ms / 4, LONGEST_BETWEEN_PROOFS_MS);
     const own = await findWaker(this.needs.link);
     if (own === Waker.Pending) return own;
     await poller.askAll('proof', PROOF_MS, own);
@@ -191,7 +196,15 @@ export class StallWatch {
     setImmediate(() => undefined);
   }
 
+  private endIfOnlyOverdue(): boolean {
+    const { link, failures, ending } = this.needs;
+    const error = ending() && overdueError(this.poller.survey, link);
+    if (error) failures.abort(error);
+    return Boolean(error);
+  }
+
   private reportStuck(): void {
+    if (this.endIfOnlyOverdue()) return;
     const { link, failures, failWhenStuck, awaited } = this.needs;
     const waiting = awaited();
     const { survey } = this.poller;

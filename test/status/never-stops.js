@@ -1,0 +1,3 @@
+import { join } from '../support/rank.js';
+
+await (await join()).run();
