@@ -5,7 +5,7 @@ import { sleep } from '../support/work.js';
 
 const Tick = defineMessage('tick');
 const [Task, Fetch] = [defineRequest('task'), defineRequest('fetch')];
-const ioc = await join();
+const ioc = await join({ stallTimeout: 300 });
 let dependency;
 
 ioc.on(Tick, () => {});

@@ -11,8 +11,8 @@ interface Needs {
   readonly phase: Phase;
   readonly counters: Counters;
   readonly control: Control;
-  /** A caller of `drain()` waits for room. */
-  readonly onBounded: () => void;
+  /** A caller of `drain()` waits for room. Returns whether that has given the pump more to do. */
+  readonly onBounded: () => boolean;
 }
 
 /** Ties the credit rules to a dispatcher: `send`'s result, and `drain()`. */
@@ -90,7 +90,7 @@ export class FlowControl {
 
   /**
    * Wakes one waiter if there is room, since that one may use all of it.
-   * Returns whether it did; if so, the microtasks must run before the next call.
+   * Returns whether there is more to do; if so, the microtasks must run before the next call.
    */
   wakeWaiter(mayWake: boolean): boolean {
     const { pendingSettled } = this.needs.counters;
@@ -99,8 +99,8 @@ export class FlowControl {
       this.settledAtWake = -1;
     }
     if (this.waiters.length === 0) return false;
-    if (!this.hasRoom) this.needs.onBounded();
-    if (!this.hasRoom || !mayWake) return false;
+    if (!this.hasRoom) return this.needs.onBounded();
+    if (!mayWake) return false;
     this.settledAtWake = pendingSettled;
     this.waiters.shift()?.();
     return true;

@@ -20,12 +20,12 @@ export class Bounds {
 
   constructor(private readonly needs: Needs) {}
 
-  /** A task has been sent, or someone waits for room. */
-  hold(): void {
+  /** A task has been sent, or someone waits for room. Returns whether that is news to rank 0. */
+  hold(): boolean {
     this.heldLately = true;
-    if (this.told) return;
-    this.told = true;
+    if (this.told) return false;
     this.needs.control.send(ROOT, { kind: 'bounded' });
+    return (this.told = true);
   }
 
   /** For an answer to rank 0: whether they hold, or have since the last. */
