@@ -24,7 +24,6 @@ const reports = {
   besideAnIdleThread: [/No one has called stop\(\)/],
   withAJournal: [/rank 1 on \S+ is in the handler of 'ask'/],
   afterATimedWait: [/What waits below will wait for ever/],
-  whenIdleInHandler: [/rank 1 .* 'note' .* waits in whenIdle\(\)/, /it waits for itself: call them from onStartup/],
   stopBehindAHandler: [/stop\(\) has made no progress/, /rank 1 on \S+ is in the handler of 'note'/],
 };
 

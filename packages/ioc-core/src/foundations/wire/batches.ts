@@ -52,9 +52,9 @@ export class Batches {
   }
 
   /** Sends what the batch holds, and leaves it open. */
-  ship(lane: Lane, stable: boolean): void {
+  ship(lane: Lane, stable: boolean, patient = false): void {
     const batch = lane.batch as RecordWriter;
-    const pace = batch.attachments !== undefined && !batch.pressing ? 'patient' : undefined;
+    const pace = patient || (batch.attachments !== undefined && !batch.pressing) ? 'patient' : undefined;
     if (lane === this.own) this.inbox.loopBack(batch.bytes, batch.position, batch.attachments);
     else this.link.send(lane.rank, batch.bytes, batch.position, batch.attachments, stable, pace);
     batch.reset();

@@ -36,6 +36,12 @@ export class Control {
     this.wake();
   }
 
+  /** Sends behind the messages already sent to that rank. */
+  sendInTurn(rank: number, message: ControlMessage): void {
+    this.sent++;
+    this.outbox.postControl(rank, message);
+  }
+
   /** To other ranks, encoded once. Throws if the value cannot travel. */
   sendCollective(ranks: readonly number[], message: CollectiveMessage, stable: boolean): void {
     this.outbox.sendCollective(ranks, message, stable);

@@ -119,6 +119,15 @@ export class Outbox {
     return true;
   }
 
+  /** Sends a control message behind the messages already posted, which it does not hurry. */
+  postControl(rank: number, message: unknown): void {
+    const lane = this.openLane(rank);
+    const batch = lane.batch as RecordWriter;
+    if (batch.position > 0) this.batches.ship(lane, false);
+    batch.add(Kind.QueuedControl, 0, jsonCodec, message);
+    this.batches.ship(lane, false, true);
+  }
+
   /** Sends a control message to another rank at once, past any batch. */
   sendControl(rank: number, message: unknown): void {
     const frame = this.batches.writers.take();
