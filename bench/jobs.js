@@ -9,7 +9,7 @@ const TIME_LIMIT = '180s';
 const FRESH = ['launch', 'idle', 'coldLatency'];
 const MESSAGES = ['latency', 'stream', 'anyValue', 'table', 'tableAsValue', 'bandwidth', 'transfer', 'wake'];
 const POOLS = ['tasks', 'journalledTasks', 'shortestTask'];
-const PROGRAMS = ['histogram', 'wordCount', 'joinedWordCount', 'binding'];
+const PROGRAMS = ['histogram', 'wordCount', 'joinedWordCount', 'updateAndSend', 'binding'];
 
 /** What a group needs that an older commit may lack. */
 const PACKAGES = { jobs: 'files', isolated: 'processes' };

@@ -155,4 +155,33 @@ const updates = (ioc) => async () => {
   return figures;
 };
 
-export const programs = { ...wholeJobs, everyType, histogram, step, wordCount, joinedWordCount, updates };
+/** Each update is followed by a message, which must not overtake it. */
+function updateAndSend(ioc) {
+  const [each, rounds] = [200_000, 3];
+  const counts = createShardedMap(ioc, 'told', { merge: 'sum' });
+  const random = randomNumbers(ioc.rank);
+  let told = 0;
+  ioc.on(Reading, () => void told++);
+  async function updateAndTell() {
+    for (let i = 0; i < each; i++) {
+      counts.update(random() >>> 20, 1);
+      if (!ioc.send((ioc.rank + 1) % ioc.size, Reading, reading(i))) await ioc.drain();
+    }
+  }
+  return async () => {
+    const elapsed = await microseconds(ioc, rounds, updateAndTell);
+    assert.equal(await ioc.allreduce(sum([...counts.local.values()]), 'sum'), told * ioc.size);
+    return { update_and_send_ns: (elapsed * 1e3) / each };
+  };
+}
+
+export const programs = {
+  ...wholeJobs,
+  everyType,
+  histogram,
+  step,
+  wordCount,
+  joinedWordCount,
+  updates,
+  updateAndSend,
+};

@@ -29,6 +29,7 @@ const COMPARISONS = [
   ['`update` with a number, ns', 'number_update_ns', 'ioc', { ...time, theirs: 'number_plain_ns', name: '`Map`' }],
   ['`update` with an object, ns', 'object_update_ns', 'ioc', { ...time, theirs: 'object_plain_ns', name: '`Map`' }],
   ['`update` with an array, ns', 'array_update_ns', 'ioc', { ...time, theirs: 'array_plain_ns', name: '`Map`' }],
+  ['`update` and then `send`, ns', 'update_and_send_ns', undefined, time],
   ['Step of a solver, µs', 'step_us', 'mpi4py', time],
   ['Words of a file, M/s', 'file_words_per_s', 'mpi4py', rate],
   ['Group-by of a CSV, M rows/s', 'rows_per_s', 'mpi4py', rate],

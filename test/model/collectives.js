@@ -64,6 +64,19 @@ const addLater = async (a, b) => a + b;
 export const collectives = {
   none: { weight: 20, call: () => null },
   sum: { weight: 20, call: ({ ioc }) => ioc.allreduce(termOf(ioc.rank), 'sum'), accepts: isSum },
+  // Each rank finds the keys that all have set before the call.
+  readAfterAllreduce: {
+    weight: 8,
+    async call({ ioc, round, scratch }) {
+      scratch.update(`${round} ${ioc.rank}`, round);
+      await ioc.allreduce(1, 'sum');
+      const keys = range(ioc.size).map((rank) => `${round} ${rank}`);
+      const isOwned = (key) => ioc.size > 1 && scratch.ownerOf(key) === ioc.rank;
+      const owned = keys.filter(isOwned).map((key) => scratch.local.get(key));
+      return [...owned, ...(await Promise.all(keys.map((key) => scratch.get(key))))].every((value) => value === round);
+    },
+    accepts: everywhere((result) => result === true),
+  },
   min: {
     weight: 5,
     call: ({ ioc }) => ioc.allreduce(BigInt(-ioc.rank), 'min'),

@@ -25,6 +25,8 @@ class Rank {
     const { createHostCache, createPool } = library;
     Object.assign(this, { library, ioc, program, types: typesOf(library) });
     this.maps = { sums: createMap(this, 'sums'), latest: createMap(this, 'latest') };
+    /** A map that the oracle does not follow. */
+    this.scratch = library.createShardedMap(ioc, 'scratch');
     this.pools = { plain: createPool(ioc), tuned: createPool(ioc, program.tunedPool) };
     this.cache = createHostCache(ioc, 'cache', (key) => {
       const [step, name, n] = JSON.parse(key);

@@ -3,14 +3,19 @@ import test from 'ava';
 import { checkSeed, inMemory } from '../../../test/model/check.js';
 import { Turn } from '../dist/dispatcher/collectives/turn.js';
 import { memoryTransports } from '../dist/foundations/memory/index.js';
+import { KnownUpdates } from '../dist/foundations/protocol/known-updates.js';
 import { Outbox } from '../dist/foundations/wire/outbox.js';
 import * as library from '../dist/index.js';
 
-const only = ['send', 'broadcast', 'request', 'count', 'none', 'sum'];
+const SIMPLE = ['send', 'broadcast', 'request', 'count', 'none', 'sum'];
 
-async function someSeedShows(kind) {
+async function someSeedShows(kind, only = SIMPLE) {
   for (let seed = 0; seed < 2000; seed++) {
-    const faults = await checkSeed(inMemory(library, memoryTransports), seed, { only });
+    const faults = await checkSeed(inMemory(library, memoryTransports), seed, { only }).catch((error) => {
+      // A map may notice first that a barrier has not covered its updates.
+      if (error.cause?.code !== 'ERR_IOC_STATE') throw error;
+      return [];
+    });
     if (faults.some((fault) => fault.kind === kind)) return true;
   }
   return false;
@@ -37,6 +42,11 @@ test.serial('the model test fails when a barrier counts messages that were sent 
     beginEpoch(epoch.map((each) => ({ ...each, roundsCounted: 0 }))),
   );
   t.true(await someSeedShows('a barrier ended early'));
+});
+
+test.serial('the model test fails when a rank does not pass on the news of updates', async (t) => {
+  sabotage(t, KnownUpdates, 'learn', () => {});
+  t.true(await someSeedShows('readAfterChain is wrong', ['readAfterChain', 'none']));
 });
 
 test.serial('the model test fails, as stuck, when a share is lost', async (t) => {

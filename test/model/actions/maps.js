@@ -83,6 +83,8 @@ function expectCarried(model, { carrier, to }, name) {
   return ranks;
 }
 
+const passOn = (here, { path }, n) => here[path[n].by](path[n].to, 'hop', n);
+
 const changing = (...carriers) => ({
   draw: (random) => ({ ...drawChanges(random), carrier: random.pick(...carriers) }),
   prepare: store,
@@ -143,6 +145,32 @@ export default {
     expect(model, step) {
       expectChange(model, step, expectCarried(model, step, 'change'));
       expectLook(model, step, step.by);
+    },
+  },
+
+  // Each rank on the way hears of the changes only from the one before it. The last may change the keys again.
+  readAfterChain: {
+    weight: 8,
+    draw: (random, size) => ({
+      ...drawChanges(random),
+      path: random.list(2, 4, () => ({ to: random.between(0, size - 1), by: random.pick('send', 'request') })),
+      last: random.pick(undefined, null, 7),
+    }),
+    prepare: store,
+    run: (here, step) => change(here, step, () => passOn(here, step, 0)),
+    handlers: {
+      hop(here, step, { n }) {
+        if (n + 1 < step.path.length) return passOn(here, step, n + 1);
+        if (step.last !== undefined) change(here, { ...step, changes: [step.last] });
+        return step.last === undefined ? look(here, step) : undefined;
+      },
+    },
+    expect(model, step) {
+      const end = step.path.at(-1).to;
+      expectChange(model, step);
+      step.path.forEach(({ to }, n) => model.handles('hop', n, [to]));
+      if (step.last === undefined) expectLook(model, step, end);
+      else expectChange(model, { ...step, stored: false, changes: [step.last] }, [end]);
     },
   },
 

@@ -13,6 +13,7 @@ import { Schedule } from './delivery/schedule.js';
 import { type Supervised, Supervisor } from './delivery/supervisor.js';
 import { TaskSlots } from './delivery/task-slots.js';
 import { UnclaimedMessages } from './delivery/unclaimed-messages.js';
+import { UpdateOrder } from './delivery/update-order.js';
 import { Lifecycle } from './job/lifecycle.js';
 import { Main } from './job/main.js';
 import { Startup } from './job/startup.js';
@@ -76,8 +77,14 @@ export function assemble(link: Link, settings: Settings, capabilities: Buffer): 
     (frame) => router.readControl(frame),
     () => held.bytes,
   );
-  const outbox = new Outbox(link, inbox, wake);
-  const control: Control = new Control(link, outbox, wake, () => routes);
+  const outbox: Outbox = new Outbox(link, inbox, wake, (rank) => updateOrder.precede(rank));
+  const control: Control = new Control(
+    link,
+    outbox,
+    wake,
+    () => routes,
+    () => updateOrder,
+  );
   const tracer = new Tracer({ ...ground, control }, traceFile);
   const traceCollector = new TraceCollector(link, control, tracer, traceFile);
   const answers = new Answers(outbox, ground.counters);
@@ -110,7 +117,14 @@ export function assemble(link: Link, settings: Settings, capabilities: Buffer): 
   const flow: FlowControl = new FlowControl({ ...wire, onBounded: () => bounds.hold() });
   const bounds = new Bounds({ control, calls, flow, slots });
   const deferred = new DeferredWork(wire);
-  const limits = { ...wire, calls, callerTimeouts, timeouts, slots, supervisor, flow, bounds, deferred };
+  const updateOrder: UpdateOrder = new UpdateOrder({
+    ...wire,
+    deferred,
+    onEpoch: (epoch) => barriers.epochCame(epoch),
+    round: () => barriers.counted,
+    settledRound: () => barriers.countedAtPass,
+  });
+  const limits = { ...wire, calls, callerTimeouts, timeouts, slots, supervisor, flow, bounds, deferred, updateOrder };
   const invoker: Invoker = new Invoker(limits);
   const unclaimed = new UnclaimedMessages({ ...limits, invoker });
   const router: Router = new Router({ ...limits, invoker, unclaimed, onEpoch: (epoch) => barriers.epochCame(epoch) });

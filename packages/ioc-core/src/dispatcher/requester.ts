@@ -66,7 +66,6 @@ export class Requester implements TaskPort {
   requestAll(type: Outgoing, message: unknown, options: CheckedRequestOptions): Promise<unknown[]> {
     const { calls, size, sender } = this.needs;
     if (!sender.admits('requestAll()', size)) throw droppedError();
-    sender.precedeAll();
     const callers: PromisedCall[] = [];
     const bytes = calls.startAll(type, message, options, this.termsOf(options), (rank, id) => {
       return (callers[rank] = new PromisedCall()).abandonOn(options.signal, calls, id);
@@ -133,7 +132,6 @@ export class Requester implements TaskPort {
   ): number {
     const { calls, sender } = this.needs;
     if (!sender.admits('request()', 1)) throw droppedError();
-    if (this.needs.deferred.precedes) sender.precede(rank);
     const id = calls.nextId;
     sender.charge(rank, (this.sentBytes = calls.start(rank, type, value, transfer, terms, caller)));
     if (rank === this.needs.rank) calls.noteParent(id, parent);

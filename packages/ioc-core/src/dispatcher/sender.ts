@@ -26,42 +26,38 @@ export interface SenderNeeds {
 /** Sends the messages that have no reply, and says for every kind whether the job's phase lets it go. */
 export class Sender {
   // What every message of a stream touches is one step away.
-  private readonly lanes: Outbox['lanes'];
+  private readonly peers: Outbox['peers'];
   private readonly phase: Phase;
   private readonly outbox: Outbox;
   private readonly counters: Counters;
   private readonly flow: FlowControl;
-  private readonly deferred: DeferredWork;
 
   constructor(private readonly needs: SenderNeeds) {
-    this.lanes = needs.outbox.lanes;
+    this.peers = needs.outbox.peers;
     this.phase = needs.phase;
     this.outbox = needs.outbox;
     this.counters = needs.counters;
     this.flow = needs.flow;
-    this.deferred = needs.deferred;
   }
 
   send(rank: number, type: unknown, message: unknown, options: SendOptions | undefined): boolean {
-    if (this.deferred.precedes) this.precede(rank);
-    let lane = typeof rank === 'number' ? this.lanes[rank] : undefined;
+    let peer = typeof rank === 'number' ? this.peers[rank] : undefined;
     let transfer = false;
     // Otherwise the message before this one has passed every check, with the same rank and type.
-    if (lane === undefined || lane.readyFor.type !== type || options !== undefined || !this.phase.open) {
+    if (peer === undefined || peer.readyFor.type !== type || options !== undefined || !this.phase.open) {
       const outgoing = this.needs.registry.messageType(type);
       checkRank('the rank', rank, this.needs.link.size);
       transfer = options !== undefined && transferOf('send()', options);
       if (!this.admits('send()', 1)) return false;
-      lane = this.outbox.laneFor(rank, outgoing);
+      peer = this.outbox.peerFor(rank, outgoing);
     }
-    return this.charge(rank, this.outbox.post(lane, message, transfer));
+    return this.charge(rank, this.outbox.post(peer, message, transfer));
   }
 
-  /** For work that was admitted when it was put off. */
-  sendDeferred(rank: number, type: unknown, message: unknown): boolean {
+  /** For updates, which were admitted when they were put off. */
+  sendAhead(rank: number, type: unknown, message: unknown): boolean {
     if (this.phase.dropping || this.phase.ended) return this.admits('send()', 1);
-    const lane = this.outbox.laneFor(rank, this.needs.registry.messageType(type));
-    return this.charge(rank, this.outbox.post(lane, message, true));
+    return this.charge(rank, this.outbox.postAhead(rank, this.needs.registry.messageType(type), message));
   }
 
   broadcast(type: unknown, message: unknown, options: BroadcastOptions | undefined): boolean {
@@ -70,22 +66,10 @@ export class Sender {
     const checked = broadcastOptionsOf(options);
     const except = checked.includeSelf ? -1 : link.rank;
     if (!this.admits('broadcast()', except < 0 ? link.size : link.size - 1)) return false;
-    this.precedeAll();
     const size = outbox.postToAll(except, outgoing, message, checked);
     let room = true;
     for (let rank = 0; rank < link.size; rank++) if (rank !== except && !this.charge(rank, size)) room = false;
     return room;
-  }
-
-  /** Has what was put off go ahead of what this rank is about to send to that one. */
-  precede(rank: number): void {
-    checkRank('the rank', rank, this.needs.link.size);
-    this.outbox.checkNotEncoding();
-    this.deferred.precede(rank);
-  }
-
-  precedeAll(): void {
-    for (let rank = 0; rank < this.needs.link.size && this.deferred.precedes; rank++) this.precede(rank);
   }
 
   /** Whether `count` messages may go. If not, they are counted as dropped, or the call throws. */

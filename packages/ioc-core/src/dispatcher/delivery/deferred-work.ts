@@ -1,5 +1,6 @@
 import type { Deferrable } from '../../foundations/api/order-port.js';
 import { Use } from '../../foundations/protocol/trace-messages.js';
+import type { Outbox } from '../../foundations/wire/outbox.js';
 import type { Failures } from '../state/failures.js';
 import type { Tracer } from '../trace/tracer.js';
 import type { Schedule } from './schedule.js';
@@ -7,6 +8,7 @@ import type { Schedule } from './schedule.js';
 interface Needs {
   readonly rank: number;
   readonly failures: Failures;
+  readonly outbox: Outbox;
   readonly tracer: Tracer;
   readonly schedule: Schedule;
   /** Tells the pump that there is work. */
@@ -15,17 +17,18 @@ interface Needs {
 
 /** The one place where work waits that a program has asked for, and that is not a message yet. See `OrderPort`. */
 export class DeferredWork {
-  /** Whether a send has to call `precede` first. */
-  precedes = false;
   private holds = 0;
   private readonly toSend: Deferrable[] = [];
   private readonly toApply: Deferrable[] = [];
-  private readonly preceding = new Set<Deferrable>();
 
   constructor(private readonly needs: Needs) {}
 
   get empty(): boolean {
-    return this.holds === 0 && this.toSend.length === 0 && !this.applies;
+    return this.holds === 0 && !this.sends && !this.applies;
+  }
+
+  get sends(): boolean {
+    return this.toSend.length > 0;
   }
 
   get applies(): boolean {
@@ -45,9 +48,9 @@ export class DeferredWork {
   }
 
   sendLater(work: Deferrable): void {
+    // So that it overtakes no get, each of which leaves nothing to send.
+    if (!this.sends) this.needs.outbox.handOver();
     this.toSend.push(work);
-    this.preceding.add(work);
-    this.precedes = true;
     this.needs.wake();
   }
 
@@ -57,26 +60,19 @@ export class DeferredWork {
     this.needs.wake();
   }
 
-  forget(work: Deferrable): void {
-    this.preceding.delete(work);
-  }
-
-  send(): void {
-    for (let work; (work = this.toSend.shift());) {
-      this.needs.tracer.recording?.clock.pumpServes(Use.Own);
-      try {
-        work.sendDeferred();
-      } catch (error) {
-        this.needs.failures.fatal(`to send '${work.name}'`, error);
+  /** By rank: the functions that send what was put off. */
+  takeSenders(onError?: (error: unknown) => void): Map<number, (() => void)[]> | undefined {
+    if (!this.sends) return undefined;
+    const senders = new Map<number, (() => void)[]>();
+    this.needs.tracer.recording?.clock.pumpServes(Use.Own);
+    for (const work of this.toSend.splice(0)) {
+      for (const [rank, send] of work.takeDeferred()) {
+        const ofRank = senders.get(rank) ?? [];
+        ofRank.push(() => this.attempt(work, send, onError));
+        senders.set(rank, ofRank);
       }
     }
-  }
-
-  /** A message, request or reply is about to go to this rank. */
-  precede(rank: number): void {
-    this.send();
-    for (const work of this.preceding) if (!work.precede(rank)) this.preceding.delete(work);
-    this.precedes = this.preceding.size > 0;
+    return senders;
   }
 
   apply(): void {
@@ -88,6 +84,15 @@ export class DeferredWork {
       } catch (error) {
         void failures.thrown(`while handling '${work.name}' from rank ${source}`, error, { type: work.name, source });
       }
+    }
+  }
+
+  private attempt(work: Deferrable, send: () => void, onError?: (error: unknown) => void): void {
+    try {
+      send();
+    } catch (error) {
+      if (onError) onError(error);
+      else this.needs.failures.fatal(`to send '${work.name}'`, error);
     }
   }
 }

@@ -9,7 +9,6 @@ import type { HandlerTimeouts } from '../timeouts/handler-timeouts.js';
 import type { Tracer } from '../trace/tracer.js';
 import type { Definition } from '../../foundations/types/message-type.js';
 import type { Outbox } from '../../foundations/wire/outbox.js';
-import type { DeferredWork } from './deferred-work.js';
 import type { FlowControl } from './flow-control.js';
 import { type HandlerRun, HandlerRuns } from './handler-runs.js';
 import type { HeldMessages } from './held-messages.js';
@@ -35,7 +34,6 @@ interface Needs {
   readonly slots: TaskSlots;
   readonly flow: FlowControl;
   readonly held: HeldMessages;
-  readonly deferred: DeferredWork;
   /** Tells the pump that there is work. */
   readonly wake: () => void;
 }
@@ -211,12 +209,11 @@ export class Invoker {
   }
 
   private answer(call: Supervised, threw: boolean, result: unknown): void {
-    const { phase, answers, supervisor, deferred } = this.needs;
+    const { phase, answers, supervisor } = this.needs;
     const { request, replyCodec: codec } = call;
     const { source, call: id } = request;
     supervisor.ended(call);
     if (phase.dropping || codec === undefined) return;
-    if (deferred.precedes) deferred.precede(source);
     // The caller has had its error, and this only frees the id.
     if (call.overdue) answers.decline(source, id, 'ERR_IOC_TIMEOUT', '');
     else if (threw) answers.refuse(source, id, 'ERR_IOC_REMOTE', result);

@@ -11,6 +11,7 @@ import type { Invoker } from './invoker.js';
 import type { Route } from './registry.js';
 import type { Router } from './router.js';
 import { Activity, Next, type Schedule } from './schedule.js';
+import type { UpdateOrder } from './update-order.js';
 import type { Tracer } from '../trace/tracer.js';
 
 /** How long the pump keeps the event loop from its timers and sockets. */
@@ -34,6 +35,7 @@ interface Needs {
   readonly router: Router;
   readonly invoker: Invoker;
   readonly deferred: DeferredWork;
+  readonly updateOrder: UpdateOrder;
   readonly flow: FlowControl;
   /** Does one of the protocol's chores, and returns whether that gave promises or the pump more to do. */
   readonly runProtocol: (mayWake: boolean) => boolean;
@@ -82,7 +84,7 @@ export class Pump {
   }
 
   flush(): void {
-    this.needs.deferred.send();
+    if (this.needs.deferred.sends) this.needs.updateOrder.flush();
     this.needs.outbox.flush();
   }
 

@@ -6,6 +6,7 @@ import { Notice } from '../timeouts/notices.js';
 import type { Counters } from '../state/counters.js';
 import type { Failures } from '../state/failures.js';
 import type { Phase } from '../state/phase.js';
+import type { News } from '../../foundations/protocol/known-updates.js';
 import type { Definition } from '../../foundations/types/message-type.js';
 import type { Control } from '../../foundations/wire/control.js';
 import { type Epoch, epochCodec } from '../../foundations/wire/epoch.js';
@@ -21,6 +22,7 @@ import type { Delivery, Limit, Registry, Route } from './registry.js';
 import type { Schedule } from './schedule.js';
 import type { TaskSlots } from './task-slots.js';
 import type { UnclaimedMessages } from './unclaimed-messages.js';
+import type { UpdateOrder } from './update-order.js';
 import type { Tracer } from '../trace/tracer.js';
 
 interface Needs {
@@ -41,6 +43,7 @@ interface Needs {
   readonly invoker: Invoker;
   readonly unclaimed: UnclaimedMessages;
   readonly deferred: DeferredWork;
+  readonly updateOrder: UpdateOrder;
   readonly onEpoch: (epoch: Epoch) => void;
   /** Tells the pump that there is work. */
   readonly wake: () => void;
@@ -55,8 +58,9 @@ export class Router {
   }
 
   get idle(): boolean {
-    const { schedule, counters, unclaimed, deferred } = this.needs;
-    return schedule.reading && !this.hasWork && counters.pending === 0 && unclaimed.empty && deferred.empty;
+    const { schedule, counters, inbox, unclaimed, deferred } = this.needs;
+    const nothingWaits = unclaimed.empty && deferred.empty && !inbox.suspends;
+    return schedule.reading && !this.hasWork && counters.pending === 0 && nothingWaits;
   }
 
   /** Does the next piece of work, of which there must be one. Returns the route, if a handler ran. */
@@ -165,7 +169,7 @@ export class Router {
   }
 
   private readOther(record: RecordReader): void {
-    const { counters, control, schedule, registry, calls, timeouts } = this.needs;
+    const { counters, control, schedule, registry, calls, timeouts, updateOrder } = this.needs;
     const { kind, source, typeId } = record;
     if (kind === Kind.Declaration) return registry.declare(source, typeId, record.decode(jsonCodec));
     if (kind === Kind.Reply || kind === Kind.Refusal) {
@@ -173,6 +177,8 @@ export class Router {
       return calls.settle(record);
     }
     if (kind === Kind.Epoch) return this.needs.onEpoch(record.decode(epochCodec) as Epoch);
+    if (kind === Kind.News) return updateOrder.newsCame(source, typeId, record.decode(jsonCodec) as News);
+    if (kind === Kind.Flush) return updateOrder.flushCame(source, record.decode(jsonCodec) as number);
     if (kind !== Kind.Notice) return control.receive(record);
     const notice: Notice = typeId;
     counters.noticesRead++;

@@ -3,6 +3,10 @@ import type { MapKey } from './owner.js';
 import type { Changes, Merge } from './pending-updates.js';
 import { tryEach } from './try-each.js';
 
+// The program's reads of `entries` are watched, and these are not.
+// eslint-disable-next-line @typescript-eslint/unbound-method
+const { get, has, forEach } = Map.prototype;
+
 /** One rank's entries. */
 export class Shard {
   readonly entries = new Map<MapKey, unknown>();
@@ -21,6 +25,10 @@ export class Shard {
     throw new IocError('ERR_IOC_COLLECTIVE', `${problem} Make it alike on every rank.`);
   }
 
+  get(key: MapKey): unknown {
+    return get.call(this.entries, key);
+  }
+
   apply({ deleted, keys, values }: Changes): void {
     for (const key of deleted) this.entries.delete(key);
     tryEach(keys, (key, index) => this.update(key, values[index]));
@@ -29,26 +37,19 @@ export class Shard {
   /** `entries` stays the same object, since the program may be holding it as `local`. */
   take(): Map<MapKey, unknown> {
     const taken = new Map<MapKey, unknown>();
-    this.entries.forEach((value, key) => taken.set(key, value));
+    forEach.call(this.entries, (value, key: MapKey) => taken.set(key, value));
     this.entries.clear();
     return taken;
   }
 
-  /** A shard with a copy of that one entry. */
-  viewOf(key: MapKey): Shard {
-    const view = new Shard(this.name, this.mergeName, this.merge, this.copy);
-    if (this.entries.has(key)) view.entries.set(key, this.copy(this.entries.get(key)));
-    return view;
-  }
-
-  update(key: MapKey, value: unknown): void {
+  private update(key: MapKey, value: unknown): void {
     const { entries } = this;
-    const stored = entries.get(key);
-    const merged = stored !== undefined || entries.has(key) ? this.merge(stored, value) : value;
+    const stored = get.call(entries, key) as unknown;
+    const merged = stored !== undefined || has.call(entries, key) ? this.merge(stored, value) : value;
     try {
       entries.set(key, merged);
     } catch (cause) {
-      const problem = `This rank's share of the sharded map '${this.name}' is full at ${entries.size} entries, with no room for ${describe(key)}.`;
+      const problem = `This rank's share of the sharded map '${this.name}' is full at ${Reflect.get(Map.prototype, 'size', entries)} entries, with no room for ${describe(key)}.`;
       throw new IocError('ERR_IOC_TOO_LARGE', `${problem} Use more ranks, or several maps.`, { cause });
     }
   }

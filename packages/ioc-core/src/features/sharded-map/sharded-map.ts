@@ -1,5 +1,7 @@
 import type { Combine } from '../../foundations/api/collective-calls.js';
 import type { Ioc } from '../../foundations/api/ioc.js';
+import { portsOf } from '../../foundations/api/ports.js';
+import type { TaskPort } from '../../foundations/api/task-port.js';
 import {
   type BuiltIn,
   builtIn,
@@ -9,13 +11,14 @@ import {
   synchronous,
 } from '../../foundations/codec/combine.js';
 import { checkOptions } from '../../foundations/support/checks.js';
-import { argumentError } from '../../foundations/support/errors.js';
+import { argumentError, IocError } from '../../foundations/support/errors.js';
 import { Copier } from './copier.js';
 import { ownResult } from './own-strings.js';
 import { type MapKey, ownerAmong } from './owner.js';
 import type { Merge } from './pending-updates.js';
 import { Shard } from './shard.js';
 import { Traffic } from './traffic.js';
+import { watchReads } from './watch-reads.js';
 
 /** Options of `createShardedMap`. */
 export interface ShardedMapOptions<Value> {
@@ -25,15 +28,21 @@ export interface ShardedMapOptions<Value> {
 
 /** A map whose keys are spread over all ranks. */
 export interface ShardedMap<Key, Value> {
-  /** This rank's entries. After a `barrier()`, they include all earlier updates. */
+  /**
+   * This rank's entries. After a `barrier()`, they include all earlier updates. Outside handlers, `size` and iterating
+   * throw if this rank has changed the map since its last `barrier()` or `whenIdle()`.
+   */
   readonly local: ReadonlyMap<Key, Value>;
   /** The rank that holds a key, the same on every rank. */
   ownerOf(key: Key): number;
-  /** Stores the value, or merges it with the stored one. Returns `false` when the caller should wait for `drain()`. */
+  /**
+   * Stores the value, or merges it with the stored one. Returns `false` when the caller should wait for `drain()`.
+   * Throws in a journalled task.
+   */
   update(key: Key, value: Value): boolean;
-  /** Comes after this rank's earlier updates, and after those that another rank made before it last sent to this one. */
+  /** Comes after this rank's earlier updates, and after all that have led to this call, on any rank. */
   get(key: Key): Promise<Value | undefined>;
-  /** Comes after this rank's earlier updates. Returns what `update` does. */
+  /** Comes after the same updates as `get`. Returns and throws as `update` does. */
   delete(key: Key): boolean;
   /** Every rank calls it. After a barrier, it gives this rank's entries as a `Map` of its own, and leaves the map empty. */
   take(): Promise<Map<Key, Value>>;
@@ -70,6 +79,7 @@ class Sharded implements ShardedMap<MapKey, unknown> {
   readonly #builtIn: BuiltIn | undefined;
   readonly #copier: Copier;
   readonly #traffic: Traffic;
+  readonly #tasks: TaskPort;
 
   constructor(ioc: Ioc, name: string, given: BuiltIn | Merge | undefined) {
     this.#copier = new Copier(`a value of the sharded map ${JSON.stringify(name)}`);
@@ -78,6 +88,8 @@ class Sharded implements ShardedMap<MapKey, unknown> {
     this.#shard = new Shard(name, mergeName, mergeOf(given), (value) => this.#copier.copy(value));
     this.#traffic = new Traffic(ioc, this.#shard);
     this.#size = ioc.size;
+    this.#tasks = portsOf(ioc).tasks;
+    watchReads(this.#shard.entries, (whole) => this.#traffic.look(whole));
   }
 
   get local(): ReadonlyMap<MapKey, unknown> {
@@ -92,6 +104,7 @@ class Sharded implements ShardedMap<MapKey, unknown> {
 
   update(key: MapKey, value: unknown): boolean {
     this.#check('update()', key);
+    if (this.#tasks.journalled > 0) this.#checkNotJournalled('update()');
     this.#traffic.pending.add(key, typeof value === 'number' ? value : this.#copyOf(value));
     return this.#traffic.hasRoom();
   }
@@ -103,6 +116,7 @@ class Sharded implements ShardedMap<MapKey, unknown> {
 
   delete(key: MapKey): boolean {
     this.#check('delete()', key);
+    if (this.#tasks.journalled > 0) this.#checkNotJournalled('delete()');
     this.#traffic.pending.delete(key);
     return this.#traffic.hasRoom();
   }
@@ -119,6 +133,12 @@ class Sharded implements ShardedMap<MapKey, unknown> {
     if (this.#traffic.closed) throw this.#traffic.closedError(call);
     if (typeof key === 'string' || typeof key === 'number' || typeof key === 'bigint') return;
     throw argumentError('the key', 'a string, a number or a bigint', key);
+  }
+
+  #checkNotJournalled(call: string): void {
+    if (!this.#tasks.parent()?.journalled) return;
+    const problem = `A journalled task called ${call} on the sharded map '${this.#shard.name}', which a resumed run would leave out.`;
+    throw new IocError('ERR_IOC_STATE', `${problem} Return the value, and change the map where the results arrive.`);
   }
 
   /** The caller may change its value as soon as the call returns. */

@@ -1,6 +1,7 @@
 import type { Ioc } from '../../foundations/api/ioc.js';
 import type { Deferrable, OrderPort } from '../../foundations/api/order-port.js';
 import { portsOf } from '../../foundations/api/ports.js';
+import { Deferred } from '../../foundations/support/deferred.js';
 import { IocError } from '../../foundations/support/errors.js';
 import {
   defineMessage,
@@ -8,16 +9,13 @@ import {
   type MessageType,
   type RequestType,
 } from '../../foundations/types/message-type.js';
-import { type Cause, Causes } from './causes.js';
-import { Gets } from './gets.js';
-import { MapBarriers } from './map-barriers.js';
 import type { MapKey } from './owner.js';
 import { type Changes, PendingUpdates } from './pending-updates.js';
 import type { Shard } from './shard.js';
 import { tryEach } from './try-each.js';
 
-/** How the sender merges, how many of the map's barriers it has passed, the number of its flush, and its `Changes`. */
-type Shipment = [merge: string, passed: number, flush: number, deleted: MapKey[], keys: MapKey[], values: unknown[]];
+/** How the sender merges, and its `Changes`. */
+type Shipment = [merge: string, deleted: MapKey[], keys: MapKey[], values: unknown[]];
 
 /** Takes a map's changes and gets to their owners, in the order in which the program asked for them. */
 export class Traffic implements Deferrable {
@@ -26,14 +24,13 @@ export class Traffic implements Deferrable {
   closed = false;
   private closing = false;
   private readonly port: OrderPort;
-  private readonly barriers: MapBarriers;
-  private readonly causes: Causes;
-  private readonly gets: Gets;
   private readonly Change: MessageType<Shipment>;
   private readonly RoundTrip: RequestType<null, null>;
-  private readonly Get: RequestType<[key: MapKey, causes: Cause[], passed: number], unknown>;
+  private readonly Get: RequestType<MapKey, unknown>;
   /** Changes and gets of this rank's own keys. They wait too, since the program may be iterating `local`. */
   private readonly own: (() => void)[] = [];
+  /** The port's `round` at this rank's last change. */
+  private changedIn = -1;
   private sendBooked = false;
   private applyBooked = false;
   /** A flush has found no room, and the program has not been told yet. */
@@ -48,23 +45,18 @@ export class Traffic implements Deferrable {
     this.Change = defineMessage(this.name);
     this.Get = defineRequest(`get from ${this.name}`);
     this.RoundTrip = defineRequest(`round trip of ${this.name}`);
-    this.pending = new PendingUpdates(ioc.size, shard.merge, shard.mergeName === "'sum'", (owner) => this.book(owner));
-    this.barriers = new MapBarriers(ioc, this.port, shard.name);
-    this.causes = new Causes(ioc.rank, shard.name, this.port);
-    this.gets = new Gets(shard, (rank) => ioc.request(rank, this.RoundTrip, null));
-    ioc.on(this.Change, ([merge, passed, flush, deleted, keys, values], source) => {
+    this.pending = new PendingUpdates(ioc.size, shard.merge, shard.mergeName === "'sum'", (owner) => {
+      this.book(owner);
+      this.changedIn = this.port.round;
+    });
+    ioc.on(this.Change, ([merge, deleted, keys, values], source) => {
       shard.checkMergeOf(source, merge);
-      this.barriers.passUpTo(passed);
-      this.apply(source, flush, { deleted, keys, values });
+      shard.apply({ deleted, keys, values });
     });
     // Or a get could overtake the changes that came before this rank had made the map.
     this.port.catchUp(this.Change);
-    ioc.on(this.Get, ([key, causes, passed], source) => {
-      this.barriers.passUpTo(passed);
-      return this.gets.answer(key, causes, source);
-    });
+    ioc.on(this.Get, (key) => this.read(key));
     ioc.on(this.RoundTrip, () => null);
-    this.barriers.listen();
   }
 
   get mayWait(): boolean {
@@ -74,7 +66,8 @@ export class Traffic implements Deferrable {
   /** Call this after each change. */
   hasRoom(): boolean {
     if (this.pending.full) {
-      this.flush();
+      this.port.sendNow();
+      this.keepOwn(this.pending.take(this.ioc.rank));
       this.congested ||= this.applyBooked;
     }
     const room = !this.congested;
@@ -83,18 +76,36 @@ export class Traffic implements Deferrable {
   }
 
   get(key: MapKey, owner: number): Promise<unknown> {
-    this.flush();
-    const causes = this.causes.ofGetFrom(owner);
-    if (owner !== this.ioc.rank) return this.ioc.request(owner, this.Get, [key, causes, this.barriers.passed]);
-    this.book(owner);
-    const value = new Promise((resolve) => this.own.push(() => resolve(this.gets.copy(key, causes, owner))));
+    const { rank } = this.ioc;
+    if (owner !== rank) {
+      this.port.sendNow();
+      return this.ioc.request(owner, this.Get, key);
+    }
+    this.book(rank);
+    this.keepOwn(this.pending.take(rank));
+    const turn = new Deferred<unknown>();
+    this.own.push(() => {
+      try {
+        turn.resolve(this.shard.copy(this.read(key)));
+      } catch (error) {
+        turn.reject(error);
+      }
+    });
     // The request has it wait, and fail, as a get of any other key does.
-    return Promise.all([value, this.ioc.request(owner, this.RoundTrip, null)]).then(([found]) => found);
+    return Promise.all([turn.promise, this.ioc.request(owner, this.RoundTrip, null)]).then(([found]) => found);
+  }
+
+  /** The program reads `local`: one key, or `whole`. */
+  look(whole: boolean): void {
+    this.port.seeUpdates();
+    if (!whole || !this.port.isUnsettled(this.changedIn)) return;
+    const problem = `The size or entries of local were read while updates of the sharded map '${this.shard.name}' may be on their way.`;
+    throw new IocError('ERR_IOC_STATE', `${problem} First await ioc.barrier() on every rank, or ioc.whenIdle().`);
   }
 
   async take(): Promise<Map<MapKey, unknown>> {
     if (this.closing) throw this.closedError('take()');
-    return this.barriers.enter('take()', () => this.shard.take());
+    return this.barrier('take()', () => this.shard.take());
   }
 
   /** Until the first barrier, handlers may still use the map. The second waits for what timers sent just before its end. */
@@ -102,7 +113,7 @@ export class Traffic implements Deferrable {
     if (this.closing) throw this.closedError('close()');
     this.closing = true;
     try {
-      const closed = this.barriers.enter('close()', () => (this.closed = true));
+      const closed = this.barrier('close()', () => (this.closed = true));
       await Promise.all([closed, this.ioc.barrier().then(() => this.closed && this.free())]);
     } finally {
       this.closing = this.closed;
@@ -114,25 +125,30 @@ export class Traffic implements Deferrable {
     return new IocError('ERR_IOC_STATE', `${problem} Make a new map, which may have the same name.`);
   }
 
-  sendDeferred(): void {
+  takeDeferred(): [number, () => void][] {
+    const senders: [number, () => void][] = [];
     this.sendBooked = false;
-    this.flush();
-  }
-
-  precede(rank: number): boolean {
-    return !this.closed && this.causes.tell(rank);
+    for (const [owner, changes] of this.pending.takeAll()) {
+      if (owner === this.ioc.rank) this.keepOwn(changes);
+      else senders.push([owner, () => this.send(owner, changes)]);
+    }
+    return senders;
   }
 
   applyDeferred(): void {
     this.applyBooked = false;
-    const changes = this.pending.take(this.ioc.rank);
-    if (changes !== undefined) this.keepOwn(changes);
+    this.keepOwn(this.pending.take(this.ioc.rank));
     tryEach(this.own.splice(0), (step) => step());
+  }
+
+  private barrier<T>(call: string, onPassed: () => T): Promise<T> {
+    this.port.admit(call);
+    return portsOf(this.ioc).barrier(`${call} of the sharded map '${this.shard.name}'`, onPassed);
   }
 
   private free(): void {
     this.shard.entries.clear();
-    this.port.forget(this, this.shard.name, [this.Change, this.Get, this.RoundTrip, this.barriers.Announcement]);
+    this.port.forget([this.Change, this.Get, this.RoundTrip]);
   }
 
   private book(owner: number): void {
@@ -145,47 +161,26 @@ export class Traffic implements Deferrable {
     this.sendBooked ||= !own;
   }
 
-  private flush(): void {
-    if (this.pending.empty) return;
-    const others: [number, Changes][] = [];
-    for (const [owner, changes] of this.pending.takeAll()) {
-      if (owner === this.ioc.rank) this.keepOwn(changes);
-      else others.push([owner, changes]);
-    }
-    if (others.length === 0) return;
-    const flush = this.causes.flush(others.map(([owner]) => owner));
-    tryEach(others, ([owner, changes]) => this.send(owner, flush, changes));
+  private read(key: MapKey): unknown {
+    this.port.seeUpdates();
+    return this.shard.get(key);
   }
 
-  private keepOwn(changes: Changes): void {
-    this.own.push(() => this.apply(this.ioc.rank, Infinity, changes));
+  private keepOwn(changes: Changes | undefined): void {
+    if (changes !== undefined) this.own.push(() => this.shard.apply(changes));
   }
 
-  private send(owner: number, flush: number, { deleted, keys, values }: Changes): void {
-    const post = (number: number, ...changes: [MapKey[], MapKey[], unknown[]]): void => {
-      const shipment: Shipment = [this.shard.mergeName, this.barriers.passed, number, ...changes];
-      if (!this.port.send(owner, this.Change, shipment)) this.congested = true;
+  private send(owner: number, { deleted, keys, values }: Changes): void {
+    const post = (...changes: [MapKey[], MapKey[], unknown[]]): void => {
+      const shipment: Shipment = [this.shard.mergeName, ...changes];
+      if (!this.port.sendAhead(owner, this.Change, shipment)) this.congested = true;
     };
     try {
-      post(flush, deleted, keys, values);
+      post(deleted, keys, values);
     } catch {
       // `merge` may have made a value that cannot travel. Sent singly, only that one fails.
-      // The flush counts as arrived only with the last message.
-      try {
-        post(flush - 0.5, deleted, [], []);
-        tryEach(keys, (key, index) => post(flush - 0.5, [], [key], [values[index]]));
-      } finally {
-        post(flush, [], [], []);
-      }
-    }
-  }
-
-  private apply(source: number, flush: number, changes: Changes): void {
-    this.gets.beforeChanges(source, changes);
-    try {
-      this.shard.apply(changes);
-    } finally {
-      this.gets.arrived(source, flush);
+      post(deleted, [], []);
+      tryEach(keys, (key, index) => post([], [key], [values[index]]));
     }
   }
 }

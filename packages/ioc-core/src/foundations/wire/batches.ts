@@ -6,8 +6,8 @@ import { NO_TYPE, type Outgoing } from './outgoing.js';
 import type { RecordWriter } from './record-writer.js';
 import { WriterPool } from './writer-pool.js';
 
-/** The way to one rank. */
-export interface Lane {
+/** What this rank keeps for a rank that it sends to. */
+export interface Peer {
   readonly rank: number;
   /** By type id. */
   readonly declared: boolean[];
@@ -16,57 +16,74 @@ export interface Lane {
   batch: RecordWriter | undefined;
   /** The type of the last message that was posted to the open batch: another of it needs no preparation. */
   readyFor: Outgoing;
+  /** The same for updates and their news, which go ahead of the batch. In that twin, it is the twin itself. */
+  ahead: Peer | undefined;
 }
 
 /** Keeps one batch for each destination, within the rank's budget, and hands the batches to the link. */
 export class Batches {
-  readonly lanes: (Lane | undefined)[];
-  /** The other ranks' lanes that have a batch. */
-  readonly open: Lane[] = [];
-  readonly writers = new WriterPool(() => this.divertToOpenLane());
-  private readonly own: Lane;
+  readonly peers: (Peer | undefined)[];
+  /** The other ranks' peers that have a batch. */
+  readonly open: Peer[] = [];
+  readonly writers = new WriterPool(() => this.divertToOpenBatch());
+  private readonly own: Peer;
   private appended = false;
 
   constructor(
     private readonly link: Link,
     private readonly inbox: Inbox,
     private readonly onBatchOpened: () => void,
+    /** Called before a batch leaves for another rank, to send what has to go ahead of it. */
+    private readonly precede: (rank: number) => void,
   ) {
-    this.lanes = byRank(link.size);
-    this.own = this.laneTo(link.rank);
+    this.peers = byRank(link.size);
+    this.own = this.peerOf(link.rank);
   }
 
-  /** The rank's lane, with a batch. */
-  openLane(rank: number): Lane {
+  /** The rank's peer, with a batch. */
+  openBatch(rank: number): Peer {
     if (this.writers.overBudget) {
       this.flush();
-      // Or the first lanes to open would get half the budget, however little they need.
+      // Or the first batches to open would get half the budget, however little they need.
       this.writers.dropSpares();
     }
-    const lane = this.laneTo(rank);
-    if (lane.batch !== undefined) return lane;
-    lane.batch = this.writers.take();
-    if (lane !== this.own) this.open.push(lane);
+    const peer = this.peerOf(rank);
+    if (peer.batch !== undefined) return peer;
+    peer.batch = this.writers.take();
+    if (peer !== this.own) this.open.push(peer);
     this.onBatchOpened();
-    return lane;
+    return peer;
+  }
+
+  /** The peer's twin, with a batch until `endAhead`. */
+  openAhead(rank: number): Peer {
+    const peer = this.peerOf(rank);
+    const twin = (peer.ahead ??= { ...peer, epoch: FIRST_EPOCH, batch: undefined });
+    twin.ahead = twin;
+    twin.batch ??= this.writers.take();
+    return twin;
+  }
+
+  endAhead(rank: number): void {
+    this.appendAndClose(this.openAhead(rank));
   }
 
   /** Sends what the batch holds, and leaves it open. */
-  ship(lane: Lane, stable: boolean, patient = false): void {
-    const batch = lane.batch as RecordWriter;
+  ship(peer: Peer, stable: boolean, patient = false): void {
+    if (peer !== this.own && peer !== peer.ahead) {
+      this.precede(peer.rank);
+      this.flushHandedOver();
+    }
+    const batch = peer.batch as RecordWriter;
     const pace = patient || (batch.attachments !== undefined && !batch.pressing) ? 'patient' : undefined;
-    if (lane === this.own) this.inbox.loopBack(batch.bytes, batch.position, batch.attachments);
-    else this.link.send(lane.rank, batch.bytes, batch.position, batch.attachments, stable, pace);
+    if (peer === this.own) this.inbox.loopBack(batch.bytes, batch.position, batch.attachments);
+    else this.link.send(peer.rank, batch.bytes, batch.position, batch.attachments, stable, pace);
     batch.reset();
   }
 
   handOver(): void {
-    for (let lane = this.open.pop(); lane !== undefined; lane = this.open.pop()) {
-      const { bytes, position } = lane.batch as RecordWriter;
-      if (position > 0) this.link.append(lane.rank, bytes, position);
-      this.appended = true;
-      this.close(lane);
-    }
+    this.precedeAll();
+    for (let peer = this.open.pop(); peer !== undefined; peer = this.open.pop()) this.appendAndClose(peer);
   }
 
   /** Hands over one more record, behind the batches. */
@@ -76,13 +93,18 @@ export class Batches {
     this.appended = true;
   }
 
+  flushHandedOver(): void {
+    if (this.appended) this.link.flush();
+    this.appended = false;
+  }
+
   flush(): void {
+    this.precedeAll();
     if (this.appended) {
       this.handOver();
-      this.link.flush();
-      this.appended = false;
+      this.flushHandedOver();
     }
-    for (let lane = this.open.pop(); lane !== undefined; lane = this.open.pop()) this.shipAndClose(lane);
+    for (let peer = this.open.pop(); peer !== undefined; peer = this.open.pop()) this.shipAndClose(peer);
     this.flushOwn();
   }
 
@@ -91,23 +113,41 @@ export class Batches {
   }
 
   /** No batch can leave in the middle of a record. This way the next one sees to it, and a stream checks no budget. */
-  private divertToOpenLane(): void {
-    for (const lane of this.open) lane.readyFor = NO_TYPE;
+  private divertToOpenBatch(): void {
+    for (const peer of this.open) peer.readyFor = NO_TYPE;
     this.own.readyFor = NO_TYPE;
   }
 
-  private laneTo(rank: number): Lane {
-    return (this.lanes[rank] ??= { rank, declared: [], epoch: FIRST_EPOCH, batch: undefined, readyFor: NO_TYPE });
+  private peerOf(rank: number): Peer {
+    return (this.peers[rank] ??= {
+      rank,
+      declared: [],
+      epoch: FIRST_EPOCH,
+      batch: undefined,
+      readyFor: NO_TYPE,
+      ahead: undefined,
+    });
   }
 
-  private shipAndClose(lane: Lane): void {
-    if ((lane.batch as RecordWriter).position > 0) this.ship(lane, false);
-    this.close(lane);
+  private precedeAll(): void {
+    for (const { rank } of this.open) this.precede(rank);
   }
 
-  private close(lane: Lane): void {
-    this.writers.release(lane.batch as RecordWriter);
-    lane.batch = undefined;
-    lane.readyFor = NO_TYPE;
+  private appendAndClose(peer: Peer): void {
+    const { bytes, position } = peer.batch as RecordWriter;
+    if (position > 0) this.link.append(peer.rank, bytes, position);
+    this.appended = true;
+    this.close(peer);
+  }
+
+  private shipAndClose(peer: Peer): void {
+    if ((peer.batch as RecordWriter).position > 0) this.ship(peer, false);
+    this.close(peer);
+  }
+
+  private close(peer: Peer): void {
+    this.writers.release(peer.batch as RecordWriter);
+    peer.batch = undefined;
+    peer.readyFor = NO_TYPE;
   }
 }

@@ -1,4 +1,4 @@
-import type { CollectiveMessage } from '../protocol/collective-message.js';
+import { Call, type CollectiveMessage } from '../protocol/collective-message.js';
 import type { ControlKind, ControlMessage, ControlRoutes } from '../protocol/control-messages.js';
 import { childrenOf } from '../protocol/tree.js';
 import { IocError } from '../support/errors.js';
@@ -12,6 +12,14 @@ import type { RecordReader } from './record-reader.js';
 
 const ABOUT_STATUS = new Set<ControlKind>(['askStatus', 'status', 'wantStatus', 'bounded']);
 
+/** How a collective call passes on the updates that it comes after. */
+export interface CollectiveNews {
+  /** To be asked before each step that goes to the peer. Sends the updates that were put off. Gives plain data. */
+  newsFor(peer: number): object | undefined;
+  /** Calls `goOn` once the step that came with the news may be used: at once, unless updates are on their way here. */
+  hear(peer: number, news: object, goOn: () => void): void;
+}
+
 /** Carries control messages. They cost no credit, and do not count as work. */
 export class Control {
   /** These leave out what only asks or tells how a rank is doing, so that asking changes nothing. */
@@ -20,12 +28,15 @@ export class Control {
   /** For a trace. */
   onCollective: ((message: CollectiveMessage, source: number, bytes: number) => void) | undefined = undefined;
   private readonly toSelf = new Queue<ControlMessage>();
+  /** By source, while its news is not dealt with: how to receive what it has sent since, to collective calls. */
+  private readonly behindNews = new Map<number, (() => void)[]>();
 
   constructor(
     private readonly link: Link,
     private readonly outbox: Outbox,
     private readonly wake: () => void,
     private readonly routes: () => ControlRoutes,
+    private readonly news: () => CollectiveNews,
   ) {}
 
   /** Sends at once, ahead of any messages that wait. */
@@ -44,6 +55,8 @@ export class Control {
 
   /** To other ranks, encoded once. Throws if the value cannot travel. */
   sendCollective(ranks: readonly number[], message: CollectiveMessage, stable: boolean): void {
+    // A barrier waits for all updates anyway.
+    if (message.call !== Call.Barrier && message.call !== Call.Idle) for (const rank of ranks) this.sendNews(rank);
     this.outbox.sendCollective(ranks, message, stable);
     this.sent += ranks.length;
     this.wake();
@@ -54,10 +67,11 @@ export class Control {
   }
 
   receive(record: RecordReader): void {
-    const isCollective = record.typeId === ControlFormat.Collective;
-    const message = record.decode(isCollective ? collectiveCodec : jsonCodec) as ControlMessage;
-    if (isCollective) this.onCollective?.(message as CollectiveMessage, record.source, record.size);
-    this.deliver(message, record.source);
+    const { source, typeId: format } = record;
+    const content = record.decode(format === ControlFormat.Collective ? collectiveCodec : jsonCodec);
+    if (format === ControlFormat.Collective) this.onCollective?.(content as CollectiveMessage, source, record.size);
+    if (format === ControlFormat.Json) this.deliver(content as ControlMessage, source);
+    else this.receiveForCall(source, format, content);
   }
 
   /** Delivers one message that this rank sent to itself, if there is one. */
@@ -65,6 +79,23 @@ export class Control {
     const message = this.toSelf.shift();
     if (message !== undefined) this.deliver(message, this.link.rank);
     return message !== undefined;
+  }
+
+  private sendNews(rank: number): void {
+    const news = this.news().newsFor(rank);
+    if (news !== undefined) this.outbox.sendControl(rank, news, ControlFormat.News);
+  }
+
+  private receiveForCall(source: number, format: ControlFormat, content: unknown): void {
+    const behind = this.behindNews.size > 0 ? this.behindNews.get(source) : undefined;
+    if (behind !== undefined) return void behind.push(() => this.receiveForCall(source, format, content));
+    if (format !== ControlFormat.News) return this.deliver(content as ControlMessage, source);
+    const later: (() => void)[] = [];
+    this.behindNews.set(source, later);
+    this.news().hear(source, content as object, () => {
+      this.behindNews.delete(source);
+      for (const receive of later) receive();
+    });
   }
 
   private deliver(message: ControlMessage, source: number): void {

@@ -17,6 +17,10 @@ const spareSlabs: Memory[] = [];
 /** The frames that wait to be read, in the order they came. They lie in slabs of memory that are used again. */
 export class Inbox {
   private readonly frames = new Queue<RecordReader>();
+  /** By source: the frames that were put aside while it was suspended. They leave their slab, and take up no room. */
+  private readonly aside = new Map<number, Queue<RecordReader>>();
+  /** The sources among those that have been resumed. */
+  private readonly resumed = new Set<number>();
   /** Where the next frame goes. */
   private slab: Memory | undefined = undefined;
   private offset = 0;
@@ -33,10 +37,22 @@ export class Inbox {
     private readonly heldBytes: () => number,
   ) {}
 
+  get suspends(): boolean {
+    return this.aside.size > this.resumed.size;
+  }
+
   /** The frame that holds the next record. The call frees the memory of the records before it. */
   head(): RecordReader | undefined {
-    const frame = this.frames.peek();
-    return frame === undefined || !frame.exhausted ? frame : this.advance(frame);
+    return this.aside.size === 0 ? this.first() : this.firstNotSuspended();
+  }
+
+  /** Until `resume`, `head` passes over what that rank has sent. */
+  suspend(source: number): void {
+    if (!this.resumed.delete(source)) this.aside.set(source, new Queue());
+  }
+
+  resume(source: number): void {
+    if (this.aside.has(source)) this.resumed.add(source);
   }
 
   /** Takes one frame from the link, if it has one. */
@@ -74,6 +90,27 @@ export class Inbox {
     // Even with `transfer`: the handler may change what it gets, while the sender or other messages still read it.
     const owned = attachments?.map((array) => this.link.unseal(array) ?? new Uint8Array(array));
     this.enqueue(this.frameAt(slab, this.link.rank, length, owned, performance.now()), length);
+  }
+
+  private first(): RecordReader | undefined {
+    const frame = this.frames.peek();
+    return frame === undefined || !frame.exhausted ? frame : this.advance(frame);
+  }
+
+  private firstNotSuspended(): RecordReader | undefined {
+    for (const source of this.resumed) {
+      const frames = this.aside.get(source) as Queue<RecordReader>;
+      if (frames.peek()?.exhausted) frames.shift();
+      if (frames.length > 0) return frames.peek();
+      this.resumed.delete(source);
+      this.aside.delete(source);
+    }
+    for (;;) {
+      const frame = this.first();
+      const aside = frame && this.aside.get(frame.source);
+      if (frame === undefined || aside === undefined) return frame;
+      aside.push(frame.takeRest());
+    }
   }
 
   private reportHolding(): void {

@@ -2,7 +2,7 @@ import { NO_PAYLOAD, type WireCodec } from '../codec/wire-codec.js';
 import type { CollectiveMessage } from '../protocol/collective-message.js';
 import { IocError } from '../support/errors.js';
 import type { Link } from '../transport/transport.js';
-import { Batches, type Lane } from './batches.js';
+import { Batches, type Peer } from './batches.js';
 import { collectiveCodec } from './collective-codec.js';
 import { type Epoch, epochCodec, FIRST_EPOCH } from './epoch.js';
 import type { Inbox } from './inbox.js';
@@ -21,19 +21,20 @@ export interface ArrayHandling {
 export class Outbox {
   private readonly batches: Batches;
   /** Those of `batches`, one step nearer for a stream. */
-  readonly lanes: readonly (Lane | undefined)[];
-  private readonly open: readonly Lane[];
+  readonly peers: readonly (Peer | undefined)[];
+  private readonly open: readonly Peer[];
   /** A getter or a codec is running, in the middle of a record. */
   private encoding = false;
-  private epoch = FIRST_EPOCH;
+  epoch = FIRST_EPOCH;
 
   constructor(
     private readonly link: Link,
     inbox: Inbox,
     onBatchOpened: () => void,
+    precede: (rank: number) => void,
   ) {
-    this.batches = new Batches(link, inbox, onBatchOpened);
-    this.lanes = this.batches.lanes;
+    this.batches = new Batches(link, inbox, onBatchOpened, precede);
+    this.peers = this.batches.peers;
     this.open = this.batches.open;
   }
 
@@ -42,26 +43,42 @@ export class Outbox {
     return this.open.length > 0;
   }
 
-  /** The rank's lane, ready for messages of the type. */
-  laneFor(rank: number, type: Outgoing): Lane {
-    const lane = this.prepare(rank, type);
-    lane.readyFor = type;
-    return lane;
+  /** The rank's peer, ready for messages of the type. */
+  peerFor(rank: number, type: Outgoing): Peer {
+    const peer = this.prepare(rank, type);
+    peer.readyFor = type;
+    return peer;
   }
 
   /** The id is about to stand for another type. */
   undeclare(id: number): void {
-    this.lanes.forEach((lane) => {
-      if (lane?.declared[id]) lane.declared[id] = false;
+    this.peers.forEach((peer) => {
+      if (peer?.declared[id]) peer.declared[id] = false;
     });
   }
 
-  /** Adds a message of the type that the lane is ready for, and returns its size. */
-  post(lane: Lane, value: unknown, transfer: boolean): number {
-    const batch = lane.batch as RecordWriter;
-    const size = this.encode(batch, lane.readyFor, value);
-    if (isDue(batch)) this.batches.ship(lane, transfer);
+  /** Adds a message of the type that the peer is ready for, and returns its size. */
+  post(peer: Peer, value: unknown, transfer: boolean): number {
+    const batch = peer.batch as RecordWriter;
+    const size = this.encode(batch, peer.readyFor, value);
+    if (isDue(batch)) this.batches.ship(peer, transfer);
     return size;
+  }
+
+  /** Adds a message that leaves ahead of the rank's batch, by `endAhead`. Its arrays never change. Returns its size. */
+  postAhead(rank: number, type: Outgoing, value: unknown): number {
+    const twin = this.declare(this.withEpoch(this.batches.openAhead(rank)), type);
+    twin.readyFor = type;
+    return this.post(twin, value, true);
+  }
+
+  /** The same for a record about updates. */
+  noteAhead(rank: number, kind: Kind.News | Kind.Flush, typeId: number, value: unknown): void {
+    this.postJson(this.withEpoch(this.batches.openAhead(rank)), kind, typeId, value);
+  }
+
+  endAhead(rank: number): void {
+    this.batches.endAhead(rank);
   }
 
   /** Adds one message for every rank but `except`, encoded once, and returns its size. */
@@ -85,27 +102,27 @@ export class Outbox {
 
   /** Adds a request, and returns its size. */
   postRequest(rank: number, type: Outgoing, value: unknown, transfer: boolean, call: number, terms: Terms): number {
-    const lane = this.prepare(rank, type);
-    const batch = lane.batch as RecordWriter;
+    const peer = this.prepare(rank, type);
+    const batch = peer.batch as RecordWriter;
     const size = this.encodeCall(batch, Kind.Request, type.id, type.codec, value, call, terms);
-    if (isDue(batch)) this.batches.ship(lane, transfer);
+    if (isDue(batch)) this.batches.ship(peer, transfer);
     return size;
   }
 
   /** Returns its size. */
   postAnswer(rank: number, kind: Kind.Reply | Kind.Refusal, codec: WireCodec, value: unknown, call: number): number {
-    const lane = this.openLane(rank);
-    const batch = lane.batch as RecordWriter;
+    const peer = this.openBatch(rank);
+    const batch = peer.batch as RecordWriter;
     const size = this.encodeCall(batch, kind, 0, codec, value, call);
-    if (isDue(batch)) this.batches.ship(lane, false);
+    if (isDue(batch)) this.batches.ship(peer, false);
     return size;
   }
 
   postNotice(rank: number, call: number, notice: number): void {
-    const lane = this.openLane(rank);
-    const batch = lane.batch as RecordWriter;
+    const peer = this.openBatch(rank);
+    const batch = peer.batch as RecordWriter;
     batch.addCall(Kind.Notice, notice, NO_PAYLOAD, undefined, call);
-    if (isDue(batch)) this.batches.ship(lane, false);
+    if (isDue(batch)) this.batches.ship(peer, false);
   }
 
   /** It leaves whatever the thread does next, and makes no work for the pump. Returns whether it could be sent. */
@@ -121,17 +138,17 @@ export class Outbox {
 
   /** Sends a control message behind the messages already posted, which it does not hurry. */
   postControl(rank: number, message: unknown): void {
-    const lane = this.openLane(rank);
-    const batch = lane.batch as RecordWriter;
-    if (batch.position > 0) this.batches.ship(lane, false);
+    const peer = this.openBatch(rank);
+    const batch = peer.batch as RecordWriter;
+    if (batch.position > 0) this.batches.ship(peer, false);
     batch.add(Kind.QueuedControl, 0, jsonCodec, message);
-    this.batches.ship(lane, false, true);
+    this.batches.ship(peer, false, true);
   }
 
   /** Sends a control message to another rank at once, past any batch. */
-  sendControl(rank: number, message: unknown): void {
+  sendControl(rank: number, message: unknown, format = ControlFormat.Json): void {
     const frame = this.batches.writers.take();
-    frame.add(Kind.Control, ControlFormat.Json, jsonCodec, message);
+    frame.add(Kind.Control, format, jsonCodec, message);
     this.link.send(rank, frame.bytes, frame.position, frame.attachments, true, 'ahead');
     this.batches.writers.release(frame);
   }
@@ -158,7 +175,11 @@ export class Outbox {
 
   /** Lets the link hold the batches, so that they leave even if the next handler runs for long. */
   handOver(): void {
-    this.batches.handOver();
+    if (!this.encoding) this.batches.handOver();
+  }
+
+  flushHandedOver(): void {
+    this.batches.flushHandedOver();
   }
 
   flush(): void {
@@ -193,10 +214,10 @@ export class Outbox {
       );
       for (let rank = 0; rank < link.size; rank++) {
         if (rank === except) continue;
-        const lane = this.prepare(rank, type);
-        const batch = lane.batch as RecordWriter;
+        const peer = this.prepare(rank, type);
+        const batch = peer.batch as RecordWriter;
         batch.addCopyOf(record, callFor?.(rank));
-        if (isDue(batch)) this.batches.ship(lane, true);
+        if (isDue(batch)) this.batches.ship(peer, true);
       }
       return size;
     } finally {
@@ -223,27 +244,33 @@ export class Outbox {
     }
   }
 
-  private postJson(lane: Lane, kind: Kind, typeId: number, value: unknown): void {
-    const batch = lane.batch as RecordWriter;
+  private postJson(peer: Peer, kind: Kind, typeId: number, value: unknown): void {
+    const batch = peer.batch as RecordWriter;
     batch.add(kind, typeId, jsonCodec, value);
-    if (isDue(batch)) this.batches.ship(lane, false);
+    if (isDue(batch)) this.batches.ship(peer, false);
   }
 
-  private prepare(rank: number, type: Outgoing): Lane {
-    const lane = this.openLane(rank);
-    if (lane.declared[type.id] !== true) {
-      this.postJson(lane, Kind.Declaration, type.id, [type.name, type.fingerprint]);
-      lane.declared[type.id] = true;
+  private prepare(rank: number, type: Outgoing): Peer {
+    return this.declare(this.openBatch(rank), type);
+  }
+
+  private declare(peer: Peer, type: Outgoing): Peer {
+    if (peer.declared[type.id] !== true) {
+      this.postJson(peer, Kind.Declaration, type.id, [type.name, type.fingerprint]);
+      peer.declared[type.id] = true;
     }
-    return lane;
+    return peer;
   }
 
-  private openLane(rank: number): Lane {
+  private openBatch(rank: number): Peer {
     if (this.encoding) throw reentered();
-    const lane = this.batches.openLane(rank);
-    if (lane.epoch !== this.epoch)
-      (lane.batch as RecordWriter).add(Kind.Epoch, 0, epochCodec, (lane.epoch = this.epoch));
-    return lane;
+    return this.withEpoch(this.batches.openBatch(rank));
+  }
+
+  private withEpoch(peer: Peer): Peer {
+    if (peer.epoch !== this.epoch)
+      (peer.batch as RecordWriter).add(Kind.Epoch, 0, epochCodec, (peer.epoch = this.epoch));
+    return peer;
   }
 }
 

@@ -47,7 +47,7 @@ export class RecordReader {
     this.payloadEnd = start + (word & 0xffff);
     this.position = aligned(this.payloadEnd);
     if (this.position > this.end) throw damagedError('The frame ends inside a record');
-    if (kind < Kind.Message || kind > Kind.Epoch)
+    if (kind < Kind.Message || kind > Kind.Flush)
       throw damagedError(`The frame holds a record of the unknown kind ${kind}`);
     this.kind = kind;
     this.head = head;
@@ -106,6 +106,13 @@ export class RecordReader {
     const kept = new RecordReader(this.source, memoryOf(bytes), 0, bytes.length, attachments, this.arrivedAfter);
     kept.next();
     return kept;
+  }
+
+  /** Moves the records that have not been read to memory of their own. */
+  takeRest(): RecordReader {
+    const bytes = new Uint8Array(this.memory.bytes.subarray(this.position, this.end));
+    this.position = this.end;
+    return new RecordReader(this.source, memoryOf(bytes), 0, bytes.length, this.attachments, this.arrivedAfter);
   }
 
   private claimAttachments(): void {
