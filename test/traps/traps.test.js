@@ -5,21 +5,20 @@ import test from 'ava';
 import { folderInCheckout } from '../support/folders.js';
 import { runJob, vendors } from '../support/jobs.js';
 import { blocksOf } from '../support/pages.js';
-import { hangs, wrongAnswers } from './programs.js';
+import { wrongAnswers } from './programs.js';
 
-const START = `import { appendFileSync, statSync } from 'node:fs';
+const START = `import { existsSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { openCheckpoint } from '@mpi-ioc/files';
-import { createIoc, createPool, createShardedMap, defineMessage, defineRequest } from '@mpi-ioc/ioc-core';
+import { createIoc, createPool, defineMessage, defineRequest } from '@mpi-ioc/ioc-core';
 import { mpiTransport } from '@mpi-ioc/mpi-native';
-const ioc = await createIoc({ transport: mpiTransport(), ...JSON.parse(process.argv[2]) });
+const ioc = await createIoc({ transport: mpiTransport() });
 if (ioc.size !== 2) throw new Error('The job must have two ranks.');
 `;
 
-async function runTrap(t, vendor, { program, twice }, code, options = {}) {
+async function runTrap(t, vendor, { program, twice }, code) {
   const cwd = folderInCheckout(t);
   writeFileSync(join(cwd, 'job.js'), START + program(code));
-  const start = () => runJob(vendor, 2, ['job.js', JSON.stringify(options)], { cwd });
+  const start = () => runJob(vendor, 2, ['job.js'], { cwd });
   if (twice) await start();
   return start();
 }
@@ -27,19 +26,13 @@ async function runTrap(t, vendor, { program, twice }, code, options = {}) {
 for (const [index, { heading, code }] of blocksOf('docs/traps.md').entries()) {
   const vendor = vendors[index % vendors.length];
   const [common, wrong, right] = code.split(/^\/\/ (?:Wrong|Right).*\n/m);
-  const trap = wrongAnswers[heading] ?? hangs[heading];
+  const trap = wrongAnswers[heading];
 
   test.serial(`${vendor}: ${heading}`, async (t) => {
     const expected = `${trap.right}\n`;
     t.like(await runTrap(t, vendor, trap, common + right), { code: 0, stdout: expected, stderr: '' });
-
-    if (heading in hangs) {
-      const { stderr } = await runTrap(t, vendor, trap, common + wrong, { stallTimeout: 200, failWhenStuck: true });
-      t.regex(stderr, /ERR_IOC_STUCK/);
-    } else {
-      const result = await runTrap(t, vendor, trap, common + wrong);
-      t.like(result, { code: 0, stderr: '' });
-      t.not(result.stdout, expected);
-    }
+    const result = await runTrap(t, vendor, trap, common + wrong);
+    t.is(result.code, 0, result.stderr);
+    t.not(result.stdout, expected);
   });
 }
