@@ -92,7 +92,7 @@ export class Barriers {
 
   /** Adds this rank's count to a round, if one waits for it and the rank has nothing to do. Says whether to step again. */
   count(): boolean {
-    const barrier = this.due.peek();
+    const barrier = this.due.peekFront();
     const { counters, inbox, router, schedule } = this.needs;
     if (barrier === undefined || !router.idle) return false;
     const { series } = barrier;
@@ -145,7 +145,7 @@ export class Barriers {
     this.beginEpoch();
     this.needs.schedule.promiseReturned();
     const passed = series.waiting.shift();
-    const next = series.waiting.peek();
+    const next = series.waiting.peekFront();
     if (next !== undefined) this.makeDue(next);
     passed?.onPassed();
   }

@@ -83,7 +83,10 @@ export class Pairing {
     const isLike = (caller: string): boolean => caller.startsWith(`[${JSON.stringify(type)},${source},`);
     const running = [...invoker.runs.pending].filter((run) => run.route.name === type && run.source === source);
     if (isLike(own)) return running.length > 1;
-    const held = registry.routes.get(type)?.held.find((message) => message.source === source);
+    const held = registry.routes
+      .get(type)
+      ?.held.toArray()
+      .find((message) => message.source === source);
     return running.length > 0 || held !== undefined || this.open.callers.some(isLike);
   }
 

@@ -47,7 +47,7 @@ export class UnclaimedMessages {
     const { failures, invoker, handlerTimeout, wake } = this.needs;
     this.timers.delete(route);
     wake();
-    for (let oldest = route.unclaimed.peek(); oldest; oldest = route.unclaimed.peek()) {
+    for (let oldest = route.unclaimed.peekFront(); oldest; oldest = route.unclaimed.peekFront()) {
       const left = oldest.since + handlerTimeout - performance.now();
       if (left > 0) return this.expireAfter(route, left);
       route.unclaimed.shift();

@@ -49,7 +49,7 @@ export class Retries {
   private take(workerFor: (task: Task) => Worker | undefined): [Task, Worker] | undefined {
     if (this.size === 0) return undefined;
     for (const [host, queue] of this.queues) {
-      for (let task; (task = queue.peek());) {
+      for (let task; (task = queue.peekFront());) {
         const wanted = task.job.wants(task);
         const worker = wanted ? workerFor(task) : undefined;
         if (wanted && worker === undefined) break;

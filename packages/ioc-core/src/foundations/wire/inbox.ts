@@ -93,15 +93,15 @@ export class Inbox {
   }
 
   private first(): RecordReader | undefined {
-    const frame = this.frames.peek();
+    const frame = this.frames.peekFront();
     return frame === undefined || !frame.exhausted ? frame : this.advance(frame);
   }
 
   private firstNotSuspended(): RecordReader | undefined {
     for (const source of this.resumed) {
       const frames = this.aside.get(source) as Queue<RecordReader>;
-      if (frames.peek()?.exhausted) frames.shift();
-      if (frames.length > 0) return frames.peek();
+      if (frames.peekFront()?.exhausted) frames.shift();
+      if (frames.length > 0) return frames.peekFront();
       this.resumed.delete(source);
       this.aside.delete(source);
     }
@@ -137,7 +137,7 @@ export class Inbox {
   private advance(finished: RecordReader): RecordReader | undefined {
     this.frames.shift();
     this.arrayBytes -= finished.arrayBytes;
-    const next = this.frames.peek();
+    const next = this.frames.peekFront();
     if (finished.memory !== this.slab && finished.memory !== next?.memory) this.giveUp(finished.memory);
     return next;
   }

@@ -36,14 +36,14 @@ export class ResultBuffer {
 
   /** The task that is yielded next, once it has its outcome. */
   get next(): Task | undefined {
-    const task = this.tasks.peek();
+    const task = this.tasks.peekFront();
     return task !== undefined && (task.state === 'done' || task.state === 'failed') ? task : undefined;
   }
 
   /** How many results could be yielded without waiting. */
   get ready(): number {
     const { tasks } = this;
-    const waitsAt = tasks.findIndex(({ state }) => state !== 'done' && state !== 'failed');
+    const waitsAt = tasks.toArray().findIndex(({ state }) => state !== 'done' && state !== 'failed');
     return waitsAt < 0 ? tasks.length : waitsAt;
   }
 
@@ -66,8 +66,8 @@ export class ResultBuffer {
       task.state = 'open';
       add(task);
     };
-    if (this.ordered) release(this.tasks.peek());
-    for (let count = 0, task; count < most && (task = this.parked.peek());) {
+    if (this.ordered) release(this.tasks.peekFront());
+    for (let count = 0, task; count < most && (task = this.parked.peekFront());) {
       if (task.state === 'parked' && this.room <= 0 && !this.isNeeded(task)) return;
       if (task.state === 'parked') count++;
       release(this.parked.shift());
@@ -117,7 +117,7 @@ export class ResultBuffer {
 
   /** Whether nothing could be yielded without it. */
   private isNeeded(task: Task): boolean {
-    return this.ordered ? task === this.tasks.peek() : this.out === 0 && this.tasks.length === 0;
+    return this.ordered ? task === this.tasks.peekFront() : this.out === 0 && this.tasks.length === 0;
   }
 }
 
