@@ -1,6 +1,6 @@
 // Holds the addon's includes to its layers, as dependency-cruiser does for the TypeScript.
 import { readdirSync, readFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { allowedImports } from './layers.js';
 
 const TREE = 'packages/mpi-native/native';
@@ -12,6 +12,7 @@ const includesOf = (file) =>
     ([, own, system]) => own ?? (files.includes(system) ? system : []),
   );
 const includes = new Map(files.map((file) => [file, includesOf(file)]));
+const topFolderOf = (file) => file.split('/')[0];
 
 function refuse(file, problem) {
   console.error(`${TREE}/${file} ${problem}.`);
@@ -20,7 +21,7 @@ function refuse(file, problem) {
 
 for (const [file, headers] of includes) {
   for (const header of headers) {
-    if (allowed.get(dirname(file))?.includes(dirname(header))) continue;
+    if (allowed.get(topFolderOf(file))?.includes(topFolderOf(header))) continue;
     refuse(file, `includes ${header}, against the layers of scripts/layers.js`);
   }
   const reached = new Set(headers);

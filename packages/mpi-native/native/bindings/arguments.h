@@ -6,7 +6,7 @@
 
 #include <climits>
 
-#include "link/outbound.h"
+#include "link/sending/outbound.h"
 #include "operations/call.h"
 
 namespace mpi_ioc {

@@ -1,8 +1,8 @@
 // Moves frames over a communicator of its own, from opening to an exact close.
 #pragma once
 
-#include "link/inbound.h"
-#include "link/outbound.h"
+#include "link/receiving/inbound.h"
+#include "link/sending/outbound.h"
 #include "support/event.h"
 
 namespace mpi_ioc {

@@ -6,9 +6,9 @@
 
 #include <map>
 
-#include "link/chunk_receiver.h"
 #include "link/hosts.h"
-#include "link/outbound.h"
+#include "link/receiving/chunk_receiver.h"
+#include "link/sending/outbound.h"
 
 namespace mpi_ioc {
 

@@ -9,9 +9,9 @@
 #include <mutex>
 
 #include "process/ending.h"
-#include "process/neighbours.h"
-#include "process/roll_call.h"
-#include "process/silence.h"
+#include "process/peers/neighbours.h"
+#include "process/peers/roll_call.h"
+#include "process/peers/silence.h"
 
 namespace mpi_ioc {
 

@@ -1,4 +1,4 @@
-#include "link/send_queues.h"
+#include "link/sending/send_queues.h"
 
 #include <algorithm>
 

@@ -1,4 +1,4 @@
-#include "link/held_frames.h"
+#include "link/receiving/held_frames.h"
 
 #include <algorithm>
 

@@ -1,4 +1,4 @@
-#include "process/neighbours.h"
+#include "process/peers/neighbours.h"
 
 #include <sys/socket.h>
 #include <unistd.h>

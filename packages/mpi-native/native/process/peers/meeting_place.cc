@@ -1,4 +1,4 @@
-#include "process/meeting_place.h"
+#include "process/peers/meeting_place.h"
 
 #include <dirent.h>
 #include <fcntl.h>

@@ -7,8 +7,8 @@
 #include <optional>
 #include <vector>
 
-#include "link/held_frames.h"
-#include "link/intake.h"
+#include "link/receiving/held_frames.h"
+#include "link/receiving/intake.h"
 
 namespace mpi_ioc {
 

@@ -11,8 +11,8 @@
 #include <string>
 #include <vector>
 
-#include "process/meeting_place.h"
-#include "process/notice.h"
+#include "process/peers/meeting_place.h"
+#include "process/peers/notice.h"
 
 namespace mpi_ioc {
 

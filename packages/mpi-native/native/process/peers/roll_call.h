@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "process/processes.h"
+#include "process/peers/processes.h"
 #include "support/clock.h"
 
 namespace mpi_ioc {

@@ -1,4 +1,4 @@
-#include "link/outbound.h"
+#include "link/sending/outbound.h"
 
 #include <algorithm>
 

@@ -1,4 +1,4 @@
-#include "process/notice.h"
+#include "process/peers/notice.h"
 
 #include <sys/socket.h>
 

@@ -4,8 +4,8 @@
 #include <memory>
 #include <vector>
 
-#include "link/neighbour_bells.h"
-#include "link/send_queues.h"
+#include "link/sending/neighbour_bells.h"
+#include "link/sending/send_queues.h"
 
 namespace mpi_ioc {
 

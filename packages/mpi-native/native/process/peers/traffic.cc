@@ -1,4 +1,4 @@
-#include "process/traffic.h"
+#include "process/peers/traffic.h"
 
 #include <arpa/inet.h>
 #include <netinet/in.h>
@@ -7,7 +7,7 @@
 #include <algorithm>
 #include <optional>
 
-#include "process/processes.h"
+#include "process/peers/processes.h"
 
 namespace mpi_ioc {
 namespace {

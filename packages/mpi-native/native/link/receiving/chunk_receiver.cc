@@ -1,4 +1,4 @@
-#include "link/chunk_receiver.h"
+#include "link/receiving/chunk_receiver.h"
 
 #include <algorithm>
 

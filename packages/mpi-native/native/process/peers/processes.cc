@@ -1,4 +1,4 @@
-#include "process/processes.h"
+#include "process/peers/processes.h"
 
 #include <dirent.h>
 #include <fcntl.h>

@@ -4,7 +4,7 @@
 #include <string>
 #include <utility>
 
-#include "process/traffic.h"
+#include "process/peers/traffic.h"
 
 namespace mpi_ioc {
 

@@ -1,4 +1,4 @@
-#include "process/roll_call.h"
+#include "process/peers/roll_call.h"
 
 #include <algorithm>
 #include <charconv>

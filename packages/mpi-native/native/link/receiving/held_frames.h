@@ -4,8 +4,8 @@
 #include <deque>
 #include <vector>
 
-#include "link/chunk_receiver.h"
-#include "link/receive_ring.h"
+#include "link/receiving/chunk_receiver.h"
+#include "link/receiving/receive_ring.h"
 #include "link/relay.h"
 #include "support/clock.h"
 #include "support/pin.h"

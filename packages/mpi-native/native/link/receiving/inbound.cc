@@ -1,4 +1,4 @@
-#include "link/inbound.h"
+#include "link/receiving/inbound.h"
 
 #include <algorithm>
 
