@@ -78,9 +78,12 @@ export const fileEndings = {
       const taken = await takeAll();
       const { save } = await openCheckpoint(ioc, path, maps);
       Object.values(maps).forEach((map, index) => taken[index].forEach((value, key) => map.update(key, value)));
-      await save(rank.round);
+      await save(ioc.rank % 2 === 0 ? rank.round : undefined);
       await takeAll();
-      await openCheckpoint(ioc, path, maps);
+      // Had one of these been stored, the maps would come back empty.
+      await assert.rejects(save(undefined), { code: 'ERR_FILE_ARGUMENT' });
+      if (ioc.size > 1) await assert.rejects(save(ioc.rank), { code: 'ERR_FILE_ARGUMENT' });
+      assert.equal((await openCheckpoint(ioc, path, maps)).state, rank.round);
     },
   },
 };

@@ -1,5 +1,4 @@
 import { crc32 } from 'node:zlib';
-import { writeAll } from '../support/disk.js';
 import { CHUNK_BYTES, LONG_COUNT } from './value-format.js';
 
 /** What a file must be like when it is read. */
@@ -15,7 +14,8 @@ export class FileWriter {
   private written = 0;
   private checksum = 0;
 
-  constructor(private readonly file: number) {}
+  /** `store` is given the file's bytes in order, in a buffer that is then reused. */
+  constructor(private readonly store: (bytes: Buffer, position: number) => void) {}
 
   get position(): number {
     return this.written + this.filled;
@@ -47,8 +47,12 @@ export class FileWriter {
   }
 
   /** With their count. */
-  bytes({ buffer, byteOffset, byteLength }: ArrayBufferView): void {
-    this.count(byteLength);
+  bytes(view: ArrayBufferView): void {
+    this.count(view.byteLength);
+    this.raw(view);
+  }
+
+  raw({ buffer, byteOffset, byteLength }: ArrayBufferView): void {
     for (let done = 0; done < byteLength; done += CHUNK_BYTES) {
       const size = Math.min(CHUNK_BYTES, byteLength - done);
       this.chunk.set(new Uint8Array(buffer, byteOffset + done, size), this.reserve(size));
@@ -68,7 +72,7 @@ export class FileWriter {
 
   private flush(): void {
     const bytes = this.chunk.subarray(0, this.filled);
-    writeAll(this.file, bytes, this.written);
+    this.store(bytes, this.written);
     this.checksum = crc32(bytes, this.checksum);
     this.written += bytes.length;
     this.filled = 0;

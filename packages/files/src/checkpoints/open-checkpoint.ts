@@ -7,13 +7,17 @@ import { Folder, openFolder, uniqueId } from './folder.js';
 import { type Manifest, type Piece, type Place, readManifest } from './manifest.js';
 import { type AnyMap, entriesOf, readEntries, readState, verify } from './pieces.js';
 import { type Opened, Saver } from './saver.js';
+import { takeState } from './state.js';
 
 /** What `openCheckpoint` gives. */
 export interface Checkpoint<State> {
   /** What rank 0 gave to the last save before the checkpoint was opened, or `undefined` if there was none. */
   readonly state: State | undefined;
-  /** Every rank calls it. After a barrier, it stores the maps and rank 0's `state` in place of the last save. */
-  readonly save: (state: State) => Promise<void>;
+  /**
+   * Every rank calls it. After a barrier, it stores the maps and `state`, as it is at the call, in place of the last save.
+   * Rank 0 must give a state. Each other rank gives an equal one, or `undefined`.
+   */
+  readonly save: (state: State | undefined) => Promise<void>;
 }
 
 /**
@@ -48,7 +52,10 @@ export function openCheckpoint<State = unknown>(
     const saver = new Saver(ioc, folder, byName, opened);
     return {
       state: state as State | undefined,
-      save: (next) => inTurn(ioc, 'checkpoint.save', () => saver.save(next)),
+      save: (next) => {
+        const taken = takeState(path, ioc.rank, next);
+        return inTurn(ioc, 'checkpoint.save', () => saver.save(taken));
+      },
     };
   });
 }

@@ -6,25 +6,24 @@ import { inspect } from 'node:util';
 import { crc32 } from 'node:zlib';
 import type { Ioc, ShardedMap } from '@mpi-ioc/ioc-core';
 import { FileError, messageOf } from '../support/file-error.js';
-import { codeOf, readAll, syncFile, withFile } from '../support/disk.js';
+import { codeOf, readAll, syncFile, withFile, writeAll } from '../support/disk.js';
 import { FileReader } from './file-reader.js';
 import { FileWriter } from './file-writer.js';
 import { damaged, type Piece, type Place } from './manifest.js';
 import { CHUNK_BYTES } from './value-format.js';
 import { ValueReader } from './value-reader.js';
-import { ValueWriter } from './value-writer.js';
+import { blame, ValueWriter } from './value-writer.js';
 
 type Key = string | number | bigint;
 export type AnyMap = ShardedMap<Key, unknown>;
-type Section = (write: (value: unknown) => void) => void;
+type Section = (out: FileWriter) => void;
 
 /** Has read all values before it returns. */
 function writePiece({ folder }: Place, name: string, sections: Section[]): Promise<Piece> {
   return withFile(join(folder, name), 'wx', async (file) => {
-    const out = new FileWriter(file);
-    const values = new ValueWriter(out);
+    const out = new FileWriter((bytes, position) => writeAll(file, bytes, position));
     const ends = sections.map((section) => {
-      section((value) => values.write(value));
+      section(out);
       return out.position;
     });
     const seal = out.end();
@@ -33,26 +32,20 @@ function writePiece({ folder }: Place, name: string, sections: Section[]): Promi
   });
 }
 
-export function writeState(place: Place, state: unknown): Promise<Piece> {
-  const section: Section = (write) => {
-    try {
-      write(state);
-    } catch (error) {
-      throw blame(place, 'The state', error);
-    }
-  };
-  return writePiece(place, 'state', [section]);
+export function writeState(place: Place, chunks: readonly Buffer[]): Promise<Piece> {
+  return writePiece(place, 'state', [(out) => chunks.forEach((chunk) => out.raw(chunk))]);
 }
 
 /** No handler runs until it has read all entries, so they are those of one moment, and need no copy. */
 export function writeEntries(place: Place, rank: number, maps: ReadonlyMap<string, AnyMap>): Promise<Piece> {
-  const sections = [...maps].map(([name, map]): Section => (write) => {
+  const sections = [...maps].map(([name, map]): Section => (out) => {
+    const values = new ValueWriter(out);
     entriesOf(place.path, name, map).forEach((value, key) => {
       try {
-        write(key);
-        write(value);
+        values.write(key);
+        values.write(value);
       } catch (error) {
-        throw blame(place, `The value of ${inspect(key)} in the map '${name}'`, error);
+        throw blame(place.path, `The value of ${inspect(key)} in the map '${name}'`, error);
       }
     });
   });
@@ -66,12 +59,6 @@ export function entriesOf(path: string, name: string, map: AnyMap): AnyMap['loca
     const message = `${path}: The map '${name}' is closed. Close a checkpoint's maps only after its last save.`;
     throw new FileError('ERR_FILE_ARGUMENT', message, { path, cause });
   }
-}
-
-/** What the system has not refused is the value's fault, as when a getter throws. */
-function blame({ path }: Place, what: string, cause: unknown): unknown {
-  if ((cause as NodeJS.ErrnoException | undefined)?.syscall === 'write') return cause;
-  return new FileError('ERR_FILE_ARGUMENT', `${path}: ${what} cannot be saved. ${messageOf(cause)}`, { path, cause });
 }
 
 export async function verify(place: Place, piece: Piece): Promise<void> {

@@ -6,6 +6,13 @@ import { scopeOf } from '../support/scope.js';
 import type { Folder } from './folder.js';
 import { type Piece, type Place, writeManifest } from './manifest.js';
 import { type AnyMap, writeEntries, writeState } from './pieces.js';
+import { checkSameState, type TakenState } from './state.js';
+
+/** What each rank tells rank 0 once it has written its entries. */
+interface Share {
+  readonly piece: Piece;
+  readonly digest: TakenState['digest'];
+}
 
 /** What rank 0 has found when it opened the checkpoint. */
 export interface Opened {
@@ -34,7 +41,7 @@ export class Saver {
     this.latest = opened.latest;
   }
 
-  async save(state: unknown): Promise<void> {
+  async save(state: Promise<TakenState>): Promise<void> {
     const { ioc } = this;
     const place = this.folder.unfinished(`${this.opened.id}-${++this.attempts}`);
     const { path } = place;
@@ -44,10 +51,10 @@ export class Saver {
     try {
       // Nothing may be awaited between the barrier and the writing, or a later update could get in.
       await scopeOf(ioc).barrier();
-      const piece = await agreed(ioc, () => this.writeOwn(place, savedState), path);
-      const pieces = await scopeOf(ioc).gather(piece);
-      await agreed(ioc, async () => pieces && this.commit(place, (await savedState) as Piece, pieces), path);
-      countBytes(ioc, piece.bytes + ((await savedState)?.bytes ?? 0));
+      const share = await agreed(ioc, () => this.writeOwn(place, state, savedState), path);
+      const shares = await scopeOf(ioc).gather(share);
+      await agreed(ioc, async () => shares && this.commit(place, (await savedState) as Piece, shares), path);
+      countBytes(ioc, share.piece.bytes + ((await savedState)?.bytes ?? 0));
     } catch (error) {
       if (error instanceof FileError)
         await agreed(ioc, () => (this.begun ? this.folder.abandon(place, error) : undefined), path);
@@ -56,8 +63,8 @@ export class Saver {
     await scopeOf(ioc).barrier();
   }
 
-  /** Has made the folder and read the state before it returns. */
-  private async begin(place: Place, state: unknown): Promise<Piece> {
+  /** Has made the folder before it returns. */
+  private async begin(place: Place, state: Promise<TakenState>): Promise<Piece> {
     this.begun = false;
     const left = this.opened.savedMaps.find((name) => !this.maps.has(name));
     if (left !== undefined) {
@@ -66,18 +73,27 @@ export class Saver {
     }
     this.folder.begin(place, this.latest);
     this.begun = true;
-    return writeState(place, state);
+    return writeState(place, (await state).chunks);
   }
 
   /** The state's failure goes first, since it explains that of the entries. */
-  private async writeOwn(place: Place, savedState: Promise<Piece> | undefined): Promise<Piece> {
+  private async writeOwn(
+    place: Place,
+    state: Promise<TakenState>,
+    savedState: Promise<Piece> | undefined,
+  ): Promise<Share> {
     const piece = writeEntries(place, this.ioc.rank, this.maps);
     await Promise.allSettled([piece]);
     await savedState;
-    return piece;
+    return { digest: (await state).digest, piece: await piece };
   }
 
-  private async commit(place: Place, state: Piece, pieces: Piece[]): Promise<void> {
+  private async commit(place: Place, state: Piece, shares: Share[]): Promise<void> {
+    checkSameState(
+      place.path,
+      shares.map(({ digest }) => digest),
+    );
+    const pieces = shares.map(({ piece }) => piece);
     await writeManifest(place, { maps: [...this.maps.keys()], state, pieces });
     await this.folder.commit(place, this.latest + 1);
     // Whatever fails from here on, that save is the last, and is not another job's.

@@ -1,5 +1,6 @@
 import { constants } from 'node:buffer';
 import { inspect, types } from 'node:util';
+import { FileError, messageOf } from '../support/file-error.js';
 import type { FileWriter } from './file-writer.js';
 import { ERROR_CLASSES, Tag } from './value-format.js';
 
@@ -19,6 +20,12 @@ const unstorable = (what: string): Error => new Error(`It holds ${what}. Keep to
 
 const refused = (value: unknown): Error => unstorable(inspect(value, { depth: -1, breakLength: Infinity }));
 
+/** What the system has not refused is the value's fault, as when a getter throws. */
+export function blame(path: string, what: string, cause: unknown): unknown {
+  if ((cause as NodeJS.ErrnoException | undefined)?.syscall === 'write') return cause;
+  return new FileError('ERR_FILE_ARGUMENT', `${path}: ${what} cannot be saved. ${messageOf(cause)}`, { path, cause });
+}
+
 /** Writes values by the rules of any-value messages. */
 export class ValueWriter {
   /** Those of the current value, with their numbers. */
@@ -26,7 +33,10 @@ export class ValueWriter {
   /** The position that the current value must not pass. */
   private limit = 0;
 
-  constructor(private readonly out: FileWriter) {}
+  constructor(
+    private readonly out: FileWriter,
+    private readonly keysOf: (object: object) => string[] = Object.keys,
+  ) {}
 
   write(value: unknown): void {
     this.objects = undefined;
@@ -51,7 +61,8 @@ export class ValueWriter {
     const small = Object.is(value | 0, value);
     this.out.byte(small ? Tag.Int32 : Tag.Float64);
     if (small) this.out.int32(value);
-    else this.out.float64(value);
+    // NaNs differ in their bits, and equal states must not.
+    else this.out.float64(Number.isNaN(value) ? NaN : value);
   }
 
   private bigint(value: bigint): void {
@@ -111,7 +122,7 @@ export class ValueWriter {
   }
 
   private properties(object: object, level: number): void {
-    const keys = Object.keys(object);
+    const keys = this.keysOf(object);
     this.out.count(keys.length);
     for (const key of keys) {
       this.string(key);

@@ -26,7 +26,7 @@ function saveOn(size, path, state, contents = {}) {
     const { save } = await openCheckpoint(ioc, path, maps);
     for (const [name, entries] of Object.entries(ioc.rank === size - 1 ? contents : {}))
       entries.forEach((value, key) => maps[name].update(key, value));
-    await save(ioc.rank === 0 ? state : 'ignored');
+    await save(ioc.rank === 0 ? state : undefined);
   });
 }
 
@@ -125,6 +125,53 @@ test('a save holds what messages sent before it cause, and its state as it was a
   }
 });
 
+test('a state is taken at the call, though an earlier save still runs', async (t) => {
+  const path = pathFor(t);
+  await onRanks(3, async (ioc) => {
+    const { save } = await openCheckpoint(ioc, path, mapsOf(ioc));
+    const state = { step: 2 };
+    const saves = [save({ step: 1 }), save(state)];
+    state.step = 10 + ioc.rank;
+    await Promise.all(saves);
+  });
+  await checkSaved(t, path, { step: 2 }, []);
+});
+
+test('no state on rank 0, or another on another rank, is refused and leaves the last save', async (t) => {
+  const path = pathFor(t);
+  await saveOn(2, path, 'good', { counts: new Map([['kept', 1]]) });
+  const names = namesIn(path);
+  const saving = (states) => async (ioc) => {
+    const maps = mapsOf(ioc);
+    const { save } = await openCheckpoint(ioc, path, maps);
+    maps.counts.update('kept', 1);
+    await save(states[ioc.rank]);
+  };
+  const endingIn = (last) => new Uint8Array(3 * MiB).fill(last, -1);
+  for (const [states, message] of [
+    [[undefined], /undefined on rank 0.*save\(true\)/],
+    [[undefined, 1, 1], /undefined on rank 0/],
+    [[{ hits: 10 }, { hits: 11 }, { hits: 12 }], /rank 1 differs.*sharded map/],
+    [[0, undefined, null], /rank 2 differs/],
+    [[endingIn(1), endingIn(1), endingIn(2)], /rank 2 differs/],
+    [[1, () => {}], /The state cannot be saved/],
+  ]) {
+    await failsOnAll(t, states.length, saving(states), 'ERR_FILE_ARGUMENT', message);
+    t.deepEqual(namesIn(path), names);
+  }
+  await checkSaved(t, path, 'good', [['kept', 1]]);
+});
+
+test("equal states may order their keys differently, and come back in rank 0's order", async (t) => {
+  const path = pathFor(t);
+  const [otherNaN] = new Float64Array(new BigInt64Array([-1n]).buffer);
+  const states = [{ z: [{ b: NaN, a: 2 }], y: null }, undefined, { y: null, z: [{ a: 2, b: otherNaN }] }];
+  await onRanks(3, async (ioc) => (await openCheckpoint(ioc, path, mapsOf(ioc))).save(states[ioc.rank]));
+  const [state] = (await openOn(1, path)).states;
+  t.deepEqual(state, states[0]);
+  t.deepEqual(Object.keys(state), ['z', 'y']);
+});
+
 test('updates that go on while ranks write are in no map of the save', async (t) => {
   const path = pathFor(t);
   const keys = range(20_000);
@@ -142,7 +189,7 @@ test('updates that go on while ranks write are in no map of the save', async (t)
       await barrier();
       timer ??= setInterval(() => setAll(++count, keys.slice(-30)), 0);
     };
-    await save();
+    await save(true);
     clearInterval(timer);
     return count;
   });
