@@ -41,7 +41,7 @@ jobs:
       matrix:
         include:
           - name: Slurm and dead ranks
-            files: packages/mpi-native/test/slurm.heavy.js packages/mpi-native/test/dead-rank.heavy.js
+            files: packages/mpi-native/test/process/slurm.heavy.js packages/mpi-native/test/process/dead-rank.heavy.js
           - { name: Several hosts, files: test/cluster/*.heavy.js }
           - { name: Large files, files: packages/files/test/*/*.heavy.js }
           - { name: Debian 13, files: test/platforms/debian-13.heavy.js }

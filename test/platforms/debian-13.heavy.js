@@ -8,8 +8,8 @@ import { debian13Root } from './roots/debian-13.js';
 const VERSIONS = { mpich: /^MPICH Version: 4\.2\./, openmpi: /^Open MPI v5\./ };
 const FILES = [
   ...['conformance', 'failures', 'status', 'jobs', 'timeouts', 'hosts'].map((name) => `test/${name}/*.test.js`),
-  'packages/mpi-native/test/*.test.js',
-  'packages/mpi-native/test/dead-rank.heavy.js',
+  'packages/mpi-native/test/*/*.test.js',
+  'packages/mpi-native/test/process/dead-rank.heavy.js',
 ];
 
 const able = spawnSync('unshare', ['--mount', '--net', '--pid', '--fork', 'true']).status === 0;

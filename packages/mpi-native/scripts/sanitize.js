@@ -16,7 +16,14 @@ const SANITIZERS = {
     options: { TSAN_OPTIONS: 'ignore_noninstrumented_modules=1:handle_segv=0:halt_on_error=1:report_thread_leaks=0' },
   },
 };
-const FILES = ['addon', 'communicator', 'dead-rank', 'lifecycle', 'link', 'suspension'];
+const FILES = [
+  'process/dead-rank',
+  'process/lifecycle',
+  'process/suspension',
+  'transfers/addon',
+  'transfers/communicator',
+  'transfers/link',
+];
 
 const args = process.argv.slice(2);
 const names = Object.hasOwn(SANITIZERS, args[0]) ? [args.shift()] : Object.keys(SANITIZERS);

@@ -18,7 +18,7 @@ export async function preloadable(t, compiler, name, ...flags) {
 
 /** Runs sum.js on two ranks, with `library` preloaded into the ranks but not into their launcher. */
 export function sumWithPreload(vendor, library, env) {
-  const args = ['-n', '2', 'env', `LD_PRELOAD=${library}`, process.execPath, program('sum.js')];
+  const args = ['-n', '2', 'env', `LD_PRELOAD=${library}`, process.execPath, program('library/sum.js')];
   return run(`mpiexec.${vendor}`, args, { env: { EXPECTED_SIZE: '2', ...env } });
 }
 
