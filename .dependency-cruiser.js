@@ -1,4 +1,4 @@
-import { allowedImports, LAYERS } from './scripts/layers.js';
+import { allowedImports, LAYERS } from './scripts/checks/layers.js';
 
 function layerRules(tree) {
   const allowed = allowedImports(tree);

@@ -18,7 +18,7 @@ const CHECKS = [
     ['--noEmit', '--project', folder],
   ]),
   ['dependency-cruiser', tool('depcruise'), workspaces.map((folder) => join(folder, 'src'))],
-  ['includes', process.execPath, ['scripts/check-includes.js']],
+  ['includes', process.execPath, ['scripts/checks/includes.js']],
   ['clang-format', 'clang-format', ['--dry-run', '--Werror', ...nativeSources]],
 ];
 

@@ -22,7 +22,7 @@ function refuse(file, problem) {
 for (const [file, headers] of includes) {
   for (const header of headers) {
     if (allowed.get(topFolderOf(file))?.includes(topFolderOf(header))) continue;
-    refuse(file, `includes ${header}, against the layers of scripts/layers.js`);
+    refuse(file, `includes ${header}, against the layers of scripts/checks/layers.js`);
   }
   const reached = new Set(headers);
   for (const header of reached) for (const next of includes.get(header) ?? []) reached.add(next);
