@@ -1,10 +1,10 @@
 import { join } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
 import test from 'ava';
-import { folderFor } from '../../../test/support/folders.js';
-import { createIoc, createPool, defineRequest, progressBar } from '../dist/index.js';
-import { memoryTransports } from '../dist/foundations/memory/index.js';
-import { ON_END, RESUMED } from '../dist/features/pool/map/progress.js';
+import { folderFor } from '../../../../test/support/folders.js';
+import { createIoc, createPool, defineRequest, progressBar } from '../../dist/index.js';
+import { memoryTransports } from '../../dist/foundations/memory/index.js';
+import { ON_END, RESUMED } from '../../dist/features/pool/map/progress.js';
 
 process.env.TERM = 'xterm';
 

@@ -1,10 +1,10 @@
 import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
-import { folderFor } from '../../../test/support/folders.js';
-import { defineMessage, t as field } from '../dist/index.js';
-import { Kind } from '../dist/foundations/wire/record.js';
-import { job, passOn, range, sleep, tapFrames } from './support/job.js';
+import { folderFor } from '../../../../test/support/folders.js';
+import { defineMessage, t as field } from '../../dist/index.js';
+import { Kind } from '../../dist/foundations/wire/record.js';
+import { job, passOn, range, sleep, tapFrames } from '../support/job.js';
 
 const Relay = defineMessage('relay', { id: field.int32 });
 const hosts = ['a', 'b', 'a'];

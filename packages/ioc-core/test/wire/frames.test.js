@@ -1,11 +1,11 @@
 import test from 'ava';
 import fc from 'fast-check';
-import { memoryOf } from '../dist/foundations/codec/wire-codec.js';
-import { defineMessage, t as field } from '../dist/index.js';
-import { Kind } from '../dist/foundations/wire/record.js';
-import { RecordReader } from '../dist/foundations/wire/record-reader.js';
-import { RecordWriter } from '../dist/foundations/wire/record-writer.js';
-import { job, passOn, tapFrames } from './support/job.js';
+import { memoryOf } from '../../dist/foundations/codec/wire-codec.js';
+import { defineMessage, t as field } from '../../dist/index.js';
+import { Kind } from '../../dist/foundations/wire/record.js';
+import { RecordReader } from '../../dist/foundations/wire/record-reader.js';
+import { RecordWriter } from '../../dist/foundations/wire/record-writer.js';
+import { job, passOn, tapFrames } from '../support/job.js';
 
 const raw = {
   write(out, bytes) {

@@ -1,5 +1,5 @@
 import test from 'ava';
-import { OwedCredits, SendWindows } from '../dist/foundations/protocol/credits.js';
+import { OwedCredits, SendWindows } from '../../dist/foundations/protocol/credits.js';
 
 test('a window fills, opens on credit, and shrinks back after it was widened', (t) => {
   const windows = new SendWindows(2, 100);

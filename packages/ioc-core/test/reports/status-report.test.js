@@ -1,6 +1,6 @@
 import test from 'ava';
-import { report } from '../dist/dispatcher/status/report.js';
-import { range } from './support/job.js';
+import { report } from '../../dist/dispatcher/status/report.js';
+import { range } from '../support/job.js';
 
 test('a report on 10,000 ranks is short, and leads with those that do not answer', (t) => {
   const status = (rank) => ({

@@ -1,6 +1,6 @@
 import test from 'ava';
-import { createShardedMap } from '../dist/index.js';
-import { dispatchers } from './support/job.js';
+import { createShardedMap } from '../../dist/index.js';
+import { dispatchers } from '../support/job.js';
 
 const LIMIT = 2 ** 24;
 
