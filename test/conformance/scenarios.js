@@ -1,16 +1,16 @@
 // A scenario sets up one rank of a job of three, runs it, and checks what that rank saw.
-import collectives from './collectives.js';
-import flow from './flow.js';
-import handlers from './handlers.js';
-import isolation from './isolation.js';
-import maps from './maps.js';
-import messages from './messages.js';
-import pool from './pool.js';
-import requests from './requests.js';
-import sharing from './sharing.js';
-import stopping from './stopping.js';
-import teams from './teams.js';
-import timeouts from './timeouts.js';
+import collectives from './subjects/collectives.js';
+import flow from './subjects/flow.js';
+import handlers from './subjects/handlers.js';
+import isolation from './subjects/isolation.js';
+import maps from './subjects/maps.js';
+import messages from './subjects/messages.js';
+import pool from './subjects/pool.js';
+import requests from './subjects/requests.js';
+import sharing from './subjects/sharing.js';
+import stopping from './subjects/stopping.js';
+import teams from './subjects/teams.js';
+import timeouts from './subjects/timeouts.js';
 
 export const SIZE = 3;
 export const OPTIONS = {

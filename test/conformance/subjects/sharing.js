@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { createHostCache, defineMessage, defineRequest } from '@mpi-ioc/ioc-core';
-import { range } from '../support/work.js';
-import { lead } from './lead.js';
+import { range } from '../../support/work.js';
+import { lead } from '../lead.js';
 
 const Note = defineMessage('note');
 const Ask = defineRequest('ask');

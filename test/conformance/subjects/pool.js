@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { createHostCache, createPool, defineRequest, t } from '@mpi-ioc/ioc-core';
-import { collect, range, sleep } from '../support/work.js';
-import { lead } from './lead.js';
+import { collect, range, sleep } from '../../support/work.js';
+import { lead } from '../lead.js';
 
 const Double = defineRequest('double', { request: { x: t.int32 }, reply: { y: t.int32, rank: t.int32 } });
 const Fetch = defineRequest('fetch');

@@ -2,8 +2,8 @@
 import assert from 'node:assert/strict';
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { defineMessage, defineRequest } from '@mpi-ioc/ioc-core';
-import { sleep } from '../support/work.js';
-import { lead } from './lead.js';
+import { sleep } from '../../support/work.js';
+import { lead } from '../lead.js';
 
 const Note = defineMessage('note');
 const Ask = defineRequest('ask');

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { createShardedMap, defineMessage, defineRequest } from '@mpi-ioc/ioc-core';
-import { range, sleep } from '../support/work.js';
+import { range, sleep } from '../../support/work.js';
 
 const Note = defineMessage('note');
 const Ask = defineRequest('ask');

@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { setImmediate as turn } from 'node:timers/promises';
 import { defineMessage, defineRequest, t } from '@mpi-ioc/ioc-core';
-import { gate, range, sleep } from '../support/work.js';
-import { lead } from './lead.js';
+import { gate, range, sleep } from '../../support/work.js';
+import { lead } from '../lead.js';
 
 const Hop = defineMessage('hop', { left: t.int32, route: t.int32 });
 const Phase = defineMessage('phase', { phase: t.int32, left: t.int32 });

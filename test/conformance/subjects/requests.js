@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { defineMessage, defineRequest, RemoteError, t } from '@mpi-ioc/ioc-core';
-import { compute, gate, range } from '../support/work.js';
-import { lead } from './lead.js';
+import { compute, gate, range } from '../../support/work.js';
+import { lead } from '../lead.js';
 
 const Square = defineRequest('square', { request: { x: t.float64 }, reply: { y: t.float64 } });
 const Ask = defineRequest('ask');

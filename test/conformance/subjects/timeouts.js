@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { createPool, defineMessage, defineRequest, RemoteError } from '@mpi-ioc/ioc-core';
-import { collect, compute, gate, range, sleep } from '../support/work.js';
-import { lead } from './lead.js';
+import { collect, compute, gate, range, sleep } from '../../support/work.js';
+import { lead } from '../lead.js';
 
 const Ask = defineRequest('ask');
 const Report = defineRequest('report');

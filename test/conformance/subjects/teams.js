@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { forEachLine, writeInOrder } from '@mpi-ioc/files';
 import { createShardedMap, defineMessage, defineRequest } from '@mpi-ioc/ioc-core';
-import { gate, range, sleep } from '../support/work.js';
+import { gate, range, sleep } from '../../support/work.js';
 
 const Note = defineMessage('note');
 const Ask = defineRequest('ask');

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { defineMessage, t } from '@mpi-ioc/ioc-core';
-import { range } from '../support/work.js';
-import { lead } from './lead.js';
+import { range } from '../../support/work.js';
+import { lead } from '../lead.js';
 
 const Point = defineMessage('point', { id: t.int32, value: t.float64 });
 const Trace = defineMessage('trace', { name: t.string, samples: t.array(t.float32) });

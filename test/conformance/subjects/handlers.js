@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { defineMessage, t } from '@mpi-ioc/ioc-core';
-import { gate, range, sleep } from '../support/work.js';
-import { lead } from './lead.js';
+import { gate, range, sleep } from '../../support/work.js';
+import { lead } from '../lead.js';
 
 const Step = defineMessage('step', { id: t.int32 });
 const Other = defineMessage('other', { id: t.int32 });

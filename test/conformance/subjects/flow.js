@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { defineMessage, defineRequest, t } from '@mpi-ioc/ioc-core';
-import { compute, gate, range, sleep } from '../support/work.js';
-import { lead } from './lead.js';
+import { compute, gate, range, sleep } from '../../support/work.js';
+import { lead } from '../lead.js';
 
 const Go = defineMessage('go', {});
 const Chunk = defineMessage('chunk', { left: t.int32, data: t.array(t.uint8) });
