@@ -1,4 +1,4 @@
-import { judge } from './oracle.js';
+import { judge } from './oracle/index.js';
 import { programOf } from './program.js';
 import { observeRank } from './rank.js';
 

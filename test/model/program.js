@@ -3,7 +3,7 @@ import { randomFrom } from '../support/random.js';
 import { range } from '../support/work.js';
 import { actions } from './actions/index.js';
 import { collectives } from './collectives.js';
-import { endings } from './endings.js';
+import { endings } from './endings/index.js';
 
 const TABLES = [actions, collectives, endings];
 

@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { actions } from './actions/index.js';
 import { collectives } from './collectives.js';
-import { createMap, endings } from './endings.js';
+import { createMap, endings } from './endings/index.js';
 import { StepContext } from './step-context.js';
 import { takeTrace, TRACE } from './traces.js';
 import { HANDLER_OPTIONS, STALL_TIMEOUT_MS, typesOf } from './types.js';

@@ -1,5 +1,5 @@
 import { inspect, isDeepStrictEqual } from 'node:util';
-import { range } from '../support/work.js';
+import { range } from '../../support/work.js';
 
 const MERGES = { sums: (stored, value) => stored + value, latest: (_, value) => value };
 

@@ -10,7 +10,7 @@ import {
   writeArray,
   writeInOrder,
 } from '@mpi-ioc/files';
-import { sum } from '../support/work.js';
+import { sum } from '../../support/work.js';
 
 const KEY_TYPES = { string: String, number: Number, bigint: BigInt };
 

@@ -1,10 +1,10 @@
 // Goes through a program step by step, with plain Maps, and compares that with what the ranks observed.
 import { isDeepStrictEqual } from 'node:util';
-import { actions } from './actions/index.js';
-import { collectives } from './collectives.js';
-import { endings } from './endings.js';
+import { actions } from '../actions/index.js';
+import { collectives } from '../collectives.js';
+import { endings } from '../endings/index.js';
 import { emptyMaps, show, StepModel } from './step-model.js';
-import { traceMismatches } from './traces.js';
+import { traceMismatches } from '../traces.js';
 
 const fault = (kind, detail) => ({ kind, detail });
 

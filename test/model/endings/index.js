@@ -1,7 +1,7 @@
 // How a round ends. Every rank awaits `pass(rank)`, has its shards recorded, and does `after(rank)` without a pause.
 // If `pass` gives entries by the name of their map, those are recorded in place of its shard.
 // `expect(maps)` does to the oracle's maps what both have done. The map that it `discards` must be found empty.
-import { fileEndings } from './file-endings.js';
+import { fileEndings } from './files.js';
 
 const pass = ({ ioc }) => ioc.barrier();
 
