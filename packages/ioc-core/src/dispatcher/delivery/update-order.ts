@@ -33,7 +33,7 @@ export class UpdateOrder implements CollectiveNews {
   }
 
   /** Sends the updates that were put off, as one flush. Without `onError`, one that cannot travel ends the job. */
-  flush(onError?: (error: unknown) => void): void {
+  flush(onError?: (error: unknown) => void, before = Carrier.Messages): void {
     const { link, outbox, deferred, round, settledRound } = this.needs;
     const { known } = this;
     if (!deferred.sends && known.empty) return;
@@ -41,7 +41,7 @@ export class UpdateOrder implements CollectiveNews {
     known.settle(settledRound());
     const senders = deferred.takeSenders(onError);
     if (senders !== undefined) known.flushTo(senders, round());
-    if (!known.crowded) return senders?.forEach((send, owner) => this.flushTo(owner, [], send));
+    if (!known.isCrowded(before)) return senders?.forEach((send, owner) => this.flushTo(owner, [], send));
     const waitsOf = known.replaceParts(senders === undefined, round());
     for (let rank = 0; rank < link.size; rank++)
       if (rank !== link.rank) this.flushTo(rank, waitsOf(rank), senders?.get(rank));
@@ -61,7 +61,7 @@ export class UpdateOrder implements CollectiveNews {
     // The call may end before the pump's next step, and its caller then looks for the rank's own changes in `local`.
     if (deferred.applies) queueMicrotask(() => deferred.apply());
     if (this.known.empty && !deferred.sends) return undefined;
-    this.flush();
+    this.flush(undefined, Carrier.Collectives);
     outbox.flushHandedOver();
     const news = this.untold(rank, Carrier.Collectives);
     // A round in which this rank has counted must not settle the news. But no barrier may be passed out of turn.

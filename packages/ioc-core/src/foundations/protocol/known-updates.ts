@@ -18,7 +18,9 @@ export const enum Carrier {
 /** Stands for all owners. */
 const EVERY = -1;
 const FIRST_PART = 3;
-const FEWEST_PARTS_TO_RELAY = 64;
+const FEWEST_PARTS_TO_RELAY = 16;
+/** A collective call gives all ranks the same news. Without room beside that, all would relay at their next message. */
+const ROOM_AFTER_COLLECTIVE = 4;
 
 interface Entry {
   report: Report;
@@ -62,8 +64,9 @@ export class KnownUpdates {
   }
 
   /** Whether it is time for `replaceParts`, whose cost grows with the ranks as that of telling does with the parts. */
-  get crowded(): boolean {
-    return this.parts > FEWEST_PARTS_TO_RELAY && this.parts ** 2 > 4 * this.size;
+  isCrowded(carrier: Carrier): boolean {
+    const limit = Math.max(FEWEST_PARTS_TO_RELAY, Math.sqrt(this.size));
+    return this.parts > (carrier === Carrier.Collectives ? limit : ROOM_AFTER_COLLECTIVE * limit);
   }
 
   /** What the peer has not been told in that way. It then counts as told. */
