@@ -118,6 +118,15 @@ test.serial('a map reads on when its tasks await a later one', async (t) => {
   t.is(results.length, 80);
 });
 
+test.serial('a map reads on past maxBufferedBytes when its tasks await a later one', async (t) => {
+  const later = gate();
+  const handler = ([x]) => (x === 19 ? later.open() : later.opened);
+  const inputs = range(20).map((x) => new Uint8Array(100_000).fill(x));
+  const options = { maxBufferedBytes: 200_000 };
+  const results = await withPool({ size: 3 }, handler, (pool) => collect(pool.map(Task, inputs, options)));
+  t.is(results.length, 20);
+});
+
 const sharings = {
   'a memoized async function'(ioc, load) {
     const memo = [];

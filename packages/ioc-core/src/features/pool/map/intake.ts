@@ -53,7 +53,7 @@ export class Intake implements InputSink {
     const delayed = Math.min(attempts.delayed.countOf(this.map), MOST_DELAYED);
     let lookahead = workers.lookahead + extraLookahead + delayed;
     if (this.heldBytes > this.settings.maxBufferedBytes) {
-      lookahead = 2 * workers.all.length + 1;
+      lookahead = 2 * workers.all.length + 1 + extraLookahead;
     } else if (this.settings.hostOf !== undefined) {
       const { inMemory, lazy, perWorker } = LOCALITY_LOOKAHEAD;
       lookahead = Math.max(lookahead, this.collection === undefined ? lazy : inMemory, perWorker * workers.all.length);
