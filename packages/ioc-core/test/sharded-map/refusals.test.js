@@ -111,6 +111,15 @@ for (const [name, way] of Object.entries(WAYS)) {
   }
 }
 
+test('a journalled task may not update a map after an await, though the earlier ones were synchronous', async (t) => {
+  await withSetUp({ size: 1 }, (ioc) => async () => {
+    const map = createShardedMap(ioc, 'map');
+    ioc.on(Ask, (n) => n === 9 && sleep(1).then(() => map.update('key', 1)));
+    const results = createPool(ioc).map(Ask, range(10), { journal: journalPath(t) });
+    await t.throwsAsync(collect(results), { message: /where the results arrive/ });
+  });
+});
+
 test('the loop over the results of a journalled map may update, beside running tasks', async (t) => {
   const [total] = await withSetUp({ size: 1 }, (ioc) => async () => {
     const map = createShardedMap(ioc, 'map', { merge: 'sum' });

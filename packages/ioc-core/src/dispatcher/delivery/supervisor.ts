@@ -49,7 +49,7 @@ export class Supervisor {
     if (terms.traits === 0 && call.timedParent === undefined) return handler(value, source);
     if (call.journalled) counters.journalled++;
     const signal = terms.traits & Trait.Timed ? timeouts.start(call) : undefined;
-    const follows = route.isAsync !== false || signal !== undefined;
+    const follows = route.isAsync !== false || signal !== undefined || call.journalled;
     enter(call);
     try {
       return runAs(call, follows ? this : undefined, () =>
