@@ -19,6 +19,8 @@ const PAUSE_MS = { first: 2, gettingOn: 250, longest: 3000, perRank: 0.25 };
 const PROOF_MS = 2000;
 /** Such a search takes each rank some milliseconds, so they get rarer while nothing moves. */
 const LONGEST_BETWEEN_PROOFS_MS = 30_000;
+/** The garbage collector sets its timer anew, for 8 s, unless the process has been at rest. A search disturbs that. */
+const COLLECTOR_MS = 9000;
 /** An unref'd timer is seldom what a task awaits. Beside one, so many steps in a row need no more proof than that. */
 const STEPS_BESIDE_UNREF_TIMERS = 2;
 
@@ -172,6 +174,8 @@ export class StallWatch {
       return this.ease('proof');
     }
     if (waker === Waker.None) this.reportStuck();
+    // A step would free nothing, and would only start the searches afresh.
+    else if (waker === Waker.Deadline) [held.ms, quiet.proveAt] = [0, Math.max(quiet.proveAt, quiet.ms + COLLECTOR_MS)];
     // Such a timer may be the timeout that ends the wait, or may only tick in the background.
     else if (quiet.ms >= this.timeoutMs && waker === Waker.UnrefTimer && !this.explained && !this.needs.awaited()) {
       this.explained = true;
