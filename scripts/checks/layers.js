@@ -7,7 +7,8 @@ export const LAYERS = {
     ['api'],
   ],
   'packages/ioc-core/src/dispatcher': [
-    ['trace', 'state'],
+    ['trace'],
+    ['state'],
     ['calls'],
     ['timeouts'],
     ['delivery'],

@@ -20,6 +20,7 @@ import { Startup } from './job/startup.js';
 import { Termination } from './job/termination.js';
 import { Counters } from './state/counters.js';
 import { Failures } from './state/failures.js';
+import type { Settings } from './state/ground.js';
 import { PhaseMachine } from './state/phase.js';
 import { Bounds } from './status/bounds.js';
 import { OwnStatus } from './status/own-status.js';
@@ -37,18 +38,7 @@ import { Control } from '../foundations/wire/control.js';
 import { Inbox } from '../foundations/wire/inbox.js';
 import { Outbox } from '../foundations/wire/outbox.js';
 import { controlRoutes } from './control-routes.js';
-import type { DispatcherNeeds } from './dispatcher.js';
-
-export interface Settings {
-  readonly handlerTimeout: number;
-  readonly stallTimeout: number;
-  readonly failWhenStuck: boolean;
-  readonly traceFile: string | undefined;
-}
-
-export interface Parts extends DispatcherNeeds {
-  readonly statusOnDemand: StatusOnDemand;
-}
+import type { Parts } from './parts.js';
 
 /**
  * Makes the parts of one rank, from the bottom up, and hands each those below it. Where a part must reach one that is
@@ -67,6 +57,8 @@ export function assemble(link: Link, settings: Settings, capabilities: Buffer): 
     phase: new PhaseMachine(),
     counters: new Counters(),
     context: new AsyncContext(),
+    schedule: new Schedule(),
+    registry: new Registry(link.size),
   };
   const failures: Failures = new Failures({ ...ground, onFailed: (error) => life.failedHere(error) });
 
@@ -85,23 +77,10 @@ export function assemble(link: Link, settings: Settings, capabilities: Buffer): 
     () => routes,
     () => updateOrder,
   );
+  const answers = new Answers(outbox, ground.counters);
   const tracer = new Tracer({ ...ground, control }, traceFile);
   const traceCollector = new TraceCollector(link, control, tracer, traceFile);
-  const answers = new Answers(outbox, ground.counters);
-  const [schedule, registry] = [new Schedule(), new Registry(link.size)];
-  const wire = {
-    ...ground,
-    failures,
-    held,
-    inbox,
-    outbox,
-    control,
-    tracer,
-    traceCollector,
-    answers,
-    schedule,
-    registry,
-  };
+  const wire = { ...ground, failures, held, inbox, outbox, control, tracer, traceCollector, answers };
 
   const notices = new Notices(outbox, ground.counters);
   const calls: Calls = new Calls({ ...wire, timing: () => callerTimeouts });
@@ -128,8 +107,8 @@ export function assemble(link: Link, settings: Settings, capabilities: Buffer): 
   const invoker: Invoker = new Invoker(limits);
   const unclaimed = new UnclaimedMessages({ ...limits, invoker });
   const router: Router = new Router({ ...limits, invoker, unclaimed, onEpoch: (epoch) => barriers.epochCame(epoch) });
-  const barriers: Barriers = new Barriers({ ...wire, router });
-  const collectives = new Collectives({ ...wire, barriers, invoker });
+  const barriers: Barriers = new Barriers({ ...limits, router });
+  const collectives = new Collectives({ ...limits, barriers, invoker });
   // The counts come before the callers of drain(), since one of those may be a loop that never ends.
   const runProtocol = (mayWake: boolean): boolean =>
     control.deliverOwn() || barriers.count() || flow.wakeWaiter(mayWake);
@@ -158,7 +137,7 @@ export function assemble(link: Link, settings: Settings, capabilities: Buffer): 
   });
   const startup: Startup = new Startup({ ...wire, capabilities, onStarted: (settled) => life.started(settled) });
   const life: Lifecycle = new Lifecycle({ ...watched, termination, startup });
-  const parts = { ...watched, termination, startup, life, repeatable: link.repeatable };
+  const parts = { ...watched, termination, startup, life };
   const routes: ControlRoutes = controlRoutes(parts);
   return parts;
 }

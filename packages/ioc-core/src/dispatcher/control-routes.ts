@@ -1,45 +1,10 @@
-import type { Collectives } from './collectives/collectives.js';
-import type { FlowControl } from './delivery/flow-control.js';
-import type { Main } from './job/main.js';
-import type { Startup } from './job/startup.js';
-import type { Termination } from './job/termination.js';
 import type { ControlRoutes } from '../foundations/protocol/control-messages.js';
-import type { Bounds } from './status/bounds.js';
-import type { OwnStatus } from './status/own-status.js';
-import type { StallWatch } from './status/stall-watch.js';
-import type { StatusOnDemand } from './status/status-on-demand.js';
-import type { TraceCollector } from './trace/trace-collector.js';
-import type { Tracer } from './trace/tracer.js';
-
-interface Receivers {
-  readonly startup: Startup;
-  readonly main: Main;
-  readonly collectives: Collectives;
-  readonly flow: FlowControl;
-  readonly termination: Termination;
-  readonly ownStatus: OwnStatus;
-  readonly stallWatch: StallWatch;
-  readonly bounds: Bounds;
-  readonly statusOnDemand: StatusOnDemand;
-  readonly tracer: Tracer;
-  readonly traceCollector: TraceCollector;
-}
+import type { Parts } from './parts.js';
 
 /** Which part gets which control message. */
-export function controlRoutes(receivers: Receivers): ControlRoutes {
-  const {
-    startup,
-    main,
-    collectives,
-    flow,
-    termination,
-    ownStatus,
-    stallWatch,
-    bounds,
-    statusOnDemand,
-    tracer,
-    traceCollector,
-  } = receivers;
+export function controlRoutes(parts: Parts): ControlRoutes {
+  const { startup, main, termination, collectives, flow, tracer, traceCollector } = parts;
+  const { ownStatus, stallWatch, bounds, statusOnDemand } = parts;
   return {
     // To rank 0
     hello: (hello, source) => startup.greet(source, hello),

@@ -2,12 +2,14 @@ import { serialize } from 'node:v8';
 import type { Ioc } from '../foundations/api/ioc.js';
 import { ROOT } from '../foundations/protocol/tree.js';
 import { jobFailure } from './state/failures.js';
+import type { Settings } from './state/ground.js';
 import { checkAmount, checkBoolean, checkFunction, checkOptions } from '../foundations/support/checks.js';
 import { argumentError, codeOf } from '../foundations/support/errors.js';
 import { writablePath } from './trace/trace-file.js';
 import type { Link, LinkEvents, Transport } from '../foundations/transport/transport.js';
-import { assemble, type Parts, type Settings } from './assemble.js';
+import { assemble } from './assemble.js';
 import { Dispatcher } from './dispatcher.js';
+import type { Parts } from './parts.js';
 
 /** Options of `createIoc`. */
 export interface IocOptions<Capabilities> {

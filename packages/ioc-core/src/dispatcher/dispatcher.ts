@@ -10,35 +10,23 @@ import type {
 } from '../foundations/api/ioc.js';
 import type { Group, Scope } from '../foundations/api/collective-calls.js';
 import { PORTS, type Ports } from '../foundations/api/ports.js';
-import type { Pump } from './delivery/pump.js';
 import type { Handler } from './delivery/registry.js';
 import { droppedError } from './job/lifecycle.js';
-import type { Startup } from './job/startup.js';
-import type { Termination } from './job/termination.js';
-import type { ErrorCallback, Failures } from './state/failures.js';
-import type { AsyncContext } from '../foundations/support/async-context.js';
+import type { ErrorCallback } from './state/failures.js';
 import { checkBoolean, checkCount, checkFunction, checkOptions, checkRank } from '../foundations/support/checks.js';
 import { argumentError, IocError } from '../foundations/support/errors.js';
 import { brand } from '../foundations/support/release.js';
 import { groupByHost, type Host, hostOfRank } from '../foundations/transport/hosts.js';
+import type { Parts } from './parts.js';
 import { requestOptionsOf } from './options.js';
-import { orderPortFor, type OrderNeeds } from './order.js';
-import { Requester, type RequesterNeeds } from './requester.js';
-import { Sender, type SenderNeeds } from './sender.js';
-import { barrierOf, groupOf, ScopeCalls, type TeamNeeds } from './team-calls.js';
-import { type Tracer, until } from './trace/tracer.js';
+import { orderPortFor } from './order.js';
+import { Requester } from './requester.js';
+import { Sender } from './sender.js';
+import { barrierOf, groupOf, ScopeCalls } from './team-calls.js';
+import { until } from './trace/tracer.js';
 
 /** Each that has had a barrier makes every epoch longer. */
 const MOST_SCOPES = 256;
-
-export interface DispatcherNeeds extends SenderNeeds, OrderNeeds, TeamNeeds, Omit<RequesterNeeds, 'sender' | 'size'> {
-  readonly context: AsyncContext;
-  readonly failures: Failures;
-  readonly pump: Pump;
-  readonly termination: Termination;
-  readonly startup: Startup;
-  readonly tracer: Tracer;
-}
 
 /** The public face of a rank: checks each call's arguments and state, and passes it on. `Ioc` documents the calls. */
 export class Dispatcher extends ScopeCalls implements Ioc {
@@ -47,17 +35,17 @@ export class Dispatcher extends ScopeCalls implements Ioc {
   readonly localRank: number;
   readonly host: Host;
   readonly hosts: readonly Host[];
-  readonly #needs: DispatcherNeeds;
+  readonly #needs: Parts;
   readonly #sender: Sender;
   readonly #requester: Requester;
   readonly #scopes = new Map<string, Scope>();
 
-  constructor(needs: DispatcherNeeds) {
+  constructor(needs: Parts) {
     super(needs, needs.collectives.job);
     const { rank, size, hostNames } = needs.link;
     this.#needs = needs;
     this.#sender = new Sender(needs);
-    this.#requester = new Requester({ ...needs, size, sender: this.#sender });
+    this.#requester = new Requester(needs, this.#sender);
     const ports: Ports = {
       order: orderPortFor(needs, this.#sender),
       tasks: this.#requester,

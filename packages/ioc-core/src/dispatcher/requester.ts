@@ -1,34 +1,13 @@
 import type { Caller, Parent, TaskPort, TaskTerms } from '../foundations/api/task-port.js';
-import type { Calls } from './calls/calls.js';
 import { PromisedCall } from './calls/promised-call.js';
 import { currentHandler } from './calls/task-context.js';
-import type { DeferredWork } from './delivery/deferred-work.js';
-import type { Registry } from './delivery/registry.js';
 import { droppedError } from './job/lifecycle.js';
-import type { Counters } from './state/counters.js';
-import type { Phase } from './state/phase.js';
-import type { Bounds } from './status/bounds.js';
-import type { CallerTimeouts } from './timeouts/caller-timeouts.js';
 import { setLongTimeout } from '../foundations/support/timers.js';
 import type { Outgoing } from '../foundations/wire/outgoing.js';
 import { type Terms, Trait } from '../foundations/wire/record.js';
+import type { Parts } from './parts.js';
 import type { CheckedRequestOptions } from './options.js';
 import type { Sender } from './sender.js';
-
-export interface RequesterNeeds {
-  readonly phase: Phase;
-  readonly registry: Registry;
-  readonly calls: Calls;
-  readonly deferred: DeferredWork;
-  readonly counters: Counters;
-  readonly bounds: Bounds;
-  readonly callerTimeouts: CallerTimeouts;
-  readonly repeatable: boolean;
-  readonly stallTimeout: number;
-  readonly rank: number;
-  readonly size: number;
-  readonly sender: Sender;
-}
 
 const NO_TASK = { level: 0, journalled: false };
 
@@ -43,8 +22,11 @@ export class Requester implements TaskPort {
   readonly atEase: TaskPort['atEase'];
   sentBytes = 0;
 
-  constructor(private readonly needs: RequesterNeeds) {
-    this.repeatable = needs.repeatable;
+  constructor(
+    private readonly needs: Parts,
+    private readonly sender: Sender,
+  ) {
+    this.repeatable = needs.link.repeatable;
     this.stallTimeout = needs.stallTimeout;
     this.atEase = needs.bounds.pools;
   }
@@ -64,13 +46,14 @@ export class Requester implements TaskPort {
   }
 
   requestAll(type: Outgoing, message: unknown, options: CheckedRequestOptions): Promise<unknown[]> {
-    const { calls, size, sender } = this.needs;
-    if (!sender.admits('requestAll()', size)) throw droppedError();
+    const { sender } = this;
+    const { calls, link } = this.needs;
+    if (!sender.admits('requestAll()', link.size)) throw droppedError();
     const callers: PromisedCall[] = [];
     const bytes = calls.startAll(type, message, options, this.termsOf(options), (rank, id) => {
       return (callers[rank] = new PromisedCall()).abandonOn(options.signal, calls, id);
     });
-    for (let rank = 0; rank < size; rank++) sender.charge(rank, bytes);
+    for (let rank = 0; rank < link.size; rank++) sender.charge(rank, bytes);
     return Promise.all(callers.map(({ promise }) => promise));
   }
 
@@ -130,7 +113,8 @@ export class Requester implements TaskPort {
     caller: Caller,
     parent: Parent | undefined,
   ): number {
-    const { calls, sender } = this.needs;
+    const { sender } = this;
+    const { calls } = this.needs;
     if (!sender.admits('request()', 1)) throw droppedError();
     const id = calls.nextId;
     sender.charge(rank, (this.sentBytes = calls.start(rank, type, value, transfer, terms, caller)));

@@ -1,27 +1,11 @@
 import type { BroadcastOptions, SendOptions } from '../foundations/api/ioc.js';
 import type { FlowControl } from './delivery/flow-control.js';
-import type { Invoker } from './delivery/invoker.js';
-import type { DeferredWork } from './delivery/deferred-work.js';
-import type { Registry } from './delivery/registry.js';
-import type { Lifecycle } from './job/lifecycle.js';
 import type { Counters } from './state/counters.js';
 import type { Phase } from './state/phase.js';
 import { checkRank } from '../foundations/support/checks.js';
-import type { Link } from '../foundations/transport/transport.js';
 import type { Outbox } from '../foundations/wire/outbox.js';
+import type { Parts } from './parts.js';
 import { broadcastOptionsOf, transferOf } from './options.js';
-
-export interface SenderNeeds {
-  readonly link: Link;
-  readonly phase: Phase;
-  readonly counters: Counters;
-  readonly outbox: Outbox;
-  readonly registry: Registry;
-  readonly flow: FlowControl;
-  readonly invoker: Invoker;
-  readonly deferred: DeferredWork;
-  readonly life: Lifecycle;
-}
 
 /** Sends the messages that have no reply, and says for every kind whether the job's phase lets it go. */
 export class Sender {
@@ -32,7 +16,7 @@ export class Sender {
   private readonly counters: Counters;
   private readonly flow: FlowControl;
 
-  constructor(private readonly needs: SenderNeeds) {
+  constructor(private readonly needs: Parts) {
     this.peers = needs.outbox.peers;
     this.phase = needs.phase;
     this.outbox = needs.outbox;

@@ -3,14 +3,12 @@ import { plainRefusal, type Refusal, RemoteError } from '../../foundations/api/r
 import type { Caller, Parent } from '../../foundations/api/task-port.js';
 import { summaryOf, thrownCodec } from '../../foundations/api/thrown.js';
 import type { WireCodec } from '../../foundations/codec/wire-codec.js';
-import type { Counters } from '../state/counters.js';
 import { damagedError, IocError, type IocErrorCode } from '../../foundations/support/errors.js';
-import type { Link } from '../../foundations/transport/transport.js';
 import type { Outgoing } from '../../foundations/wire/outgoing.js';
-import type { ArrayHandling, Outbox } from '../../foundations/wire/outbox.js';
+import type { ArrayHandling } from '../../foundations/wire/outbox.js';
 import { Kind, type Terms, Trait } from '../../foundations/wire/record.js';
 import type { RecordReader } from '../../foundations/wire/record-reader.js';
-import type { Tracer } from '../trace/tracer.js';
+import type { Ground } from '../state/ground.js';
 
 export interface OpenRequest {
   readonly id: number;
@@ -33,11 +31,7 @@ export interface Timing {
   answered(call: OpenRequest): void;
 }
 
-interface Needs {
-  readonly tracer: Tracer;
-  readonly link: Link;
-  readonly counters: Counters;
-  readonly outbox: Outbox;
+interface Needs extends Pick<Ground, 'tracer' | 'link' | 'counters' | 'outbox'> {
   readonly timing: () => Timing;
 }
 

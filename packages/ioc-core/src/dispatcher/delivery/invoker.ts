@@ -1,42 +1,17 @@
 import { NO_ROOM } from '../../foundations/api/task-port.js';
-import type { Answers } from '../calls/answers.js';
-import type { Counters } from '../state/counters.js';
-import type { Failures } from '../state/failures.js';
-import type { Phase } from '../state/phase.js';
 import { isThenable } from '../../foundations/support/deferred.js';
 import type { IocErrorCode } from '../../foundations/support/errors.js';
-import type { HandlerTimeouts } from '../timeouts/handler-timeouts.js';
-import type { Tracer } from '../trace/tracer.js';
 import type { Definition } from '../../foundations/types/message-type.js';
-import type { Outbox } from '../../foundations/wire/outbox.js';
-import type { FlowControl } from './flow-control.js';
 import { type HandlerRun, HandlerRuns } from './handler-runs.js';
-import type { HeldMessages } from './held-messages.js';
 import type { Delivery, Handler, Route } from './registry.js';
-import type { Schedule } from './schedule.js';
 import { StreamHandler, Unreadable } from './stream-handler.js';
-import { Supervised, type Supervisor } from './supervisor.js';
-import type { TaskSlots } from './task-slots.js';
+import { Supervised } from './supervisor.js';
+import type { DeliveryParts } from './parts.js';
 
 /** Stands for the call id of a message that is not a request. */
 export const NO_CALL = -1;
 
-interface Needs {
-  readonly phase: Phase;
-  readonly counters: Counters;
-  readonly failures: Failures;
-  readonly outbox: Outbox;
-  readonly tracer: Tracer;
-  readonly schedule: Schedule;
-  readonly answers: Answers;
-  readonly supervisor: Supervisor;
-  readonly timeouts: HandlerTimeouts;
-  readonly slots: TaskSlots;
-  readonly flow: FlowControl;
-  readonly held: HeldMessages;
-  /** Tells the pump that there is work. */
-  readonly wake: () => void;
-}
+type Needs = DeliveryParts;
 
 /** Calls handlers, and does what follows when one ends: the reply or the error, the count, the credit. */
 export class Invoker {

@@ -1,18 +1,10 @@
 import { performance } from 'node:perf_hooks';
-import type { Counters } from '../state/counters.js';
-import type { AsyncContext } from '../../foundations/support/async-context.js';
 import { afterMicrotasks } from '../../foundations/support/timers.js';
-import type { Link } from '../../foundations/transport/transport.js';
-import type { Inbox } from '../../foundations/wire/inbox.js';
-import type { Outbox } from '../../foundations/wire/outbox.js';
-import type { DeferredWork } from './deferred-work.js';
-import type { FlowControl } from './flow-control.js';
 import type { Invoker } from './invoker.js';
 import type { Route } from './registry.js';
 import type { Router } from './router.js';
-import { Activity, Next, type Schedule } from './schedule.js';
-import type { UpdateOrder } from './update-order.js';
-import type { Tracer } from '../trace/tracer.js';
+import { Activity, Next } from './schedule.js';
+import type { DeliveryParts } from './parts.js';
 
 /** How long the pump keeps the event loop from its timers and sockets. */
 const SLICE_MS = 1;
@@ -24,19 +16,9 @@ const GATHER_MS = 1000;
 /** On a repeatable link, time is a count of clock readings. */
 const MS_PER_READING = 1 / 64;
 
-interface Needs {
-  readonly tracer: Tracer;
-  readonly link: Link;
-  readonly counters: Counters;
-  readonly context: AsyncContext;
-  readonly inbox: Inbox;
-  readonly outbox: Outbox;
-  readonly schedule: Schedule;
+interface Needs extends DeliveryParts {
   readonly router: Router;
   readonly invoker: Invoker;
-  readonly deferred: DeferredWork;
-  readonly updateOrder: UpdateOrder;
-  readonly flow: FlowControl;
   /** Does one of the protocol's chores, and returns whether that gave promises or the pump more to do. */
   readonly runProtocol: (mayWake: boolean) => boolean;
 }

@@ -1,52 +1,20 @@
 import { performance } from 'node:perf_hooks';
-import type { Calls } from '../calls/calls.js';
-import type { CallerTimeouts } from '../timeouts/caller-timeouts.js';
-import type { HandlerTimeouts } from '../timeouts/handler-timeouts.js';
 import { Notice } from '../timeouts/notices.js';
-import type { Counters } from '../state/counters.js';
-import type { Failures } from '../state/failures.js';
-import type { Phase } from '../state/phase.js';
 import type { News } from '../../foundations/protocol/known-updates.js';
 import type { Definition } from '../../foundations/types/message-type.js';
-import type { Control } from '../../foundations/wire/control.js';
 import { type Epoch, epochCodec } from '../../foundations/wire/epoch.js';
-import type { Inbox } from '../../foundations/wire/inbox.js';
 import { jsonCodec } from '../../foundations/wire/json-codec.js';
-import type { Outbox } from '../../foundations/wire/outbox.js';
 import { Kind, NO_TERMS, Trait } from '../../foundations/wire/record.js';
 import { RecordReader } from '../../foundations/wire/record-reader.js';
-import type { DeferredWork } from './deferred-work.js';
-import type { HeldMessages } from './held-messages.js';
 import { type Invoker, NO_CALL } from './invoker.js';
-import type { Delivery, Limit, Registry, Route } from './registry.js';
-import type { Schedule } from './schedule.js';
-import type { TaskSlots } from './task-slots.js';
+import type { Delivery, Limit, Route } from './registry.js';
 import type { UnclaimedMessages } from './unclaimed-messages.js';
-import type { UpdateOrder } from './update-order.js';
-import type { Tracer } from '../trace/tracer.js';
+import type { DeliveryParts } from './parts.js';
 
-interface Needs {
-  readonly tracer: Tracer;
-  readonly phase: Phase;
-  readonly counters: Counters;
-  readonly failures: Failures;
-  readonly inbox: Inbox;
-  readonly outbox: Outbox;
-  readonly control: Control;
-  readonly schedule: Schedule;
-  readonly registry: Registry;
-  readonly calls: Calls;
-  readonly slots: TaskSlots;
-  readonly timeouts: HandlerTimeouts;
-  readonly callerTimeouts: CallerTimeouts;
-  readonly held: HeldMessages;
+interface Needs extends DeliveryParts {
   readonly invoker: Invoker;
   readonly unclaimed: UnclaimedMessages;
-  readonly deferred: DeferredWork;
-  readonly updateOrder: UpdateOrder;
   readonly onEpoch: (epoch: Epoch) => void;
-  /** Tells the pump that there is work. */
-  readonly wake: () => void;
 }
 
 /** Takes each record from the inbox to where it belongs: a handler, a queue of held messages, or a waiting caller. */

@@ -1,18 +1,14 @@
 import { performance } from 'node:perf_hooks';
-import type { Failures } from '../state/failures.js';
 import { IocError } from '../../foundations/support/errors.js';
 import { setLongTimeout } from '../../foundations/support/timers.js';
 import { Kind } from '../../foundations/wire/record.js';
 import { RecordReader } from '../../foundations/wire/record-reader.js';
 import { type Invoker, NO_CALL } from './invoker.js';
 import type { Binding, Delivery, Route, Unclaimed } from './registry.js';
+import type { Ground } from '../state/ground.js';
 
-interface Needs {
-  readonly failures: Failures;
+interface Needs extends Pick<Ground, 'failures' | 'handlerTimeout' | 'wake'> {
   readonly invoker: Invoker;
-  readonly handlerTimeout: number;
-  /** Tells the pump that there is work. */
-  readonly wake: () => void;
 }
 
 /** Keeps the messages that have no handler for a late or a later `on`, but not for ever. */

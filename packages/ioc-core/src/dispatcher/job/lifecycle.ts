@@ -1,48 +1,19 @@
-import type { Calls } from '../calls/calls.js';
-import type { Collectives } from '../collectives/collectives.js';
-import type { FlowControl } from '../delivery/flow-control.js';
 import type { Pump } from '../delivery/pump.js';
 import type { Router } from '../delivery/router.js';
-import type { Schedule } from '../delivery/schedule.js';
-import type { Supervisor } from '../delivery/supervisor.js';
-import type { CallerTimeouts } from '../timeouts/caller-timeouts.js';
-import type { HandlerTimeouts } from '../timeouts/handler-timeouts.js';
 import { ROOT } from '../../foundations/protocol/tree.js';
 import { capitalized, nameRank } from '../../foundations/transport/rank-names.js';
-import type { Counters } from '../state/counters.js';
-import type { Failures } from '../state/failures.js';
 import type { PhaseMachine } from '../state/phase.js';
-import type { StallWatch } from '../status/stall-watch.js';
-import type { StatusOnDemand } from '../status/status-on-demand.js';
-import type { AsyncContext } from '../../foundations/support/async-context.js';
 import { Deferred } from '../../foundations/support/deferred.js';
 import { IocError } from '../../foundations/support/errors.js';
 import { warnAtExit } from '../../foundations/support/exit-warnings.js';
-import type { Link } from '../../foundations/transport/transport.js';
-import type { Main } from './main.js';
 import type { Startup } from './startup.js';
 import type { Termination } from './termination.js';
-import type { Tracer } from '../trace/tracer.js';
+import type { JobParts } from './parts.js';
 
-interface Needs {
-  readonly tracer: Tracer;
-  readonly link: Link;
+interface Needs extends JobParts {
   readonly phase: PhaseMachine;
-  readonly counters: Counters;
-  readonly context: AsyncContext;
-  readonly failures: Failures;
-  readonly schedule: Schedule;
-  readonly calls: Calls;
-  readonly supervisor: Supervisor;
-  readonly flow: FlowControl;
   readonly router: Router;
   readonly pump: Pump;
-  readonly stallWatch: StallWatch;
-  readonly timeouts: HandlerTimeouts;
-  readonly callerTimeouts: CallerTimeouts;
-  readonly statusOnDemand: StatusOnDemand;
-  readonly collectives: Collectives;
-  readonly main: Main;
   readonly termination: Termination;
   readonly startup: Startup;
 }

@@ -1,17 +1,7 @@
 import type { Collectives } from '../collectives/collectives.js';
-import type { Failures } from '../state/failures.js';
-import type { Phase } from '../state/phase.js';
-import type { AsyncContext } from '../../foundations/support/async-context.js';
-import type { Control } from '../../foundations/wire/control.js';
-import type { Tracer } from '../trace/tracer.js';
+import type { Ground } from '../state/ground.js';
 
-interface Needs {
-  readonly tracer: Tracer;
-  readonly rank: number;
-  readonly context: AsyncContext;
-  readonly phase: Phase;
-  readonly failures: Failures;
-  readonly control: Control;
+interface Needs extends Pick<Ground, 'tracer' | 'rank' | 'context' | 'phase' | 'failures' | 'control'> {
   readonly collectives: Collectives;
 }
 

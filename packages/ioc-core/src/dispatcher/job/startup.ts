@@ -2,29 +2,18 @@ import { deserialize } from 'node:v8';
 import type { RankInfo } from '../../foundations/api/ioc.js';
 import type { ControlMessageOf } from '../../foundations/protocol/control-messages.js';
 import { ROOT } from '../../foundations/protocol/tree.js';
-import type { Failures } from '../state/failures.js';
-import type { Phase } from '../state/phase.js';
 import { capitalized, nameRank, nameRanks, rankAsSubject } from '../../foundations/transport/rank-names.js';
 import { seconds } from '../status/report.js';
 import { IocError } from '../../foundations/support/errors.js';
 import { RELEASE } from '../../foundations/support/release.js';
 import { OwnTimer } from '../../foundations/support/own-timers.js';
-import type { TraceCollector } from '../trace/trace-collector.js';
-import type { Link } from '../../foundations/transport/transport.js';
-import type { Control } from '../../foundations/wire/control.js';
-import type { Tracer } from '../trace/tracer.js';
+import type { Ground } from '../state/ground.js';
 
 const SLOW_START_MS = 30_000;
 /** Speaks up if it is rank 0 that the start waits for. */
 const DEPUTY = 1;
 
-interface Needs {
-  readonly tracer: Tracer;
-  readonly link: Link;
-  readonly phase: Phase;
-  readonly failures: Failures;
-  readonly control: Control;
-  readonly traceCollector: TraceCollector;
+interface Needs extends Pick<Ground, 'tracer' | 'link' | 'phase' | 'failures' | 'control' | 'traceCollector'> {
   /** This rank's, serialized. */
   readonly capabilities: Buffer;
   /** On rank 0: gets a promise that the startup callbacks have settled. */

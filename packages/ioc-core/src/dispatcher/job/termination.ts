@@ -1,26 +1,14 @@
-import type { Barriers } from '../collectives/barriers.js';
-import type { Collectives } from '../collectives/collectives.js';
 import { TERMINATION } from '../../foundations/protocol/collective-message.js';
 import type { ControlMessageOf } from '../../foundations/protocol/control-messages.js';
 import { ROOT } from '../../foundations/protocol/tree.js';
-import type { Phase } from '../state/phase.js';
-import type { StallWatch } from '../status/stall-watch.js';
 import { Deferred } from '../../foundations/support/deferred.js';
 import { Queue } from '../../foundations/support/queue.js';
-import type { TraceCollector } from '../trace/trace-collector.js';
-import type { Link } from '../../foundations/transport/transport.js';
-import type { Control } from '../../foundations/wire/control.js';
-import type { Main } from './main.js';
+import type { JobParts } from './parts.js';
 
-interface Needs {
-  readonly link: Link;
-  readonly phase: Phase;
-  readonly control: Control;
-  readonly barriers: Barriers;
-  readonly collectives: Collectives;
-  readonly main: Main;
-  readonly stallWatch: StallWatch;
-  readonly traceCollector: TraceCollector;
+interface Needs extends Pick<
+  JobParts,
+  'link' | 'phase' | 'control' | 'barriers' | 'collectives' | 'main' | 'stallWatch' | 'traceCollector'
+> {
   /** A stop was called here, or has reached this rank. */
   readonly onStop: (drain: boolean) => void;
   /** From now on, only this rank's handlers may send. */
