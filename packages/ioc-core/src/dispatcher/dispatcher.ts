@@ -74,7 +74,6 @@ export class Dispatcher extends ScopeCalls implements Ioc {
     checkOptions('on()', options, ['concurrency']);
     checkCount('concurrency', options?.concurrency, 1);
     const route = this.#needs.registry.addHandler(type, handler as Handler, options?.concurrency ?? Infinity);
-    this.#needs.invoker.runs.meetAnew(route);
     this.#needs.router.adopt(route);
   }
 

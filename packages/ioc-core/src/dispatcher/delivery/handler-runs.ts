@@ -37,13 +37,7 @@ export class HandlerRuns {
     return promisesReturned === 0 ? !hasRun : promisesReturned < RUNS_TO_FOLLOW || makesCollectiveCalls;
   }
 
-  /** The route has a new handler. */
-  meetAnew(route: Route): void {
-    route.hasRun = false;
-    route.promisesReturned = 0;
-  }
-
-  /** The caller calls the handler, through `follow` if need be, and then puts `onStack` back. */
+  /** The caller calls the handler, through `call` if it may be followed, and then puts `onStack` back. */
   begin(route: Route, source: number): HandlerRun {
     return (this.onStack = {
       route,
@@ -56,7 +50,8 @@ export class HandlerRuns {
     });
   }
 
-  follow<A, B>(run: HandlerRun, handler: (first: A, second: B) => unknown, first: A, second: B): unknown {
+  call<A, B>(run: HandlerRun, handler: (first: A, second: B) => unknown, first: A, second: B): unknown {
+    if (!this.follows(run.route)) return handler(first, second);
     run.route.hasRun = true;
     run.followedBy = this;
     followedRuns++;

@@ -25,27 +25,28 @@ export class Invoker {
     return this.runs.onStack !== undefined || this.needs.counters.pending > 0;
   }
 
-  /** For a message that has no reply. */
-  start(route: Route, value: unknown, source: number, size: number): void {
-    const handler = route.handler as Handler;
+  /** With a `call`, the message is a request. */
+  start(route: Route, value: unknown, source: number, size: number, call?: Supervised): void {
+    const { runs } = this;
     const startedAt = this.needs.tracer.recording?.handlerBegan() ?? 0;
     let result: unknown;
     let threw = false;
     let later = false;
     route.active++;
-    const { runs } = this;
     const outer = runs.onStack;
     const run = runs.begin(route, source);
     try {
-      result = runs.follows(route) ? runs.follow(run, handler, value, source) : handler(value, source);
+      if (call !== undefined) result = runs.call(run, this.supervise, call, value);
+      else result = runs.call(run, route.handler as Handler, value, source);
       later = result !== undefined && isThenable(result);
     } catch (error) {
       result = error;
       threw = true;
     }
     runs.onStack = outer;
-    if (later) void this.awaitHandler(result, run, size, startedAt);
-    else this.finish(run, size, startedAt, undefined, threw, result);
+    if (!later) return this.finish(run, size, startedAt, call, threw, result);
+    if (call !== undefined) this.needs.supervisor.returnedPromise(call);
+    void this.awaitHandler(result, run, size, startedAt, call);
   }
 
   /** The short way for a stream: handles up to `most` more messages like the last, and returns how many it did. */
@@ -95,29 +96,9 @@ export class Invoker {
   }
 
   startRequest(request: Delivery): void {
-    const { tracer, supervisor } = this.needs;
     const { route, value, source, size } = request;
-    const startedAt = tracer.recording?.handlerBegan() ?? 0;
-    const call = new Supervised(request, this.needs.timeouts);
-    let result: unknown;
-    let threw = false;
-    let later = false;
     request.value = undefined;
-    route.active++;
-    const { runs } = this;
-    const outer = runs.onStack;
-    const run = runs.begin(route, source);
-    try {
-      result = runs.follows(route) ? runs.follow(run, this.supervise, call, value) : supervisor.call(call, value);
-      later = isThenable(result);
-    } catch (error) {
-      result = error;
-      threw = true;
-    }
-    runs.onStack = outer;
-    if (!later) return this.finish(run, size, startedAt, call, threw, result);
-    supervisor.returnedPromise(call);
-    void this.awaitHandler(result, run, size, startedAt, call);
+    this.start(route, value, source, size, new Supervised(request, this.needs.timeouts));
   }
 
   /** Answers a request whose handler will not run. */

@@ -112,6 +112,8 @@ export class Registry {
     }
     route.handler = handler;
     route.isAsync = undefined;
+    route.hasRun = false;
+    route.promisesReturned = 0;
     route.definition = definition;
     route.concurrency = concurrency;
     return route;

@@ -31,7 +31,7 @@ export class Lifecycle {
   /** The error for a call that comes too late. */
   tooLate(call: string): Error {
     if (this.failure) return this.failure;
-    if (this.needs.phase.name === 'closed') {
+    if (this.needs.phase.closed) {
       return new IocError('ERR_IOC_STATE', `${call} came after close(). Make a new dispatcher with createIoc.`);
     }
     const advice = 'Code outside handlers, such as a timer, should check ioc.stopping first.';
@@ -41,7 +41,7 @@ export class Lifecycle {
   /** As `tooLate`, for a call that other ranks take part in. */
   afterStop(call: string): Error {
     const { link, phase, termination } = this.needs;
-    if (phase.failed || phase.name === 'closed') return this.tooLate(call);
+    if (phase.failed || phase.closed) return this.tooLate(call);
     const stopper = termination.source < 0 ? link.rank : termination.source;
     const advice = 'A draining stop waits for a call that is made in the function given to run().';
     return new IocError(

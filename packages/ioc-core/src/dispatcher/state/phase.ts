@@ -1,103 +1,46 @@
-/** Where a rank's job stands. `docs/internals/architecture.md` has the diagram. */
-export type PhaseName =
-  | 'ready'
-  | 'readyToDrain'
-  | 'readyToDrop'
-  | 'running'
-  | 'draining'
-  | 'finishing'
-  | 'dropping'
-  | 'stopped'
-  | 'closed'
-  | 'failed';
-
 export type PhaseEvent = 'run' | 'close' | 'drain' | 'drop' | 'foundIdle' | 'finish' | 'fail';
 
-/** What each event leads to. An event that a phase does not list changes nothing. */
-const NEXT: Record<PhaseName, Partial<Record<PhaseEvent, PhaseName>>> = {
-  ready: { run: 'running', drain: 'readyToDrain', drop: 'readyToDrop', close: 'closed', fail: 'failed' },
-  // These two: stop() came before run().
-  readyToDrain: { run: 'draining', drop: 'readyToDrop', close: 'closed', fail: 'failed' },
-  readyToDrop: { run: 'dropping', close: 'closed', fail: 'failed' },
-  running: { drain: 'draining', drop: 'dropping', fail: 'failed' },
-  draining: { foundIdle: 'finishing', drop: 'dropping', fail: 'failed' },
-  // The job was found idle once, so only handlers may still send.
-  finishing: { drop: 'dropping', finish: 'stopped', fail: 'failed' },
-  dropping: { finish: 'stopped', fail: 'failed' },
-  // A stop callback, or the closing of the link, can still fail.
-  stopped: { fail: 'failed' },
-  closed: { fail: 'failed' },
-  failed: {},
-};
-
-const enum Trait {
-  Started = 1,
-  Stopping = 2,
-  Dropping = 4,
-  Ended = 8,
-  Finishing = 16,
-}
-
-/** What holds from each phase on, for good. */
-const BRINGS: Record<PhaseName, number> = {
-  ready: 0,
-  readyToDrain: Trait.Stopping,
-  readyToDrop: Trait.Stopping | Trait.Dropping,
-  running: Trait.Started,
-  draining: Trait.Started | Trait.Stopping,
-  finishing: Trait.Finishing,
-  dropping: Trait.Started | Trait.Stopping | Trait.Dropping,
-  stopped: Trait.Ended,
-  closed: Trait.Ended,
-  failed: Trait.Stopping | Trait.Dropping | Trait.Ended,
-};
-
 /** The job's phase as every part may read it. Only `job/lifecycle.ts` changes it. */
-export type Phase = Omit<PhaseMachine, 'advance'>;
+export type Phase = Readonly<Omit<PhaseMachine, 'advance'>>;
 
+/** When each event can happen, and what holds from then on, for good. */
+const EVENTS: Record<PhaseEvent, { readonly when: (phase: Phase) => boolean; readonly brings: Partial<Phase> }> = {
+  run: { when: (is) => !is.started && !is.ended, brings: { started: true } },
+  close: { when: (is) => !is.started && !is.ended, brings: { open: false, ended: true, closed: true } },
+  // These two may come before run().
+  drain: { when: (is) => !is.stopping && !is.ended, brings: { stopping: true } },
+  drop: { when: (is) => !is.dropping && !is.ended, brings: { open: false, stopping: true, dropping: true } },
+  // The job was found idle once, so only handlers may still send.
+  foundIdle: { when: (is) => is.started && is.stopping && is.open, brings: { open: false } },
+  finish: { when: (is) => is.started && !is.open && !is.ended, brings: { ended: true } },
+  // Even after the end: a stop callback, or the closing of the link, can still fail.
+  fail: {
+    when: (is) => !is.failed,
+    brings: { open: false, stopping: true, dropping: true, ended: true, failed: true },
+  },
+};
+
+/** Where a rank's job stands. `docs/internals/architecture.md` has the diagram. */
 export class PhaseMachine {
-  private current: PhaseName = 'ready';
-  private traits = 0;
-
-  get name(): PhaseName {
-    return this.current;
-  }
-
   /** `run()` has been called. */
-  get started(): boolean {
-    return (this.traits & Trait.Started) !== 0;
-  }
-
-  get stopping(): boolean {
-    return (this.traits & Trait.Stopping) !== 0;
-  }
-
+  started = false;
+  stopping = false;
   /** Any code may send. */
-  get open(): boolean {
-    return (this.traits & (Trait.Finishing | Trait.Dropping | Trait.Ended)) === 0;
-  }
-
+  open = true;
   /** Messages are counted and dropped, and no one waits for a reply. */
-  get dropping(): boolean {
-    return (this.traits & Trait.Dropping) !== 0;
-  }
-
+  dropping = false;
   /** Nothing more is sent or handled. */
-  get ended(): boolean {
-    return (this.traits & Trait.Ended) !== 0;
-  }
-
+  ended = false;
+  /** `close()` has been called. */
+  closed = false;
   /** Here or on another rank. Later errors only follow from that. */
-  get failed(): boolean {
-    return this.current === 'failed';
-  }
+  failed = false;
 
   /** Returns whether the event changed the phase. */
   advance(event: PhaseEvent): boolean {
-    const next = NEXT[this.current][event];
-    if (next === undefined) return false;
-    this.current = next;
-    this.traits |= BRINGS[next];
+    const { when, brings } = EVENTS[event];
+    if (!when(this)) return false;
+    Object.assign(this, brings);
     return true;
   }
 }
