@@ -1,4 +1,5 @@
 export { createHostCache, type HostCache, type HostCacheOptions } from './features/cache/host-cache.js';
+export type { Codec } from './foundations/codec/own-codec.js';
 export { toFbs } from './foundations/types/fbs.js';
 export { type Field, type Schema, t } from './foundations/codec/schema/fields.js';
 export { createIoc, type IocOptions } from './dispatcher/create-ioc.js';
@@ -17,7 +18,7 @@ export type {
   Stats,
 } from './foundations/api/ioc.js';
 export { defineMessage, defineRequest } from './foundations/types/message-type.js';
-export type { AnyType, Codec, Infer, InferReply, MessageType, RequestType } from './foundations/types/message-type.js';
+export type { AnyType, Infer, InferReply, MessageType, RequestType } from './foundations/types/message-type.js';
 export type { Progress } from './features/pool/map/progress.js';
 export {
   createPool,

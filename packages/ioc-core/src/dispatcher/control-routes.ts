@@ -11,8 +11,8 @@ export function controlRoutes(parts: Parts): ControlRoutes {
     stop: ({ drain }, source) => termination.announce(source, drain),
     whenIdle: (_, source) => termination.tellWhenIdle(source),
     bounded: (_, source) => stallWatch.poller.noteBounded(source),
-    time: ({ now }, source) => traceCollector.timeCame(source, now),
-    slices: ({ slices }, source) => traceCollector.slicesCame(source, slices),
+    time: ({ now }, source) => traceCollector.answerCame(source, now),
+    slices: ({ slices }, source) => traceCollector.answerCame(source, slices),
 
     // From rank 0 to one rank
     idle: (message) => termination.idleCame(message),

@@ -138,7 +138,7 @@ export class Invoker {
       threw = true;
     }
     this.runs.pending.remove(run);
-    if (startedAt !== 0) tracer.recording?.handlerSettled(startedAt);
+    if (startedAt !== 0) tracer.recording?.clock.handlerSettled(startedAt);
     this.finish(run, size, startedAt, call, threw, result);
     counters.settle();
     held.review(run.route);

@@ -74,10 +74,6 @@ export class Recording {
     this.clock.handlers++;
   }
 
-  handlerSettled(startedAt: number): void {
-    this.clock.handlerSettled(startedAt);
-  }
-
   handlerEnded(name: string, source: number, startedAt: number): void {
     this.addSlice('handler', name, source, startedAt, this.clock.leave());
   }

@@ -5,15 +5,15 @@ import { listRanks } from '../../foundations/transport/rank-names.js';
 import type { Link } from '../../foundations/transport/transport.js';
 import type { Control } from '../../foundations/wire/control.js';
 import { hostTime } from './slices.js';
-import { type HostTrace, writeTrace } from './trace-file.js';
+import { type RankTrace, writeTrace } from './trace-file.js';
 import type { Tracer } from './tracer.js';
 
 const CLOCK_SAMPLES = 8;
 
 /** Fetches every rank's slices to rank 0, and measures how far each host's clock is from rank 0's. */
 export class TraceCollector {
-  private readonly awaitingTime = new Map<number, (now: number) => void>();
-  private readonly awaitingSlices = new Map<number, (slices: Slices) => void>();
+  /** A rank is asked one thing at a time. */
+  private readonly awaiting = new Map<number, (answer: never) => void>();
 
   constructor(
     private readonly link: Link,
@@ -34,26 +34,23 @@ export class TraceCollector {
     else void this.writeTo(this.file).then(then);
   }
 
-  timeCame(source: number, now: number): void {
-    this.awaitingTime.get(source)?.(now);
-  }
-
-  slicesCame(source: number, slices: Slices): void {
-    this.awaitingSlices.get(source)?.(slices);
+  answerCame(source: number, answer: number | Slices): void {
+    this.awaiting.get(source)?.(answer as never);
   }
 
   private async writeTo(file: string): Promise<void> {
     // What follows is no part of the job.
     this.tracer.finish();
-    const traces: HostTrace[] = [];
-    for (const host of groupByHost(this.link.hostNames)) {
+    const hosts = groupByHost(this.link.hostNames);
+    const traces: RankTrace[] = [];
+    for (const host of hosts) {
       const ahead = host.leader === ROOT ? 0 : await this.clockLeadOf(host.leader);
-      const slices = await Promise.all(host.ranks.map((rank) => this.ask(rank, 'askSlices', this.awaitingSlices)));
-      traces.push({ host, ahead, slices });
+      const records = await Promise.all(host.ranks.map((rank) => this.ask<Slices>(rank, 'askSlices')));
+      traces.push(...host.ranks.map((rank, at) => ({ rank, host, ahead, record: records[at] })));
     }
     try {
-      if (this.tracer.format === 'events') writeTrace(file, traces);
-      else (await import('./page/trace-page.js')).writePage(file, traces, listRanks);
+      if (this.tracer.format === 'events') writeTrace(file, hosts, traces);
+      else (await import('./page/trace-page.js')).writePage(file, hosts, traces, listRanks);
     } catch (error) {
       // The job's results matter more than its trace.
       console.error(`mpi-ioc: the trace could not be written to ${file}: ${(error as Error).message}`);
@@ -65,15 +62,15 @@ export class TraceCollector {
     let best = { roundTrip: Infinity, lead: 0 };
     for (let sample = 0; sample < CLOCK_SAMPLES; sample++) {
       const askedAt = hostTime();
-      const theirs = await this.ask(rank, 'askTime', this.awaitingTime);
+      const theirs = await this.ask<number>(rank, 'askTime');
       const roundTrip = hostTime() - askedAt;
       if (roundTrip < best.roundTrip) best = { roundTrip, lead: theirs - askedAt - roundTrip / 2 };
     }
     return best.lead;
   }
 
-  private ask<T>(rank: number, kind: 'askTime' | 'askSlices', awaiting: Map<number, (answer: T) => void>): Promise<T> {
+  private ask<T>(rank: number, kind: 'askTime' | 'askSlices'): Promise<T> {
     this.control.send(rank, { kind });
-    return new Promise((resolve) => awaiting.set(rank, resolve));
+    return new Promise((resolve) => this.awaiting.set(rank, resolve));
   }
 }

@@ -5,12 +5,12 @@ import { IocError } from '../../foundations/support/errors.js';
 import type { Host } from '../../foundations/transport/hosts.js';
 import { NO_SOURCE, NUMBERS_PER_CALL } from './slices.js';
 
-export interface HostTrace {
+export interface RankTrace {
+  readonly rank: number;
   readonly host: Host;
   /** How many milliseconds its clock is ahead of rank 0's. */
   readonly ahead: number;
-  /** In the order of `host.ranks`. */
-  readonly slices: readonly Slices[];
+  readonly record: Slices;
 }
 
 interface Call {
@@ -42,23 +42,15 @@ export function writablePath(file: string): string {
 }
 
 /** Writes Chrome's trace event format, with a process for each host and a thread for each rank. */
-export function writeTrace(file: string, traces: readonly HostTrace[]): void {
-  const rows = traces.flatMap(({ host, ahead, slices }, index) =>
-    slices.map((own, at) => ({
-      pid: index + 1,
-      rank: host.ranks[at],
-      calls: callsOf(own, ahead),
-      omitted: own.omitted,
-    })),
-  );
+export function writeTrace(file: string, hosts: readonly Host[], traces: readonly RankTrace[]): void {
+  const pids = new Map(hosts.map((host, index) => [host, index + 1]));
+  const rows = traces.map((trace) => ({ ...trace, calls: callsOf(trace) }));
   const origin = rows.reduce((first, { calls }) => Math.min(first, calls[0]?.start ?? Infinity), Infinity);
-  const events: object[] = traces.map(({ host }, index) => ({
-    ph: 'M',
-    name: 'process_name',
-    pid: index + 1,
-    args: { name: host.name },
-  }));
-  for (const { pid, rank: tid, calls, omitted } of rows) {
+  const events: object[] = [];
+  for (const [{ name }, pid] of pids) events.push({ ph: 'M', name: 'process_name', pid, args: { name } });
+  for (const { rank: tid, host, record, calls } of rows) {
+    const pid = pids.get(host);
+    const { omitted } = record;
     const label = omitted > 0 ? `rank ${tid} (${omitted} later calls not shown)` : `rank ${tid}`;
     events.push({ ph: 'M', name: 'thread_name', pid, tid, args: { name: label } });
     events.push({ ph: 'M', name: 'thread_sort_index', pid, tid, args: { sort_index: tid } });
@@ -67,22 +59,15 @@ export function writeTrace(file: string, traces: readonly HostTrace[]): void {
         source: source === NO_SOURCE ? undefined : source,
         fullDuration: shownEnd === end ? undefined : microseconds(end - start),
       };
-      events.push({
-        ph: 'X',
-        name,
-        pid,
-        tid,
-        ts: microseconds(start - origin),
-        dur: microseconds(shownEnd - start),
-        args,
-      });
+      const ts = microseconds(start - origin);
+      events.push({ ph: 'X', name, pid, tid, ts, dur: microseconds(shownEnd - start), args });
     }
   }
   writeFileSync(file, `{"traceEvents":[\n${events.map((event) => JSON.stringify(event)).join(',\n')}\n]}\n`);
 }
 
 /** In order of their start. Slices on one row must nest, so a call that a later one outlasts is shown up to that one. */
-function callsOf({ totals, calls: numbers }: Slices, ahead: number): Call[] {
+function callsOf({ record: { totals, calls: numbers }, ahead }: RankTrace): Call[] {
   const calls: Call[] = [];
   for (let at = 0; at < numbers.length; at += NUMBERS_PER_CALL) {
     const name = totals[numbers[at]].name.slice(0, MAX_NAME_LENGTH);

@@ -58,7 +58,7 @@ export function bytesOf(view: ArrayBufferView): Uint8Array {
   }
   const { buffer } = view;
   if (buffer.byteLength === 0) refuseDetached(buffer);
-  // Past this, Node 20 cannot make the view that PayloadWriter would refuse.
+  // Node 20 cannot view more as bytes.
   if (view.byteLength >= 2 ** 32) throw tooLarge(`An array of ${view.byteLength} bytes reaches 4 GiB`);
   return new Uint8Array(buffer, view.byteOffset, view.byteLength);
 }

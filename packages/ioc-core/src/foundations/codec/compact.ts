@@ -11,17 +11,10 @@ const FIRST_CAPACITY = 256;
 export function compact<T>(value: T, codec: WireCodec, place?: (bytes: Uint8Array) => Uint8Array | undefined): T {
   const out = new PayloadWriter(FIRST_CAPACITY);
   codec.write(out, value);
-  return codec.read(
-    memoryOf(out.bytes),
-    0,
-    out.position,
-    asReceived(out.attachments?.map((bytes) => place?.(bytes) ?? bytes)),
-  ) as T;
-}
-
-/** Attachments as a codec expects to read them: each filling a buffer. */
-export function asReceived(attachments: readonly Uint8Array[] | undefined): Uint8Array[] | undefined {
-  return attachments?.map((bytes) => (bytes.length === bytes.buffer.byteLength ? bytes : bytes.slice()));
+  const placed = out.attachments?.map((bytes) => place?.(bytes) ?? bytes);
+  // A codec expects each attachment to fill a buffer.
+  const attachments = placed?.map((bytes) => (bytes.length === bytes.buffer.byteLength ? bytes : bytes.slice()));
+  return codec.read(memoryOf(out.bytes), 0, out.position, attachments) as T;
 }
 
 /** A snapshot of the value as another rank would get it. */

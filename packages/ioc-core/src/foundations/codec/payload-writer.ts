@@ -2,8 +2,6 @@ import { IocError } from '../support/errors.js';
 
 /** Arrays of this many bytes or more travel beside the payload, uncopied by the codec. */
 export const ATTACHMENT_THRESHOLD = 16384;
-/** The most that one array may hold: Node 20 cannot view more as bytes. */
-const MAX_ARRAY_BYTES = 2 ** 32 - 1;
 /** The most that a message may hold apart from its attachments: the FlatBuffers builder stops here. */
 export const MAX_PAYLOAD_BYTES = 2 ** 30;
 
@@ -36,11 +34,8 @@ export class PayloadWriter {
   }
 
   /** Sets the array's bytes aside, and returns their index among the attachments that the reader will get. */
-  attach(array: ArrayBufferView): number {
-    if (array.byteLength > MAX_ARRAY_BYTES) {
-      throw new IocError('ERR_IOC_TOO_LARGE', `An array of ${array.byteLength} bytes reaches 4 GiB. Send it in parts.`);
-    }
-    return (this.attachments ??= []).push(new Uint8Array(array.buffer, array.byteOffset, array.byteLength)) - 1;
+  attach(bytes: Uint8Array): number {
+    return (this.attachments ??= []).push(bytes) - 1;
   }
 
   /** Empties the writer, and lets go of any memory beyond what it keeps. */

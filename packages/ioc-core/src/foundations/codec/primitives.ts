@@ -33,16 +33,15 @@ export function writeBytes(out: PayloadWriter, bytes: Uint8Array): void {
 export class PayloadReader {
   readonly bytes: Buffer;
   readonly view: DataView;
-  private position: number;
-  private readonly end: number;
-  private readonly attachments: readonly Uint8Array[] | undefined;
 
-  constructor(memory: Memory, start: number, end: number, attachments: readonly Uint8Array[] | undefined) {
+  constructor(
+    memory: Memory,
+    private position: number,
+    private readonly end: number,
+    private readonly attachments: readonly Uint8Array[] | undefined,
+  ) {
     this.bytes = memory.bytes;
     this.view = memory.view;
-    this.position = start;
-    this.end = end;
-    this.attachments = attachments;
   }
 
   /** Moves past some bytes, and gives their position. */

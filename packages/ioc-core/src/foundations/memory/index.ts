@@ -41,9 +41,6 @@ export function memoryTransports(options: MemoryOptions): Transport[] {
 }
 
 function isListOfNames(hosts: unknown, size: number): boolean {
-  return (
-    Array.isArray(hosts) &&
-    hosts.filter((name) => typeof name === 'string' && name).length === size &&
-    hosts.length === size
-  );
+  if (!Array.isArray(hosts) || hosts.length !== size) return false;
+  return Array.from<unknown>(hosts).every((name) => typeof name === 'string' && name !== '');
 }

@@ -8,8 +8,6 @@ import type { WireCodec } from '../codec/wire-codec.js';
 import { argumentError } from '../support/errors.js';
 import { brand, refuseOtherCopy } from '../support/release.js';
 
-export type { Codec };
-
 const MAX_NAME_LENGTH = 1000;
 
 declare const carries: unique symbol;

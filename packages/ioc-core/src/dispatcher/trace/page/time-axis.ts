@@ -1,5 +1,5 @@
 import { type Slices, type Usage, Use } from '../../../foundations/protocol/trace-messages.js';
-import type { HostTrace } from '../trace-file.js';
+import type { RankTrace } from '../trace-file.js';
 
 /** One rank's record, on the job's time axis. */
 export interface Row {
@@ -22,18 +22,9 @@ export interface Job {
 }
 
 /** The job lasts from the first rank's start until rank 0 has found it idle for good. */
-export function onOneAxis(traces: readonly HostTrace[]): Job {
-  const ranks = traces
-    .flatMap(({ host, ahead, slices }) =>
-      slices.map((record, at) => ({
-        rank: host.ranks[at],
-        host: host.name,
-        record,
-        ahead,
-        usage: record.usage as Usage,
-      })),
-    )
-    .sort((a, b) => a.rank - b.rank);
+export function onOneAxis(traces: readonly RankTrace[]): Job {
+  const ranks = traces.map((trace) => ({ ...trace, usage: trace.record.usage as Usage }));
+  ranks.sort((a, b) => a.rank - b.rank);
   const origin = ranks.reduce((first, { usage, ahead }) => Math.min(first, usage.start - ahead), Infinity);
   const durationMs = ranks[0].usage.end - origin;
   const periodCount = Math.ceil(durationMs / ranks[0].usage.periodMs);
@@ -43,17 +34,14 @@ export function onOneAxis(traces: readonly HostTrace[]): Job {
     usage.periods.forEach((value, at) => (ms[at % Use.Count] += value));
     // It was idle until rank 0 came for its record.
     ms[Use.Idle] = Math.max(0, ms[Use.Idle] - Math.max(0, usage.end + shift - durationMs));
-    return { rank, host, record, shift, ms, shares: resampled(usage, shift, durationMs / periodCount, periodCount) };
+    const shares = resampled(usage, shift, durationMs / periodCount, periodCount);
+    return { rank, host: host.name, record, shift, ms, shares };
   });
   return { durationMs, periodCount, rows };
 }
 
-function resampled(
-  { start, end, periodMs, periods }: Usage,
-  shift: number,
-  newMs: number,
-  count: number,
-): Float64Array {
+function resampled(usage: Usage, shift: number, newMs: number, count: number): Float64Array {
+  const { start, end, periodMs, periods } = usage;
   const shares = new Float64Array(count * Use.Count);
   for (let old = 0; old < periods.length / Use.Count; old++) {
     const first = (start + old * periodMs + shift) / newMs;

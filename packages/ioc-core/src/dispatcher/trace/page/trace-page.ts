@@ -1,7 +1,8 @@
 // This folder is loaded only to write a page. It imports nothing but types from the rest, or the bundle would gain a file.
 import { writeFileSync } from 'node:fs';
 import type { Total } from '../../../foundations/protocol/trace-messages.js';
-import type { HostTrace } from '../trace-file.js';
+import type { Host } from '../../../foundations/transport/hosts.js';
+import type { RankTrace } from '../trace-file.js';
 import { MARKUP, SCRIPT, STYLE } from './assets.js';
 import { findingsOf, type ListRanks } from './findings.js';
 import type { PageData, RankData } from './page-data.js';
@@ -9,13 +10,13 @@ import { onOneAxis, type Row } from './time-axis.js';
 import { trafficOf, typesOf } from './totals.js';
 
 /** Writes one page that needs no other file. */
-export function writePage(file: string, traces: readonly HostTrace[], listRanks: ListRanks): void {
+export function writePage(file: string, hosts: readonly Host[], traces: RankTrace[], listRanks: ListRanks): void {
   const job = onOneAxis(traces);
   const { types, placeOf } = typesOf(job.rows);
   const data: PageData = {
     durationMs: job.durationMs,
     ...findingsOf(job, listRanks),
-    hosts: traces.map(({ host: { name, ranks } }) => ({ name, ranks })),
+    hosts: hosts.map(({ name, ranks }) => ({ name, ranks })),
     ranks: job.rows.map((row) => rankDataOf(row, placeOf)),
     types,
     traffic: trafficOf(job.rows),
@@ -26,10 +27,8 @@ export function writePage(file: string, traces: readonly HostTrace[], listRanks:
   writeFileSync(file, `${MARKUP}<style>${STYLE}</style>\n${scripts}\n`);
 }
 
-function rankDataOf(
-  { ms, shares, shift, record: { calls, totals } }: Row,
-  placeOf: (total: Total) => number,
-): RankData {
+function rankDataOf({ ms, shares, shift, record }: Row, placeOf: (total: Total) => number): RankData {
+  const { calls, totals } = record;
   const places = totals.map(placeOf);
   const slices: number[][] = [];
   for (let at = 0; at < calls.length; at += 4) {

@@ -6,7 +6,7 @@ import { ATTACHMENT_THRESHOLD, type PayloadWriter } from '../payload-writer.js';
 import { storeSource } from '../schema/scalars.js';
 import { compile, entrySource, getSource, notObjectSource } from '../source.js';
 import { isShortAscii, SHORT_TEXT, utf8Length } from '../text.js';
-import type { Column, Table } from './table-layout.js';
+import { type Column, type Table, widestFirst, widthOf } from './table-layout.js';
 
 /** Appends a FlatBuffer to the payload. */
 export type Write = (out: PayloadWriter, value: unknown) => void;
@@ -36,7 +36,6 @@ function zero(bytes: Buffer, start: number, end: number): void {
 
 const isFlat = ({ optional, content }: Column): boolean =>
   !optional && (content.kind === 'scalar' || content.kind === 'string' || content.kind === 'numbers');
-const widthOf = ({ content }: Column): number => (content.kind === 'scalar' ? content.scalar.size : 4);
 const alignmentOf = ({ content }: Column): number => ('scalar' in content ? Math.max(4, content.scalar.size) : 4);
 const roundUpSource = (size: string, multiple: number): string => `((${size} + ${multiple - 1}) & ${-multiple})`;
 
@@ -70,8 +69,7 @@ function fieldOffsets(columns: Table['columns']): { offsets: number[]; start: nu
   const end = 4 + Math.ceil(total / 4) * 4;
   const offsets: number[] = [];
   let start = end;
-  for (const [i, column] of [...columns.entries()].sort(([, a], [, b]) => widthOf(b) - widthOf(a)))
-    offsets[i] = start -= widthOf(column);
+  for (const [i, column] of widestFirst(columns)) offsets[i] = start -= widthOf(column);
   return { offsets, start, end };
 }
 

@@ -6,18 +6,17 @@ import type { Memory } from '../wire-codec.js';
 export class TableCursor {
   readonly bytes: Buffer;
   readonly view: DataView;
-  readonly attachments: readonly Uint8Array[] | undefined;
-  private readonly start: number;
-  private readonly end: number;
   /** The writer shares only vtables, so reading more bytes than there are means offsets that amplify. */
   private unread: number;
 
-  constructor(memory: Memory, start: number, end: number, attachments: readonly Uint8Array[] | undefined) {
+  constructor(
+    memory: Memory,
+    private readonly start: number,
+    private readonly end: number,
+    readonly attachments: readonly Uint8Array[] | undefined,
+  ) {
     this.bytes = memory.bytes;
     this.view = memory.view;
-    this.attachments = attachments;
-    this.start = start;
-    this.end = end;
     this.unread = end - start;
   }
 

@@ -1,4 +1,5 @@
 import type { ViewClass } from '../arrays.js';
+import { memoized } from '../memoized.js';
 import type { Scalar } from '../schema/scalars.js';
 import { objectSpec, type ObjectSpec, type Spec } from '../schema/schema.js';
 
@@ -31,7 +32,12 @@ export interface Column {
   readonly content: Pointee | Numbers | { readonly kind: 'scalar'; readonly scalar: Scalar };
 }
 
-const tables = new WeakMap<Spec, Table>();
+export const widthOf = ({ content }: Column): number => (content.kind === 'scalar' ? content.scalar.size : 4);
+
+/** The columns with their indexes, in the order of writing that leaves the least padding. */
+export function widestFirst(columns: readonly Column[]): [number, Column][] {
+  return [...columns.entries()].sort(([, a], [, b]) => widthOf(b) - widthOf(a));
+}
 
 function contentOf(spec: Spec): Column['content'] {
   switch (spec.kind) {
@@ -53,18 +59,13 @@ function contentOf(spec: Spec): Column['content'] {
 }
 
 /** The table that holds an object, or that boxes anything else. The writer, the reader and `toFbs` all follow it. */
-export function tableLayout(spec: Spec): Table {
-  let table = tables.get(spec);
-  if (!table) {
-    const { fields }: ObjectSpec = spec.kind === 'object' ? spec : objectSpec([['value', spec]]);
-    let slots = 0;
-    const columns = fields.map(([key, field]): Column => {
-      const column = { key, slot: slots, optional: field.kind === 'optional', content: contentOf(field) };
-      slots += column.content.kind === 'numbers' ? 2 : 1;
-      return column;
-    });
-    table = { kind: 'table', columns, slots, boxed: spec.kind !== 'object' };
-    tables.set(spec, table);
-  }
-  return table;
-}
+export const tableLayout = memoized((spec: Spec): Table => {
+  const { fields }: ObjectSpec = spec.kind === 'object' ? spec : objectSpec([['value', spec]]);
+  let slots = 0;
+  const columns = fields.map(([key, field]): Column => {
+    const column = { key, slot: slots, optional: field.kind === 'optional', content: contentOf(field) };
+    slots += column.content.kind === 'numbers' ? 2 : 1;
+    return column;
+  });
+  return { kind: 'table', columns, slots, boxed: spec.kind !== 'object' };
+});

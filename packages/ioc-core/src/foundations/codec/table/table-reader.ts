@@ -1,5 +1,6 @@
 import { attachmentAt, copyAs, viewAs } from '../arrays.js';
 import { Malformed } from '../failures.js';
+import { memoized } from '../memoized.js';
 import { loadSource } from '../schema/scalars.js';
 import { compile, entrySource, setSource } from '../source.js';
 import { readUtf8 } from '../text.js';
@@ -102,10 +103,4 @@ function compileReader({ columns, boxed }: Table): Get {
   ) as Get;
 }
 
-const readers = new WeakMap<Table, Get>();
-
-export function tableReader(table: Table): Get {
-  let get = readers.get(table);
-  if (!get) readers.set(table, (get = compileReader(table)));
-  return get;
-}
+export const tableReader = memoized(compileReader);

@@ -1,11 +1,12 @@
 import type { Builder } from 'flatbuffers';
 import { bytesOf, checkItemCount, typedArrayName } from '../arrays.js';
 import { mismatch, tooLarge, within } from '../failures.js';
+import { memoized } from '../memoized.js';
 import { ATTACHMENT_THRESHOLD, MAX_PAYLOAD_BYTES, type PayloadWriter } from '../payload-writer.js';
 import { storeSource } from '../schema/scalars.js';
 import { compile, getSource, notObjectSource } from '../source.js';
 import { isShortAscii, utf8Length } from '../text.js';
-import type { Column, Numbers, Pointee, Table } from './table-layout.js';
+import { type Column, type Numbers, type Pointee, type Table, widestFirst } from './table-layout.js';
 
 /** Builds one value, and gives its offset. */
 export type Put = (builder: Builder, out: PayloadWriter, value: unknown) => number;
@@ -138,11 +139,7 @@ function compileWriter({ columns, slots, boxed }: Table): Put {
     const load = boxed ? `let v${i} = value;` : `field = ${i}; let v${i} = ${getSource('value', column.key)};`;
     return `${load} ${ifPresent(column, i, prepareSource(column, i))}`;
   });
-  // Widest first leaves the least padding.
-  const width = ({ content }: Column): number => (content.kind === 'scalar' ? content.scalar.size : 4);
-  const add = [...columns.entries()]
-    .sort(([, a], [, b]) => width(b) - width(a))
-    .map(([i, column]) => ifPresent(column, i, addSource(column, i)));
+  const add = widestFirst(columns).map(([i, column]) => ifPresent(column, i, addSource(column, i)));
   return compile(
     scope,
     `return function putTable(builder, out, value) {
@@ -161,10 +158,4 @@ function compileWriter({ columns, slots, boxed }: Table): Put {
   ) as Put;
 }
 
-const writers = new WeakMap<Table, Put>();
-
-export function tableWriter(table: Table): Put {
-  let put = writers.get(table);
-  if (!put) writers.set(table, (put = compileWriter(table)));
-  return put;
-}
+export const tableWriter = memoized(compileWriter);

@@ -14,7 +14,6 @@ const COMPILE_AFTER = 200;
 
 /** One node in a tree of keys: the shape whose keys are the path to it. */
 export class SentShape {
-  readonly key: string;
   words: Int32Array | undefined = undefined;
   /** The last payload to spell this shape out, and its number there. */
   payload = 0;
@@ -22,9 +21,7 @@ export class SentShape {
   recent: SentShape | undefined = undefined;
   children: Map<string, SentShape> | undefined = undefined;
 
-  constructor(key: string) {
-    this.key = key;
-  }
+  constructor(readonly key: string) {}
 }
 
 let root = new SentShape('');
@@ -79,15 +76,13 @@ export function defineProperty(object: object, key: string, value: unknown, enum
 }
 
 export class ReceivedShape {
-  readonly words: Int32Array;
-  private readonly keys: readonly string[];
   private uses = 0;
   private compiled: ((source: ValueSource) => object) | undefined = undefined;
 
-  constructor(words: Int32Array, keys: readonly string[]) {
-    this.words = words;
-    this.keys = keys;
-  }
+  constructor(
+    readonly words: Int32Array,
+    private readonly keys: readonly string[],
+  ) {}
 
   read(source: ValueSource): object {
     if (this.compiled !== undefined) return this.compiled(source);

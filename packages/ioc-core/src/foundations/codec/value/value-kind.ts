@@ -1,12 +1,11 @@
 import { types } from 'node:util';
+import { memoized } from '../memoized.js';
 
 /** What structuredClone makes of an object. A `leaf` holds no other value, and is left to V8's serializer. */
 export type Kind = 'record' | 'map' | 'set' | 'date' | 'error' | 'buffer' | 'leaf' | 'refused';
 
 /** Node puts symbols with these descriptions on the classes that it clones or transfers in ways of its own. */
 const HOST_SYMBOL = /^messaging_(clone|transfer)_symbol$/;
-
-const verdicts = new WeakMap<object, boolean>();
 
 function isNative(value: unknown): value is { name: string } {
   return typeof value === 'function' && /\{\s*\[native code\]\s*\}$/.test(Function.prototype.toString.call(value));
@@ -39,19 +38,14 @@ function isBuiltIn(prototype: object): boolean {
 }
 
 /** Instances of built-in classes keep their state where no property shows it, and would arrive empty. */
-function hidesState(prototype: object | null): boolean {
-  if (prototype === null) return false;
-  let verdict = verdicts.get(prototype);
-  if (verdict === undefined) {
-    verdict = isBuiltIn(prototype) || hidesState(Reflect.getPrototypeOf(prototype));
-    verdicts.set(prototype, verdict);
-  }
-  return verdict;
-}
+const hidesState = memoized((prototype: object): boolean => {
+  const parent = Reflect.getPrototypeOf(prototype);
+  return isBuiltIn(prototype) || (parent !== null && hidesState(parent));
+});
 
 /** Sorts an object that is no proxy, array or view. It runs none of the object's getters. */
 export function kindOf(value: object, prototype: object | null): Kind {
-  if (hidesState(prototype)) return builtInKind(value);
+  if (prototype !== null && hidesState(prototype)) return builtInKind(value);
   if (prototype !== null && prototype !== Object.prototype) return 'record';
   const exotic = types.isArgumentsObject(value) || types.isModuleNamespaceObject(value) || types.isExternal(value);
   return exotic ? 'refused' : 'record';

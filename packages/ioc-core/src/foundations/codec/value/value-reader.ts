@@ -14,14 +14,11 @@ function entry<T>(list: readonly (T | undefined)[] | undefined, index: number, w
 
 /** Reads one any-value message. Nothing is allocated on the word of a count: containers grow as their items come. */
 export class ValueReader implements ValueSource {
-  private readonly input: PayloadReader;
   private objects: object[] | undefined = undefined;
   private shapes: ReceivedShape[] | undefined = undefined;
   private depth = 0;
 
-  constructor(input: PayloadReader) {
-    this.input = input;
-  }
+  constructor(private readonly input: PayloadReader) {}
 
   adopt<T extends object>(object: T): T {
     if (this.objects === undefined) this.objects = [object];

@@ -6,7 +6,6 @@ import { writeByte, writeCount } from '../primitives.js';
 import { sentShape, type SentShape, spell } from './shapes.js';
 import { ERROR_CLASSES, MAX_DEPTH, MAX_OBJECTS, Tag } from './value-format.js';
 import { kindOf } from './value-kind.js';
-
 import * as leaves from './value-leaves.js';
 
 /** Up to this many objects, searching a list is quicker than hashing. */
@@ -20,16 +19,13 @@ const changed = (): Misfit => new Misfit('A getter removed a property while the 
 
 /** Writes one any-value message, by the rules of structuredClone. */
 export class ValueWriter {
-  private readonly out: PayloadWriter;
   private readonly payload = ++payloads;
   private shapes = 0;
   private depth = 0;
   private few: object[] | undefined = undefined;
   private many: Map<object, number> | undefined = undefined;
 
-  constructor(out: PayloadWriter) {
-    this.out = out;
-  }
+  constructor(private readonly out: PayloadWriter) {}
 
   value(value: unknown): void {
     const { out } = this;
