@@ -52,16 +52,10 @@ export class Appender {
     view.setUint32(head + At.ArrayCount, arrays.length, true);
     const rest = arrays.flatMap(piecesOf);
     const body = bytes.subarray(head + At.Body, batch.position);
-    writeLength(
-      view,
-      head,
-      rest.reduce((sum, { length }) => sum + length, body.length),
-    );
-    view.setUint32(
-      head + At.Checksum,
-      rest.reduce((sum, piece) => crc32(piece, sum), crc32(body)),
-      true,
-    );
+    const bodyLength = rest.reduce((sum, { length }) => sum + length, body.length);
+    const checksum = rest.reduce((sum, piece) => crc32(piece, sum), crc32(body));
+    writeLength(view, head, bodyLength);
+    view.setUint32(head + At.Checksum, checksum, true);
     if (rest.length > 0 || batch.position >= BATCH_BYTES) this.flush(rest);
     return offset;
   }

@@ -2,6 +2,7 @@
 // It is not in the journal, since scripts take that file's growth for progress.
 // `docs/internals/stored-formats.md` has its layout.
 import { closeSync, constants, openSync, readFileSync, rmSync, writeSync } from 'node:fs';
+import { unlessThrown } from '../../foundations/support/errors.js';
 import type { TaskId } from './identity/task-id.js';
 
 const HEADER = Buffer.from('IOCRUNS\n\x01\0\0\0\0\0\0\0', 'latin1');
@@ -35,7 +36,7 @@ export class InProgress {
     journalIsNew: boolean,
   ) {
     const found = journalIsNew ? HEADER : contentsOf(path);
-    if (found === HEADER) attempt(() => rmSync(path, { force: true }));
+    if (found === HEADER) unlessThrown(() => rmSync(path, { force: true }));
     this.end = this.changedTo = found.length - ((found.length - HEADER.length) % At.End);
     const table = (this.table = Buffer.concat([found], this.end + FIRST_SLOTS * At.End));
     for (let slot = HEADER.length; slot < this.end; slot += At.End) {
@@ -80,7 +81,7 @@ export class InProgress {
   flush(): void {
     const { changedFrom: from, changedTo: to } = this;
     if (from >= to) return;
-    attempt(() => {
+    unlessThrown(() => {
       this.file ??= openSync(this.path, constants.O_WRONLY | constants.O_CREAT);
       writeSync(this.file, this.table, from, to - from, from);
       this.changedFrom = this.end;
@@ -90,8 +91,8 @@ export class InProgress {
 
   close(): void {
     if (HEADER.length + this.free.length * At.End < this.end) this.flush();
-    else attempt(() => rmSync(this.path, { force: true }));
-    attempt(() => this.file !== undefined && closeSync(this.file));
+    else unlessThrown(() => rmSync(this.path, { force: true }));
+    unlessThrown(() => this.file !== undefined && closeSync(this.file));
   }
 
   private setRuns(slot: number, runs: number): number {
@@ -110,14 +111,6 @@ export class InProgress {
 }
 
 function contentsOf(path: string): Buffer {
-  const bytes = attempt(() => readFileSync(path));
+  const bytes = unlessThrown(() => readFileSync(path));
   return bytes?.subarray(0, HEADER.length).equals(HEADER) ? bytes : HEADER;
-}
-
-function attempt<T>(action: () => T): T | undefined {
-  try {
-    return action();
-  } catch {
-    return undefined;
-  }
 }

@@ -1,5 +1,6 @@
 // The files that an input names, and whether they are as they were when a result was recorded.
 import { existsSync, readdirSync, statSync } from 'node:fs';
+import { unlessThrown } from '../../foundations/support/errors.js';
 
 /** A path with its file's size and time of modification, or without them if it leads to no plain file. */
 export type FileStamp = readonly [path: string, size?: number, modifiedMs?: number];
@@ -64,12 +65,8 @@ export class NamedFiles {
 
 /** NaN, which equals nothing, unless a further change of the working folder would show. */
 function folderChangedMs(): number {
-  try {
-    const { ctimeMs } = statSync('.');
-    return Date.now() - ctimeMs > COARSEST_CLOCK_MS ? ctimeMs : NaN;
-  } catch {
-    return NaN;
-  }
+  const changedMs = unlessThrown(() => statSync('.').ctimeMs) ?? NaN;
+  return Date.now() - changedMs > COARSEST_CLOCK_MS ? changedMs : NaN;
 }
 
 /** A file that has gone does not count, and one that has appeared does. */
@@ -95,11 +92,7 @@ function partsOf(input: unknown): readonly unknown[] {
 }
 
 function stampOf(path: string): FileStamp {
-  try {
-    // It is far quicker than statSync at saying no.
-    const stats = existsSync(path) && statSync(path);
-    return stats && stats.isFile() ? [path, stats.size, stats.mtimeMs] : [path];
-  } catch {
-    return [path];
-  }
+  // It is far quicker than statSync at saying no.
+  const stats = existsSync(path) ? unlessThrown(() => statSync(path)) : undefined;
+  return stats?.isFile() ? [path, stats.size, stats.mtimeMs] : [path];
 }

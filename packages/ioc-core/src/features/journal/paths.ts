@@ -1,14 +1,4 @@
-import {
-  accessSync,
-  closeSync,
-  constants,
-  fsyncSync,
-  lstatSync,
-  openSync,
-  readlinkSync,
-  realpathSync,
-  statSync,
-} from 'node:fs';
+import { accessSync, constants, lstatSync, readlinkSync, realpathSync, statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { journalError } from './format.js';
 
@@ -22,18 +12,6 @@ export function realPathOf(path: string): string {
   }
   if (!stats.isFile()) throw journalError(path, 'is not a plain file. Choose another path.');
   return realpathSync(path);
-}
-
-/** So that a crash does not lose the new file's name. Some file systems refuse, and need none. */
-export function syncFolder(path: string): void {
-  let folder: number | undefined;
-  try {
-    fsyncSync((folder = openSync(path, 'r')));
-  } catch {
-    return;
-  } finally {
-    if (folder !== undefined) closeSync(folder);
-  }
 }
 
 /** Why this process may not write to the journal, if it may not. Its claim needs the folder too. */

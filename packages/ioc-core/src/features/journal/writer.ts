@@ -4,6 +4,7 @@ import {
   existsSync,
   fdatasyncSync,
   fstatSync,
+  fsyncSync,
   ftruncateSync,
   openSync,
   rmSync,
@@ -12,6 +13,7 @@ import {
 import { dirname } from 'node:path';
 import { performance } from 'node:perf_hooks';
 import type { WireCodec } from '../../foundations/codec/wire-codec.js';
+import { unlessThrown } from '../../foundations/support/errors.js';
 import type { Definition } from '../../foundations/types/message-type.js';
 import { jsonCodec } from '../../foundations/wire/json-codec.js';
 import { Appender } from './appender.js';
@@ -19,7 +21,6 @@ import { Claim } from './claim.js';
 import { FILE_HEADER, journalError, RecordKind, VERSION } from './format.js';
 import { BEAT_MS, Keeper } from './keeper.js';
 import type { FileStamp } from './named-files.js';
-import { syncFolder } from './paths.js';
 import type { Contents } from './scan.js';
 import type { TaskId } from './identity/task-id.js';
 
@@ -106,4 +107,12 @@ export class Writer {
       throw journalError(this.path, 'was taken over by another job while this one gave no sign of life.');
     this.claimCheckedAt = now;
   }
+}
+
+/** So that a crash does not lose the new file's name. Some file systems refuse, and need none. */
+function syncFolder(path: string): void {
+  const folder = unlessThrown(() => openSync(path, 'r'));
+  if (folder === undefined) return;
+  unlessThrown(() => fsyncSync(folder));
+  closeSync(folder);
 }

@@ -36,17 +36,18 @@ export class Attempts implements AttemptListener {
 
   start(task: Task, worker: Worker, terms: TaskTerms, reserved: number, hopsLeft: number): void {
     const { job } = task;
+    const { type, timeout } = job.settings;
     const attempt = new Attempt(this, task, worker, reserved, hopsLeft);
     this.open++;
-    this.workers.took(worker, job.type);
+    this.workers.took(worker, type);
     worker.reserved += reserved;
     job.sent(task, reserved);
-    if (job.timeout !== undefined) {
+    if (timeout !== undefined) {
       worker.timed++;
       this.timed.add(attempt);
     }
     try {
-      attempt.call = this.port.send(worker.rank, job.type, task.payload ?? task.input, terms, attempt);
+      attempt.call = this.port.send(worker.rank, type, task.payload ?? task.input, terms, attempt);
       worker.inputBytes += attempt.sentBytes = this.port.sentBytes;
       this.openBytes += attempt.sentBytes;
     } catch (error) {
@@ -57,7 +58,7 @@ export class Attempts implements AttemptListener {
   /** Fires the signals of the tasks of a job that has been aborted. */
   cancel(job: Job): void {
     this.delayed.dropUnwanted(job);
-    if (job.timeout === undefined) return;
+    if (job.settings.timeout === undefined) return;
     for (const { task, call } of this.timed) if (task.job === job) this.port.cancel(call);
   }
 
@@ -88,7 +89,7 @@ export class Attempts implements AttemptListener {
     const { job } = task;
     let delay: number | undefined;
     try {
-      if (job.wants(task)) delay = job.retryAfter(error, (task.failedOn ??= []).push(worker));
+      if (job.wants(task)) delay = job.settings.retryAfter(error, (task.failedOn ??= []).push(worker));
     } catch (thrown) {
       return job.broke(thrown);
     }
@@ -103,7 +104,7 @@ export class Attempts implements AttemptListener {
     worker.inputBytes -= attempt.sentBytes;
     this.openBytes -= attempt.sentBytes;
     this.open--;
-    if (task.job.timeout !== undefined) {
+    if (task.job.settings.timeout !== undefined) {
       worker.timed--;
       this.timed.remove(attempt);
     }

@@ -20,8 +20,8 @@ import { Mapping } from './map/mapping.js';
 import type { Progress } from './map/progress.js';
 import { type RetryOptions, retryPolicyOf } from './retry-policy.js';
 import { Scheduler } from './scheduler.js';
-import { type JobSettings, SingleTask } from './single-task.js';
-import { NOT_IN_A_MAP, Task } from './task.js';
+import { SingleTask } from './single-task.js';
+import { type JobSettings, NOT_IN_A_MAP, Task } from './task.js';
 import { Worker } from './worker.js';
 
 /** Options of `createPool`. */
@@ -120,15 +120,7 @@ export function createPool(ioc: Ioc, options?: PoolOptions): Pool {
     if (known !== undefined) return known;
     const onEmpty = (): unknown => level > LEVELS_KEPT && schedulers.delete(level);
     const limited = prefetch === undefined;
-    const made = new Scheduler({
-      port,
-      order,
-      level,
-      ownRank: ioc.rank,
-      limited,
-      workers: workersOf(level),
-      onEmpty,
-    });
+    const made = new Scheduler({ port, order, level, ownRank: ioc.rank, limited, workers: workersOf(level), onEmpty });
     schedulers.set(level, made);
     return made;
   }
@@ -154,16 +146,8 @@ export function createPool(ioc: Ioc, options?: PoolOptions): Pool {
       if (value !== undefined) checkFunction(name, value);
     const hostOf = host && ((input: unknown) => checkedHost(host(input as In)));
     const keyOf = key as ((input: unknown) => unknown) | undefined;
-    const settings = {
-      ...jobSettings(type, options),
-      settles,
-      ordered,
-      maxBufferedBytes,
-      journal,
-      key: keyOf,
-      hostOf,
-      onProgress,
-    };
+    const common = jobSettings(type, options);
+    const settings = { ...common, settles, ordered, maxBufferedBytes, journal, key: keyOf, hostOf, onProgress };
     return new Mapping(port, schedulerFor, new Inputs(inputs), settings) as AsyncIterableIterator<Result>;
   }
 
@@ -177,7 +161,7 @@ export function createPool(ioc: Ioc, options?: PoolOptions): Pool {
         order.admit('pool.run()');
         const job = new SingleTask(schedulerFor, settings, port.parent());
         const task = new Task(job, input, host, NOT_IN_A_MAP);
-        if (task.takeInput(settings.codec)) job.scheduler.add(task);
+        if (task.takeInput()) job.scheduler.add(task);
         else task.fail(task.outcome);
         return job.outcome.promise as Promise<Out>;
       } catch (error) {
@@ -195,13 +179,8 @@ function jobSettings(type: unknown, options: Omit<RunOptions, 'host'> = {}): Job
   if (!definition?.replyCodec) throw argumentError('the type', 'made by defineRequest', type);
   checkTimeout(timeout);
   checkSignal(signal);
-  return {
-    type: type as RequestType<unknown, unknown>,
-    codec: definition.codec,
-    retryAfter: retryPolicyOf(options),
-    timeout,
-    signal,
-  };
+  const retryAfter = retryPolicyOf(options);
+  return { type: type as RequestType<unknown, unknown>, definition, retryAfter, timeout, signal };
 }
 
 function otherRanks({ rank, size }: Ioc): readonly number[] {

@@ -24,16 +24,14 @@ export class Retries {
 
   /** A task that this worker may have. */
   takeFor(worker: Worker): Task | undefined {
-    return this.take((task) =>
-      this.suitsHost(task, worker.host) && this.suits(task, worker) ? worker : undefined,
-    )?.[0];
+    return this.take((task) => (this.suits(task, worker) ? worker : undefined))?.[0];
   }
 
   /** A task, and a free worker that may have it. */
   takeForFree(free: FreeWorkers): [Task, Worker] | undefined {
     return this.take((task) => {
       const preferred = task.host === undefined ? undefined : free.firstOn(task.host);
-      if (preferred && this.suitsHost(task, preferred.host) && this.suits(task, preferred)) return preferred;
+      if (preferred && this.suits(task, preferred)) return preferred;
       return free.find(
         (host) => this.suitsHost(task, host),
         (worker) => this.suits(task, worker),
@@ -66,9 +64,9 @@ export class Retries {
     return failedOn.length >= this.hostCount || !failedOn.some(({ host }) => host === name);
   }
 
-  private suits({ failedOn = [] }: Task, worker: Worker): boolean {
-    return !failedOn
-      .slice(Math.max(0, failedOn.length - (this.workers.length - 1)))
-      .some(({ rank }) => rank === worker.rank);
+  private suits(task: Task, worker: Worker): boolean {
+    const { failedOn = [] } = task;
+    const latest = failedOn.slice(Math.max(0, failedOn.length - (this.workers.length - 1)));
+    return this.suitsHost(task, worker.host) && !latest.some(({ rank }) => rank === worker.rank);
   }
 }

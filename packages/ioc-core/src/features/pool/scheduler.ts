@@ -9,7 +9,7 @@ import { Attempts, type Planner } from './attempts.js';
 import { Backlog } from './backlog.js';
 import { Workers } from './workers.js';
 import { Retries } from './retries.js';
-import type { Task } from './task.js';
+import type { Job, Task } from './task.js';
 import type { Worker } from './worker.js';
 
 /** A task that waits this much longer than expected at its worker comes back, to go to one that is free. */
@@ -115,7 +115,7 @@ export class Scheduler implements Planner {
     const { workers, backlog, retries, attempts } = this;
     const { all } = workers;
     if (attempts.open >= MOST_WAITING.tasks || attempts.openBytes >= MOST_WAITING.bytes) return;
-    workers.endBackOffs();
+    workers.backOffs.endAll();
     for (let left = (proven ? all.length : 1) + extraTasks(attempts.open - workers.holding); left > 0; left--) {
       const worker = all[this.eased % all.length];
       workers.vacate(worker);
@@ -174,26 +174,21 @@ export class Scheduler implements Planner {
   /** No task is running, so none may wait for a better worker. */
   private getGoing(): void {
     const { workers, retries } = this;
-    if (workers.endBackOffs()) this.serveFree();
+    if (workers.backOffs.endAll()) this.serveFree();
     for (let task; workers.holding === 0 && workers.free.first && (task = retries.takeAny());)
       this.give(task, workers.free.first);
   }
 
   private give(task: Task, worker: Worker, limited = this.needs.limited, hopsLeft = 0): void {
     if (!this.workers.canTake(worker)) return this.queue(task, true);
-    const terms = this.termsOf(task, limited, hopsLeft > 0, Infinity, Infinity);
+    const terms = this.termsOf(task.job, limited, hopsLeft > 0, Infinity, Infinity);
     if (task.job.admits(task)) this.attempts.start(task, worker, terms, 0, hopsLeft);
   }
 
-  private termsOf(
-    { job }: Task,
-    limited: boolean,
-    passing: boolean,
-    startWithin: number,
-    allowance: number,
-  ): TaskTerms {
-    const { timeout, parent } = job;
-    const journalled = job.journalled === true || parent?.journalled === true;
+  private termsOf(job: Job, limited: boolean, passing: boolean, startWithin: number, allowance: number): TaskTerms {
+    const { parent, settings } = job;
+    const { timeout, journal } = settings;
+    const journalled = journal !== undefined || parent?.journalled === true;
     return { startWithin, timeout, level: this.needs.level, parent, journalled, limited, passing, allowance };
   }
 
@@ -211,16 +206,16 @@ export class Scheduler implements Planner {
     const task = this.retries.takeFor(worker) ?? this.backlog.take(worker.host);
     if (task === undefined) return false;
     const { job } = task;
-    const { timeout, expectedBytes } = job;
+    const { settings, expectedBytes } = job;
     // Half of the room is for what is expected, and the rest is shared out for surprises.
     const slack = Math.min(MOST_SLACK_BYTES, job.room() / (4 * this.workers.all.length));
     // A task with no timeout could not be taken back from behind one that never ends.
-    if (job.room() <= 2 * expectedBytes || (timeout === undefined && worker.timed > 0)) {
+    if (job.room() <= 2 * expectedBytes || (settings.timeout === undefined && worker.timed > 0)) {
       this.queue(task, true);
       return false;
     }
     const startWithin = this.port.repeatable ? Infinity : GRACE_MS + 3 * worker.depth * worker.taskMs || Infinity;
-    const terms = this.termsOf(task, this.needs.limited, false, startWithin, worker.reserved + expectedBytes + slack);
+    const terms = this.termsOf(job, this.needs.limited, false, startWithin, worker.reserved + expectedBytes + slack);
     if (job.admits(task)) this.attempts.start(task, worker, terms, expectedBytes, 0);
     return true;
   }

@@ -1,27 +1,12 @@
 import type { Parent } from '../../foundations/api/task-port.js';
-import type { WireCodec } from '../../foundations/codec/wire-codec.js';
 import { onAbort } from '../../foundations/support/abort-listeners.js';
 import { Deferred } from '../../foundations/support/deferred.js';
-import type { RequestType } from '../../foundations/types/message-type.js';
-import type { RetryPolicy } from './retry-policy.js';
 import type { Scheduler, SchedulerFor } from './scheduler.js';
-import type { Job, Task } from './task.js';
-
-export interface JobSettings {
-  readonly type: RequestType<unknown, unknown>;
-  /** That of the type's inputs. */
-  readonly codec: WireCodec;
-  readonly retryAfter: RetryPolicy;
-  readonly timeout: number | undefined;
-  readonly signal: AbortSignal | undefined;
-}
+import type { Job, JobSettings, Task } from './task.js';
 
 /** One call of `pool.run`. Its result goes straight to the caller, so it takes no room. */
 export class SingleTask implements Job {
   readonly outcome = new Deferred<unknown>();
-  readonly type: RequestType<unknown, unknown>;
-  readonly retryAfter: RetryPolicy;
-  readonly timeout: number | undefined;
   readonly expectedBytes = 0;
   scheduler: Scheduler;
   private over = false;
@@ -29,12 +14,10 @@ export class SingleTask implements Job {
 
   constructor(
     private readonly schedulerFor: SchedulerFor,
-    { type, retryAfter, timeout, signal }: JobSettings,
+    readonly settings: JobSettings,
     public parent: Parent | undefined,
   ) {
-    this.type = type;
-    this.retryAfter = retryAfter;
-    this.timeout = timeout;
+    const { signal } = settings;
     this.scheduler = schedulerFor(parent);
     this.forgetSignal =
       signal &&

@@ -5,18 +5,24 @@ import type { WireCodec } from '../../foundations/codec/wire-codec.js';
 import { NO_SLOT } from '../journal/in-progress.js';
 import type { TaskId } from '../journal/identity/task-id.js';
 import { NO_FILES } from '../journal/named-files.js';
-import { describe } from '../../foundations/support/errors.js';
-import { type Definition, definitionOf, type RequestType } from '../../foundations/types/message-type.js';
+import { describe, unlessThrown } from '../../foundations/support/errors.js';
+import type { Definition, RequestType } from '../../foundations/types/message-type.js';
 import type { RetryPolicy } from './retry-policy.js';
+
+export interface JobSettings {
+  readonly type: RequestType<unknown, unknown>;
+  readonly definition: Definition;
+  readonly retryAfter: RetryPolicy;
+  readonly timeout: number | undefined;
+  readonly signal: AbortSignal | undefined;
+  readonly journal?: string | undefined;
+}
 
 /** One call of `run` or of a map. */
 export interface Job {
-  readonly type: RequestType<unknown, unknown>;
-  readonly retryAfter: RetryPolicy;
-  readonly timeout: number | undefined;
+  readonly settings: JobSettings;
   /** The handler that has asked for it, if a task has. */
   readonly parent: Parent | undefined;
-  readonly journalled?: boolean;
   /** Reads its replies in place of the type's codec. */
   readonly replyCodec?: WireCodec | undefined;
   /** How many bytes its next result may have, to go by the last ones. */
@@ -76,12 +82,12 @@ export class Task {
   ) {}
 
   /** Encodes the input, which the program may change from then on. If it cannot be sent, `outcome` says why. */
-  takeInput(codec: WireCodec): boolean {
+  takeInput(): boolean {
     const { input } = this;
     if (typeof input === 'string') this.inputBytes = input.length;
     if (typeof input !== 'object' && typeof input !== 'function') return true;
     try {
-      this.payload = encode(codec, input).ownArrays();
+      this.payload = encode(this.job.settings.definition.codec, input).ownArrays();
     } catch (error) {
       this.outcome = error;
       return false;
@@ -94,7 +100,7 @@ export class Task {
   inputAsTaken(): unknown {
     const { payload, input } = this;
     if (payload === undefined) return input;
-    const { codec } = definitionOf(this.job.type) as Definition;
+    const { codec } = this.job.settings.definition;
     if (unlessThrown(() => encode(codec, input).equals(payload))) return input;
     // A link may still be reading the arrays that were sent.
     return unlessThrown(() => payload.ownArrays().decode(codec));
@@ -120,16 +126,8 @@ export class Task {
     // Not enumerable, or whoever prints the error would print all of it.
     Object.defineProperty(error, 'input', { value: input, configurable: true });
     if (inMap) Object.assign(error, { index: this.index });
-    const task = `task ${inMap ? `${this.index} ` : ''}of '${this.job.type.name}'`;
+    const task = `task ${inMap ? `${this.index} ` : ''}of '${this.job.settings.type.name}'`;
     error.stack = `${error.stack}\n    in ${inMap ? task : `a ${task}`}, with the input ${shortened(input, LONGEST_INPUT)}`;
-  }
-}
-
-function unlessThrown<T>(action: () => T): T | undefined {
-  try {
-    return action();
-  } catch {
-    return undefined;
   }
 }
 
@@ -137,10 +135,6 @@ export const NOT_IN_A_MAP = -1;
 const LONGEST_INPUT = 400;
 
 export function shortened(input: unknown, longest: number): string {
-  try {
-    const text = describe(input, { depth: 2, maxStringLength: 200 });
-    return text.length > longest ? `${text.slice(0, longest)}…` : text;
-  } catch {
-    return 'that cannot be shown';
-  }
+  const text = unlessThrown(() => describe(input, { depth: 2, maxStringLength: 200 })) ?? 'that cannot be shown';
+  return text.length > longest ? `${text.slice(0, longest)}…` : text;
 }

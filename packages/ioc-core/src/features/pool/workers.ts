@@ -19,8 +19,8 @@ export class Workers {
   blockedCount = 0;
   /** Tasks a millisecond. It starts as a float, or V8 would change the shape of this class in mid-run. */
   rate = -0;
+  readonly backOffs: BackOffs;
   private depth: number;
-  private readonly backOffs: BackOffs;
   /** The workers that have had a task since the pool was last empty. */
   private readonly used = new Set<Worker>();
 
@@ -92,10 +92,6 @@ export class Workers {
     worker.generation++;
     this.forgetPace(worker);
     if (worker.state === 'busy') this.resume(worker);
-  }
-
-  endBackOffs(): boolean {
-    return this.backOffs.endAll();
   }
 
   /** The next job's tasks may be nothing like the last one's. */

@@ -58,3 +58,12 @@ export function damagedError(fault: string): IocError {
 export function argumentError(what: string, expected: string, received: unknown): IocError {
   return new IocError('ERR_IOC_ARGUMENT', `Expected ${what} to be ${expected}, but got ${describe(received)}.`);
 }
+
+/** What `action` returns, or nothing if it throws. */
+export function unlessThrown<T>(action: () => T): T | undefined {
+  try {
+    return action();
+  } catch {
+    return undefined;
+  }
+}

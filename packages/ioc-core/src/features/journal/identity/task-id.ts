@@ -1,7 +1,7 @@
 import { createHash, hash, type Hash } from 'node:crypto';
 import { ownCodec } from '../../../foundations/codec/own-codec.js';
 import { encode, type Payload } from '../../../foundations/codec/payload.js';
-import { argumentError } from '../../../foundations/support/errors.js';
+import { argumentError, unlessThrown } from '../../../foundations/support/errors.js';
 import type { Definition } from '../../../foundations/types/message-type.js';
 import { isObject, primitiveText, writeCanonicalText } from './canonical-text.js';
 import { couldBeRecorded, version1Text } from './version-1-text.js';
@@ -38,14 +38,12 @@ export class TaskIds {
   /** `payload` is the input's, if it has been encoded. Nothing for an input that cannot be sent, which its task is about to say. */
   digestsOf(input: unknown, payload: Payload | undefined, withVersion1: boolean): Digests | undefined {
     if (this.key) return this.ofText(keyText(this.key(input)), withVersion1);
-    try {
+    return unlessThrown(() => {
       const content = this.contentOf(payload ?? encode(this.type.codec, input).ownArrays());
       return isObject(content)
         ? this.ofObject(content, withVersion1)
         : this.ofText(primitiveText(content), withVersion1);
-    } catch {
-      return undefined;
-    }
+    });
   }
 
   private ofText(text: string, withVersion1: boolean): Digests {
@@ -64,13 +62,11 @@ export class TaskIds {
     return { digest, version1: withVersion1 ? this.version1Digest(content, shares) : undefined };
   }
 
+  /** Nothing for an input that is too deep or too long, as it was for version 1. */
   private version1Digest(content: object, shares: boolean): string | undefined {
-    try {
-      return !shares || couldBeRecorded(content) ? sha256(this.name + version1Text(content)) : undefined;
-    } catch {
-      // It is too deep or too long, as it was for version 1.
-      return undefined;
-    }
+    return unlessThrown(() =>
+      !shares || couldBeRecorded(content) ? sha256(this.name + version1Text(content)) : undefined,
+    );
   }
 
   /** What the handler would get: without a schema's extra properties, or an instance's class. */

@@ -65,7 +65,7 @@ export class Intake implements InputSink {
     let task: Task;
     try {
       task = new Task(this.map, input, this.settings.hostOf?.(input), this.read);
-      if (!task.takeInput(this.settings.codec)) task.state = 'failed';
+      if (!task.takeInput()) task.state = 'failed';
       else if (this.recorder?.recognize(task)) this.resume(task);
     } catch (error) {
       return this.inputBroke(error);

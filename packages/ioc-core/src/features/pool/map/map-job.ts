@@ -1,15 +1,15 @@
 import type { Parent } from '../../../foundations/api/task-port.js';
 import type { WireCodec } from '../../../foundations/codec/wire-codec.js';
 import { AsyncContext } from '../../../foundations/support/async-context.js';
-import { type Definition, definitionOf, type RequestType } from '../../../foundations/types/message-type.js';
-import type { RetryPolicy } from '../retry-policy.js';
+import { unlessThrown } from '../../../foundations/support/errors.js';
+import { sizeOf } from '../../../foundations/support/size-of.js';
 import type { Scheduler } from '../scheduler.js';
 import type { Task } from '../task.js';
 import type { Inputs } from './inputs.js';
 import { Intake, type MapOfIntake } from './intake.js';
 import { ON_END, ON_START, progressOf } from './progress.js';
 import { Recorder } from './recorder.js';
-import { ResultBuffer, sizeOfError } from './result-buffer.js';
+import { ResultBuffer } from './result-buffer.js';
 import type { MapSettings } from './settings.js';
 
 export interface Consumer {
@@ -20,9 +20,7 @@ export interface Consumer {
 
 /** The tasks of one map, from reading an input to handing over its result. */
 export class MapJob implements MapOfIntake {
-  readonly type: RequestType<unknown, unknown>;
-  readonly retryAfter: RetryPolicy;
-  readonly timeout: number | undefined;
+  readonly replyCodec: WireCodec | undefined;
   feeding = false;
   private readonly intake: Intake;
   private readonly buffer: ResultBuffer;
@@ -41,22 +39,19 @@ export class MapJob implements MapOfIntake {
   constructor(
     readonly scheduler: Scheduler,
     private readonly inputs: Inputs,
-    private readonly settings: MapSettings,
+    readonly settings: MapSettings,
     private readonly consumer: Consumer,
     readonly parent: Parent | undefined,
   ) {
-    const { type, retryAfter, timeout, ordered, maxBufferedBytes, journal, key } = settings;
-    this.type = type;
-    this.retryAfter = retryAfter;
-    this.timeout = timeout;
+    const { definition, ordered, maxBufferedBytes, journal, key } = settings;
     this.buffer = new ResultBuffer(ordered, maxBufferedBytes);
     const events = {
       recorded: (task: Task) => this.finish(task),
       broke: (error: unknown) => this.broke(error),
       afterPlanning: (action: () => void) => scheduler.afterPlanning.push(action),
     };
-    this.recorder =
-      journal === undefined ? undefined : new Recorder(journal, definitionOf(type) as Definition, key, events);
+    this.recorder = journal === undefined ? undefined : new Recorder(journal, definition, key, events);
+    this.replyCodec = this.recorder?.replyCodec;
     this.intake = new Intake(this, scheduler, inputs.collection, settings, this.recorder, () => consumer.serve());
     scheduler.openMaps.add(this);
     this.open = true;
@@ -112,7 +107,7 @@ export class MapJob implements MapOfIntake {
   }
 
   abort(reason: unknown): void {
-    this.cancelled = this.timeout !== undefined;
+    this.cancelled = this.settings.timeout !== undefined;
     this.scheduler.attempts.cancel(this);
     this.fail(reason, 0);
   }
@@ -165,14 +160,6 @@ export class MapJob implements MapOfIntake {
   }
 
   // ---- For the scheduler
-
-  get replyCodec(): WireCodec | undefined {
-    return this.recorder?.replyCodec;
-  }
-
-  get journalled(): boolean {
-    return this.recorder !== undefined;
-  }
 
   get expectedBytes(): number {
     return this.buffer.expectedBytes;
@@ -229,7 +216,9 @@ export class MapJob implements MapOfIntake {
     if (!settles) task.input = task.payload = undefined;
     if (task.offset >= 0 && task.bytes > 0) buffer.keepOrLeaveOnDisk(task);
     intake.heldBytes -= task.inputBytes;
-    if (settles) task.bytes += task.inputBytes + (task.state === 'failed' ? sizeOfError(task.outcome) : 0);
+    if (settles) task.bytes += task.inputBytes;
+    // An error's cause is what a program threw, and may have a getter that throws too.
+    if (task.state === 'failed') task.bytes += unlessThrown(() => sizeOf(task.outcome)) ?? 0;
     this.finished++;
     buffer.finished(task);
     this.scheduler.feedSoon(this);

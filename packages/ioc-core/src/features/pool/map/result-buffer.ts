@@ -1,5 +1,4 @@
 import { Queue } from '../../../foundations/support/queue.js';
-import { sizeOf } from '../../../foundations/support/size-of.js';
 import type { Task } from '../task.js';
 
 /** About what a finished task takes beside its result. */
@@ -118,14 +117,5 @@ export class ResultBuffer {
   /** Whether nothing could be yielded without it. */
   private isNeeded(task: Task): boolean {
     return this.ordered ? task === this.tasks.peekFront() : this.out === 0 && this.tasks.length === 0;
-  }
-}
-
-export function sizeOfError(error: unknown): number {
-  try {
-    return sizeOf(error);
-  } catch {
-    // Its cause is what a program threw, with a getter that throws too.
-    return 0;
   }
 }

@@ -1,4 +1,4 @@
-import type { JobSettings } from '../single-task.js';
+import type { JobSettings } from '../task.js';
 import type { ProgressCallback } from './progress.js';
 
 export interface MapSettings extends JobSettings {
@@ -6,7 +6,6 @@ export interface MapSettings extends JobSettings {
   readonly settles: boolean;
   readonly ordered: boolean;
   readonly maxBufferedBytes: number;
-  readonly journal: string | undefined;
   readonly key: ((input: unknown) => unknown) | undefined;
   readonly hostOf: ((input: unknown) => string | undefined) | undefined;
   readonly onProgress: ProgressCallback | undefined;
