@@ -122,11 +122,7 @@ export function assemble(link: Link, settings: Settings, capabilities: Buffer): 
     awaited: () => collectives.open.awaited ?? termination.awaited,
     ending: () => termination.ending,
   });
-  const readAhead = (): void => {
-    ground.context.run(() => inbox.readAhead());
-    wake();
-  };
-  const statusOnDemand = new StatusOnDemand({ ...delivery, ownStatus, readAhead });
+  const statusOnDemand = new StatusOnDemand({ ...delivery, ownStatus });
   const watched = { ...delivery, ownStatus, stallWatch, statusOnDemand, main: new Main(delivery) };
 
   const termination: Termination = new Termination({

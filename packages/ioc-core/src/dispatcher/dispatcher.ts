@@ -16,7 +16,7 @@ import type { ErrorCallback } from './state/failures.js';
 import { checkBoolean, checkCount, checkFunction, checkOptions, checkRank } from '../foundations/support/checks.js';
 import { argumentError, IocError } from '../foundations/support/errors.js';
 import { brand } from '../foundations/support/release.js';
-import { groupByHost, type Host, hostOfRank } from '../foundations/transport/hosts.js';
+import { groupByHost, type Host, indexOfHost } from '../foundations/transport/hosts.js';
 import type { Parts } from './parts.js';
 import { requestOptionsOf } from './options.js';
 import { orderPortFor } from './order.js';
@@ -57,7 +57,7 @@ export class Dispatcher extends ScopeCalls implements Ioc {
     this.rank = rank;
     this.size = size;
     this.hosts = groupByHost(hostNames);
-    this.host = hostOfRank(rank, this.hosts);
+    this.host = this.hosts[indexOfHost(hostNames[rank], this.hosts)];
     this.localRank = this.host.ranks.indexOf(rank);
   }
 

@@ -17,19 +17,16 @@ function traitsOf({ level, journalled }: typeof NO_TASK, timeout: number | undef
 
 /** Makes requests whose arguments have been checked: a program's, and a pool's. */
 export class Requester implements TaskPort {
-  readonly repeatable: boolean;
-  readonly stallTimeout: number;
-  readonly atEase: TaskPort['atEase'];
+  readonly repeatable = this.needs.link.repeatable;
+  readonly stallTimeout = this.needs.stallTimeout;
+  readonly hostNames = this.needs.link.hostNames;
+  readonly atEase = this.needs.bounds.pools;
   sentBytes = 0;
 
   constructor(
     private readonly needs: Parts,
     private readonly sender: Sender,
-  ) {
-    this.repeatable = needs.link.repeatable;
-    this.stallTimeout = needs.stallTimeout;
-    this.atEase = needs.bounds.pools;
-  }
+  ) {}
 
   get journalled(): number {
     return this.needs.counters.journalled;

@@ -1,28 +1,18 @@
 import type { BroadcastOptions, SendOptions } from '../foundations/api/ioc.js';
-import type { FlowControl } from './delivery/flow-control.js';
-import type { Counters } from './state/counters.js';
-import type { Phase } from './state/phase.js';
 import { checkRank } from '../foundations/support/checks.js';
-import type { Outbox } from '../foundations/wire/outbox.js';
 import type { Parts } from './parts.js';
 import { broadcastOptionsOf, transferOf } from './options.js';
 
 /** Sends the messages that have no reply, and says for every kind whether the job's phase lets it go. */
 export class Sender {
   // What every message of a stream touches is one step away.
-  private readonly peers: Outbox['peers'];
-  private readonly phase: Phase;
-  private readonly outbox: Outbox;
-  private readonly counters: Counters;
-  private readonly flow: FlowControl;
+  private readonly peers = this.needs.outbox.peers;
+  private readonly phase = this.needs.phase;
+  private readonly outbox = this.needs.outbox;
+  private readonly counters = this.needs.counters;
+  private readonly flow = this.needs.flow;
 
-  constructor(private readonly needs: Parts) {
-    this.peers = needs.outbox.peers;
-    this.phase = needs.phase;
-    this.outbox = needs.outbox;
-    this.counters = needs.counters;
-    this.flow = needs.flow;
-  }
+  constructor(private readonly needs: Parts) {}
 
   send(rank: number, type: unknown, message: unknown, options: SendOptions | undefined): boolean {
     let peer = typeof rank === 'number' ? this.peers[rank] : undefined;

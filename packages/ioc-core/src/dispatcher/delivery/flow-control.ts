@@ -1,16 +1,9 @@
 import { instalmentFor, OwedCredits, SendWindows, windowFor } from '../../foundations/protocol/credits.js';
-import type { Counters } from '../state/counters.js';
-import type { Phase } from '../state/phase.js';
 import { Queue } from '../../foundations/support/queue.js';
-import type { Link } from '../../foundations/transport/transport.js';
-import type { Control } from '../../foundations/wire/control.js';
 import { Bytes } from '../../foundations/wire/record.js';
+import type { Ground } from '../state/ground.js';
 
-interface Needs {
-  readonly link: Link;
-  readonly phase: Phase;
-  readonly counters: Counters;
-  readonly control: Control;
+interface Needs extends Pick<Ground, 'link' | 'phase' | 'counters' | 'control'> {
   /** A caller of `drain()` waits for room. Returns whether that has given the pump more to do. */
   readonly onBounded: () => boolean;
 }

@@ -3,16 +3,14 @@ import type { WireCodec } from '../../foundations/codec/wire-codec.js';
 import { levelOf, Trait } from '../../foundations/wire/record.js';
 import type { Calls } from '../calls/calls.js';
 import { runAs, stopFollowing } from '../calls/task-context.js';
-import type { Counters } from '../state/counters.js';
 import type { HandlerTimeouts } from '../timeouts/handler-timeouts.js';
 import { enter, leave } from '../timeouts/stopwatch.js';
 import { TimedHandler } from '../timeouts/timed-handler.js';
 import type { Delivery, Handler, Limit } from './registry.js';
 import type { TaskSlots } from './task-slots.js';
+import type { Ground } from '../state/ground.js';
 
-interface Needs {
-  readonly rank: number;
-  readonly counters: Counters;
+interface Needs extends Pick<Ground, 'rank' | 'counters'> {
   readonly calls: Calls;
   readonly slots: TaskSlots;
   readonly timeouts: HandlerTimeouts;

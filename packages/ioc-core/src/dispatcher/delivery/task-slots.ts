@@ -2,13 +2,10 @@ import { extraTasks, TASKS_AT_ONCE } from '../../foundations/api/task-port.js';
 import { levelOf, type Terms, Trait } from '../../foundations/wire/record.js';
 import type { HeldMessages } from './held-messages.js';
 import { type Delivery, Limit } from './registry.js';
-import type { Counters } from '../state/counters.js';
+import type { Ground } from '../state/ground.js';
 
-interface Needs {
-  readonly counters: Counters;
+interface Needs extends Pick<Ground, 'counters' | 'wake'> {
   readonly held: HeldMessages;
-  /** Tells the pump that there is work. */
-  readonly wake: () => void;
 }
 
 /** Holds a worker to the terms that pools send with their tasks: how many run at once, and how large their results get. */

@@ -1,16 +1,8 @@
 import type { ControlMessageOf } from '../../foundations/protocol/control-messages.js';
 import { ROOT } from '../../foundations/protocol/tree.js';
-import type { Control } from '../../foundations/wire/control.js';
-import type { Calls } from '../calls/calls.js';
-import type { FlowControl } from '../delivery/flow-control.js';
-import type { TaskSlots } from '../delivery/task-slots.js';
+import type { DeliveryParts } from '../delivery/parts.js';
 
-interface Needs {
-  readonly control: Control;
-  readonly calls: Calls;
-  readonly flow: FlowControl;
-  readonly slots: TaskSlots;
-}
+type Needs = Pick<DeliveryParts, 'control' | 'calls' | 'flow' | 'slots'>;
 
 /** One rank's windows, task slots and pools, as rank 0's watch sees them: it hears that they hold, and has them give way. */
 export class Bounds {

@@ -1,22 +1,15 @@
 import { randomUUID } from 'node:crypto';
 import { performance } from 'node:perf_hooks';
-import type { Calls } from '../calls/calls.js';
 import type { Collectives } from '../collectives/collectives.js';
-import type { FlowControl } from '../delivery/flow-control.js';
-import type { HeldMessages } from '../delivery/held-messages.js';
 import type { Invoker } from '../delivery/invoker.js';
-import type { Registry, Route } from '../delivery/registry.js';
+import type { Route } from '../delivery/registry.js';
 import type { ControlMessageOf } from '../../foundations/protocol/control-messages.js';
 import { type RankStatus, type StatusPurpose, Waker } from '../../foundations/protocol/rank-status.js';
-import type { Counters } from '../state/counters.js';
-import type { Phase } from '../state/phase.js';
 import { OwnTimer } from '../../foundations/support/own-timers.js';
-import type { Link } from '../../foundations/transport/transport.js';
-import type { Control } from '../../foundations/wire/control.js';
-import type { CallerTimeouts } from '../timeouts/caller-timeouts.js';
 import type { Bounds } from './bounds.js';
 import { anyTaskRunsAProgram } from './programs.js';
 import { findWaker } from './wakers.js';
+import type { DeliveryParts } from '../delivery/parts.js';
 
 /** Tells ranks that share this process from those that do not. */
 export const THIS_PROCESS = randomUUID();
@@ -24,18 +17,9 @@ export const THIS_PROCESS = randomUUID();
 const MOST_REQUESTS = 8;
 const MOST_TYPES = 4;
 
-interface Needs {
-  readonly link: Link;
-  readonly phase: Phase;
-  readonly counters: Counters;
-  readonly control: Control;
-  readonly registry: Registry;
-  readonly calls: Calls;
-  readonly callerTimeouts: CallerTimeouts;
-  readonly flow: FlowControl;
+interface Needs extends DeliveryParts {
   readonly invoker: Invoker;
   readonly collectives: Collectives;
-  readonly held: HeldMessages;
   readonly bounds: Bounds;
   /** What the job's own calls wait for on this rank, each as the rest of a sentence. */
   readonly jobWaits: () => string[];

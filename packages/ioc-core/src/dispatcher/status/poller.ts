@@ -3,10 +3,9 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { RankStatus, StatusPurpose, Waker } from '../../foundations/protocol/rank-status.js';
 import { ROOT } from '../../foundations/protocol/tree.js';
 import { OwnTimer } from '../../foundations/support/own-timers.js';
-import type { Link } from '../../foundations/transport/transport.js';
-import type { Control } from '../../foundations/wire/control.js';
 import type { OwnStatus } from './own-status.js';
 import { Survey } from './survey.js';
+import type { Ground } from '../state/ground.js';
 
 /** Thousands of answers take several turns to read, and a rank whose answer is unread is not silent. */
 const QUIET_TURNS = 4;
@@ -20,9 +19,7 @@ export class Changes {
   progressed = false;
 }
 
-interface Needs {
-  readonly link: Link;
-  readonly control: Control;
+interface Needs extends Pick<Ground, 'link' | 'control'> {
   readonly ownStatus: OwnStatus;
   /** Whether the process is to live on while the poller waits. */
   readonly keepsAlive: () => boolean;

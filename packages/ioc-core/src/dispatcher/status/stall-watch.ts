@@ -1,15 +1,13 @@
 import { type EaseReason, Waker } from '../../foundations/protocol/rank-status.js';
 import { ROOT } from '../../foundations/protocol/tree.js';
-import type { Failures } from '../state/failures.js';
 import { IocError } from '../../foundations/support/errors.js';
-import type { Link } from '../../foundations/transport/transport.js';
-import type { Control } from '../../foundations/wire/control.js';
 import { overdueError } from '../timeouts/overdue.js';
 import { onEmptyLoop } from './empty-loop.js';
 import type { OwnStatus } from './own-status.js';
 import { Changes, Poller } from './poller.js';
 import { report, seconds, stuckHeadline } from './report.js';
 import { findWaker } from './wakers.js';
+import type { Ground } from '../state/ground.js';
 
 const POLLS_PER_TIMEOUT = 10;
 const SHORTEST_POLL_MS = 5;
@@ -24,13 +22,8 @@ const COLLECTOR_MS = 9000;
 /** An unref'd timer is seldom what a task awaits. Beside one, so many steps in a row need no more proof than that. */
 const STEPS_BESIDE_UNREF_TIMERS = 2;
 
-interface Needs {
-  readonly link: Link;
-  readonly failures: Failures;
-  readonly control: Control;
+interface Needs extends Pick<Ground, 'link' | 'failures' | 'control' | 'stallTimeout' | 'failWhenStuck'> {
   readonly ownStatus: OwnStatus;
-  readonly stallTimeout: number;
-  readonly failWhenStuck: boolean;
   /** Names the call that waits for the job to go idle, if one does. */
   readonly awaited: () => string | undefined;
   /** Whether that is a stop, which waits for nothing but handlers. */

@@ -1,12 +1,10 @@
 import { performance } from 'node:perf_hooks';
 import type { RankStatus } from '../../foundations/protocol/rank-status.js';
 import { ROOT } from '../../foundations/protocol/tree.js';
-import type { Phase } from '../state/phase.js';
-import type { Link } from '../../foundations/transport/transport.js';
-import type { Control } from '../../foundations/wire/control.js';
 import type { OwnStatus } from './own-status.js';
 import { report } from './report.js';
 import { Survey } from './survey.js';
+import type { Ground } from '../state/ground.js';
 
 /** Reports when rank 0 is in synchronous code. */
 const DEPUTY = 1;
@@ -16,13 +14,8 @@ const PATIENCE_MS = { root: 50, deputy: 1000, other: 300 };
 const SAME_SIGNAL_MS = 200;
 const ANSWER_MS = 2000;
 
-interface Needs {
-  readonly link: Link;
-  readonly phase: Phase;
-  readonly control: Control;
+interface Needs extends Pick<Ground, 'link' | 'phase' | 'control' | 'context' | 'inbox' | 'wake'> {
   readonly ownStatus: OwnStatus;
-  /** Acts on the control messages that the link holds. */
-  readonly readAhead: () => void;
 }
 
 /** Prints the job's status when someone asks: once, whether the signal reaches one rank or all, at once or late. */
@@ -65,9 +58,10 @@ export class StatusOnDemand {
   }
 
   private act(since: number): void {
-    const { link, phase, control, readAhead } = this.needs;
+    const { link, phase, control, context, inbox, wake } = this.needs;
     // On a busy host, the timer can come before the news of a question that has long arrived.
-    readAhead();
+    context.run(() => inbox.readAhead());
+    wake();
     this.state = 'idle';
     if (this.askedAt >= since || phase.ended) return;
     if (link.rank > DEPUTY) return [ROOT, DEPUTY].forEach((rank) => control.send(rank, { kind: 'wantStatus' }));

@@ -1,11 +1,11 @@
 import { performance } from 'node:perf_hooks';
 import { OwnTimer } from '../../foundations/support/own-timers.js';
-import type { Link } from '../../foundations/transport/transport.js';
 import { Trait } from '../../foundations/wire/record.js';
 import type { RecordReader } from '../../foundations/wire/record-reader.js';
 import type { Calls, OpenRequest, Timing } from '../calls/calls.js';
 import { BlockedRanks } from './blocked-ranks.js';
 import { Notice, type Notices, timeoutMessage } from './notices.js';
+import type { Ground } from '../state/ground.js';
 
 /** A rank whose handlers all await may be in any code, so it gets this much longer than their timeouts to answer. */
 const SILENCE_MS = 30_000;
@@ -21,8 +21,7 @@ interface Started {
   dueAt: number | undefined;
 }
 
-interface Needs {
-  readonly link: Link;
+interface Needs extends Pick<Ground, 'link'> {
   readonly calls: Calls;
   readonly notices: Notices;
 }

@@ -1,18 +1,15 @@
 import { IocError } from '../../foundations/support/errors.js';
 import { OwnTimer } from '../../foundations/support/own-timers.js';
-import type { Link } from '../../foundations/transport/transport.js';
 import { Trait } from '../../foundations/wire/record.js';
 import type { Answers } from '../calls/answers.js';
-import type { Phase } from '../state/phase.js';
 import { Notice, type Notices, timeoutMessage } from './notices.js';
 import { beginTiming, countLapses, endTiming } from './stopwatch.js';
 import type { Overseer, TimedHandler, TimedRequest } from './timed-handler.js';
+import type { Ground } from '../state/ground.js';
 
 const TIMED_TASK = Trait.Task | Trait.Timed;
 
-interface Needs {
-  readonly link: Link;
-  readonly phase: Phase;
+interface Needs extends Pick<Ground, 'link' | 'phase'> {
   readonly answers: Answers;
   readonly notices: Notices;
   /** Hands back the chosen ones of the requests that have not started. */

@@ -13,7 +13,7 @@ import {
 } from '../../foundations/support/checks.js';
 import { argumentError, type IocError } from '../../foundations/support/errors.js';
 import { scramble } from '../../foundations/support/scramble.js';
-import { hostOfRank, indexOfHost } from '../../foundations/transport/hosts.js';
+import { indexOfHost } from '../../foundations/transport/hosts.js';
 import { definitionOf, type RequestType } from '../../foundations/types/message-type.js';
 import { Inputs } from './map/inputs.js';
 import { Mapping } from './map/mapping.js';
@@ -110,7 +110,7 @@ export function createPool(ioc: Ioc, options?: PoolOptions): Pool {
     const ranks = chosen ?? otherRanks(ioc);
     // Or the subtasks of every rank and level would begin with the same worker.
     const first = level === 1 ? 0 : scramble(scramble(level) + ioc.rank);
-    const workerOn = (rank: number): Worker => new Worker(rank, hostOfRank(rank, ioc.hosts).name, depth);
+    const workerOn = (rank: number): Worker => new Worker(rank, port.hostNames[rank], depth);
     return ranks.map((_, index) => workerOn(ranks[(first + index) % ranks.length]));
   }
 

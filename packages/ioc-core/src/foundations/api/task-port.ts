@@ -52,6 +52,8 @@ export interface TaskPort {
   /** A seed is to replay the job, so nothing may depend on the clock. */
   readonly repeatable: boolean;
   readonly stallTimeout: number;
+  /** By rank. */
+  readonly hostNames: readonly string[];
   /** How many journalled handlers are running on this rank. */
   readonly journalled: number;
   /** No request can be answered any more. */

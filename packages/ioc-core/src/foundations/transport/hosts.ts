@@ -29,17 +29,6 @@ export function groupByHost(hostNames: readonly string[]): readonly Host[] {
   return hosts;
 }
 
-const placed = new WeakMap<readonly Host[], readonly Host[]>();
-
-export function hostOfRank(rank: number, hosts: readonly Host[]): Host {
-  const known = placed.get(hosts);
-  if (known) return known[rank];
-  const byRank = new Array<Host>(hosts.reduce((size, { ranks }) => size + ranks.length, 0));
-  for (const host of hosts) for (const member of host.ranks) byRank[member] = host;
-  placed.set(hosts, byRank);
-  return byRank[rank];
-}
-
 const indexed = new WeakMap<readonly Host[], Map<string, number>>();
 
 /** Throws for a name that no host has. */
