@@ -32,16 +32,24 @@ function serveGated(ioc, count) {
   ioc.on(Task, async (index) => (index === count - 1 ? last.open() : await last.opened, index));
 }
 
-async function awaitTheLast(ioc, count, withinMs) {
+async function awaitTheLast(ioc, count, seconds) {
   serveGated(ioc, count);
   await lead(ioc, async () => {
     const results = collect(createPool(ioc, { workers: [1] }).map(Task, range(count)));
-    assert.deepEqual(await Promise.race([results, late(withinMs)]), range(count));
+    assert.deepEqual(await within(seconds, results), range(count));
   });
 }
 
-/** A timer of our own would be work that tasks could be waiting for, unless it is unref'd. */
-const late = (milliseconds) => sleep(milliseconds, undefined, { ref: false }).then(() => assert.fail('still waiting'));
+/** Any timer could be what a rank waits for, even an unref'd one. An unref'd child does not count. */
+async function within(seconds, promise) {
+  const clock = spawn('sleep', [String(seconds)], { stdio: 'ignore' });
+  clock.unref();
+  try {
+    return await Promise.race([promise, once(clock, 'exit').then(() => assert.fail('still waiting'))]);
+  } finally {
+    clock.kill();
+  }
+}
 
 export const introspection = {
   'tasks that await a timer keep their places': { scenario: (ioc) => keepsItsPlace(ioc, () => sleep(WAIT_MS)) },
@@ -66,10 +74,10 @@ export const introspection = {
 
   'tasks that await a later task finish, given a short stallTimeout': {
     options: { stallTimeout: 50 },
-    scenario: (ioc) => awaitTheLast(ioc, 50, 60_000),
+    scenario: (ioc) => awaitTheLast(ioc, 9, 60),
   },
 
-  'tasks that await a later task give up their places at once': { scenario: (ioc) => awaitTheLast(ioc, 9, 8000) },
+  'tasks that await a later task give up their places at once': { scenario: (ioc) => awaitTheLast(ioc, 9, 8) },
 
   'subtasks that await a later subtask finish at once': {
     async scenario(ioc) {
@@ -81,7 +89,7 @@ export const introspection = {
         return Promise.all(range(9).map((index) => pool.run(Task, index)));
       });
       await lead(ioc, async () => {
-        assert.deepEqual(await Promise.race([createPool(ioc).run(Top, null), late(8000)]), range(9));
+        assert.deepEqual(await within(8, createPool(ioc).run(Top, null)), range(9));
       });
     },
   },
@@ -105,12 +113,7 @@ export const introspection = {
     async scenario(ioc) {
       ioc.on(Task, () => gate().opened);
       const job = lead(ioc, () => ioc.request(1, Task, null));
-      // Even an unref'd timer could wake a rank. An unref'd child does not count.
-      const clock = spawn('sleep', ['15'], { stdio: 'ignore' });
-      clock.unref();
-      const tooLate = once(clock, 'exit').then(() => assert.fail('still waiting'));
-      await Promise.race([assert.rejects(job, /The job is stuck/), tooLate]);
-      clock.kill();
+      await within(15, assert.rejects(job, /The job is stuck/));
     },
   },
 };

@@ -9,8 +9,11 @@ import { introspection } from './introspection.js';
 const [where, ...names] = process.argv.slice(2);
 const conformance = new Map(scenarios);
 
+/** Where nothing can be proven, a window gives way only after `stallTimeout`. */
+const optionsFor = (name) => (/last message of a flood/.test(name) ? { ...OPTIONS, stallTimeout: 500 } : OPTIONS);
+
 for (const name of names) {
-  const { scenario, options } = introspection[name] ?? { scenario: conformance.get(name), options: OPTIONS };
+  const { scenario, options } = introspection[name] ?? { scenario: conformance.get(name), options: optionsFor(name) };
   const ranks =
     where === 'in memory'
       ? memoryTransports({ size: SIZE }).map((transport) => createIoc({ transport, ...options }))

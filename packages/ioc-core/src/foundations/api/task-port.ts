@@ -30,7 +30,7 @@ export const NO_ROOM = 'NO_ROOM';
 
 /** With so many tasks waiting, a step starts so many more. Thousands then need dozens of steps, and not thousands. */
 export function extraTasks(waiting: number): number {
-  return Math.floor(waiting / 8);
+  return Math.floor(waiting / 4);
 }
 
 export interface TaskTerms {
