@@ -78,14 +78,8 @@ function settingsOf(options: IocOptions<unknown>): Settings {
     'stallTimeout',
     'failWhenStuck',
   ]);
-  const {
-    transport,
-    capabilities,
-    trace,
-    handlerTimeout = 5000,
-    stallTimeout = 30_000,
-    failWhenStuck = true,
-  } = options;
+  const { transport, capabilities, trace } = options;
+  const { handlerTimeout = 5000, stallTimeout = 30_000, failWhenStuck = true } = options;
   if (typeof transport?.open !== 'function') {
     throw argumentError('transport', 'a transport, such as mpiTransport()', transport);
   }

@@ -1,4 +1,5 @@
 import type { Caller, Parent, TaskPort, TaskTerms } from '../foundations/api/task-port.js';
+import type { OpenRequest } from './calls/calls.js';
 import { PromisedCall } from './calls/promised-call.js';
 import { currentHandler } from './calls/task-context.js';
 import { droppedError } from './job/lifecycle.js';
@@ -21,6 +22,7 @@ export class Requester implements TaskPort {
   readonly stallTimeout = this.needs.stallTimeout;
   readonly hostNames = this.needs.link.hostNames;
   readonly atEase = this.needs.bounds.pools;
+  readonly blocked = this.needs.callerTimeouts.blocked;
   sentBytes = 0;
 
   constructor(
@@ -82,14 +84,6 @@ export class Requester implements TaskPort {
     return cancel;
   }
 
-  isBlocked(rank: number): boolean {
-    return this.needs.callerTimeouts.blocked.has(rank);
-  }
-
-  whenUnblocked(rank: number, callback: () => void): void {
-    this.needs.callerTimeouts.blocked.whenUnblocked(rank, callback);
-  }
-
   parent(): Parent | undefined {
     const handler = currentHandler();
     return handler !== undefined && handler.level > 0 && !handler.ended ? handler : undefined;
@@ -115,7 +109,7 @@ export class Requester implements TaskPort {
     if (!sender.admits('request()', 1)) throw droppedError();
     const id = calls.nextId;
     sender.charge(rank, (this.sentBytes = calls.start(rank, type, value, transfer, terms, caller)));
-    if (rank === this.needs.rank) calls.noteParent(id, parent);
+    if (parent !== undefined && rank === this.needs.rank) (calls.requestOf(id) as OpenRequest).parent = parent;
     return id;
   }
 }

@@ -35,11 +35,6 @@ export class Answers {
     this.post(rank, call, plainRefusal(code, message, cause));
   }
 
-  /** Has the link send all this, even if the thread never comes back from what it does next. */
-  handOver(): void {
-    this.outbox.handOver();
-  }
-
   private post(rank: number, call: number, refusal: Refusal): void {
     try {
       this.outbox.postAnswer(rank, Kind.Refusal, thrownCodec, refusal, call);

@@ -88,12 +88,8 @@ export class Calls {
     return this.needs.outbox.postRequestToAll(type, value, arrays, terms, callFor);
   }
 
-  noteParent(id: number, parent: Parent | undefined): void {
-    if (parent !== undefined) (this.open[id] as OpenRequest).parent = parent;
-  }
-
-  parentOf(id: number): Parent | undefined {
-    return this.open[id]?.parent;
+  requestOf(id: number): OpenRequest | undefined {
+    return this.open[id];
   }
 
   /** Fires the handler's signal, if it has one. */

@@ -47,28 +47,19 @@ export class HeldMessages {
   }
 
   remove(chosen: (message: Delivery) => boolean): Delivery[] {
+    const limits = [...this.occupied];
+    this.occupied.clear();
+    this.ready.clear();
+    this.bytes = 0;
+    this.stopSweeping();
     const removed = [];
-    for (const [limit, messages] of this.takeAll()) {
+    for (const [limit, messages] of limits.map((limit) => [limit, limit.held.takeAll()] as const)) {
       for (const message of messages) {
         if (chosen(message)) removed.push(message);
         else this.add(limit, message);
       }
     }
     return removed;
-  }
-
-  /** Empties every limit, and returns how many messages they held. */
-  clear(): number {
-    return this.takeAll().reduce((count, [, messages]) => count + messages.length, 0);
-  }
-
-  private takeAll(): [Limit, Delivery[]][] {
-    const limits = [...this.occupied];
-    this.occupied.clear();
-    this.bytes = 0;
-    this.ready.clear();
-    this.stopSweeping();
-    return limits.map((limit) => [limit, limit.held.takeAll()]);
   }
 
   private sweepBy(deadline: number): void {

@@ -174,7 +174,8 @@ export class Invoker {
     if (call.overdue) answers.decline(source, id, 'ERR_IOC_TIMEOUT', '');
     else if (threw) answers.refuse(source, id, 'ERR_IOC_REMOTE', result);
     else this.needs.slots.replied(request, answers.reply(source, id, codec, result));
-    if (call.controller !== undefined) answers.handOver();
+    // The link sends it even if the thread never comes back from what it does next.
+    if (call.controller !== undefined) this.needs.outbox.handOver();
   }
 
   private report({ name }: Route, source: number, error: unknown): void {

@@ -102,7 +102,7 @@ export class Router {
   dropWaiting(): void {
     this.needs.schedule.streamBroke();
     const { counters, registry, held, unclaimed } = this.needs;
-    counters.droppedOnArrival += held.clear();
+    counters.droppedOnArrival += held.remove(() => true).length;
     for (const route of registry.routes.values()) counters.droppedOnArrival += unclaimed.release(route).length;
   }
 

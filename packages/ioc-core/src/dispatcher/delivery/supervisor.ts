@@ -43,7 +43,7 @@ export class Supervisor {
     const { rank, counters, calls, timeouts } = this.needs;
     const { route, source, call: id, terms } = call.request;
     const handler = route.handler as Handler;
-    if (source === rank) call.worksFor(calls.parentOf(id) as Supervised | undefined);
+    if (source === rank) call.worksFor(calls.requestOf(id)?.parent as Supervised | undefined);
     if (terms.traits === 0 && call.timedParent === undefined) return handler(value, source);
     if (call.journalled) counters.journalled++;
     const signal = terms.traits & Trait.Timed ? timeouts.start(call) : undefined;

@@ -1,7 +1,6 @@
 import { IocError } from '../../foundations/support/errors.js';
 import { OwnTimer } from '../../foundations/support/own-timers.js';
 import { Trait } from '../../foundations/wire/record.js';
-import type { Answers } from '../calls/answers.js';
 import { Notice, type Notices, timeoutMessage } from './notices.js';
 import { beginTiming, countLapses, endTiming } from './stopwatch.js';
 import type { Overseer, TimedHandler, TimedRequest } from './timed-handler.js';
@@ -9,8 +8,7 @@ import type { Ground } from '../state/ground.js';
 
 const TIMED_TASK = Trait.Task | Trait.Timed;
 
-interface Needs extends Pick<Ground, 'link' | 'phase'> {
-  readonly answers: Answers;
+interface Needs extends Pick<Ground, 'link' | 'phase' | 'outbox'> {
   readonly notices: Notices;
   /** Hands back the chosen ones of the requests that have not started. */
   readonly handBack: (chosen: (request: TimedRequest) => boolean) => void;
@@ -122,9 +120,9 @@ export class HandlerTimeouts implements Overseer {
   }
 
   private doubt({ request: { source, call } }: TimedHandler, notice: Notice): void {
-    const { answers, notices, handBack } = this.needs;
+    const { outbox, notices, handBack } = this.needs;
     notices.send(source, call, notice);
-    answers.handOver();
+    outbox.handOver();
     this.unheard[source] = (this.unheard[source] ?? 0) + 1;
     if (this.unheard[source] === 1)
       handBack((other) => other.source === source && (other.terms.traits & TIMED_TASK) === TIMED_TASK);

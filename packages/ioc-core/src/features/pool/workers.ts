@@ -44,11 +44,11 @@ export class Workers {
   /** Sets the worker aside if its rank is blocked, as it can be by another pool's task. */
   canTake(worker: Worker): boolean {
     if (worker.state !== 'free' && worker.state !== 'busy') return false;
-    if (!this.port.isBlocked(worker.rank)) return true;
+    if (!this.port.blocked.has(worker.rank)) return true;
     if (worker.state === 'free') this.free.remove(worker);
     worker.state = 'blocked';
     this.blockedCount++;
-    this.port.whenUnblocked(worker.rank, () => {
+    this.port.blocked.whenUnblocked(worker.rank, () => {
       this.blockedCount--;
       this.resume(worker);
     });

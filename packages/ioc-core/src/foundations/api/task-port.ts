@@ -70,9 +70,8 @@ export interface TaskPort {
    * function is called, the job counts as busy.
    */
   waitToRetry(milliseconds: number, onEnd: (error?: Error) => void): () => void;
-  /** Whether a handler that is past its timeout keeps the rank from taking tasks. */
-  isBlocked(rank: number): boolean;
-  whenUnblocked(rank: number, callback: () => void): void;
+  /** The ranks that a handler which is past its timeout keeps from taking tasks. */
+  readonly blocked: { has(rank: number): boolean; whenUnblocked(rank: number, callback: () => void): void };
   /** The handler on whose behalf the calling code runs. */
   parent(): Parent | undefined;
   /** Each is called when the bounds give way: on proof that nothing else can move, or because time has passed. */

@@ -36,15 +36,8 @@ export function indexOfHost(name: string, hosts: readonly Host[]): number {
   const indexes = indexed.get(hosts) ?? new Map(hosts.map((host, index) => [host.name, index]));
   indexed.set(hosts, indexes);
   const index = indexes.get(name);
-  if (index === undefined) throw unknownHost(name, hosts);
-  return index;
-}
-
-function unknownHost(name: unknown, hosts: readonly Host[]): Error {
+  if (index !== undefined) return index;
   const names = hosts.slice(0, 8).map((host) => `'${host.name}'`);
-  return argumentError(
-    'host',
-    `the name of one of ioc.hosts (${names.join(', ')}${hosts.length > 8 ? ', …' : ''})`,
-    name,
-  );
+  if (hosts.length > names.length) names.push('…');
+  throw argumentError('host', `the name of one of ioc.hosts (${names.join(', ')})`, name);
 }
