@@ -1,17 +1,13 @@
 import type { Router } from '../delivery/router.js';
-import type { Schedule } from '../delivery/schedule.js';
 import { TERMINATION } from '../../foundations/protocol/collective-message.js';
-import type { Counters } from '../state/counters.js';
 import { Queue } from '../../foundations/support/queue.js';
-import type { Link } from '../../foundations/transport/transport.js';
 import type { Epoch, Standing } from '../../foundations/wire/epoch.js';
-import type { Inbox } from '../../foundations/wire/inbox.js';
-import type { Outbox } from '../../foundations/wire/outbox.js';
 import { TrafficEstimate } from './traffic-estimate.js';
 import { shareOf } from './share.js';
 import type { Team } from './team.js';
 import { type Rule, upAndDown } from './up-and-down.js';
 import { PAUSE, type Steps, type Turn } from './turn.js';
+import type { DeliveryParts } from '../delivery/parts.js';
 
 /** A count that keeps the sum of its round from being zero. */
 const SPOILED = NaN;
@@ -19,15 +15,8 @@ const COUNTING: Rule = { combine: (left, right) => (left as number) + (right as 
 const PROMPT_ROUNDS = 8;
 const LONGEST_PAUSE_MS = 8;
 
-interface Needs {
-  readonly link: Link;
-  readonly counters: Counters;
-  readonly inbox: Inbox;
-  readonly outbox: Outbox;
-  readonly schedule: Schedule;
+interface Needs extends Pick<DeliveryParts, 'link' | 'counters' | 'inbox' | 'outbox' | 'schedule' | 'wake'> {
   readonly router: Router;
-  /** Tells the pump that there is work. */
-  readonly wake: () => void;
 }
 
 /** The barriers of one team, which a rank passes one after the other. */

@@ -16,11 +16,9 @@ import { Team } from './team.js';
 import { AGREEMENT, upAndDown } from './up-and-down.js';
 import { PAUSE, type Steps, type Turn } from './turn.js';
 import { Turns } from './turns.js';
-import type { Tracer } from '../trace/tracer.js';
+import type { Ground } from '../state/ground.js';
 
-interface Needs extends PairingNeeds {
-  readonly tracer: Tracer;
-  readonly rank: number;
+interface Needs extends PairingNeeds, Pick<Ground, 'tracer' | 'rank'> {
   readonly barriers: Barriers;
 }
 

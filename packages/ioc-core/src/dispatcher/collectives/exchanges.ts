@@ -8,11 +8,11 @@ import {
   Step,
 } from '../../foundations/protocol/collective-message.js';
 import { Queue } from '../../foundations/support/queue.js';
-import type { Control } from '../../foundations/wire/control.js';
 import { OpenCall, type OpenCalls } from './open-calls.js';
 import type { Pairing } from './pairing.js';
 import { refusal, shareOf, snapshot } from './share.js';
 import type { Team } from './team.js';
+import type { Ground } from '../state/ground.js';
 
 const MISSING = Symbol('missing');
 
@@ -30,9 +30,7 @@ interface Partner {
   readonly waiting: Queue<Exchange>;
 }
 
-interface Needs {
-  readonly rank: number;
-  readonly control: Control;
+interface Needs extends Pick<Ground, 'rank' | 'control'> {
   readonly openCalls: OpenCalls;
   readonly pairing: Pairing;
 }

@@ -1,13 +1,10 @@
 import { type Callers, OUTSIDE } from '../../foundations/protocol/collective-message.js';
 import { IocError } from '../../foundations/support/errors.js';
 import { nameRank } from '../../foundations/transport/rank-names.js';
-import type { Link } from '../../foundations/transport/transport.js';
-import type { Control } from '../../foundations/wire/control.js';
 import type { HandlerRun } from '../delivery/handler-runs.js';
 import type { Invoker } from '../delivery/invoker.js';
-import type { Registry } from '../delivery/registry.js';
-import type { Failures } from '../state/failures.js';
 import type { OpenCalls } from './open-calls.js';
+import type { DeliveryParts } from '../delivery/parts.js';
 
 const ADVICE =
   'The ranks could pair their calls wrongly. Make collective calls from main, or start one such handler at a time: ' +
@@ -16,11 +13,7 @@ const ADVICE =
 /** A handler as a caller. As JSON, it is what `Callers` holds. */
 type Caller = [type: string, source: number, calledBefore: boolean];
 
-export interface PairingNeeds {
-  readonly link: Link;
-  readonly failures: Failures;
-  readonly control: Control;
-  readonly registry: Registry;
+export interface PairingNeeds extends Pick<DeliveryParts, 'link' | 'failures' | 'control' | 'registry'> {
   readonly invoker: Invoker;
 }
 

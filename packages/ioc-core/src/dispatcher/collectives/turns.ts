@@ -8,18 +8,12 @@ import {
 } from '../../foundations/protocol/collective-message.js';
 import { IocError } from '../../foundations/support/errors.js';
 import { nameRank } from '../../foundations/transport/rank-names.js';
-import type { Link } from '../../foundations/transport/transport.js';
-import type { Control } from '../../foundations/wire/control.js';
-import type { Failures } from '../state/failures.js';
 import { Turn } from './turn.js';
+import type { Ground } from '../state/ground.js';
 
 const ADVICE = 'Every rank must make the same calls, in one order and with one root, before its main returns.';
 
-interface Needs {
-  readonly link: Link;
-  readonly failures: Failures;
-  readonly control: Control;
-}
+type Needs = Pick<Ground, 'link' | 'failures' | 'control'>;
 
 /** The calls that are under way, of all teams. It ends the job when two ranks differ in one. */
 export class Turns {
