@@ -89,7 +89,7 @@ export function assemble(link: Link, settings: Settings, capabilities: Buffer): 
     ...wire,
     notices,
     handBack: (chosen) => held.handBack(chosen),
-    onOverdue: (call) => supervisor.vacate(call as Supervised),
+    onOverdue: (call) => slots.vacate(call as Supervised),
   });
   const slots = new TaskSlots(wire);
   const supervisor = new Supervisor({ ...wire, calls, timeouts, slots });

@@ -68,7 +68,7 @@ export class Supervisor {
 
   /** The handler has ended. Its answer is sent next. */
   ended(call: Supervised): void {
-    const { counters, timeouts } = this.needs;
+    const { counters, slots, timeouts } = this.needs;
     const { route, terms } = call.request;
     call.ended = true;
     if (call.journalled) counters.journalled--;
@@ -77,14 +77,8 @@ export class Supervisor {
       route.isAsync = false;
       if (!this.hasAsyncHandlers) stopFollowing(this);
     }
-    this.vacate(call);
+    slots.vacate(call);
     if (terms.traits & Trait.Timed) timeouts.end(call);
-  }
-
-  /** The task no longer counts as running. */
-  vacate(call: Supervised): void {
-    if (call.slot !== undefined) this.needs.slots.vacate(call.slot);
-    call.slot = undefined;
   }
 
   halt(): void {

@@ -22,7 +22,11 @@ export class TaskSlots {
     return terms.traits & Trait.Limited ? (this.limits[levelOf(terms)] ??= new Limit(TASKS_AT_ONCE)) : undefined;
   }
 
-  vacate(limit: Limit): void {
+  /** The task no longer counts as running. */
+  vacate(task: { slot: Limit | undefined }): void {
+    const limit = task.slot;
+    if (limit === undefined) return;
+    task.slot = undefined;
     limit.active--;
     this.needs.held.review(limit);
     this.needs.wake();
