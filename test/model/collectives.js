@@ -71,7 +71,7 @@ export const collectives = {
       scratch.update(`${round} ${ioc.rank}`, round);
       await ioc.allreduce(1, 'sum');
       const keys = range(ioc.size).map((rank) => `${round} ${rank}`);
-      const isOwned = (key) => ioc.size > 1 && scratch.ownerOf(key) === ioc.rank;
+      const isOwned = (key) => scratch.ownerOf(key) === ioc.rank;
       const owned = keys.filter(isOwned).map((key) => scratch.local.get(key));
       return [...owned, ...(await Promise.all(keys.map((key) => scratch.get(key))))].every((value) => value === round);
     },

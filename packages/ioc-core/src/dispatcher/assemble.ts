@@ -35,6 +35,7 @@ import { TraceCollector } from './trace/trace-collector.js';
 import { Tracer } from './trace/tracer.js';
 import type { Link } from '../foundations/transport/transport.js';
 import { Control } from '../foundations/wire/control.js';
+import { Echoes } from '../foundations/wire/echoes.js';
 import { Inbox } from '../foundations/wire/inbox.js';
 import { Outbox } from '../foundations/wire/outbox.js';
 import { controlRoutes } from './control-routes.js';
@@ -70,17 +71,12 @@ export function assemble(link: Link, settings: Settings, capabilities: Buffer): 
     () => held.bytes,
   );
   const outbox: Outbox = new Outbox(link, inbox, wake, (rank) => updateOrder.precede(rank));
-  const control: Control = new Control(
-    link,
-    outbox,
-    wake,
-    () => routes,
-    () => updateOrder,
-  );
+  const control: Control = new Control(link, outbox, wake, () => routes);
+  const echoes = new Echoes(control);
   const answers = new Answers(outbox, ground.counters);
   const tracer = new Tracer({ ...ground, control }, traceFile);
   const traceCollector = new TraceCollector(link, control, tracer, traceFile);
-  const wire = { ...ground, failures, held, inbox, outbox, control, tracer, traceCollector, answers };
+  const wire = { ...ground, failures, held, inbox, outbox, control, echoes, tracer, traceCollector, answers };
 
   const notices = new Notices(outbox, ground.counters);
   const calls: Calls = new Calls({ ...wire, timing: () => callerTimeouts });
@@ -99,7 +95,6 @@ export function assemble(link: Link, settings: Settings, capabilities: Buffer): 
   const updateOrder: UpdateOrder = new UpdateOrder({
     ...wire,
     deferred,
-    onEpoch: (epoch) => barriers.epochCame(epoch),
     round: () => barriers.counted,
     settledRound: () => barriers.countedAtPass,
   });
@@ -108,7 +103,7 @@ export function assemble(link: Link, settings: Settings, capabilities: Buffer): 
   const unclaimed = new UnclaimedMessages({ ...limits, invoker });
   const router: Router = new Router({ ...limits, invoker, unclaimed, onEpoch: (epoch) => barriers.epochCame(epoch) });
   const barriers: Barriers = new Barriers({ ...limits, router });
-  const collectives = new Collectives({ ...limits, barriers, invoker });
+  const collectives = new Collectives({ ...limits, barriers, invoker, updates: updateOrder });
   // The counts come before the callers of drain(), since one of those may be a loop that never ends.
   const runProtocol = (mayWake: boolean): boolean =>
     control.deliverOwn() || barriers.count() || flow.wakeWaiter(mayWake);

@@ -4,7 +4,7 @@ import type { Parts } from './parts.js';
 /** Which part gets which control message. */
 export function controlRoutes(parts: Parts): ControlRoutes {
   const { startup, main, termination, collectives, flow, tracer, traceCollector } = parts;
-  const { ownStatus, stallWatch, bounds, statusOnDemand } = parts;
+  const { ownStatus, stallWatch, bounds, statusOnDemand, echoes, updateOrder } = parts;
   return {
     // To rank 0
     hello: (hello, source) => startup.greet(source, hello),
@@ -43,8 +43,9 @@ export function controlRoutes(parts: Parts): ControlRoutes {
 
     // Between any two ranks
     collective: (message, source) => collectives.receive(source, message),
-    askEcho: (_, source) => collectives.echo(source),
-    echo: (_, source) => collectives.pairing.echoCame(source),
+    askEcho: (question, source) => echoes.answer(source, question, updateOrder),
+    echo: ({ id }) => echoes.came(id),
+    goOn: (_, source) => updateOrder.goOnCame(source),
     left: (_, source) => startup.rankLeft(source),
     credit: ({ amount }, source) => flow.credited(source, amount),
   };

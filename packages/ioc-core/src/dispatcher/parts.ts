@@ -1,3 +1,4 @@
+import type { Echoes } from '../foundations/wire/echoes.js';
 import type { Invoker } from './delivery/invoker.js';
 import type { Pump } from './delivery/pump.js';
 import type { Router } from './delivery/router.js';
@@ -13,6 +14,7 @@ export interface Parts extends JobParts {
   readonly invoker: Invoker;
   readonly router: Router;
   readonly pump: Pump;
+  readonly echoes: Echoes;
   readonly bounds: Bounds;
   readonly ownStatus: OwnStatus;
   readonly termination: Termination;

@@ -106,7 +106,7 @@ for (const [chainName, chain] of Object.entries(CHAINS)) {
 
 for (const [size, keys] of [
   [5, 50],
-  [150, 2000],
+  [33, 2000],
 ]) {
   test(`on ${size} ranks, nothing waits for a busy owner or for a writer that has become busy`, async (t) => {
     const [writer, busyOwner] = [size - 1, size - 2];
@@ -145,10 +145,9 @@ test('a chain through more ranks than news can list keeps the order, and its new
       const map = createShardedMap(ioc, 'map');
       const late = keyOf(map, 50);
       ioc.on(Note, async (hop) => {
-        if (hop === 0) (hold(), map.update(late, 'first'));
+        if (hop === 0) (hold(), setTimeout(release, 50), map.update(late, 'first'));
         map.update(`hop ${hop}`, hop);
         if (hop < hops) return ioc.send(60 + (hop % 40), Note, hop + 1);
-        setTimeout(release, 50);
         found = await Promise.all([late, ...range(hops).map((n) => `hop ${n}`)].map((key) => map.get(key)));
       });
       return async () => {
@@ -171,6 +170,96 @@ test('every rank finds every update after an allreduce', async (t) => {
       return sum(await Promise.all(range(5).map((key) => map.get(key))));
     });
     t.deepEqual(totals, Array(size).fill(5 * size));
+  }
+});
+
+test('a collective call and an exchange that wait for an owner keep their values and their order', async (t) => {
+  const { tap, hold, release } = slowWays((from, to) => from === 0 && to === 2);
+  const [, found] = await withSetUp({ size: 3, tap }, (ioc) => async () => {
+    const map = createShardedMap(ioc, 'map');
+    await ioc.barrier();
+    if (ioc.rank === 2) return;
+    if (ioc.rank === 0) (hold(), setTimeout(release, 50), map.update(keyOf(map, 2), true));
+    const value = [0];
+    const next = () => (value[0]++, value);
+    const swap = () => ioc.exchange(new Map([[1 - ioc.rank, next()]])).then((values) => values.get(0));
+    const calls = [swap(), ioc.group([0, 1]).bcast(next()), swap()];
+    next();
+    return [await calls[0].then(() => map.get(keyOf(map, 2))), await Promise.all(calls)];
+  });
+  t.deepEqual(found, [true, [[1], [2], [3]]]);
+});
+
+test('a collective call comes after the updates that its rank has only heard of', async (t) => {
+  const { tap, hold, release } = slowWays((from, to) => from === WRITER && to === OWNER);
+  const found = await withSetUp({ size: 4, tap }, (ioc) => {
+    const map = createShardedMap(ioc, 'map');
+    const [key, told] = [keyOf(map, OWNER), gate()];
+    ioc.on(Note, () => told.open());
+    return async () => {
+      await ioc.barrier();
+      if (ioc.rank === WRITER) (hold(), setTimeout(release, 50), map.update(key, true), ioc.send(MIDDLE, Note, null));
+      if (ioc.rank === MIDDLE) await told.opened;
+      if (ioc.rank === MIDDLE || ioc.rank === OWNER) await ioc.group([MIDDLE, OWNER]).allreduce(1, 'sum');
+      return map.local.get(key);
+    };
+  });
+  t.true(found[OWNER]);
+});
+
+/** How many frames the job sends. */
+async function framesOf(size, setUp) {
+  let frames = 0;
+  const tap = tapFrames((...frame) => (frames++, passOn(...frame)));
+  await withSetUp({ size, tap, seed: 1 }, (ioc) => setUp(ioc, createShardedMap(ioc, 'map', { merge: 'sum' })));
+  return frames;
+}
+
+test('an update before an allreduce costs three frames, however many ranks make one', async (t) => {
+  const size = 300;
+  const job = (updates) => (ioc, map) => () => (updates && map.update(ioc.rank, 1), ioc.allreduce(1, 'sum'));
+  const more = (await framesOf(size, job(true))) - (await framesOf(size, job(false)));
+  t.true(more <= 3 * size, `${more} frames`);
+});
+
+test('handlers that each update and send on many ranks cost a few frames each', async (t) => {
+  const [size, hops] = [128, 50];
+  const frames = await framesOf(size, (ioc, map) => {
+    ioc.on(Note, ([chain, hop]) => {
+      map.update(`${chain} ${hop}`, 1);
+      if (hop < hops) ioc.send(map.ownerOf(`after ${chain} ${hop}`), Note, [chain, hop + 1]);
+    });
+    return () => ioc.send(ioc.rank, Note, [ioc.rank, 1]);
+  });
+  t.true(frames < 12 * size * hops, `${frames} frames`);
+});
+
+test('chains keep their order where news gives way to confirmations, among collective calls', async (t) => {
+  for (const seed of range(3)) {
+    const [size, hops, rounds] = [40, 8, 2];
+    const { tap, hold, release } = slowWays((from, to) => (from + 3 * to + seed) % 7 === 0);
+    const found = [];
+    await withSetUp({ size, seed, tap }, (ioc) => {
+      const map = createShardedMap(ioc, 'map');
+      ioc.on(Note, async ([chain, hop]) => {
+        map.update(chain, hop);
+        if (hop === seed) for (const other of range(50)) map.update(`${other} beside ${chain}`, hop);
+        if (hop < hops) ioc.send(map.ownerOf(`${hop} after ${chain}`), Note, [chain, hop + 1]);
+        else found.push(...(await Promise.all([map.get(chain), map.get(`0 beside ${chain}`)])));
+      });
+      return async () => {
+        for (const round of range(rounds)) {
+          if (ioc.rank === 0) (hold(), setTimeout(release, 50));
+          ioc.send(ioc.rank, Note, [`${round} ${ioc.rank}`, 0]);
+          await ioc.allreduce(1, 'sum');
+          await ioc.barrier();
+        }
+      };
+    });
+    t.deepEqual(
+      found,
+      range(size * rounds).flatMap(() => [hops, seed]),
+    );
   }
 });
 

@@ -7,6 +7,7 @@ import {
   type Share,
   TERMINATION,
 } from '../../foundations/protocol/collective-message.js';
+import type { Updates } from '../delivery/update-order.js';
 import type { Barriers } from './barriers.js';
 import { Exchanges } from './exchanges.js';
 import { OpenCall, OpenCalls } from './open-calls.js';
@@ -18,8 +19,9 @@ import { PAUSE, type Steps, type Turn } from './turn.js';
 import { Turns } from './turns.js';
 import type { Ground } from '../state/ground.js';
 
-interface Needs extends PairingNeeds, Pick<Ground, 'tracer' | 'rank'> {
+interface Needs extends PairingNeeds, Pick<Ground, 'tracer' | 'rank' | 'control'> {
   readonly barriers: Barriers;
+  readonly updates: Updates;
 }
 
 /** Runs the calls that ranks make together, and settles the promises that a program awaits. */
@@ -34,6 +36,8 @@ export class Collectives {
   /** These outlast a stop that does not drain. */
   private readonly termination: { readonly team: Team; readonly turns: Turns };
   private readonly groupsMade = new Map<number, number>();
+  /** How many calls wait for updates to be confirmed. */
+  private held = 0;
   private over = false;
 
   constructor(private readonly needs: Needs) {
@@ -75,15 +79,21 @@ export class Collectives {
       this.turns.end(heading);
       if (result !== undefined) settle(result);
     };
-    try {
-      turn?.run(stepsOf(turn, settle), (result) => {
-        if (areAlike(turn.callers)) end(result);
-        else turn.run(this.checkPairing(turn, open), () => end(result));
-      });
-    } catch (error) {
-      // The others would wait for ever.
-      this.needs.failures.fatal('in a collective call', error);
-    }
+    const begin = (): void => {
+      try {
+        turn?.run(stepsOf(turn, settle), (result) => {
+          if (areAlike(turn.callers)) end(result);
+          else turn.run(this.checkPairing(turn, open), () => end(result));
+        });
+      } catch (error) {
+        // The others would wait for ever.
+        this.needs.failures.fatal('in a collective call', error);
+      }
+    };
+    // These two need no confirmation, but keep their place among the calls.
+    const waits = call === Call.Barrier || call === Call.End ? this.held > 0 : this.needs.updates.unconfirmed;
+    if (waits) this.afterUpdates(begin);
+    else begin();
     return promise;
   }
 
@@ -96,7 +106,9 @@ export class Collectives {
 
   exchange(team: Team, byRank: ReadonlyMap<number, unknown>): Promise<unknown> {
     const hasPeers = byRank.size > Number(byRank.has(this.needs.rank));
-    return this.exchangesOf(team.id).begin(team, byRank, hasPeers ? this.pairing.ownCallers() : OUTSIDE);
+    const callers = hasPeers ? this.pairing.ownCallers() : OUTSIDE;
+    const putOff = this.needs.updates.unconfirmed ? this.afterUpdates.bind(this) : undefined;
+    return this.exchangesOf(team.id).begin(team, byRank, callers, putOff);
   }
 
   /** A barrier that no program waits in. */
@@ -119,10 +131,6 @@ export class Collectives {
     else this.turns.receive(source, message);
   }
 
-  echo(rank: number): void {
-    this.needs.control.sendInTurn(rank, { kind: 'echo' });
-  }
-
   /** No result will come now. */
   rejectAll(errorFor: (name: string) => Error): void {
     this.over = true;
@@ -130,6 +138,14 @@ export class Collectives {
     this.exchanges.clear();
     this.needs.barriers.abandon();
     this.open.rejectAll(errorFor);
+  }
+
+  private afterUpdates(begin: () => void): void {
+    this.held++;
+    this.needs.updates.confirm(() => {
+      this.held--;
+      if (!this.over) begin();
+    });
   }
 
   /** No rank has its result until every rank has found the pairing sound. */

@@ -41,8 +41,13 @@ export class Exchanges {
 
   constructor(private readonly needs: Needs) {}
 
-  /** The keys have been checked. */
-  begin(team: Team, byRank: ReadonlyMap<number, unknown>, callers: Callers): Promise<unknown> {
+  /** The keys have been checked. With `putOff`, the values are taken now and sent when it says. */
+  begin(
+    team: Team,
+    byRank: ReadonlyMap<number, unknown>,
+    callers: Callers,
+    putOff?: (send: () => void) => void,
+  ): Promise<unknown> {
     const { rank, openCalls } = this.needs;
     const values = new Map<number, unknown>();
     const heading: Heading = { team: team.id, number: 0, call: Call.Exchange, root: NO_ROOT, subject: undefined };
@@ -50,24 +55,40 @@ export class Exchanges {
       [...values.keys()].filter((from) => values.get(from) === MISSING),
     );
     // It waits for one more until all has been sent.
-    const exchange: Exchange = { call, values, missing: 1, failure: undefined };
+    const exchange: Exchange = { call, values, missing: byRank.size + 1, failure: undefined };
     const promise = openCalls.add(call);
+    const refuse = (error: unknown): Share => {
+      const failure = refusal(rank, error);
+      exchange.failure ??= failure;
+      return failure;
+    };
+    const shares = new Map<number, Share>();
     for (const [partner, value] of byRank) {
       values.set(partner, MISSING);
-      exchange.missing++;
       try {
-        this.give(call, partner, shareOf(partner === rank ? snapshot(value) : value));
+        shares.set(partner, shareOf(putOff || partner === rank ? snapshot(value) : value));
       } catch (error) {
-        const failure = refusal(rank, error);
-        exchange.failure ??= failure;
-        this.give(call, partner, failure);
+        shares.set(partner, refuse(error));
       }
+    }
+    const send = (): void => {
+      for (const [partner, share] of shares) {
+        try {
+          this.give(call, partner, share);
+        } catch (error) {
+          this.give(call, partner, refuse(error));
+        }
+      }
+      this.countDown(exchange);
+    };
+    if (putOff) putOff(send);
+    else send();
+    for (const partner of shares.keys()) {
       const { early, waiting } = this.partnerOf(partner);
       const share = early.shift();
       if (share === undefined) waiting.push(exchange);
       else this.fill(exchange, partner, share);
     }
-    this.countDown(exchange);
     return promise;
   }
 

@@ -1,6 +1,7 @@
 import { type Callers, OUTSIDE } from '../../foundations/protocol/collective-message.js';
 import { IocError } from '../../foundations/support/errors.js';
 import { nameRank } from '../../foundations/transport/rank-names.js';
+import type { Echoes } from '../../foundations/wire/echoes.js';
 import type { HandlerRun } from '../delivery/handler-runs.js';
 import type { Invoker } from '../delivery/invoker.js';
 import type { OpenCalls } from './open-calls.js';
@@ -13,7 +14,8 @@ const ADVICE =
 /** A handler as a caller. As JSON, it is what `Callers` holds. */
 type Caller = [type: string, source: number, calledBefore: boolean];
 
-export interface PairingNeeds extends Pick<DeliveryParts, 'link' | 'failures' | 'control' | 'registry'> {
+export interface PairingNeeds extends Pick<DeliveryParts, 'link' | 'failures' | 'registry'> {
+  readonly echoes: Echoes;
   readonly invoker: Invoker;
 }
 
@@ -24,9 +26,6 @@ export interface PairingNeeds extends Pick<DeliveryParts, 'link' | 'failures' | 
  * - Other callers may meet, unless a rank has a message like the one that another rank's caller handles.
  */
 export class Pairing {
-  /** By rank: who waits for its echo, the oldest first. */
-  private readonly awaitedEchoes = new Map<number, (() => void)[]>();
-
   constructor(
     private readonly needs: PairingNeeds,
     private readonly open: OpenCalls,
@@ -49,15 +48,11 @@ export class Pairing {
     if (left === 0) return queueMicrotask(onSound);
     for (const other of others) {
       const [type, source] = JSON.parse(other) as Caller;
-      this.afterMessagesOf(source, () => {
+      this.needs.echoes.afterMessagesOf(source, () => {
         if (this.hasRival(own, type, source)) this.refuse(type, source);
         else if (--left === 0) onSound();
       });
     }
-  }
-
-  echoCame(source: number): void {
-    this.awaitedEchoes.get(source)?.shift()?.();
   }
 
   /** Every older handler of its type and sender must have made a call, and no younger one. */
@@ -81,12 +76,6 @@ export class Pairing {
       ?.held.toArray()
       .find((message) => message.source === source);
     return running.length > 0 || held !== undefined || this.open.callers.some(isLike);
-  }
-
-  /** The echo travels behind the messages that the rank has sent to this one. */
-  private afterMessagesOf(rank: number, action: () => void): void {
-    this.awaitedEchoes.set(rank, [...(this.awaitedEchoes.get(rank) ?? []), action]);
-    this.needs.control.send(rank, { kind: 'askEcho' });
   }
 
   private refuse(type: string, source: number): IocError {

@@ -61,8 +61,7 @@ export class DeferredWork {
   }
 
   /** By rank: the functions that send what was put off. */
-  takeSenders(onError?: (error: unknown) => void): Map<number, (() => void)[]> | undefined {
-    if (!this.sends) return undefined;
+  takeSenders(onError?: (error: unknown) => void): Map<number, (() => void)[]> {
     const senders = new Map<number, (() => void)[]>();
     this.needs.tracer.recording?.clock.pumpServes(Use.Own);
     for (const work of this.toSend.splice(0)) {

@@ -145,8 +145,9 @@ export class Router {
       return calls.settle(record);
     }
     if (kind === Kind.Epoch) return this.needs.onEpoch(record.decode(epochCodec) as Epoch);
-    if (kind === Kind.News) return updateOrder.newsCame(source, typeId, record.decode(jsonCodec) as News);
+    if (kind === Kind.News) return updateOrder.newsCame(source, typeId === 1, record.decode(jsonCodec) as News);
     if (kind === Kind.Flush) return updateOrder.flushCame(source, record.decode(jsonCodec) as number);
+    if (kind === Kind.Pause) return updateOrder.pauseCame(source);
     if (kind !== Kind.Notice) return control.receive(record);
     const notice: Notice = typeId;
     counters.noticesRead++;

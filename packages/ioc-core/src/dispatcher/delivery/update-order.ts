@@ -1,88 +1,114 @@
 // A message can reach a rank before an update that led to it. So news of updates goes ahead of all that a rank sends,
 // and an owner puts off what follows the news until the updates are there. They have left, so it waits for no rank.
-import { Carrier, flushFor, KnownUpdates, type News } from '../../foundations/protocol/known-updates.js';
+// Where news would be too long, and for a collective call, a rank has the updates confirmed instead.
+import { flushFor, KnownUpdates, type News, UNLISTED } from '../../foundations/protocol/known-updates.js';
 import type { Link } from '../../foundations/transport/transport.js';
-import type { CollectiveNews } from '../../foundations/wire/control.js';
-import type { Epoch } from '../../foundations/wire/epoch.js';
+import type { Control } from '../../foundations/wire/control.js';
+import type { Echoes } from '../../foundations/wire/echoes.js';
 import type { Inbox } from '../../foundations/wire/inbox.js';
 import type { Outbox } from '../../foundations/wire/outbox.js';
 import { Kind } from '../../foundations/wire/record.js';
+import { Confirmations, type Question } from './confirmations.js';
 import type { DeferredWork } from './deferred-work.js';
 
 interface Needs {
   readonly link: Link;
   readonly inbox: Inbox;
   readonly outbox: Outbox;
+  readonly control: Control;
+  readonly echoes: Echoes;
   readonly deferred: DeferredWork;
-  readonly onEpoch: (epoch: Epoch) => void;
   /** How often this rank has counted for a barrier: so far, and up to the latest round that found everything done. */
   readonly round: () => number;
   readonly settledRound: () => number;
 }
 
-type NewsOfCall = [epoch: Epoch, news: News];
+export type Updates = Pick<UpdateOrder, 'unconfirmed' | 'confirm'>;
 
-export class UpdateOrder implements CollectiveNews {
+export class UpdateOrder {
   readonly known: KnownUpdates;
   /** By source: the last of its flushes that has arrived, and who looks again at the next. */
   private readonly arrived = new Map<number, number>();
   private readonly waiting = new Map<number, (() => void)[]>();
+  /** Of this rank's updates, by flush, and of all that it knows, by version. Another rank waits only for the first. */
+  private readonly own = new Confirmations();
+  private readonly all = new Confirmations();
+  /** By peer: the version for which it was last told to pause. */
+  private readonly paused = new Map<number, number>();
+  private lastPaused = 0;
+  /** By source: its pauses that have been read, less its words to go on, which may come first. */
+  private readonly pauses = new Map<number, number>();
 
   constructor(private readonly needs: Needs) {
-    this.known = new KnownUpdates(needs.link.rank, needs.link.size);
+    this.known = new KnownUpdates(needs.link.rank);
+  }
+
+  /** Whether this rank has made or heard of an update that its owner may not have read. */
+  get unconfirmed(): boolean {
+    const { deferred, settledRound } = this.needs;
+    this.known.settle(settledRound());
+    return deferred.sends || deferred.applies || !this.known.empty || this.all.pending;
+  }
+
+  /** Calls `then` once the owners have read all those, and after the `then` of every earlier call. */
+  confirm(then: () => void): void {
+    const { deferred, outbox } = this.needs;
+    // Ahead of any promise that `then` resolves. Not at once, since the program may be iterating `local`.
+    if (deferred.applies) queueMicrotask(() => deferred.apply());
+    this.flush();
+    const version = this.askAll();
+    outbox.flushHandedOver();
+    this.all.after(version, then);
+  }
+
+  /** Calls `then` once the owners have read this rank's updates, up to that flush. */
+  confirmOwn(flush: number, then: () => void): void {
+    const { known, own } = this;
+    if (flush > own.begun) {
+      const ask = (owner: number): Question => this.needs.echoes.afterUpdatesTo.bind(this.needs.echoes, owner);
+      own.begin(known.flushes, Array.from(known.ownersAfter(own.begun).keys(), ask));
+    }
+    own.after(flush, then);
   }
 
   /** Sends the updates that were put off, as one flush. Without `onError`, one that cannot travel ends the job. */
-  flush(onError?: (error: unknown) => void, before = Carrier.Messages): void {
+  flush(onError?: (error: unknown) => void): void {
     const { link, outbox, deferred, round, settledRound } = this.needs;
     const { known } = this;
-    if (!deferred.sends && known.empty) return;
-    outbox.checkNotEncoding();
     known.settle(settledRound());
+    if (!deferred.sends) return;
+    outbox.checkNotEncoding();
     const senders = deferred.takeSenders(onError);
-    if (senders !== undefined) known.flushTo(senders, round());
-    if (!known.isCrowded(before)) return senders?.forEach((send, owner) => this.flushTo(owner, [], send));
-    const waitsOf = known.replaceParts(senders === undefined, round());
-    for (let rank = 0; rank < link.size; rank++)
-      if (rank !== link.rank) this.flushTo(rank, waitsOf(rank), senders?.get(rank));
+    if (senders.size === 0) return;
+    const causes = this.mustPause(senders.size) ? this.askAll() : undefined;
+    known.flushTo(senders.keys(), this.own.over, round());
+    const unlisted: News = senders.size > 1 ? [[link.rank, known.flushes, UNLISTED, 0]] : [];
+    for (const [owner, sends] of senders) {
+      if (causes !== undefined) this.pause(owner, causes);
+      this.tell(owner, causes === undefined ? known.newsFor(owner, true) : unlisted, true);
+      for (const send of sends) send();
+      outbox.noteAhead(owner, Kind.Flush, 0, known.flushes);
+      outbox.endAhead(owner);
+    }
   }
 
   /** A batch of messages is about to leave for that rank. */
   precede(rank: number): void {
+    const { known } = this;
     this.flush();
-    const news = this.untold(rank, Carrier.Messages);
-    if (news === undefined) return;
-    this.needs.outbox.noteAhead(rank, Kind.News, Carrier.Messages, news);
+    if (known.empty) return;
+    if (this.mustPause(0)) this.pause(rank, this.askAll());
+    else this.tell(rank, known.newsFor(rank, false), false);
     this.needs.outbox.endAhead(rank);
   }
 
-  newsFor(rank: number): NewsOfCall | undefined {
-    const { outbox, deferred } = this.needs;
-    // The call may end before the pump's next step, and its caller then looks for the rank's own changes in `local`.
-    if (deferred.applies) queueMicrotask(() => deferred.apply());
-    if (this.known.empty && !deferred.sends) return undefined;
-    this.flush(undefined, Carrier.Collectives);
-    outbox.flushHandedOver();
-    const news = this.untold(rank, Carrier.Collectives);
-    // A round in which this rank has counted must not settle the news. But no barrier may be passed out of turn.
-    return news && [outbox.epoch.map(({ team, roundsCounted }) => ({ team, roundsCounted, barriersPassed: 0 })), news];
-  }
-
-  hear(source: number, [epoch, news]: NewsOfCall, goOn: () => void): void {
-    this.needs.onEpoch(epoch);
-    this.whenArrived(news, () => {
-      this.known.learn(news, source, Carrier.Collectives, this.needs.round());
-      goOn();
-    });
-  }
-
   /** For news that came in turn: nothing more of its sender is read until the updates are here. */
-  newsCame(source: number, carrier: Carrier, news: News): void {
+  newsCame(source: number, withUpdates: boolean, news: News): void {
     const { inbox, round } = this.needs;
     // The sender's own updates keep their place on the way here.
     const ofOthers = news.filter((report) => report[0] !== source);
     const waits = this.whenArrived(ofOthers, () => {
-      this.known.learn(news, source, carrier, round());
+      this.known.learn(news, source, withUpdates, round());
       inbox.resume(source);
     });
     if (waits) inbox.suspend(source);
@@ -94,20 +120,51 @@ export class UpdateOrder implements CollectiveNews {
     if (this.waiting.delete(source)) waiting?.forEach((lookAgain) => lookAgain());
   }
 
-  private untold(rank: number, carrier: Carrier): News | undefined {
-    // Between two ranks, only a collective call can overtake an update.
-    if (this.known.empty || (this.needs.link.size === 2 && carrier !== Carrier.Collectives)) return undefined;
-    const news = this.known.newsFor(rank, carrier);
-    return news.length > 0 ? news : undefined;
+  pauseCame(source: number): void {
+    if (this.countPauses(source, 1) > 0) this.needs.inbox.suspend(source);
   }
 
-  private flushTo(rank: number, waits: News, senders: readonly (() => void)[] | undefined): void {
-    const { outbox } = this.needs;
-    const news = waits.concat((senders && this.untold(rank, Carrier.Updates)) ?? []);
-    if (news.length > 0) outbox.noteAhead(rank, Kind.News, Carrier.Updates, news);
-    senders?.forEach((send) => send());
-    outbox.noteAhead(rank, Kind.Flush, 0, this.known.flushes);
-    outbox.endAhead(rank);
+  goOnCame(source: number): void {
+    if (this.countPauses(source, -1) === 0) this.needs.inbox.resume(source);
+  }
+
+  /** No news is told of a flush that is behind a pause: waiting for it could hold up the echo that ends the pause. */
+  private mustPause(owners: number): boolean {
+    return this.known.isCrowdedWith(owners) || this.lastPaused > this.all.over;
+  }
+
+  private countPauses(source: number, change: number): number {
+    const count = (this.pauses.get(source) ?? 0) + change;
+    this.pauses.set(source, count);
+    return count;
+  }
+
+  /** Has all that is known confirmed: the updates of others by their sources. Returns the version to wait for. */
+  private askAll(): number {
+    const { link, echoes } = this.needs;
+    const { known, all } = this;
+    const { version } = known;
+    if (version === all.begun || known.empty) return all.begun;
+    const questions = known.since(all.begun).map(([source, last]): Question => {
+      return (done) => (source === link.rank ? this.confirmOwn(last, done) : echoes.afterUpdatesOf(source, last, done));
+    });
+    all.after(version, () => known.forget(version));
+    all.begin(version, questions);
+    return version;
+  }
+
+  /** The rank reads nothing more from this one until that version has been confirmed. */
+  private pause(rank: number, version: number): void {
+    if (version <= this.all.over || this.paused.get(rank) === version) return;
+    this.paused.set(rank, (this.lastPaused = version));
+    this.needs.outbox.noteAhead(rank, Kind.Pause, 0, 0);
+    this.all.after(version, () => this.needs.control.send(rank, { kind: 'goOn' }));
+  }
+
+  private tell(rank: number, news: News, withUpdates: boolean): void {
+    // Between two ranks, only a collective call can overtake an update.
+    if (news.length > 0 && this.needs.link.size > 2)
+      this.needs.outbox.noteAhead(rank, Kind.News, Number(withUpdates), news);
   }
 
   /** Calls `action` once the updates that the news has for this rank are here. Returns whether that is later. */
@@ -115,7 +172,7 @@ export class UpdateOrder implements CollectiveNews {
     const { rank } = this.needs.link;
     for (let at = from; at < news.length; at++) {
       const [source] = news[at];
-      if (source === rank || flushFor(rank, news[at]) <= (this.arrived.get(source) ?? 0)) continue;
+      if (flushFor(rank, news[at]) <= (this.arrived.get(source) ?? 0)) continue;
       const waiting = this.waiting.get(source) ?? [];
       waiting.push(() => this.whenArrived(news, action, at));
       this.waiting.set(source, waiting);

@@ -16,8 +16,9 @@ export type ControlMessage =
   | { kind: 'idle'; barriersPassed: number }
   | { kind: 'count'; final: boolean }
   | CollectiveMessage
-  | { kind: 'askEcho' }
-  | { kind: 'echo' }
+  | { kind: 'askEcho'; id: number; flush: number | undefined }
+  | { kind: 'echo'; id: number }
+  | { kind: 'goOn' }
   | StatusMessage
   | TraceMessage;
 

@@ -65,7 +65,8 @@ export class Batches {
   }
 
   endAhead(rank: number): void {
-    this.appendAndClose(this.openAhead(rank));
+    const twin = this.peers[rank]?.ahead;
+    if (twin?.batch !== undefined) this.appendAndClose(twin);
   }
 
   /** Sends what the batch holds, and leaves it open. */

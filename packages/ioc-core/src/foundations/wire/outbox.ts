@@ -73,7 +73,7 @@ export class Outbox {
   }
 
   /** The same for a record about updates. */
-  noteAhead(rank: number, kind: Kind.News | Kind.Flush, typeId: number, value: unknown): void {
+  noteAhead(rank: number, kind: Kind, typeId: number, value: unknown): void {
     this.postJson(this.withEpoch(this.batches.openAhead(rank)), kind, typeId, value);
   }
 
@@ -146,9 +146,9 @@ export class Outbox {
   }
 
   /** Sends a control message to another rank at once, past any batch. */
-  sendControl(rank: number, message: unknown, format = ControlFormat.Json): void {
+  sendControl(rank: number, message: unknown): void {
     const frame = this.batches.writers.take();
-    frame.add(Kind.Control, format, jsonCodec, message);
+    frame.add(Kind.Control, ControlFormat.Json, jsonCodec, message);
     this.link.send(rank, frame.bytes, frame.position, frame.attachments, true, 'ahead');
     this.batches.writers.release(frame);
   }

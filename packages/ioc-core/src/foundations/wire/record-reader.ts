@@ -47,7 +47,7 @@ export class RecordReader {
     this.payloadEnd = start + (word & 0xffff);
     this.position = aligned(this.payloadEnd);
     if (this.position > this.end) throw damagedError('The frame ends inside a record');
-    if (kind < Kind.Message || kind > Kind.Flush)
+    if (kind < Kind.Message || kind > Kind.Pause)
       throw damagedError(`The frame holds a record of the unknown kind ${kind}`);
     this.kind = kind;
     this.head = head;

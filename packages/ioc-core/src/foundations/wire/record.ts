@@ -21,18 +21,18 @@ export const enum Kind {
   Notice,
   /** How far its sender has got with barriers. */
   Epoch,
-  /** Of updates that what follows comes after. Its type id is a `Carrier`. */
+  /** Of updates that what follows comes after. Its type id is 1 if that is updates. */
   News,
   /** The number of a flush of updates, behind all that it had for this rank. */
   Flush,
+  /** What follows is not read until its sender says to go on. */
+  Pause,
 }
 
 /** The type id of a control message. */
 export const enum ControlFormat {
   Json,
   Collective,
-  /** Of updates that the next collective message comes after. */
-  News,
 }
 
 export const enum Flag {
