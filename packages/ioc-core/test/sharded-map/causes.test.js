@@ -1,5 +1,6 @@
 // An update is seen by all that it leads to. Most tests hold it back on its way, so that the chain always comes first.
 import test from 'ava';
+import { Kind } from '../../dist/foundations/wire/record.js';
 import { createPool, createShardedMap, defineMessage, defineRequest } from '../../dist/index.js';
 import { withSetUp } from '../support/every-rank.js';
 import { gate, passOn, range, sleep, sum, tapFrames } from '../support/job.js';
@@ -207,19 +208,21 @@ test('a collective call comes after the updates that its rank has only heard of'
   t.true(found[OWNER]);
 });
 
-/** How many frames the job sends. */
+/** How many frames the job sends, but for those whose number depends on the clock: barriers' rounds and status polls. */
 async function framesOf(size, setUp) {
   let frames = 0;
-  const tap = tapFrames((...frame) => (frames++, passOn(...frame)));
+  const tap = tapFrames((link, to, frame, attachments) => {
+    if (frame[2] !== Kind.Control || /"(askEcho|echo|goOn)"/.test(frame)) frames++;
+    passOn(link, to, frame, attachments);
+  });
   await withSetUp({ size, tap, seed: 1 }, (ioc) => setUp(ioc, createShardedMap(ioc, 'map', { merge: 'sum' })));
   return frames;
 }
 
 test('an update before an allreduce costs three frames, however many ranks make one', async (t) => {
   const size = 300;
-  const job = (updates) => (ioc, map) => () => (updates && map.update(ioc.rank, 1), ioc.allreduce(1, 'sum'));
-  const more = (await framesOf(size, job(true))) - (await framesOf(size, job(false)));
-  t.true(more <= 3 * size, `${more} frames`);
+  const frames = await framesOf(size, (ioc, map) => () => (map.update(ioc.rank, 1), ioc.allreduce(1, 'sum')));
+  t.true(frames > size && frames <= 3 * size, `${frames} frames`);
 });
 
 test('handlers that each update and send on many ranks cost a few frames each', async (t) => {
