@@ -80,15 +80,18 @@ export default {
     if (ioc.rank === 0) assert.equal(sentMeanwhile, 32);
   },
 
-  async 'a stop does not wait for a loop around drain() that no one awaits'(ioc) {
+  async 'a stop waits for a loop around drain() that no one awaits, but not for ever if it sends nothing'(ioc) {
     let [stopped, loop] = [false, undefined];
     ioc.onStop(() => (stopped = true));
     const spin = async () => {
-      for (; !stopped; await ioc.drain()) compute(0.2);
+      for (let round = 1; round <= 1000; round++, await ioc.drain()) if (round % 100 === 0) ioc.send(1, Ack, {});
+      while (!stopped) await ioc.drain();
     };
+    ioc.on(Ack, () => {});
     await lead(ioc, () => void (loop = spin()));
     await loop;
     assert.ok(stopped);
+    assert.equal(ioc.stats().messagesHandled, ioc.rank === 1 ? 10 : 0);
   },
 
   async 'handlers that wait for the last message of a flood get it'(ioc) {

@@ -104,9 +104,12 @@ export function assemble(link: Link, settings: Settings, capabilities: Buffer): 
   const router: Router = new Router({ ...limits, invoker, unclaimed, onEpoch: (epoch) => barriers.epochCame(epoch) });
   const barriers: Barriers = new Barriers({ ...limits, router });
   const collectives = new Collectives({ ...limits, barriers, invoker, updates: updateOrder });
-  // The counts come before the callers of drain(), since one of those may be a loop that never ends.
+  // A loop around drain() is work, so its turn comes before the counts, unless it may be waiting for the job's end.
   const runProtocol = (mayWake: boolean): boolean =>
-    control.deliverOwn() || barriers.count() || flow.wakeWaiter(mayWake);
+    control.deliverOwn() ||
+    (termination.ending && pump.longSilent && barriers.count()) ||
+    flow.wakeWaiter(mayWake) ||
+    barriers.count();
   const pump: Pump = new Pump({ ...limits, router, invoker, runProtocol });
   const delivery = { ...limits, invoker, router, barriers, collectives, pump };
 

@@ -1,25 +1,12 @@
 import type { OrderPort } from '../foundations/api/order-port.js';
-import type { Outbox } from '../foundations/wire/outbox.js';
-import type { Barriers } from './collectives/barriers.js';
-import type { DeferredWork } from './delivery/deferred-work.js';
 import type { HandlerRuns } from './delivery/handler-runs.js';
-import type { Invoker } from './delivery/invoker.js';
-import type { Registry } from './delivery/registry.js';
-import type { Router } from './delivery/router.js';
-import type { UpdateOrder } from './delivery/update-order.js';
 import type { Sender } from './sender.js';
-import type { Phase } from './state/phase.js';
+import type { Parts } from './parts.js';
 
-export interface OrderNeeds {
-  readonly registry: Registry;
-  readonly router: Router;
-  readonly deferred: DeferredWork;
-  readonly updateOrder: UpdateOrder;
-  readonly invoker: Invoker;
-  readonly phase: Phase;
-  readonly barriers: Barriers;
-  readonly outbox: Outbox;
-}
+export type OrderNeeds = Pick<
+  Parts,
+  'registry' | 'router' | 'deferred' | 'updateOrder' | 'invoker' | 'phase' | 'barriers' | 'outbox'
+>;
 
 export function orderPortFor(needs: OrderNeeds, sender: Sender): OrderPort {
   const { registry, router, deferred, updateOrder, invoker, phase, barriers, outbox } = needs;

@@ -6,9 +6,7 @@ import { BUILT_IN, type BuiltIn, checkCombine, checkNumeric, shapeOf } from '../
 import { Call, NO_ROOT, type Share } from '../foundations/protocol/collective-message.js';
 import { checkBoolean, checkOptions, checkRank } from '../foundations/support/checks.js';
 import { argumentError, IocError } from '../foundations/support/errors.js';
-import type { Link } from '../foundations/transport/transport.js';
 import { alltoall } from './collectives/alltoall.js';
-import type { Collectives } from './collectives/collectives.js';
 import { isReducedInParts, reduceInParts } from './collectives/reduce-in-parts.js';
 import { byFunction, CONCATENATION, NUMERIC } from './collectives/reductions.js';
 import { BROADCAST, GATHERING, fromRoot, SCATTERING, sealed, sharedBroadcast } from './collectives/rooted.js';
@@ -16,19 +14,9 @@ import { failure, NOTHING, refusal, shareOf, snapshot } from './collectives/shar
 import type { Team } from './collectives/team.js';
 import { type Rule, upAndDown } from './collectives/up-and-down.js';
 import type { Steps } from './collectives/turn.js';
-import type { Invoker } from './delivery/invoker.js';
-import type { Pump } from './delivery/pump.js';
-import type { Lifecycle } from './job/lifecycle.js';
-import type { Phase } from './state/phase.js';
+import type { Parts } from './parts.js';
 
-export interface TeamNeeds {
-  readonly link: Link;
-  readonly phase: Phase;
-  readonly life: Lifecycle;
-  readonly collectives: Collectives;
-  readonly invoker: Invoker;
-  readonly pump: Pump;
-}
+export type TeamNeeds = Pick<Parts, 'link' | 'phase' | 'life' | 'collectives' | 'invoker' | 'pump'>;
 
 /** Begins a collective call, unless it is too late. What `begin` throws rejects it on this rank alone. */
 function collectiveCall(

@@ -1,18 +1,10 @@
 import type { Deferrable } from '../../foundations/api/order-port.js';
 import { Use } from '../../foundations/protocol/trace-messages.js';
-import type { Outbox } from '../../foundations/wire/outbox.js';
-import type { Failures } from '../state/failures.js';
-import type { Tracer } from '../trace/tracer.js';
 import type { Schedule } from './schedule.js';
+import type { Ground } from '../state/ground.js';
 
-interface Needs {
-  readonly rank: number;
-  readonly failures: Failures;
-  readonly outbox: Outbox;
-  readonly tracer: Tracer;
+interface Needs extends Pick<Ground, 'rank' | 'failures' | 'outbox' | 'tracer' | 'wake'> {
   readonly schedule: Schedule;
-  /** Tells the pump that there is work. */
-  readonly wake: () => void;
 }
 
 /** The one place where work waits that a program has asked for, and that is not a message yet. See `OrderPort`. */

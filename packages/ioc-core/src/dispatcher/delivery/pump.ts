@@ -31,6 +31,7 @@ export class Pump {
   private flushPending = false;
   private sliceEnd = 0;
   private gatherEnd = 0;
+  private silence = { sent: -1, end: 0 };
   private readings = 0;
   /** Handlers and the loops that await `drain()` could each use every slice, so they take turns at going first. */
   private handlersFirst = true;
@@ -43,6 +44,13 @@ export class Pump {
   /** Whether the event loop has had its turn lately. */
   get withinSlice(): boolean {
     return this.pace(performance.now()) < this.sliceEnd;
+  }
+
+  /** Whether nothing has been sent for longer than updates may be kept, counting from the first time that this is asked. */
+  get longSilent(): boolean {
+    const { sent } = this.needs.counters.tally();
+    if (sent !== this.silence.sent) this.silence = { sent, end: this.sliceEnd + 2 * GATHER_MS };
+    return this.sliceEnd > this.silence.end;
   }
 
   start(): void {

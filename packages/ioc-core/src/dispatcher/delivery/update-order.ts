@@ -2,20 +2,13 @@
 // and an owner puts off what follows the news until the updates are there. They have left, so it waits for no rank.
 // Where news would be too long, and for a collective call, a rank has the updates confirmed instead.
 import { flushFor, KnownUpdates, type News, UNLISTED } from '../../foundations/protocol/known-updates.js';
-import type { Link } from '../../foundations/transport/transport.js';
-import type { Control } from '../../foundations/wire/control.js';
 import type { Echoes } from '../../foundations/wire/echoes.js';
-import type { Inbox } from '../../foundations/wire/inbox.js';
-import type { Outbox } from '../../foundations/wire/outbox.js';
 import { Kind } from '../../foundations/wire/record.js';
 import { Confirmations, type Question } from './confirmations.js';
 import type { DeferredWork } from './deferred-work.js';
+import type { Ground } from '../state/ground.js';
 
-interface Needs {
-  readonly link: Link;
-  readonly inbox: Inbox;
-  readonly outbox: Outbox;
-  readonly control: Control;
+interface Needs extends Pick<Ground, 'link' | 'inbox' | 'outbox' | 'control'> {
   readonly echoes: Echoes;
   readonly deferred: DeferredWork;
   /** How often this rank has counted for a barrier: so far, and up to the latest round that found everything done. */

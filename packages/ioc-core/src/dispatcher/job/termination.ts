@@ -21,6 +21,8 @@ export class Termination {
   private readonly idleWaiters = new Queue<Deferred>();
   /** The first rank whose `stop()` reached rank 0, once this rank has heard. */
   source = -1;
+  /** The job's end waits for nothing but the job's going idle. */
+  ending = false;
   // The rest is used on rank 0 only.
   private barriersPassed = 0;
   /** What the open barrier answers, if there is one. Only one that began after a question can answer it. */
@@ -29,8 +31,6 @@ export class Termination {
   private final = false;
   private announced: { source: number; drain: boolean } | undefined = undefined;
   private startupSettled = false;
-  /** The job's end waits for nothing but the job's going idle. */
-  ending = false;
   private finishing = false;
 
   constructor(private readonly needs: Needs) {}
@@ -101,6 +101,7 @@ export class Termination {
   countCame(message: ControlMessageOf<'count'>): void {
     const { control, collectives, onFinalCount } = this.needs;
     control.passDown(message);
+    this.ending ||= message.ending;
     collectives.terminationBarrier(() => this.barrierPassed(), message.final ? onFinalCount : undefined);
   }
 
@@ -154,7 +155,8 @@ export class Termination {
 
   private beginBarrier(): void {
     this.answering = this.asked.splice(0);
-    if (this.answering.length > 0) this.needs.control.send(ROOT, { kind: 'count', final: this.final });
+    if (this.answering.length > 0)
+      this.needs.control.send(ROOT, { kind: 'count', final: this.final, ending: this.ending });
   }
 
   private barrierPassed(): void {

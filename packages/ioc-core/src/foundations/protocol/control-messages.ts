@@ -14,7 +14,7 @@ export type ControlMessage =
   | { kind: 'finish'; barriersPassed: number }
   | { kind: 'whenIdle' }
   | { kind: 'idle'; barriersPassed: number }
-  | { kind: 'count'; final: boolean }
+  | { kind: 'count'; final: boolean; ending: boolean }
   | CollectiveMessage
   | { kind: 'askEcho'; id: number; flush: number | undefined }
   | { kind: 'echo'; id: number }
