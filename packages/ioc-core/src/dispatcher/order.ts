@@ -3,12 +3,7 @@ import type { HandlerRuns } from './delivery/handler-runs.js';
 import type { Sender } from './sender.js';
 import type { Parts } from './parts.js';
 
-export type OrderNeeds = Pick<
-  Parts,
-  'registry' | 'router' | 'deferred' | 'updateOrder' | 'invoker' | 'phase' | 'barriers' | 'outbox'
->;
-
-export function orderPortFor(needs: OrderNeeds, sender: Sender): OrderPort {
+export function orderPortFor(needs: Parts, sender: Sender): OrderPort {
   const { registry, router, deferred, updateOrder, invoker, phase, barriers, outbox } = needs;
   return {
     get round() {

@@ -2,7 +2,7 @@ import { plainRefusal, type Refusal, RemoteError } from '../../foundations/api/r
 import { capture, thrownCodec } from '../../foundations/api/thrown.js';
 import type { WireCodec } from '../../foundations/codec/wire-codec.js';
 import type { Counters } from '../state/counters.js';
-import { codeOf, type IocErrorCode } from '../../foundations/support/errors.js';
+import { codeOf, type IocErrorCode, unlessThrown } from '../../foundations/support/errors.js';
 import type { Outbox } from '../../foundations/wire/outbox.js';
 import { Kind } from '../../foundations/wire/record.js';
 
@@ -26,8 +26,9 @@ export class Answers {
   }
 
   refuse(rank: number, call: number, code: IocErrorCode, error: unknown): void {
-    // One that is passed on from a further rank still tells of what was thrown there.
-    this.post(rank, call, { code, thrown: capture(error, isRemote(error) ? error.details : error) });
+    // One that is passed on from a further rank still tells of what was thrown there. A revoked proxy throws.
+    const details = unlessThrown(() => (error instanceof RemoteError ? error.details : undefined));
+    this.post(rank, call, { code, thrown: capture(error, details) });
   }
 
   /** For the framework's own reasons, which can come by the thousand and need no stack. */
@@ -45,14 +46,5 @@ export class Answers {
       this.outbox.postAnswer(rank, Kind.Refusal, thrownCodec, { code: refusal.code, thrown }, call);
     }
     this.counters.repliesSent++;
-  }
-}
-
-function isRemote(error: unknown): error is RemoteError {
-  try {
-    return error instanceof RemoteError;
-  } catch {
-    // A revoked proxy.
-    return false;
   }
 }

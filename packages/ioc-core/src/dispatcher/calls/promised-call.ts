@@ -1,5 +1,5 @@
 import type { Caller } from '../../foundations/api/task-port.js';
-import { onAbort } from '../../foundations/support/abort-listeners.js';
+import { onAbort } from '../../foundations/support/shared-listeners.js';
 import { Deferred } from '../../foundations/support/deferred.js';
 import type { Calls } from './calls.js';
 

@@ -156,12 +156,8 @@ export class Collectives {
   }
 
   private exchangesOf(team: number): Exchanges {
-    let exchanges = this.exchanges.get(team);
-    if (exchanges === undefined) {
-      const { rank, control } = this.needs;
-      exchanges = new Exchanges({ rank, control, openCalls: this.open, pairing: this.pairing });
-      this.exchanges.set(team, exchanges);
-    }
+    const exchanges = this.exchanges.get(team) ?? new Exchanges(this.needs, this.open, this.pairing);
+    this.exchanges.set(team, exchanges);
     return exchanges;
   }
 }

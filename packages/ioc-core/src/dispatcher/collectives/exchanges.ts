@@ -2,7 +2,7 @@ import {
   Call,
   type Callers,
   type CollectiveMessage,
-  type Heading,
+  messageOf,
   NO_ROOT,
   type Share,
   Step,
@@ -30,16 +30,15 @@ interface Partner {
   readonly waiting: Queue<Exchange>;
 }
 
-interface Needs extends Pick<Ground, 'rank' | 'control'> {
-  readonly openCalls: OpenCalls;
-  readonly pairing: Pairing;
-}
-
 /** One team's `exchange`, which concerns only pairs of ranks. */
 export class Exchanges {
   private readonly partners = new Map<number, Partner>();
 
-  constructor(private readonly needs: Needs) {}
+  constructor(
+    private readonly needs: Pick<Ground, 'rank' | 'control'>,
+    private readonly openCalls: OpenCalls,
+    private readonly pairing: Pairing,
+  ) {}
 
   /** The keys have been checked. With `putOff`, the values are taken now and sent when it says. */
   begin(
@@ -48,15 +47,15 @@ export class Exchanges {
     callers: Callers,
     putOff?: (send: () => void) => void,
   ): Promise<unknown> {
-    const { rank, openCalls } = this.needs;
+    const { rank } = this.needs;
     const values = new Map<number, unknown>();
-    const heading: Heading = { team: team.id, number: 0, call: Call.Exchange, root: NO_ROOT, subject: undefined };
+    const heading = { team: team.id, number: 0, call: Call.Exchange, root: NO_ROOT, subject: undefined };
     const call = new OpenCall(heading, team, callers, () =>
       [...values.keys()].filter((from) => values.get(from) === MISSING),
     );
     // It waits for one more until all has been sent.
     const exchange: Exchange = { call, values, missing: byRank.size + 1, failure: undefined };
-    const promise = openCalls.add(call);
+    const promise = this.openCalls.add(call);
     const refuse = (error: unknown): Share => {
       const failure = refusal(rank, error);
       exchange.failure ??= failure;
@@ -99,21 +98,8 @@ export class Exchanges {
     else this.fill(exchange, source, share);
   }
 
-  private give({ heading, ownCallers: callers }: OpenCall, partner: number, { failed, value }: Share): void {
-    const { team, number, call, root, subject } = heading;
-    const step = Step.Direct;
-    const message: CollectiveMessage = {
-      kind: 'collective',
-      team,
-      number,
-      call,
-      root,
-      subject,
-      step,
-      failed,
-      value,
-      callers,
-    };
+  private give({ heading, ownCallers }: OpenCall, partner: number, share: Share): void {
+    const message = messageOf(heading, Step.Direct, share, ownCallers);
     if (partner === this.needs.rank) this.receive(partner, message);
     else this.needs.control.sendCollective([partner], message, false);
   }
@@ -123,12 +109,11 @@ export class Exchanges {
     if (share.failed) exchange.failure ??= share;
     const { ownCallers } = exchange.call;
     if (share.callers[0] === ownCallers[0]) this.countDown(exchange);
-    else this.needs.pairing.check(ownCallers, share.callers, () => this.countDown(exchange));
+    else this.pairing.check(ownCallers, share.callers, () => this.countDown(exchange));
   }
 
   private countDown(exchange: Exchange): void {
-    if (--exchange.missing === 0)
-      this.needs.openCalls.settle(exchange.call, exchange.failure ?? shareOf(exchange.values));
+    if (--exchange.missing === 0) this.openCalls.settle(exchange.call, exchange.failure ?? shareOf(exchange.values));
   }
 
   private partnerOf(rank: number): Partner {

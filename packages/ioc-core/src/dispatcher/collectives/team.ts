@@ -1,6 +1,7 @@
 import { hash } from 'node:crypto';
 import { WHOLE_JOB } from '../../foundations/protocol/collective-message.js';
 import { placeInTree, type TreePlace } from '../../foundations/protocol/reduction-tree.js';
+import { memoized } from '../../foundations/support/memoized.js';
 import { groupByHost } from '../../foundations/transport/hosts.js';
 
 /** A program may take every member for the root in turn. */
@@ -21,7 +22,7 @@ export interface Tree extends TreePlace {
 }
 
 /** Thousands of in-memory ranks share one list of names, and so the job's orderings. They are by root, and -1 is rank order. */
-const orderingsOf = new WeakMap<readonly string[], Map<number, Ordering>>();
+const orderingsOf = memoized<readonly string[], Map<number, Ordering>>(() => new Map());
 
 /** The ranks that make a series of calls together: the job's, a scope's or a group's. */
 export class Team {
@@ -88,9 +89,7 @@ export class Team {
 
   private orderingFrom(root: number): Ordering {
     const { hostNames } = this;
-    const orderings = orderingsOf.get(hostNames) ?? new Map<number, Ordering>();
-    orderingsOf.set(hostNames, orderings);
-    return remembered(orderings, root, () => {
+    return remembered(orderingsOf(hostNames), root, () => {
       const members = root < 0 ? [...hostNames.keys()] : byHost(root, hostNames);
       if (root === 0 && members.every((member, position) => member === position)) return this.inOrder.ordering;
       const ranks = members.map((member) => this.rankOf(member));

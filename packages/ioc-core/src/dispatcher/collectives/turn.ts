@@ -1,9 +1,10 @@
-import type {
-  Callers,
-  CollectiveMessage,
-  Heading,
-  Share,
-  Step,
+import {
+  type Callers,
+  type CollectiveMessage,
+  type Heading,
+  messageOf,
+  type Share,
+  type Step,
 } from '../../foundations/protocol/collective-message.js';
 import type { Control } from '../../foundations/wire/control.js';
 
@@ -37,15 +38,9 @@ export class Turn {
   }
 
   /** Throws if the value cannot travel. With `stable`, its arrays do not change until they have arrived. */
-  send(ranks: readonly number[], step: Step, { failed, value }: Share, stable: boolean): void {
-    if (ranks.length === 0) return;
-    const { team, number, call, root, subject } = this.heading;
-    const { callers } = this;
-    this.control.sendCollective(
-      ranks,
-      { kind: 'collective', team, number, call, root, subject, step, failed, value, callers },
-      stable,
-    );
+  send(ranks: readonly number[], step: Step, share: Share, stable: boolean): void {
+    if (ranks.length > 0)
+      this.control.sendCollective(ranks, messageOf(this.heading, step, share, this.callers), stable);
   }
 
   receive(source: number, message: CollectiveMessage): void {

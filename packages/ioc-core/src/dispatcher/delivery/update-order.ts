@@ -50,7 +50,7 @@ export class UpdateOrder {
     if (deferred.applies) queueMicrotask(() => deferred.apply());
     this.flush();
     const version = this.askAll();
-    outbox.flushHandedOver();
+    outbox.batches.flushHandedOver();
     this.all.after(version, then);
   }
 
@@ -81,7 +81,7 @@ export class UpdateOrder {
       this.tell(owner, causes === undefined ? known.newsFor(owner, true) : unlisted, true);
       for (const send of sends) send();
       outbox.noteAhead(owner, Kind.Flush, 0, known.flushes);
-      outbox.endAhead(owner);
+      outbox.batches.endAhead(owner);
     }
   }
 
@@ -92,7 +92,7 @@ export class UpdateOrder {
     if (known.empty) return;
     if (this.mustPause(0)) this.pause(rank, this.askAll());
     else this.tell(rank, known.newsFor(rank, false), false);
-    this.needs.outbox.endAhead(rank);
+    this.needs.outbox.batches.endAhead(rank);
   }
 
   /** For news that came in turn: nothing more of its sender is read until the updates are here. */

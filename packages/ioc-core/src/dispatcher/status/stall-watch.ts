@@ -2,7 +2,7 @@ import { type EaseReason, Waker } from '../../foundations/protocol/rank-status.j
 import { ROOT } from '../../foundations/protocol/tree.js';
 import { IocError } from '../../foundations/support/errors.js';
 import { overdueError } from '../timeouts/overdue.js';
-import { onEmptyLoop } from './empty-loop.js';
+import { onEmptyLoop } from '../../foundations/support/shared-listeners.js';
 import type { OwnStatus } from './own-status.js';
 import { Changes, Poller } from './poller.js';
 import { report, seconds, stuckHeadline } from './report.js';

@@ -7,6 +7,7 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, rmdirSync, rmSync, st
 import { hostname } from 'node:os';
 import { basename, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { onExit } from '../../foundations/support/shared-listeners.js';
 import { journalError } from './format.js';
 import { BEAT_MS } from './keeper.js';
 import { isAlive, ownIdentity, type ProcessIdentity } from './process-identity.js';
@@ -22,16 +23,11 @@ interface Rival extends ProcessIdentity {
   readonly host: string;
 }
 
-const held = new Set<Claim>();
-
-function releaseAll(): void {
-  for (const claim of held) claim.release();
-}
-
 export class Claim {
   readonly path: string;
   private readonly own = ownIdentity();
   private readonly folder: string;
+  private forgetExit: (() => void) | undefined = undefined;
 
   private constructor(journal: string) {
     const { system, pid, started } = this.own;
@@ -70,7 +66,7 @@ export class Claim {
   }
 
   release(): void {
-    if (held.delete(this) && held.size === 0) process.off('exit', releaseAll);
+    this.forgetExit?.();
     try {
       rmSync(this.path, { force: true });
       rmdirSync(this.folder);
@@ -80,8 +76,7 @@ export class Claim {
   }
 
   private announce(): void {
-    if (held.size === 0) process.on('exit', releaseAll);
-    held.add(this);
+    this.forgetExit = onExit(() => this.release());
     mkdirSync(this.folder, { recursive: true });
     writeFileSync(this.path, '', { flag: 'wx' });
   }

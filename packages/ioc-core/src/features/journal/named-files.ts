@@ -93,6 +93,6 @@ function partsOf(input: unknown): readonly unknown[] {
 
 function stampOf(path: string): FileStamp {
   // It is far quicker than statSync at saying no.
-  const stats = existsSync(path) ? unlessThrown(() => statSync(path)) : undefined;
-  return stats?.isFile() ? [path, stats.size, stats.mtimeMs] : [path];
+  const stats = unlessThrown(() => existsSync(path) && statSync(path));
+  return stats && stats.isFile() ? [path, stats.size, stats.mtimeMs] : [path];
 }

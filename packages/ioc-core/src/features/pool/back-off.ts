@@ -1,4 +1,3 @@
-import { type Linked, LinkedList } from '../../foundations/support/linked-list.js';
 import { setLongTimeout } from '../../foundations/support/timers.js';
 import type { Worker } from './worker.js';
 
@@ -9,17 +8,10 @@ const GROWTH = 4;
 /** A back-off ends at the latest when every worker could have finished so many tasks. */
 const ROUNDS = 4;
 
-interface BackOff extends Linked<BackOff> {
-  readonly worker: Worker;
-  /** It ends when the pool has had so many successes. */
-  readonly until: number;
-  timer: NodeJS.Timeout | undefined;
-}
-
 /** A worker that only fails is always the free one, and would get most of the tasks. So it backs off between them. */
 export class BackOffs {
-  private readonly backOffs = new LinkedList<BackOff>();
-  private count = 0;
+  /** The oldest first. Each ends when the pool has had `until` successes. */
+  private readonly backOffs = new Map<Worker, { until: number; timer: NodeJS.Timeout | undefined }>();
   private successes = 0;
   /** Failures on workers that have succeeded since, and so are likely the inputs' fault. */
   private badInputs = 0;
@@ -35,8 +27,11 @@ export class BackOffs {
     this.successes++;
     this.badInputs += worker.failures;
     worker.failures = 0;
-    while (this.backOffs.first !== undefined && this.backOffs.first.until <= this.successes)
-      this.end(this.backOffs.first);
+    if (this.backOffs.size === 0) return;
+    for (const [waiting, { until }] of this.backOffs) {
+      if (until > this.successes) break;
+      this.end(waiting);
+    }
   }
 
   failed(worker: Worker): void {
@@ -49,26 +44,22 @@ export class BackOffs {
     const excess = worker.failures - Math.max(3, Math.log(CHANCE) / Math.log(badShare));
     if (excess < 0) return false;
     // Where most workers fail and none succeeds meanwhile, it is a run of bad inputs, and best got through.
-    if (2 * (this.count + 1) > this.workerCount && worker.failingSince === this.successes) return false;
-    const until = this.successes + ROUNDS * this.workerCount;
-    const backOff: BackOff = { worker, until, timer: undefined, previous: undefined, next: undefined };
-    if (this.byClock) backOff.timer = setLongTimeout(() => this.end(backOff), FIRST_DELAY_MS * GROWTH ** excess);
-    this.backOffs.add(backOff);
-    this.count++;
+    if (2 * (this.backOffs.size + 1) > this.workerCount && worker.failingSince === this.successes) return false;
+    const timer = this.byClock ? setLongTimeout(() => this.end(worker), FIRST_DELAY_MS * GROWTH ** excess) : undefined;
+    this.backOffs.set(worker, { until: this.successes + ROUNDS * this.workerCount, timer });
     return true;
   }
 
   /** For when no other worker is at work. Returns whether any was backing off. */
   endAll(): boolean {
-    const any = this.backOffs.first !== undefined;
-    while (this.backOffs.first !== undefined) this.end(this.backOffs.first);
+    const any = this.backOffs.size > 0;
+    for (const worker of this.backOffs.keys()) this.end(worker);
     return any;
   }
 
-  private end(backOff: BackOff): void {
-    clearTimeout(backOff.timer);
-    this.backOffs.remove(backOff);
-    this.count--;
-    this.onOver(backOff.worker);
+  private end(worker: Worker): void {
+    clearTimeout(this.backOffs.get(worker)?.timer);
+    this.backOffs.delete(worker);
+    this.onOver(worker);
   }
 }

@@ -1,5 +1,5 @@
 import type { Parent } from '../../foundations/api/task-port.js';
-import { onAbort } from '../../foundations/support/abort-listeners.js';
+import { onAbort } from '../../foundations/support/shared-listeners.js';
 import { Deferred } from '../../foundations/support/deferred.js';
 import type { Scheduler, SchedulerFor } from './scheduler.js';
 import type { Job, JobSettings, Task } from './task.js';

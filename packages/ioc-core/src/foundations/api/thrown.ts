@@ -3,7 +3,7 @@ import { types } from 'node:util';
 import { compact } from '../codec/compact.js';
 import { isPlainObject } from '../codec/schema/schema.js';
 import { valueCodec } from '../codec/value/value-codec.js';
-import { describe } from '../support/errors.js';
+import { describe, unlessThrown } from '../support/errors.js';
 
 export interface Thrown {
   name: string;
@@ -51,7 +51,8 @@ class Capture {
   thrown(thrown: unknown, properties: unknown, path: unknown[]): Thrown {
     const cause = this.property(thrown, 'cause', path);
     // An error's `code` may be a getter of its class.
-    const keys = new Set([...ownKeys(properties), ...(this.property(properties, 'code', path) ? ['code'] : [])]);
+    const own = unlessThrown(() => ownKeys(properties)) ?? [];
+    const keys = new Set([...own, ...(this.property(properties, 'code', path) ? ['code'] : [])]);
     const wanted = [...keys].filter((key) => !SAID_ELSEWHERE.has(key) || (key !== 'cause' && !isError(properties)));
     return { ...summaryOf(thrown), cause, details: this.entries(properties, wanted, path) };
   }
@@ -64,12 +65,8 @@ class Capture {
   }
 
   private property(object: unknown, key: string, path: unknown[]): Part | undefined {
-    try {
-      if (typeof object !== 'object' || object === null || !(key in object)) return undefined;
-      return this.part(Reflect.get(object, key), path);
-    } catch {
-      return undefined;
-    }
+    if (typeof object !== 'object' || object === null) return undefined;
+    return unlessThrown(() => (key in object ? this.part(Reflect.get(object, key), path) : undefined));
   }
 
   /** Throws, or returns nothing, for what cannot travel. */
@@ -91,17 +88,9 @@ class Capture {
 }
 
 function ownKeys(value: unknown): string[] {
-  try {
-    if (!isRecord(value)) return [];
-    const isShown = (key: string): boolean => Object.prototype.propertyIsEnumerable.call(value, key);
-    return Object.getOwnPropertyNames(value).filter((key) => !POSITION.includes(key) || isShown(key));
-  } catch {
-    return [];
-  }
-}
-
-function isRecord(value: unknown): boolean {
-  return typeof value === 'object' && value !== null && !Array.isArray(value) && !ArrayBuffer.isView(value);
+  if (typeof value !== 'object' || value === null || Array.isArray(value) || ArrayBuffer.isView(value)) return [];
+  const isShown = (key: string): boolean => Object.prototype.propertyIsEnumerable.call(value, key);
+  return Object.getOwnPropertyNames(value).filter((key) => !POSITION.includes(key) || isShown(key));
 }
 
 export function reviveDetails({ details }: Pick<Thrown, 'details'>): Record<string, unknown> {

@@ -78,6 +78,11 @@ export interface CollectiveMessage extends Heading, Share {
   readonly callers: Callers;
 }
 
+export function messageOf(heading: Heading, step: Step, { failed, value }: Share, callers: Callers): CollectiveMessage {
+  const { team, number, call, root, subject } = heading;
+  return { kind: 'collective', team, number, call, root, subject, step, failed, value, callers };
+}
+
 const DEEDS = [
   'barrier()',
   "allreduce(…, 'sum')",

@@ -1,5 +1,6 @@
 // The tree of a reduction. Each subtree is a range of ranks, so values meet in rank order; and consecutive ranks of one
 // host meet before their share leaves it. It is binomial within each such run, and then among the runs' first ranks.
+import { memoized } from '../support/memoized.js';
 
 export interface TreePlace {
   /** -1 for rank 0. */
@@ -9,19 +10,11 @@ export interface TreePlace {
   readonly end: number;
 }
 
-// Thousands of in-memory ranks share one list of names.
-const runsOf = new WeakMap<readonly string[], number[]>();
-
-/** The first rank of each run, and then the number of ranks. */
-function runStarts(hostNames: readonly string[]): number[] {
-  let starts = runsOf.get(hostNames);
-  if (starts === undefined) {
-    starts = [...hostNames.keys()].filter((rank) => hostNames[rank] !== hostNames[rank - 1]);
-    starts.push(hostNames.length);
-    runsOf.set(hostNames, starts);
-  }
-  return starts;
-}
+/** The first rank of each run, and then the number of ranks. Thousands of in-memory ranks share one list of names. */
+const runStarts = memoized((hostNames: readonly string[]) => [
+  ...[...hostNames.keys()].filter((rank) => hostNames[rank] !== hostNames[rank - 1]),
+  hostNames.length,
+]);
 
 /** Of place `index` among `count`. */
 function binomial(index: number, count: number): TreePlace {

@@ -3,10 +3,6 @@
 export const ROOT = 0;
 const FAN_OUT = 8;
 
-export function parentOf(rank: number): number {
-  return Math.floor((rank - 1) / FAN_OUT);
-}
-
 export function childrenOf(rank: number, size: number): number[] {
   const first = rank * FAN_OUT + 1;
   return Array.from({ length: Math.max(0, Math.min(FAN_OUT, size - first)) }, (_, index) => first + index);

@@ -34,9 +34,7 @@ function sizeOfGraph(root: object): number {
         total += value.byteLength;
       } else {
         total += OBJECT_BYTES;
-        for (const part of partsOf(value)) {
-          unvisited.push(part);
-        }
+        for (const part of partsOf(value)) unvisited.push(part);
       }
     }
   }

@@ -46,7 +46,7 @@ export class Control {
   sendBehindUpdates(rank: number, message: ControlMessage): void {
     this.sent++;
     this.outbox.noteAhead(rank, Kind.QueuedControl, ControlFormat.Json, message);
-    this.outbox.endAhead(rank);
+    this.outbox.batches.endAhead(rank);
     this.wake();
   }
 

@@ -19,7 +19,7 @@ export interface ArrayHandling {
 
 /** Writes each kind of record into its destination's batch. */
 export class Outbox {
-  private readonly batches: Batches;
+  readonly batches: Batches;
   /** Those of `batches`, one step nearer for a stream. */
   readonly peers: readonly (Peer | undefined)[];
   private readonly open: readonly Peer[];
@@ -65,7 +65,7 @@ export class Outbox {
     return size;
   }
 
-  /** Adds a message that leaves ahead of the rank's batch, by `endAhead`. Its arrays never change. Returns its size. */
+  /** Adds a message that leaves ahead of the rank's batch, by `batches.endAhead`. Its arrays never change. Returns its size. */
   postAhead(rank: number, type: Outgoing, value: unknown): number {
     const twin = this.declare(this.withEpoch(this.batches.openAhead(rank)), type);
     twin.readyFor = type;
@@ -75,10 +75,6 @@ export class Outbox {
   /** The same for a record about updates. */
   noteAhead(rank: number, kind: Kind, typeId: number, value: unknown): void {
     this.postJson(this.withEpoch(this.batches.openAhead(rank)), kind, typeId, value);
-  }
-
-  endAhead(rank: number): void {
-    this.batches.endAhead(rank);
   }
 
   /** Adds one message for every rank but `except`, encoded once, and returns its size. */
@@ -176,10 +172,6 @@ export class Outbox {
   /** Lets the link hold the batches, so that they leave even if the next handler runs for long. */
   handOver(): void {
     if (!this.encoding) this.batches.handOver();
-  }
-
-  flushHandedOver(): void {
-    this.batches.flushHandedOver();
   }
 
   flush(): void {

@@ -1,5 +1,6 @@
 import { compileApart } from '../codec/source.js';
 import { NO_PAYLOAD, type WireCodec } from '../codec/wire-codec.js';
+import { memoized } from '../support/memoized.js';
 import { Kind } from './record.js';
 import type { RecordWriter } from './record-writer.js';
 
@@ -22,24 +23,20 @@ interface Described extends Pick<Outgoing, 'name' | 'fingerprint' | 'codec' | 'r
   readonly schema?: object | undefined;
 }
 
-const compiled = new WeakMap<WireCodec, AddMessage>();
-
 function addAnyMessage(this: Outgoing, batch: RecordWriter, value: unknown): number {
   return batch.add(Kind.Message, this.id, this.codec, value);
 }
 
 /** A schema gets code of its own, into which V8 can inline its codec, however many other types the program has. */
-function adderOf({ codec, replyCodec, schema }: Described): AddMessage {
-  if (schema === undefined || replyCodec !== undefined) return addAnyMessage;
-  let add = compiled.get(codec);
+const adderOf = memoized((codec: WireCodec) => {
   const source = `return function (batch, value) { return batch.add(${Kind.Message}, this.id, codec, value); };`;
-  if (add === undefined) compiled.set(codec, (add = compileApart({ codec }, source) as AddMessage));
-  return add;
-}
+  return compileApart({ codec }, source) as AddMessage;
+});
 
 export function outgoingOf(type: object, id: number, definition: Described): Outgoing {
-  const { name, fingerprint, codec, replyCodec } = definition;
-  return { type, id, name, fingerprint, codec, replyCodec, addMessage: adderOf(definition) };
+  const { name, fingerprint, codec, replyCodec, schema } = definition;
+  const addMessage = schema === undefined || replyCodec !== undefined ? addAnyMessage : adderOf(codec);
+  return { type, id, name, fingerprint, codec, replyCodec, addMessage };
 }
 
 /** No program has this type. With the shape of the others, it spares a stream a check. */

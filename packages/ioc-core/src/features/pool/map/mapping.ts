@@ -1,5 +1,5 @@
 import type { TaskPort } from '../../../foundations/api/task-port.js';
-import { onAbort } from '../../../foundations/support/abort-listeners.js';
+import { onAbort } from '../../../foundations/support/shared-listeners.js';
 import { Deferred } from '../../../foundations/support/deferred.js';
 import { IocError } from '../../../foundations/support/errors.js';
 import { warnAtExit } from '../../../foundations/support/exit-warnings.js';

@@ -1,5 +1,5 @@
 import type { ViewClass } from '../arrays.js';
-import { memoized } from '../memoized.js';
+import { memoized } from '../../support/memoized.js';
 import type { Scalar } from '../schema/scalars.js';
 import { objectSpec, type ObjectSpec, type Spec } from '../schema/schema.js';
 

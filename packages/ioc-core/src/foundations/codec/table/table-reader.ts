@@ -1,6 +1,6 @@
 import { attachmentAt, copyAs, viewAs } from '../arrays.js';
 import { Malformed } from '../failures.js';
-import { memoized } from '../memoized.js';
+import { memoized } from '../../support/memoized.js';
 import { loadSource } from '../schema/scalars.js';
 import { compile, entrySource, setSource } from '../source.js';
 import { readUtf8 } from '../text.js';

@@ -1,7 +1,7 @@
 import type { Builder } from 'flatbuffers';
 import { bytesOf, checkItemCount, typedArrayName } from '../arrays.js';
 import { mismatch, tooLarge, within } from '../failures.js';
-import { memoized } from '../memoized.js';
+import { memoized } from '../../support/memoized.js';
 import { ATTACHMENT_THRESHOLD, MAX_PAYLOAD_BYTES, type PayloadWriter } from '../payload-writer.js';
 import { storeSource } from '../schema/scalars.js';
 import { compile, getSource, notObjectSource } from '../source.js';

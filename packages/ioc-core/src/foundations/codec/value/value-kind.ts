@@ -1,5 +1,5 @@
 import { types } from 'node:util';
-import { memoized } from '../memoized.js';
+import { memoized } from '../../support/memoized.js';
 
 /** What structuredClone makes of an object. A `leaf` holds no other value, and is left to V8's serializer. */
 export type Kind = 'record' | 'map' | 'set' | 'date' | 'error' | 'buffer' | 'leaf' | 'refused';
