@@ -4,10 +4,11 @@ import { join } from '../support/rank.js';
 import { range, sleep } from '../support/work.js';
 
 const Square = defineRequest('square');
-const ioc = await join({ stallTimeout: 300 });
+const stuck = process.argv[2] === 'stuck';
+const ioc = await join(stuck ? { stallTimeout: 300 } : {});
 
 ioc.on(Square, async (x) => {
-  if (process.argv[2] === 'stuck') await new Promise(() => {});
+  if (stuck) await new Promise(() => {});
   await sleep(x === 0 ? 1600 : 20);
   if (x % 10 === 5) console.log(`worker ${x}`);
   return x * x;

@@ -4,6 +4,10 @@ import { folderFor } from '../../../../test/support/folders.js';
 import { collect } from '../support/job.js';
 import { Task, withPool } from '../support/pool.js';
 
+// Nearly every test here resumes, which would fill the log. `reports` still hears of it.
+const print = console.error;
+console.error = (line, ...rest) => /came from the journal/.test(line) || print(line, ...rest);
+
 export const journalPath = (t) => join(folderFor(t), 'sweep.journal');
 
 /** One job that maps the inputs. Resolves to the results, or the error, and the inputs that ran. */
