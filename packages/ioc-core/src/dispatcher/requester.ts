@@ -1,11 +1,11 @@
 import type { Caller, Parent, TaskPort, TaskTerms } from '../foundations/api/task-port.js';
-import type { OpenRequest } from './calls/calls.js';
+import type { CallTerms, OpenRequest } from './calls/calls.js';
 import { PromisedCall } from './calls/promised-call.js';
 import { currentHandler } from './calls/task-context.js';
 import { droppedError } from './job/lifecycle.js';
 import { setLongTimeout } from '../foundations/support/timers.js';
 import type { Outgoing } from '../foundations/wire/outgoing.js';
-import { type Terms, Trait } from '../foundations/wire/record.js';
+import { Trait } from '../foundations/wire/record.js';
 import type { Parts } from './parts.js';
 import type { CheckedRequestOptions } from './options.js';
 import type { Sender } from './sender.js';
@@ -58,10 +58,11 @@ export class Requester implements TaskPort {
 
   send(rank: number, type: unknown, input: unknown, asked: TaskTerms, caller: Caller): number {
     const { registry, calls } = this.needs;
-    const { startWithin, timeout, allowance } = asked;
+    const { startWithin, timeout, allowance, since } = asked;
     const traits =
       Trait.Task + traitsOf(asked, timeout) + (asked.limited ? Trait.Limited : 0) + (asked.passing ? Trait.Passing : 0);
-    const terms = { traits, startWithin, timeout: timeout ?? 0, replyLimit: calls.taskBytesFrom(rank) + allowance };
+    const replyLimit = calls.taskBytesFrom(rank) + allowance;
+    const terms = { traits, startWithin, timeout: timeout ?? 0, replyLimit, since };
     const id = this.start(rank, registry.outgoing(type), input, false, terms, caller, asked.parent);
     this.needs.bounds.hold();
     return id;
@@ -90,9 +91,9 @@ export class Requester implements TaskPort {
   }
 
   /** A request that a task makes has its level, so that what its handler asks of a pool is a subtask. */
-  private termsOf({ startWithin, timeout }: CheckedRequestOptions): Terms {
+  private termsOf({ startWithin, timeout }: CheckedRequestOptions): CallTerms {
     const traits = traitsOf(this.parent() ?? NO_TASK, timeout);
-    return { traits, startWithin, timeout: timeout ?? 0, replyLimit: Infinity };
+    return { traits, startWithin, timeout: timeout ?? 0, replyLimit: Infinity, since: undefined };
   }
 
   private start(
@@ -100,7 +101,7 @@ export class Requester implements TaskPort {
     type: Outgoing,
     value: unknown,
     transfer: boolean,
-    terms: Terms,
+    terms: CallTerms,
     caller: Caller,
     parent: Parent | undefined,
   ): number {

@@ -10,6 +10,8 @@ import { Kind, type Terms, Trait } from '../../foundations/wire/record.js';
 import type { RecordReader } from '../../foundations/wire/record-reader.js';
 import type { Ground } from '../state/ground.js';
 
+export type CallTerms = Terms & { readonly since: number | undefined };
+
 export interface OpenRequest {
   readonly id: number;
   readonly type: Outgoing;
@@ -68,7 +70,7 @@ export class Calls {
   }
 
   /** Sends a request, and returns its size. */
-  start(rank: number, type: Outgoing, value: unknown, transfer: boolean, terms: Terms, caller: Caller): number {
+  start(rank: number, type: Outgoing, value: unknown, transfer: boolean, terms: CallTerms, caller: Caller): number {
     const codec = caller.inputCodec;
     const sent = codec === undefined ? type : this.withCodec(type, codec);
     const size = this.needs.outbox.postRequest(rank, sent, value, transfer || codec !== undefined, this.nextId, terms);
@@ -81,7 +83,7 @@ export class Calls {
     type: Outgoing,
     value: unknown,
     arrays: ArrayHandling,
-    terms: Terms,
+    terms: CallTerms,
     callerFor: (rank: number, id: number) => Caller,
   ): number {
     const callFor = (rank: number): number => this.begin(rank, type, terms, callerFor(rank, this.nextId));
@@ -157,10 +159,11 @@ export class Calls {
     return this.recoded.type;
   }
 
-  private begin(rank: number, type: Outgoing, terms: Terms, caller: Caller): number {
+  private begin(rank: number, type: Outgoing, terms: CallTerms, caller: Caller): number {
     const id = this.freeIds.pop() ?? this.open.length;
     const endWait = this.needs.tracer.recording && this.traceWait(rank, terms);
-    this.open[id] = { id, type, rank, since: performance.now(), terms, caller, endWait };
+    const since = (this.needs.tracer.recording ? undefined : terms.since) ?? performance.now();
+    this.open[id] = { id, type, rank, since, terms, caller, endWait };
     if (terms.traits & Trait.Task) this.openTasks++;
     return id;
   }

@@ -58,6 +58,7 @@ export class Scheduler implements Planner {
   /** The hosts that have gained a free worker, or a task that prefers them. */
   private readonly changedHosts = new Set<string>();
   private planned = false;
+  private plannedAt = 0;
   /** How many tasks have been started by easing. */
   private eased = 0;
   private allBlockedTimer: NodeJS.Timeout | undefined = undefined;
@@ -142,13 +143,13 @@ export class Scheduler implements Planner {
 
   private plan(): void {
     const { workers } = this;
+    this.plannedAt = performance.now();
     this.serveFree();
     if (workers.holding === 0) this.getGoing();
-    const now = performance.now();
     for (let worker; (worker = workers.touched.pop());) {
       worker.touched = false;
       while (this.mayPrefetch(worker) && this.prefetch(worker));
-      worker.startRound(now);
+      worker.startRound(this.plannedAt);
     }
     this.giveUpIfAllStayBlocked();
     if (this.attempts.open > 0) return void this.port.atEase.add(this.ease);
@@ -189,7 +190,8 @@ export class Scheduler implements Planner {
     const { parent, settings } = job;
     const { timeout, journal } = settings;
     const journalled = journal !== undefined || parent?.journalled === true;
-    return { startWithin, timeout, level: this.needs.level, parent, journalled, limited, passing, allowance };
+    const { level } = this.needs;
+    return { startWithin, timeout, level, parent, journalled, limited, passing, allowance, since: this.plannedAt };
   }
 
   /** Only while the others have twice the work they could do before this worker gets to the task. */

@@ -46,6 +46,8 @@ export interface TaskTerms {
   readonly passing: boolean;
   /** It is handed back if more bytes of results than this are on their way from its rank when its turn comes. */
   readonly allowance: number;
+  /** About when it is sent. A reading of the clock would be a tenth of a small task's cost. */
+  readonly since: number;
 }
 
 export interface TaskPort {
