@@ -88,6 +88,7 @@ export class UpdateOrder {
   /** A batch of messages is about to leave for that rank. */
   precede(rank: number): void {
     const { known } = this;
+    if (known.empty && !this.needs.deferred.sends) return;
     this.flush();
     if (known.empty) return;
     if (this.mustPause(0)) this.pause(rank, this.askAll());

@@ -12,7 +12,7 @@ export class DelayedRetries {
   ) {}
 
   countOf(job: Job): number {
-    return this.waits.get(job)?.size ?? 0;
+    return this.waits.size === 0 ? 0 : (this.waits.get(job)?.size ?? 0);
   }
 
   add(task: Task, milliseconds: number): void {

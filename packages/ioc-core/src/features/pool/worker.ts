@@ -35,7 +35,7 @@ export class Worker {
   touched = false;
   readonly amongAll: ListEntry = { worker: this, previous: undefined, next: undefined };
   readonly onItsHost: ListEntry = { worker: this, previous: undefined, next: undefined };
-  private readonly timedTypes = new Set<unknown>();
+  private readonly timedTypes: unknown[] = [];
   // A round lasts until the tasks held at its start are back, so it needs only two readings of the clock.
   private roundStart = 0;
   private roundSize = 0;
@@ -56,8 +56,8 @@ export class Worker {
 
   took(type: unknown): void {
     this.holding++;
-    if (this.timedTypes.has(type)) return;
-    this.timedTypes.add(type);
+    if (this.timedTypes.includes(type)) return;
+    this.timedTypes.push(type);
     this.distrustPace();
   }
 

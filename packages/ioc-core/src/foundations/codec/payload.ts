@@ -23,7 +23,7 @@ export class Payload {
 
   /** Replaces the large arrays with copies, so that nothing else can change them. */
   ownArrays(): this {
-    this.attachments = this.attachments?.map((bytes) => new Uint8Array(bytes));
+    this.attachments &&= this.attachments.map((bytes) => new Uint8Array(bytes));
     return this;
   }
 
