@@ -29,6 +29,8 @@ export interface IocOptions<Capabilities> {
   readonly failWhenStuck?: boolean;
 }
 
+const OPTIONS = ['transport', 'capabilities', 'trace', 'handlerTimeout', 'stallTimeout', 'failWhenStuck'];
+
 /** Collects this rank's capabilities, opens the transport, and resolves to the rank's dispatcher. */
 export async function createIoc<Capabilities = undefined>(
   options: IocOptions<Capabilities>,
@@ -70,19 +72,11 @@ function abort(link: Link, doing: string, cause: unknown): Error {
 }
 
 function settingsOf(options: IocOptions<unknown>): Settings {
-  checkOptions('createIoc()', options ?? null, [
-    'transport',
-    'capabilities',
-    'trace',
-    'handlerTimeout',
-    'stallTimeout',
-    'failWhenStuck',
-  ]);
+  checkOptions('createIoc()', options ?? null, OPTIONS);
   const { transport, capabilities, trace } = options;
   const { handlerTimeout = 5000, stallTimeout = 30_000, failWhenStuck = true } = options;
-  if (typeof transport?.open !== 'function') {
+  if (typeof transport?.open !== 'function')
     throw argumentError('transport', 'a transport, such as mpiTransport()', transport);
-  }
   if (capabilities !== undefined) checkFunction('capabilities', capabilities);
   if (trace !== undefined && (typeof trace !== 'string' || trace === '')) throw argumentError('trace', 'a path', trace);
   checkAmount('handlerTimeout', handlerTimeout, 'milliseconds');

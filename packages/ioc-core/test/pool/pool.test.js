@@ -112,7 +112,7 @@ test.serial('endless input is read lazily, and closed on break', async (t) => {
     },
   );
   t.true(source.closed);
-  t.true(source.read < 7000, `${source.read} read`);
+  t.true(source.read < 13_000, `${source.read} read`);
 });
 
 test.serial('a signal ends a map and the runs that wait', async (t) => {

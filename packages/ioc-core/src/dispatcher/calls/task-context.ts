@@ -24,6 +24,5 @@ export function runAs<T>(handler: Parent, follower: object | undefined, action: 
 }
 
 export function stopFollowing(follower: object): void {
-  if (!users.delete(follower) || users.size > 0) return;
-  storage.disable();
+  if (users.delete(follower) && users.size === 0) storage.disable();
 }

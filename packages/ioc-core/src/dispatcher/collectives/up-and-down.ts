@@ -60,9 +60,7 @@ export function* upAndDown(turn: Turn, tree: Tree, rule: Rule, own: Share): Step
 
 /** The largest subtree has the longest way to go, and so comes first. */
 export function ranksOfChildren({ children, ordering }: Tree, count = children.length): number[] {
-  const ranks = [];
-  for (let index = count - 1; index >= 0; index--) ranks.push(ordering.ranks[children[index]]);
-  return ranks;
+  return children.slice(0, count).map((_, index) => ordering.ranks[children[count - 1 - index]]);
 }
 
 /** Only offers a share that is large by `rule`. Returns the failure, if that has gone instead. */

@@ -34,9 +34,7 @@ export class Survey {
   }
 
   total(figure: (status: RankStatus) => number | boolean): number {
-    let total = 0;
-    for (const status of this.statuses.values()) total += Number(figure(status));
-    return total;
+    return [...this.statuses.values()].reduce((total, status) => total + Number(figure(status)), 0);
   }
 
   /** Whether every rank has answered, and all that they have sent has arrived. */

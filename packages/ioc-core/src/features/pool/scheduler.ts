@@ -143,13 +143,15 @@ export class Scheduler implements Planner {
 
   private plan(): void {
     const { workers } = this;
-    this.plannedAt = performance.now();
+    const now = performance.now();
+    // A whole number needs no memory of its own in each task's terms.
+    this.plannedAt = Math.floor(now);
     this.serveFree();
     if (workers.holding === 0) this.getGoing();
     for (let worker; (worker = workers.touched.pop());) {
       worker.touched = false;
       while (this.mayPrefetch(worker) && this.prefetch(worker));
-      worker.startRound(this.plannedAt);
+      worker.startRound(now);
     }
     this.giveUpIfAllStayBlocked();
     if (this.attempts.open > 0) return void this.port.atEase.add(this.ease);

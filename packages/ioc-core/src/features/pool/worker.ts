@@ -1,7 +1,7 @@
 import { performance } from 'node:perf_hooks';
 import type { Linked } from '../../foundations/support/linked-list.js';
 
-const MAX_DEPTH = 1024;
+const MAX_DEPTH = 2048;
 const MAX_GROWTH = 4;
 
 /** A worker's place in one list. */
@@ -31,11 +31,13 @@ export class Worker {
   depth: number;
   /** Milliseconds a task over the last round; NaN until there has been one. */
   taskMs = NaN;
+  /** Its inverse, or 0. */
+  rate = 0;
   /** It is due a look at whether it should hold more. */
   touched = false;
   readonly amongAll: ListEntry = { worker: this, previous: undefined, next: undefined };
   readonly onItsHost: ListEntry = { worker: this, previous: undefined, next: undefined };
-  private readonly timedTypes: unknown[] = [];
+  private readonly timedTypes = new Set<unknown>();
   // A round lasts until the tasks held at its start are back, so it needs only two readings of the clock.
   private roundStart = 0;
   private roundSize = 0;
@@ -49,15 +51,10 @@ export class Worker {
     this.depth = fixedDepth ?? 1;
   }
 
-  /** Tasks a millisecond. */
-  get rate(): number {
-    return 1 / this.taskMs || 0;
-  }
-
   took(type: unknown): void {
     this.holding++;
-    if (this.timedTypes.includes(type)) return;
-    this.timedTypes.push(type);
+    if (this.timedTypes.has(type)) return;
+    this.timedTypes.add(type);
     this.distrustPace();
   }
 
@@ -75,6 +72,7 @@ export class Worker {
     this.holding--;
     if (this.roundLeft === 0 || --this.roundLeft > 0) return;
     this.taskMs = Math.max(1e-6, (performance.now() - this.roundStart) / this.roundSize);
+    this.rate = 1 / this.taskMs;
     const wanted = Math.ceil(horizonMs / this.taskMs) + spare;
     this.depth = this.fixedDepth ?? Math.min(wanted, MAX_GROWTH * this.depth, MAX_DEPTH);
   }
@@ -83,6 +81,7 @@ export class Worker {
   distrustPace(): void {
     this.depth = this.fixedDepth ?? 1;
     this.taskMs = NaN;
+    this.rate = 0;
     this.roundLeft = 0;
   }
 }

@@ -26,16 +26,12 @@ function sizeOfGraph(root: object): number {
   let total = 0;
   while (unvisited.length > 0) {
     const value = unvisited.pop();
-    if (typeof value !== 'object' || value === null) {
-      total += bytesOfPrimitive(value);
-    } else if (!seen.has(value)) {
-      seen.add(value);
-      if (ArrayBuffer.isView(value) || value instanceof ArrayBuffer) {
-        total += value.byteLength;
-      } else {
-        total += OBJECT_BYTES;
-        for (const part of partsOf(value)) unvisited.push(part);
-      }
+    if (typeof value !== 'object' || value === null) total += bytesOfPrimitive(value);
+    else if (seen.size === seen.add(value).size) continue;
+    else if (ArrayBuffer.isView(value) || value instanceof ArrayBuffer) total += value.byteLength;
+    else {
+      total += OBJECT_BYTES;
+      for (const part of partsOf(value)) unvisited.push(part);
     }
   }
   return total;
