@@ -82,9 +82,9 @@ export class OwnStatus {
   }
 
   private handlers(routes: Route[]): RankStatus['handlers'] {
-    const { counters, flow } = this.needs;
-    // A timer may bring the handler that a message lacks.
-    if (routes.some(({ unclaimed }) => unclaimed.length > 0)) return 'unknown';
+    const { counters, flow, held } = this.needs;
+    // One may be about to start, and a timer may bring the handler that a message lacks.
+    if (held.ready.size > 0 || routes.some(({ unclaimed }) => unclaimed.length > 0)) return 'unknown';
     return counters.pending === 0 ? 'none' : flow.holdsAllHandlers ? 'room' : 'unknown';
   }
 
