@@ -7,8 +7,10 @@
         # Elsewhere the package installs without an addon, and says so when MPI is asked for.
         ['OS!="linux"', {'type': 'none'}, {
           'sources': [
+            'native/arithmetic/combine.cc',
             'native/bindings/addon.cc',
             'native/bindings/arguments.cc',
+            'native/bindings/arithmetic_calls.cc',
             'native/bindings/link_calls.cc',
             'native/bindings/operation_calls.cc',
             'native/bindings/process_calls.cc',

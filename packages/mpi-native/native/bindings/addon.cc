@@ -7,6 +7,7 @@ static Napi::Object Init(Napi::Env, Napi::Object exports) {
   mpi_ioc::ExportOperationCalls(exports);
   mpi_ioc::ExportLinkCalls(exports);
   mpi_ioc::ExportSharingCalls(exports);
+  mpi_ioc::ExportArithmeticCalls(exports);
   return exports;
 }
 

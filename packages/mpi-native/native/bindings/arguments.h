@@ -90,5 +90,6 @@ void ExportWatchCalls(Napi::Object exports);
 void ExportOperationCalls(Napi::Object exports);
 void ExportLinkCalls(Napi::Object exports);
 void ExportSharingCalls(Napi::Object exports);
+void ExportArithmeticCalls(Napi::Object exports);
 
 }  // namespace mpi_ioc

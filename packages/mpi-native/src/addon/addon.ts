@@ -174,6 +174,9 @@ export interface Addon {
   /** The array, which must fill its buffer, may become a later attachment. */
   recycle(bytes: Uint8Array): void;
   collectGarbage(): void;
+
+  /** `combiner` is a `Combiner` of native/arithmetic/combine.h. False for a class that is not there. */
+  combine(combiner: number, into: ArrayBufferView, left: ArrayBufferView, right: ArrayBufferView): boolean;
 }
 
 let loaded: Addon | undefined;

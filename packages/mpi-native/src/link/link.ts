@@ -18,6 +18,8 @@ const CLOSED = 1;
 const SHARING_REFUSED = 2;
 /** `Trailer` in native/link/wire.h. */
 const PACES = { patient: 1, ahead: 2 };
+/** `Combiner` in native/arithmetic/combine.h. */
+const COMBINERS = { sum: 0, min: 1, max: 2 };
 
 /** What a link tells its dispatcher. */
 export interface LinkEvents {
@@ -161,6 +163,10 @@ export class MpiLink implements ExitHook {
 
   holding(bytes: number): void {
     if (this.#closing === undefined) this.#native.linkHolding(this.#id, Math.ceil(bytes / 1024));
+  }
+
+  combine(name: 'sum' | 'min' | 'max', into: ArrayBufferView, left: ArrayBufferView, right: ArrayBufferView): boolean {
+    return this.#native.combine(COMBINERS[name], into, left, right);
   }
 
   worldRankOf(rank: number): number {

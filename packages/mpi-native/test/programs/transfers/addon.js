@@ -54,6 +54,7 @@ const goodCalls = (peer) => ({
   seal: [ONE],
   unseal: [ONE],
   recycle: [ONE],
+  combine: [0, Uint8Array.of(0), ONE, ONE],
   linkAppend: [LINK, peer, ONE, 1],
   linkFlush: [LINK],
   linkReceive: [LINK, new Uint8Array(65536), 0, false],
