@@ -4,15 +4,20 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { oneHostEnvironment } from '../scripts/one-host.js';
+import { sweepPlan } from './solver/sweep-plan.js';
 
 const TIME_LIMIT = '180s';
 const FRESH = ['launch', 'idle', 'coldLatency'];
 const MESSAGES = ['latency', 'stream', 'anyValue', 'table', 'tableAsValue', 'bandwidth', 'transfer', 'wake'];
 const POOLS = ['tasks', 'journalledTasks', 'shortestTask'];
 const PROGRAMS = ['histogram', 'wordCount', 'joinedWordCount', 'updateAndSend', 'binding'];
+const FAR_SOLVER = ['step', 'haloInto', 'halo', 'bigAllreduce'];
+const SOLVER = [...FAR_SOLVER, 'numberAllreduce', 'barrier', 'syncRoundTrip', 'syncAllreduce', 'shortLatency'];
 
 /** What a group needs that an older commit may lack. */
 const PACKAGES = { jobs: 'files', isolated: 'processes' };
+
+export const canMakeHosts = process.getuid() === 0;
 
 async function output(command, args) {
   const env = { ...process.env, ...oneHostEnvironment, LAUNCHED_AT: String(Date.now()) };
@@ -20,7 +25,8 @@ async function output(command, args) {
   return (await promisify(execFile)('timeout', [TIME_LIMIT, command, ...args], { env })).stdout;
 }
 
-const figuresOf = async (job) => JSON.parse(await job);
+/** A workload prints nothing if the measured commit lacks its call. */
+const figuresOf = async (job) => JSON.parse((await job) || '{}');
 const prefixed = (prefix, figures) =>
   Object.fromEntries(Object.entries(figures).map(([key, value]) => [prefix + key, value]));
 
@@ -46,7 +52,8 @@ export async function jobsFor(vendor, scratch, root) {
     );
   const rank = [process.execPath, join(here, 'rank.js')];
   // Debian's mpi4py belongs to Debian's own Python, and to Open MPI.
-  const python = (name, ...args) => figuresOf(launch(2, '/usr/bin/python3', join(here, 'baselines', name), ...args));
+  const script = (name) => ['/usr/bin/python3', join(here, 'baselines', name)];
+  const python = (name, ...args) => figuresOf(launch(2, ...script(name), ...args));
   const withInputs = async (measure) => {
     if (!existsSync(join(scratch, 'readings.csv')))
       await output('/usr/bin/python3', [join(here, 'baselines/jobs.py'), scratch, 'make']);
@@ -67,6 +74,10 @@ export async function jobsFor(vendor, scratch, root) {
     return { regions: both / ((first + second) / 2) };
   };
 
+  const farSolver = [
+    ['solver', 'mpi4py', () => acrossHosts(1, ...script('solver.py'), 'step_us', 'halo_us', 'big_allreduce_us')],
+    ...FAR_SOLVER.map((name) => ['solver', 'ioc', () => acrossHosts(1, ...rank, name)]),
+  ];
   const jobs = [
     ['messages', 'C', () => figuresOf(launch(2, floor))],
     ['messages', 'mpi4py', () => python('dispatcher.py')],
@@ -74,10 +85,15 @@ export async function jobsFor(vendor, scratch, root) {
     ['messages', 'pipe', () => figuresOf(output(process.execPath, [join(here, 'baselines/pipe.js')]))],
     ['messages', 'ioc', () => figuresOf(launch(2, ...rank, ...FRESH))],
     ['messages', 'ioc', () => figuresOf(launch(2, ...rank, 'everyType', ...MESSAGES, ...POOLS, ...PROGRAMS))],
-    ...['shortLatency', 'shortTasks', 'step'].map((name) => ['messages', 'ioc', fresh(name)]),
+    ['messages', 'ioc', fresh('shortTasks')],
+    ['solver', 'mpi4py', () => python('solver.py')],
+    ['solver', 'mpi4py', () => python('dispatcher.py', 'latency')],
+    ...SOLVER.map((name) => ['solver', 'ioc', fresh(name)]),
+    ...(canMakeHosts ? farSolver : []),
+    ['collectives', 'mpi4py', () => python('collectives.py', JSON.stringify(sweepPlan))],
+    ['collectives', 'ioc', fresh('collectives')],
     ['jobs', 'mpi4py', () => withInputs(() => python('jobs.py', scratch))],
     ['jobs', 'ioc', () => withInputs(fresh('fileJobs'))],
-    ['jobs', 'ioc', fresh('arrayJobs')],
     ['jobs', 'ioc', () => figuresOf(launch(2, ...rank, 'everyType', 'updates'))],
     ['isolated', 'ioc', () => figuresOf(launch(2, ...rank, 'plainTasks', 'isolatedTasks', 'piscinaTasks'))],
     ['regions', 'ioc', regionsSpeedUp],

@@ -1,8 +1,10 @@
 // Programs that every rank runs. Each registers its handlers, and returns a `main` that resolves to figures.
-// The step and the word count have the counts and the method of baselines/programs.py.
+// The word count has the counts and the method of baselines/programs.py.
 import assert from 'node:assert/strict';
 import { createPool, createShardedMap } from '@mpi-ioc/ioc-core';
 import { collect, sum } from '../test/support/work.js';
+import { solverCalls } from './solver/calls.js';
+import { collectives } from './solver/sweep.js';
 import { median, microseconds } from './statistics.js';
 import { AnyValue, Ask, Big, mergeRecords, Reading, reading, row, Table, Task } from './types.js';
 import { wholeJobs } from './whole-jobs.js';
@@ -54,18 +56,6 @@ function histogram(ioc) {
     assert.equal(await ioc.allreduce(sum(bins), 'sum'), (rounds + 1) * each * ioc.size * reading(0).value);
     return { histogram_per_s: ((ioc.size * each) / elapsed) * 1e6 };
   };
-}
-
-function step(ioc) {
-  let [steps, told] = [0, 0];
-  ioc.on(Reading, () => void told++);
-  async function tellAndAgree() {
-    ioc.send((ioc.rank + 1) % ioc.size, Reading, reading(ioc.rank));
-    await ioc.barrier();
-    assert.equal(told, ++steps);
-    assert.equal(await ioc.allreduce(1, 'sum'), ioc.size);
-  }
-  return async () => ({ step_us: await microseconds(ioc, 50_000, tellAndAgree) });
 }
 
 const countWords = (figure, spell) => (ioc) => {
@@ -177,9 +167,10 @@ function updateAndSend(ioc) {
 
 export const programs = {
   ...wholeJobs,
+  ...solverCalls,
+  collectives,
   everyType,
   histogram,
-  step,
   wordCount,
   joinedWordCount,
   updates,

@@ -5,12 +5,15 @@ import { createIoc } from '@mpi-ioc/ioc-core';
 import { mpiTransport } from '@mpi-ioc/mpi-native';
 import { binding } from './binding.js';
 import { programs } from './programs.js';
+import { blockingCalls } from './solver/blocking.js';
 import { workloads } from './workloads.js';
+
+const withoutDispatcher = { binding, ...blockingCalls };
 
 const figures = {};
 for (const name of process.argv.slice(2)) {
-  if (name === 'binding') {
-    Object.assign(figures, await binding());
+  if (name in withoutDispatcher) {
+    Object.assign(figures, await withoutDispatcher[name]());
     continue;
   }
   const ioc = await createIoc({ transport: mpiTransport(), capabilities: collectCapabilities });

@@ -1,5 +1,6 @@
 import { chart } from './chart.js';
 import { markdownTable } from './markdown.js';
+import { sweepPlan } from './solver/sweep-plan.js';
 import { median } from './statistics.js';
 
 const MILLION = 1e6;
@@ -11,7 +12,6 @@ const COMPARISONS = [
   ['Latency, one way, µs', 'latency_us', 'mpi4py', time],
   ['Latency, one way, µs', 'latency_us', 'C', time],
   ['Latency when fresh, µs', 'cold_latency_us', 'mpi4py', { ...time, theirs: 'latency_us' }],
-  ['Latency in a short run, µs', 'short_latency_us', 'mpi4py', { ...time, theirs: 'latency_us' }],
   ['Round trip after a pause, ms', 'wake_ms', 'pipe', time],
   ['Stream, M messages/s', 'messages_per_s', 'mpi4py', rate],
   ['Stream, M messages/s', 'messages_per_s', 'C', rate],
@@ -30,11 +30,21 @@ const COMPARISONS = [
   ['`update` with an object, ns', 'object_update_ns', 'ioc', { ...time, theirs: 'object_plain_ns', name: '`Map`' }],
   ['`update` with an array, ns', 'array_update_ns', 'ioc', { ...time, theirs: 'array_plain_ns', name: '`Map`' }],
   ['`update` and then `send`, ns', 'update_and_send_ns', undefined, time],
-  ['Step of a solver, µs', 'step_us', 'mpi4py', time],
   ['Words of a file, M/s', 'file_words_per_s', 'mpi4py', rate],
   ['Group-by of a CSV, M rows/s', 'rows_per_s', 'mpi4py', rate],
-  ['`allreduce` of 8 MiB, ms', 'big_allreduce_us', 'mpi4py', { ...time, unit: 1000 }],
+  ['Step of a solver, µs', 'step_us', 'mpi4py', time],
+  ['`allreduce` of a number, µs', 'number_allreduce_us', 'mpi4py', time],
+  ['Halo of 8 KiB with `into`, µs', 'halo_into_us', 'mpi4py', { ...time, theirs: 'halo_us' }],
   ['Halo of 8 KiB, µs', 'halo_us', 'mpi4py', time],
+  ['`allreduce` of 8 MiB, ms', 'big_allreduce_us', 'mpi4py', { ...time, unit: 1000 }],
+  ['`sync` round trip, µs', 'sync_round_trip_us', 'mpi4py', time],
+  ['`sync` allreduce, µs', 'sync_allreduce_us', 'mpi4py', time],
+  ['Latency in a short run, µs', 'short_latency_us', 'mpi4py', time],
+  ['Two hosts: step, µs', 'far_step_us', 'mpi4py', time],
+  ['Two hosts: halo with `into`, µs', 'far_halo_into_us', 'mpi4py', { ...time, theirs: 'far_halo_us' }],
+  ['Two hosts: halo, µs', 'far_halo_us', 'mpi4py', time],
+  ['Two hosts: 8 MiB `allreduce`, ms', 'far_big_allreduce_us', 'mpi4py', { ...time, unit: 1000 }],
+  ['`barrier`, µs', 'barrier_us', 'mpi4py', time],
   ['`Communicator` latency, µs', 'raw_latency_us', 'mpi4py', time],
   ['`Communicator` allreduce, µs', 'raw_allreduce_us', 'mpi4py', time],
   ['`Communicator` 8 MiB, GB/s', 'raw_gb_per_s', 'mpi4py'],
@@ -75,6 +85,7 @@ const CHARTED = {
   words_per_s: 'Words in memory',
   step_us: 'Step of a solver',
   big_allreduce_us: 'allreduce of 8 MiB',
+  halo_into_us: 'Halo of 8 KiB, with into',
   halo_us: 'Halo of 8 KiB',
   raw_latency_us: 'Communicator latency',
 };
@@ -113,17 +124,22 @@ function rowsOf(samples) {
     });
 }
 
+/** Worst first: against mpi4py, or else against the other commit. */
+function sweepRowsOf(samples) {
+  const baseline = samples.mpi4py ?? samples.other ?? {};
+  const ratio = (title) => (baseline[title] ? ratioOf(samples.ioc[title], baseline[title], true) : Number.MAX_VALUE);
+  return sweepPlan
+    .map(({ title }) => title)
+    .filter((title) => samples.ioc[title])
+    .sort((one, other) => ratio(one) - ratio(other))
+    .map((title) => cellsOf([title, title, 'mpi4py', time], samples));
+}
+
 /** One vendor's `samples[who][figure]`: medians, ranges and ratios. `samples.other` are those of the commit `against`. */
-export function table(samples, against) {
-  const heads = [
-    'Workload',
-    'mpi-ioc',
-    'Baseline',
-    'Its figure',
-    'Ratio',
-    ...(samples.other ? [against, 'Ratio'] : []),
-  ];
-  return markdownTable([heads, ...rowsOf(samples)]);
+export function tables(samples, against) {
+  const heads = ['mpi-ioc', 'Baseline', 'Its figure', 'Ratio', ...(samples.other ? [against, 'Ratio'] : [])];
+  const table = (subject, rows) => (rows.length > 0 ? [markdownTable([[subject, ...heads], ...rows])] : []);
+  return [...table('Workload', rowsOf(samples)), ...table('Collective, µs', sweepRowsOf(samples))].join('\n\n');
 }
 
 /** Nothing, if mpi4py did not run. */

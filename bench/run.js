@@ -4,11 +4,23 @@ import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { vendors } from '../scripts/vendors.js';
-import { jobsFor } from './jobs.js';
+import { canMakeHosts, jobsFor } from './jobs.js';
 import { prepareCommit } from './other-commit.js';
-import { chartOf, table } from './report.js';
+import { chartOf, tables } from './report.js';
 
-const GROUPS = ['messages', 'jobs', 'isolated', 'regions', 'balance', 'memory', 'launch', 'busy', 'two-hosts'];
+const DEFAULT_GROUPS = [
+  'messages',
+  'solver',
+  'jobs',
+  'isolated',
+  'regions',
+  'balance',
+  'memory',
+  'launch',
+  'busy',
+  'two-hosts',
+];
+const GROUPS = [...DEFAULT_GROUPS, 'collectives'];
 
 const scratch = mkdtempSync(join(tmpdir(), 'mpi-ioc-bench-'));
 process.on('exit', () => rmSync(scratch, { recursive: true }));
@@ -17,7 +29,7 @@ function readOptions() {
   try {
     const options = {
       rounds: { type: 'string', default: '5' },
-      only: { type: 'string', multiple: true, default: GROUPS },
+      only: { type: 'string', multiple: true, default: DEFAULT_GROUPS },
       against: { type: 'string' },
       chart: { type: 'string' },
     };
@@ -40,7 +52,7 @@ function readOptions() {
 }
 
 const { rounds, groups, against, chart, otherRoot } = readOptions();
-if (process.getuid() !== 0 && groups.delete('two-hosts'))
+if (!canMakeHosts && (groups.delete('two-hosts') || groups.has('solver')))
   console.log('Two hosts are not measured: making them needs root.');
 if (groups.size === 0) process.exit(1);
 
@@ -56,7 +68,7 @@ for (const vendor of vendors) {
     const [group, who] = job;
     return who === 'ioc' && others[0]?.[0] === group ? [job, [group, 'other', others.shift()[2]]] : [job];
   });
-  const samples = {};
+  const samples = { ioc: {} };
   for (let round = 1; round <= rounds; round++) {
     console.error(`${vendor}: round ${round} of ${rounds}`);
     for (const [, who, run] of jobs) {
@@ -64,7 +76,7 @@ for (const vendor of vendors) {
         ((samples[who] ??= {})[figure] ??= []).push(value ?? NaN);
     }
   }
-  console.log(`\n${vendor}\n\n${table(samples, against)}\n`);
+  console.log(`\n${vendor}\n\n${tables(samples, against)}\n`);
   const picture = chart && chartOf(samples);
   if (picture) writeFileSync(chart, picture);
   else if (chart) console.error(`${vendor}: no chart, since mpi4py was not measured.`);

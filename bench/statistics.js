@@ -17,12 +17,12 @@ export async function roundTripAfterPause(roundTrip) {
   return median(times);
 }
 
-/** The mean time of `body`, taken as baselines/programs.py takes it. `ranks` is a dispatcher or a Communicator. */
+/** The mean time of `body(round)`, taken as baselines/timing.py takes it. `ranks` is a dispatcher or a Communicator. */
 export async function microseconds(ranks, rounds, body) {
-  for (let i = 0; i < Math.max(1, Math.floor(rounds / 5)); i++) await body();
+  for (let i = 0; i < Math.max(1, Math.floor(rounds / 5)); i++) await body(i);
   await ranks.barrier();
   const start = performance.now();
-  for (let i = 0; i < rounds; i++) await body();
+  for (let i = 0; i < rounds; i++) await body(i);
   await ranks.barrier();
   return ((performance.now() - start) * 1e3) / rounds;
 }

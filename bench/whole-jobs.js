@@ -7,12 +7,12 @@ import { mergeRecords } from './types.js';
 const [WORDS, ROWS] = [12_000_000, 6_000_000];
 const inputOf = (name) => join(process.env.BENCH_INPUTS, name);
 
-async function seconds(ioc, rounds, body) {
+async function seconds(ioc, body) {
   await ioc.barrier();
   const start = performance.now();
-  for (let round = 0; round < rounds; round++) await body();
+  await body();
   await ioc.barrier();
-  return (performance.now() - start) / 1000 / rounds;
+  return (performance.now() - start) / 1000;
 }
 
 function fileJobs(ioc) {
@@ -38,24 +38,10 @@ function fileJobs(ioc) {
       assert.equal(await totalOf(groups, ({ n }) => n), ROWS);
     }
     return {
-      file_words_per_s: WORDS / (await seconds(ioc, 1, countWords)),
-      rows_per_s: ROWS / (await seconds(ioc, 1, groupBy)),
+      file_words_per_s: WORDS / (await seconds(ioc, countWords)),
+      rows_per_s: ROWS / (await seconds(ioc, groupBy)),
     };
   };
 }
 
-const arrayJobs = (ioc) => async () => {
-  const [big, total, row] = [1 << 20, 1 << 20, 1024].map((length) => new Float64Array(length).fill(1));
-  const partner = ioc.rank ^ 1;
-  const reduce = () => ioc.allreduce(big, 'sum', { into: total });
-  let halos;
-  await seconds(ioc, 10, reduce);
-  const figures = {
-    big_allreduce_us: (await seconds(ioc, 40, reduce)) * 1e6,
-    halo_us: (await seconds(ioc, 50_000, async () => (halos = await ioc.exchange(new Map([[partner, row]]))))) * 1e6,
-  };
-  assert.deepEqual([total.at(-1), halos.get(partner)], [ioc.size, row]);
-  return figures;
-};
-
-export const wholeJobs = { fileJobs, arrayJobs };
+export const wholeJobs = { fileJobs };
