@@ -22,7 +22,7 @@ export const LAYERS = {
   'packages/processes/src': [['support'], ['system', 'wire'], ['child', 'isolated', 'program']],
   'packages/mpi-native/native': [
     ['support'],
-    ['library', 'process', 'memory'],
+    ['library', 'process', 'memory', 'arithmetic'],
     ['link', 'operations'],
     ['engine'],
     ['bindings'],

@@ -77,25 +77,39 @@ template <typename Rules>
   const auto left = static_cast<const T*>(operands.left);
   const auto right = static_cast<const T*>(operands.right);
   switch (combiner) {
-    case Combiner::kSum: return Loop<T, Rules::Sum>(into, left, right, operands.count);
-    case Combiner::kMin: return Loop<T, Rules::Min>(into, left, right, operands.count);
-    case Combiner::kMax: return Loop<T, Rules::Max>(into, left, right, operands.count);
+    case Combiner::kSum:
+      return Loop<T, Rules::Sum>(into, left, right, operands.count);
+    case Combiner::kMin:
+      return Loop<T, Rules::Min>(into, left, right, operands.count);
+    case Combiner::kMax:
+      return Loop<T, Rules::Max>(into, left, right, operands.count);
   }
 }
 
 [[gnu::always_inline]] inline void ByClass(Combiner combiner, ArrayClass array_class, const Operands& operands) {
   switch (array_class) {
-    case ArrayClass::kInt8: return ByCombiner<IntegerRules<int8_t>>(combiner, operands);
-    case ArrayClass::kUint8: return ByCombiner<IntegerRules<uint8_t>>(combiner, operands);
-    case ArrayClass::kUint8Clamped: return ByCombiner<ClampedRules>(combiner, operands);
-    case ArrayClass::kInt16: return ByCombiner<IntegerRules<int16_t>>(combiner, operands);
-    case ArrayClass::kUint16: return ByCombiner<IntegerRules<uint16_t>>(combiner, operands);
-    case ArrayClass::kInt32: return ByCombiner<IntegerRules<int32_t>>(combiner, operands);
-    case ArrayClass::kUint32: return ByCombiner<IntegerRules<uint32_t>>(combiner, operands);
-    case ArrayClass::kFloat32: return ByCombiner<FloatRules<float, uint32_t>>(combiner, operands);
-    case ArrayClass::kFloat64: return ByCombiner<FloatRules<double, uint64_t>>(combiner, operands);
-    case ArrayClass::kBigInt64: return ByCombiner<IntegerRules<int64_t>>(combiner, operands);
-    case ArrayClass::kBigUint64: return ByCombiner<IntegerRules<uint64_t>>(combiner, operands);
+    case ArrayClass::kInt8:
+      return ByCombiner<IntegerRules<int8_t>>(combiner, operands);
+    case ArrayClass::kUint8:
+      return ByCombiner<IntegerRules<uint8_t>>(combiner, operands);
+    case ArrayClass::kUint8Clamped:
+      return ByCombiner<ClampedRules>(combiner, operands);
+    case ArrayClass::kInt16:
+      return ByCombiner<IntegerRules<int16_t>>(combiner, operands);
+    case ArrayClass::kUint16:
+      return ByCombiner<IntegerRules<uint16_t>>(combiner, operands);
+    case ArrayClass::kInt32:
+      return ByCombiner<IntegerRules<int32_t>>(combiner, operands);
+    case ArrayClass::kUint32:
+      return ByCombiner<IntegerRules<uint32_t>>(combiner, operands);
+    case ArrayClass::kFloat32:
+      return ByCombiner<FloatRules<float, uint32_t>>(combiner, operands);
+    case ArrayClass::kFloat64:
+      return ByCombiner<FloatRules<double, uint64_t>>(combiner, operands);
+    case ArrayClass::kBigInt64:
+      return ByCombiner<IntegerRules<int64_t>>(combiner, operands);
+    case ArrayClass::kBigUint64:
+      return ByCombiner<IntegerRules<uint64_t>>(combiner, operands);
   }
 }
 
