@@ -1,9 +1,11 @@
 import type { ErrorContext } from '../../foundations/api/ioc.js';
 import { summaryOf } from '../../foundations/api/thrown.js';
+import type { AsyncContext } from '../../foundations/support/async-context.js';
 import { codeOf, IocError, type IocErrorCode } from '../../foundations/support/errors.js';
 import { rankAsSubject } from '../../foundations/transport/rank-names.js';
 import type { Link } from '../../foundations/transport/transport.js';
-import type { Ground } from './ground.js';
+import type { Counters } from './counters.js';
+import type { Phase } from './phase.js';
 
 export type ErrorCallback = (error: unknown, context: ErrorContext) => unknown;
 
@@ -13,7 +15,16 @@ export function jobFailure(link: Link, doing: string, cause: unknown, code: IocE
   return new IocError(code, `${where} failed ${doing}: ${summaryOf(cause).message}`, { cause });
 }
 
-interface Needs extends Pick<Ground, 'link' | 'phase' | 'counters' | 'context' | 'wake'> {
+export interface Basics {
+  readonly link: Link;
+  readonly phase: Phase;
+  readonly counters: Counters;
+  readonly context: AsyncContext;
+  /** Tells the pump that there is work. */
+  readonly wake: () => void;
+}
+
+interface Needs extends Basics {
   readonly onFailed: (error: Error) => void;
 }
 
