@@ -29,14 +29,14 @@ const sides = [
   { has: column < columns - 1, rank: rank + 1, first: stride + width, step: stride, length: height, out: 1 },
 ].filter(({ has }) => has);
 
+// The lines that go out and come in are made once, and used at every step.
+const linesByRank = () => new Map(sides.map(({ rank, length }) => [rank, new Float64Array(length)]));
+const [edges, halos] = [linesByRank(), linesByRank()];
+
 async function exchangeHalos(): Promise<void> {
-  const lines = new Map<number, Float64Array>();
-  for (const { rank, first, step, length } of sides)
-    lines.set(
-      rank,
-      new Float64Array(length).map((_, index) => cells[first + index * step]),
-    );
-  const halos = await ioc.exchange(lines);
+  for (const { rank, first, step } of sides)
+    edges.get(rank)?.forEach((_, index, edge) => (edge[index] = cells[first + index * step]));
+  await ioc.exchange(edges, { into: halos });
   for (const { rank, first, step, out } of sides)
     halos.get(rank)?.forEach((value, index) => (cells[first + out + index * step] = value));
 }

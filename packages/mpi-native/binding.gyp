@@ -14,6 +14,7 @@
             'native/bindings/link_calls.cc',
             'native/bindings/operation_calls.cc',
             'native/bindings/process_calls.cc',
+            'native/bindings/ring_calls.cc',
             'native/bindings/sharing_calls.cc',
             'native/bindings/watch_calls.cc',
             'native/engine/engine.cc',

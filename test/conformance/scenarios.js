@@ -1,4 +1,5 @@
 // A scenario sets up one rank of a job of three, runs it, and checks what that rank saw.
+import arrays from './subjects/arrays.js';
 import collectives from './subjects/collectives.js';
 import flow from './subjects/flow.js';
 import handlers from './subjects/handlers.js';
@@ -29,5 +30,6 @@ export const scenarios = Object.entries({
   ...sharing,
   ...collectives,
   ...teams,
+  ...arrays,
   ...maps,
 });

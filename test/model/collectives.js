@@ -127,6 +127,28 @@ export const collectives = {
     },
     (names) => [sum(names.map(Number))],
   ),
+  ...ofTeams(
+    'bcastInto',
+    async (team, root, name) => {
+      const into = new Float32Array(300);
+      await team.bcast(new Float32Array(300).fill(Number(name)), { root, into });
+      return [...new Set(into)];
+    },
+    (names, _, root) => [Number(names[root])],
+  ),
+  exchangeInto: {
+    weight: 6,
+    async call({ ioc, round }) {
+      const partners = neighboursOf(ioc.rank, ioc.size);
+      const own = new Int32Array(200).fill(100 * round + ioc.rank);
+      const into = new Map(partners.map((from) => [from, new Int32Array(200)]));
+      const exchanged = ioc.exchange(new Map(partners.map((to) => [to, own])), { into });
+      own.fill(-1);
+      await exchanged;
+      return partners.every((from) => into.get(from).every((item) => item === 100 * round + from));
+    },
+    accepts: everywhere((result) => result === true),
+  },
   exchange: {
     weight: 10,
     async call({ ioc, round }) {

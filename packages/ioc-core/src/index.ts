@@ -31,4 +31,4 @@ export {
 export { progressBar } from './features/progress/progress-bar.js';
 export { RemoteError } from './foundations/api/remote-error.js';
 export { createShardedMap, type ShardedMap, type ShardedMapOptions } from './features/sharded-map/sharded-map.js';
-export type { Arrival, Link, LinkEvents, Pace, Transport } from './foundations/transport/transport.js';
+export type { Arrival, Channel, Link, LinkEvents, Pace, Transport } from './foundations/transport/transport.js';

@@ -68,6 +68,7 @@ export function assemble(link: Link, settings: Settings, capabilities: Buffer): 
   const inbox: Inbox = new Inbox(
     link,
     (frame) => router.readControl(frame),
+    (source, at, length) => router.readStep(source, at, length),
     () => held.bytes,
   );
   const outbox: Outbox = new Outbox(link, inbox, wake, (rank) => updateOrder.precede(rank));
@@ -103,7 +104,7 @@ export function assemble(link: Link, settings: Settings, capabilities: Buffer): 
   const unclaimed = new UnclaimedMessages({ ...limits, invoker });
   const router: Router = new Router({ ...limits, invoker, unclaimed, onEpoch: (epoch) => barriers.epochCame(epoch) });
   const barriers: Barriers = new Barriers({ ...limits, router });
-  const collectives = new Collectives({ ...limits, barriers, invoker, updates: updateOrder });
+  const collectives = new Collectives({ ...limits, barriers, invoker, updates: updateOrder, pump: () => pump });
   // A loop around drain() is work, so its turn comes before the counts, unless it may be waiting for the job's end.
   const runProtocol = (mayWake: boolean): boolean =>
     control.deliverOwn() ||

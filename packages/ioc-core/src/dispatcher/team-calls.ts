@@ -1,19 +1,21 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { types } from 'node:util';
 import type { CollectiveCalls, Group, Scope } from '../foundations/api/collective-calls.js';
 import { typedArrayName } from '../foundations/codec/arrays.js';
-import { BUILT_IN, type BuiltIn, checkCombine, checkNumeric, shapeOf } from '../foundations/codec/combine.js';
+import { type BuiltIn, checkCombine, checkNumeric, shapeOf } from '../foundations/codec/combine.js';
+import type { Elements } from '../foundations/codec/plain-arrays.js';
 import { Call, NO_ROOT, type Share } from '../foundations/protocol/collective-message.js';
 import { checkBoolean, checkOptions, checkRank } from '../foundations/support/checks.js';
 import { argumentError, IocError } from '../foundations/support/errors.js';
 import { alltoall } from './collectives/alltoall.js';
+import { blankLike, checkInto, copiedInto, isMap, targetsOf } from './collectives/into.js';
+import { Loan } from './collectives/loan.js';
 import { isReducedInParts, reduceInParts } from './collectives/reduce-in-parts.js';
-import { byFunction, CONCATENATION, NUMERIC } from './collectives/reductions.js';
+import { byFunction, CONCATENATION, reduceWhole } from './collectives/reductions.js';
 import { BROADCAST, GATHERING, fromRoot, SCATTERING, sealed, sharedBroadcast } from './collectives/rooted.js';
-import { failure, NOTHING, refusal, shareOf, snapshot } from './collectives/share.js';
+import { NOTHING, refusal, shareOf, snapshot } from './collectives/share.js';
 import type { Team } from './collectives/team.js';
 import { type Rule, upAndDown } from './collectives/up-and-down.js';
-import type { Steps } from './collectives/turn.js';
+import type { Steps, Turn } from './collectives/turn.js';
 import type { Parts } from './parts.js';
 
 export type TeamNeeds = Pick<Parts, 'link' | 'phase' | 'life' | 'collectives' | 'invoker' | 'pump'>;
@@ -51,29 +53,26 @@ export class TeamCalls implements CollectiveCalls {
     return collectiveCall(this.#needs, 'allreduce()', () => {
       checkCombine('combine', combine);
       checkOptions('allreduce()', options, ['into']);
+      const { collectives, link } = this.#needs;
       const team = this.#team;
-      const into = options?.into as Float64Array | undefined;
-      const name = typeof combine === 'string' ? (combine as BuiltIn) : undefined;
-      const rule = name ? NUMERIC[name] : byFunction(combine as Rule['combine']);
-      const inParts = name !== undefined && isReducedInParts(value);
+      const into = options?.into as Elements | undefined;
+      const named = typeof combine === 'string' ? collectives.named[combine as BuiltIn] : undefined;
+      let loan: Loan | undefined;
       const own = this.#shareOf(() => {
-        if (name) checkNumeric(name, value);
+        if (named && typeof value !== 'number' && typedArrayName(value) === undefined)
+          checkNumeric(combine as BuiltIn, value);
         if (into !== undefined) checkInto(into, value);
-        if (!inParts || into === undefined) return snapshot(value);
-        if (into !== value) into.set(value as Float64Array);
-        return into;
+        if (!named || !isReducedInParts(value)) return snapshot(value);
+        return (loan = new Loan(value as Elements, into ?? blankLike(value as Elements)));
       });
-      return this.#needs.collectives.run(
-        team,
-        name ? Call.Sum + BUILT_IN.indexOf(name) : Call.Combine,
-        NO_ROOT,
-        (turn) => {
-          if (inParts && !own.failed)
-            return reduceInParts(this.#needs.link, turn, team, rule, own.value as Float64Array, into !== undefined);
-          const steps = upAndDown(turn, team.inOrder, rule, own);
-          return into === undefined ? steps : copiedInto(into, steps);
-        },
-      );
+      const stepsOf = (turn: Turn): Steps => {
+        if (named && loan) return reduceInParts(link, turn, team, named, loan, into !== undefined);
+        if (named && !own.failed && typeof value === 'object')
+          return reduceWhole(turn, team.inOrder, named, own.value as Elements, into);
+        const steps = upAndDown(turn, team.inOrder, named ?? byFunction(combine as () => unknown), own);
+        return into === undefined ? steps : copiedInto(into, steps);
+      };
+      return collectives.run(team, named?.call ?? Call.Combine, NO_ROOT, stepsOf, undefined, loan);
     });
   }
 
@@ -87,16 +86,29 @@ export class TeamCalls implements CollectiveCalls {
     });
   }
 
-  bcast(value: unknown, options?: { readonly root?: number; readonly shared?: boolean }): Promise<never> {
+  bcast(
+    value: unknown,
+    options?: { readonly root?: number; readonly shared?: boolean; readonly into?: unknown },
+  ): Promise<never> {
     return collectiveCall(this.#needs, 'bcast()', () => {
-      const { link } = this.#needs;
-      const root = this.#rootOf('bcast()', options, ['root', 'shared']);
+      const { link, collectives } = this.#needs;
+      const team = this.#team;
+      const root = this.#rootOf('bcast()', options, ['root', 'shared', 'into']);
       checkBoolean('shared', options?.shared);
       const seals = options?.shared === true;
-      const own =
-        root === this.#team.member ? this.#shareOf(() => (seals ? sealed(link, value) : snapshot(value))) : NOTHING;
-      const call = options?.shared ? Call.SharedBcast : Call.Bcast;
-      return this.#rooted(call, root, seals ? sharedBroadcast(link) : BROADCAST, own, seals);
+      const into = options?.into as Elements | undefined;
+      const own = this.#shareOf(() => {
+        if (into !== undefined) checkInto(into, root === team.member ? value : into);
+        if (root !== team.member) return into && shapeOf(into);
+        if (seals) return sealed(link, value);
+        // The program leaves that array alone anyway.
+        return into !== undefined && into === value ? into : snapshot(value);
+      });
+      return collectives.run(team, seals ? Call.SharedBcast : Call.Bcast, root, (turn) => {
+        const steps = fromRoot(turn, team, team.from(root, seals), seals ? sharedBroadcast(link) : BROADCAST, own);
+        turn.borrows = into !== undefined && !seals;
+        return into === undefined ? steps : copiedInto(into, steps);
+      });
     });
   }
 
@@ -135,11 +147,9 @@ export class TeamCalls implements CollectiveCalls {
     });
   }
 
-  #rooted(call: Call, root: number, rule: Rule, own: Share, flat = false): Promise<unknown> {
+  #rooted(call: Call, root: number, rule: Rule, own: Share): Promise<unknown> {
     const team = this.#team;
-    return this.#needs.collectives.run(team, call, root, (turn) =>
-      fromRoot(turn, team, team.from(root, flat), rule, own),
-    );
+    return this.#needs.collectives.run(team, call, root, (turn) => fromRoot(turn, team, team.from(root), rule, own));
   }
 
   #rootOf(call: string, options: { readonly root?: number } | undefined, known: readonly string[]): number {
@@ -182,11 +192,13 @@ export class ScopeCalls extends TeamCalls implements Scope {
     return barrierOf(this.#needs, this.#team);
   }
 
-  exchange(byRank: ReadonlyMap<number, unknown>): Promise<never> {
+  exchange(byRank: ReadonlyMap<number, unknown>, options?: { readonly into?: unknown }): Promise<never> {
     return collectiveCall(this.#needs, 'exchange()', () => {
-      if (!types.isMap(byRank)) throw argumentError('the values of exchange()', 'a Map from ranks to values', byRank);
+      if (!isMap(byRank)) throw argumentError('the values of exchange()', 'a Map from ranks to values', byRank);
       for (const partner of byRank.keys()) checkRank('each partner', partner, this.#team.size);
-      return this.#needs.collectives.exchange(this.#team, byRank);
+      checkOptions('exchange()', options, ['into']);
+      const into = options?.into === undefined ? undefined : targetsOf(options.into, byRank);
+      return this.#needs.collectives.exchange(this.#team, byRank, into);
     });
   }
 }
@@ -209,17 +221,4 @@ export function groupOf(needs: TeamNeeds, given: readonly number[]): Group {
   if (!ranks.includes(rank)) throw argumentError('ranks', `a list that has the caller's own rank, ${rank}`, given);
   const team = needs.collectives.group(ranks);
   return Object.assign(new TeamCalls(needs, team), { rank: team.member, size: team.size, ranks });
-}
-
-function checkInto(into: unknown, value: unknown): void {
-  if (typedArrayName(value) === undefined) throw argumentError('a value that has an into', 'a typed array', value);
-  if (shapeOf(into) !== shapeOf(value)) throw argumentError('into', `a ${shapeOf(value)}, as the value is`, into);
-}
-
-function* copiedInto(into: Float64Array, steps: Steps): Steps {
-  const result = yield* steps;
-  if (result.failed) return result;
-  if (shapeOf(result.value) !== shapeOf(into)) return failure(`combine must return a ${shapeOf(into)}, as into is`);
-  into.set(result.value as Float64Array);
-  return shareOf(into);
 }

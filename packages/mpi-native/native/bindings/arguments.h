@@ -88,6 +88,7 @@ void Export(Napi::Object exports, const char* name) {
 void ExportProcessCalls(Napi::Object exports);
 void ExportWatchCalls(Napi::Object exports);
 void ExportOperationCalls(Napi::Object exports);
+void ExportRingCalls(Napi::Object exports);
 void ExportLinkCalls(Napi::Object exports);
 void ExportSharingCalls(Napi::Object exports);
 void ExportArithmeticCalls(Napi::Object exports);

@@ -142,6 +142,21 @@ napi_value AddDoorbells(const Arguments& args) {
   return nullptr;
 }
 
+napi_value AttachOwnRing(const Arguments& args) {
+  const Bytes ring = args.BytesOf(args[1]);
+  Require(ring.length > OwnRing::kRecords, "a ring");
+  Engine::Turn turn(args.env);
+  OpenLinkAt(args).own_ring.Attach(ring.data);
+  return Napi::Boolean::New(args.env, engine.crowded());
+}
+
+napi_value Wake(const Arguments& args) {
+  Engine::Turn turn(args.env);
+  Link& link = OpenLinkAt(args);
+  link.bells().RingIfListening(Destination(args, link));
+  return nullptr;
+}
+
 napi_value Holding(const Arguments& args) {
   const size_t kibibytes = args.Integer(1, 0, INT_MAX, "a number of KiB");
   Engine::Turn turn(args.env);
@@ -192,7 +207,9 @@ napi_value Receive(const Arguments& args) {
 
 napi_value Watch(const Arguments& args) {
   Engine::Turn turn(args.env);
-  const bool watched = OpenLinkAt(args).Watch();
+  Link& link = OpenLinkAt(args);
+  if (args.Flag(1)) link.activity().Note();
+  const bool watched = link.Watch();
   if (watched) engine.TickWithin(Engine::kShortestPause);
   return Napi::Boolean::New(args.env, watched);
 }
@@ -209,6 +226,8 @@ void ExportLinkCalls(Napi::Object exports) {
   Export<Open, 4>(exports, "linkOpen");
   Export<DoorbellAddress, 0>(exports, "doorbellAddress");
   Export<AddDoorbells, 2>(exports, "linkDoorbells");
+  Export<AttachOwnRing, 2>(exports, "linkOwnRing");
+  Export<Wake, 2>(exports, "linkWake");
   Export<Send, 5>(exports, "linkSend");
   Export<SendAttached, 7>(exports, "linkSendAttached");
   Export<Spread, 3>(exports, "linkSpread");
@@ -217,7 +236,7 @@ void ExportLinkCalls(Napi::Object exports) {
   Export<Append, 4>(exports, "linkAppend");
   Export<Flush, 1>(exports, "linkFlush");
   Export<Receive, 4>(exports, "linkReceive");
-  Export<Watch, 1>(exports, "linkWatch");
+  Export<Watch, 2>(exports, "linkWatch");
   Export<Close, 1>(exports, "linkClose");
 }
 

@@ -59,7 +59,8 @@ bool Link::Receive(napi_env env, uint8_t* into, bool spin, bool crowded, Arrival
     found = poll();
     // The best time for chores is just before a wait.
     if ((!found && spin) || ++receives_ == kReceivesARepost) RepostAndRetire();
-    if (!found && spin) found = Spin(crowded, poll);
+    if (!found && spin && !own_ring.HasRecord())
+      Spin(crowded, [&] { return own_ring.HasRecord() || (found = poll()); });
   });
   return found;
 }
@@ -87,7 +88,8 @@ void Link::Tick() {
     if (JavaScriptIsAway()) inbound_.StandIn();
     relay_.Progress();
     TellOfRefusal();
-    if (!inbound_.Progress() || !std::exchange(watched_, false)) return;
+    const bool readable = inbound_.Progress() || (watched_ && own_ring.HasRecord());
+    if (!readable || !std::exchange(watched_, false)) return;
     events_.push_back({id_, {kReadable}});
     polling_.Note();
   });

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "link/receiving/inbound.h"
+#include "link/receiving/own_ring.h"
 #include "link/sending/outbound.h"
 #include "support/event.h"
 
@@ -48,6 +49,8 @@ class Link {
   NeighbourBells& bells() { return outbound_.bells; }
   const Hosts& hosts() const { return relay_.hosts; }
   Activity& activity() { return activity_; }
+
+  OwnRing own_ring;
 
  private:
   enum class State { kOpen, kSettling, kCounting, kDrained, kClosed, kFailed };

@@ -143,11 +143,22 @@ export interface Addon {
   rest(): boolean;
   keepAlive(alive: boolean): void;
 
+  /** The address of a file for a host's rings. It is all zeros if the length is 0, or the system refuses. */
+  ringsCreate(length: number): Buffer;
+  /** Reserves the memory of this rank's own ring. Gives nothing if the system refuses. */
+  ringsMap(address: Uint8Array, length: number, ownStart: number, ownLength: number): Buffer | undefined;
+  /** Takes what `ringsCreate` gave. The memory lasts while any rank has it mapped. */
+  ringsCloseFile(address: Uint8Array): void;
+
   /** The link takes the communicator over. `hosts` has each rank's, numbered as they first appear. */
   linkOpen(link: number, communicator: number, chunkBytes: number, hosts: Int32Array): void;
   doorbellAddress(): Buffer;
   /** Takes every rank's `doorbellAddress`, end to end. */
   linkDoorbells(link: number, addresses: Uint8Array): void;
+  /** From now on, waits end at a record in this ring too. Returns whether the host has more ranks than cores. */
+  linkOwnRing(link: number, ring: Uint8Array): boolean;
+  /** Rings a neighbour's doorbell. */
+  linkWake(link: number, rank: number): void;
   linkSend(link: number, destination: number, bytes: Uint8Array, length: number, pace: number): void;
   linkSendAttached(
     link: number,
@@ -165,7 +176,7 @@ export interface Addon {
   /** `source * 65536 + length - 1`, alone, or after the attachments and the milliseconds they were put off. */
   linkReceive(link: number, into: Uint8Array, offset: number, spin: boolean): number | (Buffer | number)[] | undefined;
   /** True if the progress thread takes over, and an event follows; false if it pays to receive again. */
-  linkWatch(link: number): boolean;
+  linkWatch(link: number, ringsWereActive: boolean): boolean;
   linkClose(link: number): void;
 
   /** Or the errno of the system's refusal. */

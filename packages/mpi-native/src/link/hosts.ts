@@ -5,7 +5,7 @@ import { failJob } from '../process/exit.js';
 import { MpiError } from '../support/errors.js';
 
 /** Raise it when ranks would no longer understand each other. The steps up to its exchange must never change. */
-const PROTOCOL = 2;
+const PROTOCOL = 3;
 
 // A record is the host's leader, the protocol in one byte, and the host's name.
 const LEADER_BYTES = 3;

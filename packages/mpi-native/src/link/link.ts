@@ -10,9 +10,9 @@ import { HeapRoom } from './heap-room.js';
 import { holdInPlace } from './hold-in-place.js';
 import { hostIndices } from './hosts.js';
 import type { Meeting } from './rendezvous.js';
+import { type Arrival, Routes } from './routes.js';
 import { plainBytes, seal, SMALLEST_SHARED_BYTES, warnOfRefusal } from './sharing.js';
 
-const MAX_FRAME_BYTES = 65536;
 /** `LinkNews` in native/link/link.h. */
 const CLOSED = 1;
 const SHARING_REFUSED = 2;
@@ -29,11 +29,12 @@ export interface LinkEvents {
   statusWanted(): void;
 }
 
-interface Arrival {
-  source: number;
-  length: number;
-  attachments: Uint8Array[] | undefined;
-  putOffMs?: number;
+/** Memory in which a neighbour reads what this rank writes. */
+interface Channel {
+  readonly buffer: ArrayBufferLike;
+  readonly view: DataView;
+  claim(rank: number, length: number): number;
+  commit(): void;
 }
 
 /** Who is to answer `watch`. */
@@ -43,19 +44,20 @@ enum Answerer {
   ProgressThread,
 }
 
-/** The `Link` of ioc-core, which has its contract, over a communicator of its own. Each hot call is one call of the addon. */
+/** The `Link` of ioc-core, which has its contract, over a communicator of its own. Each hot call is one call of the addon at most. */
 export class MpiLink implements ExitHook {
   readonly repeatable = false;
   readonly rank: number;
   readonly size: number;
   readonly hostNames: readonly string[];
+  readonly channel: Channel | undefined;
   readonly #native: Addon = addon();
   readonly #id: number;
   readonly #onOneHost: boolean;
   readonly #worldRanks: readonly number[] | undefined;
   readonly #events: LinkEvents;
   readonly #heartbeat: Heartbeat;
-  readonly #arrival = { source: 0, length: 0, attachments: undefined };
+  readonly #routes: Routes;
   readonly #heapRoom = new HeapRoom();
   #answerer = Answerer.Nobody;
   #keepsAlive = true;
@@ -66,7 +68,7 @@ export class MpiLink implements ExitHook {
 
   /** @internal */
   constructor(
-    { group: communicator, hostNames, worldRanks, doorbells, heartbeat }: Meeting,
+    { group: communicator, hostNames, worldRanks, doorbells, heartbeat, ringMemory }: Meeting,
     chunkBytes: number,
     events: LinkEvents,
   ) {
@@ -83,6 +85,8 @@ export class MpiLink implements ExitHook {
     this.#onOneHost = hosts.every((host) => host === 0);
     this.#native.linkOpen(this.#id, communicator.id, chunkBytes, hosts);
     this.#native.linkDoorbells(this.#id, doorbells);
+    this.#routes = new Routes(this.#id, this, ringMemory, this.#heapRoom);
+    this.channel = this.#routes.rings;
     exitHooks.add(this);
     statusListeners.add(this.#askForStatus);
   }
@@ -95,48 +99,44 @@ export class MpiLink implements ExitHook {
     stable = false,
     pace?: keyof typeof PACES,
   ): void {
-    const trailer = pace === undefined ? 0 : PACES[pace];
-    if (attachments === undefined) this.#native.linkSend(this.#id, destination, bytes, length, trailer);
-    else
-      this.#native.linkSendAttached(
-        this.#id,
-        destination,
-        bytes,
-        length,
-        attachments,
-        stable && holdInPlace(attachments),
-        trailer,
-      );
+    if (
+      this.#closing !== undefined ||
+      !this.#routes.sendByRing(destination, bytes, length, attachments !== undefined)
+    ) {
+      const trailer = pace === undefined ? 0 : PACES[pace];
+      if (attachments === undefined) this.#native.linkSend(this.#id, destination, bytes, length, trailer);
+      else {
+        const held = stable && holdInPlace(attachments);
+        this.#native.linkSendAttached(this.#id, destination, bytes, length, attachments, held, trailer);
+      }
+    }
     // A reply is likely, and polling finds it sooner than the progress thread would.
     if (this.#answerer === Answerer.ProgressThread) this.#answerNextTurn();
   }
 
   append(destination: number, bytes: Uint8Array, length: number): void {
+    this.#routes.countAppend(destination, length);
     this.#native.linkAppend(this.#id, destination, bytes, length);
     if (this.#answerer === Answerer.ProgressThread) this.#answerNextTurn();
   }
 
   flush(): void {
     if (this.#closing === undefined) this.#native.linkFlush(this.#id);
+    this.#routes.flushed();
   }
 
   receive(into: Uint8Array, offset: number, spin: boolean): Arrival | undefined {
-    if (this.#closing !== undefined) return undefined;
-    const result = this.#native.linkReceive(this.#id, into, offset, spin);
-    if (result === undefined) return undefined;
-    const arrival = this.#arrival;
-    const packed = typeof result === 'number' ? result : (result.pop() as number);
-    arrival.source = Math.floor(packed / MAX_FRAME_BYTES);
-    arrival.length = (packed % MAX_FRAME_BYTES) + 1;
-    if (typeof result === 'number') return arrival;
-    const putOffMs = result.pop() as number;
-    for (const { length } of result as Buffer[]) this.#heapRoom.note(length);
-    return { ...arrival, putOffMs, attachments: (result as Buffer[]).map(plainBytes) };
+    return this.#closing === undefined ? this.#routes.receive(into, offset, spin) : undefined;
   }
 
   watch(): void {
     if (this.#closing !== undefined || this.#answerer !== Answerer.Nobody) return;
-    if (this.#native.linkWatch(this.#id)) this.#setAnswerer(Answerer.ProgressThread);
+    const { rings, holdsAFrame } = this.#routes;
+    rings?.release();
+    this.#routes.askMpiNext();
+    const active = rings?.active === true || holdsAFrame;
+    if (rings) rings.active = false;
+    if (this.#native.linkWatch(this.#id, active)) this.#setAnswerer(Answerer.ProgressThread);
     else this.#answerNextTurn();
   }
 
@@ -217,6 +217,8 @@ export class MpiLink implements ExitHook {
     const keeping = this.#keepsAlive && answerer === Answerer.ProgressThread;
     if (keeping !== this.#keepingAlive) (keeping ? hold : release)();
     this.#keepingAlive = keeping;
+    if ((answerer === Answerer.ProgressThread) !== (this.#answerer === Answerer.ProgressThread))
+      this.#routes.rings?.noteAsleep(answerer === Answerer.ProgressThread);
     this.#answerer = answerer;
   }
 

@@ -12,6 +12,7 @@ import { planFinalizeBarrier } from './finalize-barrier.js';
 import { Heartbeat } from './heartbeat.js';
 import { findDoorbells, findHostNames } from './hosts.js';
 import { Pinger } from './pinger.js';
+import { mapRings, type RingMemory } from './ring-memory.js';
 import { watchOpening } from './watch-opening.js';
 
 const TAGS = 32768;
@@ -20,11 +21,11 @@ const byParent = new WeakMap<Group, Promise<Rendezvous>>();
 
 class Rendezvous implements ExitHook {
   readonly #group: Group;
-  readonly #common: Omit<Meeting, 'group'>;
+  readonly #common: Omit<Meeting, 'group' | 'ringMemory'>;
   #opened = 0;
   #lastOpening: Promise<unknown> = Promise.resolve();
 
-  constructor({ group, ...common }: Meeting) {
+  constructor({ group, ...common }: Omit<Meeting, 'ringMemory'>) {
     this.#group = group;
     this.#common = common;
     exitHooks.add(this);
@@ -38,7 +39,7 @@ class Rendezvous implements ExitHook {
       this.#lastOpening = opening;
       const group = await opening;
       this.#opened++;
-      return { group, ...this.#common };
+      return { group, ringMemory: await mapRings(group, this.#common.hostNames), ...this.#common };
     } finally {
       stopWatching();
     }
@@ -119,6 +120,7 @@ export interface Meeting {
   /** Nothing for the world itself. */
   worldRanks: readonly number[] | undefined;
   doorbells: Uint8Array;
+  ringMemory: RingMemory | undefined;
   /** The link releases it once it has closed. */
   heartbeat: Heartbeat;
 }

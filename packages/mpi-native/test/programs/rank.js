@@ -31,7 +31,11 @@ export async function openLink({ communicator, exiting = () => {} } = {}) {
   const inbox = new Uint8Array(offset + 65536);
   const poll = (spin = false) => {
     const arrival = link.receive(inbox, offset, spin);
-    return arrival && { ...arrival, bytes: inbox.slice(offset, offset + arrival.length) };
+    if (arrival === undefined) return undefined;
+    const { source, length, attachments, at } = arrival;
+    const bytes =
+      at < 0 ? inbox.slice(offset, offset + length) : new Uint8Array(link.channel.buffer.slice(at, at + length));
+    return { source, length, attachments, bytes, ...(attachments && { putOffMs: arrival.putOffMs }) };
   };
   const next = async () => {
     for (;;) {

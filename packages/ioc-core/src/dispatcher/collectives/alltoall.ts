@@ -20,7 +20,7 @@ export function* alltoall(turn: Turn, team: Team, own: Share): Steps {
   for (let sent = 1, distance = 1; distance < size; distance++) {
     for (; sent < Math.min(size, distance + WINDOW); sent++) {
       const to = (member + sent) % size;
-      turn.send([team.rankOf(to)], Step.Direct, shareOf(outgoing[to]), true);
+      turn.send(team.rankOf(to), Step.Direct, shareOf(outgoing[to]), true);
       outgoing[to] = undefined;
     }
     const from = (member + size - distance) % size;

@@ -7,11 +7,14 @@ import {
   type Share,
   TERMINATION,
 } from '../../foundations/protocol/collective-message.js';
+import type { Pump } from '../delivery/pump.js';
 import type { Updates } from '../delivery/update-order.js';
 import type { Barriers } from './barriers.js';
-import { Exchanges } from './exchanges.js';
+import { Exchanges, type Targets } from './exchanges.js';
+import type { Loan } from './loan.js';
 import { OpenCall, OpenCalls } from './open-calls.js';
 import { Pairing, type PairingNeeds } from './pairing.js';
+import { namedRules } from './reductions.js';
 import { NOTHING, shareOf } from './share.js';
 import { Team } from './team.js';
 import { AGREEMENT, upAndDown } from './up-and-down.js';
@@ -22,6 +25,7 @@ import type { Ground } from '../state/ground.js';
 interface Needs extends PairingNeeds, Pick<Ground, 'tracer' | 'rank' | 'control'> {
   readonly barriers: Barriers;
   readonly updates: Updates;
+  readonly pump: () => Pump;
 }
 
 /** Runs the calls that ranks make together, and settles the promises that a program awaits. */
@@ -29,6 +33,7 @@ export class Collectives {
   readonly job: Team;
   readonly open: OpenCalls;
   readonly pairing: Pairing;
+  readonly named = namedRules(this.needs.link);
   /** By team. */
   private readonly exchanges = new Map<number, Exchanges>();
   private readonly scopeNames = new Map<number, string>();
@@ -66,6 +71,7 @@ export class Collectives {
     root: number,
     stepsOf: (turn: Turn, settle: (result: Share) => void) => Steps<Share | undefined>,
     subject?: string,
+    loan?: Loan,
   ): Promise<unknown> {
     const callers = team.size > 1 ? this.pairing.ownCallers() : OUTSIDE;
     const heading = { team: team.id, number: ++team.made, call, root, subject };
@@ -94,6 +100,10 @@ export class Collectives {
     const waits = call === Call.Barrier || call === Call.End ? this.held > 0 : this.needs.updates.unconfirmed;
     if (waits) this.afterUpdates(begin);
     else begin();
+    // A barrier counts what the microtasks have yet to send, so it is the pump's to finish.
+    if (!open.settled && !waits && call !== Call.Barrier && call !== Call.End)
+      this.needs.pump().finishInCall(open, loan?.patienceMs ?? 0);
+    if (!open.settled) loan?.repay();
     return promise;
   }
 
@@ -104,11 +114,13 @@ export class Collectives {
     return this.run(team, Call.Barrier, NO_ROOT, stepsOf, subject);
   }
 
-  exchange(team: Team, byRank: ReadonlyMap<number, unknown>): Promise<unknown> {
+  exchange(team: Team, byRank: ReadonlyMap<number, unknown>, into: Targets | undefined): Promise<unknown> {
     const hasPeers = byRank.size > Number(byRank.has(this.needs.rank));
     const callers = hasPeers ? this.pairing.ownCallers() : OUTSIDE;
     const putOff = this.needs.updates.unconfirmed ? this.afterUpdates.bind(this) : undefined;
-    return this.exchangesOf(team.id).begin(team, byRank, callers, putOff);
+    const call = this.exchangesOf(team.id).begin(team, byRank, into, callers, putOff);
+    if (!call.settled && putOff === undefined) this.needs.pump().finishInCall(call, 0);
+    return call.outcome.promise;
   }
 
   /** A barrier that no program waits in. */
@@ -156,8 +168,8 @@ export class Collectives {
   }
 
   private exchangesOf(team: number): Exchanges {
-    const exchanges = this.exchanges.get(team) ?? new Exchanges(this.needs, this.open, this.pairing);
-    this.exchanges.set(team, exchanges);
+    let exchanges = this.exchanges.get(team);
+    if (!exchanges) this.exchanges.set(team, (exchanges = new Exchanges(this.needs, this.open, this.pairing)));
     return exchanges;
   }
 }

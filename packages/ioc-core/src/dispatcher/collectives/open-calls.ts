@@ -18,6 +18,7 @@ const MOST_DESCRIBED = 3;
 /** A collective call that the program awaits. */
 export class OpenCall implements Linked<OpenCall> {
   readonly outcome = new Deferred<unknown>();
+  settled = false;
   previous: OpenCall | undefined = undefined;
   next: OpenCall | undefined = undefined;
   /** Tells a trace that the wait is over. */
@@ -102,7 +103,8 @@ export class OpenCalls {
 
   private remove(call: OpenCall): void {
     // It may have been rejected while its own `combine` ran.
-    if (call.previous === undefined && this.calls.first !== call) return;
+    if (call.settled) return;
+    call.settled = true;
     this.calls.remove(call);
     this.finished++;
     call.endWait?.();

@@ -1,5 +1,6 @@
 import { capture, revive, summaryOf, type Thrown } from '../../foundations/api/thrown.js';
 import { copyOf } from '../../foundations/codec/compact.js';
+import { copyOfArray, type Elements, plainClassOf } from '../../foundations/codec/plain-arrays.js';
 import type { Share } from '../../foundations/protocol/collective-message.js';
 import { IocError } from '../../foundations/support/errors.js';
 import { shareCodec } from '../../foundations/wire/collective-codec.js';
@@ -31,5 +32,5 @@ export function errorOf(call: string, { value }: Share): IocError {
 
 /** The value as another rank would get it. Throws if it cannot travel. */
 export function snapshot<T>(value: T): T {
-  return copyOf(value, shareCodec);
+  return plainClassOf(value) < 0 ? copyOf(value, shareCodec) : (copyOfArray(value as Elements) as T);
 }

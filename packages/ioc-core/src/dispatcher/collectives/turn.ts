@@ -7,6 +7,7 @@ import {
   type Step,
 } from '../../foundations/protocol/collective-message.js';
 import type { Control } from '../../foundations/wire/control.js';
+import { owned } from '../../foundations/wire/steps.js';
 
 /** One rank's part in a call, as straight code: `yield rank` gives that rank's next message. It knows no transport. */
 export type Steps<Result = Share> = Generator<number, Result, CollectiveMessage>;
@@ -18,9 +19,11 @@ export const PAUSE = -1;
 export class Turn {
   /** The rank whose message the steps need next. */
   waitsFor = PAUSE;
+  /** The steps are done with each array that they get before they yield again, and call no code of the program's. */
+  borrows = false;
   private steps: Steps<Share | undefined> | undefined = undefined;
   private onEnd: ((result: Share | undefined) => void) | undefined = undefined;
-  private readonly early: [source: number, message: CollectiveMessage][] = [];
+  private early: [source: number, message: CollectiveMessage][] | undefined = undefined;
 
   /** `knownFrom` is the first rank that is known to have made the call. */
   constructor(
@@ -38,14 +41,17 @@ export class Turn {
   }
 
   /** Throws if the value cannot travel. With `stable`, its arrays do not change until they have arrived. */
-  send(ranks: readonly number[], step: Step, share: Share, stable: boolean): void {
-    if (ranks.length > 0)
-      this.control.sendCollective(ranks, messageOf(this.heading, step, share, this.callers), stable);
+  send(rank: number, step: Step, share: Share, stable: boolean): void {
+    this.control.sendStep(rank, messageOf(this.heading, step, share, this.callers), stable);
+  }
+
+  sendToAll(ranks: readonly number[], step: Step, share: Share): void {
+    this.control.sendStepToAll(ranks, messageOf(this.heading, step, share, this.callers));
   }
 
   receive(source: number, message: CollectiveMessage): void {
-    if (source === this.waitsFor) this.resume(message);
-    else this.early.push([source, message]);
+    if (source !== this.waitsFor) (this.early ??= []).push([source, owned(message)]);
+    else this.resume(this.borrows ? message : owned(message));
   }
 
   resume(message?: CollectiveMessage): void {
@@ -61,6 +67,7 @@ export class Turn {
 
   private takeEarly(): CollectiveMessage | undefined {
     const { early, waitsFor } = this;
+    if (early === undefined) return undefined;
     for (let index = 0; index < early.length; index++)
       if (early[index][0] === waitsFor) return early.splice(index, 1)[0][1];
     return undefined;

@@ -17,8 +17,10 @@ type Needs = Pick<Ground, 'link' | 'failures' | 'control'>;
 
 /** The calls that are under way, of all teams. It ends the job when two ranks differ in one. */
 export class Turns {
-  /** By team and number. A group that has none is not kept, since a program may make any number of groups. */
-  private readonly teams = new Map<number, Map<number, Turn>>();
+  /** There is seldom more than one, and a Map would cost it more than its steps do. */
+  private first: Turn | undefined = undefined;
+  /** By team and number. */
+  private readonly others = new Map<number, Map<number, Turn>>();
 
   constructor(
     private readonly needs: Needs,
@@ -29,11 +31,9 @@ export class Turns {
   /** Gives nothing if another rank is known to have made a different call. */
   join(heading: Heading, rank: number, callers: Callers): Turn | undefined {
     const { team, number, call, root, subject } = heading;
-    let turns = this.teams.get(team);
-    if (turns === undefined) this.teams.set(team, (turns = new Map<number, Turn>()));
-    let turn = turns.get(number);
+    let turn = this.find(team, number);
     if (turn === undefined)
-      turns.set(number, (turn = new Turn(this.needs.control, { team, number, call, root, subject }, rank, callers)));
+      this.add((turn = new Turn(this.needs.control, { team, number, call, root, subject }, rank, callers)));
     else turn.callers = unionOf(turn.callers, callers);
     if (turn.heading.call === call && turn.heading.root === root && turn.heading.subject === subject) return turn;
     return void this.differ(turn, { heading, knownFrom: rank });
@@ -44,12 +44,29 @@ export class Turns {
   }
 
   end({ team, number }: Heading): void {
-    const turns = this.teams.get(team);
-    if (turns?.delete(number) && turns.size === 0 && team !== WHOLE_JOB) this.teams.delete(team);
+    if (this.isFirst(team, number)) return (this.first = undefined);
+    const turns = this.others.get(team);
+    if (turns?.delete(number) && turns.size === 0) this.others.delete(team);
   }
 
   clear(): void {
-    this.teams.clear();
+    this.first = undefined;
+    this.others.clear();
+  }
+
+  private isFirst(team: number, number: number): boolean {
+    return this.first !== undefined && this.first.heading.number === number && this.first.heading.team === team;
+  }
+
+  private find(team: number, number: number): Turn | undefined {
+    if (this.isFirst(team, number)) return this.first;
+    return this.others.size === 0 ? undefined : this.others.get(team)?.get(number);
+  }
+
+  private add(turn: Turn): void {
+    const { team, number } = turn.heading;
+    if (this.first === undefined) this.first = turn;
+    else this.others.set(team, (this.others.get(team) ?? new Map<number, Turn>()).set(number, turn));
   }
 
   private differ(...calls: Pick<Turn, 'heading' | 'knownFrom'>[]): void {

@@ -73,6 +73,24 @@ export class Pump {
     if (this.needs.schedule.activity === Activity.Asleep) this.turnNow();
   }
 
+  /**
+   * Takes in steps from inside a collective call, until that has ended, or a peer is late by more than the link's spin
+   * and `patienceMs`. Messages go first: the peer may be waiting for an answer, and a loop of calls must not starve them.
+   */
+  finishInCall(call: { readonly settled: boolean }, patienceMs: number): void {
+    const { schedule, invoker, router, inbox, outbox, deferred, tracer } = this.needs;
+    if (!schedule.reading || invoker.runs.onStack !== undefined || tracer.recording !== undefined || outbox.encoding)
+      return;
+    if (deferred.applies) return;
+    this.flush();
+    for (let giveUpAt = 0; !call.settled && !router.hasWork;) {
+      if (inbox.pull(true, true)) giveUpAt = 0;
+      else if (patienceMs === 0 || this.needs.link.repeatable || inbox.putsOff) break;
+      else if (performance.now() > (giveUpAt ||= performance.now() + patienceMs)) break;
+    }
+    this.wake();
+  }
+
   flush(): void {
     if (this.needs.deferred.sends) this.needs.updateOrder.flush();
     this.needs.outbox.flush();

@@ -28,6 +28,8 @@ export interface CollectiveCalls {
   allgather<T>(value: T): Promise<T[]>;
   /** Gives every rank the root's value. The others' are ignored. */
   bcast<T>(value: T | undefined, options?: BcastOptions): Promise<T>;
+  /** Resolves to `into`, which may be `array` itself. Leave it alone until then. */
+  bcast<T extends NodeJS.TypedArray>(array: T | undefined, options: BcastOptions & { readonly into?: T }): Promise<T>;
   /** Gives the root all values, by rank, and the others `undefined`. */
   gather<T>(value: T, options?: RootOptions): Promise<T[] | undefined>;
   /** Gives each rank its one of the root's values. The others' are ignored. */
@@ -48,6 +50,14 @@ export interface Scope extends CollectiveCalls {
    * rank takes part. The nth exchange between two ranks meets the nth.
    */
   exchange<T>(byRank: ReadonlyMap<number, T>): Promise<Map<number, T>>;
+  /**
+   * The arrays of `into` receive their partners' values, and are what the result holds. Leave them alone until then.
+   * A wrong class or length rejects, and nothing is written.
+   */
+  exchange<T extends NodeJS.TypedArray>(
+    byRank: ReadonlyMap<number, T>,
+    options: { readonly into?: ReadonlyMap<number, T> },
+  ): Promise<Map<number, T>>;
 }
 
 /** Some ranks of a job, which make calls among themselves. Its calls number them by their place in `ranks`. */

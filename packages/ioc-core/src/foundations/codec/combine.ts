@@ -9,6 +9,7 @@ export const BUILT_IN = ['sum', 'min', 'max'] as const;
 export type BuiltIn = (typeof BUILT_IN)[number];
 
 type Combine = (left: unknown, right: unknown) => unknown;
+type CombineInto = (left: unknown, right: unknown, into?: unknown) => unknown;
 
 const SCALARS: Record<BuiltIn, (left: number, right: number) => number> = {
   sum: (left, right) => left + right,
@@ -18,7 +19,7 @@ const SCALARS: Record<BuiltIn, (left: number, right: number) => number> = {
 };
 
 /** By the array's class. */
-const LOOPS: Record<BuiltIn, Map<string, Combine>> = { sum: new Map(), min: new Map(), max: new Map() };
+const LOOPS: Record<BuiltIn, Map<string, CombineInto>> = { sum: new Map(), min: new Map(), max: new Map() };
 
 export function checkCombine(what: string, combine: unknown): void {
   if (types.isAsyncFunction(combine)) throw notSynchronous(what);
@@ -55,26 +56,26 @@ export function checkNumeric(combine: BuiltIn, value: unknown): void {
     throw argumentError(`a value for '${combine}'`, 'a number, a bigint or a typed array', value);
 }
 
-/** For two values of one shape. An array on the left is changed, and returned. */
-export function builtIn(name: BuiltIn): Combine {
+/** For two values of one shape. Arrays are combined into the left one, unless another is given. */
+export function builtIn(name: BuiltIn): CombineInto {
   const [scalar, loops] = [SCALARS[name], LOOPS[name]];
-  return (left, right) => {
+  return (left, right, into = left) => {
     if (typeof left !== 'object') return scalar(left as number, right as number);
     const kind = typedArrayName(left) as string;
     let loop = loops.get(kind);
     if (loop === undefined) loops.set(kind, (loop = loopFor(name, kind)));
-    return loop(left, right);
+    return loop(left, right, into);
   };
 }
 
 /** Code of its own for each class of array, since a loop that has seen several is many times slower. */
-function loopFor(name: BuiltIn, kind: string): Combine {
+function loopFor(name: BuiltIn, kind: string): CombineInto {
   const ofBigints = name === 'min' ? 'b < a ? b : a' : 'b > a ? b : a';
   const result = name === 'sum' ? 'a + b' : kind.startsWith('Big') ? ofBigints : `Math.${name}(a, b)`;
-  const step = (at: string): string => `{ const a = into[${at}], b = from[${at}]; into[${at}] = ${result}; }`;
+  const step = (at: string): string => `{ const a = left[${at}], b = right[${at}]; into[${at}] = ${result}; }`;
   // Four steps a round are a third quicker. The rest goes first, or V8 would compile the loop without having seen it.
   const body = `let at = 0;
     for (const rest = into.length % 4; at < rest; at++) ${step('at')}
     for (const end = into.length; at < end; at += 4) { ${['at', 'at + 1', 'at + 2', 'at + 3'].map(step).join(' ')} }`;
-  return compileApart({}, `return (into, from) => { ${body} return into; };`) as Combine;
+  return compileApart({}, `return (left, right, into) => { ${body} return into; };`) as CombineInto;
 }

@@ -40,6 +40,7 @@ export class Network {
       this.carry(destination, {
         source: rank,
         length,
+        at: -1,
         bytes: new Uint8Array(bytes.subarray(0, length)),
         attachments: attachments?.map((array) => new Uint8Array(array)),
       });
@@ -48,6 +49,7 @@ export class Network {
       size: hostNames.length,
       hostNames,
       repeatable: this.delays !== undefined,
+      channel: undefined,
       send,
       append: send,
       flush: nothing,
@@ -64,6 +66,7 @@ export class Network {
       spread: nothing,
       unseal: nothing,
       recycle: nothing,
+      combine: () => false,
       holding: nothing,
       worldRankOf: (other) => other,
       suspendedMs: () => 0,

@@ -71,16 +71,25 @@ export function areAlike(callers: Callers): boolean {
   return callers[0] === callers[1];
 }
 
+/** Its shares are lists of the ranks' values. */
+export function carriesLists(call: Call): boolean {
+  return call === Call.Allgather || call === Call.Gather || call === Call.Scatter;
+}
+
 export interface CollectiveMessage extends Heading, Share {
   readonly kind: 'collective';
   readonly step: Step;
+  value: unknown;
+  subject: string | undefined;
   /** Those that the sender knows of. */
-  readonly callers: Callers;
+  callers: Callers;
+  /** The value is an array in the link's memory, which the next `receive` takes back. */
+  borrowed: boolean;
 }
 
 export function messageOf(heading: Heading, step: Step, { failed, value }: Share, callers: Callers): CollectiveMessage {
   const { team, number, call, root, subject } = heading;
-  return { kind: 'collective', team, number, call, root, subject, step, failed, value, callers };
+  return { kind: 'collective', team, number, call, root, subject, step, failed, value, callers, borrowed: false };
 }
 
 const DEEDS = [

@@ -36,6 +36,18 @@ export interface Arrival {
   readonly attachments: readonly Uint8Array[] | undefined;
   /** How long the link left the attachments with their sender, for want of room. `startWithin` counts that time. */
   readonly putOffMs?: number;
+  /** For bytes that were sent through the channel: where they lie in it, until the next `receive`. Otherwise -1. */
+  readonly at: number;
+}
+
+/** Memory in which one rank reads what another has written. Such bytes keep their place among the frames. */
+export interface Channel {
+  readonly buffer: ArrayBufferLike;
+  readonly view: DataView;
+  /** Where to write so many bytes for that rank, at a multiple of 16; or -1 if they are to go as a frame. */
+  claim(destination: number, length: number): number;
+  /** Sends them. It follows each successful `claim`, before any other call. */
+  commit(): void;
 }
 
 /**
@@ -49,6 +61,7 @@ export interface Link {
   readonly hostNames: readonly string[];
   /** Asks the dispatcher to pace itself by counting rather than by the clock, so that a run repeats exactly. */
   readonly repeatable: boolean;
+  readonly channel: Channel | undefined;
 
   /**
    * Sends the first `length` bytes as one frame, after whatever was appended for that rank. The caller may change them
@@ -90,6 +103,11 @@ export interface Link {
   unseal(bytes: Uint8Array): Uint8Array | undefined;
   /** Takes back an attachment that no one will use again, so that a later one of its length needs no new memory. */
   recycle(bytes: Uint8Array): void;
+  /**
+   * Combines two typed arrays of one class and length into a third, which may be either of them. Returns false, having
+   * done nothing, if it has no quicker way than a loop in JavaScript.
+   */
+  combine(name: 'sum' | 'min' | 'max', into: ArrayBufferView, left: ArrayBufferView, right: ArrayBufferView): boolean;
   /** How many bytes of attachments have been received, and wait for their handlers. The link may take in fewer then. */
   holding(bytes: number): void;
   /** The number by which the launcher knows a rank, where the link has only some of its ranks. Reports give it too. */

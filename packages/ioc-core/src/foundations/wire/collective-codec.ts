@@ -3,6 +3,7 @@ import type { WireCodec } from '../codec/wire-codec.js';
 import { type Callers, type CollectiveMessage, OUTSIDE } from '../protocol/collective-message.js';
 import { damagedError } from '../support/errors.js';
 
+/** Its last byte is free. */
 const HEAD_BYTES = 24;
 const FAILED = 1 << 16;
 /** The value comes in a `Noted`, which most calls do not need. */
@@ -12,37 +13,52 @@ type Noted = [value: unknown, subject: string | undefined, callers: Callers];
 
 export const shareCodec = valueCodec('the value');
 
+export function writeHead(view: DataView, at: number, message: CollectiveMessage, noted: boolean): void {
+  view.setFloat64(at, message.number, true);
+  view.setFloat64(at + 8, message.team, true);
+  view.setInt32(at + 16, message.root, true);
+  view.setInt32(
+    at + 20,
+    message.call | (message.step << 8) | (message.failed ? FAILED : 0) | (noted ? NOTED : 0),
+    true,
+  );
+}
+
+export function readHead(view: DataView, at: number): CollectiveMessage {
+  const word = view.getInt32(at + 20, true);
+  return {
+    kind: 'collective',
+    team: view.getFloat64(at + 8, true),
+    number: view.getFloat64(at, true),
+    call: word & 0xff,
+    root: view.getInt32(at + 16, true),
+    subject: undefined,
+    step: (word >> 8) & 0xff,
+    failed: (word & FAILED) !== 0,
+    value: undefined,
+    callers: OUTSIDE,
+    borrowed: false,
+  };
+}
+
 /** Not JSON, as other control messages are: it carries any value, and a program may wait for thousands a second. */
 export const collectiveCodec: WireCodec<CollectiveMessage> = {
   fingerprint: 'collective',
-  write(out, { number, team, root, call, step, failed, value, subject, callers }) {
+  write(out, message) {
+    const { value, subject, callers } = message;
     const noted = subject !== undefined || callers !== OUTSIDE;
     out.reserve(HEAD_BYTES);
-    const { view, position } = out;
-    view.setFloat64(position, number, true);
-    view.setFloat64(position + 8, team, true);
-    view.setInt32(position + 16, root, true);
-    view.setUint32(position + 20, call | (step << 8) | (failed ? FAILED : 0) | (noted ? NOTED : 0), true);
+    writeHead(out.view, out.position, message, noted);
     out.position += HEAD_BYTES;
     shareCodec.write(out, noted ? ([value, subject, callers] satisfies Noted) : value);
   },
   read(memory, start, end, attachments) {
     if (end - start < HEAD_BYTES) throw damagedError('A collective message is cut short');
-    const { view } = memory;
-    const word = view.getUint32(start + 20, true);
+    const message = readHead(memory.view, start);
     const body = shareCodec.read(memory, start + HEAD_BYTES, end, attachments);
-    const noted = word & NOTED ? (body as Noted) : undefined;
-    return {
-      kind: 'collective',
-      team: view.getFloat64(start + 8, true),
-      number: view.getFloat64(start, true),
-      call: word & 0xff,
-      root: view.getInt32(start + 16, true),
-      step: (word >> 8) & 0xff,
-      failed: (word & FAILED) !== 0,
-      value: noted ? noted[0] : body,
-      subject: noted?.[1],
-      callers: noted ? noted[2] : OUTSIDE,
-    };
+    if (memory.view.getInt32(start + 20, true) & NOTED)
+      [message.value, message.subject, message.callers] = body as Noted;
+    else message.value = body;
+    return message;
   },
 };

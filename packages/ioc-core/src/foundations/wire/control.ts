@@ -3,12 +3,13 @@ import type { ControlKind, ControlMessage, ControlRoutes } from '../protocol/con
 import { childrenOf } from '../protocol/tree.js';
 import { IocError } from '../support/errors.js';
 import { Queue } from '../support/queue.js';
-import type { Link } from '../transport/transport.js';
+import type { Channel, Link } from '../transport/transport.js';
 import { collectiveCodec } from './collective-codec.js';
 import { jsonCodec } from './json-codec.js';
 import type { Outbox } from './outbox.js';
 import { ControlFormat, Kind } from './record.js';
 import type { RecordReader } from './record-reader.js';
+import { readInPlace, sendInPlace } from './steps.js';
 
 const ABOUT_STATUS = new Set<ControlKind>(['askStatus', 'status', 'wantStatus', 'bounded']);
 
@@ -50,11 +51,29 @@ export class Control {
     this.wake();
   }
 
-  /** To other ranks, encoded once. Throws if the value cannot travel. */
-  sendCollective(ranks: readonly number[], message: CollectiveMessage, stable: boolean): void {
-    this.outbox.sendCollective(ranks, message, stable);
+  /** Throws if the value cannot travel. */
+  sendStep(rank: number, message: CollectiveMessage, stable: boolean): void {
+    const { channel } = this.link;
+    if (channel === undefined || !sendInPlace(channel, rank, message))
+      this.outbox.sendCollective([rank], message, stable);
+    this.sent++;
+    this.wake();
+  }
+
+  /** The same to several ranks. Those that get a frame share one encoding. */
+  sendStepToAll(ranks: readonly number[], message: CollectiveMessage): void {
+    const { channel } = this.link;
+    const rest = ranks.filter((rank) => channel === undefined || !sendInPlace(channel, rank, message));
+    if (rest.length > 0) this.outbox.sendCollective(rest, message, false);
     this.sent += ranks.length;
     this.wake();
+  }
+
+  receiveInPlace(source: number, at: number, length: number): void {
+    const message = readInPlace(this.link.channel as Channel, at, length);
+    this.onCollective?.(message, source, length);
+    this.received++;
+    this.routes().collective(message, source);
   }
 
   passDown(message: ControlMessage): void {

@@ -2,7 +2,7 @@ import { performance } from 'node:perf_hooks';
 import { type Memory, memoryOf } from '../codec/wire-codec.js';
 import { Queue } from '../support/queue.js';
 import { type Arrival, type Link, MAX_FRAME_BYTES } from '../transport/transport.js';
-import { aligned, Kind } from './record.js';
+import { aligned, ControlFormat, Kind } from './record.js';
 import { RecordReader } from './record-reader.js';
 
 const SLAB_BYTES = 4 * MAX_FRAME_BYTES;
@@ -27,15 +27,21 @@ export class Inbox {
   /** Of the attachments of `frames`. */
   private arrayBytes = 0;
   private reportedBytes = -1;
+  private putOff: RecordReader | undefined = undefined;
   /** When the link last had nothing. */
   private emptyAt = performance.now();
 
   constructor(
     private readonly link: Link,
     private readonly onControl: (frame: RecordReader) => void,
+    private readonly onStep: (source: number, at: number, length: number) => void,
     /** The bytes of large messages that have been read, and have not started. */
     private readonly heldBytes: () => number,
   ) {}
+
+  get putsOff(): boolean {
+    return this.putOff !== undefined;
+  }
 
   get suspends(): boolean {
     return this.aside.size > this.resumed.size;
@@ -55,8 +61,12 @@ export class Inbox {
     if (this.aside.has(source)) this.resumed.add(source);
   }
 
-  /** Takes one frame from the link, if it has one. */
-  pull(spin: boolean): boolean {
+  /**
+   * Takes one frame from the link, if it has one. With `inCall`, the program is on the stack, so of control messages only
+   * steps are acted on. Any other waits for a pull without it, and all else waits behind that.
+   */
+  pull(spin: boolean, inCall = false): boolean {
+    if (this.putOff !== undefined) return !inCall && this.catchUp(this.putOff);
     const slab = this.makeRoom();
     this.reportHolding();
     const arrival = this.link.receive(slab.bytes, this.offset, spin);
@@ -64,12 +74,14 @@ export class Inbox {
       if (this.frames.length === 0) this.giveUp(slab);
       return false;
     }
+    if (arrival.at >= 0) return (this.onStep(arrival.source, arrival.at, arrival.length), true);
     const after = arrival.putOffMs ? Math.min(this.emptyAt, performance.now() - arrival.putOffMs) : this.emptyAt;
     const frame = this.frameAt(slab, arrival.source, arrival.length, arrival.attachments, after);
     // The link has counted these in.
     if (arrival.attachments !== undefined) this.reportedBytes = -1;
-    if (frame.nextKind === Kind.Control) this.onControl(frame);
-    else this.enqueue(frame, arrival.length);
+    if (frame.nextKind !== Kind.Control) this.enqueue(frame, arrival.length);
+    else if (inCall && frame.nextTypeId !== Number(ControlFormat.Collective)) this.putOff = frame.takeRest();
+    else this.onControl(frame);
     return true;
   }
 
@@ -90,6 +102,12 @@ export class Inbox {
     // Even with `transfer`: the handler may change what it gets, while the sender or other messages still read it.
     const owned = attachments?.map((array) => this.link.unseal(array) ?? new Uint8Array(array));
     this.enqueue(this.frameAt(slab, this.link.rank, length, owned, performance.now()), length);
+  }
+
+  private catchUp(frame: RecordReader): true {
+    this.putOff = undefined;
+    this.onControl(frame);
+    return true;
   }
 
   private first(): RecordReader | undefined {

@@ -24,7 +24,7 @@ export class Outbox {
   readonly peers: readonly (Peer | undefined)[];
   private readonly open: readonly Peer[];
   /** A getter or a codec is running, in the middle of a record. */
-  private encoding = false;
+  encoding = false;
   epoch = FIRST_EPOCH;
 
   constructor(

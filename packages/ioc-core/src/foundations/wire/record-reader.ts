@@ -32,6 +32,10 @@ export class RecordReader {
     return this.attachments === undefined ? 0 : totalBytes(this.attachments);
   }
 
+  get nextTypeId(): number {
+    return this.memory.view.getInt32(this.position + 4, true);
+  }
+
   get nextKind(): Kind {
     return this.memory.bytes[this.position + 2];
   }

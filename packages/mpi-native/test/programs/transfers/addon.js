@@ -58,7 +58,12 @@ const goodCalls = (peer) => ({
   linkAppend: [LINK, peer, ONE, 1],
   linkFlush: [LINK],
   linkReceive: [LINK, new Uint8Array(65536), 0, false],
-  linkWatch: [LINK],
+  linkWatch: [LINK, false],
+  linkOwnRing: [LINK, new Uint8Array(1024)],
+  linkWake: [LINK, peer],
+  ringsCreate: [0],
+  ringsMap: [new Uint8Array(16), 0, 0, 0],
+  ringsCloseFile: [new Uint8Array(16)],
   linkClose: [LINK],
   start: [() => {}, () => {}, { ...describeHost({ name: 'none' }), who: '' }, 0, ''],
 });

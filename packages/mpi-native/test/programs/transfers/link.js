@@ -121,6 +121,36 @@ await runCases(world, {
     }
   }),
 
+  // The ring fills and empties many times, so frames change their way back and forth.
+  everyWayKeepsOneOrder: withLink(async ({ link, next, poll }) => {
+    const count = 20_000;
+    const seen = new Array(size).fill(0);
+    let inPlace = 0;
+    const check = ({ source, bytes }) => {
+      const view = new DataView(bytes.buffer);
+      for (let at = 0; at < bytes.length; at += view.getInt32(at + 4, true))
+        assert.equal(view.getInt32(at, true), seen[source]++);
+    };
+    const frame = new Int32Array(15_000);
+    const bytes = new Uint8Array(frame.buffer);
+    for (let number = 0; number < count; number++) {
+      const length = number % 1000 < 50 ? bytes.length : 8;
+      frame.set([number, length]);
+      for (const peer of [left, right]) {
+        const at = number % 3 === 0 ? link.channel.claim(peer, length) : -1;
+        if (at >= 0) {
+          new Uint8Array(link.channel.buffer, at, length).set(bytes.subarray(0, length));
+          link.channel.commit();
+          inPlace++;
+        } else if (number % 701 === 0) (link.append(peer, bytes, length), link.flush());
+        else link.send(peer, bytes, length, number % 997 === 1 ? [pattern(100)] : undefined);
+      }
+      if (number % 1000 > 100) for (let arrived; (arrived = poll());) check(arrived);
+    }
+    while (seen[left] < count || seen[right] < count) check(await next());
+    assert.ok(inPlace > 0);
+  }),
+
   // Rank 0 does not return to its event loop until the last rank has everything.
   busySender: withLink(async ({ link, next }) => {
     const file = signalFile('received');
