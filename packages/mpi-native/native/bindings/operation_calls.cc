@@ -2,16 +2,54 @@
 #include <algorithm>
 
 #include "bindings/arguments.h"
+#include "engine/blocking.h"
 #include "engine/engine.h"
 
 namespace mpi_ioc {
 namespace {
 
 // In the order of `WaitMode` in src/addon/addon.ts.
-enum WaitMode { kByEvent, kPoll, kSpin };
+enum WaitMode { kByEvent, kPoll, kSpin, kBlock };
 
 // JavaScript sees these as `outcome`.
 double outcome[std::extent_v<decltype(Event::values)>];
+
+// The arguments of BlockShort, as src/operations/short-calls.ts lays them out.
+constexpr int kShortRoom = 32;
+int32_t short_numbers[6];
+double short_values[2 * kShortRoom];
+
+void SetOutcome(const Event& event) {
+  if (event.failure.code) throw event.failure;
+  std::copy(std::begin(event.values), std::end(event.values), outcome);
+}
+
+// Returns true if the call has ended, and false if an event will follow. It needs the lock.
+bool StartOrRun(uint32_t id, uint32_t communicator, Call& call, int wait_mode) {
+  Communicator& members = engine.communicators.At(communicator);
+  Validate(call, members);
+  if (wait_mode == kBlock && call.collective()) {
+    Require(call.plain(), "a collective that has a blocking form");
+    RunBlocking(members, call);
+    return true;
+  }
+  const Operations::Waiting waiting{wait_mode >= kSpin, engine.crowded(), wait_mode == kBlock};
+  Event event{id};
+  if (wait_mode == kByEvent) {
+    engine.operations.Start(id, members, std::move(call));
+  } else if (engine.operations.RunAlone(id, members, call, waiting, event)) {
+    SetOutcome(event);
+    return true;
+  }
+  engine.TickWithin(Engine::kLongestPause);
+  return false;
+}
+
+template <typename T, size_t kLength>
+void ExportMemory(Napi::Object exports, const char* name, T (&elements)[kLength]) {
+  const auto memory = Napi::ArrayBuffer::New(exports.Env(), elements, sizeof elements);
+  exports.Set(name, Napi::TypedArrayOf<T>::New(exports.Env(), kLength, memory, 0));
+}
 
 napi_value Begin(const Arguments& args) {
   const uint32_t id = args.Id(0);
@@ -26,21 +64,41 @@ napi_value Begin(const Arguments& args) {
             args.Integer(6, INT_MIN, INT_MAX, "a tag, a reduction or a key"),
             parts(8),
             parts(9)};
-  const int wait_mode = args.Integer(7, kByEvent, kSpin, "a wait mode");
+  const int wait_mode = args.Integer(7, kByEvent, kBlock, "a wait mode");
 
   Engine::Turn turn(args.env);
-  Communicator& members = engine.communicators.At(communicator);
-  Validate(call, members);
-  Event event{id};
-  if (wait_mode == kByEvent) {
-    engine.operations.Start(id, members, std::move(call));
-  } else if (engine.operations.RunAlone(id, members, call, {wait_mode == kSpin, engine.crowded()}, event)) {
-    std::copy(std::begin(event.values), std::end(event.values), outcome);
-    return nullptr;
-  }
+  if (StartOrRun(id, communicator, call, wait_mode)) return nullptr;
   engine.operations.PinNewest(args.env);
-  engine.TickWithin(Engine::kLongestPause);
   return Napi::Boolean::New(args.env, true);
+}
+
+napi_value Finish(const Arguments& args) {
+  SetOutcome(AwaitEvent(args.env, args.Id(0)));
+  return nullptr;
+}
+
+Elements ShortArray(int count, double* values) {
+  Require(count >= -1 && count <= kShortRoom, "a short array");
+  // No JavaScript array stands behind it, so this only says that it is there.
+  const auto present = reinterpret_cast<napi_value>(values);
+  return count < 0 ? Elements{} : Elements{present, values, static_cast<size_t>(count), kDouble};
+}
+
+napi_value BlockShort(const Arguments& args) {
+  // Beyond the ids that JavaScript gives.
+  constexpr uint32_t kId = 1u << 31;
+  const auto [communicator, number, peer, detail, data_count, into_count] = short_numbers;
+  const auto kind = static_cast<Kind>(number);
+  Require(kind == Kind::kSend || kind == Kind::kReceive || kind == Kind::kAllreduce, "a kind of short call");
+  Call call{
+      kind, ShortArray(data_count, short_values), ShortArray(into_count, short_values + kShortRoom), peer, detail, {},
+      {}};
+  {
+    Engine::Turn turn(args.env);
+    if (StartOrRun(kId, communicator, call, kBlock)) return nullptr;
+  }
+  SetOutcome(AwaitEvent(args.env, kId));
+  return nullptr;
 }
 
 napi_value HasMessage(const Arguments& args) {
@@ -94,9 +152,12 @@ napi_value SetKeepAlive(const Arguments& args) {
 }  // namespace
 
 void ExportOperationCalls(Napi::Object exports) {
-  const auto memory = Napi::ArrayBuffer::New(exports.Env(), outcome, sizeof outcome);
-  exports.Set("outcome", Napi::Float64Array::New(exports.Env(), std::size(outcome), memory, 0));
+  ExportMemory(exports, "outcome", outcome);
+  ExportMemory(exports, "shortNumbers", short_numbers);
+  ExportMemory(exports, "shortValues", short_values);
+  Export<BlockShort, 0>(exports, "blockShort");
   Export<Begin, 10>(exports, "begin");
+  Export<Finish, 1>(exports, "finish");
   Export<HasMessage, 2>(exports, "hasMessage");
   Export<Free, 1>(exports, "free");
   Export<CancelReceives, 0>(exports, "cancelReceives");

@@ -105,16 +105,21 @@ void Engine::Abort(int code) {
   KillJobAfter(2, state == State::kRunning || state == State::kFinalizing ? code : 0);
   watchdog.AnnounceAbort(code);
   if (state == State::kEnded) _exit(code);
+  abort_code_ = code;
   const Nanoseconds deadline = Now() + kSecond / 2;
   for (; state == State::kRunning && Now() < deadline; Sleep(kShortestPause)) {
     if (!mutex_.try_lock()) continue;
     if (state != State::kRunning) break;
-    // MPICH prints before it tells Hydra. Were it to block there, Hydra could give the job any code, even 0.
-    AbandonFullStreams();
-    mpi.Abort(mpi.comm_world, code);
-    _exit(code);
+    AbortThroughMpi(code);
   }
   KillJob();
+}
+
+void Engine::AbortThroughMpi(int code) {
+  // MPICH prints before it tells Hydra. Were it to block there, Hydra could give the job any code, even 0.
+  AbandonFullStreams();
+  mpi.Abort(mpi.comm_world, code);
+  _exit(code);
 }
 
 void Engine::NoteRanksOnHost(int ranks) {

@@ -40,6 +40,11 @@ class Engine {
   bool Rest();
   // Makes sure that the progress thread ticks within `pause`.
   void TickWithin(Nanoseconds pause);
+  // Does the work of other threads that have found the lock taken.
+  void StandIn() {
+    if (const int code = abort_code_.load(std::memory_order_relaxed)) AbortThroughMpi(code);
+    if (tick_owed_.load(std::memory_order_relaxed)) Tick();
+  }
   bool crowded() const { return crowded_; }
 
   std::atomic<State> state{State::kNew};
@@ -55,6 +60,7 @@ class Engine {
  private:
   bool Alert();
   [[noreturn]] void Abort(int code);
+  [[noreturn]] void AbortThroughMpi(int code);
   void Become(State next);
   Nanoseconds Step();
   Nanoseconds NextPause();
@@ -72,6 +78,7 @@ class Engine {
   std::mutex alert_mutex_;
   napi_threadsafe_function alert_ = nullptr;
   std::atomic<bool> aborting_{false};
+  std::atomic<int> abort_code_{0};  // Set once an abort waits for the lock.
 
   friend void KeepAlive(napi_env env, bool alive);
 };
@@ -89,7 +96,7 @@ inline Engine::Turn::Turn(napi_env env) : env_(env) {
 }
 
 inline Engine::Turn::~Turn() {
-  if (engine.tick_owed_.load(std::memory_order_relaxed)) engine.Tick();
+  engine.StandIn();
   if (Pin::AnyDropped()) Pin::Sweep(env_);
   engine.mutex_.unlock();
 }

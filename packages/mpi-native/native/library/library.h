@@ -26,6 +26,13 @@ static_assert(kMpich.status_size <= sizeof(Status) && kOpenMpi.status_size <= si
 // clang-format off
 #define MPI_IOC_FUNCTIONS(X) \
   X(Abort, Handle, int) \
+  X(Allgather, const void*, int, Handle, void*, int, Handle, Handle) \
+  X(Allgatherv, const void*, int, Handle, void*, const int*, const int*, Handle, Handle) \
+  X(Allreduce, const void*, void*, int, Handle, Handle, Handle) \
+  X(Alltoall, const void*, int, Handle, void*, int, Handle, Handle) \
+  X(Alltoallv, const void*, const int*, const int*, Handle, void*, const int*, const int*, Handle, Handle) \
+  X(Barrier, Handle) \
+  X(Bcast, void*, int, Handle, int, Handle) \
   X(Cancel, Handle*) \
   X(Comm_free, Handle*) \
   X(Comm_get_attr, Handle, int, void*, int*) \
@@ -38,7 +45,10 @@ static_assert(kMpich.status_size <= sizeof(Status) && kOpenMpi.status_size <= si
   X(Comm_split_type, Handle, int, int, Handle, Handle*) \
   X(Error_class, int, int*) \
   X(Error_string, int, char*, int*) \
+  X(Exscan, const void*, void*, int, Handle, Handle, Handle) \
   X(Finalize, void) \
+  X(Gather, const void*, int, Handle, void*, int, Handle, int, Handle) \
+  X(Gatherv, const void*, int, Handle, void*, const int*, const int*, Handle, int, Handle) \
   X(Get_count, const Status*, Handle, int*) \
   X(Get_elements_x, const Status*, Handle, int64_t*) \
   X(Get_library_version, char*, int*) \
@@ -67,9 +77,16 @@ static_assert(kMpich.status_size <= sizeof(Status) && kOpenMpi.status_size <= si
   X(Isend, const void*, int, Handle, int, int, Handle, Handle*) \
   X(Issend, const void*, int, Handle, int, int, Handle, Handle*) \
   X(Op_create, void (*)(void*, void*, int*, void*), int, Handle*) \
+  X(Reduce, const void*, void*, int, Handle, Handle, int, Handle) \
   X(Reduce_local, const void*, void*, int, Handle, Handle) \
+  X(Scan, const void*, void*, int, Handle, Handle, Handle) \
+  X(Scatter, const void*, int, Handle, void*, int, Handle, int, Handle) \
+  X(Scatterv, const void*, const int*, const int*, Handle, void*, int, Handle, int, Handle) \
   X(Test, Handle*, int*, Status*) \
+  X(Test_cancelled, const Status*, int*) \
   X(Testsome, int, void*, int*, int*, void*) \
+  X(Type_commit, Handle*) \
+  X(Type_vector, int, int, int, Handle, Handle*) \
   X(Wait, Handle*, Status*)
 // clang-format on
 
@@ -98,6 +115,10 @@ inline void Check(int error) {
 }
 
 inline size_t Status::bytes() const {
+  // This one is faster, but cannot count to 2^31.
+  int few = 0;
+  Check(mpi.Get_count(this, mpi.datatypes[kByte], &few));
+  if (few >= 0) return few;
   int64_t count = 0;
   Check(mpi.Get_elements_x(this, mpi.datatypes[kByte], &count));
   return count;

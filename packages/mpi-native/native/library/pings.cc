@@ -35,12 +35,16 @@ void Pings::Answer() const {
   }
 }
 
+bool Pings::Is(Handle comm, const Status& status) const {
+  return tag_ && comm == mpi.comm_world && status.At(mpi.abi->status_tag) == tag_ && status.bytes() == 0;
+}
+
 bool Pings::Take(Handle comm, const Status& status) const {
-  if (!tag_ || comm != mpi.comm_world || status.At(mpi.abi->status_tag) != tag_ || status.bytes() != 0) return false;
+  if (!Is(comm, status)) return false;
   Handle request = 0;
-  Status unused;
   Check(mpi.Irecv(nullptr, 0, mpi.datatypes[kByte], status.At(mpi.abi->status_source), tag_, comm, &request));
-  Check(mpi.Wait(&request, &unused));
+  // Not MPI_Wait, since this may run inside a blocking call.
+  while (!Finished(request)) continue;
   return true;
 }
 

@@ -23,6 +23,7 @@ class Pings {
   int Send(int world_rank, Handle* request) const;
   // Takes those that have come.
   void Answer() const;
+  bool Is(Handle comm, const Status& status) const;
   // Takes the message that a probe has found, if it is a ping.
   bool Take(Handle comm, const Status& status) const;
 

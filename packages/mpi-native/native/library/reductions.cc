@@ -1,12 +1,8 @@
 #include "library/reductions.h"
 
-#include <dlfcn.h>
-
 #include <cmath>
 #include <limits>
 #include <type_traits>
-
-#include "library/nan_code.h"
 
 namespace mpi_ioc {
 namespace {
@@ -47,46 +43,28 @@ Handle Verified(Reduction reduction, Datatype type) {
   return reduction == kMin ? Verified<T, kMin>(type) : Verified<T, kMax>(type);
 }
 
-bool IsLoaded(const char* library) { return dlopen(library, RTLD_LAZY | RTLD_NOLOAD); }
-
-// Reductions of fewer bytes send the same messages with an operation of ours as with MPI's, which a peer in another
-// language gives. For others the library may choose another algorithm, and the two would never meet.
-size_t SameMessagesBelow() {
-  if (mpi.abi == &kMpich) return mpi.Version().rfind("MPICH Version:", 0) == 0 ? 2048 + 1 : 0;
-  const bool may_offload = IsLoaded("libhcoll.so.1") || IsLoaded("libucc.so.1");
-  return may_offload ? 0 : SIZE_MAX;
+// For these calls MPICH sends other messages with an operation of ours than with its own, which a peer in another
+// language gives, and the two would never meet. Each element is then combined on one rank, so all get the same answer.
+bool NeedsMpichOperation(Reducing call, size_t count, size_t bytes, int ranks) {
+  static const bool mpich = mpi.abi == &kMpich && mpi.Version().rfind("MPICH Version:", 0) == 0;
+  if (!mpich || call == Reducing::kPrefix || bytes <= (call == Reducing::kToAllBlocking ? 8 : 2048)) return false;
+  size_t power_of_two = 1;
+  while (2 * power_of_two <= static_cast<size_t>(ranks)) power_of_two *= 2;
+  return count >= power_of_two;
 }
 
 }  // namespace
 
-bool Reducer::recodes() const {
-  if (!extreme() || (type != kFloat && type != kDouble)) return false;
-  static const size_t limit = SameMessagesBelow();
-  return count * BytesOf(type) >= limit;
-}
-
-Handle Reducer::Operation() const {
-  if (extreme() && !recodes()) {
-    if (type == kUint8) return Verified<uint8_t>(which, type);
-    if (type == kUint16) return Verified<uint16_t>(which, type);
-    if (type == kUint32) return Verified<uint32_t>(which, type);
-    if (type == kUint64) return Verified<uint64_t>(which, type);
-    if (type == kFloat) return Verified<float>(which, type);
-    if (type == kDouble) return Verified<double>(which, type);
+Handle OperationFor(Reduction which, Datatype type, Reducing call, size_t count, int ranks) {
+  if (which != kMin && which != kMax) return mpi.reductions[which];
+  if (type == kUint8) return Verified<uint8_t>(which, type);
+  if (type == kUint16) return Verified<uint16_t>(which, type);
+  if (type == kUint32) return Verified<uint32_t>(which, type);
+  if (type == kUint64) return Verified<uint64_t>(which, type);
+  if ((type != kFloat && type != kDouble) || NeedsMpichOperation(call, count, count * BytesOf(type), ranks)) {
+    return mpi.reductions[which];
   }
-  return mpi.reductions[which];
-}
-
-std::vector<uint8_t> Reducer::Encode(const void* data) const {
-  if (!recodes()) return {};
-  if (type == kFloat) return NanCode<float>(which == kMax).Encode(static_cast<const float*>(data), count);
-  return NanCode<double>(which == kMax).Encode(static_cast<const double*>(data), count);
-}
-
-void Reducer::Decode(void* result) const {
-  if (!recodes()) return;
-  if (type == kFloat) return NanCode<float>(which == kMax).Decode(static_cast<float*>(result), count);
-  NanCode<double>(which == kMax).Decode(static_cast<double*>(result), count);
+  return type == kFloat ? Verified<float>(which, type) : Verified<double>(which, type);
 }
 
 }  // namespace mpi_ioc

@@ -2,27 +2,14 @@
 // operands, and MPICH 4.0's compare unsigned integers as signed ones.
 #pragma once
 
-#include <vector>
-
 #include "library/library.h"
 
 namespace mpi_ioc {
 
-// One call's reduction, of `count` elements.
-struct Reducer {
-  Reduction which;
-  Datatype type;
-  size_t count;
+// The calls for which a library chooses its algorithm in different ways.
+enum class Reducing { kToRoot, kToAll, kToAllBlocking, kPrefix };
 
-  Handle Operation() const;
-  // What to give MPI in place of `data`, or nothing if that will do.
-  std::vector<uint8_t> Encode(const void* data) const;
-  // Undoes that in MPI's result.
-  void Decode(void* result) const;
-
- private:
-  bool extreme() const { return which == kMin || which == kMax; }
-  bool recodes() const;
-};
+// What to give MPI as the operation of one call, of `count` elements on each of `ranks`.
+Handle OperationFor(Reduction which, Datatype type, Reducing call, size_t count, int ranks);
 
 }  // namespace mpi_ioc

@@ -19,6 +19,13 @@ bool Operations::RunAlone(uint32_t id, Communicator& communicator, Call& call, W
     const Filter filter{call.peer, call.detail};
     Message message;
     if (matcher.HasUnmatched(filter)) return start_in_full();
+    if (waiting.blocks && call.into.byte_length() <= Landing::kBytes) {
+      if (!landing_.Receive(call.into, filter, communicator.handle, await, message, bytes)) return start_in_full();
+      event.values[0] = message.source();
+      event.values[1] = message.tag();
+      event.values[2] = bytes;
+      return true;
+    }
     // MPI may need one call to take a message in and another to report it.
     auto probe = [&] { return matcher.Probe(message.status); };
     const bool found = probe() || await(probe);
@@ -31,7 +38,7 @@ bool Operations::RunAlone(uint32_t id, Communicator& communicator, Call& call, W
     request = Begin(call, communicator, nullptr);
   }
   activity_.Note();
-  if (await([&] { return Finished(request); })) return Conclude(call, communicator), true;
+  if (await([&] { return Finished(request); })) return true;
 
   if (call.collective()) TrafficOn(communicator.handle).collectives.NoteStarted();
   OwnedOperation operation = Admit(id, communicator, std::move(call));

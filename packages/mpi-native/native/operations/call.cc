@@ -30,7 +30,83 @@ void RequireReduction(const Call& call) {
   Require(call.detail >= 0 && call.detail < (real ? kLand : kReductions), "a reduction that suits the array");
 }
 
-Reducer ReducerOf(const Call& call) { return {static_cast<Reduction>(call.detail), call.data.type, call.data.count}; }
+// A call's arguments as MPI takes them.
+struct Operands {
+  Operands(Call& call, const Communicator& communicator) : call(call), ranks(communicator.size) {
+    for (const Elements* array : {&call.data, &call.into}) MoveToHugePagesIfReused(array->data, array->byte_length());
+    // An empty array may have no address, and MPICH refuses two equal ones.
+    static int64_t nowhere[2];
+    data = static_cast<uint8_t*>(call.data.count ? call.data.data : &nowhere[0]);
+    into = static_cast<uint8_t*>(call.into.count ? call.into.data : &nowhere[1]);
+    // MPI forbids them to overlap.
+    if (data < into + call.into.byte_length() && into < data + call.data.byte_length()) {
+      call.copy.assign(data, data + call.data.byte_length());
+      data = call.copy.data();
+    }
+    const Elements& lead = call.kind == Kind::kScatter || call.kind == Kind::kScatterv ? call.into : call.data;
+    count = call.kind == Kind::kAlltoall ? lead.count / ranks : lead.count;
+    type = mpi.datatypes[lead.type];
+  }
+
+  Handle Operation(Reducing how) const {
+    return OperationFor(static_cast<Reduction>(call.detail), call.data.type, how, count, ranks);
+  }
+
+  const Call& call;
+  const int ranks;
+  uint8_t* data;
+  uint8_t* into;
+  int count;
+  Handle type;
+};
+
+// With no `request`, it makes the blocking call.
+int CallCollective(Call& call, const Communicator& communicator, Handle* request) {
+  const Operands operands(call, communicator);
+  const auto& [same_call, ranks, data, into, count, type] = operands;
+  const int* data_counts = call.data_parts.counts.data();
+  const int* data_offsets = call.data_parts.offsets.data();
+  const int* into_counts = call.into_parts.counts.data();
+  const int* into_offsets = call.into_parts.offsets.data();
+  const int root = call.peer;
+  auto either = [&](auto blocking, auto immediate, auto... arguments) {
+    return request ? immediate(arguments..., communicator.handle, request)
+                   : blocking(arguments..., communicator.handle);
+  };
+
+  switch (call.kind) {
+    case Kind::kBroadcast:
+      return either(mpi.Bcast, mpi.Ibcast, data, count, type, root);
+    case Kind::kReduce:
+      return either(mpi.Reduce, mpi.Ireduce, data, into, count, type, operands.Operation(Reducing::kToRoot), root);
+    case Kind::kAllreduce:
+      return either(mpi.Allreduce, mpi.Iallreduce, data, into, count, type,
+                    operands.Operation(request ? Reducing::kToAll : Reducing::kToAllBlocking));
+    case Kind::kGather:
+      return either(mpi.Gather, mpi.Igather, data, count, type, into, count, type, root);
+    case Kind::kAllgather:
+      return either(mpi.Allgather, mpi.Iallgather, data, count, type, into, count, type);
+    case Kind::kScatter:
+      return either(mpi.Scatter, mpi.Iscatter, data, count, type, into, count, type, root);
+    case Kind::kAlltoall:
+      return either(mpi.Alltoall, mpi.Ialltoall, data, count, type, into, count, type);
+    case Kind::kGatherv:
+      return either(mpi.Gatherv, mpi.Igatherv, data, count, type, into, into_counts, into_offsets, type, root);
+    case Kind::kAllgatherv:
+      return either(mpi.Allgatherv, mpi.Iallgatherv, data, count, type, into, into_counts, into_offsets, type);
+    case Kind::kScatterv:
+      return either(mpi.Scatterv, mpi.Iscatterv, data, data_counts, data_offsets, type, into, count, type, root);
+    case Kind::kAlltoallv:
+      return either(mpi.Alltoallv, mpi.Ialltoallv, data, data_counts, data_offsets, type, into, into_counts,
+                    into_offsets, type);
+    case Kind::kScan:
+      return either(mpi.Scan, mpi.Iscan, data, into, count, type, operands.Operation(Reducing::kPrefix));
+    case Kind::kExscan:
+      return either(mpi.Exscan, mpi.Iexscan, data, into, count, type, operands.Operation(Reducing::kPrefix));
+    default:
+      return either(mpi.Barrier, mpi.Ibarrier);
+  }
+}
 
 }  // namespace
 
@@ -47,7 +123,7 @@ Parts::Parts(const Elements& lengths) {
 }
 
 void Validate(const Call& call, const Communicator& communicator) {
-  const auto& [kind, data, into, peer, detail, data_parts, into_parts, recoded] = call;
+  const auto& [kind, data, into, peer, detail, data_parts, into_parts, copy] = call;
   const size_t size = communicator.size;
   const bool root = peer == communicator.rank;
   Require(data.count <= INT_MAX && into.count <= INT_MAX, "fewer than 2^31 elements");
@@ -104,71 +180,20 @@ void Validate(const Call& call, const Communicator& communicator) {
 }
 
 Handle Begin(Call& call, const Communicator& communicator, Handle* created) {
-  for (const Elements& array : {call.data, call.into}) MoveToHugePagesIfReused(array.data, array.byte_length());
-  // An empty array may have no address, and MPICH refuses two equal ones.
-  static int64_t nowhere[2];
-  void* data = call.data.count ? call.data.data : &nowhere[0];
-  void* into = call.into.count ? call.into.data : &nowhere[1];
-  if (call.reduces()) call.recoded = ReducerOf(call).Encode(data);
-  if (!call.recoded.empty()) data = call.recoded.data();
-  const Elements& lead = call.kind == Kind::kScatter || call.kind == Kind::kScatterv ? call.into : call.data;
-  const int count = call.kind == Kind::kAlltoall ? lead.count / communicator.size : lead.count;
-  const Handle type = mpi.datatypes[lead.type];
-  const Handle comm = communicator.handle;
-  const int* data_counts = call.data_parts.counts.data();
-  const int* data_offsets = call.data_parts.offsets.data();
-  const int* into_counts = call.into_parts.counts.data();
-  const int* into_offsets = call.into_parts.offsets.data();
   Handle request = 0;
-
-  auto reduction = [&] { return ReducerOf(call).Operation(); };
-  auto begin = [&] {
-    switch (call.kind) {
-      case Kind::kSend:
-        return mpi.Isend(data, count, type, call.peer, call.detail, comm, &request);
-      case Kind::kBroadcast:
-        return mpi.Ibcast(data, count, type, call.peer, comm, &request);
-      case Kind::kReduce:
-        return mpi.Ireduce(data, into, count, type, reduction(), call.peer, comm, &request);
-      case Kind::kAllreduce:
-        return mpi.Iallreduce(data, into, count, type, reduction(), comm, &request);
-      case Kind::kGather:
-        return mpi.Igather(data, count, type, into, count, type, call.peer, comm, &request);
-      case Kind::kAllgather:
-        return mpi.Iallgather(data, count, type, into, count, type, comm, &request);
-      case Kind::kScatter:
-        return mpi.Iscatter(data, count, type, into, count, type, call.peer, comm, &request);
-      case Kind::kAlltoall:
-        return mpi.Ialltoall(data, count, type, into, count, type, comm, &request);
-      case Kind::kGatherv:
-        return mpi.Igatherv(data, count, type, into, into_counts, into_offsets, type, call.peer, comm, &request);
-      case Kind::kAllgatherv:
-        return mpi.Iallgatherv(data, count, type, into, into_counts, into_offsets, type, comm, &request);
-      case Kind::kScatterv:
-        return mpi.Iscatterv(data, data_counts, data_offsets, type, into, count, type, call.peer, comm, &request);
-      case Kind::kAlltoallv:
-        return mpi.Ialltoallv(data, data_counts, data_offsets, type, into, into_counts, into_offsets, type, comm,
-                              &request);
-      case Kind::kScan:
-        return mpi.Iscan(data, into, count, type, reduction(), comm, &request);
-      case Kind::kExscan:
-        return mpi.Iexscan(data, into, count, type, reduction(), comm, &request);
-      case Kind::kDuplicate:
-        return mpi.Comm_idup(comm, created, &request);
-      case Kind::kPing:
-        return pings.Send(call.peer, &request);
-      default:
-        return mpi.Ibarrier(comm, &request);
-    }
-  };
-  Check(begin());
+  if (call.kind == Kind::kSend) {
+    const Operands sent(call, communicator);
+    Check(mpi.Isend(sent.data, sent.count, sent.type, call.peer, call.detail, communicator.handle, &request));
+  } else if (call.kind == Kind::kDuplicate) {
+    Check(mpi.Comm_idup(communicator.handle, created, &request));
+  } else if (call.kind == Kind::kPing) {
+    Check(pings.Send(call.peer, &request));
+  } else {
+    Check(CallCollective(call, communicator, &request));
+  }
   return request;
 }
 
-void Conclude(const Call& call, const Communicator& communicator) {
-  const bool no_result = (call.kind == Kind::kReduce && communicator.rank != call.peer) ||
-                         (call.kind == Kind::kExscan && communicator.rank == 0);
-  if (call.reduces() && !no_result) ReducerOf(call).Decode(call.into.data);
-}
+void Run(Call& call, const Communicator& communicator) { Check(CallCollective(call, communicator, nullptr)); }
 
 }  // namespace mpi_ioc

@@ -69,13 +69,10 @@ struct Call {
   int detail;  // Tag, reduction or key.
   Parts data_parts;
   Parts into_parts;
-  std::vector<uint8_t> recoded{};  // What MPI reads in place of `data`, if that cannot go as it is.
+  std::vector<uint8_t> copy{};  // What MPI reads in place of a `data` that overlaps `into`.
 
   bool seeks() const { return kind == Kind::kReceive || kind == Kind::kProbe; }
   bool collective() const { return !seeks() && kind != Kind::kSend && kind != Kind::kPing; }
-  bool reduces() const {
-    return kind == Kind::kReduce || kind == Kind::kAllreduce || kind == Kind::kScan || kind == Kind::kExscan;
-  }
   // Whether it is one request to MPI, with a tag that every MPI takes.
   bool plain() const { return kind != Kind::kProbe && kind < Kind::kDuplicate && detail <= kSafeTag; }
   size_t byte_length() const { return std::max(data.byte_length(), into.byte_length()); }
@@ -86,7 +83,7 @@ void Validate(const Call& call, const Communicator& communicator);
 // Starts anything but a receive or a probe, and returns the request.
 // A duplicate appears in `created`; a split only starts its barrier.
 Handle Begin(Call& call, const Communicator& communicator, Handle* created);
-// Call it once the request has succeeded.
-void Conclude(const Call& call, const Communicator& communicator);
+// Runs a plain collective with MPI's blocking call.
+void Run(Call& call, const Communicator& communicator);
 
 }  // namespace mpi_ioc

@@ -21,6 +21,7 @@ class CollectiveQueue {
     return next;
   }
 
+  bool holding() const { return !held_.empty(); }
   void NoteStarted() { running_++; }
   void NoteFinished() { running_--; }
 

@@ -3,6 +3,7 @@
 #include <memory>
 
 #include "operations/call.h"
+#include "support/backing_store.h"
 #include "support/block.h"
 #include "support/pin.h"
 
@@ -15,6 +16,8 @@ struct Operation {
   Call call;
   Pin data{};
   Pin into{};
+  BackingStore data_memory{};
+  BackingStore into_memory{};
   Handle request = 0;
   Handle created = 0;
   Block overflow{};  // Takes a message that is too long for `into`.

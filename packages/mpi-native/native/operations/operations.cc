@@ -32,8 +32,26 @@ void Operations::Start(uint32_t id, Communicator& communicator, Call call) {
 void Operations::PinNewest(napi_env env) {
   Operation* operation = std::exchange(newest_, nullptr);
   if (!operation) return;
-  if (operation->call.data.array) operation->data = Pin(env, operation->call.data.array);
-  if (operation->call.into.array) operation->into = Pin(env, operation->call.into.array);
+  if (const napi_value array = operation->call.data.array) {
+    operation->data = Pin(env, array);
+    operation->data_memory = BackingStoreOf(env, array);
+  }
+  if (const napi_value array = operation->call.into.array) {
+    operation->into = Pin(env, array);
+    operation->into_memory = BackingStoreOf(env, array);
+  }
+}
+
+void Operations::RunBlocking(const Communicator& communicator, Call& call) {
+  const bool large = call.byte_length() >= kLargeBytes;
+  large_ += large;
+  try {
+    Run(call, communicator);
+  } catch (...) {
+    large_ -= large;
+    throw;
+  }
+  large_ -= large;
 }
 
 void Operations::Progress() {
@@ -147,7 +165,6 @@ void Operations::Finish(Operation& operation, int error, const Status& status) {
   Event event{operation.id};
   try {
     Check(operation.overflow.data() ? mpi.abi->err_truncate : error);
-    Conclude(operation.call, operation.communicator);
     Describe(operation, status, event);
   } catch (const Failure& failure) {
     event.failure = failure;

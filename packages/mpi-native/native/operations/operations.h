@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "operations/collectives.h"
+#include "operations/landing.h"
 #include "operations/matcher.h"
 #include "operations/requests.h"
 #include "support/clock.h"
@@ -17,6 +18,7 @@ class Operations {
   struct Waiting {
     bool spins;
     bool crowded;
+    bool blocks;  // The caller will not return to the event loop before the call has ended.
   };
 
   Operations(Communicators& communicators, Events& events) : communicators_(communicators), events_(events) {}
@@ -26,6 +28,12 @@ class Operations {
   void Start(uint32_t id, Communicator& communicator, Call call);
   // The same, except that it returns true, with `event` and no other, if the call can be ended here and now.
   bool RunAlone(uint32_t id, Communicator& communicator, Call& call, Waiting waiting, Event& event);
+  // Runs a collective with MPI's blocking call. None may be held on that communicator.
+  void RunBlocking(const Communicator& communicator, Call& call);
+  // Whether collectives that were started on it have yet to be given to MPI.
+  bool HoldsCollectives(const Communicator& communicator) {
+    return communicator.operations > 0 && TrafficOn(communicator.handle).collectives.holding();
+  }
   // Keeps the arrays of the operation that has just started from the garbage collector, unless it has finished.
   void PinNewest(napi_env env);
   void Progress();
@@ -72,6 +80,7 @@ class Operations {
   size_t seekers_ = 0;  // Those of the unfinished that have no message yet.
   std::map<Handle, Traffic> traffic_;
   std::vector<Matcher*> seeking_;  // The matchers that a poll visits.
+  Landing landing_;
   Requests requests_;
   std::vector<Requests::Completion> completions_;
 };

@@ -179,6 +179,11 @@ void Watchdog::ExpectBeats(uint32_t ring, Silence::Terms terms) {
   Set(ring, Traffic::kInterval, {});
 }
 
+bool Watchdog::ExpectsBeats() {
+  std::lock_guard lock(mutex_);
+  return !silences_.empty();
+}
+
 void Watchdog::NoteBeat(uint32_t ring) {
   std::lock_guard lock(mutex_);
   const Nanoseconds now = AwakeTime();

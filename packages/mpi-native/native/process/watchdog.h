@@ -46,6 +46,7 @@ class Watchdog {
   void ClearLimit(int64_t id);
   // Ends the job if the beats of this ring stop, until its id is cleared.
   void ExpectBeats(uint32_t ring, Silence::Terms terms);
+  bool ExpectsBeats();
   void NoteBeat(uint32_t ring);
   // Whether a call of the program's on a large array may be unfinished. Beats can wait behind one.
   void NoteLargeCall(bool any) { large_call_.store(any, std::memory_order_relaxed); }

@@ -32,6 +32,8 @@ export const enum WaitMode {
   ByEvent,
   Poll,
   Spin,
+  /** For a caller that goes on to `finish`. A collective is MPI's blocking one, and always ends. */
+  Block,
 }
 
 /** Stands for any source, any tag, or no colour. */
@@ -67,7 +69,7 @@ export interface Host {
   readonly slurmStep: string;
 }
 
-/** The native calls. Each checks its arguments, and only `start`, `finalize` and those that end the job block. */
+/** The native calls. Each checks its arguments, and only those that say so, or start or end MPI, block. */
 export interface Addon {
   /** Binds the addon to this thread, and gives it the class of its errors. */
   adopt(errorClass: typeof MpiError): void;
@@ -133,7 +135,13 @@ export interface Addon {
     dataCounts?: Int32Array,
     intoCounts?: Int32Array,
   ): true | undefined;
+  /** Blocks until that operation has ended, and throws its error or sets `outcome`. No event follows. */
+  finish(id: number): void;
   readonly outcome: Float64Array;
+  /** A blocking call whose arguments are in the next two: see operations/short-calls.ts. */
+  readonly blockShort: () => void;
+  readonly shortNumbers: Int32Array;
+  readonly shortValues: Float64Array;
   hasMessage(communicator: number, tag: number): boolean;
   free(communicator: number): void;
   cancelReceives(): void;

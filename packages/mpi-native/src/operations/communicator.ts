@@ -1,26 +1,12 @@
 import { addon, ANY, Kind } from '../addon/addon.js';
 import { abortOnRequest } from '../process/exit.js';
-import {
-  apart,
-  checkArray,
-  checkInteger,
-  checkOp,
-  checkOptions,
-  checkShares,
-  invalid,
-  MAX_INT,
-  type ReduceOp,
-  type TypedArray,
-} from '../support/checks.js';
+import { checkInteger, checkOptions, invalid, MAX_INT, type ReduceOp, type TypedArray } from '../support/checks.js';
 import { MpiError } from '../support/errors.js';
-import type { Group, Outcome } from './group.js';
-import { exchange, type Exchanged, type Neighbours, received } from './messages.js';
+import { calls, type Neighbours } from './calls.js';
+import type { Group } from './group.js';
+import { exchange, type Exchanged, received } from './messages.js';
+import { SyncCommunicator } from './sync-communicator.js';
 import { inTurn } from './turns.js';
-import { allToAllParts, gatherParts, scatterParts } from './uneven-parts.js';
-
-const SEND_OPTIONS = ['dest', 'tag'] as const;
-const RECEIVE_OPTIONS = ['source', 'tag'] as const;
-const REDUCE_OPTIONS = ['op'] as const;
 
 /**
  * A set of ranks that exchange typed arrays, whose class gives the MPI datatype. Get the first from `init()`.
@@ -33,11 +19,14 @@ export class Communicator {
   readonly rank: number;
   /** The number of ranks. */
   readonly size: number;
+  /** The same sends, receives and collectives, as calls that block. */
+  readonly sync: SyncCommunicator;
   readonly #group: Group;
 
   private constructor(group: Group) {
     this.rank = group.rank;
     this.size = group.size;
+    this.sync = SyncCommunicator.of(group);
     this.#group = group;
   }
 
@@ -54,10 +43,7 @@ export class Communicator {
 
   /** Resolves once `data` may be changed, which does not mean that it has arrived. `tag` is 0 by default. */
   async send(data: TypedArray, options: { dest: number; tag?: number }): Promise<void> {
-    const { dest, tag = 0 } = checkOptions(options, SEND_OPTIONS);
-    const peer = this.#rank('dest', dest);
-    const detail = checkInteger('tag', tag, 0, MAX_INT);
-    const outcome = this.#group.begin(Kind.Send, checkArray('data', data), undefined, peer, detail);
+    const outcome = this.#group.begin(calls.send(this, data, options));
     // In the calls that programs repeat most, a needless await would be a good part of the cost.
     if (outcome) await outcome;
   }
@@ -67,9 +53,7 @@ export class Communicator {
     into: TypedArray,
     options: { source?: number; tag?: number } = {},
   ): Promise<{ source: number; tag: number; count: number }> {
-    checkArray('into', into);
-    const { peer, detail } = this.#filter(options);
-    const outcome = this.#group.begin(Kind.Receive, undefined, into, peer, detail);
+    const outcome = this.#group.begin(calls.receive(this, into, options));
     return received(into, outcome ? await outcome : addon().outcome);
   }
 
@@ -93,18 +77,18 @@ export class Communicator {
   async probe(
     options: { source?: number; tag?: number } = {},
   ): Promise<{ source: number; tag: number; byteLength: number }> {
-    const [source, tag, byteLength] = await this.#group.start(Kind.Probe, this.#filter(options));
+    const [source, tag, byteLength] = await this.#group.start(Kind.Probe, calls.probe(this, options));
     return { source, tag, byteLength };
   }
 
   /** Resolves once every rank has called it. */
   async barrier(): Promise<void> {
-    await this.#group.collective(Kind.Barrier);
+    await this.#group.beginCollective(calls.barrier());
   }
 
   /** Copies the root's `data` into that of every other rank. */
   async broadcast(data: TypedArray, options: { root: number }): Promise<void> {
-    await this.#group.collective(Kind.Broadcast, { data: checkArray('data', data), peer: this.#root(options) });
+    await this.#group.beginCollective(calls.broadcast(this, data, options));
   }
 
   /** Combines all ranks' `data`, element by element, in the root's `into`. The others' `into` is ignored. */
@@ -113,55 +97,43 @@ export class Communicator {
     into: T | undefined,
     options: { op: ReduceOp; root: number },
   ): Promise<void> {
-    const { op, root } = checkOptions(options, ['op', 'root']);
-    const detail = checkOp(op, checkArray('data', data));
-    const peer = this.#rank('root', root);
-    const arrays = peer === this.rank ? apart(data, checkShares('into', into, data, 1)) : { data };
-    await this.#group.collective(Kind.Reduce, { ...arrays, peer, detail });
+    await this.#group.beginCollective(calls.reduce(this, data, into, options));
   }
 
   /** Combines all ranks' `data`, element by element, in every rank's `into`, which may be `data` itself. */
   async allreduce<T extends TypedArray>(data: T, into: T, options: { op: ReduceOp }): Promise<void> {
-    const outcome = this.#combine(Kind.Allreduce, data, into, options);
+    const outcome = this.#group.beginCollective(calls.combine(Kind.Allreduce, data, into, options));
     if (outcome) await outcome;
   }
 
   /** Combines the `data` of ranks 0 to this one, element by element, in `into`. */
   async scan<T extends TypedArray>(data: T, into: T, options: { op: ReduceOp }): Promise<void> {
-    await this.#combine(Kind.Scan, data, into, options);
+    await this.#group.beginCollective(calls.combine(Kind.Scan, data, into, options));
   }
 
   /** Like `scan`, but without this rank's own `data`. Rank 0's `into` stays as it is. */
   async exscan<T extends TypedArray>(data: T, into: T, options: { op: ReduceOp }): Promise<void> {
-    await this.#combine(Kind.Exscan, data, into, options);
+    await this.#group.beginCollective(calls.combine(Kind.Exscan, data, into, options));
   }
 
   /** Lays all ranks' `data` end to end in the root's `into`. The others' `into` is ignored. */
   async gather<T extends TypedArray>(data: T, into: T | undefined, options: { root: number }): Promise<void> {
-    checkArray('data', data);
-    const peer = this.#root(options);
-    const arrays = peer === this.rank ? apart(data, checkShares('into', into, data, this.size)) : { data };
-    await this.#group.collective(Kind.Gather, { ...arrays, peer });
+    await this.#group.beginCollective(calls.gather(this, data, into, options));
   }
 
   /** Lays all ranks' `data` end to end in every rank's `into`. */
   async allgather<T extends TypedArray>(data: T, into: T): Promise<void> {
-    checkShares('into', into, checkArray('data', data), this.size);
-    await this.#group.collective(Kind.Allgather, apart(data, into));
+    await this.#group.beginCollective(calls.allgather(this, data, into));
   }
 
   /** Deals the root's `data` out in equal parts, one to each rank's `into`. The others' `data` is ignored. */
   async scatter<T extends TypedArray>(data: T | undefined, into: T, options: { root: number }): Promise<void> {
-    checkArray('into', into);
-    const peer = this.#root(options);
-    const arrays = peer === this.rank ? apart(checkShares('data', data, into, this.size), into) : { into };
-    await this.#group.collective(Kind.Scatter, { ...arrays, peer });
+    await this.#group.beginCollective(calls.scatter(this, data, into, options));
   }
 
   /** Part j of rank i's `data` becomes part i of rank j's `into`. */
   async alltoall<T extends TypedArray>(data: T, into: T): Promise<void> {
-    if (checkArray('data', data).length % this.size !== 0) throw invalid('data', `${this.size} equal parts`, data);
-    await this.#group.collective(Kind.Alltoall, apart(data, checkShares('into', into, data, 1)));
+    await this.#group.beginCollective(calls.alltoall(this, data, into));
   }
 
   /** Like `gather`, with `counts[i]` elements from rank i. Only the root needs `into` and `counts`. */
@@ -170,14 +142,12 @@ export class Communicator {
     into: T | undefined,
     options: { root: number; counts?: ArrayLike<number> },
   ): Promise<void> {
-    const { root, counts } = checkOptions(options, ['root', 'counts']);
-    await this.#group.collective(Kind.Gatherv, gatherParts(this, data, into, counts, this.#rank('root', root)));
+    await this.#group.beginCollective(calls.gatherv(this, data, into, options));
   }
 
   /** Like `allgather`, with `counts[i]` elements from rank i. */
   async allgatherv<T extends TypedArray>(data: T, into: T, options: { counts: ArrayLike<number> }): Promise<void> {
-    const { counts } = checkOptions(options, ['counts']);
-    await this.#group.collective(Kind.Allgatherv, gatherParts(this, data, into, counts, this.rank));
+    await this.#group.beginCollective(calls.allgatherv(this, data, into, options));
   }
 
   /** Like `scatter`, with `counts[i]` elements for rank i. Only the root needs `data` and `counts`. */
@@ -186,8 +156,7 @@ export class Communicator {
     into: T,
     options: { root: number; counts?: ArrayLike<number> },
   ): Promise<void> {
-    const { root, counts } = checkOptions(options, ['root', 'counts']);
-    await this.#group.collective(Kind.Scatterv, scatterParts(this, data, into, counts, this.#rank('root', root)));
+    await this.#group.beginCollective(calls.scatterv(this, data, into, options));
   }
 
   /** Like `alltoall`, with `sendCounts[i]` elements for rank i, and `receiveCounts[i]` from it. */
@@ -196,8 +165,7 @@ export class Communicator {
     into: T,
     options: { sendCounts: ArrayLike<number>; receiveCounts: ArrayLike<number> },
   ): Promise<void> {
-    const { sendCounts, receiveCounts } = checkOptions(options, ['sendCounts', 'receiveCounts']);
-    await this.#group.collective(Kind.Alltoallv, allToAllParts(this, data, into, sendCounts, receiveCounts));
+    await this.#group.beginCollective(calls.alltoallv(this, data, into, options));
   }
 
   /** Gives the ranks of each `color` a communicator of their own, in the order of `key` and then of rank. */
@@ -229,32 +197,5 @@ export class Communicator {
   /** Ends the whole job at once, with an exit code from 1 to 255. */
   abort(code: number = 1): never {
     return abortOnRequest(checkInteger('code', code, 1, 255));
-  }
-
-  #combine<T extends TypedArray>(
-    kind: Kind,
-    data: T,
-    into: T,
-    options: { op: ReduceOp },
-  ): Promise<Outcome> | undefined {
-    const detail = checkOp(checkOptions(options, REDUCE_OPTIONS).op, checkArray('data', data));
-    checkShares('into', into, data, 1);
-    return this.#group.collective(kind, { data: apart(data, into).data, into, detail });
-  }
-
-  #rank(name: string, rank: number): number {
-    return checkInteger(name, rank, 0, this.size - 1);
-  }
-
-  #root(options: { root: number }): number {
-    return this.#rank('root', checkOptions(options, ['root']).root);
-  }
-
-  #filter(options: { source?: number; tag?: number }): { peer: number; detail: number } {
-    const { source, tag } = checkOptions(options, RECEIVE_OPTIONS);
-    return {
-      peer: source === undefined ? ANY : this.#rank('source', source),
-      detail: tag === undefined ? ANY : checkInteger('tag', tag, 0, MAX_INT),
-    };
   }
 }

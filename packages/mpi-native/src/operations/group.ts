@@ -1,7 +1,8 @@
-import { addon, type Identity, Kind } from '../addon/addon.js';
+import { addon, type Identity, Kind, WaitMode } from '../addon/addon.js';
 import { eventCame, expectEvent, forget, listen, pollSoon, unusedId } from '../addon/events.js';
 import { countCalls } from '../process/exit.js';
 import { MpiError } from '../support/errors.js';
+import { blockIfShort } from './short-calls.js';
 import { chooseWaitMode, leftWaiting } from './wait-mode.js';
 import type { Turn } from './turns.js';
 
@@ -15,12 +16,32 @@ export interface Call {
   readonly intoCounts?: Int32Array;
 }
 
-type Elements = Call['data'];
+/** A call with its kind. */
+export interface Request extends Call {
+  readonly kind: Kind;
+}
+
+/** A rank's place in a communicator. */
+export type Member = Pick<Identity, 'rank' | 'size'>;
 
 /** The three numbers of an operation's event. */
 export type Outcome = [number, number, number];
 
 const ignore = (): void => {};
+
+/** How many communicators this rank is making. */
+let making = 0;
+
+/** Returns a check that the call's arrays still have their memory. */
+function watchArrays({ data, into }: Call = {}): () => MpiError | undefined {
+  const bytes = (): number => (data?.byteLength ?? 0) + (into?.byteLength ?? 0);
+  const before = bytes();
+  const remedy = 'Await the call before you transfer the buffer.';
+  return () =>
+    bytes() === before
+      ? undefined
+      : new MpiError('ERR_MPI_INVALID_ARGUMENT', `The buffer of an array was detached during its call. ${remedy}`);
+}
 
 /** A native communicator: it starts operations with unchecked arguments, and keeps collectives in order. */
 export class Group implements Identity {
@@ -47,31 +68,60 @@ export class Group implements Identity {
 
   /** Starts an operation at once. */
   async start(kind: Kind, call?: Call): Promise<Outcome> {
-    return this.#beginCall(kind, call) ?? ([...addon().outcome] as Outcome);
+    return this.begin({ ...call, kind }) ?? ([...addon().outcome] as Outcome);
   }
 
-  /** The same without a `Call`, for the calls that programs repeat most. If it gives no promise, `addon().outcome` is theirs. */
-  begin(
-    kind: Kind,
-    data: Elements,
-    into: Elements,
-    peer: number,
-    detail: number,
-    dataCounts?: Int32Array,
-    intoCounts?: Int32Array,
-  ): Promise<Outcome> | undefined {
+  /** The same, for the calls that programs repeat most. If it gives no promise, `addon().outcome` is theirs. */
+  begin(request: Request): Promise<Outcome> | undefined {
+    const id = this.launch(request, chooseWaitMode());
+    return id === undefined ? id : this.#outcomeOf(id, request);
+  }
+
+  /** Gives the id of the operation, unless it has ended already. */
+  launch(request: Request, mode: WaitMode): number | undefined {
     this.checkUsable();
+    const { kind, data, into, peer = 0, detail = 0, dataCounts, intoCounts } = request;
     const id = unusedId();
-    const open = addon().begin(id, this.id, kind, data, into, peer, detail, chooseWaitMode(), dataCounts, intoCounts);
-    return open && this.#outcomeOf(id);
+    return addon().begin(id, this.id, kind, data, into, peer, detail, mode, dataCounts, intoCounts) && id;
   }
 
   /** Starts a collective after those that were asked for before it. */
   collective(kind: Kind, call?: Call): Promise<Outcome> | undefined {
-    if (!this.#gate) return this.#beginCall(kind, call);
+    return this.beginCollective({ ...call, kind });
+  }
+
+  /** The same, for a request. */
+  beginCollective(request: Request): Promise<Outcome> | undefined {
+    if (!this.#gate) return this.begin(request);
+    const findDetached = watchArrays(request);
     let outcome: Promise<Outcome>;
-    const started = this.#exclusively(() => void (outcome = this.start(kind, call)));
+    const started = this.#exclusively(() => {
+      const detached = findDetached();
+      if (detached) throw detached;
+      outcome = this.start(request.kind, request);
+    });
     return started.then(() => outcome);
+  }
+
+  /** Returns once the operation has ended. `addon().outcome` is then its own. */
+  block(request: Request): void {
+    this.checkUsable();
+    if (blockIfShort(this.id, request)) return;
+    const id = this.launch(request, WaitMode.Block);
+    if (id !== undefined) addon().finish(id);
+  }
+
+  /** Runs MPI's blocking form of a collective. */
+  blockInCollective(request: Request): void {
+    // Making a communicator needs the event loop, and a split must not begin inside another blocking call.
+    if (making > 0 || this.#gate) {
+      throw new MpiError(
+        'ERR_MPI_BUSY',
+        'A communicator is being made. Await split(), duplicate() or createIoc(), and the collectives called since, ' +
+          'before a blocking collective.',
+      );
+    }
+    this.block(request);
   }
 
   /** A new communicator of the same ranks. */
@@ -99,12 +149,8 @@ export class Group implements Identity {
     if (this.#freed) throw new MpiError('ERR_MPI_CLOSED', 'This communicator has been freed. Use another one.');
   }
 
-  #beginCall(kind: Kind, call: Call = {}): Promise<Outcome> | undefined {
-    const { data, into, peer = 0, detail = 0, dataCounts, intoCounts } = call;
-    return this.begin(kind, data, into, peer, detail, dataCounts, intoCounts);
-  }
-
-  #outcomeOf(id: number): Promise<Outcome> {
+  #outcomeOf(id: number, call: Call): Promise<Outcome> {
+    const findDetached = watchArrays(call);
     leftWaiting();
     this.#count(1);
     expectEvent();
@@ -114,7 +160,8 @@ export class Group implements Identity {
         forget(id);
         this.#count(-1);
         eventCame();
-        if (error) reject(error);
+        const failure = error ?? findDetached();
+        if (failure) reject(failure);
         else resolve(outcome);
       }, id);
     });
@@ -127,8 +174,13 @@ export class Group implements Identity {
 
   async #make(kind: Kind, call: Call, turn: Turn): Promise<Group> {
     const start = (): Promise<Outcome> => this.start(kind, call);
-    const [id, rank, size] = await this.#exclusively(() => (turn ? turn.then(start) : start()));
-    return new Group({ id, rank, size });
+    making++;
+    try {
+      const [id, rank, size] = await this.#exclusively(() => (turn ? turn.then(start) : start()));
+      return new Group({ id, rank, size });
+    } finally {
+      making--;
+    }
   }
 
   async #exclusively<T>(work: () => T | Promise<T>): Promise<T> {

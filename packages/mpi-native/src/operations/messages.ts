@@ -1,15 +1,9 @@
 // What `receive` and `sendReceive` do beyond starting one operation.
-import { ANY, Kind } from '../addon/addon.js';
-import { apart, checkArray, checkInteger, checkOptions, MAX_INT, type TypedArray } from '../support/checks.js';
+import { addon, WaitMode } from '../addon/addon.js';
+import type { TypedArray } from '../support/checks.js';
 import { MpiError } from '../support/errors.js';
+import { calls, type Neighbours } from './calls.js';
 import type { Group } from './group.js';
-
-/** The options of `sendReceive`. */
-export interface Neighbours {
-  dest: number | null;
-  source: number | null;
-  tag?: number;
-}
 
 /** What `sendReceive` gives. */
 export interface Exchanged {
@@ -35,25 +29,29 @@ export async function exchange(
   into: TypedArray,
   options: Neighbours,
 ): Promise<Exchanged> {
-  const { dest, source, tag } = checkOptions(options, ['dest', 'source', 'tag']);
-  checkArray('data', data);
-  checkArray('into', into);
-  if (dest !== null) checkInteger('dest', dest, 0, group.size - 1);
-  if (source !== null) checkInteger('source', source, 0, group.size - 1);
-  if (tag !== undefined) checkInteger('tag', tag, 0, MAX_INT);
+  const { send, receive, tag } = calls.sendReceive(group, data, into, options);
   group.checkUsable();
-
-  const send = (peer: number): ReturnType<Group['begin']> =>
-    group.begin(Kind.Send, source === null ? data : apart(data, into).data, undefined, peer, tag ?? 0);
-  if (source === null) {
-    if (dest !== null) await send(dest);
-    return { source, tag: tag ?? 0, count: 0 };
+  const sending = send && group.begin(send);
+  if (!receive) {
+    await sending;
+    return { source: null, tag, count: 0 };
   }
-  const [sent, got] = await Promise.allSettled([
-    dest === null ? undefined : send(dest),
-    group.start(Kind.Receive, { into, peer: source, detail: tag ?? ANY }),
-  ]);
+  const [sent, got] = await Promise.allSettled([sending, group.start(receive.kind, receive)]);
   if (sent.status === 'rejected') throw sent.reason;
   if (got.status === 'rejected') throw got.reason;
   return received(into, got.value);
+}
+
+/** The blocking form of `exchange`. */
+export function exchangeNow(group: Group, data: TypedArray, into: TypedArray, options: Neighbours): Exchanged {
+  const { send, receive, tag } = calls.sendReceive(group, data, into, options);
+  group.checkUsable();
+  const sending = send && group.launch(send, WaitMode.Poll);
+  try {
+    if (!receive) return { source: null, tag, count: 0 };
+    group.block(receive);
+    return received(into, addon().outcome);
+  } finally {
+    if (sending) addon().finish(sending);
+  }
 }

@@ -1,14 +1,9 @@
 // Checks the arguments of the collectives whose parts differ in length, and makes calls of them.
 import { types } from 'node:util';
-import { apart, checkArray, checkInteger, invalid, MAX_INT, type TypedArray } from '../support/checks.js';
-import type { Call } from './group.js';
+import { checkArray, checkInteger, invalid, MAX_INT, type TypedArray } from '../support/checks.js';
+import type { Call, Member } from './group.js';
 
 type Counts = ArrayLike<number> | undefined;
-
-interface Member {
-  readonly rank: number;
-  readonly size: number;
-}
 
 /** A gather to `root`. The other ranks need no counts, but those that they give are checked. */
 export function gatherParts(
@@ -22,7 +17,7 @@ export function gatherParts(
   if (self.rank !== root && counts === undefined) return { data, peer: root };
   const intoCounts = checkOwnPart(self, 'data', data, counts);
   if (self.rank !== root) return { data, peer: root };
-  return { ...apart(data, checkWhole('into', into, intoCounts, data)), peer: root, intoCounts };
+  return { data, into: checkWhole('into', into, intoCounts, data), peer: root, intoCounts };
 }
 
 /** The same for a scatter from `root`. */
@@ -37,7 +32,7 @@ export function scatterParts(
   if (self.rank !== root && counts === undefined) return { into, peer: root };
   const dataCounts = checkOwnPart(self, 'into', into, counts);
   if (self.rank !== root) return { into, peer: root };
-  return { ...apart(checkWhole('data', data, dataCounts, into), into), peer: root, dataCounts };
+  return { data: checkWhole('data', data, dataCounts, into), into, peer: root, dataCounts };
 }
 
 /** An exchange of parts between all ranks. */
@@ -54,7 +49,7 @@ export function allToAllParts(
     throw invalid(`receiveCounts[${rank}]`, `${dataCounts[rank]}, which this rank sends itself`, intoCounts[rank]);
   }
   checkWhole('data', data, dataCounts, data);
-  return { ...apart(data, checkWhole('into', into, intoCounts, data)), dataCounts, intoCounts };
+  return { data, into: checkWhole('into', into, intoCounts, data), dataCounts, intoCounts };
 }
 
 /** Returns a copy, so that the caller may change the counts at once. */

@@ -25,6 +25,11 @@ export const MAX_INT = 2 ** 31 - 1;
 const OPS: readonly ReduceOp[] = ['sum', 'prod', 'min', 'max', 'land', 'lor', 'lxor', 'band', 'bor', 'bxor'];
 const FLOAT_OPS = OPS.slice(0, 4);
 
+/** Remembering an array costs more than checking it, so only a sample is, which soon holds those that keep coming. */
+const REMEMBER_EVERY = 61;
+const passed = new WeakSet<TypedArray>();
+let checks = 0;
+
 const classOf = (array: TypedArray): string => array[Symbol.toStringTag];
 
 /** Says what was expected and what came. */
@@ -62,6 +67,11 @@ export function isResizable(array: TypedArray): boolean {
 
 /** Returns `array` if MPI can work on it. */
 export function checkArray<T extends TypedArray>(name: string, array: T | undefined): T {
+  // An array that has passed will always pass, and asking for its buffer is slow.
+  return passed.has(array as T) ? (array as T) : checkNewArray(name, array);
+}
+
+function checkNewArray<T extends TypedArray>(name: string, array: T | undefined): T {
   if (!array || !types.isTypedArray(array) || classOf(array) === 'Float16Array') {
     throw invalid(name, 'a typed array of integers, float32 or float64', array);
   }
@@ -69,6 +79,8 @@ export function checkArray<T extends TypedArray>(name: string, array: T | undefi
   if (array.length > MAX_INT) {
     throw new MpiError('ERR_MPI_LIMIT', `${name} has 2^31 elements or more. Pass it in parts, made with subarray().`);
   }
+  checks = (checks + 1) % REMEMBER_EVERY;
+  if (checks === 0) passed.add(array);
   return array;
 }
 
@@ -81,17 +93,19 @@ export function checkShares<T extends TypedArray>(name: string, array: T | undef
 
 /** Returns the number by which the addon knows `op`. */
 export function checkOp(op: ReduceOp, data: TypedArray): number {
-  const allowed = classOf(data).startsWith('Float') ? FLOAT_OPS : OPS;
+  const className = classOf(data);
+  const allowed = className === 'Float64Array' || className === 'Float32Array' ? FLOAT_OPS : OPS;
+  if (op === 'sum') return 0;
   if (allowed.includes(op)) return allowed.indexOf(op);
   throw invalid('op', `one of ${allowed.join(', ')} for a ${classOf(data)}`, op);
 }
 
-/** MPI forbids a call's input and output to overlap, so then the input is copied. */
-export function apart<T extends TypedArray>(data: T, into: T): { data: T; into: T } {
+/** Gives `data`, or a copy of it if a receive in `into` would overwrite it. */
+export function apart<T extends TypedArray>(data: T, into: T): T {
   const overlap =
     data.buffer === into.buffer &&
     data.byteOffset < into.byteOffset + into.byteLength &&
     into.byteOffset < data.byteOffset + data.byteLength;
   // The slice that all typed arrays share makes a copy; a Buffer's own does not.
-  return { data: overlap ? (Uint8Array.prototype.slice.call(data) as T) : data, into };
+  return overlap ? (Uint8Array.prototype.slice.call(data) as T) : data;
 }

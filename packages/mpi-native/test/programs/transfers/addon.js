@@ -41,6 +41,7 @@ const goodCalls = (peer) => ({
   heartbeatExpect: [1, 0, false, '', '', ''],
   heartbeatClose: [1],
   begin: [LINK + 1, 0, Kind.Allreduce, ONE, Uint8Array.of(0), 0, 0, 0],
+  finish: [LINK + 1],
   hasMessage: [0, 0],
   free: [1],
   collect: [false],
@@ -97,8 +98,10 @@ const withoutArguments = [
   'heartbeatCloseAll',
   'collectGarbage',
   'doorbellAddress',
+  'blockShort',
 ];
-assert.deepEqual(Object.keys(native).sort(), [...Object.keys(goodCalls(0)), ...withoutArguments, 'outcome'].sort());
+const memory = ['outcome', 'shortNumbers', 'shortValues'];
+assert.deepEqual(Object.keys(native).sort(), [...Object.keys(goodCalls(0)), ...withoutArguments, ...memory].sort());
 spoilEachArgument(0);
 refusesWithoutMpi();
 assert.throws(() => native.start(...goodCalls(0).start), coded);
@@ -122,6 +125,18 @@ await runCases(world, {
     native.linkClose(LINK);
     assert.throws(() => native.linkClose(LINK), { code: 'ERR_MPI_CLOSED' });
     while (!native.collect(true)?.includes(LINK));
+  },
+
+  async shortCallsStayInTheirMemory() {
+    for (const counts of [
+      [33, 33],
+      [-2, -2],
+      [1, 2],
+      [-1, -1],
+    ]) {
+      native.shortNumbers.set([0, Kind.Allreduce, 0, 0, ...counts]);
+      assert.throws(() => native.blockShort(), coded);
+    }
   },
 
   async arraysThatAreTooShort() {

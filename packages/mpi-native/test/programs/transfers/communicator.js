@@ -187,6 +187,19 @@ await runCases(world, {
     assertBytes(into, pattern(length, left));
   },
 
+  async aCallWhoseBufferIsDetachedRejects() {
+    const length = 1 << 23;
+    const into = new Float64Array(length);
+    const receiving = assert.rejects(world.receive(into), { code: 'ERR_MPI_INVALID_ARGUMENT', message: /detached/ });
+    // The new owner is collected before the message comes.
+    structuredClone(into.buffer, { transfer: [into.buffer] });
+    globalThis.gc();
+    await sleep(20);
+    globalThis.gc();
+    await world.barrier();
+    await Promise.all([world.send(new Float64Array(length).fill(1), { dest: right }), receiving]);
+  },
+
   async thousandsAtOnce() {
     const into = new Int32Array(3000);
     const receives = [...into.keys()].map((i) => world.receive(into.subarray(i, i + 1)));
