@@ -1,6 +1,6 @@
 import { addon, Kind } from '../addon/addon.js';
 import type { Group } from '../operations/group.js';
-import { RING_BYTES } from './rings.js';
+import { prepareRing, RING_BYTES } from './rings.js';
 
 /** Offsets into the rings are 32-bit integers. */
 const MOST_BYTES = 2 ** 31 - 1;
@@ -24,6 +24,7 @@ export async function mapRings(group: Group, hostNames: readonly string[]): Prom
     const address = addresses.subarray(leader * own.length, (leader + 1) * own.length);
     const ownStart = ranks.indexOf(group.rank) * RING_BYTES;
     const bytes = wanted ? addon().ringsMap(address, length, ownStart, RING_BYTES) : undefined;
+    if (bytes) prepareRing(bytes, ownStart);
     const mapped = await gathered(group, Uint8Array.of(Number(bytes !== undefined)));
     return bytes && ranks.every((rank) => mapped[rank] === 1) ? { bytes, ranks } : undefined;
   } finally {

@@ -31,6 +31,15 @@ export const NO_ROOM = -1;
 
 const spanOf = (length: number): number => (HEADER + length + LINE - 1) & -LINE;
 
+/** A first lap that ended late would make V8 throw away the code that it had compiled by then. */
+const FIRST_OFFSET = CAPACITY - 256 * LINE;
+
+/** For its reader, before any other rank can write to it. */
+export function prepareRing(bytes: Buffer, start: number): void {
+  const words = new Int32Array(bytes.buffer);
+  for (const field of [Field.Tail, Field.SeenHead, Field.Head]) Atomics.store(words, (start + field) >> 2, FIRST_OFFSET);
+}
+
 export class Rings {
   readonly buffer: ArrayBufferLike;
   readonly view: DataView;
@@ -48,8 +57,8 @@ export class Rings {
   /** By rank: this rank has sent to it by MPI, and does not know that to have arrived. */
   private readonly behindMpi: Uint8Array;
   private readonly own: number;
-  private head = 0;
-  private releasedHead = 0;
+  private head = FIRST_OFFSET;
+  private releasedHead = FIRST_OFFSET;
   private readonly claimed = { rank: 0, offset: 0, length: 0, wrapsAt: -1 };
 
   /** `ranks` are the host's, in the order of their rings. */

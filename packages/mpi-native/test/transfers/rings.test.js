@@ -1,12 +1,13 @@
 import test from 'ava';
 import { randomFrom } from '../../../../test/support/random.js';
-import { NO_ROOM, RING_BYTES, Rings } from '../../dist/link/rings.js';
+import { NO_ROOM, prepareRing, RING_BYTES, Rings } from '../../dist/link/rings.js';
 
 const RANKS = [2, 5, 6];
 
 /** Three ranks of a job of eight, as if on one host. */
 function host(wake = () => {}) {
   const bytes = Buffer.alloc(RANKS.length * RING_BYTES);
+  for (const index of RANKS.keys()) prepareRing(bytes, index * RING_BYTES);
   return RANKS.map((rank) => new Rings(bytes, RANKS, rank, 8, wake));
 }
 

@@ -14,7 +14,7 @@ import type { Steps, Turn } from './turn.js';
 /** From here on, moving less is worth twice as many hops. */
 const LEAST_BYTES = 2 ** 17;
 /** A part travels in pieces. Within a host they stay in the cache, and between hosts their memory is used again. */
-const PIECE_BYTES = { near: 2 ** 17, far: 2 ** 20 };
+const PIECE_BYTES = { near: 2 ** 18, far: 2 ** 20 };
 
 export function isReducedInParts(value: unknown): boolean {
   return ArrayBuffer.isView(value) && value.byteLength >= LEAST_BYTES;
