@@ -68,7 +68,7 @@ export function assemble(link: Link, settings: Settings, capabilities: Buffer): 
   const inbox: Inbox = new Inbox(
     link,
     (frame) => router.readControl(frame),
-    (source, at, length) => router.readStep(source, at, length),
+    (source, at, length) => collectives.receiveInPlace(source, at, length),
     () => held.bytes,
   );
   const outbox: Outbox = new Outbox(link, inbox, wake, (rank) => updateOrder.precede(rank));

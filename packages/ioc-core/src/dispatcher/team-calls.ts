@@ -6,16 +6,16 @@ import type { Elements } from '../foundations/codec/plain-arrays.js';
 import { Call, NO_ROOT, type Share } from '../foundations/protocol/collective-message.js';
 import { checkBoolean, checkOptions, checkRank } from '../foundations/support/checks.js';
 import { argumentError, IocError } from '../foundations/support/errors.js';
-import { alltoall } from './collectives/alltoall.js';
+import { alltoall } from './collectives/steps/alltoall.js';
 import { blankLike, checkInto, copiedInto, isMap, targetsOf } from './collectives/into.js';
-import { Loan } from './collectives/loan.js';
-import { isReducedInParts, reduceInParts } from './collectives/reduce-in-parts.js';
-import { byFunction, CONCATENATION, reduceWhole } from './collectives/reductions.js';
-import { BROADCAST, GATHERING, fromRoot, SCATTERING, sealed, sharedBroadcast } from './collectives/rooted.js';
-import { NOTHING, refusal, shareOf, snapshot } from './collectives/share.js';
-import type { Team } from './collectives/team.js';
-import { type Rule, upAndDown } from './collectives/up-and-down.js';
-import type { Steps, Turn } from './collectives/turn.js';
+import { Loan } from './collectives/steps/loan.js';
+import { isReducedInParts, reduceInParts } from './collectives/steps/reduce-in-parts.js';
+import { byFunction, CONCATENATION, reduceWhole } from './collectives/steps/reductions.js';
+import { BROADCAST, GATHERING, fromRoot, SCATTERING, sealed, sharedBroadcast } from './collectives/steps/rooted.js';
+import { NOTHING, refusal, shareOf, snapshot } from './collectives/steps/share.js';
+import type { Team } from './collectives/steps/team.js';
+import { type Rule, upAndDown } from './collectives/steps/up-and-down.js';
+import type { Steps, Turn } from './collectives/steps/turn.js';
 import type { Parts } from './parts.js';
 
 export type TeamNeeds = Pick<Parts, 'link' | 'phase' | 'life' | 'collectives' | 'invoker' | 'pump'>;
@@ -66,7 +66,7 @@ export class TeamCalls implements CollectiveCalls {
         return (loan = new Loan(value as Elements, into ?? blankLike(value as Elements)));
       });
       const stepsOf = (turn: Turn): Steps => {
-        if (named && loan) return reduceInParts(link, turn, team, named, loan, into !== undefined);
+        if (named && loan) return reduceInParts({ link, turn, rule: named, loan, stable: into !== undefined }, team);
         if (named && !own.failed && typeof value === 'object')
           return reduceWhole(turn, team.inOrder, named, own.value as Elements, into);
         const steps = upAndDown(turn, team.inOrder, named ?? byFunction(combine as () => unknown), own);

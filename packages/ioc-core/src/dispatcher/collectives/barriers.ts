@@ -3,10 +3,10 @@ import { TERMINATION } from '../../foundations/protocol/collective-message.js';
 import { Queue } from '../../foundations/support/queue.js';
 import type { Epoch, Standing } from '../../foundations/wire/epoch.js';
 import { TrafficEstimate } from './traffic-estimate.js';
-import { shareOf } from './share.js';
-import type { Team } from './team.js';
-import { type Rule, upAndDown } from './up-and-down.js';
-import { PAUSE, type Steps, type Turn } from './turn.js';
+import { shareOf } from './steps/share.js';
+import type { Team } from './steps/team.js';
+import { type Rule, upAndDown } from './steps/up-and-down.js';
+import { PAUSE, type Steps, type Turn } from './steps/turn.js';
 import type { DeliveryParts } from '../delivery/parts.js';
 
 /** A count that keeps the sum of its round from being zero. */

@@ -7,18 +7,20 @@ import {
   type Share,
   TERMINATION,
 } from '../../foundations/protocol/collective-message.js';
+import type { Channel } from '../../foundations/transport/transport.js';
+import { readInPlace } from '../../foundations/wire/steps.js';
 import type { Pump } from '../delivery/pump.js';
 import type { Updates } from '../delivery/update-order.js';
 import type { Barriers } from './barriers.js';
 import { Exchanges, type Targets } from './exchanges.js';
-import type { Loan } from './loan.js';
+import type { Loan } from './steps/loan.js';
 import { OpenCall, OpenCalls } from './open-calls.js';
 import { Pairing, type PairingNeeds } from './pairing.js';
-import { namedRules } from './reductions.js';
-import { NOTHING, shareOf } from './share.js';
-import { Team } from './team.js';
-import { AGREEMENT, upAndDown } from './up-and-down.js';
-import { PAUSE, type Steps, type Turn } from './turn.js';
+import { namedRules } from './steps/reductions.js';
+import { NOTHING, shareOf } from './steps/share.js';
+import { Team } from './steps/team.js';
+import { AGREEMENT, upAndDown } from './steps/up-and-down.js';
+import { PAUSE, type Steps, type Turn } from './steps/turn.js';
 import { Turns } from './turns.js';
 import type { Ground } from '../state/ground.js';
 
@@ -134,6 +136,18 @@ export class Collectives {
   /** Resolves once every rank's main has settled. */
   endOfMain(): Promise<unknown> {
     return this.run(this.job, Call.End, NO_ROOT, (turn) => upAndDown(turn, this.job.inOrder, AGREEMENT, NOTHING));
+  }
+
+  receiveInPlace(source: number, at: number, length: number): void {
+    const { link, control, failures } = this.needs;
+    try {
+      const message = readInPlace(link.channel as Channel, at, length);
+      control.onCollective?.(message, source, length);
+      control.received++;
+      this.receive(source, message);
+    } catch (error) {
+      failures.unreadable(source, error);
+    }
   }
 
   receive(source: number, message: CollectiveMessage): void {

@@ -13,8 +13,8 @@ import { Queue } from '../../foundations/support/queue.js';
 import { owned } from '../../foundations/wire/steps.js';
 import { OpenCall, type OpenCalls } from './open-calls.js';
 import type { Pairing } from './pairing.js';
-import { failure, refusal, shareOf, snapshot } from './share.js';
-import type { Team } from './team.js';
+import { failure, refusal, shareOf, snapshot } from './steps/share.js';
+import type { Team } from './steps/team.js';
 import type { Ground } from '../state/ground.js';
 
 const MISSING = Symbol('missing');

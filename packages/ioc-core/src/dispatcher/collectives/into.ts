@@ -5,8 +5,8 @@ import { shapeOf } from '../../foundations/codec/combine.js';
 import { type Elements, isAlike } from '../../foundations/codec/plain-arrays.js';
 import { argumentError } from '../../foundations/support/errors.js';
 import type { Targets } from './exchanges.js';
-import { failure, shareOf } from './share.js';
-import type { Steps } from './turn.js';
+import { failure, shareOf } from './steps/share.js';
+import type { Steps } from './steps/turn.js';
 
 const fits = (value: unknown, into: Elements): boolean => ArrayBuffer.isView(value) && isAlike(value as Elements, into);
 

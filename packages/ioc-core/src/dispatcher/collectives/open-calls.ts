@@ -10,8 +10,8 @@ import { Deferred } from '../../foundations/support/deferred.js';
 import { type Linked, LinkedList } from '../../foundations/support/linked-list.js';
 import { listRanks } from '../../foundations/transport/rank-names.js';
 import type { Tracer } from '../trace/tracer.js';
-import { errorOf } from './share.js';
-import type { Team } from './team.js';
+import { errorOf } from './steps/share.js';
+import type { Team } from './steps/team.js';
 
 const MOST_DESCRIBED = 3;
 

@@ -8,7 +8,7 @@ import {
 } from '../../foundations/protocol/collective-message.js';
 import { IocError } from '../../foundations/support/errors.js';
 import { nameRank } from '../../foundations/transport/rank-names.js';
-import { Turn } from './turn.js';
+import { Turn } from './steps/turn.js';
 import type { Ground } from '../state/ground.js';
 
 const ADVICE = 'Every rank must make the same calls, in one order and with one root, before its main returns.';

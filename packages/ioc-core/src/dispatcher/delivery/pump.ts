@@ -82,7 +82,7 @@ export class Pump {
     if (!schedule.reading || invoker.runs.onStack !== undefined || tracer.recording !== undefined || outbox.encoding)
       return;
     if (deferred.applies) return;
-    this.flush();
+    if (deferred.sends || outbox.batches.unflushed) this.flush();
     for (let giveUpAt = 0; !call.settled && !router.hasWork;) {
       if (inbox.pull(true, true)) giveUpAt = 0;
       else if (patienceMs === 0 || this.needs.link.repeatable || inbox.putsOff) break;

@@ -67,14 +67,6 @@ export class Router {
     }
   }
 
-  readStep(source: number, at: number, length: number): void {
-    try {
-      if (!this.needs.phase.failed) this.needs.control.receiveInPlace(source, at, length);
-    } catch (error) {
-      this.needs.failures.unreadable(source, error);
-    }
-  }
-
   /** Takes in the messages that came before the route had a handler. */
   adopt(route: Route): void {
     this.needs.schedule.streamBroke();

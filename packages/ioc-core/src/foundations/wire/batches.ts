@@ -40,6 +40,10 @@ export class Batches {
     this.own = this.peerOf(link.rank);
   }
 
+  get unflushed(): boolean {
+    return this.appended || this.open.length > 0 || this.own.batch !== undefined;
+  }
+
   /** The rank's peer, with a batch. */
   openBatch(rank: number): Peer {
     if (this.writers.overBudget) {

@@ -3,13 +3,13 @@ import type { ControlKind, ControlMessage, ControlRoutes } from '../protocol/con
 import { childrenOf } from '../protocol/tree.js';
 import { IocError } from '../support/errors.js';
 import { Queue } from '../support/queue.js';
-import type { Channel, Link } from '../transport/transport.js';
+import type { Link } from '../transport/transport.js';
 import { collectiveCodec } from './collective-codec.js';
 import { jsonCodec } from './json-codec.js';
 import type { Outbox } from './outbox.js';
 import { ControlFormat, Kind } from './record.js';
 import type { RecordReader } from './record-reader.js';
-import { readInPlace, sendInPlace } from './steps.js';
+import { sendInPlace } from './steps.js';
 
 const ABOUT_STATUS = new Set<ControlKind>(['askStatus', 'status', 'wantStatus', 'bounded']);
 
@@ -67,13 +67,6 @@ export class Control {
     if (rest.length > 0) this.outbox.sendCollective(rest, message, false);
     this.sent += ranks.length;
     this.wake();
-  }
-
-  receiveInPlace(source: number, at: number, length: number): void {
-    const message = readInPlace(this.link.channel as Channel, at, length);
-    this.onCollective?.(message, source, length);
-    this.received++;
-    this.routes().collective(message, source);
   }
 
   passDown(message: ControlMessage): void {

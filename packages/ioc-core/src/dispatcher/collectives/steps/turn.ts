@@ -5,12 +5,19 @@ import {
   messageOf,
   type Share,
   type Step,
-} from '../../foundations/protocol/collective-message.js';
-import type { Control } from '../../foundations/wire/control.js';
-import { owned } from '../../foundations/wire/steps.js';
+} from '../../../foundations/protocol/collective-message.js';
+import type { Control } from '../../../foundations/wire/control.js';
+import { owned } from '../../../foundations/wire/steps.js';
 
 /** One rank's part in a call, as straight code: `yield rank` gives that rank's next message. It knows no transport. */
 export type Steps<Result = Share> = Generator<number, Result, CollectiveMessage>;
+
+/** Takes many messages of one partner. Resuming the steps for each would have V8 compile them, which costs more than it saves. */
+export interface Run {
+  readonly partner: number;
+  /** Returns whether that was the last. */
+  take(message: CollectiveMessage): boolean;
+}
 
 /** Yielded by steps that go on at `resume`. */
 export const PAUSE = -1;
@@ -22,6 +29,7 @@ export class Turn {
   /** The steps are done with each array that they get before they yield again, and call no code of the program's. */
   borrows = false;
   private steps: Steps<Share | undefined> | undefined = undefined;
+  private current: Run | undefined = undefined;
   private onEnd: ((result: Share | undefined) => void) | undefined = undefined;
   private early: [source: number, message: CollectiveMessage][] | undefined = undefined;
 
@@ -49,6 +57,11 @@ export class Turn {
     this.control.sendStepToAll(ranks, messageOf(this.heading, step, share, this.callers));
   }
 
+  /** The steps yield what this returns, and go on once the run is over. */
+  through(run: Run): number {
+    return (this.current = run).partner;
+  }
+
   receive(source: number, message: CollectiveMessage): void {
     if (source !== this.waitsFor) (this.early ??= []).push([source, owned(message)]);
     else this.resume(this.borrows ? message : owned(message));
@@ -57,6 +70,8 @@ export class Turn {
   resume(message?: CollectiveMessage): void {
     const steps = this.steps as Steps<Share | undefined>;
     do {
+      if (this.current?.take(message as CollectiveMessage) === false) continue;
+      this.current = undefined;
       // A program's `combine` may read more messages.
       this.waitsFor = PAUSE;
       const next = steps.next(message as CollectiveMessage);

@@ -1,8 +1,8 @@
 import { hash } from 'node:crypto';
-import { WHOLE_JOB } from '../../foundations/protocol/collective-message.js';
-import { placeInTree, type TreePlace } from '../../foundations/protocol/reduction-tree.js';
-import { memoized } from '../../foundations/support/memoized.js';
-import { groupByHost } from '../../foundations/transport/hosts.js';
+import { WHOLE_JOB } from '../../../foundations/protocol/collective-message.js';
+import { placeInTree, type TreePlace } from '../../../foundations/protocol/reduction-tree.js';
+import { memoized } from '../../../foundations/support/memoized.js';
+import { groupByHost } from '../../../foundations/transport/hosts.js';
 
 /** A program may take every member for the root in turn. */
 const MOST_TREES = 64;

@@ -1,4 +1,4 @@
-import { type Share, Step } from '../../foundations/protocol/collective-message.js';
+import { type Share, Step } from '../../../foundations/protocol/collective-message.js';
 import { NOTHING, shareOf } from './share.js';
 import type { Team } from './team.js';
 import { AGREEMENT, upAndDown } from './up-and-down.js';

@@ -1,4 +1,4 @@
-import type { Elements } from '../../foundations/codec/plain-arrays.js';
+import type { Elements } from '../../../foundations/codec/plain-arrays.js';
 
 /** So many bytes are copied in a millisecond. */
 const BYTES_A_MS = 1e7;

@@ -1,9 +1,9 @@
-import { capture, revive, summaryOf, type Thrown } from '../../foundations/api/thrown.js';
-import { copyOf } from '../../foundations/codec/compact.js';
-import { copyOfArray, type Elements, plainClassOf } from '../../foundations/codec/plain-arrays.js';
-import type { Share } from '../../foundations/protocol/collective-message.js';
-import { IocError } from '../../foundations/support/errors.js';
-import { shareCodec } from '../../foundations/wire/collective-codec.js';
+import { capture, revive, summaryOf, type Thrown } from '../../../foundations/api/thrown.js';
+import { copyOf } from '../../../foundations/codec/compact.js';
+import { copyOfArray, type Elements, plainClassOf } from '../../../foundations/codec/plain-arrays.js';
+import type { Share } from '../../../foundations/protocol/collective-message.js';
+import { IocError } from '../../../foundations/support/errors.js';
+import { shareCodec } from '../../../foundations/wire/collective-codec.js';
 
 export const NOTHING: Share = { failed: false, value: undefined };
 

@@ -1,6 +1,6 @@
 // Every call of a team begins by going up a tree and down again. So no rank has a result before all have made the
 // same call, a failure reaches all of them, and none gets far ahead.
-import { type Share, Step } from '../../foundations/protocol/collective-message.js';
+import { type Share, Step } from '../../../foundations/protocol/collective-message.js';
 import { failure, NOTHING, shareOf } from './share.js';
 import type { Tree } from './team.js';
 import type { Steps, Turn } from './turn.js';

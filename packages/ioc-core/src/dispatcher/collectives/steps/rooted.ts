@@ -1,9 +1,9 @@
 // `bcast`, `gather` and `scatter`: up and down a tree that has the root at its top.
-import { shapeOf } from '../../foundations/codec/combine.js';
-import { compact } from '../../foundations/codec/compact.js';
-import { type Share, Step } from '../../foundations/protocol/collective-message.js';
-import type { Link } from '../../foundations/transport/transport.js';
-import { shareCodec } from '../../foundations/wire/collective-codec.js';
+import { shapeOf } from '../../../foundations/codec/combine.js';
+import { compact } from '../../../foundations/codec/compact.js';
+import { type Share, Step } from '../../../foundations/protocol/collective-message.js';
+import type { Link } from '../../../foundations/transport/transport.js';
+import { shareCodec } from '../../../foundations/wire/collective-codec.js';
 import { CONCATENATION } from './reductions.js';
 import { NOTHING, shareOf } from './share.js';
 import type { Team, Tree } from './team.js';

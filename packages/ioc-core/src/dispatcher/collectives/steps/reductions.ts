@@ -1,11 +1,11 @@
 // `allreduce` and `allgather`.
-import { BUILT_IN, type BuiltIn, builtIn, shapeOf, synchronous } from '../../foundations/codec/combine.js';
-import { compact } from '../../foundations/codec/compact.js';
-import { type Elements, giveUp, isAlike } from '../../foundations/codec/plain-arrays.js';
-import { Call } from '../../foundations/protocol/collective-message.js';
-import { sizeOf } from '../../foundations/support/size-of.js';
-import type { Link } from '../../foundations/transport/transport.js';
-import { shareCodec } from '../../foundations/wire/collective-codec.js';
+import { BUILT_IN, type BuiltIn, builtIn, shapeOf, synchronous } from '../../../foundations/codec/combine.js';
+import { compact } from '../../../foundations/codec/compact.js';
+import { type Elements, giveUp, isAlike } from '../../../foundations/codec/plain-arrays.js';
+import { Call } from '../../../foundations/protocol/collective-message.js';
+import { sizeOf } from '../../../foundations/support/size-of.js';
+import type { Link } from '../../../foundations/transport/transport.js';
+import { shareCodec } from '../../../foundations/wire/collective-codec.js';
 import { shareOf } from './share.js';
 import type { Tree } from './team.js';
 import type { Steps, Turn } from './turn.js';

@@ -1,0 +1,68 @@
+// A large `allreduce` by Rabenseifner's algorithm. Partners swap halves, and then quarters, until each rank has one part
+// of the result; then they swap back. Each element is worked out on one rank, so all get the same bits.
+import { shapeOf } from '../../../foundations/codec/combine.js';
+import type { Stretch } from './loan.js';
+import { NOTHING, shareOf } from './share.js';
+import { type Reduction, Swap, Use } from './swap.js';
+import type { Team } from './team.js';
+import { AGREEMENT, upAndDown } from './up-and-down.js';
+import type { Steps } from './turn.js';
+
+/** From here on, moving less is worth twice as many hops. */
+const LEAST_BYTES = 2 ** 17;
+
+export function isReducedInParts(value: unknown): boolean {
+  return ArrayBuffer.isView(value) && value.byteLength >= LEAST_BYTES;
+}
+
+/**
+ * Leaves the result in the loan's. The first ranks pair off, to leave a power of two. Neighbours on a host swap the most.
+ */
+export function* reduceInParts(call: Reduction, team: Team): Steps {
+  const { turn, rule, loan } = call;
+  const { result } = loan;
+  const agreement = yield* upAndDown(turn, team.inOrder, rule, shareOf(shapeOf(result)));
+  if (agreement.failed) return agreement;
+  turn.borrows = true;
+  const { ordering, position } = team.from(0);
+  const { ranks } = ordering;
+  const count = 2 ** (31 - Math.clz32(ranks.length));
+  const pairs = ranks.length - count;
+  const place = position < 2 * pairs ? position >> 1 : position - pairs;
+  const all = (): Stretch => ({ start: 0, end: result.length });
+  const none = { start: 0, end: 0 };
+
+  const swap = (partner: number, giving: Stretch, keeping: Stretch, use: Use): number =>
+    turn.through(new Swap(call, partner, giving, keeping, use));
+
+  function* halveAndDouble({ start, end }: Stretch, distance: number): Steps<void> {
+    const other = place ^ distance;
+    const partner = ranks[other < pairs ? 2 * other : other + pairs];
+    const middle = start + Math.floor((end - start) / 2);
+    const halves = [
+      { start, end: middle },
+      { start: middle, end },
+    ];
+    const [ours, theirs] = place < other ? halves : halves.reverse();
+    if (2 * distance === count) return void (yield swap(partner, theirs, ours, Use.CombineAndReturn));
+    yield swap(partner, theirs, ours, Use.Combine);
+    yield* halveAndDouble(ours, 2 * distance);
+    yield swap(partner, ours, theirs, Use.Replace);
+  }
+
+  const mate = position < 2 * pairs ? ranks[position ^ 1] : undefined;
+  if (mate !== undefined && position % 2 === 1) {
+    yield swap(mate, all(), none, Use.Replace);
+    yield swap(mate, none, all(), Use.Replace);
+  } else {
+    if (mate !== undefined) yield swap(mate, none, all(), Use.Combine);
+    if (count > 1) yield* halveAndDouble(all(), 1);
+    if (mate !== undefined) yield swap(mate, all(), none, Use.Replace);
+  }
+  loan.repay();
+  // The program may change its array once every piece has arrived.
+  yield* upAndDown(turn, team.inOrder, AGREEMENT, NOTHING);
+  // It also may once a stop has rejected its call. So the pieces are sound only if no rank had left by then.
+  yield* upAndDown(turn, team.inOrder, AGREEMENT, NOTHING);
+  return shareOf(result);
+}

@@ -1,0 +1,94 @@
+import { type Elements, giveUp } from '../../../foundations/codec/plain-arrays.js';
+import { type CollectiveMessage, Step } from '../../../foundations/protocol/collective-message.js';
+import type { Link } from '../../../foundations/transport/transport.js';
+import type { Loan, Stretch } from './loan.js';
+import type { NamedRule } from './reductions.js';
+import { shareOf } from './share.js';
+import type { Run, Turn } from './turn.js';
+
+/** Within a host, pieces stay in the cache. Between hosts, their memory is used again. */
+const PIECE_BYTES = { near: 2 ** 18, far: 2 ** 20 };
+
+/** What happens to the elements that a rank keeps in a swap. */
+export const enum Use {
+  Replace,
+  Combine,
+  /** They are then final, and go back at once, while they are in the cache. */
+  CombineAndReturn,
+}
+
+/** What the swaps of one call share. With `stable`, the link reads the loan's result without a copy. */
+export interface Reduction {
+  readonly link: Link;
+  readonly turn: Turn;
+  readonly rule: NamedRule;
+  readonly loan: Loan;
+  readonly stable: boolean;
+}
+
+/**
+ * Two ranks each send one stretch of an array and get another, in equally many pieces, of which some may be empty. Each
+ * is one piece ahead with what it gives, and one behind with what comes back. Only the partner's answer changes what was given.
+ */
+export class Swap implements Run {
+  private readonly piece: number;
+  private readonly pieces: number;
+  private readonly unsent: Stretch;
+  private readonly kept: Stretch;
+  private readonly returned: Stretch;
+  private piecesKept = 0;
+  private piecesReturned = 0;
+
+  constructor(
+    private readonly call: Reduction,
+    readonly partner: number,
+    giving: Stretch,
+    keeping: Stretch,
+    private readonly use: Use,
+  ) {
+    const { link, loan } = call;
+    const isNear = link.hostNames[partner] === link.hostNames[link.rank];
+    this.piece = (isNear ? PIECE_BYTES.near : PIECE_BYTES.far) / loan.result.BYTES_PER_ELEMENT;
+    this.pieces = Math.ceil(Math.max(giving.end - giving.start, keeping.end - keeping.start) / this.piece);
+    [this.unsent, this.kept, this.returned] = [{ ...giving }, { ...keeping }, { ...giving }];
+    loan.unwritten = [this.unsent, this.kept];
+    this.give();
+    if (this.pieces > 1) this.give();
+  }
+
+  take({ value, borrowed }: CollectiveMessage): boolean {
+    const { link, rule, loan } = this.call;
+    const { pieces, use } = this;
+    const returns = use === Use.CombineAndReturn;
+    const isBack = returns && (this.piecesKept === pieces || this.piecesKept > this.piecesReturned + 1);
+    const stretch = isBack ? this.returned : this.kept;
+    const ours = this.nextOf(loan.result, stretch);
+    const theirs = value as Elements;
+    if (isBack || use === Use.Replace) ours.set(theirs);
+    else rule.combineInto(ours, this.nextOf(loan.source, stretch), theirs);
+    stretch.start += ours.length;
+    if (theirs.byteLength === PIECE_BYTES.far) link.recycle(new Uint8Array(theirs.buffer));
+    else if (!borrowed) giveUp(theirs);
+    if (isBack) return ++this.piecesReturned === pieces;
+    if (returns) this.send(ours, true);
+    if (++this.piecesKept + 1 < pieces) this.give();
+    // Nothing is left to copy.
+    if (this.piecesKept === pieces) loan.repay();
+    return !returns && this.piecesKept === pieces;
+  }
+
+  private nextOf(array: Elements, { start, end }: Stretch): Elements {
+    return array.subarray(start, Math.min(start + this.piece, end));
+  }
+
+  private give(): void {
+    const { loan } = this.call;
+    const elements = this.nextOf(loan.source, this.unsent);
+    this.unsent.start += elements.length;
+    this.send(elements, !loan.isOpen);
+  }
+
+  private send(elements: Elements, isOwn: boolean): void {
+    this.call.turn.send(this.partner, Step.Direct, shareOf(elements), this.call.stable && isOwn);
+  }
+}
