@@ -1,7 +1,7 @@
 // Breaks the product on purpose, to show that the model test notices. The bundle shares no modules with dist/.
 import test from 'ava';
 import { checkSeed, inMemory } from '../../../test/model/check.js';
-import { Turn } from '../dist/dispatcher/collectives/turn.js';
+import { Turn } from '../dist/dispatcher/collectives/steps/turn.js';
 import { memoryTransports } from '../dist/foundations/memory/index.js';
 import { KnownUpdates } from '../dist/foundations/protocol/known-updates.js';
 import { Outbox } from '../dist/foundations/wire/outbox.js';
