@@ -20,7 +20,10 @@ bool Operations::RunAlone(uint32_t id, Communicator& communicator, Call& call, W
     Message message;
     if (matcher.HasUnmatched(filter)) return start_in_full();
     if (waiting.blocks && call.into.byte_length() <= Landing::kBytes) {
-      if (!landing_.Receive(call.into, filter, communicator.handle, await, message, bytes)) return start_in_full();
+      const int quick_polls = waiting.crowded ? 0 : 64;
+      if (!landing_.Receive(call.into, filter, communicator.handle, quick_polls, await, message, bytes)) {
+        return start_in_full();
+      }
       event.values[0] = message.source();
       event.values[1] = message.tag();
       event.values[2] = bytes;

@@ -16,14 +16,18 @@ class Landing {
   // Receives a message of `filter` if `await(poll)` sees one come, and returns its length in `bytes`.
   // Otherwise it leaves nothing posted.
   template <typename Await>
-  bool Receive(const Elements& into, Filter filter, Handle comm, Await await, Message& message, size_t& bytes) {
+  bool Receive(const Elements& into, Filter filter, Handle comm, int quick_polls, Await await, Message& message,
+               size_t& bytes) {
     const int source = filter.first == kAny ? mpi.abi->any_source : filter.first;
     const int tag = filter.second == kAny ? mpi.abi->any_tag : filter.second;
     if (!type_) ChooseType();
     Handle request = 0;
     Check(mpi.Irecv(memory_, count_, type_, source, tag, comm, &request));
     auto poll = [&] { return Finished(request, message.status); };
-    if (!await(poll)) {
+    // The first polls are spared even a look at the clock.
+    bool came = false;
+    for (int i = 0; i < quick_polls && !came; i++) came = poll();
+    if (!came && !await(poll)) {
       Check(mpi.Cancel(&request));
       Check(mpi.Wait(&request, &message.status));
       int cancelled = 0;

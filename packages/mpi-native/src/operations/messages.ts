@@ -14,12 +14,15 @@ export interface Exchanged {
 
 /** Describes the message that a receive has put in `into`. */
 export function received(into: TypedArray, outcome: ArrayLike<number>): Exchanged & { source: number } {
-  const { 0: source, 1: tag, 2: bytes } = outcome;
-  if (bytes % into.BYTES_PER_ELEMENT !== 0) {
+  const bytes = outcome[2];
+  const count = bytes / into.BYTES_PER_ELEMENT;
+  // As small integers, they need no memory of their own in the result.
+  const source = outcome[0] | 0;
+  if (!Number.isInteger(count)) {
     const problem = `The ${bytes} bytes from rank ${source} are no whole number of ${into[Symbol.toStringTag]} elements.`;
     throw new MpiError('ERR_MPI_TYPE_MISMATCH', `${problem} Receive into the class that was sent.`);
   }
-  return { source, tag, count: bytes / into.BYTES_PER_ELEMENT };
+  return { source, tag: outcome[1] | 0, count: count | 0 };
 }
 
 /** Starts neither half unless all arguments will do, and settles only when MPI has let go of both arrays. */
