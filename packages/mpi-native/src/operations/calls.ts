@@ -12,7 +12,8 @@ import {
   type ReduceOp,
   type TypedArray,
 } from '../support/checks.js';
-import type { Call, Member, Request } from './group.js';
+import type { Member } from './group.js';
+import type { Call, Request } from './request.js';
 import { allToAllParts, gatherParts, scatterParts } from './uneven-parts.js';
 
 type Optional = TypedArray | undefined;

@@ -2,24 +2,10 @@ import { addon, type Identity, Kind, WaitMode } from '../addon/addon.js';
 import { eventCame, expectEvent, forget, listen, pollSoon, unusedId } from '../addon/events.js';
 import { countCalls } from '../process/exit.js';
 import { MpiError } from '../support/errors.js';
+import type { Call, Request } from './request.js';
 import { blockIfShort } from './short-calls.js';
 import { chooseWaitMode, leftWaiting } from './wait-mode.js';
 import type { Turn } from './turns.js';
-
-/** The arguments of an operation: see `Addon.begin`. */
-export interface Call {
-  readonly data?: ArrayBufferView;
-  readonly into?: ArrayBufferView;
-  readonly peer?: number;
-  readonly detail?: number;
-  readonly dataCounts?: Int32Array;
-  readonly intoCounts?: Int32Array;
-}
-
-/** A call with its kind. */
-export interface Request extends Call {
-  readonly kind: Kind;
-}
 
 /** A rank's place in a communicator. */
 export type Member = Pick<Identity, 'rank' | 'size'>;

@@ -1,7 +1,7 @@
 // Handing the addon an array and a few numbers costs more than MPI takes for a short message. So a blocking call on a
 // few doubles goes through memory that both sides see: see `BlockShort` in native/bindings/operation_calls.cc.
 import { addon, Kind } from '../addon/addon.js';
-import type { Request } from './group.js';
+import type { Request } from './request.js';
 
 /** The length of each of the two arrays in `shortValues`. */
 const ROOM = 32;

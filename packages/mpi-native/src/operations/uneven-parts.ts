@@ -1,7 +1,8 @@
 // Checks the arguments of the collectives whose parts differ in length, and makes calls of them.
 import { types } from 'node:util';
 import { checkArray, checkInteger, invalid, MAX_INT, type TypedArray } from '../support/checks.js';
-import type { Call, Member } from './group.js';
+import type { Member } from './group.js';
+import type { Call } from './request.js';
 
 type Counts = ArrayLike<number> | undefined;
 
