@@ -2,7 +2,7 @@
 import { inspect, isDeepStrictEqual } from 'node:util';
 import test from 'ava';
 import fc from 'fast-check';
-import { Copier } from '../../dist/features/sharded-map/copier.js';
+import { Copier } from '../../dist/foundations/codec/copier.js';
 import { compact } from '../../dist/foundations/codec/compact.js';
 import { valueCodec } from '../../dist/foundations/codec/value/value-codec.js';
 import { createShardedMap } from '../../dist/index.js';

@@ -1,18 +1,12 @@
 // V8 keeps a string that was cut from another as a pointer into that one, which then cannot be collected.
+import { ownString, SHORTEST_SLICE } from '../../foundations/codec/text.js';
 import type { MapKey } from './owner.js';
 
-/** A shorter string always has characters of its own. */
-const SHORTEST_SLICE = 13;
 /** Copying a text that grows with each merge would take quadratic time. */
 const LONGEST_COPIED_JOIN = 256;
 
-/** An equal string that keeps no other alive. */
-export function ownString(text: string): string {
-  return text.length < SHORTEST_SLICE ? text : [text[0], text.slice(1)].join('');
-}
-
 /**
- * The same for a key. As a property's name it is copied too, but the caller's string then stands for the copy, so that
+ * As `ownString`, for a key. As a property's name it is copied too, but the caller's string then stands for the copy, so that
  * looking it up again compares no characters. That halves the time of counting words that are in memory.
  */
 export function ownKey(key: MapKey): MapKey {

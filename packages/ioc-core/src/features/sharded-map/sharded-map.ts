@@ -12,7 +12,7 @@ import {
 } from '../../foundations/codec/combine.js';
 import { checkOptions } from '../../foundations/support/checks.js';
 import { argumentError, IocError } from '../../foundations/support/errors.js';
-import { Copier } from './copier.js';
+import { Copier } from '../../foundations/codec/copier.js';
 import { ownResult } from './own-strings.js';
 import { type MapKey, ownerAmong } from './owner.js';
 import type { Merge } from './pending-updates.js';

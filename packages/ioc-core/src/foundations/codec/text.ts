@@ -32,3 +32,11 @@ export function readUtf8(bytes: Buffer, start: number, end: number): string {
   }
   return text;
 }
+
+/** V8 keeps a longer string that was cut from another as a pointer into that one. */
+export const SHORTEST_SLICE = 13;
+
+/** An equal string that keeps no other alive. */
+export function ownString(text: string): string {
+  return text.length < SHORTEST_SLICE ? text : [text[0], text.slice(1)].join('');
+}

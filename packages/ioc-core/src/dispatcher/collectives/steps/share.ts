@@ -1,9 +1,10 @@
 import { capture, revive, summaryOf, type Thrown } from '../../../foundations/api/thrown.js';
-import { copyOf } from '../../../foundations/codec/compact.js';
+import { Copier } from '../../../foundations/codec/copier.js';
 import { copyOfArray, type Elements, plainClassOf } from '../../../foundations/codec/plain-arrays.js';
 import type { Share } from '../../../foundations/protocol/collective-message.js';
 import { IocError } from '../../../foundations/support/errors.js';
-import { shareCodec } from '../../../foundations/wire/collective-codec.js';
+
+const copier = new Copier('the value');
 
 export const NOTHING: Share = { failed: false, value: undefined };
 
@@ -32,5 +33,6 @@ export function errorOf(call: string, { value }: Share): IocError {
 
 /** The value as another rank would get it. Throws if it cannot travel. */
 export function snapshot<T>(value: T): T {
-  return plainClassOf(value) < 0 ? copyOf(value, shareCodec) : (copyOfArray(value as Elements) as T);
+  if (typeof value === 'number' || typeof value === 'string') return value;
+  return (plainClassOf(value) < 0 ? copier.copy(value) : copyOfArray(value as Elements)) as T;
 }

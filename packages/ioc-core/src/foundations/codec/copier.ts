@@ -1,12 +1,12 @@
 import { types } from 'node:util';
-import { typedArrayName, VIEW_CLASSES, VIEW_NAMES } from '../../foundations/codec/arrays.js';
-import { copyOf } from '../../foundations/codec/compact.js';
-import { compile, entrySource } from '../../foundations/codec/source.js';
-import { setProperty } from '../../foundations/codec/value/shapes.js';
-import { valueCodec } from '../../foundations/codec/value/value-codec.js';
-import { kindOf } from '../../foundations/codec/value/value-kind.js';
-import type { WireCodec } from '../../foundations/codec/wire-codec.js';
-import { ownString } from './own-strings.js';
+import { typedArrayName, VIEW_CLASSES, VIEW_NAMES } from './arrays.js';
+import { copyOf } from './compact.js';
+import { compile, entrySource } from './source.js';
+import { setProperty } from './value/shapes.js';
+import { valueCodec } from './value/value-codec.js';
+import { kindOf } from './value/value-kind.js';
+import type { WireCodec } from './wire-codec.js';
+import { ownString } from './text.js';
 
 const MOST_OBJECTS = 32;
 const MOST_PARTS = 64;
