@@ -38,6 +38,23 @@ export default {
       }
     }),
 
+  'the sum of Buffers is a Buffer at any size': (ioc) =>
+    ioc.run(async () => {
+      for (const bytes of BYTES)
+        assert.deepEqual(await ioc.allreduce(Buffer.alloc(bytes, 2), 'sum'), Buffer.alloc(bytes, 2 * ioc.size));
+    }),
+
+  'a small allreduce whose into is detached meanwhile rejects on that rank alone': (ioc) =>
+    ioc.run(async () => {
+      const [value, into] = [new Float64Array(100).fill(1), new Float64Array(100)];
+      const sum = () => ioc.allreduce(value, 'sum', { into });
+      const detached = () => ioc.scope('detached').allgather(undefined);
+      if (ioc.rank !== 1) return detached().then(async () => assert.equal((await sum())[0], ioc.size));
+      const rejected = assert.rejects(sum(), refused(/into was detached/));
+      structuredClone(into.buffer, { transfer: [into.buffer] });
+      await Promise.all([detached(), rejected]);
+    }),
+
   'the into of an allreduce may overlap its value': (ioc) =>
     ioc.run(async () => {
       const whole = new Float64Array(2 ** 16 + 3);

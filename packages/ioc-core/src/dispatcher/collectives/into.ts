@@ -35,8 +35,10 @@ export function targetsOf(into: unknown, byRank: ReadonlyMap<number, unknown>): 
 
 /** For a result, all of which is about to be written. */
 export function blankLike(array: Elements): Elements {
+  const bytes = Buffer.allocUnsafeSlow(array.byteLength);
+  if (Buffer.isBuffer(array as unknown)) return bytes as unknown as Elements;
   const View = VIEW_CLASSES[VIEW_NAMES.indexOf(array[Symbol.toStringTag])] as Float64ArrayConstructor;
-  return new View(Buffer.allocUnsafeSlow(array.byteLength).buffer);
+  return new View(bytes.buffer);
 }
 
 export function* copiedInto(into: Elements, steps: Steps): Steps {

@@ -6,7 +6,7 @@ import { Call } from '../../../foundations/protocol/collective-message.js';
 import { sizeOf } from '../../../foundations/support/size-of.js';
 import type { Link } from '../../../foundations/transport/transport.js';
 import { shareCodec } from '../../../foundations/wire/collective-codec.js';
-import { shareOf } from './share.js';
+import { failure, shareOf } from './share.js';
 import type { Tree } from './team.js';
 import type { Steps, Turn } from './turn.js';
 import { type Rule, upAndDown } from './up-and-down.js';
@@ -53,6 +53,7 @@ export function* reduceWhole(turn: Turn, tree: Tree, rule: NamedRule, own: Eleme
   turn.borrows = true;
   const result = yield* upAndDown(turn, tree, rule, shareOf(own));
   if (result.failed) return result;
+  if (!isAlike(result.value as Elements, into)) return failure('into was detached or resized during the call');
   if (result.value !== into) into.set(result.value as Elements);
   if (own !== into) giveUp(own);
   return shareOf(into);
