@@ -36,7 +36,7 @@ export function targetsOf(into: unknown, byRank: ReadonlyMap<number, unknown>): 
 /** For a result, all of which is about to be written. */
 export function blankLike(array: Elements): Elements {
   const bytes = Buffer.allocUnsafeSlow(array.byteLength);
-  if (Buffer.isBuffer(array as unknown)) return bytes as unknown as Elements;
+  if (Buffer.isBuffer(array)) return bytes as unknown as Elements;
   const View = VIEW_CLASSES[VIEW_NAMES.indexOf(array[Symbol.toStringTag])] as Float64ArrayConstructor;
   return new View(bytes.buffer);
 }
