@@ -7,7 +7,7 @@ import { mpiTransport } from '@mpi-ioc/mpi-native';
 const ioc = await createIoc({ transport: mpiTransport(), capabilities: collectCapabilities });
 await ioc.run(async () => {
   // So large that it goes by MPI, which rings.
-  await ioc.exchange(new Map([[1 - ioc.rank, new Uint8Array(2 ** 20)]]));
+  await ioc.exchange(new Map([[(ioc.rank + 1) % ioc.size, new Uint8Array(2 ** 20)]]));
   const bells = readFileSync('/proc/self/maps', 'utf8').match(/memfd:mpi-doorbell/g);
   console.log(`${bells.length} of ${ioc.size}`);
 });

@@ -6,7 +6,7 @@ import { range } from '../support/work.js';
 const COLUMNS = 100;
 
 function onTerminal(vendor, argument = '') {
-  const command = `stty cols ${COLUMNS}; mpiexec.${vendor} -n 2 "$NODE" on-terminal.js ${argument}`;
+  const command = `stty cols ${COLUMNS}; mpiexec.${vendor} -n 2 "$NODE" --no-memory-reducer on-terminal.js ${argument}`;
   const env = { TERM: 'xterm', SHELL: '/bin/sh', NODE: process.execPath, EXPECTED_SIZE: '2' };
   return run('script', ['--quiet', '--return', '--command', command, '/dev/null'], { cwd: import.meta.dirname, env });
 }

@@ -53,7 +53,7 @@ class Landing {
     count_ = 1;
   }
 
-  alignas(64) char memory_[2 * kBytes + kGap];
+  alignas(16) char memory_[2 * kBytes + kGap];
   Handle type_ = 0;
   int count_ = kBytes;
 };
