@@ -6,7 +6,7 @@ const Ask = defineRequest('ask');
 
 const CLASSES = [Uint8Array, Int16Array, Float32Array, Float64Array, BigInt64Array];
 /** Around the ways that an array can take: in one line, in place, in pieces, and too large for a ring. */
-const BYTES = [8, 1000, 2 ** 17 - 8, 2 ** 17 + 8, 3 * 2 ** 18 + 8];
+const BYTES = [8, 1000, 2 ** 17 - 8, 2 ** 17 + 8, 9 * 2 ** 17 + 8];
 const refused = (pattern) => ({ code: 'ERR_IOC_COLLECTIVE', message: pattern });
 
 function patterned(View, bytes, factor) {

@@ -24,7 +24,7 @@ const WRAP = -1;
 /** A writer that holds the lock for longer has lost its core, or is copying a large piece. */
 const LOCK_TRIES = 256;
 
-const CAPACITY = 2 ** 21 - Field.Records;
+const CAPACITY = 2 ** 22 - Field.Records;
 export const RING_BYTES = Field.Records + CAPACITY;
 const LONGEST_RECORD = CAPACITY / 4;
 export const NO_ROOM = -1;

@@ -28,7 +28,7 @@ test('records of several writers come whole and in order, lap after lap, however
     const isWhole = ({ at, length, mark }) => reader.bytes.subarray(at, at + length).equals(Buffer.alloc(length, mark));
     for (let step = 0; step < 2000; step++) {
       if (random.chance(step % 400 < 200 ? 0.7 : 0.3)) {
-        const [index, length] = [random.below(2), random.between(1, random.pick(100, 5000, 400_000))];
+        const [index, length] = [random.below(2), random.between(1, random.pick(100, 5000, 800_000))];
         const record = { source: RANKS[index + 1], length, inPlace: random.chance(0.5), mark: 1 + (step % 255) };
         if (write(writers[index], RANKS[0], length, record.mark, record.inPlace))
           written += unread.push(record) && length;

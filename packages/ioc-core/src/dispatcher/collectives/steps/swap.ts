@@ -6,8 +6,8 @@ import type { NamedRule } from './reductions.js';
 import { shareOf } from './share.js';
 import type { Run, Turn } from './turn.js';
 
-/** Within a host, pieces stay in the cache. Between hosts, their memory is used again. */
-const PIECE_BYTES = { near: 2 ** 18, far: 2 ** 20 };
+/** Eight near ones must fit in a ring. Smaller ones are so many that V8 compiles their way, which stalls both ranks. */
+const PIECE_BYTES = { near: 7 * 2 ** 16, far: 2 ** 20 };
 
 /** What happens to the elements that a rank keeps in a swap. */
 export const enum Use {
