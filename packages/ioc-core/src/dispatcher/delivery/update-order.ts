@@ -4,7 +4,7 @@
 import { flushFor, KnownUpdates, type News, UNLISTED } from '../../foundations/protocol/known-updates.js';
 import type { Echoes } from '../../foundations/wire/echoes.js';
 import { Kind } from '../../foundations/wire/record.js';
-import { Confirmations, type Question } from './confirmations.js';
+import { Confirmations, type Question } from '../../foundations/protocol/confirmations.js';
 import type { DeferredWork } from './deferred-work.js';
 import type { Ground } from '../state/ground.js';
 

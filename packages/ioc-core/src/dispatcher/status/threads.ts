@@ -1,7 +1,7 @@
 // A thread may be unref'd and still be awaited. One that only waits for a message, as a loader's does, wakes no one.
 import { subscribe } from 'node:diagnostics_channel';
 import type { Worker } from 'node:worker_threads';
-import { housekeepers } from '../../foundations/support/housekeepers.js';
+import { housekeepers } from '../../foundations/support/own-timers.js';
 
 /** The parts of `process.report` that tell of one thread. */
 export interface LoopReport {

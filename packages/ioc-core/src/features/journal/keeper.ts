@@ -1,6 +1,6 @@
 import { getSystemErrorName } from 'node:util';
 import { Worker } from 'node:worker_threads';
-import { housekeepers } from '../../foundations/support/housekeepers.js';
+import { housekeepers } from '../../foundations/support/own-timers.js';
 
 export const BEAT_MS = 500;
 

@@ -1,5 +1,6 @@
 // The runtime cannot say whose a timer is. These are the framework's, which a search for what could wake the program leaves out.
 import { performance } from 'node:perf_hooks';
+import type { Worker } from 'node:worker_threads';
 import { setLongTimeout } from './timers.js';
 
 const pending = new Set<OwnTimer>();
@@ -68,3 +69,6 @@ export function startTicker(callback: () => void, milliseconds: number, keepsAli
   let timer = next();
   return () => timer.stop();
 }
+
+/** The framework's own threads, which never call the program. A job can be stuck while they are at work. */
+export const housekeepers = new WeakSet<Worker>();

@@ -1,4 +1,4 @@
-import { Queue } from '../../foundations/support/queue.js';
+import { Queue } from '../support/queue.js';
 
 /** Asks for something, and calls `done` when it has come. */
 export type Question = (done: () => void) => void;
