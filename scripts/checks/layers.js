@@ -4,7 +4,7 @@ export const LAYERS = {
     ['support'],
     ['transport', 'codec', 'protocol'],
     ['types', 'wire', 'memory'],
-    ['api'],
+    ['steps', 'api'],
   ],
   'packages/ioc-core/src/dispatcher': [
     ['trace'],

@@ -188,9 +188,10 @@ test.serial('a stall report names a loop around drain() that outlasts a barrier'
   t.teardown(() => (console.error = error));
   console.error = (text) => (report ??= text);
   await everyRank({ size: 2, stallTimeout: 200 }, async (ioc) => {
-    const passed = ioc.barrier();
-    while (ioc.rank === 1 && report === undefined) await ioc.drain();
-    await passed;
+    const loop = async () => {
+      while (ioc.rank === 1 && report === undefined) await ioc.drain();
+    };
+    await Promise.all([loop(), ioc.barrier()]);
   });
   t.regex(report, /barrier\(\) has made no progress[^]*rank 1 on \S+ is in a loop that awaits drain\(\)/);
 });

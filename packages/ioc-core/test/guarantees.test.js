@@ -2,7 +2,7 @@ import test from 'ava';
 import fc from 'fast-check';
 import { Outbox } from '../dist/foundations/wire/outbox.js';
 import { Kind } from '../dist/foundations/wire/record.js';
-import { passOn, tapFrames } from './support/job.js';
+import { goesAhead, passOn, tapFrames } from './support/job.js';
 import { programs, runProgram } from './support/random-program.js';
 
 /** On a failure, fast-check prints its own seed, and the program with the transport's. */
@@ -40,7 +40,7 @@ test.serial('the property fails, with its seed, when frames change places', asyn
   const delayed = new WeakSet();
   const swap = tapFrames((link, ...rest) => {
     const frame = rest[1];
-    const mayDelay = frame[2] !== Kind.Control && frame[2] !== Kind.Declaration && !rest[2] && !delayed.has(link);
+    const mayDelay = !goesAhead(frame) && frame[2] !== Kind.Declaration && !rest[2] && !delayed.has(link);
     if (!mayDelay) return passOn(link, ...rest);
     delayed.add(link);
     setImmediate(() => passOn(link, ...rest));

@@ -54,6 +54,6 @@ test.serial('the model test fails, as stuck, when a share is lost', async (t) =>
   const avaListeners = process.listeners('beforeExit').filter(({ name }) => name !== 'notify');
   for (const listener of avaListeners) process.off('beforeExit', listener);
   t.teardown(() => avaListeners.forEach((listener) => process.on('beforeExit', listener)));
-  sabotage(t, Turn, 'receive', (receive, source, message) => source === 1 || receive(source, message));
+  sabotage(t, Turn, 'receive', (receive, message) => message.source === 1 || receive(message));
   await t.throwsAsync(someSeedShows(), { code: 'ERR_IOC_STUCK' });
 });

@@ -2,6 +2,9 @@ import { Answers } from './calls/answers.js';
 import { Calls } from './calls/calls.js';
 import { Barriers } from './collectives/barriers.js';
 import { Collectives } from './collectives/collectives.js';
+import { OpenCalls } from './collectives/open-calls.js';
+import { namedRules } from './collectives/steps/reductions.js';
+import { Turns } from './collectives/turns.js';
 import { DeferredWork } from './delivery/deferred-work.js';
 import { FlowControl } from './delivery/flow-control.js';
 import { HeldMessages } from './delivery/held-messages.js';
@@ -26,6 +29,9 @@ import { Bounds } from './status/bounds.js';
 import { OwnStatus } from './status/own-status.js';
 import { StallWatch } from './status/stall-watch.js';
 import { StatusOnDemand } from './status/status-on-demand.js';
+import { FreshArrays } from '../foundations/codec/plain-arrays.js';
+import { StepReader } from '../foundations/steps/step-reader.js';
+import { StepSender } from '../foundations/steps/step-sender.js';
 import type { ControlRoutes } from '../foundations/protocol/control-messages.js';
 import { AsyncContext } from '../foundations/support/async-context.js';
 import { CallerTimeouts } from './timeouts/caller-timeouts.js';
@@ -68,16 +74,20 @@ export function assemble(link: Link, settings: Settings, capabilities: Buffer): 
   const inbox: Inbox = new Inbox(
     link,
     (frame) => router.readControl(frame),
-    (source, at, length) => collectives.receiveInPlace(source, at, length),
+    (source, memory, at, length, attachments) => collectives.stepCame(source, memory, at, length, attachments),
     () => held.bytes,
   );
   const outbox: Outbox = new Outbox(link, inbox, wake, (rank) => updateOrder.precede(rank));
   const control: Control = new Control(link, outbox, wake, () => routes);
+  const arrays = new FreshArrays(link);
+  const stepSender = new StepSender(link, inbox, ground.schedule);
+  const stepReader: StepReader = new StepReader(arrays, (message) => collectives.landingOf(message));
   const echoes = new Echoes(control);
   const answers = new Answers(outbox, ground.counters);
   const tracer = new Tracer({ ...ground, control }, traceFile);
   const traceCollector = new TraceCollector(link, control, tracer, traceFile);
-  const wire = { ...ground, failures, held, inbox, outbox, control, echoes, tracer, traceCollector, answers };
+  const steps = { arrays, stepSender, stepReader };
+  const wire = { ...ground, ...steps, failures, held, inbox, outbox, control, echoes, tracer, traceCollector, answers };
 
   const notices = new Notices(outbox, ground.counters);
   const calls: Calls = new Calls({ ...wire, timing: () => callerTimeouts });
@@ -103,8 +113,9 @@ export function assemble(link: Link, settings: Settings, capabilities: Buffer): 
   const invoker: Invoker = new Invoker(limits);
   const unclaimed = new UnclaimedMessages({ ...limits, invoker });
   const router: Router = new Router({ ...limits, invoker, unclaimed, onEpoch: (epoch) => barriers.epochCame(epoch) });
-  const barriers: Barriers = new Barriers({ ...limits, router });
-  const collectives = new Collectives({ ...limits, barriers, invoker, updates: updateOrder, pump: () => pump });
+  const named = namedRules(link);
+  const calling = { ...limits, named, turns: new Turns(limits), openCalls: new OpenCalls(tracer) };
+  const barriers: Barriers = new Barriers({ ...calling, router, sum: named.sum.rule });
   // A loop around drain() is work, so its turn comes before the counts, unless it may be waiting for the job's end.
   const runProtocol = (mayWake: boolean): boolean =>
     control.deliverOwn() ||
@@ -112,6 +123,7 @@ export function assemble(link: Link, settings: Settings, capabilities: Buffer): 
     flow.wakeWaiter(mayWake) ||
     barriers.count();
   const pump: Pump = new Pump({ ...limits, router, invoker, runProtocol });
+  const collectives: Collectives = new Collectives({ ...calling, barriers, invoker, updates: updateOrder, pump });
   const delivery = { ...limits, invoker, router, barriers, collectives, pump };
 
   const ownStatus: OwnStatus = new OwnStatus({ ...delivery, jobWaits: () => termination.waits });

@@ -3,7 +3,7 @@ import type { Parts } from './parts.js';
 
 /** Which part gets which control message. */
 export function controlRoutes(parts: Parts): ControlRoutes {
-  const { startup, main, termination, collectives, flow, tracer, traceCollector } = parts;
+  const { startup, main, termination, flow, tracer, traceCollector } = parts;
   const { ownStatus, stallWatch, bounds, statusOnDemand, echoes, updateOrder } = parts;
   return {
     // To rank 0
@@ -42,7 +42,6 @@ export function controlRoutes(parts: Parts): ControlRoutes {
     wantStatus: () => statusOnDemand.wanted(),
 
     // Between any two ranks
-    collective: (message, source) => collectives.receive(source, message),
     askEcho: (question, source) => echoes.answer(source, question, updateOrder),
     echo: ({ id }) => echoes.came(id),
     goOn: (_, source) => updateOrder.goOnCame(source),

@@ -1,4 +1,3 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { CollectiveCalls, Group, Scope } from '../foundations/api/collective-calls.js';
 import { typedArrayName } from '../foundations/codec/arrays.js';
 import { type BuiltIn, checkCombine, checkNumeric, shapeOf } from '../foundations/codec/combine.js';
@@ -6,40 +5,32 @@ import type { Elements } from '../foundations/codec/plain-arrays.js';
 import { Call, NO_ROOT, type Share } from '../foundations/protocol/collective-message.js';
 import { checkBoolean, checkOptions, checkRank } from '../foundations/support/checks.js';
 import { argumentError, IocError } from '../foundations/support/errors.js';
-import { alltoall } from './collectives/steps/alltoall.js';
-import { blankLike, checkInto, copiedInto, isMap, targetsOf } from './collectives/into.js';
-import { Loan } from './collectives/steps/loan.js';
+import { checkInto, isMap } from './collectives/into.js';
+import { Alltoall } from './collectives/steps/alltoall.js';
+import { ArrayLoan, ListLoan, type Loan } from './collectives/steps/loan.js';
+import { Pass } from './collectives/steps/pass.js';
 import { isReducedInParts, reduceInParts } from './collectives/steps/reduce-in-parts.js';
-import { byFunction, CONCATENATION, reduceWhole } from './collectives/steps/reductions.js';
-import { BROADCAST, GATHERING, fromRoot, SCATTERING, sealed, sharedBroadcast } from './collectives/steps/rooted.js';
-import { NOTHING, refusal, shareOf, snapshot } from './collectives/steps/share.js';
+import { byFunction, CONCATENATION, type Named } from './collectives/steps/reductions.js';
+import { BROADCAST, fromRoot, GATHERING, SCATTERING, sealed, sharedBroadcast } from './collectives/steps/rooted.js';
+import { Script } from './collectives/steps/script.js';
+import { refusal, snapshot } from './collectives/steps/share.js';
 import type { Team } from './collectives/steps/team.js';
-import { type Rule, upAndDown } from './collectives/steps/up-and-down.js';
-import type { Steps, Turn } from './collectives/steps/turn.js';
 import type { Parts } from './parts.js';
 
-export type TeamNeeds = Pick<Parts, 'link' | 'phase' | 'life' | 'collectives' | 'invoker' | 'pump'>;
+export type TeamNeeds = Pick<Parts, 'link' | 'phase' | 'life' | 'collectives' | 'invoker' | 'arrays'>;
 
-/** Begins a collective call, unless it is too late. What `begin` throws rejects it on this rank alone. */
-function collectiveCall(
-  { phase, life, collectives, pump }: TeamNeeds,
-  name: string,
-  begin: () => Promise<unknown>,
-): Promise<never> {
-  try {
-    if (phase.ended || phase.dropping) throw life.afterStop(name);
-    const { finished } = collectives.open;
-    const result = begin() as Promise<never>;
-    if (collectives.open.finished === finished || pump.withinSlice) return result;
-    // It has waited for no one, so a loop of such calls would starve timers, signals and handlers.
-    pump.wake();
-    return result.finally(nextTurn);
-  } catch (error) {
-    return Promise.reject(error);
-  }
+const INTO = ['into'];
+const ROOT = ['root'];
+const OF_BCAST = ['root', 'shared', 'into'];
+
+function checkInTime({ phase, life }: TeamNeeds, name: string): void {
+  if (phase.ended || phase.dropping) throw life.afterStop(name);
 }
 
-/** The public face of a team's collective calls: checks the arguments, and takes a snapshot of the value. */
+/**
+ * The public face of a team's collective calls. A wrong argument rejects a call on this rank alone. What is wrong with
+ * its value travels in the value's place. Each call is written out, since V8 compiles every layer of a short path anew.
+ */
 export class TeamCalls implements CollectiveCalls {
   readonly #needs: TeamNeeds;
   readonly #team: Team;
@@ -50,130 +41,196 @@ export class TeamCalls implements CollectiveCalls {
   }
 
   allreduce(value: unknown, combine: unknown, options?: { readonly into?: unknown }): Promise<never> {
-    return collectiveCall(this.#needs, 'allreduce()', () => {
-      checkCombine('combine', combine);
-      checkOptions('allreduce()', options, ['into']);
-      const { collectives, link } = this.#needs;
-      const team = this.#team;
+    try {
+      checkInTime(this.#needs, 'allreduce()');
+      const { collectives } = this.#needs;
+      const { sum, min, max } = collectives.named;
+      const named = combine === 'sum' ? sum : combine === 'min' ? min : combine === 'max' ? max : undefined;
+      if (named === undefined) checkCombine('combine', combine);
+      checkOptions('allreduce()', options, INTO);
       const into = options?.into as Elements | undefined;
-      const named = typeof combine === 'string' ? collectives.named[combine as BuiltIn] : undefined;
-      let loan: Loan | undefined;
-      const own = this.#shareOf(() => {
-        if (named && typeof value !== 'number' && typedArrayName(value) === undefined)
-          checkNumeric(combine as BuiltIn, value);
-        if (into !== undefined) checkInto(into, value);
-        if (!named || !isReducedInParts(value)) return snapshot(value);
-        return (loan = new Loan(value as Elements, into ?? blankLike(value as Elements)));
-      });
-      const stepsOf = (turn: Turn): Steps => {
-        if (named && loan) return reduceInParts({ link, turn, rule: named, loan, stable: into !== undefined }, team);
-        if (named && !own.failed && typeof value === 'object')
-          return reduceWhole(turn, team.inOrder, named, own.value as Elements, into);
-        const steps = upAndDown(turn, team.inOrder, named ?? byFunction(combine as () => unknown), own);
-        return into === undefined ? steps : copiedInto(into, steps);
-      };
-      return collectives.run(team, named?.call ?? Call.Combine, NO_ROOT, stepsOf, undefined, loan);
-    });
+      if (named === undefined || typeof value !== 'number' || into !== undefined)
+        return this.#reduce(value, combine, named, into) as Promise<never>;
+      const turn = collectives.turnOf(this.#team, named.call, NO_ROOT);
+      return collectives.run(turn, new Pass(turn, this.#team.inOrder, named.rule, value)) as Promise<never>;
+    } catch (error) {
+      return Promise.reject(error);
+    }
   }
 
   allgather(value: unknown): Promise<never> {
-    return collectiveCall(this.#needs, 'allgather()', () => {
-      const team = this.#team;
-      const own = this.#shareOf(() => [snapshot(value)]);
-      return this.#needs.collectives.run(team, Call.Allgather, NO_ROOT, (turn) =>
-        upAndDown(turn, team.inOrder, CONCATENATION, own),
-      );
-    });
+    try {
+      checkInTime(this.#needs, 'allgather()');
+      const { collectives, arrays } = this.#needs;
+      const turn = collectives.turnOf(this.#team, Call.Allgather, NO_ROOT);
+      const pass = new Pass(turn, this.#team.inOrder, CONCATENATION, undefined);
+      try {
+        pass.value = [snapshot(value, arrays)];
+      } catch (error) {
+        pass.become(this.#refusal(error));
+      }
+      return collectives.run(turn, pass) as Promise<never>;
+    } catch (error) {
+      return Promise.reject(error);
+    }
   }
 
   bcast(
     value: unknown,
     options?: { readonly root?: number; readonly shared?: boolean; readonly into?: unknown },
   ): Promise<never> {
-    return collectiveCall(this.#needs, 'bcast()', () => {
+    try {
+      checkInTime(this.#needs, 'bcast()');
       const { link, collectives } = this.#needs;
       const team = this.#team;
-      const root = this.#rootOf('bcast()', options, ['root', 'shared', 'into']);
+      const root = this.#rootOf('bcast()', options, OF_BCAST);
       checkBoolean('shared', options?.shared);
       const seals = options?.shared === true;
       const into = options?.into as Elements | undefined;
-      const own = this.#shareOf(() => {
+      const turn = collectives.turnOf(team, seals ? Call.SharedBcast : Call.Bcast, root);
+      const tree = team.from(root, seals);
+      const pass = new Pass(turn, tree, seals ? sharedBroadcast(link) : BROADCAST, undefined);
+      try {
         if (into !== undefined) checkInto(into, root === team.member ? value : into);
-        if (root !== team.member) return into && shapeOf(into);
-        if (seals) return sealed(link, value);
-        // The program leaves that array alone anyway.
-        return into !== undefined && into === value ? into : snapshot(value);
-      });
-      return collectives.run(team, seals ? Call.SharedBcast : Call.Bcast, root, (turn) => {
-        const steps = fromRoot(turn, team, team.from(root, seals), seals ? sharedBroadcast(link) : BROADCAST, own);
-        turn.borrows = into !== undefined && !seals;
-        return into === undefined ? steps : copiedInto(into, steps);
-      });
-    });
+        if (into !== undefined) pass.endIn(into);
+        if (root !== team.member) pass.value = into && shapeOf(into);
+        else pass.value = seals ? sealed(link, value) : this.#ownCopy(value, into);
+      } catch (error) {
+        pass.become(this.#refusal(error));
+      }
+      turn.borrows = into !== undefined && !seals && !pass.failed;
+      if (turn.borrows) turn.landing = into;
+      return collectives.run(turn, fromRoot(turn, tree, pass)) as Promise<never>;
+    } catch (error) {
+      return Promise.reject(error);
+    }
   }
 
   gather(value: unknown, options?: { readonly root?: number }): Promise<never> {
-    return collectiveCall(this.#needs, 'gather()', () => {
-      const root = this.#rootOf('gather()', options, ['root']);
-      return this.#rooted(
-        Call.Gather,
-        root,
-        GATHERING,
-        this.#shareOf(() => [snapshot(value)]),
-      );
-    });
+    try {
+      checkInTime(this.#needs, 'gather()');
+      const { collectives, arrays } = this.#needs;
+      const root = this.#rootOf('gather()', options, ROOT);
+      const turn = collectives.turnOf(this.#team, Call.Gather, root);
+      const tree = this.#team.from(root);
+      const pass = new Pass(turn, tree, GATHERING, undefined);
+      let loan: Loan | undefined;
+      try {
+        // Only a leaf sends its list as it is.
+        const list = new ListLoan([value], tree.parent >= 0 && tree.children.length === 0 ? -1 : 0, arrays);
+        pass.value = list.items;
+        pass.stable = !list.isOpen;
+        if (list.isOpen) loan = { patienceMs: 0, repay: () => pass.hasGoneUp || list.repay() };
+      } catch (error) {
+        pass.become(this.#refusal(error));
+      }
+      return collectives.run(turn, fromRoot(turn, tree, pass), loan) as Promise<never>;
+    } catch (error) {
+      return Promise.reject(error);
+    }
   }
 
   scatter(values: unknown, options?: { readonly root?: number }): Promise<never> {
-    return collectiveCall(this.#needs, 'scatter()', () => {
-      const root = this.#rootOf('scatter()', options, ['root']);
-      const byPosition = (): unknown[] => {
-        const byMember = this.#oneForEach(values);
-        return this.#team.from(root).ordering.members.map((member) => byMember[member]);
-      };
-      return this.#rooted(
-        Call.Scatter,
-        root,
-        SCATTERING,
-        root === this.#team.member ? this.#shareOf(byPosition) : NOTHING,
-      );
-    });
+    try {
+      checkInTime(this.#needs, 'scatter()');
+      const { collectives, arrays } = this.#needs;
+      const root = this.#rootOf('scatter()', options, ROOT);
+      const turn = collectives.turnOf(this.#team, Call.Scatter, root);
+      const tree = this.#team.from(root);
+      const pass = new Pass(turn, tree, SCATTERING, undefined);
+      let loan: ListLoan | undefined;
+      try {
+        if (root === this.#team.member) {
+          const byMember = this.#oneForEach(values);
+          loan = new ListLoan(
+            tree.ordering.members.map((member) => byMember[member]),
+            0,
+            arrays,
+          );
+          pass.value = loan.items;
+        }
+      } catch (error) {
+        pass.become(this.#refusal(error));
+      }
+      return collectives.run(turn, fromRoot(turn, tree, pass), loan) as Promise<never>;
+    } catch (error) {
+      return Promise.reject(error);
+    }
   }
 
   alltoall(values: unknown): Promise<never> {
-    return collectiveCall(this.#needs, 'alltoall()', () => {
-      const own = this.#shareOf(() => this.#oneForEach(values));
-      return this.#needs.collectives.run(this.#team, Call.Alltoall, NO_ROOT, (turn) => alltoall(turn, this.#team, own));
-    });
+    try {
+      checkInTime(this.#needs, 'alltoall()');
+      const { collectives, arrays } = this.#needs;
+      const turn = collectives.turnOf(this.#team, Call.Alltoall, NO_ROOT);
+      let [loan, refused]: [ListLoan?, Share?] = [];
+      try {
+        loan = new ListLoan(this.#oneForEach(values), this.#team.member, arrays);
+      } catch (error) {
+        refused = this.#refusal(error);
+      }
+      return collectives.run(turn, new Alltoall(turn, loan, refused), loan) as Promise<never>;
+    } catch (error) {
+      return Promise.reject(error);
+    }
   }
 
-  #rooted(call: Call, root: number, rule: Rule, own: Share): Promise<unknown> {
-    const team = this.#team;
-    return this.#needs.collectives.run(team, call, root, (turn) => fromRoot(turn, team, team.from(root), rule, own));
+  /** Any `allreduce` but that of a number by name. */
+  #reduce(value: unknown, combine: unknown, named: Named | undefined, into: Elements | undefined): Promise<unknown> {
+    const { collectives, link, arrays } = this.#needs;
+    const turn = collectives.turnOf(this.#team, named?.call ?? Call.Combine, NO_ROOT);
+    const pass = new Pass(turn, this.#team.inOrder, named?.rule ?? byFunction(combine as () => unknown), undefined);
+    let loan: ArrayLoan | undefined;
+    try {
+      const isArray = typedArrayName(value) !== undefined;
+      if (named && !isArray) checkNumeric(combine as BuiltIn, value);
+      if (into !== undefined) checkInto(into, value);
+      if (named && isReducedInParts(value)) {
+        loan = new ArrayLoan(value as Elements, into ?? arrays.blankLike(value as Elements));
+      } else {
+        // A named reduction works in the array of its result.
+        turn.borrows = named !== undefined && isArray;
+        pass.value = this.#ownCopy(value, turn.borrows ? into : undefined);
+        if (turn.borrows || into !== undefined) pass.endIn(into ?? (pass.value as Elements));
+      }
+    } catch (error) {
+      pass.become(this.#refusal(error));
+    }
+    if (named === undefined || loan === undefined) return collectives.run(turn, pass);
+    return collectives.run(
+      turn,
+      new Script(reduceInParts({ link, turn, named, loan, stable: into !== undefined })),
+      loan,
+    );
+  }
+
+  /** The program leaves an `into` alone, so that can hold the snapshot. */
+  #ownCopy(value: unknown, into: Elements | undefined): unknown {
+    if (into === undefined) return snapshot(value, this.#needs.arrays);
+    // An empty one may be detached, which must be refused.
+    if (into !== value || into.length === 0) into.set(value as Elements);
+    return into;
   }
 
   #rootOf(call: string, options: { readonly root?: number } | undefined, known: readonly string[]): number {
     checkOptions(call, options, known);
-    const root = options?.root === undefined ? 0 : options.root;
+    const root = options?.root;
+    if (root === undefined) return 0;
     checkRank(this.#team.ranks ? 'root, as a place in the group,' : 'root', root, this.#team.size);
     return root;
   }
 
-  #oneForEach(values: unknown): unknown[] {
+  #oneForEach(values: unknown): ArrayLike<unknown> {
     const { size } = this.#team;
     const isList = Array.isArray(values) || typedArrayName(values) !== undefined;
     if (!isList) throw argumentError('values', 'an array', values);
     const list = values as unknown[];
     if (list.length !== size) throw argumentError('the number of values', `${size}, one for each rank`, list.length);
-    return Array.from(list, snapshot);
+    return list;
   }
 
-  #shareOf(make: () => unknown): Share {
-    try {
-      return shareOf(make());
-    } catch (error) {
-      return refusal(this.#needs.link.rank, error);
-    }
+  #refusal(error: unknown): Share {
+    return refusal(this.#needs.link.rank, error);
   }
 }
 
@@ -193,22 +250,29 @@ export class ScopeCalls extends TeamCalls implements Scope {
   }
 
   exchange(byRank: ReadonlyMap<number, unknown>, options?: { readonly into?: unknown }): Promise<never> {
-    return collectiveCall(this.#needs, 'exchange()', () => {
+    try {
+      checkInTime(this.#needs, 'exchange()');
       if (!isMap(byRank)) throw argumentError('the values of exchange()', 'a Map from ranks to values', byRank);
-      for (const partner of byRank.keys()) checkRank('each partner', partner, this.#team.size);
-      checkOptions('exchange()', options, ['into']);
-      const into = options?.into === undefined ? undefined : targetsOf(options.into, byRank);
-      return this.#needs.collectives.exchange(this.#team, byRank, into);
-    });
+      checkOptions('exchange()', options, INTO);
+      const into = options?.into;
+      if (into !== undefined && !isMap(into)) throw argumentError('into', 'a Map from partners to typed arrays', into);
+      return this.#needs.collectives.exchange(this.#team, byRank, into) as Promise<never>;
+    } catch (error) {
+      return Promise.reject(error);
+    }
   }
 }
 
 export function barrierOf(needs: TeamNeeds, team: Team, subject?: string, onPassed?: () => unknown): Promise<never> {
   const name = subject ?? 'barrier()';
-  return collectiveCall(needs, name, () => {
-    if (needs.invoker.runs.current === undefined) return needs.collectives.barrier(team, subject, onPassed);
+  try {
+    checkInTime(needs, name);
+    if (needs.invoker.runs.current === undefined)
+      return needs.collectives.barrier(team, subject, onPassed) as Promise<never>;
     throw new IocError('ERR_IOC_STATE', `In a handler, ${name} would wait for itself. Call it from main.`);
-  });
+  } catch (error) {
+    return Promise.reject(error);
+  }
 }
 
 export function groupOf(needs: TeamNeeds, given: readonly number[]): Group {

@@ -1,6 +1,5 @@
 import test from 'ava';
-import { Kind } from '../../dist/foundations/wire/record.js';
-import { collect, compute, gate, passOn, range, sleep, tapFrames } from '../support/job.js';
+import { collect, compute, gate, goesAhead, passOn, range, sleep, tapFrames } from '../support/job.js';
 import { Task, withPool } from '../support/pool.js';
 
 function counted() {
@@ -81,9 +80,7 @@ test.serial('the last long tasks go to different workers, even after a run of ti
 
 test.serial('tiny tasks travel in batches', async (t) => {
   let frames = 0;
-  const tap = tapFrames(
-    (link, ...rest) => ((frames += link.rank === 0 && rest[1][2] !== Kind.Control), passOn(link, ...rest)),
-  );
+  const tap = tapFrames((link, ...rest) => ((frames += link.rank === 0 && !goesAhead(rest[1])), passOn(link, ...rest)));
   await withPool(
     { size: 2, tap },
     (x) => x,
@@ -212,7 +209,7 @@ test.serial(
   async (t) => {
     async function controlFrames(size) {
       let frames = 0;
-      const tap = tapFrames((link, ...rest) => ((frames += rest[1][2] === Kind.Control), passOn(link, ...rest)));
+      const tap = tapFrames((link, ...rest) => ((frames += goesAhead(rest[1])), passOn(link, ...rest)));
       const options = { size, tap, hosts: range(size).map((rank) => `host${rank >> 4}`) };
       const ranks = await withPool(
         options,

@@ -29,10 +29,7 @@ test.serial('a trace has a row a rank, grouped by host, and a slice a handler, o
   // Host b's clock is made to run an hour ahead.
   const skew = tapFrames((link, destination, frame, attachments) => {
     const message =
-      link.rank === 1 &&
-      frame[2] === Kind.Control &&
-      frame[4] === 0 &&
-      JSON.parse(frame.subarray(8, 8 + frame.readUInt16LE(0)));
+      link.rank === 1 && frame[2] === Kind.Control && JSON.parse(frame.subarray(8, 8 + frame.readUInt16LE(0)));
     if (message.kind === 'time') message.now += 3_600_000;
     else if (message.kind === 'slices')
       message.slices.calls = message.slices.calls.map((value, at) => value + (at % 4 > 1 ? 3_600_000 : 0));

@@ -3,7 +3,7 @@ import test from 'ava';
 import { Kind } from '../../dist/foundations/wire/record.js';
 import { createPool, createShardedMap, defineMessage, defineRequest } from '../../dist/index.js';
 import { withSetUp } from '../support/every-rank.js';
-import { gate, passOn, range, sleep, sum, tapFrames } from '../support/job.js';
+import { gate, goesAhead, passOn, range, sleep, sum, tapFrames } from '../support/job.js';
 
 const [Ask, Act] = [defineRequest('ask'), defineRequest('act')];
 const Note = defineMessage('note');
@@ -212,7 +212,7 @@ test('a collective call comes after the updates that its rank has only heard of'
 async function framesOf(size, setUp) {
   let frames = 0;
   const tap = tapFrames((link, to, frame, attachments) => {
-    if (frame[2] !== Kind.Control || /"(askEcho|echo|goOn)"/.test(frame)) frames++;
+    if (!goesAhead(frame) || /"(askEcho|echo|goOn)"/.test(frame)) frames++;
     passOn(link, to, frame, attachments);
   });
   await withSetUp({ size, tap, seed: 1 }, (ioc) => setUp(ioc, createShardedMap(ioc, 'map', { merge: 'sum' })));

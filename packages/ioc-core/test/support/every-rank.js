@@ -13,8 +13,7 @@ export async function withSetUp(options, setUp) {
 }
 
 /** Termination's own barriers are left out. */
-export const isCollective = (frame) =>
-  frame[2] === Kind.Control && frame[4] === 1 && frame.readDoubleLE(16) !== TERMINATION;
+export const isCollective = (frame) => frame[2] === Kind.Step && frame.readDoubleLE(16) !== TERMINATION;
 
 /** One host, cyclic, in blocks, and uneven. */
 export const layoutsOf = (size) =>

@@ -1,5 +1,6 @@
 import { createIoc } from '../../dist/index.js';
 import { memoryTransports } from '../../dist/foundations/memory/index.js';
+import { Kind } from '../../dist/foundations/wire/record.js';
 
 export { collect, compute, gate, range, sleep, sum } from '../../../../test/support/work.js';
 
@@ -31,6 +32,9 @@ export function tapFrames(onFrame) {
     return { ...link, send, append: send };
   };
 }
+
+/** Such a frame passes the messages that wait. */
+export const goesAhead = (frame) => frame[2] === Kind.Control || frame[2] === Kind.Step;
 
 export function passOn(link, destination, frame, attachments) {
   link.send(destination, frame, frame.length, attachments);

@@ -5,7 +5,7 @@ import { defineMessage, t as field } from '../../dist/index.js';
 import { Kind } from '../../dist/foundations/wire/record.js';
 import { RecordReader } from '../../dist/foundations/wire/record-reader.js';
 import { RecordWriter } from '../../dist/foundations/wire/record-writer.js';
-import { job, passOn, tapFrames } from '../support/job.js';
+import { goesAhead, job, passOn, tapFrames } from '../support/job.js';
 
 const raw = {
   write(out, bytes) {
@@ -67,7 +67,7 @@ test('a frame with any byte changed is read within its bounds, or refused', (t) 
 
 const List = defineMessage('list', { items: field.array(field.int32) });
 
-function jobWithDamage(damage, isTarget = (frame) => frame[2] !== Kind.Control) {
+function jobWithDamage(damage, isTarget = (frame) => !goesAhead(frame)) {
   const tap = tapFrames((link, destination, frame) =>
     passOn(link, destination, link.rank === 1 && isTarget(frame) ? damage(frame) : frame),
   );

@@ -4,6 +4,7 @@
 #include "bindings/arguments.h"
 #include "engine/engine.h"
 #include "memory/attachment_memory.h"
+#include "memory/heap.h"
 #include "memory/huge_pages.h"
 
 namespace mpi_ioc {
@@ -171,6 +172,13 @@ napi_value Recycle(const Arguments& args) {
   return nullptr;
 }
 
+napi_value PrepareMemory(const Arguments& args) {
+  const Bytes bytes = args.BytesOf(args[0]);
+  KeepFreedMemory();
+  AskForHugePages(bytes.data, bytes.length);
+  return nullptr;
+}
+
 napi_value Append(const Arguments& args) {
   Engine::Turn turn(args.env);
   Link& link = OpenLinkAt(args);
@@ -233,6 +241,7 @@ void ExportLinkCalls(Napi::Object exports) {
   Export<Spread, 3>(exports, "linkSpread");
   Export<Holding, 2>(exports, "linkHolding");
   Export<Recycle, 1>(exports, "recycle");
+  Export<PrepareMemory, 1>(exports, "prepareMemory");
   Export<Append, 4>(exports, "linkAppend");
   Export<Flush, 1>(exports, "linkFlush");
   Export<Receive, 4>(exports, "linkReceive");

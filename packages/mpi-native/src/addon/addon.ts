@@ -192,6 +192,8 @@ export interface Addon {
   unseal(bytes: Uint8Array): Buffer | undefined;
   /** The array, which must fill its buffer, may become a later attachment. */
   recycle(bytes: Uint8Array): void;
+  /** For an array that is yet to be touched: asks for huge pages, and has freed memory kept from now on. */
+  prepareMemory(bytes: Uint8Array): void;
   collectGarbage(): void;
 
   /** `combiner` is a `Combiner` of native/arithmetic/combine.h. False for a class that is not there. */

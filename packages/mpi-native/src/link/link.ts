@@ -21,6 +21,8 @@ const PACES = { patient: 1, ahead: 2 };
 /** `Combiner` in native/arithmetic/combine.h. */
 const COMBINERS = { sum: 0, min: 1, max: 2 };
 
+const HUGE_PAGE_BYTES = 2 ** 21;
+
 /** What a link tells its dispatcher. */
 export interface LinkEvents {
   readable(): void;
@@ -31,8 +33,9 @@ export interface LinkEvents {
 
 /** Memory in which a neighbour reads what this rank writes. */
 interface Channel {
-  readonly buffer: ArrayBufferLike;
+  readonly bytes: Buffer;
   readonly view: DataView;
+  isNeighbour(rank: number): boolean;
   claim(rank: number, length: number): number;
   commit(): void;
 }
@@ -60,6 +63,7 @@ export class MpiLink implements ExitHook {
   readonly #routes: Routes;
   readonly #heapRoom = new HeapRoom();
   #answerer = Answerer.Nobody;
+  #hasAllocated = false;
   #keepsAlive = true;
   #keepingAlive = false;
   #failure: MpiError | undefined;
@@ -154,6 +158,14 @@ export class MpiLink implements ExitHook {
   unseal(bytes: Uint8Array): Uint8Array | undefined {
     const view = this.#native.unseal(bytes);
     return view && plainBytes(view);
+  }
+
+  allocate(bytes: number): ArrayBuffer {
+    const array = Buffer.allocUnsafeSlow(bytes);
+    this.#heapRoom.note(bytes);
+    if (bytes >= HUGE_PAGE_BYTES || !this.#hasAllocated) this.#native.prepareMemory(array);
+    this.#hasAllocated = true;
+    return array.buffer;
   }
 
   recycle(bytes: Uint8Array): void {

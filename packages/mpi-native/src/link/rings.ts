@@ -42,7 +42,6 @@ export function prepareRing(bytes: Buffer, start: number): void {
 }
 
 export class Rings {
-  readonly buffer: ArrayBufferLike;
   readonly view: DataView;
   /** The record that `next` has found: where its bytes are, how many, from whom, and whether it is to be read there. */
   at = 0;
@@ -70,7 +69,6 @@ export class Rings {
     size: number,
     private readonly wake: (rank: number) => void,
   ) {
-    this.buffer = bytes.buffer;
     this.view = new DataView(bytes.buffer);
     this.words = new Int32Array(bytes.buffer);
     this.longWords = new BigInt64Array(bytes.buffer);

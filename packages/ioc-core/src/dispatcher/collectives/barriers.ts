@@ -2,21 +2,26 @@ import type { Router } from '../delivery/router.js';
 import { TERMINATION } from '../../foundations/protocol/collective-message.js';
 import { Queue } from '../../foundations/support/queue.js';
 import type { Epoch, Standing } from '../../foundations/wire/epoch.js';
+import type { Pump } from '../delivery/pump.js';
+import type { OpenCalls } from './open-calls.js';
 import { TrafficEstimate } from './traffic-estimate.js';
-import { shareOf } from './steps/share.js';
-import type { Team } from './steps/team.js';
-import { type Rule, upAndDown } from './steps/up-and-down.js';
-import { PAUSE, type Steps, type Turn } from './steps/turn.js';
+import { Pass } from './steps/pass.js';
+import type { Rule } from './steps/rule.js';
+import { NOTHING, shareOf } from './steps/share.js';
+import { type Sequel, type Turn, Wait } from './steps/turn.js';
+import type { Turns } from './turns.js';
 import type { DeliveryParts } from '../delivery/parts.js';
 
 /** A count that keeps the sum of its round from being zero. */
 const SPOILED = NaN;
-const COUNTING: Rule = { combine: (left, right) => (left as number) + (right as number), symmetric: true };
 const PROMPT_ROUNDS = 8;
 const LONGEST_PAUSE_MS = 8;
 
-interface Needs extends Pick<DeliveryParts, 'link' | 'counters' | 'inbox' | 'outbox' | 'schedule' | 'wake'> {
+interface Needs extends Pick<DeliveryParts, 'link' | 'counters' | 'inbox' | 'outbox' | 'schedule' | 'wake' | 'flow'> {
   readonly router: Router;
+  readonly turns: Turns;
+  readonly openCalls: OpenCalls;
+  readonly sum: Rule;
 }
 
 /** The barriers of one team, which a rank passes one after the other. */
@@ -33,15 +38,23 @@ class Series implements Standing {
   constructor(readonly team: number) {}
 }
 
-interface Barrier {
-  readonly series: Series;
-  readonly turn: Turn;
+/** It may be passed before its last round is over, which other ranks may still need. */
+class Barrier implements Sequel {
   /** How many rounds this rank has counted in. */
-  rounds: number;
-  /** Its count in the latest: what it has sent, less what it has done. */
-  unfinished: number;
-  readonly onPassed: () => void;
-  readonly onCount: (() => void) | undefined;
+  rounds = 0;
+  readonly number = this.series.barriersPassed + this.series.waiting.length + 1;
+
+  constructor(
+    private readonly barriers: Barriers,
+    readonly series: Series,
+    readonly turn: Turn,
+    readonly onPassed: (() => unknown) | undefined,
+    readonly onCount: (() => void) | undefined,
+  ) {}
+
+  runEnded(): void {
+    this.barriers.roundEnded(this);
+  }
 }
 
 /**
@@ -64,19 +77,29 @@ export class Barriers {
 
   constructor(private readonly needs: Needs) {}
 
-  /** The barrier may be passed before its steps are over, which other ranks may still need. */
-  *steps(turn: Turn, team: Team, onPassed: () => void, onCount?: () => void): Steps<undefined> {
-    const series = this.seriesOf(team.id);
-    const barrier: Barrier = { series, turn, rounds: 0, unfinished: 0, onPassed, onCount };
-    series.waiting.push(barrier);
-    const number = series.barriersPassed + series.waiting.length;
-    if (series.waiting.length === 1) this.makeDue(barrier);
-    for (;;) {
-      yield PAUSE;
-      const { value } = yield* upAndDown(turn, team.inOrder, COUNTING, shareOf(barrier.unfinished));
-      if (value === 0) return void this.pass(series, number);
-      this.countAgain(barrier);
+  enter(turn: Turn, onPassed: (() => unknown) | undefined, onCount: (() => void) | undefined): void {
+    const barrier = this.add(turn, onPassed, onCount);
+    turn.sequel = barrier;
+    if (barrier.series.waiting.length === 1) this.makeDue(barrier);
+  }
+
+  /** The same for a program that is on the stack. A rank that has nothing to do counts at once, and polls for the result. */
+  enterInCall(turn: Turn, pump: Pump): void {
+    const { counters, flow, inbox, router } = this.needs;
+    const barrier = this.add(turn, undefined, undefined);
+    const { series } = barrier;
+    if (series.waiting.length === 1) {
+      let counts = pump.prepareToPoll() && !series.traffic.expectsMore(counters.done) && !flow.mayHaveLoops;
+      // Its caller must go on before the pump does, which a turn of the event loop would not ensure.
+      counts &&= pump.withinSlice;
+      while (counts && router.idle && inbox.pull(false, true));
+      if (counts && router.idle && !inbox.putsOff && !turn.settled) {
+        this.addCount(barrier);
+        pump.finishInCall(turn, 0);
+      } else this.makeDue(barrier);
     }
+    turn.sequel = barrier;
+    if (turn.waitsFor === Wait.Over) this.roundEnded(barrier);
   }
 
   /** Adds this rank's count to a round, if one waits for it and the rank has nothing to do. Says whether to step again. */
@@ -85,20 +108,20 @@ export class Barriers {
     const { counters, inbox, router, schedule } = this.needs;
     if (barrier === undefined || !router.idle) return false;
     const { series } = barrier;
-    const { sent, done } = counters.tally();
     // A message that is here, or about to come, would cost another round.
-    if (inbox.pull(barrier.rounds === 0 && schedule.maySpin && series.traffic.expectsMore(done))) return true;
+    if (inbox.pull(barrier.rounds === 0 && schedule.maySpin && series.traffic.expectsMore(counters.done))) return true;
     this.due.shift();
-    // A stop has abandoned it.
-    if (series.waiting.length === 0) return true;
-    barrier.onCount?.();
-    barrier.unfinished = series.countedElsewhere > series.roundsCounted ? SPOILED : sent - done;
-    barrier.rounds++;
-    series.roundsCounted++;
-    series.latestCount = ++this.counted;
-    this.beginEpoch();
-    barrier.turn.resume();
+    // Otherwise a stop has abandoned it.
+    if (series.waiting.length > 0) this.addCount(barrier);
     return true;
+  }
+
+  roundEnded(barrier: Barrier): void {
+    const { turn } = barrier;
+    turn.waitsFor = Wait.Nobody;
+    if (turn.run?.value !== 0) return this.countAgain(barrier);
+    this.needs.turns.end(turn);
+    this.pass(barrier.series, barrier.number);
   }
 
   epochCame(epoch: Epoch): void {
@@ -119,8 +142,28 @@ export class Barriers {
     for (const { team, waiting } of this.allSeries) if (team !== TERMINATION) waiting.takeAll();
   }
 
+  private add(turn: Turn, onPassed: (() => unknown) | undefined, onCount: (() => void) | undefined): Barrier {
+    const barrier = new Barrier(this, this.seriesOf(turn.team), turn, onPassed, onCount);
+    barrier.series.waiting.push(barrier);
+    return barrier;
+  }
+
+  /** A rank's count is what it has sent, less what it has done. */
+  private addCount(barrier: Barrier): void {
+    const { counters, outbox, sum } = this.needs;
+    const { series, turn } = barrier;
+    barrier.onCount?.();
+    const unfinished = series.countedElsewhere > series.roundsCounted ? SPOILED : counters.sent - counters.done;
+    barrier.rounds++;
+    series.roundsCounted++;
+    series.latestCount = ++this.counted;
+    outbox.beginEpoch(this.allSeries);
+    turn.begin(new Pass(turn, turn.members.inOrder, sum, unfinished));
+  }
+
   private seriesOf(team: number): Series {
-    for (const series of this.allSeries) if (series.team === team) return series;
+    const { allSeries } = this;
+    for (let index = 0; index < allSeries.length; index++) if (allSeries[index].team === team) return allSeries[index];
     const series = new Series(team);
     this.allSeries.push(series);
     return series;
@@ -129,19 +172,16 @@ export class Barriers {
   private pass(series: Series, number: number): void {
     if (number <= series.barriersPassed) return;
     series.barriersPassed = number;
-    series.traffic.barrierPassed(this.needs.counters.tally().done);
+    series.traffic.barrierPassed(this.needs.counters.done);
     this.countedAtPass = Math.max(this.countedAtPass, series.latestCount);
-    this.beginEpoch();
+    this.needs.outbox.beginEpoch(this.allSeries);
     this.needs.schedule.promiseReturned();
     const passed = series.waiting.shift();
     const next = series.waiting.peekFront();
     if (next !== undefined) this.makeDue(next);
-    passed?.onPassed();
-  }
-
-  private beginEpoch(): void {
-    // Each change of a series begins a new epoch, so a record is never written from an outdated one.
-    this.needs.outbox.beginEpoch(this.allSeries.slice());
+    if (passed === undefined) return;
+    const result = passed.onPassed === undefined ? NOTHING : shareOf(passed.onPassed());
+    if (series.team !== TERMINATION) this.needs.openCalls.settle(passed.turn, result);
   }
 
   private makeDue(barrier: Barrier): void {

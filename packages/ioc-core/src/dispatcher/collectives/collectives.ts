@@ -1,47 +1,49 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { BuiltIn } from '../../foundations/codec/combine.js';
+import type { Elements } from '../../foundations/codec/plain-arrays.js';
+import type { Memory } from '../../foundations/codec/wire-codec.js';
 import {
   areAlike,
   Call,
   type CollectiveMessage,
+  nameOf,
   NO_ROOT,
   OUTSIDE,
   type Share,
   TERMINATION,
 } from '../../foundations/protocol/collective-message.js';
-import type { Channel } from '../../foundations/transport/transport.js';
-import { readInPlace } from '../../foundations/wire/steps.js';
 import type { Pump } from '../delivery/pump.js';
 import type { Updates } from '../delivery/update-order.js';
 import type { Barriers } from './barriers.js';
 import { Exchanges, type Targets } from './exchanges.js';
 import type { Loan } from './steps/loan.js';
-import { OpenCall, OpenCalls } from './open-calls.js';
+import type { OpenCalls } from './open-calls.js';
 import { Pairing, type PairingNeeds } from './pairing.js';
-import { namedRules } from './steps/reductions.js';
-import { NOTHING, shareOf } from './steps/share.js';
+import { Pass } from './steps/pass.js';
+import type { Named } from './steps/reductions.js';
 import { Team } from './steps/team.js';
-import { AGREEMENT, upAndDown } from './steps/up-and-down.js';
-import { PAUSE, type Steps, type Turn } from './steps/turn.js';
-import { Turns } from './turns.js';
+import { type Run, type Sequel, type Tools, Turn, Wait } from './steps/turn.js';
+import type { Turns } from './turns.js';
 import type { Ground } from '../state/ground.js';
 
-interface Needs extends PairingNeeds, Pick<Ground, 'tracer' | 'rank' | 'control'> {
+interface Needs extends PairingNeeds, Tools, Pick<Ground, 'tracer' | 'rank' | 'phase'> {
+  readonly openCalls: OpenCalls;
+  readonly turns: Turns;
   readonly barriers: Barriers;
   readonly updates: Updates;
-  readonly pump: () => Pump;
+  readonly pump: Pump;
+  readonly named: Record<BuiltIn, Named>;
 }
 
 /** Runs the calls that ranks make together, and settles the promises that a program awaits. */
-export class Collectives {
+export class Collectives implements Sequel {
   readonly job: Team;
-  readonly open: OpenCalls;
-  readonly pairing: Pairing;
-  readonly named = namedRules(this.needs.link);
+  readonly open = this.needs.openCalls;
+  readonly named = this.needs.named;
+  private readonly pairing = new Pairing(this.needs, this.open);
   /** By team. */
   private readonly exchanges = new Map<number, Exchanges>();
-  private readonly scopeNames = new Map<number, string>();
-  private readonly turns: Turns;
-  /** These outlast a stop that does not drain. */
-  private readonly termination: { readonly team: Team; readonly turns: Turns };
+  private readonly termination: Team;
   private readonly groupsMade = new Map<number, number>();
   /** How many calls wait for updates to be confirmed. */
   private held = 0;
@@ -49,16 +51,13 @@ export class Collectives {
 
   constructor(private readonly needs: Needs) {
     const { rank, link } = needs;
-    this.open = new OpenCalls(needs.tracer);
     this.job = Team.ofJob(rank, link.hostNames);
-    this.turns = new Turns(needs, this.scopeNames);
-    this.termination = { team: Team.ofJob(rank, link.hostNames, TERMINATION), turns: new Turns(needs) };
-    this.pairing = new Pairing(needs, this.open);
+    this.termination = Team.ofJob(rank, link.hostNames, TERMINATION);
   }
 
   scope(name: string): Team {
     const team = Team.ofScope(this.needs.rank, this.needs.link.hostNames, name);
-    this.scopeNames.set(team.id, name);
+    this.needs.turns.scopeNames.set(team.id, name);
     return team;
   }
 
@@ -66,104 +65,129 @@ export class Collectives {
     return Team.ofGroup(this.needs.rank, ranks, this.needs.link.hostNames, this.groupsMade);
   }
 
-  /** Makes the team's next call. Steps that return no result have called `settle` with it. */
-  run(
-    team: Team,
-    call: Call,
-    root: number,
-    stepsOf: (turn: Turn, settle: (result: Share) => void) => Steps<Share | undefined>,
-    subject?: string,
-    loan?: Loan,
-  ): Promise<unknown> {
-    const callers = team.size > 1 ? this.pairing.ownCallers() : OUTSIDE;
-    const heading = { team: team.id, number: ++team.made, call, root, subject };
-    const open = new OpenCall(heading, team, callers, () =>
-      turn === undefined || turn.waitsFor < 0 ? [] : [turn.waitsFor],
-    );
-    const promise = this.open.add(open);
-    const settle = (result: Share): void => this.open.settle(open, result);
-    const turn: Turn | undefined = this.turns.join(heading, this.needs.rank, callers);
-    const end = (result: Share | undefined): void => {
-      this.turns.end(heading);
-      if (result !== undefined) settle(result);
-    };
-    const begin = (): void => {
-      try {
-        turn?.run(stepsOf(turn, settle), (result) => {
-          if (areAlike(turn.callers)) end(result);
-          else turn.run(this.checkPairing(turn, open), () => end(result));
-        });
-      } catch (error) {
-        // The others would wait for ever.
-        this.needs.failures.fatal('in a collective call', error);
-      }
-    };
-    // These two need no confirmation, but keep their place among the calls.
-    const waits = call === Call.Barrier || call === Call.End ? this.held > 0 : this.needs.updates.unconfirmed;
-    if (waits) this.afterUpdates(begin);
-    else begin();
-    // A barrier counts what the microtasks have yet to send, so it is the pump's to finish.
-    if (!open.settled && !waits && call !== Call.Barrier && call !== Call.End)
-      this.needs.pump().finishInCall(open, loan?.patienceMs ?? 0);
-    if (!open.settled) loan?.repay();
-    return promise;
+  /** It is not yet the team's next call. */
+  turnOf(team: Team, call: Call, root: number, subject?: string): Turn {
+    return new Turn(this.needs, team, call, root, subject);
+  }
+
+  /** Makes the team's next call, and ends it here unless a peer is late. */
+  run(turn: Turn, run: Run, loan?: Loan): Promise<unknown> {
+    const { turns, updates, pump } = this.needs;
+    if (turn.members.size > 1) turn.callers = turn.ownCallers = this.pairing.ownCallers();
+    this.open.add(turn);
+    if (!turns.join(turn)) return this.open.promiseOf(turn);
+    const waits = updates.unconfirmed;
+    if (waits) this.afterUpdates(this.begin.bind(this, turn, run));
+    else this.begin(turn, run);
+    const inTime = waits ? pump.withinSlice : pump.finishInCall(turn, loan === undefined ? 0 : loan.patienceMs);
+    turn.sequel = this;
+    if (turn.waitsFor === Wait.Over) this.runEnded(turn);
+    else loan?.repay();
+    return this.promiseOf(turn, inTime);
+  }
+
+  runEnded(turn: Turn): void {
+    if (turn.callers !== OUTSIDE && !areAlike(turn.callers)) return this.checkPairing(turn, turn.run as Run);
+    this.needs.turns.end(turn);
+    this.open.settle(turn, turn.run as Run);
   }
 
   /** Resolves to what `onPassed` returns, which is called before anything more is handled. */
   barrier(team: Team, subject?: string, onPassed?: () => unknown): Promise<unknown> {
-    const stepsOf = (turn: Turn, settle: (result: Share) => void): Steps<undefined> =>
-      this.needs.barriers.steps(turn, team, () => settle(onPassed ? shareOf(onPassed()) : NOTHING));
-    return this.run(team, Call.Barrier, NO_ROOT, stepsOf, subject);
+    const { turns, barriers, pump } = this.needs;
+    const turn = this.turnOf(team, Call.Barrier, NO_ROOT, subject);
+    this.open.add(turn);
+    if (!turns.join(turn)) return this.open.promiseOf(turn);
+    // It needs no confirmation, but keeps its place among the calls.
+    if (this.held > 0) this.afterUpdates(barriers.enter.bind(barriers, turn, onPassed, undefined));
+    else if (onPassed === undefined) barriers.enterInCall(turn, pump);
+    else barriers.enter(turn, onPassed, undefined);
+    return this.open.promiseOf(turn);
   }
 
   exchange(team: Team, byRank: ReadonlyMap<number, unknown>, into: Targets | undefined): Promise<unknown> {
-    const hasPeers = byRank.size > Number(byRank.has(this.needs.rank));
-    const callers = hasPeers ? this.pairing.ownCallers() : OUTSIDE;
-    const putOff = this.needs.updates.unconfirmed ? this.afterUpdates.bind(this) : undefined;
-    const call = this.exchangesOf(team.id).begin(team, byRank, into, callers, putOff);
-    if (!call.settled && putOff === undefined) this.needs.pump().finishInCall(call, 0);
-    return call.outcome.promise;
+    const { updates, pump } = this.needs;
+    const turn = this.turnOf(team, Call.Exchange, NO_ROOT);
+    const putOff = updates.unconfirmed ? this.afterUpdates.bind(this) : undefined;
+    this.exchangesOf(team.id).begin(turn, byRank, into, putOff);
+    return this.promiseOf(turn, putOff === undefined ? pump.finishInCall(turn, 0) : pump.withinSlice);
   }
 
   /** A barrier that no program waits in. */
   terminationBarrier(onPassed: () => void, onCount: (() => void) | undefined): void {
-    const { team, turns } = this.termination;
-    const heading = { team: team.id, number: ++team.made, call: Call.Idle, root: NO_ROOT, subject: undefined };
-    const turn = turns.join(heading, this.needs.rank, OUTSIDE);
-    turn?.run(this.needs.barriers.steps(turn, team, onPassed, onCount), () => turns.end(heading));
+    const turn = this.turnOf(this.termination, Call.Idle, NO_ROOT);
+    if (this.needs.turns.join(turn)) this.needs.barriers.enter(turn, onPassed, onCount);
   }
 
   /** Resolves once every rank's main has settled. */
   endOfMain(): Promise<unknown> {
-    return this.run(this.job, Call.End, NO_ROOT, (turn) => upAndDown(turn, this.job.inOrder, AGREEMENT, NOTHING));
+    const turn = this.turnOf(this.job, Call.End, NO_ROOT);
+    const begin = (): void => this.begin(turn, Pass.agreement(turn));
+    this.open.add(turn);
+    turn.sequel = this;
+    if (this.needs.turns.join(turn)) {
+      if (this.held > 0) this.afterUpdates(begin);
+      else begin();
+    }
+    this.needs.pump.wake();
+    return this.open.promiseOf(turn);
   }
 
-  receiveInPlace(source: number, at: number, length: number): void {
-    const { link, control, failures } = this.needs;
+  stepCame(
+    source: number,
+    memory: Memory,
+    at: number,
+    length: number,
+    attachments: readonly Uint8Array[] | undefined,
+  ): void {
+    const { stepReader, tracer, turns, phase, failures } = this.needs;
+    if (phase.failed) return;
     try {
-      const message = readInPlace(link.channel as Channel, at, length);
-      control.onCollective?.(message, source, length);
-      control.received++;
-      this.receive(source, message);
+      const message = stepReader.read(source, memory, at, length, attachments);
+      if (message === undefined) return;
+      if (tracer.recording !== undefined && message.call !== Call.End && message.call !== Call.Idle)
+        tracer.recording.collectiveCame(nameOf(message), source, message.size);
+      if (this.over && message.call !== Call.Idle) return;
+      if (message.call === Call.Exchange) this.exchangesOf(message.team).receive(message);
+      else turns.receive(message);
     } catch (error) {
       failures.unreadable(source, error);
     }
   }
 
-  receive(source: number, message: CollectiveMessage): void {
-    if (message.call === Call.Idle) return this.termination.turns.receive(source, message);
-    if (this.over) return;
-    if (message.call === Call.Exchange) this.exchangesOf(message.team).receive(source, message);
-    else this.turns.receive(source, message);
+  /** The program's array, if the step's value may be written there as it comes. */
+  landingOf(message: CollectiveMessage): Elements | undefined {
+    if (message.call === Call.Exchange) return this.exchanges.get(message.team)?.landingOf(message);
+    const turn = this.needs.turns.find(message);
+    const isDue = turn?.call === message.call && turn.root === message.root && turn.waitsFor === message.source;
+    return isDue ? turn.landing : undefined;
   }
 
   /** No result will come now. */
   rejectAll(errorFor: (name: string) => Error): void {
     this.over = true;
-    this.turns.clear();
+    this.needs.stepReader.abandon();
+    this.needs.turns.abandon();
     this.exchanges.clear();
     this.needs.barriers.abandon();
     this.open.rejectAll(errorFor);
+  }
+
+  private begin(turn: Turn, run: Run): void {
+    try {
+      turn.begin(run);
+    } catch (error) {
+      // The others would wait for ever.
+      this.needs.failures.fatal('in a collective call', error);
+    }
+  }
+
+  private promiseOf(turn: Turn, inTime: boolean): Promise<unknown> {
+    const promise = this.open.promiseOf(turn);
+    if (inTime || !turn.settled) return promise;
+    // It has waited for no one, so a loop of such calls would starve timers, signals and handlers.
+    this.needs.pump.wake();
+    return promise.finally(nextTurn);
   }
 
   private afterUpdates(begin: () => void): void {
@@ -171,14 +195,20 @@ export class Collectives {
     this.needs.updates.confirm(() => {
       this.held--;
       if (!this.over) begin();
+      this.needs.pump.wake();
     });
   }
 
   /** No rank has its result until every rank has found the pairing sound. */
-  private *checkPairing(turn: Turn, { team, ownCallers }: OpenCall): Steps {
-    this.pairing.check(ownCallers, turn.callers, () => this.over || turn.resume());
-    yield PAUSE;
-    return yield* upAndDown(turn, team.inOrder, AGREEMENT, NOTHING);
+  private checkPairing(turn: Turn, result: Share): void {
+    turn.waitsFor = Wait.Nobody;
+    turn.sequel = {
+      runEnded: () => {
+        this.needs.turns.end(turn);
+        this.open.settle(turn, result);
+      },
+    };
+    this.pairing.check(turn.ownCallers, turn.callers, () => this.over || this.begin(turn, Pass.agreement(turn)));
   }
 
   private exchangesOf(team: number): Exchanges {

@@ -1,40 +1,51 @@
+import { typedArrayName } from '../../foundations/codec/arrays.js';
 import { shapeOf } from '../../foundations/codec/combine.js';
-import { type Elements, giveUp, isAlike } from '../../foundations/codec/plain-arrays.js';
-import {
-  Call,
-  type Callers,
-  type CollectiveMessage,
-  messageOf,
-  NO_ROOT,
-  type Share,
-  Step,
-} from '../../foundations/protocol/collective-message.js';
+import { type Elements, fits, plainClassOf } from '../../foundations/codec/plain-arrays.js';
+import { type CollectiveMessage, type Share, Step } from '../../foundations/protocol/collective-message.js';
+import { checkRank } from '../../foundations/support/checks.js';
+import { argumentError } from '../../foundations/support/errors.js';
 import { Queue } from '../../foundations/support/queue.js';
-import { owned } from '../../foundations/wire/steps.js';
-import { OpenCall, type OpenCalls } from './open-calls.js';
+import type { OpenCalls } from './open-calls.js';
 import type { Pairing } from './pairing.js';
 import { failure, refusal, shareOf, snapshot } from './steps/share.js';
-import type { Team } from './steps/team.js';
-import type { Ground } from '../state/ground.js';
-
-const MISSING = Symbol('missing');
+import type { Tools, Turn } from './steps/turn.js';
 
 /** By partner: the array that receives its value. */
-export type Targets = ReadonlyMap<number, Elements>;
+export type Targets = ReadonlyMap<number, unknown>;
 
-interface Exchange {
-  readonly call: OpenCall;
+/** What one exchange has to do with one partner. */
+interface Slot {
+  readonly exchange: Exchange;
+  readonly partner: number;
+  readonly target: Elements | undefined;
+  /** The target's, which the program could detach or shrink meanwhile. */
+  readonly length: number;
+  /** Until it has been sent. */
+  given: unknown;
+  refused: boolean;
+  came: boolean;
+  value: unknown;
+}
+
+class Exchange {
   /** In the order in which the program named the partners. */
-  readonly values: Map<number, unknown>;
-  readonly into: Targets | undefined;
-  missing: number;
-  failure: Share | undefined;
+  readonly slots: Slot[] = [];
+  /** How many values have yet to come, and how many things to happen: their checks, and the sending. */
+  absent = 0;
+  missing = 1;
+  failure: Share | undefined = undefined;
+
+  constructor(readonly turn: Turn) {}
+
+  get awaitedRanks(): number[] {
+    return this.slots.filter(({ came }) => !came).map(({ partner }) => partner);
+  }
 }
 
 /** One of the two is empty. A link keeps the order between two ranks, so the nth value meets the nth exchange. */
 interface Partner {
   readonly early: Queue<CollectiveMessage>;
-  readonly waiting: Queue<Exchange>;
+  readonly waiting: Queue<Slot>;
 }
 
 /** One team's `exchange`, which concerns only pairs of ranks. */
@@ -42,99 +53,120 @@ export class Exchanges {
   private readonly partners = new Map<number, Partner>();
 
   constructor(
-    private readonly needs: Pick<Ground, 'rank' | 'control'>,
+    private readonly needs: Tools & { readonly rank: number },
     private readonly openCalls: OpenCalls,
     private readonly pairing: Pairing,
   ) {}
 
-  /** The keys have been checked. With `putOff`, the values are taken now and sent when it says. */
+  /** Throws for a wrong partner or target. With `putOff`, the values are taken now and sent when it says. */
   begin(
-    team: Team,
+    turn: Turn,
     byRank: ReadonlyMap<number, unknown>,
     into: Targets | undefined,
-    callers: Callers,
     putOff?: (send: () => void) => void,
-  ): OpenCall {
-    const values = new Map<number, unknown>();
-    const heading = { team: team.id, number: 0, call: Call.Exchange, root: NO_ROOT, subject: undefined };
-    const call = new OpenCall(heading, team, callers, () =>
-      [...values.keys()].filter((from) => values.get(from) === MISSING),
-    );
-    // It waits for one more until all has been sent.
-    const exchange: Exchange = { call, values, into, missing: byRank.size + 1, failure: undefined };
-    void this.openCalls.add(call);
-    const later: [number, Share][] | undefined = putOff && [];
-    byRank.forEach((value, partner) => {
-      values.set(partner, MISSING);
-      const share = later || partner === this.needs.rank ? this.taken(exchange, value) : shareOf(value);
-      if (later) later.push([partner, share]);
-      else this.give(exchange, partner, share);
-    });
-    if (putOff === undefined) this.countDown(exchange);
-    else
-      putOff(() => {
-        for (const [partner, share] of later ?? []) this.give(exchange, partner, share);
-        this.countDown(exchange);
-      });
-    for (const partner of values.keys()) {
-      const { early, waiting } = this.partnerOf(partner);
-      const share = early.shift();
-      if (share === undefined) waiting.push(exchange);
-      else this.fill(exchange, partner, share);
+  ): void {
+    const { rank } = this.needs;
+    const exchange = (turn.partners = exchangeOf(turn, byRank, into));
+    const { slots } = exchange;
+    if (slots.length > 1 || (slots.length === 1 && slots[0].partner !== rank))
+      turn.callers = turn.ownCallers = this.pairing.ownCallers();
+    this.openCalls.add(turn);
+    for (let index = 0; index < slots.length; index++) {
+      const slot = slots[index];
+      if (putOff !== undefined || slot.partner === rank) this.take(slot);
+      if (slot.partner === rank) continue;
+      const { early, waiting } = this.partnerOf(slot.partner);
+      const message = early.shift();
+      if (message === undefined) waiting.push(slot);
+      else this.fill(slot, message);
     }
-    return call;
+    if (putOff === undefined) this.send(exchange);
+    else putOff(this.send.bind(this, exchange));
   }
 
-  receive(source: number, share: CollectiveMessage): void {
-    const { early, waiting } = this.partnerOf(source);
-    const exchange = waiting.shift();
-    if (exchange === undefined) early.push(owned(share));
-    else this.fill(exchange, source, share);
+  receive(message: CollectiveMessage): void {
+    const { early, waiting } = this.partnerOf(message.source);
+    const slot = waiting.shift();
+    if (slot === undefined) early.push(this.needs.stepReader.owned(message));
+    else this.fill(slot, message);
   }
 
-  private taken(exchange: Exchange, value: unknown): Share {
+  landingOf(message: CollectiveMessage): Elements | undefined {
+    const slot = this.partnerOf(message.source).waiting.peekFront();
+    return slot !== undefined && mayWrite(slot, message) ? slot.target : undefined;
+  }
+
+  private take(slot: Slot): void {
     try {
-      return shareOf(snapshot(value));
+      slot.given = snapshot(slot.given, this.needs.arrays);
     } catch (error) {
-      return this.refuse(exchange, error);
+      this.refuse(slot, error);
     }
   }
 
-  private refuse(exchange: Exchange, error: unknown): Share {
+  private refuse(slot: Slot, error: unknown): void {
     const refused = refusal(this.needs.rank, error);
-    exchange.failure ??= refused;
-    return refused;
+    slot.exchange.failure ??= refused;
+    slot.refused = true;
+    slot.given = refused.value;
   }
 
-  private give(exchange: Exchange, partner: number, share: Share): void {
-    const message = messageOf(exchange.call.heading, Step.Direct, share, exchange.call.ownCallers);
-    if (partner === this.needs.rank) return this.receive(partner, message);
-    try {
-      this.needs.control.sendStep(partner, message, false);
-    } catch (error) {
-      if (share.failed) throw error;
-      this.give(exchange, partner, this.refuse(exchange, error));
+  private send(exchange: Exchange): void {
+    const { rank, stepSender } = this.needs;
+    const { turn, slots } = exchange;
+    for (let index = 0; index < slots.length; index++) {
+      const slot = slots[index];
+      try {
+        if (slot.partner === rank) this.keepOwn(slot);
+        else stepSender.send(slot.partner, turn, Step.Direct, slot.refused, slot.given, false);
+        slot.given = undefined;
+      } catch (error) {
+        if (slot.refused) throw error;
+        this.refuse(slots[index--], error);
+      }
     }
+    this.countDown(exchange);
   }
 
-  private fill(exchange: Exchange, partner: number, share: CollectiveMessage): void {
-    const { ownCallers } = exchange.call;
-    const target = exchange.into?.get(partner);
-    const isPaired = share.callers[0] === ownCallers[0];
-    if (share.failed) exchange.failure ??= share;
-    else if (target !== undefined) exchange.failure ??= misfit(partner, share.value, target);
+  private keepOwn(slot: Slot): void {
+    slot.value = slot.given;
+    slot.came = true;
+    slot.exchange.absent--;
+    slot.exchange.missing--;
+  }
+
+  private fill(slot: Slot, message: CollectiveMessage): void {
+    const { exchange, target } = slot;
+    const { value } = message;
+    if (message.failed) exchange.failure ??= message;
+    else exchange.failure ??= misfit(slot, value);
     // The last to come needs no keeping, since nothing can fail after it.
-    const isLast = target !== undefined && isPaired && exchange.missing === 1 && exchange.failure === undefined;
-    if (isLast) target.set(share.value as Elements);
-    exchange.values.set(partner, isLast ? target : owned(share).value);
-    if (isPaired) this.countDown(exchange);
-    else this.pairing.check(ownCallers, share.callers, () => this.countDown(exchange));
+    const isWritten = target !== undefined && mayWrite(slot, message);
+    if (isWritten && value !== target) target.set(value as Elements);
+    slot.value = isWritten ? target : this.needs.stepReader.owned(message).value;
+    slot.came = true;
+    exchange.absent--;
+    const { ownCallers } = exchange.turn;
+    if (message.callers[0] === ownCallers[0]) this.countDown(exchange);
+    else this.pairing.check(ownCallers, message.callers, this.countDown.bind(this, exchange));
   }
 
   private countDown(exchange: Exchange): void {
-    if (--exchange.missing > 0 || exchange.call.settled) return;
-    if (exchange.into !== undefined && exchange.failure === undefined) fillTargets(exchange, exchange.into);
-    this.openCalls.settle(exchange.call, exchange.failure ?? shareOf(exchange.values));
+    const { turn, slots } = exchange;
+    if (--exchange.missing > 0 || turn.settled) return;
+    const values = new Map<number, unknown>();
+    for (let index = 0; index < slots.length; index++) {
+      const { partner, value, target } = slots[index];
+      if (target !== value) exchange.failure ??= misfit(slots[index], value);
+      values.set(partner, target ?? value);
+    }
+    for (let index = 0; index < slots.length && exchange.failure === undefined; index++) {
+      const { value, target } = slots[index];
+      if (target === undefined || target === value) continue;
+      target.set(value as Elements);
+      this.needs.arrays.giveUp(value as Elements);
+    }
+    this.openCalls.settle(turn, exchange.failure ?? shareOf(values));
   }
 
   private partnerOf(rank: number): Partner {
@@ -144,21 +176,57 @@ export class Exchanges {
   }
 }
 
-function misfit(partner: number, value: unknown, target: Elements): Share | undefined {
-  if (ArrayBuffer.isView(value) && isAlike(value as Elements, target)) return undefined;
-  return failure(`rank ${partner} gave ${shapeOf(value) ?? 'no typed array'}, but its into is a ${shapeOf(target)}`);
+/** It keeps neither Map, which the program may change once the call has returned. */
+function exchangeOf(turn: Turn, byRank: ReadonlyMap<number, unknown>, into: Targets | undefined): Exchange {
+  const exchange = new Exchange(turn);
+  let targets = 0;
+  for (const partner of byRank.keys()) {
+    checkRank('each partner', partner, turn.members.size);
+    const target = into?.get(partner) as Elements | undefined;
+    if (target !== undefined && typedArrayName(target) !== undefined) targets++;
+    exchange.slots.push({
+      exchange,
+      partner,
+      target,
+      length: target?.length ?? 0,
+      given: byRank.get(partner),
+      refused: false,
+      came: false,
+      value: undefined,
+    });
+  }
+  if (into !== undefined && targets < into.size) refuseTargets(into, byRank);
+  exchange.missing += exchange.absent = byRank.size;
+  return exchange;
 }
 
-function fillTargets(exchange: Exchange, into: Targets): void {
-  const { values } = exchange;
-  // The program may have detached or shrunk one since it was checked.
-  into.forEach((target, partner) => (exchange.failure ??= misfit(partner, values.get(partner), target)));
-  if (exchange.failure !== undefined) return;
-  into.forEach((target, partner) => {
-    const kept = values.get(partner) as Elements;
-    if (kept === target) return;
-    target.set(kept);
-    values.set(partner, target);
-    giveUp(kept);
-  });
+function refuseTargets(into: Targets, byRank: ReadonlyMap<number, unknown>): void {
+  for (const [partner, array] of into) {
+    if (!byRank.has(partner)) throw argumentError('each key of into', 'one of the partners', partner);
+    if (typedArrayName(array) === undefined) throw argumentError('each value of into', 'a typed array', array);
+  }
+}
+
+/** Whether the value may go straight to its target: nothing else can fail, and nothing unsent lies there. */
+function mayWrite({ exchange, target }: Slot, { callers }: CollectiveMessage): boolean {
+  const { absent, missing, slots, turn } = exchange;
+  if (target === undefined || absent > 1 || exchange.failure !== undefined || callers[0] !== turn.ownCallers[0])
+    return false;
+  return missing === 1 || (slots.length === 1 && isApart(slots[0].given, target));
+}
+
+function isApart(given: unknown, target: Elements): boolean {
+  if (plainClassOf(given) < 0) return false;
+  const { buffer, byteOffset, byteLength } = given as Elements;
+  return (
+    buffer !== target.buffer ||
+    byteOffset + byteLength <= target.byteOffset ||
+    target.byteOffset + target.byteLength <= byteOffset
+  );
+}
+
+function misfit({ partner, target, length }: Slot, value: unknown): Share | undefined {
+  if (target === undefined || (target.length === length && fits(value, target))) return undefined;
+  if (target.length !== length) return failure('into was detached or resized during the call');
+  return failure(`rank ${partner} gave ${shapeOf(value) ?? 'no typed array'}, but its into is a ${shapeOf(target)}`);
 }

@@ -1,84 +1,126 @@
 import {
-  type Callers,
   type CollectiveMessage,
   type Heading,
   nameOf,
+  TERMINATION,
   unionOf,
   WHOLE_JOB,
 } from '../../foundations/protocol/collective-message.js';
 import { IocError } from '../../foundations/support/errors.js';
 import { nameRank } from '../../foundations/transport/rank-names.js';
-import { Turn } from './steps/turn.js';
+import type { Turn } from './steps/turn.js';
 import type { Ground } from '../state/ground.js';
 
 const ADVICE = 'Every rank must make the same calls, in one order and with one root, before its main returns.';
 
-type Needs = Pick<Ground, 'link' | 'failures' | 'control'>;
+/** By team and number. */
+class ByCall<T> {
+  size = 0;
+  private readonly teams = new Map<number, Map<number, T>>();
 
-/** The calls that are under way, of all teams. It ends the job when two ranks differ in one. */
+  get({ team, number }: Heading): T | undefined {
+    return this.teams.get(team)?.get(number);
+  }
+
+  add({ team, number }: Heading, item: T): void {
+    this.teams.set(team, (this.teams.get(team) ?? new Map<number, T>()).set(number, item));
+    this.size++;
+  }
+
+  delete({ team, number }: Heading): void {
+    const calls = this.teams.get(team);
+    if (calls?.delete(number)) this.size--;
+    if (calls?.size === 0) this.teams.delete(team);
+  }
+
+  keepOnly(team: number): void {
+    for (const other of this.teams.keys()) if (other !== team) this.teams.delete(other);
+    this.size = this.teams.get(team)?.size ?? 0;
+  }
+}
+
+/** Gives each step to its call, of whatever team. It ends the job when two ranks differ in one. */
 export class Turns {
-  /** There is seldom more than one, and a Map would cost it more than its steps do. */
-  private first: Turn | undefined = undefined;
-  /** By team and number. */
-  private readonly others = new Map<number, Map<number, Turn>>();
+  /** By team, for the scopes that this rank has made. */
+  readonly scopeNames = new Map<number, string>();
+  /** There is seldom another, and a Map would cost a call more than its steps do. */
+  private latest: Turn | undefined = undefined;
+  private readonly older = new ByCall<Turn>();
+  /** For calls that this rank has yet to make. */
+  private readonly early = new ByCall<CollectiveMessage[]>();
 
-  constructor(
-    private readonly needs: Needs,
-    /** By team, for the scopes that this rank has made. */
-    private readonly scopeNames?: ReadonlyMap<number, string>,
-  ) {}
+  constructor(private readonly needs: Pick<Ground, 'link' | 'failures' | 'stepReader'>) {}
 
-  /** Gives nothing if another rank is known to have made a different call. */
-  join(heading: Heading, rank: number, callers: Callers): Turn | undefined {
-    const { team, number, call, root, subject } = heading;
-    let turn = this.find(team, number);
-    if (turn === undefined)
-      this.add((turn = new Turn(this.needs.control, { team, number, call, root, subject }, rank, callers)));
-    else turn.callers = unionOf(turn.callers, callers);
-    if (turn.heading.call === call && turn.heading.root === root && turn.heading.subject === subject) return turn;
-    return void this.differ(turn, { heading, knownFrom: rank });
+  /** Numbers the team's next call. Returns false if another rank is known to have made a different one. */
+  join(turn: Turn): boolean {
+    turn.number = ++turn.members.made;
+    if (this.latest !== undefined) this.older.add(this.latest, this.latest);
+    this.latest = turn;
+    return this.early.size === 0 || this.catchUp(turn);
   }
 
-  receive(source: number, message: CollectiveMessage): void {
-    this.join(message, source, message.callers)?.receive(source, message);
+  find(heading: Heading): Turn | undefined {
+    const { latest } = this;
+    return latest !== undefined && latest.number === heading.number && latest.team === heading.team
+      ? latest
+      : this.older.get(heading);
   }
 
-  end({ team, number }: Heading): void {
-    if (this.isFirst(team, number)) return (this.first = undefined);
-    const turns = this.others.get(team);
-    if (turns?.delete(number) && turns.size === 0) this.others.delete(team);
+  receive(message: CollectiveMessage): void {
+    const turn = this.find(message);
+    if (turn === undefined) this.keep(message);
+    else this.give(turn, message);
   }
 
-  clear(): void {
-    this.first = undefined;
-    this.others.clear();
+  end(turn: Turn): void {
+    if (turn === this.latest) this.latest = undefined;
+    else this.older.delete(turn);
   }
 
-  private isFirst(team: number, number: number): boolean {
-    return this.first !== undefined && this.first.heading.number === number && this.first.heading.team === team;
+  /** Termination's go on, since a job that drops its messages still has to end. */
+  abandon(): void {
+    if (this.latest?.team !== TERMINATION) this.latest = undefined;
+    this.older.keepOnly(TERMINATION);
+    this.early.keepOnly(TERMINATION);
   }
 
-  private find(team: number, number: number): Turn | undefined {
-    if (this.isFirst(team, number)) return this.first;
-    return this.others.size === 0 ? undefined : this.others.get(team)?.get(number);
+  private keep(message: CollectiveMessage): void {
+    const others = this.early.get(message);
+    this.needs.stepReader.owned(message);
+    if (others === undefined) this.early.add(message, [message]);
+    else if (isSameCall(others[0], message)) others.push(message);
+    else this.differ(message, others[0], others[0].source);
   }
 
-  private add(turn: Turn): void {
-    const { team, number } = turn.heading;
-    if (this.first === undefined) this.first = turn;
-    else this.others.set(team, (this.others.get(team) ?? new Map<number, Turn>()).set(number, turn));
+  private catchUp(turn: Turn): boolean {
+    const messages = this.early.get(turn) ?? [];
+    this.early.delete(turn);
+    return messages.every((message) => this.give(turn, message));
   }
 
-  private differ(...calls: Pick<Turn, 'heading' | 'knownFrom'>[]): void {
+  private give(turn: Turn, message: CollectiveMessage): boolean {
+    if (!isSameCall(turn, message)) return (this.differ(message, turn, this.needs.link.rank), false);
+    if (turn.callers !== message.callers) turn.callers = unionOf(turn.callers, message.callers);
+    turn.receive(message);
+    return true;
+  }
+
+  private differ(message: CollectiveMessage, other: Heading, rank: number): void {
     const { link, failures } = this.needs;
-    const [first, second] = calls.sort((a, b) => a.knownFrom - b.knownFrom);
-    const { team, number } = first.heading;
-    const scope = this.scopeNames?.get(team);
+    const { team, number, source } = message;
+    const [first, second] = [
+      { rank: source, call: message.subject ?? nameOf(message) },
+      { rank, call: other.subject ?? nameOf(other) },
+    ].sort((a, b) => a.rank - b.rank);
+    const scope = this.scopeNames.get(team);
     const which = team === WHOLE_JOB ? '' : scope === undefined ? 'of a group ' : `of the scope '${scope}' `;
     const problem =
       `The ranks ${which}differ in their collective call ${number}: ` +
-      `${nameRank(first.knownFrom, link)} is at ${first.heading.subject ?? nameOf(first.heading)}, ` +
-      `but ${nameRank(second.knownFrom, link)} at ${second.heading.subject ?? nameOf(second.heading)}.`;
+      `${nameRank(first.rank, link)} is at ${first.call}, but ${nameRank(second.rank, link)} at ${second.call}.`;
     failures.abort(new IocError('ERR_IOC_COLLECTIVE', `${problem} ${ADVICE}`));
   }
+}
+
+function isSameCall(one: Heading, other: Heading): boolean {
+  return one.call === other.call && one.root === other.root && one.subject === other.subject;
 }

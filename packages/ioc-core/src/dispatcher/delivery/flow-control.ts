@@ -12,6 +12,8 @@ interface Needs extends Pick<Ground, 'link' | 'phase' | 'counters' | 'control'> 
 export class FlowControl {
   /** How often the windows have given way. */
   widenings = 0;
+  /** `drain()` has been called since the microtasks last ran out. */
+  drainedLately = false;
   private readonly windows: SendWindows;
   private readonly owed: OwedCredits;
   private readonly waiters = new Queue<() => void>();
@@ -36,6 +38,11 @@ export class FlowControl {
   /** Whether a caller of `drain()` waits for nothing but its turn. */
   get loopGoesOn(): boolean {
     return this.waiters.length > 0 && this.hasRoom;
+  }
+
+  /** Whether a loop around `drain()` may go on sending. */
+  get mayHaveLoops(): boolean {
+    return this.drainedLately || this.waiters.length > 0;
   }
 
   /** The rank whose room `drain()` waits for, if it waits. */
@@ -95,6 +102,7 @@ export class FlowControl {
     if (!this.hasRoom) return this.needs.onBounded();
     if (!mayWake) return false;
     this.settledAtWake = pendingSettled;
+    this.drainedLately = true;
     this.waiters.shift()?.();
     return true;
   }

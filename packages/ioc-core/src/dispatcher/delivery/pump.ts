@@ -48,7 +48,7 @@ export class Pump {
 
   /** Whether nothing has been sent for longer than updates may be kept, counting from the first time that this is asked. */
   get longSilent(): boolean {
-    const { sent } = this.needs.counters.tally();
+    const { sent } = this.needs.counters;
     if (sent !== this.silence.sent) this.silence = { sent, end: this.sliceEnd + 2 * GATHER_MS };
     return this.sliceEnd > this.silence.end;
   }
@@ -73,22 +73,31 @@ export class Pump {
     if (this.needs.schedule.activity === Activity.Asleep) this.turnNow();
   }
 
-  /**
-   * Takes in steps from inside a collective call, until that has ended, or a peer is late by more than the link's spin
-   * and `patienceMs`. Messages go first: the peer may be waiting for an answer, and a loop of calls must not starve them.
-   */
-  finishInCall(call: { readonly settled: boolean }, patienceMs: number): void {
-    const { schedule, invoker, router, inbox, outbox, deferred, tracer } = this.needs;
-    if (!schedule.reading || invoker.runs.onStack !== undefined || tracer.recording !== undefined || outbox.encoding)
-      return;
-    if (deferred.applies) return;
+  /** From inside a collective call: sends what is due, and returns whether the call may take in steps. */
+  prepareToPoll(): boolean {
+    const { schedule, invoker, outbox, deferred, tracer } = this.needs;
+    this.wake();
+    if (!schedule.reading || invoker.runs.onStack !== undefined || tracer.recording !== undefined) return false;
+    if (outbox.encoding || deferred.applies) return false;
     if (deferred.sends || outbox.batches.unflushed) this.flush();
-    for (let giveUpAt = 0; !call.settled && !router.hasWork;) {
+    return true;
+  }
+
+  /**
+   * Takes in steps until the call is over, or a peer is late by more than the link's spin and `patienceMs`. Messages go
+   * first: the peer may be waiting for an answer, and a loop of calls must not starve them. Returns `withinSlice`.
+   */
+  finishInCall(call: { readonly isOver: boolean }, patienceMs: number): boolean {
+    const { router, inbox, link } = this.needs;
+    const mayPoll = this.prepareToPoll();
+    // It costs nothing while the peer's step is on its way.
+    const { withinSlice } = this;
+    for (let giveUpAt = 0; mayPoll && !call.isOver && !router.hasWork;) {
       if (inbox.pull(true, true)) giveUpAt = 0;
-      else if (patienceMs === 0 || this.needs.link.repeatable || inbox.putsOff) break;
+      else if (patienceMs === 0 || link.repeatable || inbox.putsOff) break;
       else if (performance.now() > (giveUpAt ||= performance.now() + patienceMs)) break;
     }
-    this.wake();
+    return withinSlice;
   }
 
   flush(): void {
@@ -148,6 +157,7 @@ export class Pump {
     const now = performance.now();
     const sliceIsOver = this.pace(now) >= this.sliceEnd;
     schedule.stepBegan();
+    this.needs.flow.drainedLately = false;
     if (sliceIsOver || !router.hasWork) this.flushWhatIsDue();
     if (sliceIsOver) return this.turnSoon(Activity.Yielding);
     if (runProtocol(!this.handlersFirst || !router.hasWork)) return this.stepSoon();

@@ -29,12 +29,14 @@ export class Counters {
   private busyMs = 0;
   private busySince = NaN;
 
-  /** How many records were sent, and how many are finished with: handled to the end, or dropped. */
-  tally(): { sent: number; done: number } {
-    return {
-      sent: this.messagesSent + this.repliesSent,
-      done: this.messagesHandled + this.droppedOnArrival + this.refused + this.repliesRead,
-    };
+  /** How many records were sent. */
+  get sent(): number {
+    return this.messagesSent + this.repliesSent;
+  }
+
+  /** How many are finished with: handled to the end, or dropped. */
+  get done(): number {
+    return this.messagesHandled + this.droppedOnArrival + this.refused + this.repliesRead;
   }
 
   /** A promise that was counted as pending has settled. */

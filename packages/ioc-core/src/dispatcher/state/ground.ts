@@ -1,3 +1,6 @@
+import type { FreshArrays } from '../../foundations/codec/plain-arrays.js';
+import type { StepReader } from '../../foundations/steps/step-reader.js';
+import type { StepSender } from '../../foundations/steps/step-sender.js';
 import type { Control } from '../../foundations/wire/control.js';
 import type { Inbox } from '../../foundations/wire/inbox.js';
 import type { Outbox } from '../../foundations/wire/outbox.js';
@@ -19,6 +22,9 @@ export interface Ground extends Basics, Settings {
   readonly inbox: Inbox;
   readonly outbox: Outbox;
   readonly control: Control;
+  readonly arrays: FreshArrays;
+  readonly stepSender: StepSender;
+  readonly stepReader: StepReader;
   readonly tracer: Tracer;
   readonly traceCollector: TraceCollector;
 }

@@ -41,12 +41,12 @@ export class OwnStatus {
   }
 
   private traffic(): Pick<RankStatus, 'sent' | 'arrived'> {
-    const { counters, control, registry, held } = this.needs;
-    const { sent, done } = counters.tally();
-    let arrived = done + control.received + counters.noticesRead;
+    const { counters, control, stepSender, stepReader, registry, held } = this.needs;
+    const { sent, done } = counters;
+    let arrived = done + control.received + stepReader.received + counters.noticesRead;
     for (const { active, unclaimed } of registry.routes.values()) arrived += active + unclaimed.length;
     for (const limit of held.occupied) arrived += limit.held.length;
-    return { sent: sent + control.sent + counters.noticesSent, arrived };
+    return { sent: sent + control.sent + stepSender.sent + counters.noticesSent, arrived };
   }
 
   take(purpose: StatusPurpose, waker = OwnTimer.anyOtherWaker() ? Waker.Pending : Waker.None): RankStatus {
@@ -58,7 +58,7 @@ export class OwnStatus {
     const now = performance.now();
     return {
       ...this.traffic(),
-      done: counters.tally().done + collectives.open.finished,
+      done: counters.done + collectives.open.finished,
       progress: counters.progress,
       runsAProgram: anyTaskRunsAProgram(),
       freed: counters.messagesHandled + counters.pending + calls.openTasks + flow.widenings,

@@ -1,6 +1,5 @@
 import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import { performance } from 'node:perf_hooks';
-import { Call, nameOf } from '../../foundations/protocol/collective-message.js';
 import { type Slices, type TraceFormat, Use } from '../../foundations/protocol/trace-messages.js';
 import { ROOT } from '../../foundations/protocol/tree.js';
 import type { Link } from '../../foundations/transport/transport.js';
@@ -42,15 +41,11 @@ export class Tracer {
   }
 
   start(format: TraceFormat): void {
-    const { link, control, counters } = this.needs;
+    const { link, counters } = this.needs;
     this.format = format;
     if (this.recording) return this.recording.reformat(format);
     const missed = counters.messagesHandled + counters.pending;
-    const recording = (this.recording = new Recording(format, link.size, missed, this.setUp));
-    control.onCollective = (message, source, bytes) => {
-      if (message.call !== Call.End && message.call !== Call.Idle)
-        recording.collectiveCame(nameOf(message), source, bytes);
-    };
+    this.recording = new Recording(format, link.size, missed, this.setUp);
     subscribe(FILE_CALLS, this.fileCallCame);
   }
 

@@ -1,41 +1,83 @@
 // Typed arrays that need no codec: their class and their bytes are all that there is to them.
-import { VIEW_CLASSES } from './arrays.js';
+import { VIEW_CLASSES, VIEW_NAMES } from './arrays.js';
 
 /** Stands for any class of typed array. */
 export type Elements = Float64Array;
 
-const MOST_SPARES = 8;
-const LARGEST_SPARE_BYTES = 2 ** 18;
+/** A class is its index in `VIEW_CLASSES`, where Buffer takes the place of DataView. */
+const BUFFER = 0;
+const PROTOTYPES = VIEW_CLASSES.map(
+  (View, index) => Reflect.get(index === BUFFER ? Buffer : (View ?? {}), 'prototype') as object,
+);
 
-const PROTOTYPES = VIEW_CLASSES.map((View) => View?.BYTES_PER_ELEMENT && (Reflect.get(View, 'prototype') as object));
-/** New memory costs a small array many times what filling it does. */
+const MOST_SPARES = 8;
+const LARGEST_SPARE_BYTES = 2 ** 20;
+/** Below this, the objects around an array's memory cost more than the memory. */
+const LEAST_ALLOCATED_BYTES = 2 ** 12;
+
+/** For all the ranks of this process. New memory costs an array many times what filling it does. */
 const spares: Elements[] = [];
 
-/** Its index in `VIEW_CLASSES`, or -1. An empty one may be detached, which the codec finds out. */
+/** -1 for what is left to the codec: an empty array may be detached, and it refuses one of 4 GiB. */
 export function plainClassOf(value: unknown): number {
-  if (!ArrayBuffer.isView(value) || !((value as Elements).length > 0)) return -1;
+  if (!ArrayBuffer.isView(value) || !((value as Elements).length > 0) || value.byteLength >= 2 ** 32) return -1;
   return PROTOTYPES.lastIndexOf(Object.getPrototypeOf(value) as object);
+}
+
+export function arrayOver(arrayClass: number, buffer: ArrayBufferLike, start: number, bytes: number): Elements {
+  if (arrayClass === BUFFER) return Buffer.from(buffer, start, bytes) as unknown as Elements;
+  const View = VIEW_CLASSES[arrayClass] as Float64ArrayConstructor;
+  return new View(buffer, start, bytes / View.BYTES_PER_ELEMENT);
 }
 
 export function isAlike(one: Elements, other: Elements): boolean {
   return one.length === other.length && one[Symbol.toStringTag] === other[Symbol.toStringTag];
 }
 
-/** For a plain array. */
-export function copyOfArray(array: Elements): Elements {
-  for (let index = spares.length - 1; index >= 0; index--) {
-    const spare = spares[index];
-    if (!isAlike(spare, array)) continue;
-    spares[index] = spares[spares.length - 1];
-    spares.pop();
-    spare.set(array);
-    return spare;
-  }
-  return array.slice();
+export function fits(value: unknown, into: Elements): boolean {
+  return ArrayBuffer.isView(value) && isAlike(value as Elements, into);
 }
 
-/** For an array that fills its buffer, and that no one else has. */
-export function giveUp(array: Elements): void {
-  if (array.byteLength > LARGEST_SPARE_BYTES || plainClassOf(array) < 0) return;
-  if (spares.push(array) > MOST_SPARES) spares.shift();
+/** Whether a plain array of that class and size would fit. */
+export function takes(into: Elements, arrayClass: number, bytes: number): boolean {
+  const name = arrayClass === BUFFER ? 'Uint8Array' : VIEW_NAMES[arrayClass];
+  return into.byteLength === bytes && into[Symbol.toStringTag] === name;
+}
+
+/** Makes the arrays that results arrive in. Each fills a buffer of its own. */
+export class FreshArrays {
+  constructor(private readonly link: { allocate(bytes: number): ArrayBuffer }) {}
+
+  /** All of it is about to be written. */
+  blank(arrayClass: number, bytes: number): Elements {
+    for (let index = spares.length - 1; index >= 0; index--) {
+      const spare = spares[index];
+      if (spare.byteLength !== bytes || Object.getPrototypeOf(spare) !== PROTOTYPES[arrayClass]) continue;
+      spares[index] = spares[spares.length - 1];
+      spares.pop();
+      return spare;
+    }
+    return arrayOver(arrayClass, this.link.allocate(bytes), 0, bytes);
+  }
+
+  /** For any typed array. */
+  blankLike(array: Elements): Elements {
+    const arrayClass = Buffer.isBuffer(array) ? BUFFER : VIEW_NAMES.indexOf(array[Symbol.toStringTag]);
+    return this.blank(arrayClass, array.byteLength);
+  }
+
+  copyOf(array: Elements, arrayClass: number): Elements {
+    const bytes = array.byteLength;
+    if (bytes < LEAST_ALLOCATED_BYTES && arrayClass !== BUFFER)
+      return new (VIEW_CLASSES[arrayClass] as Float64ArrayConstructor)(array);
+    const copy = this.blank(arrayClass, bytes);
+    copy.set(array);
+    return copy;
+  }
+
+  /** For an array that fills its buffer, and that no one else has. */
+  giveUp(array: Elements): void {
+    if (array.byteLength < LEAST_ALLOCATED_BYTES || array.byteLength > LARGEST_SPARE_BYTES) return;
+    if (spares.push(array) > MOST_SPARES) spares.shift();
+  }
 }

@@ -65,6 +65,7 @@ export class Network {
       seal: nothing,
       spread: nothing,
       unseal: nothing,
+      allocate: (bytes) => new ArrayBuffer(bytes),
       recycle: nothing,
       combine: () => false,
       holding: nothing,

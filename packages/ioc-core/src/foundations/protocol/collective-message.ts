@@ -54,6 +54,8 @@ export interface Heading {
   readonly root: number;
   /** Names the call of a feature that it stands for, if any. */
   readonly subject: string | undefined;
+  /** Those that a rank knows of. */
+  readonly callers: Callers;
 }
 
 /** Who has made a call on some ranks: the least and the greatest of their names. They are equal if all are. */
@@ -77,19 +79,15 @@ export function carriesLists(call: Call): boolean {
 }
 
 export interface CollectiveMessage extends Heading, Share {
-  readonly kind: 'collective';
+  readonly source: number;
   readonly step: Step;
   value: unknown;
   subject: string | undefined;
-  /** Those that the sender knows of. */
   callers: Callers;
   /** The value is an array in the link's memory, which the next `receive` takes back. */
   borrowed: boolean;
-}
-
-export function messageOf(heading: Heading, step: Step, { failed, value }: Share, callers: Callers): CollectiveMessage {
-  const { team, number, call, root, subject } = heading;
-  return { kind: 'collective', team, number, call, root, subject, step, failed, value, callers, borrowed: false };
+  /** The bytes that it took, for a trace. */
+  size: number;
 }
 
 const DEEDS = [

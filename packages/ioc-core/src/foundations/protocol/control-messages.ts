@@ -1,4 +1,3 @@
-import type { CollectiveMessage } from './collective-message.js';
 import type { StatusMessage } from './rank-status.js';
 import type { TraceFormat, TraceMessage } from './trace-messages.js';
 
@@ -15,7 +14,6 @@ export type ControlMessage =
   | { kind: 'whenIdle' }
   | { kind: 'idle'; barriersPassed: number }
   | { kind: 'count'; final: boolean; ending: boolean }
-  | CollectiveMessage
   | { kind: 'askEcho'; id: number; flush: number | undefined }
   | { kind: 'echo'; id: number }
   | { kind: 'goOn' }

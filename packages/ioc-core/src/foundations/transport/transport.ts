@@ -42,8 +42,10 @@ export interface Arrival {
 
 /** Memory in which one rank reads what another has written. Such bytes keep their place among the frames. */
 export interface Channel {
-  readonly buffer: ArrayBufferLike;
+  readonly bytes: Buffer;
   readonly view: DataView;
+  /** Whether `claim` can ever succeed for that rank. */
+  isNeighbour(rank: number): boolean;
   /** Where to write so many bytes for that rank, at a multiple of 16; or -1 if they are to go as a frame. */
   claim(destination: number, length: number): number;
   /** Sends them. It follows each successful `claim`, before any other call. */
@@ -101,6 +103,8 @@ export interface Link {
   spread(bytes: Uint8Array, shared: boolean): Uint8Array | undefined;
   /** A sealed array as another rank would get it: free to write to, and not copied. Nothing for any other array. */
   unseal(bytes: Uint8Array): Uint8Array | undefined;
+  /** Memory for an array that is about to be filled. It need not be zeroed. */
+  allocate(bytes: number): ArrayBuffer;
   /** Takes back an attachment that no one will use again, so that a later one of its length needs no new memory. */
   recycle(bytes: Uint8Array): void;
   /**

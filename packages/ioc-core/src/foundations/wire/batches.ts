@@ -1,6 +1,5 @@
 import { byRank } from '../support/by-rank.js';
 import type { Link } from '../transport/transport.js';
-import { type Epoch, FIRST_EPOCH } from './epoch.js';
 import type { Inbox } from './inbox.js';
 import { NO_TYPE, type Outgoing } from './outgoing.js';
 import type { RecordWriter } from './record-writer.js';
@@ -11,8 +10,8 @@ export interface Peer {
   readonly rank: number;
   /** By type id. */
   readonly declared: boolean[];
-  /** The last that this rank has told that one of. */
-  epoch: Epoch;
+  /** The number of the last that this rank has told that one of. */
+  epoch: number;
   batch: RecordWriter | undefined;
   /** The type of the last message that was posted to the open batch: another of it needs no preparation. */
   readyFor: Outgoing;
@@ -62,7 +61,7 @@ export class Batches {
   /** The peer's twin, with a batch until `endAhead`. */
   openAhead(rank: number): Peer {
     const peer = this.peerOf(rank);
-    const twin = (peer.ahead ??= { ...peer, epoch: FIRST_EPOCH, batch: undefined });
+    const twin = (peer.ahead ??= { ...peer, epoch: 0, batch: undefined });
     twin.ahead = twin;
     twin.batch ??= this.writers.take();
     return twin;
@@ -127,7 +126,7 @@ export class Batches {
     return (this.peers[rank] ??= {
       rank,
       declared: [],
-      epoch: FIRST_EPOCH,
+      epoch: 0,
       batch: undefined,
       readyFor: NO_TYPE,
       ahead: undefined,

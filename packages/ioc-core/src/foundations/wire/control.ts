@@ -1,15 +1,12 @@
-import type { CollectiveMessage } from '../protocol/collective-message.js';
 import type { ControlKind, ControlMessage, ControlRoutes } from '../protocol/control-messages.js';
 import { childrenOf } from '../protocol/tree.js';
 import { IocError } from '../support/errors.js';
 import { Queue } from '../support/queue.js';
 import type { Link } from '../transport/transport.js';
-import { collectiveCodec } from './collective-codec.js';
 import { jsonCodec } from './json-codec.js';
 import type { Outbox } from './outbox.js';
-import { ControlFormat, Kind } from './record.js';
+import { Kind } from './record.js';
 import type { RecordReader } from './record-reader.js';
-import { sendInPlace } from './steps.js';
 
 const ABOUT_STATUS = new Set<ControlKind>(['askStatus', 'status', 'wantStatus', 'bounded']);
 
@@ -18,8 +15,6 @@ export class Control {
   /** These leave out what only asks or tells how a rank is doing, so that asking changes nothing. */
   sent = 0;
   received = 0;
-  /** For a trace. */
-  onCollective: ((message: CollectiveMessage, source: number, bytes: number) => void) | undefined = undefined;
   private readonly toSelf = new Queue<ControlMessage>();
 
   constructor(
@@ -46,26 +41,8 @@ export class Control {
   /** Sends behind the updates already sent to that rank. */
   sendBehindUpdates(rank: number, message: ControlMessage): void {
     this.sent++;
-    this.outbox.noteAhead(rank, Kind.QueuedControl, ControlFormat.Json, message);
+    this.outbox.noteAhead(rank, Kind.QueuedControl, 0, message);
     this.outbox.batches.endAhead(rank);
-    this.wake();
-  }
-
-  /** Throws if the value cannot travel. */
-  sendStep(rank: number, message: CollectiveMessage, stable: boolean): void {
-    const { channel } = this.link;
-    if (channel === undefined || !sendInPlace(channel, rank, message))
-      this.outbox.sendCollective([rank], message, stable);
-    this.sent++;
-    this.wake();
-  }
-
-  /** The same to several ranks. Those that get a frame share one encoding. */
-  sendStepToAll(ranks: readonly number[], message: CollectiveMessage): void {
-    const { channel } = this.link;
-    const rest = ranks.filter((rank) => channel === undefined || !sendInPlace(channel, rank, message));
-    if (rest.length > 0) this.outbox.sendCollective(rest, message, false);
-    this.sent += ranks.length;
     this.wake();
   }
 
@@ -74,10 +51,7 @@ export class Control {
   }
 
   receive(record: RecordReader): void {
-    const { source, typeId: format } = record;
-    const content = record.decode(format === ControlFormat.Collective ? collectiveCodec : jsonCodec);
-    if (format === ControlFormat.Collective) this.onCollective?.(content as CollectiveMessage, source, record.size);
-    this.deliver(content as ControlMessage, source);
+    this.deliver(record.decode(jsonCodec) as ControlMessage, record.source);
   }
 
   /** Delivers one message that this rank sent to itself, if there is one. */

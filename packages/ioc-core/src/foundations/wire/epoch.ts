@@ -11,8 +11,6 @@ export interface Standing {
 /** Where a rank stood when it sent the records that follow. */
 export type Epoch = readonly Standing[];
 
-export const FIRST_EPOCH: Epoch = [];
-
 const STANDING_BYTES = 24;
 
 /** As floats, since a job can pass 2³² barriers in a day. */

@@ -2,7 +2,7 @@ import { performance } from 'node:perf_hooks';
 import { type Memory, memoryOf } from '../codec/wire-codec.js';
 import { Queue } from '../support/queue.js';
 import { type Arrival, type Link, MAX_FRAME_BYTES } from '../transport/transport.js';
-import { aligned, ControlFormat, Kind } from './record.js';
+import { aligned, Bytes, Kind, KIND_OFFSET } from './record.js';
 import { RecordReader } from './record-reader.js';
 
 const SLAB_BYTES = 4 * MAX_FRAME_BYTES;
@@ -34,7 +34,13 @@ export class Inbox {
   constructor(
     private readonly link: Link,
     private readonly onControl: (frame: RecordReader) => void,
-    private readonly onStep: (source: number, at: number, length: number) => void,
+    private readonly onStep: (
+      source: number,
+      memory: Memory,
+      at: number,
+      length: number,
+      attachments: Arrival['attachments'],
+    ) => void,
     /** The bytes of large messages that have been read, and have not started. */
     private readonly heldBytes: () => number,
   ) {}
@@ -62,8 +68,8 @@ export class Inbox {
   }
 
   /**
-   * Takes one frame from the link, if it has one. With `inCall`, the program is on the stack, so of control messages only
-   * steps are acted on. Any other waits for a pull without it, and all else waits behind that.
+   * Takes one frame from the link, if it has one. With `inCall`, the program is on the stack, so only steps are acted
+   * on. A control message waits for a pull without it, and all else waits behind that.
    */
   pull(spin: boolean, inCall = false): boolean {
     if (this.putOff !== undefined) return !inCall && this.catchUp(this.putOff);
@@ -74,14 +80,12 @@ export class Inbox {
       if (this.frames.length === 0) this.giveUp(slab);
       return false;
     }
-    if (arrival.at >= 0) return (this.onStep(arrival.source, arrival.at, arrival.length), true);
-    const after = arrival.putOffMs ? Math.min(this.emptyAt, performance.now() - arrival.putOffMs) : this.emptyAt;
-    const frame = this.frameAt(slab, arrival.source, arrival.length, arrival.attachments, after);
+    const { source, length, attachments } = arrival;
     // The link has counted these in.
-    if (arrival.attachments !== undefined) this.reportedBytes = -1;
-    if (frame.nextKind !== Kind.Control) this.enqueue(frame, arrival.length);
-    else if (inCall && frame.nextTypeId !== Number(ControlFormat.Collective)) this.putOff = frame.takeRest();
-    else this.onControl(frame);
+    if (attachments !== undefined) this.reportedBytes = -1;
+    if (arrival.at >= 0) this.onStep(source, this.link.channel as Memory, arrival.at, length, undefined);
+    else if (slab.bytes[this.offset + KIND_OFFSET] !== Number(Kind.Step)) this.takeFrame(slab, arrival, inCall);
+    else this.onStep(source, slab, this.offset + Bytes.Header, length - Bytes.Header, attachments);
     return true;
   }
 
@@ -102,6 +106,14 @@ export class Inbox {
     // Even with `transfer`: the handler may change what it gets, while the sender or other messages still read it.
     const owned = attachments?.map((array) => this.link.unseal(array) ?? new Uint8Array(array));
     this.enqueue(this.frameAt(slab, this.link.rank, length, owned, performance.now()), length);
+  }
+
+  private takeFrame(slab: Memory, { source, length, attachments, putOffMs }: Arrival, inCall: boolean): void {
+    const after = putOffMs ? Math.min(this.emptyAt, performance.now() - putOffMs) : this.emptyAt;
+    const frame = this.frameAt(slab, source, length, attachments, after);
+    if (frame.nextKind !== Kind.Control) this.enqueue(frame, length);
+    else if (inCall) this.putOff = frame.takeRest();
+    else this.onControl(frame);
   }
 
   private catchUp(frame: RecordReader): true {

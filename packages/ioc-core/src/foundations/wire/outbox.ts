@@ -1,14 +1,12 @@
 import { NO_PAYLOAD, type WireCodec } from '../codec/wire-codec.js';
-import type { CollectiveMessage } from '../protocol/collective-message.js';
 import { IocError } from '../support/errors.js';
 import type { Link } from '../transport/transport.js';
 import { Batches, type Peer } from './batches.js';
-import { collectiveCodec } from './collective-codec.js';
-import { type Epoch, epochCodec, FIRST_EPOCH } from './epoch.js';
+import { type Epoch, epochCodec } from './epoch.js';
 import type { Inbox } from './inbox.js';
 import { jsonCodec } from './json-codec.js';
 import type { Outgoing } from './outgoing.js';
-import { Bytes, ControlFormat, Kind, NO_TERMS, type Terms } from './record.js';
+import { Bytes, Kind, NO_TERMS, type Terms } from './record.js';
 import type { RecordWriter } from './record-writer.js';
 
 /** What the caller allows for the large arrays of a message to every rank. */
@@ -25,7 +23,8 @@ export class Outbox {
   private readonly open: readonly Peer[];
   /** A getter or a codec is running, in the middle of a record. */
   encoding = false;
-  epoch = FIRST_EPOCH;
+  private epoch: Epoch = [];
+  private epochsBegun = 0;
 
   constructor(
     private readonly link: Link,
@@ -144,29 +143,16 @@ export class Outbox {
   /** Sends a control message to another rank at once, past any batch. */
   sendControl(rank: number, message: unknown): void {
     const frame = this.batches.writers.take();
-    frame.add(Kind.Control, ControlFormat.Json, jsonCodec, message);
+    frame.add(Kind.Control, 0, jsonCodec, message);
     this.link.send(rank, frame.bytes, frame.position, frame.attachments, true, 'ahead');
     this.batches.writers.release(frame);
   }
 
-  /** As `sendControl`, to several ranks. With `stable`, the value's arrays do not change until they have arrived. */
-  sendCollective(ranks: readonly number[], message: CollectiveMessage, stable: boolean): void {
-    const frame = this.batches.writers.take();
-    try {
-      frame.add(Kind.Control, ControlFormat.Collective, collectiveCodec, message);
-      // One snapshot serves every destination, where the link would make one for each.
-      const snapshot = !stable && ranks.length > 1;
-      const arrays = snapshot ? frame.attachments?.map((bytes) => bytes.slice()) : frame.attachments;
-      for (const rank of ranks) this.link.send(rank, frame.bytes, frame.position, arrays, stable || snapshot, 'ahead');
-    } finally {
-      this.batches.writers.release(frame);
-    }
-  }
-
-  /** Each rank is told of it before it gets anything more. */
+  /** Each rank is told of it before it gets anything more. It may change only with another call. */
   beginEpoch(epoch: Epoch): void {
-    this.flush();
+    if (this.batches.unflushed) this.flush();
     this.epoch = epoch;
+    this.epochsBegun++;
   }
 
   /** Lets the link hold the batches, so that they leave even if the next handler runs for long. */
@@ -260,8 +246,8 @@ export class Outbox {
   }
 
   private withEpoch(peer: Peer): Peer {
-    if (peer.epoch !== this.epoch)
-      (peer.batch as RecordWriter).add(Kind.Epoch, 0, epochCodec, (peer.epoch = this.epoch));
+    if (peer.epoch !== this.epochsBegun) (peer.batch as RecordWriter).add(Kind.Epoch, 0, epochCodec, this.epoch);
+    peer.epoch = this.epochsBegun;
     return peer;
   }
 }

@@ -32,10 +32,6 @@ export class RecordReader {
     return this.attachments === undefined ? 0 : totalBytes(this.attachments);
   }
 
-  get nextTypeId(): number {
-    return this.memory.view.getInt32(this.position + 4, true);
-  }
-
   get nextKind(): Kind {
     return this.memory.bytes[this.position + 2];
   }

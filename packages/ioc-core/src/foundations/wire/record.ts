@@ -27,13 +27,11 @@ export const enum Kind {
   Flush,
   /** What follows is not read until its sender says to go on. */
   Pause,
+  /** Of a collective call. It fills its frame, and is acted on as soon as it arrives. */
+  Step,
 }
 
-/** The type id of a control message. */
-export const enum ControlFormat {
-  Json,
-  Collective,
-}
+export const KIND_OFFSET = 2;
 
 export const enum Flag {
   /** The frame's attachments belong to this record, which is its last. */

@@ -1,7 +1,43 @@
-import type { Elements } from '../../../foundations/codec/plain-arrays.js';
+import { type Elements, type FreshArrays, plainClassOf } from '../../../foundations/codec/plain-arrays.js';
+import { BYTES_A_MS } from '../../../foundations/steps/step-sender.js';
+import { snapshot } from './share.js';
 
-/** So many bytes are copied in a millisecond. */
-const BYTES_A_MS = 1e7;
+/** Lets a run read the program's own arrays, which hold still only until the call returns. */
+export interface Loan {
+  /** Waiting for a peer pays for as long as `repay` would take. */
+  readonly patienceMs: number;
+  /** The call returns before its run is over, so this copies what the run still needs. */
+  repay(): void;
+}
+
+/** A snapshot of each value, but for the plain arrays that are for other ranks. A run clears those that it has sent. */
+export class ListLoan implements Loan {
+  readonly items: unknown[] = [];
+  isOpen = false;
+  patienceMs = 0;
+
+  /** The value at `own` stays on this rank. Throws if one cannot travel. */
+  constructor(
+    values: ArrayLike<unknown>,
+    private readonly own: number,
+    private readonly arrays: FreshArrays,
+  ) {
+    for (let index = 0; index < values.length; index++) {
+      const value = values[index];
+      const isLent = index !== own && plainClassOf(value) >= 0;
+      this.items.push(isLent ? value : snapshot(value, arrays));
+      if (isLent) this.patienceMs += (value as Elements).byteLength / BYTES_A_MS;
+      this.isOpen ||= isLent;
+    }
+  }
+
+  repay(): void {
+    const { items, own, arrays } = this;
+    for (let index = 0; this.isOpen && index < items.length; index++)
+      if (index !== own && plainClassOf(items[index]) >= 0) items[index] = snapshot(items[index], arrays);
+    this.isOpen = false;
+  }
+}
 
 /** The elements from `start` up to `end`. */
 export interface Stretch {
@@ -9,11 +45,8 @@ export interface Stretch {
   readonly end: number;
 }
 
-/**
- * Lets steps read the program's own array, which holds still only until the call returns. If they have not finished
- * by then, what they still need is copied to where the result goes.
- */
-export class Loan {
+/** For a reduction, which copies what it still needs to where its result goes. */
+export class ArrayLoan implements Loan {
   /** The parts of `result` that steps have not written, and still need. They keep this up to date. */
   unwritten: readonly Stretch[];
 
@@ -30,7 +63,6 @@ export class Loan {
     return this.source !== this.result;
   }
 
-  /** Waiting for a peer pays for as long as the copy would take. */
   get patienceMs(): number {
     return this.isOpen ? this.result.byteLength / BYTES_A_MS : 0;
   }

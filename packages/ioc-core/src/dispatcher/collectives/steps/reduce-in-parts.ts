@@ -2,11 +2,10 @@
 // of the result; then they swap back. Each element is worked out on one rank, so all get the same bits.
 import { shapeOf } from '../../../foundations/codec/combine.js';
 import type { Stretch } from './loan.js';
-import { NOTHING, shareOf } from './share.js';
+import { Pass } from './pass.js';
+import type { Steps } from './script.js';
+import { shareOf } from './share.js';
 import { type Reduction, Swap, Use } from './swap.js';
-import type { Team } from './team.js';
-import { AGREEMENT, upAndDown } from './up-and-down.js';
-import type { Steps } from './turn.js';
 
 /** From here on, moving less is worth twice as many hops. */
 const LEAST_BYTES = 2 ** 17;
@@ -18,10 +17,11 @@ export function isReducedInParts(value: unknown): boolean {
 /**
  * Leaves the result in the loan's. The first ranks pair off, to leave a power of two. Neighbours on a host swap the most.
  */
-export function* reduceInParts(call: Reduction, team: Team): Steps {
-  const { turn, rule, loan } = call;
+export function* reduceInParts(call: Reduction): Steps {
+  const { turn, named, loan } = call;
+  const team = turn.members;
   const { result } = loan;
-  const agreement = yield* upAndDown(turn, team.inOrder, rule, shareOf(shapeOf(result)));
+  const agreement = yield new Pass(turn, team.inOrder, named.rule, shapeOf(result));
   if (agreement.failed) return agreement;
   turn.borrows = true;
   const { ordering, position } = team.from(0);
@@ -32,8 +32,8 @@ export function* reduceInParts(call: Reduction, team: Team): Steps {
   const all = (): Stretch => ({ start: 0, end: result.length });
   const none = { start: 0, end: 0 };
 
-  const swap = (partner: number, giving: Stretch, keeping: Stretch, use: Use): number =>
-    turn.through(new Swap(call, partner, giving, keeping, use));
+  const swap = (partner: number, giving: Stretch, keeping: Stretch, use: Use): Swap =>
+    new Swap(call, partner, giving, keeping, use);
 
   function* halveAndDouble({ start, end }: Stretch, distance: number): Steps<void> {
     const other = place ^ distance;
@@ -61,8 +61,8 @@ export function* reduceInParts(call: Reduction, team: Team): Steps {
   }
   loan.repay();
   // The program may change its array once every piece has arrived.
-  yield* upAndDown(turn, team.inOrder, AGREEMENT, NOTHING);
+  yield Pass.agreement(turn);
   // It also may once a stop has rejected its call. So the pieces are sound only if no rank had left by then.
-  yield* upAndDown(turn, team.inOrder, AGREEMENT, NOTHING);
+  yield Pass.agreement(turn);
   return shareOf(result);
 }

@@ -1,22 +1,20 @@
 // `allreduce` and `allgather`.
 import { BUILT_IN, type BuiltIn, builtIn, shapeOf, synchronous } from '../../../foundations/codec/combine.js';
 import { compact } from '../../../foundations/codec/compact.js';
-import { type Elements, giveUp, isAlike } from '../../../foundations/codec/plain-arrays.js';
+import { type Elements, isAlike } from '../../../foundations/codec/plain-arrays.js';
 import { Call } from '../../../foundations/protocol/collective-message.js';
 import { sizeOf } from '../../../foundations/support/size-of.js';
 import type { Link } from '../../../foundations/transport/transport.js';
-import { shareCodec } from '../../../foundations/wire/collective-codec.js';
-import { failure, shareOf } from './share.js';
-import type { Tree } from './team.js';
-import type { Steps, Turn } from './turn.js';
-import { type Rule, upAndDown } from './up-and-down.js';
+import { shareCodec } from '../../../foundations/steps/format.js';
+import { type Rule, ruleOf } from './rule.js';
 
 const LARGE_SHARE_BYTES = 2 ** 20;
 
 /** Below this, a loop in JavaScript is over before a call of the link has begun. */
 const FEWEST_FOR_THE_LINK = 128;
 
-export interface NamedRule extends Rule {
+export interface Named {
+  readonly rule: Rule;
   readonly call: Call;
   readonly combineInto: (into: Elements, left: Elements, right: Elements) => Elements;
 }
@@ -31,7 +29,7 @@ function misfit(left: unknown, right: unknown): [unknown, unknown] | undefined {
   return wordsFor(left) === wordsFor(right) ? undefined : [wordsFor(left), wordsFor(right)];
 }
 
-function namedRule(link: Link, name: BuiltIn): NamedRule {
+function namedRule(link: Link, name: BuiltIn): Named {
   const portable = builtIn(name);
   const combineInto = (into: Elements, left: Elements, right: Elements): Elements => {
     if (into.length < FEWEST_FOR_THE_LINK || !link.combine(name, into, left, right)) portable(left, right, into);
@@ -41,34 +39,23 @@ function namedRule(link: Link, name: BuiltIn): NamedRule {
     if (typeof left !== 'object') return typeof left === 'string' ? left : portable(left, right);
     return combineInto((rightIsOwn ? right : left) as Elements, left as Elements, right as Elements);
   };
-  return { call: Call.Sum + BUILT_IN.indexOf(name), combine, combineInto, misfit, symmetric: true, changesSent: true };
+  return { call: Call.Sum + BUILT_IN.indexOf(name), rule: ruleOf({ combine, misfit, symmetric: true }), combineInto };
 }
 
-export function namedRules(link: Link): Record<BuiltIn, NamedRule> {
+export function namedRules(link: Link): Record<BuiltIn, Named> {
   return { sum: namedRule(link, 'sum'), min: namedRule(link, 'min'), max: namedRule(link, 'max') };
 }
 
-/** An array that is too small to be worth parts. `own` is a copy, in which the work is done. */
-export function* reduceWhole(turn: Turn, tree: Tree, rule: NamedRule, own: Elements, into = own): Steps {
-  turn.borrows = true;
-  const result = yield* upAndDown(turn, tree, rule, shareOf(own));
-  if (result.failed) return result;
-  if (!isAlike(result.value as Elements, into)) return failure('into was detached or resized during the call');
-  if (result.value !== into) into.set(result.value as Elements);
-  if (own !== into) giveUp(own);
-  return shareOf(into);
-}
-
 export function byFunction(combine: (left: unknown, right: unknown) => unknown): Rule {
-  return {
+  return ruleOf({
     combine: synchronous('combine', combine),
     isLarge: (value) => (typeof value === 'object' || typeof value === 'string') && sizeOf(value) >= LARGE_SHARE_BYTES,
     settle: (value) => compact(value, shareCodec),
-  };
+  });
 }
 
 /** Each share is a list. None is held back as large, since all end up on every rank anyway. */
-export const CONCATENATION: Rule = {
+export const CONCATENATION = ruleOf({
   combine: (left, right) => (left as unknown[]).concat(right as unknown[]),
   symmetric: true,
-};
+});

@@ -1,6 +1,6 @@
 import { capture, revive, summaryOf, type Thrown } from '../../../foundations/api/thrown.js';
 import { Copier } from '../../../foundations/codec/copier.js';
-import { copyOfArray, type Elements, plainClassOf } from '../../../foundations/codec/plain-arrays.js';
+import { type Elements, type FreshArrays, plainClassOf } from '../../../foundations/codec/plain-arrays.js';
 import type { Share } from '../../../foundations/protocol/collective-message.js';
 import { IocError } from '../../../foundations/support/errors.js';
 
@@ -32,7 +32,8 @@ export function errorOf(call: string, { value }: Share): IocError {
 }
 
 /** The value as another rank would get it. Throws if it cannot travel. */
-export function snapshot<T>(value: T): T {
+export function snapshot<T>(value: T, arrays: FreshArrays): T {
   if (typeof value === 'number' || typeof value === 'string') return value;
-  return (plainClassOf(value) < 0 ? copier.copy(value) : copyOfArray(value as Elements)) as T;
+  const arrayClass = plainClassOf(value);
+  return (arrayClass < 0 ? copier.copy(value) : arrays.copyOf(value as Elements, arrayClass)) as T;
 }

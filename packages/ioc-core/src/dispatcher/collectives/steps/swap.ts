@@ -1,13 +1,13 @@
-import { type Elements, giveUp } from '../../../foundations/codec/plain-arrays.js';
+import type { Elements } from '../../../foundations/codec/plain-arrays.js';
 import { type CollectiveMessage, Step } from '../../../foundations/protocol/collective-message.js';
+import { PIECE_BYTES } from '../../../foundations/steps/format.js';
 import type { Link } from '../../../foundations/transport/transport.js';
-import type { Loan, Stretch } from './loan.js';
-import type { NamedRule } from './reductions.js';
+import type { ArrayLoan, Stretch } from './loan.js';
+import type { Named } from './reductions.js';
 import { shareOf } from './share.js';
-import type { Run, Turn } from './turn.js';
+import { type Run, type Turn, Wait } from './turn.js';
 
-/** Eight near ones must fit in a ring. Smaller ones are so many that V8 compiles their way, which stalls both ranks. */
-const PIECE_BYTES = { near: 7 * 2 ** 16, far: 2 ** 20 };
+const FAR_PIECE_BYTES = 2 ** 20;
 
 /** What happens to the elements that a rank keeps in a swap. */
 export const enum Use {
@@ -21,8 +21,8 @@ export const enum Use {
 export interface Reduction {
   readonly link: Link;
   readonly turn: Turn;
-  readonly rule: NamedRule;
-  readonly loan: Loan;
+  readonly named: Named;
+  readonly loan: ArrayLoan;
   readonly stable: boolean;
 }
 
@@ -31,6 +31,8 @@ export interface Reduction {
  * is one piece ahead with what it gives, and one behind with what comes back. Only the partner's answer changes what was given.
  */
 export class Swap implements Run {
+  readonly failed = false;
+  readonly value = undefined;
   private readonly piece: number;
   private readonly pieces: number;
   private readonly unsent: Stretch;
@@ -41,23 +43,29 @@ export class Swap implements Run {
 
   constructor(
     private readonly call: Reduction,
-    readonly partner: number,
+    private readonly partner: number,
     giving: Stretch,
     keeping: Stretch,
     private readonly use: Use,
   ) {
     const { link, loan } = call;
     const isNear = link.hostNames[partner] === link.hostNames[link.rank];
-    this.piece = (isNear ? PIECE_BYTES.near : PIECE_BYTES.far) / loan.result.BYTES_PER_ELEMENT;
+    this.piece = (isNear ? PIECE_BYTES : FAR_PIECE_BYTES) / loan.result.BYTES_PER_ELEMENT;
     this.pieces = Math.ceil(Math.max(giving.end - giving.start, keeping.end - keeping.start) / this.piece);
     [this.unsent, this.kept, this.returned] = [{ ...giving }, { ...keeping }, { ...giving }];
     loan.unwritten = [this.unsent, this.kept];
-    this.give();
-    if (this.pieces > 1) this.give();
   }
 
-  take({ value, borrowed }: CollectiveMessage): boolean {
-    const { link, rule, loan } = this.call;
+  next(message: CollectiveMessage | undefined): number {
+    if (message !== undefined) return this.take(message) ? Wait.Over : this.partner;
+    this.give();
+    if (this.pieces > 1) this.give();
+    return this.partner;
+  }
+
+  /** Returns whether that was the last. */
+  private take({ value, borrowed }: CollectiveMessage): boolean {
+    const { link, named, loan, turn } = this.call;
     const { pieces, use } = this;
     const returns = use === Use.CombineAndReturn;
     const isBack = returns && (this.piecesKept === pieces || this.piecesKept > this.piecesReturned + 1);
@@ -65,10 +73,10 @@ export class Swap implements Run {
     const ours = this.nextOf(loan.result, stretch);
     const theirs = value as Elements;
     if (isBack || use === Use.Replace) ours.set(theirs);
-    else rule.combineInto(ours, this.nextOf(loan.source, stretch), theirs);
+    else named.combineInto(ours, this.nextOf(loan.source, stretch), theirs);
     stretch.start += ours.length;
-    if (theirs.byteLength === PIECE_BYTES.far) link.recycle(new Uint8Array(theirs.buffer));
-    else if (!borrowed) giveUp(theirs);
+    if (theirs.byteLength === FAR_PIECE_BYTES) link.recycle(new Uint8Array(theirs.buffer));
+    else if (!borrowed) turn.tools.arrays.giveUp(theirs);
     if (isBack) return ++this.piecesReturned === pieces;
     if (returns) this.send(ours, true);
     if (++this.piecesKept + 1 < pieces) this.give();

@@ -76,10 +76,14 @@ export class Team {
 
   /** A tree with this member at the top, that enters each host once. With `flat`, it has one level within a host. */
   from(root: number, flat = false): Tree {
-    return remembered(this.trees, 2 * root + Number(flat), () => {
-      const ordering = this.orderingFrom(root);
-      return !flat && ordering === this.inOrder.ordering ? this.inOrder : this.treeOver(ordering, flat);
-    });
+    const key = flat ? 2 * root + 1 : 2 * root;
+    return (
+      this.trees.get(key) ??
+      remembered(this.trees, key, () => {
+        const ordering = this.orderingFrom(root);
+        return !flat && ordering === this.inOrder.ordering ? this.inOrder : this.treeOver(ordering, flat);
+      })
+    );
   }
 
   private treeOver(ordering: Ordering, flat: boolean): Tree {

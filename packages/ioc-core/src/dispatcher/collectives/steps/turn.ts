@@ -1,90 +1,124 @@
 import {
+  Call,
   type Callers,
   type CollectiveMessage,
   type Heading,
-  messageOf,
+  OUTSIDE,
   type Share,
   type Step,
+  WHOLE_JOB,
 } from '../../../foundations/protocol/collective-message.js';
-import type { Control } from '../../../foundations/wire/control.js';
-import { owned } from '../../../foundations/wire/steps.js';
+import type { Elements, FreshArrays } from '../../../foundations/codec/plain-arrays.js';
+import type { StepReader } from '../../../foundations/steps/step-reader.js';
+import type { StepSender } from '../../../foundations/steps/step-sender.js';
+import type { Deferred } from '../../../foundations/support/deferred.js';
+import type { Linked } from '../../../foundations/support/linked-list.js';
+import type { Team } from './team.js';
 
-/** One rank's part in a call, as straight code: `yield rank` gives that rank's next message. It knows no transport. */
-export type Steps<Result = Share> = Generator<number, Result, CollectiveMessage>;
-
-/** Takes many messages of one partner. Resuming the steps for each would have V8 compile them, which costs more than it saves. */
-export interface Run {
-  readonly partner: number;
-  /** Returns whether that was the last. */
-  take(message: CollectiveMessage): boolean;
+/** In place of a rank that is waited for. */
+export const enum Wait {
+  /** A run has not begun, or is at work. */
+  Nobody = -1,
+  /** The run is over, and what follows it has not begun. */
+  Over = -2,
 }
 
-/** Yielded by steps that go on at `resume`. */
-export const PAUSE = -1;
+/** A series of steps, each with a known peer. It knows no transport. Once it is over, it is its result. */
+export interface Run extends Share {
+  /** Takes nothing at first, and then each message that it has asked for. Returns whose it needs next, or `Wait.Over`. */
+  next(message: CollectiveMessage | undefined): number;
+}
 
-/** One call of a team, from the first that this rank hears of it. */
-export class Turn {
-  /** The rank whose message the steps need next. */
-  waitsFor = PAUSE;
-  /** The steps are done with each array that they get before they yield again, and call no code of the program's. */
+/** What the runs of a rank's calls work with. */
+export interface Tools {
+  readonly stepSender: StepSender;
+  readonly stepReader: StepReader;
+  readonly arrays: FreshArrays;
+}
+
+/** Goes on with a call whose run is over. */
+export interface Sequel {
+  runEnded(turn: Turn): void;
+}
+
+/** This rank's part in one call of a team. */
+export class Turn implements Heading, Linked<Turn> {
+  readonly team: number;
+  number = 0;
+  ownCallers = OUTSIDE;
+  /** Those heard of so far. Once a call has been up and down its tree, every rank has the same. */
+  callers: Callers = OUTSIDE;
+  run: Run | undefined = undefined;
+  /** The rank whose message the run needs next, or a `Wait`. */
+  waitsFor: number = Wait.Nobody;
+  /** Unset while the call is on the stack, and sees to that itself. */
+  sequel: Sequel | undefined = undefined;
+  /** The run is done with each array that it gets before it asks for more, and calls no code of the program's. */
   borrows = false;
-  private steps: Steps<Share | undefined> | undefined = undefined;
-  private current: Run | undefined = undefined;
-  private onEnd: ((result: Share | undefined) => void) | undefined = undefined;
-  private early: [source: number, message: CollectiveMessage][] | undefined = undefined;
+  /** The program's array, where the next array that comes may be written. */
+  landing: Elements | undefined = undefined;
 
-  /** `knownFrom` is the first rank that is known to have made the call. */
+  /** These are for `OpenCalls`. A call that ends before it returns needs no `outcome`, and leaves its `result`. */
+  settled = false;
+  rejected = false;
+  result: unknown = undefined;
+  outcome: Deferred<unknown> | undefined = undefined;
+  endWait: (() => void) | undefined = undefined;
+  /** Of an exchange. */
+  partners: { readonly awaitedRanks: number[] } | undefined = undefined;
+  previous: Turn | undefined = undefined;
+  next: Turn | undefined = undefined;
+  private early: CollectiveMessage[] | undefined = undefined;
+
   constructor(
-    private readonly control: Control,
-    readonly heading: Heading,
-    readonly knownFrom: number,
-    /** Those heard of so far. Once a call has been up and down its tree, every rank has the same. */
-    public callers: Callers,
-  ) {}
+    readonly tools: Tools,
+    readonly members: Team,
+    readonly call: Call,
+    readonly root: number,
+    readonly subject: string | undefined,
+  ) {
+    this.team = members.id;
+  }
 
-  run(steps: Steps<Share | undefined>, onEnd: (result: Share | undefined) => void): void {
-    this.steps = steps;
-    this.onEnd = onEnd;
-    this.resume();
+  get isOver(): boolean {
+    return this.waitsFor === Wait.Over || this.settled;
+  }
+
+  /** Those who are late for a call of the whole job are found by counting. */
+  get isOfTheJob(): boolean {
+    return this.team === WHOLE_JOB && this.call !== Call.Exchange;
   }
 
   /** Throws if the value cannot travel. With `stable`, its arrays do not change until they have arrived. */
-  send(rank: number, step: Step, share: Share, stable: boolean): void {
-    this.control.sendStep(rank, messageOf(this.heading, step, share, this.callers), stable);
+  send(rank: number, step: Step, { failed, value }: Share, stable: boolean): void {
+    this.tools.stepSender.send(rank, this, step, failed, value, stable);
   }
 
-  sendToAll(ranks: readonly number[], step: Step, share: Share): void {
-    this.control.sendStepToAll(ranks, messageOf(this.heading, step, share, this.callers));
+  begin(run: Run): void {
+    this.run = run;
+    this.advance(undefined);
   }
 
-  /** The steps yield what this returns, and go on once the run is over. */
-  through(run: Run): number {
-    return (this.current = run).partner;
+  receive(message: CollectiveMessage): void {
+    const isDue = message.source === this.waitsFor;
+    if (message.borrowed && !(isDue && this.borrows)) this.tools.stepReader.owned(message);
+    if (isDue) this.advance(message);
+    else (this.early ??= []).push(message);
   }
 
-  receive(source: number, message: CollectiveMessage): void {
-    if (source !== this.waitsFor) (this.early ??= []).push([source, owned(message)]);
-    else this.resume(this.borrows ? message : owned(message));
-  }
-
-  resume(message?: CollectiveMessage): void {
-    const steps = this.steps as Steps<Share | undefined>;
+  private advance(given: CollectiveMessage | undefined): void {
+    let message = given;
     do {
-      if (this.current?.take(message as CollectiveMessage) === false) continue;
-      this.current = undefined;
-      // A program's `combine` may read more messages.
-      this.waitsFor = PAUSE;
-      const next = steps.next(message as CollectiveMessage);
-      if (next.done) return this.onEnd?.(next.value);
-      this.waitsFor = next.value;
-    } while ((message = this.takeEarly()) !== undefined);
+      // More may come meanwhile: a long send reads, and so may a program's `combine`.
+      this.waitsFor = Wait.Nobody;
+      this.waitsFor = (this.run as Run).next(message);
+    } while (this.early !== undefined && (message = this.takeEarly(this.early)) !== undefined);
+    if (this.waitsFor === Wait.Over) this.sequel?.runEnded(this);
   }
 
-  private takeEarly(): CollectiveMessage | undefined {
-    const { early, waitsFor } = this;
-    if (early === undefined) return undefined;
+  private takeEarly(early: CollectiveMessage[]): CollectiveMessage | undefined {
     for (let index = 0; index < early.length; index++)
-      if (early[index][0] === waitsFor) return early.splice(index, 1)[0][1];
+      if (early[index].source === this.waitsFor) return early.splice(index, 1)[0];
     return undefined;
   }
 }
