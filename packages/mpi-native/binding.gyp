@@ -8,6 +8,7 @@
         ['OS!="linux"', {'type': 'none'}, {
           'sources': [
             'native/arithmetic/combine.cc',
+            'native/arithmetic/shuttle.cc',
             'native/bindings/addon.cc',
             'native/bindings/arguments.cc',
             'native/bindings/arithmetic_calls.cc',

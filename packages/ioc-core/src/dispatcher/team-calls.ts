@@ -1,7 +1,7 @@
 import type { CollectiveCalls, Group, Scope } from '../foundations/api/collective-calls.js';
 import { typedArrayName } from '../foundations/codec/arrays.js';
 import { type BuiltIn, checkCombine, checkNumeric, shapeOf } from '../foundations/codec/combine.js';
-import type { Elements } from '../foundations/codec/plain-arrays.js';
+import { classOf, type Elements } from '../foundations/codec/plain-arrays.js';
 import { Call, NO_ROOT, type Share } from '../foundations/protocol/collective-message.js';
 import { checkBoolean, checkOptions, checkRank } from '../foundations/support/checks.js';
 import { argumentError, IocError } from '../foundations/support/errors.js';
@@ -186,7 +186,8 @@ export class TeamCalls implements CollectiveCalls {
       if (named && !isArray) checkNumeric(combine as BuiltIn, value);
       if (into !== undefined) checkInto(into, value);
       if (named && isReducedInParts(value)) {
-        loan = new ArrayLoan(value as Elements, into ?? arrays.blankLike(value as Elements));
+        const array = value as Elements;
+        loan = new ArrayLoan(array, into ?? arrays.blank(classOf(array), array.byteLength));
       } else {
         // A named reduction works in the array of its result.
         turn.borrows = named !== undefined && isArray;
@@ -199,7 +200,7 @@ export class TeamCalls implements CollectiveCalls {
     if (named === undefined || loan === undefined) return collectives.run(turn, pass);
     return collectives.run(
       turn,
-      new Script(reduceInParts({ link, turn, named, loan, stable: into !== undefined })),
+      new Script(reduceInParts({ link, turn, named, loan, stable: into !== undefined && !this.#team.isOnOneHost })),
       loan,
     );
   }

@@ -23,7 +23,7 @@ async function elementsGiven(size, stopAfter) {
   const given = new Set();
   let [pieces, stop] = [0, undefined];
   const tap = slowToRankOne((isPiece) => isPiece && ++pieces === stopAfter && setTimeout(stop, 1));
-  await everyRank({ size, tap }, async (ioc) => {
+  await everyRank({ size, hosts: range(size).map(String), tap }, async (ioc) => {
     if (ioc.rank === 0) stop = () => ioc.stop({ drain: false });
     const into = new Float64Array(2 ** 15).fill(1);
     try {

@@ -1,6 +1,8 @@
 // The calls that only compute. They need neither MPI nor the engine's lock.
 #include "arithmetic/combine.h"
+#include "arithmetic/shuttle.h"
 #include "bindings/arguments.h"
+#include "engine/engine.h"
 
 namespace mpi_ioc {
 namespace {
@@ -37,8 +39,43 @@ napi_value CombineArrays(const Arguments& args) {
   return Napi::Boolean::New(args.env, known);
 }
 
+Shelf& ShelfAt(const Arguments& args, size_t index) {
+  const Bytes bytes = args.BytesOf(args[index]);
+  Require(bytes.length == sizeof(Shelf) && reinterpret_cast<uintptr_t>(bytes.data) % alignof(Shelf) == 0, "a shelf");
+  return *reinterpret_cast<Shelf*>(bytes.data);
+}
+
+size_t IndexAt(const Arguments& args, size_t index, size_t least, size_t most) {
+  double value = -1;
+  napi_get_value_double(args.env, args[index], &value);
+  Require(value >= least && value <= most, "an index within the arrays");
+  return static_cast<size_t>(value);
+}
+
+napi_value RunShuttle(const Arguments& args) {
+  const int combiner = args.Integer(2, -1, 2, "'sum', 'min', 'max' or none");
+  const TypedArray source(args, 4), result(args, 5);
+  Require(source.type == result.type && source.count == result.count, "two arrays of one class and length");
+  Require(static_cast<size_t>(source.type) < std::size(kElementBytes), "a class that can be combined");
+  const size_t width = kElementBytes[source.type];
+  Require(SameOrApart(source.data, result.data, source.count * width), "two arrays that are the same memory or apart");
+  auto part_at = [&](size_t index) -> Shuttle::Part {
+    const size_t start = IndexAt(args, index, 0, source.count), end = IndexAt(args, index + 1, start, source.count);
+    return {static_cast<uint8_t*>(source.data) + start * width, static_cast<uint8_t*>(result.data) + start * width,
+            (end - start) * width};
+  };
+  Shuttle shuttle{ShelfAt(args, 0), ShelfAt(args, 1), std::nullopt, static_cast<ArrayClass>(source.type),
+                  args.Flag(3),     part_at(6),       part_at(8)};
+  if (combiner >= 0) shuttle.combiner = static_cast<Combiner>(combiner);
+  shuttle.Run(engine.crowded());
+  return nullptr;
+}
+
 }  // namespace
 
-void ExportArithmeticCalls(Napi::Object exports) { Export<CombineArrays, 4>(exports, "combine"); }
+void ExportArithmeticCalls(Napi::Object exports) {
+  Export<CombineArrays, 4>(exports, "combine");
+  Export<RunShuttle, 10>(exports, "shuttle");
+}
 
 }  // namespace mpi_ioc

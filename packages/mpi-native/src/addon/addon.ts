@@ -157,6 +157,8 @@ export interface Addon {
   ringsMap(address: Uint8Array, length: number, ownStart: number, ownLength: number): Buffer | undefined;
   /** Takes what `ringsCreate` gave. The memory lasts while any rank has it mapped. */
   ringsCloseFile(address: Uint8Array): void;
+  /** Returns once the 32 bits at that offset are not 0, or after a few microseconds. */
+  ringsAwaitWord(rings: Uint8Array, offset: number): void;
 
   /** The link takes the communicator over. `hosts` has each rank's, numbered as they first appear. */
   linkOpen(link: number, communicator: number, chunkBytes: number, hosts: Int32Array): void;
@@ -198,6 +200,16 @@ export interface Addon {
 
   /** `combiner` is a `Combiner` of native/arithmetic/combine.h. False for a class that is not there. */
   combine(combiner: number, into: ArrayBufferView, left: ArrayBufferView, right: ArrayBufferView): boolean;
+  /** `Shuttle::Run` of native/arithmetic/shuttle.h. The bounds are those of the elements to give, and then to keep. */
+  shuttle(
+    ownShelf: Uint8Array,
+    theirShelf: Uint8Array,
+    combiner: number,
+    returns: boolean,
+    source: ArrayBufferView,
+    result: ArrayBufferView,
+    ...bounds: [number, number, number, number]
+  ): void;
 }
 
 let loaded: Addon | undefined;

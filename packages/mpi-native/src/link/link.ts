@@ -12,14 +12,13 @@ import { hostIndices } from './hosts.js';
 import type { Meeting } from './rendezvous.js';
 import { type Arrival, Routes } from './routes.js';
 import { plainBytes, seal, SMALLEST_SHARED_BYTES, warnOfRefusal } from './sharing.js';
+import { COMBINERS, type Shuttle } from './shuttle.js';
 
 /** `LinkNews` in native/link/link.h. */
 const CLOSED = 1;
 const SHARING_REFUSED = 2;
 /** `Trailer` in native/link/wire.h. */
 const PACES = { patient: 1, ahead: 2 };
-/** `Combiner` in native/arithmetic/combine.h. */
-const COMBINERS = { sum: 0, min: 1, max: 2 };
 
 const HUGE_PAGE_BYTES = 2 ** 21;
 
@@ -35,6 +34,7 @@ export interface LinkEvents {
 interface Channel {
   readonly bytes: Buffer;
   readonly view: DataView;
+  readonly shuttle: Pick<Shuttle, keyof Shuttle>;
   isNeighbour(rank: number): boolean;
   claim(rank: number, length: number): number;
   commit(): void;

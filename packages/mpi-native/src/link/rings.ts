@@ -1,5 +1,6 @@
 // A ring for each rank of a host, in memory that all of them map. Any of them writes records to it, and its rank reads
 // them. docs/internals/rings.md has the protocol.
+import { SHELF_BYTES, Shuttle } from './shuttle.js';
 
 /** Offsets within a ring. Words that different ranks write lie two cache lines apart. native/link/receiving/own_ring.h has two. */
 const enum Field {
@@ -24,8 +25,9 @@ const WRAP = -1;
 /** A writer that holds the lock for longer has lost its core, or is copying a large piece. */
 const LOCK_TRIES = 256;
 
-const CAPACITY = 2 ** 22 - Field.Records;
-export const RING_BYTES = Field.Records + CAPACITY;
+/** A ring ends with its rank's shelf. */
+export const RING_BYTES = 2 ** 22;
+const CAPACITY = RING_BYTES - Field.Records - SHELF_BYTES;
 const LONGEST_RECORD = CAPACITY / 4;
 export const NO_ROOM = -1;
 
@@ -50,6 +52,7 @@ export class Rings {
   inPlace = false;
   /** Something has been written or read since this was last cleared. */
   active = false;
+  readonly shuttle: Shuttle;
   private readonly words: Int32Array;
   private readonly longWords: BigInt64Array;
   /** Where each rank's ring begins, or -1 for this rank and for those of other hosts. */
@@ -76,6 +79,8 @@ export class Rings {
     this.behindMpi = new Uint8Array(size);
     ranks.forEach((other, index) => other === rank || (this.starts[other] = index * RING_BYTES));
     this.own = ranks.indexOf(rank) * RING_BYTES;
+    const shelfOf = (ring: number): Buffer => bytes.subarray(ring + RING_BYTES - SHELF_BYTES, ring + RING_BYTES);
+    this.shuttle = new Shuttle(shelfOf(this.own), (neighbour) => shelfOf(this.starts[neighbour]));
   }
 
   get ownRing(): Buffer {
@@ -159,12 +164,15 @@ export class Rings {
       Atomics.store(this.words, (this.own + Field.Head) >> 2, (this.releasedHead = this.head));
   }
 
-  /** Looks for the next record, so many times at most. */
-  next(tries: number): boolean {
+  /** Where in `bytes` the word of the next record is. */
+  get nextWordAt(): number {
+    return this.own + Field.Records + this.head;
+  }
+
+  next(): boolean {
     const { words } = this;
     const records = this.own + Field.Records;
-    let word = 0;
-    while (tries-- > 0 && (word = Atomics.load(words, (records + this.head) >> 2)) === 0);
+    let word = Atomics.load(words, (records + this.head) >> 2);
     if (word === 0) return false;
     if (word === WRAP) word = Atomics.load(words, (records + (this.head = 0)) >> 2);
     this.at = records + this.head + HEADER;

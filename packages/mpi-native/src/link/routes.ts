@@ -8,8 +8,6 @@ import { plainBytes } from './sharing.js';
 const MAX_FRAME_BYTES = 65536;
 /** Up to here a loop is quicker than a call. */
 const FEW_BYTES = 96;
-/** A few microseconds of looking at the ring alone, before the addon takes over the wait. */
-const RING_TRIES = 400;
 /** MPI has chores, and the relay has traffic that no one counts, so it gets at least one in so many looks. */
 const LOOKS_A_TURN_OF_MPI = { quiet: 64, busy: 4 };
 
@@ -26,7 +24,8 @@ export class Routes {
   readonly #native: Addon = addon();
   readonly #arrival: Arrival = { source: 0, length: 0, attachments: undefined, putOffMs: 0, at: -1 };
   readonly #onOneHost: boolean;
-  readonly #ringTries: number = 1;
+  /** A wait begins with a few microseconds of looking at the ring alone. */
+  readonly #watchesRing: boolean;
   /** By rank: the bytes that have been counted as sent by MPI, and not yet appended. */
   readonly #countedAhead: Int32Array;
   readonly #appendedTo: number[] = [];
@@ -46,7 +45,7 @@ export class Routes {
     this.#countedAhead = new Int32Array(memory ? size : 0);
     this.#onOneHost = memory?.ranks.length === size;
     const crowded = this.rings && this.#native.linkOwnRing(id, this.rings.ownRing);
-    if (this.#onOneHost && !crowded) this.#ringTries = RING_TRIES;
+    this.#watchesRing = this.#onOneHost && !crowded;
   }
 
   /** Returns false if the caller is to send the frame by MPI, which it then must. */
@@ -97,15 +96,20 @@ export class Routes {
     if (this.#behindRing !== undefined) return this.#catchUp(rings, into, offset);
     const busy = !this.#onOneHost || rings.mpiIsBusy(this.#lastByMpi);
     if (++this.#looks < (busy ? LOOKS_A_TURN_OF_MPI.busy : LOOKS_A_TURN_OF_MPI.quiet)) {
-      if (rings.next(spin && !busy ? this.#ringTries : 1)) return this.#fromRing(rings, into, offset);
+      let found = rings.next();
+      if (!found && spin && !busy && this.#watchesRing) {
+        this.#native.ringsAwaitWord(rings.bytes, rings.nextWordAt);
+        found = rings.next();
+      }
+      if (found) return this.#fromRing(rings, into, offset);
       if (!spin && !busy) return undefined;
     }
     this.#looks = 0;
     // Its spinning ends at a record in the ring too.
     const arrival = this.#fromMpi(into, offset, spin);
-    if (arrival === undefined) return rings.next(1) ? this.#fromRing(rings, into, offset) : undefined;
+    if (arrival === undefined) return rings.next() ? this.#fromRing(rings, into, offset) : undefined;
     if (!rings.isNeighbour(arrival.source)) return arrival;
-    if (!rings.next(1)) return (rings.receivedByMpi(arrival.length), arrival);
+    if (!rings.next()) return (rings.receivedByMpi(arrival.length), arrival);
     const bytes = new Uint8Array(into.subarray(offset, offset + arrival.length));
     this.#behindRing = { arrival: { ...arrival }, bytes, lap: RING_BYTES };
     return this.#fromRing(rings, into, offset);
@@ -113,7 +117,7 @@ export class Routes {
 
   #catchUp(rings: Rings, into: Uint8Array, offset: number): Arrival {
     const waiting = this.#behindRing as { arrival: Arrival; bytes: Uint8Array; lap: number };
-    if (waiting.lap > 0 && rings.next(1)) {
+    if (waiting.lap > 0 && rings.next()) {
       waiting.lap -= rings.length;
       return this.#fromRing(rings, into, offset);
     }

@@ -37,7 +37,7 @@ test('records of several writers come whole and in order, lap after lap, however
       }
       t.true(held === undefined || isWhole(held), 'a record lasts until its release');
       reader.release();
-      const found = reader.next(1);
+      const found = reader.next();
       t.is(found, unread.length > 0);
       held = found ? { ...unread.shift(), at: reader.at } : undefined;
       if (found) t.like(reader, { source: held.source, length: held.length, inPlace: held.inPlace });

@@ -24,6 +24,11 @@ export function plainClassOf(value: unknown): number {
   return PROTOTYPES.lastIndexOf(Object.getPrototypeOf(value) as object);
 }
 
+/** For any typed array, such as one of a subclass. */
+export function classOf(array: Elements): number {
+  return Buffer.isBuffer(array) ? BUFFER : VIEW_NAMES.indexOf(array[Symbol.toStringTag]);
+}
+
 export function arrayOver(arrayClass: number, buffer: ArrayBufferLike, start: number, bytes: number): Elements {
   if (arrayClass === BUFFER) return Buffer.from(buffer, start, bytes) as unknown as Elements;
   const View = VIEW_CLASSES[arrayClass] as Float64ArrayConstructor;
@@ -58,12 +63,6 @@ export class FreshArrays {
       return spare;
     }
     return arrayOver(arrayClass, this.link.allocate(bytes), 0, bytes);
-  }
-
-  /** For any typed array. */
-  blankLike(array: Elements): Elements {
-    const arrayClass = Buffer.isBuffer(array) ? BUFFER : VIEW_NAMES.indexOf(array[Symbol.toStringTag]);
-    return this.blank(arrayClass, array.byteLength);
   }
 
   copyOf(array: Elements, arrayClass: number): Elements {

@@ -40,10 +40,40 @@ export interface Arrival {
   readonly at: number;
 }
 
+/** The elements from `start` up to `end`. */
+export interface Stretch {
+  start: number;
+  readonly end: number;
+}
+
+/** What a rank does in one swap of a reduction. Its partner gives what it keeps, and keeps what it gives. */
+export interface Trade {
+  /** Without it, the elements that come replace those that are kept. */
+  readonly combine: 'sum' | 'min' | 'max' | undefined;
+  /** They are then final, and go back at once, while they are in the cache. */
+  readonly returns: boolean;
+  readonly giving: Stretch;
+  readonly keeping: Stretch;
+}
+
+/** Carries out a trade with a neighbour in shared memory, for the classes that `Link.combine` takes. */
+export interface Shuttle {
+  /** Returns false if it is in use. Both ranks book theirs before either moves, and release it once both are done. */
+  book(): boolean;
+  /** Goes on until it is done, the partner is late, or about a millisecond has been used. */
+  move(partner: number, trade: Trade, source: Float64Array, result: Float64Array): void;
+  /** How far it has got: with giving, with keeping, and with what the partner had to use or return. These may overshoot. */
+  readonly givenBytes: number;
+  readonly keptBytes: number;
+  readonly retiredBytes: number;
+  release(): void;
+}
+
 /** Memory in which one rank reads what another has written. Such bytes keep their place among the frames. */
 export interface Channel {
   readonly bytes: Buffer;
   readonly view: DataView;
+  readonly shuttle: Shuttle;
   /** Whether `claim` can ever succeed for that rank. */
   isNeighbour(rank: number): boolean;
   /** Where to write so many bytes for that rank, at a multiple of 16; or -1 if they are to go as a frame. */

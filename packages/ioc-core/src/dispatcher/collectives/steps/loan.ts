@@ -1,5 +1,13 @@
-import { type Elements, type FreshArrays, plainClassOf } from '../../../foundations/codec/plain-arrays.js';
+import {
+  arrayOver,
+  classOf,
+  type Elements,
+  type FreshArrays,
+  plainClassOf,
+} from '../../../foundations/codec/plain-arrays.js';
+import type { Share } from '../../../foundations/protocol/collective-message.js';
 import { BYTES_A_MS } from '../../../foundations/steps/step-sender.js';
+import type { Stretch } from '../../../foundations/transport/transport.js';
 import { snapshot } from './share.js';
 
 /** Lets a run read the program's own arrays, which hold still only until the call returns. */
@@ -39,21 +47,19 @@ export class ListLoan implements Loan {
   }
 }
 
-/** The elements from `start` up to `end`. */
-export interface Stretch {
-  start: number;
-  readonly end: number;
-}
-
 /** For a reduction, which copies what it still needs to where its result goes. */
 export class ArrayLoan implements Loan {
   /** The parts of `result` that steps have not written, and still need. They keep this up to date. */
   unwritten: readonly Stretch[];
+  /** The program has detached or shrunk its `into`, on this rank or one that it has heard from. The steps still go on. */
+  isSpoiled = false;
+  private readonly bytes: number;
 
   constructor(
     public source: Elements,
-    readonly result: Elements,
+    public result: Elements,
   ) {
+    this.bytes = result.byteLength;
     this.unwritten = [{ start: 0, end: result.length }];
     // Parts of one buffer may overlap.
     if (source.buffer === result.buffer) this.repay();
@@ -65,6 +71,15 @@ export class ArrayLoan implements Loan {
 
   get patienceMs(): number {
     return this.isOpen ? this.result.byteLength / BYTES_A_MS : 0;
+  }
+
+  /** Before the arrays are used, whenever the program may have run. */
+  check(step?: Share): void {
+    const { result, bytes } = this;
+    if (step?.failed) this.isSpoiled = true;
+    if (result.byteLength === bytes) return;
+    this.source = this.result = arrayOver(classOf(result), new ArrayBuffer(bytes), 0, bytes);
+    this.isSpoiled = true;
   }
 
   repay(): void {

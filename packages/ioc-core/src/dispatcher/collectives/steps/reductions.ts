@@ -14,6 +14,7 @@ const LARGE_SHARE_BYTES = 2 ** 20;
 const FEWEST_FOR_THE_LINK = 128;
 
 export interface Named {
+  readonly name: BuiltIn;
   readonly rule: Rule;
   readonly call: Call;
   readonly combineInto: (into: Elements, left: Elements, right: Elements) => Elements;
@@ -39,7 +40,12 @@ function namedRule(link: Link, name: BuiltIn): Named {
     if (typeof left !== 'object') return typeof left === 'string' ? left : portable(left, right);
     return combineInto((rightIsOwn ? right : left) as Elements, left as Elements, right as Elements);
   };
-  return { call: Call.Sum + BUILT_IN.indexOf(name), rule: ruleOf({ combine, misfit, symmetric: true }), combineInto };
+  return {
+    name,
+    call: Call.Sum + BUILT_IN.indexOf(name),
+    rule: ruleOf({ combine, misfit, symmetric: true }),
+    combineInto,
+  };
 }
 
 export function namedRules(link: Link): Record<BuiltIn, Named> {

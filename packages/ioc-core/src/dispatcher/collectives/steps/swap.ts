@@ -1,21 +1,12 @@
 import type { Elements } from '../../../foundations/codec/plain-arrays.js';
 import { type CollectiveMessage, Step } from '../../../foundations/protocol/collective-message.js';
 import { PIECE_BYTES } from '../../../foundations/steps/format.js';
-import type { Link } from '../../../foundations/transport/transport.js';
-import type { ArrayLoan, Stretch } from './loan.js';
+import type { Link, Stretch, Trade } from '../../../foundations/transport/transport.js';
+import type { ArrayLoan } from './loan.js';
 import type { Named } from './reductions.js';
-import { shareOf } from './share.js';
 import { type Run, type Turn, Wait } from './turn.js';
 
 const FAR_PIECE_BYTES = 2 ** 20;
-
-/** What happens to the elements that a rank keeps in a swap. */
-export const enum Use {
-  Replace,
-  Combine,
-  /** They are then final, and go back at once, while they are in the cache. */
-  CombineAndReturn,
-}
 
 /** What the swaps of one call share. With `stable`, the link reads the loan's result without a copy. */
 export interface Reduction {
@@ -44,10 +35,9 @@ export class Swap implements Run {
   constructor(
     private readonly call: Reduction,
     private readonly partner: number,
-    giving: Stretch,
-    keeping: Stretch,
-    private readonly use: Use,
+    private readonly trade: Trade,
   ) {
+    const { giving, keeping } = trade;
     const { link, loan } = call;
     const isNear = link.hostNames[partner] === link.hostNames[link.rank];
     this.piece = (isNear ? PIECE_BYTES : FAR_PIECE_BYTES) / loan.result.BYTES_PER_ELEMENT;
@@ -57,6 +47,7 @@ export class Swap implements Run {
   }
 
   next(message: CollectiveMessage | undefined): number {
+    this.call.loan.check(message);
     if (message !== undefined) return this.take(message) ? Wait.Over : this.partner;
     this.give();
     if (this.pieces > 1) this.give();
@@ -66,13 +57,13 @@ export class Swap implements Run {
   /** Returns whether that was the last. */
   private take({ value, borrowed }: CollectiveMessage): boolean {
     const { link, named, loan, turn } = this.call;
-    const { pieces, use } = this;
-    const returns = use === Use.CombineAndReturn;
+    const { pieces } = this;
+    const { combine, returns } = this.trade;
     const isBack = returns && (this.piecesKept === pieces || this.piecesKept > this.piecesReturned + 1);
     const stretch = isBack ? this.returned : this.kept;
     const ours = this.nextOf(loan.result, stretch);
     const theirs = value as Elements;
-    if (isBack || use === Use.Replace) ours.set(theirs);
+    if (isBack || combine === undefined) ours.set(theirs);
     else named.combineInto(ours, this.nextOf(loan.source, stretch), theirs);
     stretch.start += ours.length;
     if (theirs.byteLength === FAR_PIECE_BYTES) link.recycle(new Uint8Array(theirs.buffer));
@@ -97,6 +88,7 @@ export class Swap implements Run {
   }
 
   private send(elements: Elements, isOwn: boolean): void {
-    this.call.turn.send(this.partner, Step.Direct, shareOf(elements), this.call.stable && isOwn);
+    const { turn, loan, stable } = this.call;
+    turn.send(this.partner, Step.Direct, { failed: loan.isSpoiled, value: elements }, stable && isOwn);
   }
 }
