@@ -119,9 +119,9 @@ export function assemble(link: Link, settings: Settings, capabilities: Buffer): 
   // A loop around drain() is work, so its turn comes before the counts, unless it may be waiting for the job's end.
   const runProtocol = (mayWake: boolean): boolean =>
     control.deliverOwn() ||
-    (termination.ending && pump.longSilent && barriers.count()) ||
+    (termination.ending && pump.longSilent && barriers.countIfDue()) ||
     flow.wakeWaiter(mayWake) ||
-    barriers.count();
+    barriers.countIfDue();
   const pump: Pump = new Pump({ ...limits, router, invoker, runProtocol });
   const collectives: Collectives = new Collectives({ ...calling, barriers, invoker, updates: updateOrder, pump });
   const delivery = { ...limits, invoker, router, barriers, collectives, pump };

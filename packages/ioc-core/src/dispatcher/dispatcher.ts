@@ -138,7 +138,7 @@ export class Dispatcher extends ScopeCalls implements Ioc {
   drain(): Promise<void> {
     const { phase, flow, pump } = this.#needs;
     if (phase.ended) return Promise.reject(this.#needs.life.tooLate('drain()'));
-    flow.drainedLately = true;
+    this.#needs.schedule.stirred = true;
     // Before run() no room can come. Later it may wait even with room, or a loop around it would starve the timers.
     if (!phase.started || (flow.hasRoom && pump.withinSlice)) return Promise.resolve();
     pump.wake();

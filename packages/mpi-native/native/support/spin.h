@@ -16,8 +16,10 @@ inline void YieldIfCheap() {
   static Nanoseconds paused_until = 0;
   const Nanoseconds before = Now();
   if (before < paused_until) return;
+  const Nanoseconds used = Now(CLOCK_PROCESS_CPUTIME_ID);
   sched_yield();
-  const Nanoseconds lost = Now() - before;
+  // V8 compiles on threads of this process, which may be bound to this core too. What they take is not lost.
+  const Nanoseconds lost = Now() - before - (Now(CLOCK_PROCESS_CPUTIME_ID) - used);
   if (lost > kCostly) paused_until = before + std::min(kPauseFactor * lost, kSecond);
 }
 

@@ -39,8 +39,9 @@ const FIRST_OFFSET = CAPACITY - 256 * LINE;
 /** For its reader, before any other rank can write to it. */
 export function prepareRing(bytes: Buffer, start: number): void {
   const words = new Int32Array(bytes.buffer);
-  for (const field of [Field.Tail, Field.SeenHead, Field.Head])
-    Atomics.store(words, (start + field) >> 2, FIRST_OFFSET);
+  for (const field of [Field.Tail, Field.Head]) Atomics.store(words, (start + field) >> 2, FIRST_OFFSET);
+  // So would a late first look at the reader's place.
+  Atomics.store(words, (start + Field.SeenHead) >> 2, FIRST_OFFSET + 128 * LINE);
 }
 
 export class Rings {

@@ -3,6 +3,7 @@ import { TERMINATION } from '../../foundations/protocol/collective-message.js';
 import { Queue } from '../../foundations/support/queue.js';
 import type { Epoch, Standing } from '../../foundations/wire/epoch.js';
 import type { Pump } from '../delivery/pump.js';
+import { Next } from '../delivery/schedule.js';
 import type { OpenCalls } from './open-calls.js';
 import { TrafficEstimate } from './traffic-estimate.js';
 import { Pass } from './steps/pass.js';
@@ -85,34 +86,32 @@ export class Barriers {
 
   /** The same for a program that is on the stack. A rank that has nothing to do counts at once, and polls for the result. */
   enterInCall(turn: Turn, pump: Pump): void {
-    const { counters, flow, inbox, router } = this.needs;
+    const { counters, flow, router, schedule } = this.needs;
     const barrier = this.add(turn, undefined, undefined);
     const { series } = barrier;
     if (series.waiting.length === 1) {
-      let counts = pump.prepareToPoll() && !series.traffic.expectsMore(counters.done) && !flow.mayHaveLoops;
-      // Its caller must go on before the pump does, which a turn of the event loop would not ensure.
-      counts &&= pump.withinSlice;
-      while (counts && router.idle && inbox.pull(false, true));
-      if (counts && router.idle && !inbox.putsOff && !turn.settled) {
-        this.addCount(barrier);
-        pump.finishInCall(turn, 0);
-      } else this.makeDue(barrier);
+      const isQuiet = pump.prepareToPoll() && !series.traffic.expectsMore(counters.done) && !schedule.stirred;
+      // Outside a slice, its caller would have to wait for a turn of the event loop, and the next round must not.
+      if (isQuiet && !flow.hasWaiters && router.idle && pump.withinSlice && this.readOn(false))
+        this.count(barrier, true);
+      else this.makeDue(barrier);
     }
     turn.sequel = barrier;
     if (turn.waitsFor === Wait.Over) this.roundEnded(barrier);
   }
 
   /** Adds this rank's count to a round, if one waits for it and the rank has nothing to do. Says whether to step again. */
-  count(): boolean {
+  countIfDue(): boolean {
     const barrier = this.due.peekFront();
     const { counters, inbox, router, schedule } = this.needs;
     if (barrier === undefined || !router.idle) return false;
     const { series } = barrier;
-    // A message that is here, or about to come, would cost another round.
-    if (inbox.pull(barrier.rounds === 0 && schedule.maySpin && series.traffic.expectsMore(counters.done))) return true;
+    if (inbox.putsOff) return inbox.pull(false);
+    if (!this.readOn(barrier.rounds === 0 && schedule.maySpin && series.traffic.expectsMore(counters.done)))
+      return !router.hasWork || schedule.next === Next.Microtasks;
     this.due.shift();
     // Otherwise a stop has abandoned it.
-    if (series.waiting.length > 0) this.addCount(barrier);
+    if (series.waiting.length > 0) this.count(barrier, schedule.maySpin && series.team !== TERMINATION);
     return true;
   }
 
@@ -148,9 +147,20 @@ export class Barriers {
     return barrier;
   }
 
-  /** A rank's count is what it has sent, less what it has done. */
-  private addCount(barrier: Barrier): void {
-    const { counters, outbox, sum } = this.needs;
+  /**
+   * A message that is here, or about to come, would cost another round. So this takes in what there is, and returns
+   * whether that was only steps, of which none has ended a call.
+   */
+  private readOn(spin: boolean): boolean {
+    const { inbox, router, openCalls } = this.needs;
+    const { finished } = openCalls;
+    while (inbox.pull(spin, true)) if (router.hasWork || openCalls.finished !== finished) return false;
+    return !inbox.putsOff;
+  }
+
+  /** A rank's count is what it has sent, less what it has done. With `polls`, it waits briefly for the sum. */
+  private count(barrier: Barrier, polls: boolean): void {
+    const { counters, inbox, outbox, router, sum } = this.needs;
     const { series, turn } = barrier;
     barrier.onCount?.();
     const unfinished = series.countedElsewhere > series.roundsCounted ? SPOILED : counters.sent - counters.done;
@@ -159,6 +169,7 @@ export class Barriers {
     series.latestCount = ++this.counted;
     outbox.beginEpoch(this.allSeries);
     turn.begin(new Pass(turn, turn.members.inOrder, sum, unfinished));
+    while (polls && turn.waitsFor >= 0 && !router.hasWork && inbox.pull(true, true));
   }
 
   private seriesOf(team: number): Series {

@@ -8,7 +8,7 @@ import { Queue } from '../../foundations/support/queue.js';
 import type { OpenCalls } from './open-calls.js';
 import type { Pairing } from './pairing.js';
 import { failure, refusal, shareOf, snapshot } from './steps/share.js';
-import type { Tools, Turn } from './steps/turn.js';
+import { type Tools, type Turn, Wait } from './steps/turn.js';
 
 /** By partner: the array that receives its value. */
 export type Targets = ReadonlyMap<number, unknown>;
@@ -50,6 +50,7 @@ interface Partner {
 
 /** One team's `exchange`, which concerns only pairs of ranks. */
 export class Exchanges {
+  private begun = 0;
   private readonly partners = new Map<number, Partner>();
 
   constructor(
@@ -70,6 +71,7 @@ export class Exchanges {
     const { slots } = exchange;
     if (slots.length > 1 || (slots.length === 1 && slots[0].partner !== rank))
       turn.callers = turn.ownCallers = this.pairing.ownCallers();
+    turn.number = ++this.begun;
     this.openCalls.add(turn);
     for (let index = 0; index < slots.length; index++) {
       const slot = slots[index];
@@ -166,6 +168,7 @@ export class Exchanges {
       target.set(value as Elements);
       this.needs.arrays.giveUp(value as Elements);
     }
+    turn.waitsFor = Wait.Over;
     this.openCalls.settle(turn, exchange.failure ?? shareOf(values));
   }
 

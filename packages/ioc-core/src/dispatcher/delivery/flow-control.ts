@@ -1,9 +1,11 @@
 import { instalmentFor, OwedCredits, SendWindows, windowFor } from '../../foundations/protocol/credits.js';
 import { Queue } from '../../foundations/support/queue.js';
 import { Bytes } from '../../foundations/wire/record.js';
+import type { Schedule } from './schedule.js';
 import type { Ground } from '../state/ground.js';
 
 interface Needs extends Pick<Ground, 'link' | 'phase' | 'counters' | 'control'> {
+  readonly schedule: Schedule;
   /** A caller of `drain()` waits for room. Returns whether that has given the pump more to do. */
   readonly onBounded: () => boolean;
 }
@@ -12,8 +14,6 @@ interface Needs extends Pick<Ground, 'link' | 'phase' | 'counters' | 'control'> 
 export class FlowControl {
   /** How often the windows have given way. */
   widenings = 0;
-  /** `drain()` has been called since the microtasks last ran out. */
-  drainedLately = false;
   private readonly windows: SendWindows;
   private readonly owed: OwedCredits;
   private readonly waiters = new Queue<() => void>();
@@ -40,9 +40,8 @@ export class FlowControl {
     return this.waiters.length > 0 && this.hasRoom;
   }
 
-  /** Whether a loop around `drain()` may go on sending. */
-  get mayHaveLoops(): boolean {
-    return this.drainedLately || this.waiters.length > 0;
+  get hasWaiters(): boolean {
+    return this.waiters.length > 0;
   }
 
   /** The rank whose room `drain()` waits for, if it waits. */
@@ -102,7 +101,7 @@ export class FlowControl {
     if (!this.hasRoom) return this.needs.onBounded();
     if (!mayWake) return false;
     this.settledAtWake = pendingSettled;
-    this.drainedLately = true;
+    this.needs.schedule.stirred = true;
     this.waiters.shift()?.();
     return true;
   }

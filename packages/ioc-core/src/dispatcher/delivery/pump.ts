@@ -157,7 +157,6 @@ export class Pump {
     const now = performance.now();
     const sliceIsOver = this.pace(now) >= this.sliceEnd;
     schedule.stepBegan();
-    this.needs.flow.drainedLately = false;
     if (sliceIsOver || !router.hasWork) this.flushWhatIsDue();
     if (sliceIsOver) return this.turnSoon(Activity.Yielding);
     if (runProtocol(!this.handlersFirst || !router.hasWork)) return this.stepSoon();
@@ -187,6 +186,7 @@ export class Pump {
     let lastRoute: Route | undefined;
     let stride = 1;
     let unchecked = 0;
+    schedule.stirred = true;
     counters.becomeBusy(startedAt);
     this.needs.tracer.recording?.clock.read(false);
     for (;;) {

@@ -47,6 +47,8 @@ export class Schedule {
   stream: RecordReader | undefined = undefined;
   /** False after code outside the pump has run, since that may be waiting for the event loop. */
   maySpin = true;
+  /** A message has been read or `drain()` called since the microtasks last ran out, so some may be about to send. */
+  stirred = false;
 
   /** Whether work that is made outside the pump has to be flushed for it. */
   get flushesOnRequest(): boolean {
@@ -67,6 +69,7 @@ export class Schedule {
 
   /** The microtasks have run. */
   stepBegan(): void {
+    this.stirred = false;
     this.allow(Next.Any);
   }
 

@@ -39,7 +39,7 @@ export class UpdateOrder {
   /** Whether this rank has made or heard of an update that its owner may not have read. */
   get unconfirmed(): boolean {
     const { deferred, settledRound } = this.needs;
-    this.known.settle(settledRound());
+    if (!this.known.empty) this.known.settle(settledRound());
     return deferred.sends || deferred.applies || !this.known.empty || this.all.pending;
   }
 

@@ -48,7 +48,7 @@ export interface Share {
 /** One call of one team. */
 export interface Heading {
   readonly team: number;
-  /** From 1. Exchanges have none, and pair up by their order. */
+  /** From 1. Exchanges are counted apart, and pair up by their order between two ranks. */
   readonly number: number;
   readonly call: Call;
   readonly root: number;

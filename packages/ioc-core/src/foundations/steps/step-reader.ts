@@ -50,14 +50,15 @@ export class StepReader {
       callers: OUTSIDE,
       step: (word >> Shift.Step) & 0xf,
       failed: (word & Mark.Failed) !== 0,
-      value: undefined,
+      value: view.getFloat64(at + At.Value, true),
       borrowed: false,
       size: length,
     };
     this.received++;
-    if (form === Form.Number) message.value = view.getFloat64(at + At.Value, true);
-    else if (form !== Form.Nothing) return this.readBytes(message, word, memory, at, attachments);
-    if (word & Mark.Listed) message.value = [message.value];
+    const listed = (word & Mark.Listed) !== 0;
+    if (form === Form.Nothing) message.value = undefined;
+    if (form > Form.Number) return this.readBytes(message, word, memory, at, attachments);
+    if (listed) message.value = [message.value];
     return message;
   }
 
@@ -81,7 +82,7 @@ export class StepReader {
     attachments: readonly Uint8Array[] | undefined,
   ): CollectiveMessage | undefined {
     const form: Form = word >> Shift.Form;
-    if (word & Mark.InPieces) return void this.expect(message, word, memory.view.getFloat64(at + At.Value, true));
+    if (word & Mark.InPieces) return void this.expect(message, word, message.value as number);
     const attached = word & Mark.Attached ? attachmentAt(attachments, (attachments?.length ?? 0) - 1) : undefined;
     const buffer = attached === undefined ? memory.view.buffer : attached.buffer;
     const start = attached === undefined ? at + At.Bytes : 0;
