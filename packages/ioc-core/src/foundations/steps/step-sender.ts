@@ -12,6 +12,9 @@ import { At, Form, Mark, type Noted, PIECE_BYTES, shareCodec, Shift } from './fo
 /** So many bytes are copied in a millisecond. Waiting for a peer pays for as long as a copy would take. */
 export const BYTES_A_MS = 1e7;
 
+/** A peer that has been at work on the call may pause so long, for a garbage collection or new pages. */
+const HITCH_MS = 20;
+
 const MOST_BYTES_IN_A_FRAME = MAX_FRAME_BYTES - Bytes.Header - At.Bytes;
 const WRITER_BYTES = 2 ** 14;
 const BYTE_ARRAY = plainClassOf(new Uint8Array(1));
@@ -46,7 +49,7 @@ export class StepSender {
   /** Throws if the value cannot travel. With `stable`, its arrays do not change until they have arrived. */
   send(rank: number, heading: Heading, step: Step, failed: boolean, value: unknown, stable: boolean): void {
     // Nothing may come between the pieces of an array.
-    if (this.outflow !== undefined) this.sendRest(this.outflow);
+    if (this.outflow !== undefined) this.sendRest();
     let word = heading.call | (step << Shift.Step) | (failed ? Mark.Failed : 0);
     if (heading.subject !== undefined || heading.callers !== OUTSIDE)
       return this.sendEncoded([rank], heading, word, value, stable);
@@ -76,7 +79,8 @@ export class StepSender {
     const others = ranks.length === 1 ? [] : ranks.filter((rank) => !isDirect(rank));
     if (others.length > 1)
       this.sendEncoded(others, heading, heading.call | (step << Shift.Step) | (failed ? Mark.Failed : 0), value, false);
-    for (const rank of ranks) if (others.length <= 1 || isDirect(rank)) this.send(rank, heading, step, failed, value, false);
+    for (const rank of ranks)
+      if (others.length <= 1 || isDirect(rank)) this.send(rank, heading, step, failed, value, false);
   }
 
   private sendNumber(rank: number, heading: Heading, word: number, value: number): void {
@@ -104,7 +108,14 @@ export class StepSender {
     return true;
   }
 
-  private sendEncoded(ranks: readonly number[], heading: Heading, given: number, value: unknown, stable: boolean): void {
+  private sendEncoded(
+    ranks: readonly number[],
+    heading: Heading,
+    given: number,
+    value: unknown,
+    stable: boolean,
+  ): void {
+    this.sendRest();
     const { subject, callers } = heading;
     const noted = subject !== undefined || callers !== OUTSIDE;
     const word = given | (Form.Encoded << Shift.Form) | (noted ? Mark.Noted : 0);
@@ -131,18 +142,23 @@ export class StepSender {
     const { rank, heading } = outflow;
     this.sendNumber(rank, heading, word | Mark.InPieces, outflow.rest.length);
     this.outflow = outflow;
-    for (let giveUpAt = 0; this.outflow === outflow;) {
+    let patienceMs = outflow.rest.length / BYTES_A_MS;
+    for (let waitsSince = 0; this.outflow === outflow;) {
       const { rest } = outflow;
       const piece = rest.subarray(0, PIECE_BYTES) as unknown as Elements;
       const hasGone = this.sendInPlace(rank, heading, Form.Piece << Shift.Form, piece, BYTE_ARRAY);
       if (hasGone && piece.length === rest.length) return (this.outflow = undefined);
       if (hasGone) outflow.rest = rest.subarray(PIECE_BYTES);
-      if (this.inbox.pull(!hasGone, true) || hasGone) giveUpAt = 0;
-      else if (performance.now() > (giveUpAt ||= performance.now() + rest.length / BYTES_A_MS)) this.sendRest(outflow);
+      const hasCome = this.inbox.pull(!hasGone, true);
+      if (hasCome || (hasGone && waitsSince > 0)) patienceMs = Math.max(patienceMs, HITCH_MS);
+      if (hasGone) waitsSince = 0;
+      else if (performance.now() > (waitsSince ||= performance.now()) + patienceMs) this.sendRest();
     }
   }
 
-  private sendRest({ rank, heading, rest, stable }: Outflow): void {
+  private sendRest(): void {
+    if (this.outflow === undefined) return;
+    const { rank, heading, rest, stable } = this.outflow;
     this.outflow = undefined;
     this.sendFrame(rank, heading, Form.Piece << Shift.Form, rest, undefined, stable);
   }
