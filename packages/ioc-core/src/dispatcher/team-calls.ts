@@ -198,11 +198,7 @@ export class TeamCalls implements CollectiveCalls {
       pass.become(this.#refusal(error));
     }
     if (named === undefined || loan === undefined) return collectives.run(turn, pass);
-    return collectives.run(
-      turn,
-      new Script(reduceInParts({ link, turn, named, loan, stable: into !== undefined && !this.#team.isOnOneHost })),
-      loan,
-    );
+    return collectives.run(turn, new Script(reduceInParts({ link, turn, named, loan })), loan);
   }
 
   /** The program leaves an `into` alone, so that can hold the snapshot. */

@@ -15,10 +15,11 @@ struct Shelf {
   static constexpr size_t kPieces = 4, kPieceBytes = 1 << 17;
 
   // The pieces that the owner has put here, those of the partner that it has used, and its own that it is done with.
-  alignas(128) uint32_t given;
+  uint32_t given;
   uint32_t kept;
   uint32_t retired;
-  alignas(128) uint8_t pieces[kPieces][kPieceBytes];
+  uint32_t padding[29];
+  uint8_t pieces[kPieces][kPieceBytes];
 };
 
 struct Shuttle {

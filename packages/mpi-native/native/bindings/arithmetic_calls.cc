@@ -41,14 +41,14 @@ napi_value CombineArrays(const Arguments& args) {
 
 Shelf& ShelfAt(const Arguments& args, size_t index) {
   const Bytes bytes = args.BytesOf(args[index]);
-  Require(bytes.length == sizeof(Shelf) && reinterpret_cast<uintptr_t>(bytes.data) % alignof(Shelf) == 0, "a shelf");
+  Require(bytes.length == sizeof(Shelf) && reinterpret_cast<uintptr_t>(bytes.data) % sizeof(double) == 0, "a shelf");
   return *reinterpret_cast<Shelf*>(bytes.data);
 }
 
 size_t IndexAt(const Arguments& args, size_t index, size_t least, size_t most) {
   double value = -1;
   napi_get_value_double(args.env, args[index], &value);
-  Require(value >= least && value <= most, "an index within the arrays");
+  Require(value >= least && value <= most && value == static_cast<size_t>(value), "an index within the arrays");
   return static_cast<size_t>(value);
 }
 

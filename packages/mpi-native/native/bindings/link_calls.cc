@@ -165,13 +165,6 @@ napi_value Holding(const Arguments& args) {
   return nullptr;
 }
 
-napi_value Recycle(const Arguments& args) {
-  const Bytes bytes = args.BytesOf(args[0]);
-  Engine::Turn turn(args.env);
-  RecycleAttachment(args.env, args[0], bytes.length);
-  return nullptr;
-}
-
 napi_value PrepareMemory(const Arguments& args) {
   const Bytes bytes = args.BytesOf(args[0]);
   KeepFreedMemory();
@@ -240,7 +233,6 @@ void ExportLinkCalls(Napi::Object exports) {
   Export<SendAttached, 7>(exports, "linkSendAttached");
   Export<Spread, 3>(exports, "linkSpread");
   Export<Holding, 2>(exports, "linkHolding");
-  Export<Recycle, 1>(exports, "recycle");
   Export<PrepareMemory, 1>(exports, "prepareMemory");
   Export<Append, 4>(exports, "linkAppend");
   Export<Flush, 1>(exports, "linkFlush");

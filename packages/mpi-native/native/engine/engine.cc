@@ -178,7 +178,7 @@ Nanoseconds Engine::NextPause() {
     pause = std::min(pause, std::clamp(activity.IdleFor(now) / 8, shortest, kLongestPause));
   };
   if (operations.unfinished()) consider(operations.activity(), resting_);
-  for (const auto& link : links) consider(link->activity(), link->urgent());
+  for (const auto& link : links) consider(link->activity(), link->Urgent());
   return pause;
 }
 

@@ -8,6 +8,7 @@ namespace {
 
 constexpr size_t kPeersAPoll = 16;
 constexpr Nanoseconds kAway = 2 * kMillisecond;
+constexpr Nanoseconds kLately = 200 * kMicrosecond;
 constexpr unsigned kReceivesARepost = 32;
 
 }  // namespace
@@ -93,6 +94,12 @@ void Link::Tick() {
     events_.push_back({id_, {kReadable}});
     polling_.Note();
   });
+}
+
+bool Link::Urgent() {
+  if (watched_ || closing()) return true;
+  const bool moving = outbound_.queues.unfinished() || inbound_.transferring() || relay_.unfinished();
+  return moving && polling_.IdleFor(Now()) > kLately;
 }
 
 bool Link::JavaScriptIsAway() { return !watched_ && polling_.IdleFor(Now()) > kAway; }

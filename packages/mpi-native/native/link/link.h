@@ -40,10 +40,8 @@ class Link {
   bool IsPeer(int rank) const { return rank >= 0 && rank < size_ && rank != rank_; }
   bool closing() const { return state_ == State::kSettling || state_ == State::kCounting || state_ == State::kDrained; }
   bool closed() const { return state_ == State::kClosed; }
-  // Whether someone gains from a prompt tick.
-  bool urgent() const {
-    return watched_ || closing() || outbound_.queues.unfinished() || inbound_.transferring() || relay_.unfinished();
-  }
+  // Whether someone gains from a prompt tick. While JavaScript polls, one would only take its core.
+  bool Urgent();
   // Whether JavaScript has stopped polling, and waits to be told of a frame.
   bool Dozing() { return watched_ && !activity_.Recent(); }
   NeighbourBells& bells() { return outbound_.bells; }

@@ -1,14 +1,11 @@
 #include "memory/attachment_memory.h"
 
-#include <algorithm>
-#include <deque>
 #include <map>
 #include <new>
 #include <utility>
 
 #include "memory/heap.h"
 #include "memory/huge_pages.h"
-#include "support/pin.h"
 
 namespace mpi_ioc {
 namespace {
@@ -17,25 +14,6 @@ constexpr size_t kLarge = 128 << 10;
 
 // Never destroyed: finalizers may run while the process exits.
 std::map<const uint8_t*, Original>& originals = *new std::map<const uint8_t*, Original>();
-
-struct Spare {
-  Pin array;
-  size_t length;
-};
-
-constexpr size_t kMostSpares = 4;
-constexpr size_t kLargestSpare = 1 << 20;
-// The last is the likeliest to be in the cache.
-std::deque<Spare>& spares = *new std::deque<Spare>();
-
-bool TakeSpare(napi_env env, size_t length, void** data, napi_value* buffer) {
-  const auto found = std::find_if(spares.rbegin(), spares.rend(), [&](const Spare& it) { return it.length == length; });
-  if (found == spares.rend()) return false;
-  *buffer = found->array.Get(env);
-  spares.erase(std::next(found).base());
-  size_t left = 0;
-  return napi_get_buffer_info(env, *buffer, data, &left) == napi_ok && left == length;
-}
 
 [[noreturn]] void NoMemory(napi_env env) {
   napi_value unused;
@@ -79,7 +57,6 @@ void LetGoOfFile(Original& original) {
 
 uint8_t* AllocateAttachment(napi_env env, size_t length, napi_value* buffer) {
   void* data = nullptr;
-  if (TakeSpare(env, length, &data, buffer)) return static_cast<uint8_t*>(data);
   if (length < kLarge) {
     if (napi_create_buffer(env, length, &data, buffer) != napi_ok) NoMemory(env);
   } else {
@@ -88,12 +65,6 @@ uint8_t* AllocateAttachment(napi_env env, size_t length, napi_value* buffer) {
     AskForHugePages(data, length);
   }
   return static_cast<uint8_t*>(data);
-}
-
-void RecycleAttachment(napi_env env, napi_value array, size_t length) {
-  if (length == 0 || length > kLargestSpare) return;
-  if (spares.size() == kMostSpares) spares.pop_front();
-  spares.push_back({Pin(env, array), length});
 }
 
 napi_value AttachmentFrom(napi_env env, Region::Ptr region, bool shared) {

@@ -10,9 +10,6 @@ namespace mpi_ioc {
 // Makes a Buffer, the only kind of array that can be had without zeroing, on an ordinary ArrayBuffer of its own.
 uint8_t* AllocateAttachment(napi_env env, size_t length, napi_value* buffer);
 
-// Keeps a few arrays for AllocateAttachment. Both need the engine's lock.
-void RecycleAttachment(napi_env env, napi_value array, size_t length);
-
 // A Buffer of a region's bytes: if `shared`, a private view where there can be one, and otherwise a copy.
 napi_value AttachmentFrom(napi_env env, Region::Ptr region, bool shared);
 

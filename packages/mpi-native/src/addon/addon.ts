@@ -192,8 +192,6 @@ export interface Addon {
   /** Or the errno of the system's refusal. */
   seal(bytes: Uint8Array): Buffer | number;
   unseal(bytes: Uint8Array): Buffer | undefined;
-  /** The array, which must fill its buffer, may become a later attachment. */
-  recycle(bytes: Uint8Array): void;
   /** For an array that is yet to be touched: asks for huge pages, and has freed memory kept from now on. */
   prepareMemory(bytes: Uint8Array): void;
   collectGarbage(): void;

@@ -13,7 +13,7 @@ export class HeapRoom {
   padding: string | undefined = undefined;
   private taken = 0;
 
-  /** An array has taken so many bytes, or given them back. */
+  /** An array has taken so many bytes. */
   note(bytes: number): void {
     if (this.padding !== undefined || (this.taken += Math.min(bytes, MOST_BYTES_AN_ARRAY)) < AFTER_BYTES) return;
     const { used_heap_size: used, heap_size_limit: limit } = getHeapStatistics();

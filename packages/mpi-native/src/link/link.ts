@@ -168,11 +168,6 @@ export class MpiLink implements ExitHook {
     return array.buffer;
   }
 
-  recycle(bytes: Uint8Array): void {
-    this.#heapRoom.note(-bytes.length);
-    if (this.#closing === undefined) this.#native.recycle(bytes);
-  }
-
   holding(bytes: number): void {
     if (this.#closing === undefined) this.#native.linkHolding(this.#id, Math.ceil(bytes / 1024));
   }

@@ -66,7 +66,6 @@ export class Network {
       spread: nothing,
       unseal: nothing,
       allocate: (bytes) => new ArrayBuffer(bytes),
-      recycle: nothing,
       combine: () => false,
       holding: nothing,
       worldRankOf: (other) => other,

@@ -135,8 +135,6 @@ export interface Link {
   unseal(bytes: Uint8Array): Uint8Array | undefined;
   /** Memory for an array that is about to be filled. It need not be zeroed. */
   allocate(bytes: number): ArrayBuffer;
-  /** Takes back an attachment that no one will use again, so that a later one of its length needs no new memory. */
-  recycle(bytes: Uint8Array): void;
   /**
    * Combines two typed arrays of one class and length into a third, which may be either of them. Returns false, having
    * done nothing, if it has no quicker way than a loop in JavaScript.

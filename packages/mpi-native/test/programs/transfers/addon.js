@@ -4,6 +4,7 @@ import { createRequire } from 'node:module';
 import { Worker } from 'node:worker_threads';
 import { addon, Kind } from '../../../dist/addon/addon.js';
 import { describeHost } from '../../../dist/library/host.js';
+import { SHELF_BYTES } from '../../../dist/link/shuttle.js';
 import { Communicator } from '../../../dist/operations/communicator.js';
 import { runCases, start } from '../rank.js';
 
@@ -28,6 +29,7 @@ const JUNK = [
 const coded = { name: 'MpiError', code: /^ERR_MPI_/ };
 const ONE = Uint8Array.of(1);
 const LINK = 1e6;
+const SHELF = new Uint8Array(SHELF_BYTES);
 
 const goodCalls = (peer) => ({
   adopt: [Error],
@@ -54,7 +56,8 @@ const goodCalls = (peer) => ({
   linkHolding: [LINK, 0],
   seal: [ONE],
   unseal: [ONE],
-  recycle: [ONE],
+  prepareMemory: [ONE],
+  shuttle: [SHELF, SHELF, 0, true, ONE, ONE, 0, 0, 0, 0],
   combine: [0, Uint8Array.of(0), ONE, ONE],
   linkAppend: [LINK, peer, ONE, 1],
   linkFlush: [LINK],
@@ -64,6 +67,7 @@ const goodCalls = (peer) => ({
   linkWake: [LINK, peer],
   ringsCreate: [0],
   ringsMap: [new Uint8Array(16), 0, 0, 0],
+  ringsAwaitWord: [new Uint8Array(4), 0],
   ringsCloseFile: [new Uint8Array(16)],
   linkClose: [LINK],
   start: [() => {}, () => {}, { ...describeHost({ name: 'none' }), who: '' }, 0, ''],

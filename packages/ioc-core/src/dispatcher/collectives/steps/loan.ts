@@ -65,7 +65,7 @@ export class ArrayLoan implements Loan {
     if (source.buffer === result.buffer) this.repay();
   }
 
-  get isOpen(): boolean {
+  private get isOpen(): boolean {
     return this.source !== this.result;
   }
 

@@ -79,12 +79,6 @@ export function* reduceInParts(call: Reduction): Steps {
     if (mate !== undefined) yield swap(mate, all(), none, Use.Replace);
   }
   loan.repay();
-  if (!team.isOnOneHost) {
-    // The program may change its array once every piece has arrived.
-    yield Pass.agreement(turn);
-    // It also may once a stop has rejected its call. So the pieces are sound only if no rank had left by then.
-    yield Pass.agreement(turn);
-  }
   loan.check();
   return loan.isSpoiled ? failure("a rank's into was detached or resized during the call") : shareOf(result);
 }

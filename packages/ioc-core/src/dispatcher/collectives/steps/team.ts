@@ -69,10 +69,6 @@ export class Team {
     return this.ranks?.[member] ?? member;
   }
 
-  get isOnOneHost(): boolean {
-    return groupByHost(this.hostNames).length === 1;
-  }
-
   /** Values meet in the members' order in it. Every call is checked along its edges. */
   get inOrder(): Tree {
     return (this.ordered ??= this.treeOver(this.orderingFrom(-1), false));
