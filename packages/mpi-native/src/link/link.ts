@@ -20,8 +20,6 @@ const SHARING_REFUSED = 2;
 /** `Trailer` in native/link/wire.h. */
 const PACES = { patient: 1, ahead: 2 };
 
-const HUGE_PAGE_BYTES = 2 ** 21;
-
 /** What a link tells its dispatcher. */
 export interface LinkEvents {
   readable(): void;
@@ -63,7 +61,6 @@ export class MpiLink implements ExitHook {
   readonly #routes: Routes;
   readonly #heapRoom = new HeapRoom();
   #answerer = Answerer.Nobody;
-  #hasAllocated = false;
   #keepsAlive = true;
   #keepingAlive = false;
   #failure: MpiError | undefined;
@@ -160,12 +157,8 @@ export class MpiLink implements ExitHook {
     return view && plainBytes(view);
   }
 
-  allocate(bytes: number): ArrayBuffer {
-    const array = Buffer.allocUnsafeSlow(bytes);
-    this.#heapRoom.note(bytes);
-    if (bytes >= HUGE_PAGE_BYTES || !this.#hasAllocated) this.#native.prepareMemory(array);
-    this.#hasAllocated = true;
-    return array.buffer;
+  noteArray(bytes: number, untouched?: Uint8Array): void {
+    this.#heapRoom.note(bytes, untouched);
   }
 
   holding(bytes: number): void {

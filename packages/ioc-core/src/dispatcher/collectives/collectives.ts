@@ -1,4 +1,3 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { BuiltIn } from '../../foundations/codec/combine.js';
 import type { Elements } from '../../foundations/codec/plain-arrays.js';
 import type { Memory } from '../../foundations/codec/wire-codec.js';
@@ -184,10 +183,8 @@ export class Collectives implements Sequel {
 
   private promiseOf(turn: Turn, inTime: boolean): Promise<unknown> {
     const promise = this.open.promiseOf(turn);
-    if (inTime || !turn.settled) return promise;
-    // It has waited for no one, so a loop of such calls would starve timers, signals and handlers.
-    this.needs.pump.wake();
-    return promise.finally(nextTurn);
+    // A loop of calls that wait for no one would starve timers, signals and handlers.
+    return inTime || !turn.settled ? promise : promise.finally(this.needs.pump.giveWay);
   }
 
   private afterUpdates(begin: () => void): void {

@@ -39,6 +39,13 @@ export class Pump {
   private readonly flushSoon = afterMicrotasks(this.traced(() => this.flushAndTurn()));
   private readonly turnNow = this.traced(() => this.turn());
 
+  /** Resolves in a new slice, once the event loop has had its turn. */
+  readonly giveWay = (): Promise<void> =>
+    new Promise((resolve) => {
+      this.wake();
+      setImmediate(() => resolve(this.beginSlice(performance.now())));
+    });
+
   constructor(private readonly needs: Needs) {}
 
   /** Whether the event loop has had its turn lately. */
@@ -136,6 +143,10 @@ export class Pump {
     if (this.needs.schedule.become(meanwhile)) setImmediate(this.turnNow);
   }
 
+  private beginSlice(now: number): void {
+    this.sliceEnd = this.pace(now) + SLICE_MS;
+  }
+
   private turn(): void {
     const { inbox, schedule } = this.needs;
     const slept = schedule.activity !== Activity.Yielding;
@@ -143,7 +154,7 @@ export class Pump {
     const now = performance.now();
     if (slept) inbox.noteNothingWaited(now);
     this.handlersFirst = !this.handlersFirst;
-    this.sliceEnd = this.pace(now) + SLICE_MS;
+    this.beginSlice(now);
     inbox.readAhead();
     // A control message may have called the user's code, whose promises come first.
     // Each step hands its async context on to the next, and so to the handlers.

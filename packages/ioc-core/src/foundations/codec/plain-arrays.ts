@@ -13,7 +13,9 @@ const PROTOTYPES = VIEW_CLASSES.map(
 const MOST_SPARES = 8;
 const LARGEST_SPARE_BYTES = 2 ** 20;
 /** Below this, the objects around an array's memory cost more than the memory. */
-const LEAST_ALLOCATED_BYTES = 2 ** 12;
+const SMALLEST_SPARE_BYTES = 2 ** 10;
+/** Below this, a class's own constructor is the quickest way to a copy. */
+const LARGE_BYTES = 2 ** 17;
 
 /** For all the ranks of this process. New memory costs an array many times what filling it does. */
 const spares: Elements[] = [];
@@ -51,32 +53,40 @@ export function takes(into: Elements, arrayClass: number, bytes: number): boolea
 
 /** Makes the arrays that results arrive in. Each fills a buffer of its own. */
 export class FreshArrays {
-  constructor(private readonly link: { allocate(bytes: number): ArrayBuffer }) {}
+  constructor(private readonly link: { noteArray(bytes: number, untouched?: Uint8Array): void }) {}
 
   /** All of it is about to be written. */
   blank(arrayClass: number, bytes: number): Elements {
-    for (let index = spares.length - 1; index >= 0; index--) {
-      const spare = spares[index];
-      if (spare.byteLength !== bytes || Object.getPrototypeOf(spare) !== PROTOTYPES[arrayClass]) continue;
-      spares[index] = spares[spares.length - 1];
-      spares.pop();
-      return spare;
-    }
-    return arrayOver(arrayClass, this.link.allocate(bytes), 0, bytes);
+    const spare = takeSpare(arrayClass, bytes);
+    if (spare !== undefined) return spare;
+    const memory = Buffer.allocUnsafeSlow(bytes);
+    this.link.noteArray(bytes, memory);
+    return arrayOver(arrayClass, memory.buffer, 0, bytes);
   }
 
   copyOf(array: Elements, arrayClass: number): Elements {
     const bytes = array.byteLength;
-    if (bytes < LEAST_ALLOCATED_BYTES && arrayClass !== BUFFER)
-      return new (VIEW_CLASSES[arrayClass] as Float64ArrayConstructor)(array);
-    const copy = this.blank(arrayClass, bytes);
-    copy.set(array);
-    return copy;
+    const copy =
+      bytes >= LARGE_BYTES || arrayClass === BUFFER ? this.blank(arrayClass, bytes) : takeSpare(arrayClass, bytes);
+    if (copy !== undefined) return (copy.set(array), copy);
+    if (bytes >= SMALLEST_SPARE_BYTES) this.link.noteArray(bytes);
+    return new (VIEW_CLASSES[arrayClass] as Float64ArrayConstructor)(array);
   }
 
   /** For an array that fills its buffer, and that no one else has. */
   giveUp(array: Elements): void {
-    if (array.byteLength < LEAST_ALLOCATED_BYTES || array.byteLength > LARGEST_SPARE_BYTES) return;
+    if (array.byteLength < SMALLEST_SPARE_BYTES || array.byteLength > LARGEST_SPARE_BYTES) return;
     if (spares.push(array) > MOST_SPARES) spares.shift();
   }
+}
+
+function takeSpare(arrayClass: number, bytes: number): Elements | undefined {
+  for (let index = spares.length - 1; index >= 0; index--) {
+    const spare = spares[index];
+    if (spare.byteLength !== bytes || Object.getPrototypeOf(spare) !== PROTOTYPES[arrayClass]) continue;
+    spares[index] = spares[spares.length - 1];
+    spares.pop();
+    return spare;
+  }
+  return undefined;
 }

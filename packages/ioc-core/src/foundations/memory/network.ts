@@ -65,7 +65,7 @@ export class Network {
       seal: nothing,
       spread: nothing,
       unseal: nothing,
-      allocate: (bytes) => new ArrayBuffer(bytes),
+      noteArray: nothing,
       combine: () => false,
       holding: nothing,
       worldRankOf: (other) => other,

@@ -133,8 +133,8 @@ export interface Link {
   spread(bytes: Uint8Array, shared: boolean): Uint8Array | undefined;
   /** A sealed array as another rank would get it: free to write to, and not copied. Nothing for any other array. */
   unseal(bytes: Uint8Array): Uint8Array | undefined;
-  /** Memory for an array that is about to be filled. It need not be zeroed. */
-  allocate(bytes: number): ArrayBuffer;
+  /** An array of so many bytes has been made for a result. The link may tune the heap for more, and its pages if `untouched`. */
+  noteArray(bytes: number, untouched?: Uint8Array): void;
   /**
    * Combines two typed arrays of one class and length into a third, which may be either of them. Returns false, having
    * done nothing, if it has no quicker way than a loop in JavaScript.
