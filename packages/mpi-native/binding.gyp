@@ -34,6 +34,7 @@
             'native/link/receiving/held_frames.cc',
             'native/link/receiving/inbound.cc',
             'native/link/relay.cc',
+            'native/link/rings.cc',
             'native/link/sending/outbound.cc',
             'native/link/sending/send_queues.cc',
             'native/memory/attachment_memory.cc',

@@ -136,6 +136,17 @@ export const collectives = {
     },
     (names, _, root) => [Number(names[root])],
   ),
+  // Long enough to cross a host's ring in pieces.
+  ...ofTeams(
+    'alltoallOfArrays',
+    async (team, root, name) => {
+      const given = range(team.size).map((to) => new Int32Array(to === root ? 2 ** 16 + 1 : 200).fill(Number(name)));
+      const called = team.alltoall(given);
+      for (const array of given) array.fill(-1);
+      return (await called).map((array) => `${array[0]} ${array.at(-1)}`);
+    },
+    (names) => names.map((name) => `${name} ${name}`),
+  ),
   exchangeInto: {
     weight: 6,
     async call({ ioc, round }) {

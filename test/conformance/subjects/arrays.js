@@ -1,20 +1,24 @@
 import assert from 'node:assert/strict';
 import { defineRequest } from '@mpi-ioc/ioc-core';
-import { range, sleep } from '../../support/work.js';
+import { compute, range, sleep } from '../../support/work.js';
 
 const Ask = defineRequest('ask');
 
 const CLASSES = [Uint8Array, Int16Array, Float32Array, Float64Array, BigInt64Array];
-/** Around the ways that an array can take: in one line, in place, in pieces, and too large for a ring. */
+/** Around the ways that an array can take: in a frame, in place, reduced in parts, and in pieces. */
 const BYTES = [8, 1000, 2 ** 17 - 8, 2 ** 17 + 8, 9 * 2 ** 17 + 8];
+const MORE_THAN_A_RING = 2 ** 22 + 8;
 const refused = (pattern) => ({ code: 'ERR_IOC_COLLECTIVE', message: pattern });
 
 function patterned(View, bytes, factor) {
   const array = new View(bytes / View.BYTES_PER_ELEMENT);
-  for (let at = 0; at < array.length; at++) array[at] = (View === BigInt64Array ? BigInt : Number)((at % 31) * factor);
+  const period = Math.min(31, array.length);
+  for (let at = 0; at < period; at++) array[at] = (View === BigInt64Array ? BigInt : Number)(at * factor);
+  for (let filled = period; filled < array.length; filled *= 2) array.copyWithin(filled, 0, filled);
   return array;
 }
 
+const detach = (array) => structuredClone(array.buffer, { transfer: [array.buffer] });
 const spoil = (array) => new Uint8Array(array.buffer, array.byteOffset, array.byteLength).fill(7);
 const othersOf = (ioc) => range(ioc.size).filter((rank) => rank !== ioc.rank);
 
@@ -38,6 +42,83 @@ export default {
       }
     }),
 
+  'every call takes its arrays when they are given, whether a peer is there, asleep or busy': (ioc) =>
+    ioc.run(async () => {
+      const teams = [ioc, ioc.rank < 2 ? ioc.group([1, 0]) : ioc.group([ioc.rank])];
+      for (const [index, bytes] of [...BYTES, MORE_THAN_A_RING].entries()) {
+        for (const [round, hinder] of [() => {}, () => sleep(2), () => compute(3)].entries()) {
+          const [team, View] = [teams[(index + round) % 2], CLASSES[(index + round) % CLASSES.length]];
+          const { rank, size } = team;
+          const root = (index + 2 * round) % size;
+          const arrayOf = (from, to = 0) => patterned(View, bytes, 1 + from + size * to);
+          const fromAll = (to) => range(size).map((from) => arrayOf(from, to));
+          const toAll = () => range(size).map((to) => arrayOf(rank, to));
+          for (const [name, given, expected] of [
+            ['bcast', arrayOf(rank), arrayOf(root)],
+            ['gather', arrayOf(rank), rank === root ? fromAll(0) : undefined],
+            ['scatter', toAll(), arrayOf(root, rank)],
+            ['allgather', arrayOf(rank), fromAll(0)],
+            ['alltoall', toAll(), fromAll(rank)],
+          ]) {
+            if (ioc.rank === index % 2) await hinder();
+            const called = team[name](given, ...(name.startsWith('all') ? [] : [{ root }]));
+            [given].flat().forEach(spoil);
+            const result = await called;
+            assert.deepEqual(result, expected, `${name} of ${bytes} bytes`);
+            [result ?? []].flat().forEach(spoil);
+          }
+        }
+      }
+    }),
+
+  'large calls may overlap': (ioc) =>
+    ioc.run(async () => {
+      const arrayOf = (factor) => patterned(Float64Array, 2 ** 20 + 8, factor);
+      const calls = range(3).flatMap((n) => [
+        ioc.allreduce(arrayOf(n + ioc.rank), 'max'),
+        ioc.bcast(arrayOf(n + ioc.rank), { root: n, into: arrayOf(0) }),
+        ioc.exchange(new Map(othersOf(ioc).map((rank) => [rank, arrayOf(n + ioc.rank)]))),
+      ]);
+      const expected = range(3).flatMap((n) => [
+        arrayOf(n + ioc.size - 1),
+        arrayOf(2 * n),
+        new Map(othersOf(ioc).map((rank) => [rank, arrayOf(n + rank)])),
+      ]);
+      assert.deepEqual(await Promise.all(calls), expected);
+    }),
+
+  'the into of an exchange may be its value': (ioc) =>
+    ioc.run(async () => {
+      for (const bytes of ioc.rank < 2 ? [...BYTES, MORE_THAN_A_RING] : []) {
+        const both = new Map([[1 - ioc.rank, patterned(Float32Array, bytes, 1 + ioc.rank)]]);
+        await ioc.exchange(both, { into: both });
+        assert.deepEqual(both.get(1 - ioc.rank), patterned(Float32Array, bytes, 2 - ioc.rank));
+      }
+    }),
+
+  'an into that is detached during a large call rejects it, and gives no rank a wrong result': (ioc) =>
+    ioc.run(async () => {
+      const ones = new Float64Array(2 ** 16).fill(1);
+      const pair = new Map(ioc.rank < 2 ? [[1 - ioc.rank, ones]] : []);
+      for (const [call, onOthers] of [
+        [(into) => ioc.allreduce(ones, 'sum', { into }), /was detached/],
+        [(into) => ioc.bcast(ones, { into }), undefined],
+        [(into) => ioc.exchange(pair, { into: new Map([...pair.keys()].map((rank) => [rank, into])) }), undefined],
+      ]) {
+        const into = new Float64Array(ones.length);
+        const detached = () => ioc.scope('detached').allgather(undefined);
+        if (ioc.rank === 1) {
+          const rejected = assert.rejects(call(into), refused(/was detached/));
+          detach(into);
+          await Promise.all([detached(), rejected]);
+          continue;
+        }
+        await detached();
+        if (onOthers) await assert.rejects(call(into), refused(onOthers));
+        else if ((await call(into)).size !== 0) assert.deepEqual(into, ones);
+      }
+    }),
+
   'the sum of Buffers is a Buffer at any size': (ioc) =>
     ioc.run(async () => {
       for (const bytes of BYTES)
@@ -51,7 +132,7 @@ export default {
       const detached = () => ioc.scope('detached').allgather(undefined);
       if (ioc.rank !== 1) return detached().then(async () => assert.equal((await sum())[0], ioc.size));
       const rejected = assert.rejects(sum(), refused(/into was detached/));
-      structuredClone(into.buffer, { transfer: [into.buffer] });
+      detach(into);
       await Promise.all([detached(), rejected]);
     }),
 

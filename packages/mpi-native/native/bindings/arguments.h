@@ -6,6 +6,7 @@
 
 #include <climits>
 
+#include "arithmetic/combine.h"
 #include "link/sending/outbound.h"
 #include "operations/call.h"
 
@@ -45,6 +46,16 @@ class Arguments {
     const napi_status status = napi_get_typedarray_info(env, array, &type, &length, &data, nullptr, nullptr);
     Require(status == napi_ok && type == napi_uint8_array, "a Uint8Array");
     return {static_cast<uint8_t*>(data), length};
+  }
+
+  // Only for the classes that Node-API knows.
+  Bytes BytesOfAnyArray(napi_value array) const {
+    auto type = static_cast<napi_typedarray_type>(15);
+    void* data = nullptr;
+    size_t length = 0;
+    const napi_status status = napi_get_typedarray_info(env, array, &type, &length, &data, nullptr, nullptr);
+    Require(status == napi_ok && static_cast<size_t>(type) < std::size(kElementBytes), "a typed array");
+    return {static_cast<uint8_t*>(data), length * kElementBytes[type]};
   }
 
   std::string Text(size_t index) const;

@@ -143,19 +143,22 @@ napi_value AddDoorbells(const Arguments& args) {
   return nullptr;
 }
 
-napi_value AttachOwnRing(const Arguments& args) {
-  const Bytes ring = args.BytesOf(args[1]);
-  Require(ring.length > OwnRing::kRecords, "a ring");
-  Engine::Turn turn(args.env);
-  OpenLinkAt(args).own_ring.Attach(ring.data);
-  return Napi::Boolean::New(args.env, engine.crowded());
-}
-
-napi_value Wake(const Arguments& args) {
+napi_value AttachRings(const Arguments& args) {
+  const Bytes memory = args.BytesOf(args[1]);
   Engine::Turn turn(args.env);
   Link& link = OpenLinkAt(args);
-  link.bells().RingIfListening(Destination(args, link));
+  Require(memory.length == (link.hosts().neighbours().size() + 1) * Rings::kBytesARank,
+          "a ring for each rank of the host");
+  link.AttachRings(args.env, args[1], memory.data);
   return nullptr;
+}
+
+napi_value Put(const Arguments& args) {
+  const Bytes head = args.BytesOf(args[2]), rest = args.BytesOfAnyArray(args[3]);
+  Require(head.length > 0, "a head");
+  Engine::Turn turn(args.env);
+  Link& link = OpenLinkAt(args);
+  return Napi::Boolean::New(args.env, link.Put(Destination(args, link), head, rest));
 }
 
 napi_value Holding(const Arguments& args) {
@@ -196,6 +199,7 @@ napi_value Receive(const Arguments& args) {
     if (!OpenLinkAt(args).Receive(args.env, into.data + offset, spin, engine.crowded(), arrival)) return nullptr;
   }
   napi_value packed;
+  if (arrival.in_place_at != 0) return napi_create_int64(args.env, -int64_t(arrival.in_place_at), &packed), packed;
   napi_create_int64(args.env, arrival.source * int64_t{kMaxFrameBytes} + (arrival.length - 1), &packed);
   if (arrival.attachments.empty()) return packed;
   Napi::Array result = Napi::Array::New(args.env);
@@ -209,7 +213,6 @@ napi_value Receive(const Arguments& args) {
 napi_value Watch(const Arguments& args) {
   Engine::Turn turn(args.env);
   Link& link = OpenLinkAt(args);
-  if (args.Flag(1)) link.activity().Note();
   const bool watched = link.Watch();
   if (watched) engine.TickWithin(Engine::kShortestPause);
   return Napi::Boolean::New(args.env, watched);
@@ -227,8 +230,8 @@ void ExportLinkCalls(Napi::Object exports) {
   Export<Open, 4>(exports, "linkOpen");
   Export<DoorbellAddress, 0>(exports, "doorbellAddress");
   Export<AddDoorbells, 2>(exports, "linkDoorbells");
-  Export<AttachOwnRing, 2>(exports, "linkOwnRing");
-  Export<Wake, 2>(exports, "linkWake");
+  Export<AttachRings, 2>(exports, "linkRings");
+  Export<Put, 4>(exports, "linkPut");
   Export<Send, 5>(exports, "linkSend");
   Export<SendAttached, 7>(exports, "linkSendAttached");
   Export<Spread, 3>(exports, "linkSpread");
@@ -237,7 +240,7 @@ void ExportLinkCalls(Napi::Object exports) {
   Export<Append, 4>(exports, "linkAppend");
   Export<Flush, 1>(exports, "linkFlush");
   Export<Receive, 4>(exports, "linkReceive");
-  Export<Watch, 2>(exports, "linkWatch");
+  Export<Watch, 1>(exports, "linkWatch");
   Export<Close, 1>(exports, "linkClose");
 }
 

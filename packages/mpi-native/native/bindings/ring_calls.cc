@@ -1,4 +1,4 @@
-// The memory for a host's rings, which src/link/rings.ts reads and writes.
+// The memory for a host's rings, which link/rings.h reads and writes.
 #include <fcntl.h>
 #include <sys/mman.h>
 #include <unistd.h>
@@ -7,7 +7,6 @@
 
 #include "bindings/arguments.h"
 #include "memory/memfd.h"
-#include "support/clock.h"
 
 namespace mpi_ioc {
 namespace {
@@ -59,30 +58,11 @@ napi_value CloseFile(const Arguments& args) {
   return nullptr;
 }
 
-// A loop in JavaScript would have V8 compile it, on the rank's own core.
-napi_value AwaitWord(const Arguments& args) {
-  constexpr Nanoseconds kPatience = 4 * kMicrosecond;
-  constexpr int kLooksAReading = 256;
-  const Bytes bytes = args.BytesOf(args[0]);
-  const size_t at = LengthAt(args, 1);
-  Require(at % sizeof(int32_t) == 0 && at + sizeof(int32_t) <= bytes.length, "the offset of a word");
-  const auto* word = reinterpret_cast<const int32_t*>(bytes.data + at);
-  Nanoseconds end = 0;
-  do {
-    for (int i = 0; i < kLooksAReading; i++) {
-      if (__atomic_load_n(word, __ATOMIC_RELAXED) != 0) return nullptr;
-    }
-    if (end == 0) end = Now() + kPatience;
-  } while (Now() < end);
-  return nullptr;
-}
-
 }  // namespace
 
 void ExportRingCalls(Napi::Object exports) {
   Export<Create, 1>(exports, "ringsCreate");
   Export<Map, 4>(exports, "ringsMap");
-  Export<AwaitWord, 2>(exports, "ringsAwaitWord");
   Export<CloseFile, 1>(exports, "ringsCloseFile");
 }
 

@@ -10,6 +10,22 @@ constexpr size_t kPeersAPoll = 16;
 constexpr Nanoseconds kAway = 2 * kMillisecond;
 constexpr Nanoseconds kLately = 200 * kMicrosecond;
 constexpr unsigned kReceivesARepost = 32;
+// MPI has chores, and the relay has traffic that no one counts, so it gets at least one in so many looks.
+constexpr unsigned kLooksWhileQuiet = 64, kLooksWhileBusy = 4;
+
+// Looks at the ring alone, for a few microseconds.
+bool AwaitRecord(const Rings& rings) {
+  constexpr Nanoseconds kPatience = 4 * kMicrosecond;
+  constexpr int kLooksAReading = 512;
+  Nanoseconds end = 0;
+  do {
+    for (int i = 0; i < kLooksAReading; i++) {
+      if (rings.HasRecord()) return true;
+    }
+    if (end == 0) end = Now() + kPatience;
+  } while (Now() < end);
+  return false;
+}
 
 }  // namespace
 
@@ -17,6 +33,19 @@ constexpr unsigned kReceivesARepost = 32;
 template <typename Work>
 void Link::Guarded(Work work) {
   if (state_ != State::kFailed && !Attempt(events_, id_, work)) state_ = State::kFailed;
+}
+
+void Link::AttachRings(napi_env env, napi_value array, uint8_t* memory) {
+  std::vector<int> ranks = hosts().neighbours();
+  ranks.insert(std::lower_bound(ranks.begin(), ranks.end(), rank_), rank_);
+  ring_memory_ = Pin(env, array);
+  rings_.Attach(memory, ranks, rank_);
+}
+
+bool Link::Put(int rank, Bytes head, Bytes rest) {
+  bool written = false;
+  Guarded([&] { written = outbound_.Put(rank, head, rest); });
+  return written;
 }
 
 void Link::Send(napi_env env, int rank, Bytes frame, Trailer pace, std::vector<Attachment> attachments, bool stable) {
@@ -50,8 +79,29 @@ void Link::Flush() {
 }
 
 bool Link::Receive(napi_env env, uint8_t* into, bool spin, bool crowded, Arrival& arrival) {
-  bool found = false;
   polling_.Note();
+  rings_.Release();
+  if (routes_.holds_a_frame()) return routes_.CatchUp(env, into, arrival), true;
+  const bool quiet =
+      rings_.neighbours() + 1 == static_cast<size_t>(size_) && !rings_.ExpectsByMpi() && !outbound_.queues.unfinished();
+  if (++looks_ < (quiet ? kLooksWhileQuiet : kLooksWhileBusy)) {
+    if (ReceiveByRing(into, arrival)) return true;
+    if (quiet && !spin) return false;
+    if (quiet && !crowded && AwaitRecord(rings_)) return ReceiveByRing(into, arrival);
+  }
+  looks_ = 0;
+  if (!ReceiveByMpi(env, into, spin, crowded, arrival)) return ReceiveByRing(into, arrival);
+  routes_.CameByMpi(env, into, arrival);
+  return true;
+}
+
+bool Link::ReceiveByRing(uint8_t* into, Arrival& arrival) {
+  return routes_.FromRing(into, arrival) && (activity_.Note(), true);
+}
+
+// Its spinning ends at a record in the ring too.
+bool Link::ReceiveByMpi(napi_env env, uint8_t* into, bool spin, bool crowded, Arrival& arrival) {
+  bool found = false;
   Guarded([&] {
     auto poll = [&] {
       if (outbound_.queues.backlogged()) outbound_.queues.Progress(kPeersAPoll);
@@ -60,15 +110,17 @@ bool Link::Receive(napi_env env, uint8_t* into, bool spin, bool crowded, Arrival
     found = poll();
     // The best time for chores is just before a wait.
     if ((!found && spin) || ++receives_ == kReceivesARepost) RepostAndRetire();
-    if (!found && spin && !own_ring.HasRecord())
-      Spin(crowded, [&] { return own_ring.HasRecord() || (found = poll()); });
+    if (!found && spin && !rings_.HasRecord()) Spin(crowded, [&] { return rings_.HasRecord() || (found = poll()); });
   });
   return found;
 }
 
 bool Link::Watch() {
   Guarded([&] { RepostAndRetire(); });
-  return watched_ = !activity_.Recent();
+  rings_.Release();
+  // The progress thread's news may be of MPI, whatever the ring says.
+  looks_ = kLooksWhileQuiet;
+  return watched_ = !routes_.holds_a_frame() && !activity_.Recent();
 }
 
 void Link::Close() {
@@ -89,7 +141,7 @@ void Link::Tick() {
     if (JavaScriptIsAway()) inbound_.StandIn();
     relay_.Progress();
     TellOfRefusal();
-    const bool readable = inbound_.Progress() || (watched_ && own_ring.HasRecord());
+    const bool readable = inbound_.Progress() || (watched_ && rings_.HasRecord());
     if (!readable || !std::exchange(watched_, false)) return;
     events_.push_back({id_, {kReadable}});
     polling_.Note();

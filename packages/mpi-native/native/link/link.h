@@ -2,7 +2,7 @@
 #pragma once
 
 #include "link/receiving/inbound.h"
-#include "link/receiving/own_ring.h"
+#include "link/receiving/two_routes.h"
 #include "link/sending/outbound.h"
 #include "support/event.h"
 
@@ -18,11 +18,15 @@ class Link {
         rank_(rank),
         size_(size),
         events_(events),
-        outbound_(comm, size, chunk_bytes, activity_),
+        outbound_(comm, size, chunk_bytes, rings_, activity_),
         relay_(comm, rank, std::move(hosts), outbound_, activity_),
         inbound_(comm, size, relay_, activity_) {}
 
+  // The memory has `Rings::kBytesARank` for each rank of this host.
+  void AttachRings(napi_env env, napi_value array, uint8_t* memory);
   void Send(napi_env env, int rank, Bytes frame, Trailer pace, std::vector<Attachment> attachments, bool stable);
+  // Writes a record that the rank reads where it lies. Returns false if there is no room for one.
+  bool Put(int rank, Bytes head, Bytes rest);
   // Returns the array's relay id.
   uint32_t Spread(const Relay::Array& array);
   void ReportHolding(size_t bytes) { inbound_.intake.Report(bytes); }
@@ -48,13 +52,13 @@ class Link {
   const Hosts& hosts() const { return relay_.hosts; }
   Activity& activity() { return activity_; }
 
-  OwnRing own_ring;
-
  private:
   enum class State { kOpen, kSettling, kCounting, kDrained, kClosed, kFailed };
 
   template <typename Work>
   void Guarded(Work work);
+  bool ReceiveByRing(uint8_t* into, Arrival& arrival);
+  bool ReceiveByMpi(napi_env env, uint8_t* into, bool spin, bool crowded, Arrival& arrival);
   void RepostAndRetire();
   bool JavaScriptIsAway();
   void TellOfRefusal();
@@ -67,6 +71,9 @@ class Link {
   const int size_;
   Events& events_;
   Activity activity_;
+  Pin ring_memory_;
+  Rings rings_;
+  TwoRoutes routes_{rings_};
   Outbound outbound_;
   Relay relay_;
   Inbound inbound_;
@@ -74,6 +81,7 @@ class Link {
   bool watched_ = false;
   Activity polling_;
   unsigned receives_ = 0;
+  unsigned looks_ = 0;
   Handle count_request_ = 0;
   struct {
     int64_t sent, received;

@@ -157,18 +157,16 @@ export interface Addon {
   ringsMap(address: Uint8Array, length: number, ownStart: number, ownLength: number): Buffer | undefined;
   /** Takes what `ringsCreate` gave. The memory lasts while any rank has it mapped. */
   ringsCloseFile(address: Uint8Array): void;
-  /** Returns once the 32 bits at that offset are not 0, or after a few microseconds. */
-  ringsAwaitWord(rings: Uint8Array, offset: number): void;
 
   /** The link takes the communicator over. `hosts` has each rank's, numbered as they first appear. */
   linkOpen(link: number, communicator: number, chunkBytes: number, hosts: Int32Array): void;
   doorbellAddress(): Buffer;
   /** Takes every rank's `doorbellAddress`, end to end. */
   linkDoorbells(link: number, addresses: Uint8Array): void;
-  /** From now on, waits end at a record in this ring too. Returns whether the host has more ranks than cores. */
-  linkOwnRing(link: number, ring: Uint8Array): boolean;
-  /** Rings a neighbour's doorbell. */
-  linkWake(link: number, rank: number): void;
+  /** The memory that `ringsMap` gave. */
+  linkRings(link: number, memory: Uint8Array): void;
+  /** Writes both as one record, which the rank reads in its ring. False if there is no room. */
+  linkPut(link: number, destination: number, head: Uint8Array, array: ArrayBufferView): boolean;
   linkSend(link: number, destination: number, bytes: Uint8Array, length: number, pace: number): void;
   linkSendAttached(
     link: number,
@@ -183,10 +181,13 @@ export interface Addon {
   linkHolding(link: number, kibibytes: number): void;
   linkAppend(link: number, destination: number, bytes: Uint8Array, length: number): void;
   linkFlush(link: number): void;
-  /** `source * 65536 + length - 1`, alone, or after the attachments and the milliseconds they were put off. */
+  /**
+   * `source * 65536 + length - 1`, alone, or after the attachments and the milliseconds they were put off. For what
+   * `linkPut` sent, its offset in the rings, negated.
+   */
   linkReceive(link: number, into: Uint8Array, offset: number, spin: boolean): number | (Buffer | number)[] | undefined;
   /** True if the progress thread takes over, and an event follows; false if it pays to receive again. */
-  linkWatch(link: number, ringsWereActive: boolean): boolean;
+  linkWatch(link: number): boolean;
   linkClose(link: number): void;
 
   /** Or the errno of the system's refusal. */

@@ -5,15 +5,18 @@ import { abortJob } from '../process/abort.js';
 import { type ExitHook, exitHooks, failJob } from '../process/exit.js';
 import { describe } from '../process/report.js';
 import type { MpiError } from '../support/errors.js';
+import { Channel } from './channel.js';
 import type { Heartbeat } from './heartbeat.js';
 import { HeapRoom } from './heap-room.js';
 import { holdInPlace } from './hold-in-place.js';
 import { hostIndices } from './hosts.js';
 import type { Meeting } from './rendezvous.js';
-import { type Arrival, Routes } from './routes.js';
 import { plainBytes, seal, SMALLEST_SHARED_BYTES, warnOfRefusal } from './sharing.js';
-import { COMBINERS, type Shuttle } from './shuttle.js';
+import { COMBINERS } from './shuttle.js';
 
+const MAX_FRAME_BYTES = 65536;
+/** A record in a ring has its length, a flag above that, and its sender so far before its bytes. */
+const RECORD = { length: 16, lengthBits: 2 ** 30 - 1, source: 12 };
 /** `LinkNews` in native/link/link.h. */
 const CLOSED = 1;
 const SHARING_REFUSED = 2;
@@ -28,14 +31,12 @@ export interface LinkEvents {
   statusWanted(): void;
 }
 
-/** Memory in which a neighbour reads what this rank writes. */
-interface Channel {
-  readonly bytes: Buffer;
-  readonly view: DataView;
-  readonly shuttle: Pick<Shuttle, keyof Shuttle>;
-  isNeighbour(rank: number): boolean;
-  claim(rank: number, length: number): number;
-  commit(): void;
+interface Arrival {
+  source: number;
+  length: number;
+  attachments: Uint8Array[] | undefined;
+  putOffMs: number;
+  at: number;
 }
 
 /** Who is to answer `watch`. */
@@ -58,7 +59,7 @@ export class MpiLink implements ExitHook {
   readonly #worldRanks: readonly number[] | undefined;
   readonly #events: LinkEvents;
   readonly #heartbeat: Heartbeat;
-  readonly #routes: Routes;
+  readonly #arrival: Arrival = { source: 0, length: 0, attachments: undefined, putOffMs: 0, at: -1 };
   readonly #heapRoom = new HeapRoom();
   #answerer = Answerer.Nobody;
   #keepsAlive = true;
@@ -86,8 +87,7 @@ export class MpiLink implements ExitHook {
     this.#onOneHost = hosts.every((host) => host === 0);
     this.#native.linkOpen(this.#id, communicator.id, chunkBytes, hosts);
     this.#native.linkDoorbells(this.#id, doorbells);
-    this.#routes = new Routes(this.#id, this, ringMemory, this.#heapRoom);
-    this.channel = this.#routes.rings;
+    this.channel = ringMemory && new Channel(this.#id, this.rank, ringMemory);
     exitHooks.add(this);
     statusListeners.add(this.#askForStatus);
   }
@@ -100,44 +100,48 @@ export class MpiLink implements ExitHook {
     stable = false,
     pace?: keyof typeof PACES,
   ): void {
-    if (
-      this.#closing !== undefined ||
-      !this.#routes.sendByRing(destination, bytes, length, attachments !== undefined)
-    ) {
-      const trailer = pace === undefined ? 0 : PACES[pace];
-      if (attachments === undefined) this.#native.linkSend(this.#id, destination, bytes, length, trailer);
-      else {
-        const held = stable && holdInPlace(attachments);
-        this.#native.linkSendAttached(this.#id, destination, bytes, length, attachments, held, trailer);
-      }
+    const trailer = pace === undefined ? 0 : pace === 'ahead' ? PACES.ahead : PACES.patient;
+    if (attachments === undefined) this.#native.linkSend(this.#id, destination, bytes, length, trailer);
+    else {
+      const held = stable && holdInPlace(attachments);
+      this.#native.linkSendAttached(this.#id, destination, bytes, length, attachments, held, trailer);
     }
     // A reply is likely, and polling finds it sooner than the progress thread would.
     if (this.#answerer === Answerer.ProgressThread) this.#answerNextTurn();
   }
 
   append(destination: number, bytes: Uint8Array, length: number): void {
-    this.#routes.countAppend(destination, length);
     this.#native.linkAppend(this.#id, destination, bytes, length);
     if (this.#answerer === Answerer.ProgressThread) this.#answerNextTurn();
   }
 
   flush(): void {
     if (this.#closing === undefined) this.#native.linkFlush(this.#id);
-    this.#routes.flushed();
   }
 
   receive(into: Uint8Array, offset: number, spin: boolean): Arrival | undefined {
-    return this.#closing === undefined ? this.#routes.receive(into, offset, spin) : undefined;
+    const result = this.#closing === undefined ? this.#native.linkReceive(this.#id, into, offset, spin) : undefined;
+    if (result === undefined) return undefined;
+    const arrival = this.#arrival;
+    const packed = typeof result === 'number' ? result : (result.pop() as number);
+    arrival.at = packed < 0 ? -packed : -1;
+    if (packed < 0) {
+      const { view } = this.channel as Channel;
+      arrival.source = view.getInt32(arrival.at - RECORD.source, true);
+      arrival.length = view.getInt32(arrival.at - RECORD.length, true) & RECORD.lengthBits;
+      return arrival;
+    }
+    arrival.source = Math.floor(packed / MAX_FRAME_BYTES);
+    arrival.length = (packed % MAX_FRAME_BYTES) + 1;
+    if (typeof result === 'number') return arrival;
+    const putOffMs = result.pop() as number;
+    for (const { length } of result as Buffer[]) this.#heapRoom.note(length);
+    return { ...arrival, putOffMs, attachments: (result as Buffer[]).map(plainBytes) };
   }
 
   watch(): void {
     if (this.#closing !== undefined || this.#answerer !== Answerer.Nobody) return;
-    const { rings, holdsAFrame } = this.#routes;
-    rings?.release();
-    this.#routes.askMpiNext();
-    const active = rings?.active === true || holdsAFrame;
-    if (rings) rings.active = false;
-    if (this.#native.linkWatch(this.#id, active)) this.#setAnswerer(Answerer.ProgressThread);
+    if (this.#native.linkWatch(this.#id)) this.#setAnswerer(Answerer.ProgressThread);
     else this.#answerNextTurn();
   }
 
@@ -217,8 +221,6 @@ export class MpiLink implements ExitHook {
     const keeping = this.#keepsAlive && answerer === Answerer.ProgressThread;
     if (keeping !== this.#keepingAlive) (keeping ? hold : release)();
     this.#keepingAlive = keeping;
-    if ((answerer === Answerer.ProgressThread) !== (this.#answerer === Answerer.ProgressThread))
-      this.#routes.rings?.noteAsleep(answerer === Answerer.ProgressThread);
     this.#answerer = answerer;
   }
 

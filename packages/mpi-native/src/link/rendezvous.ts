@@ -12,7 +12,7 @@ import { planFinalizeBarrier } from './finalize-barrier.js';
 import { Heartbeat } from './heartbeat.js';
 import { findDoorbells, findHostNames } from './hosts.js';
 import { Pinger } from './pinger.js';
-import { mapRings, type RingMemory } from './ring-memory.js';
+import { mapRings, type RingMemory } from './rings.js';
 import { watchOpening } from './watch-opening.js';
 
 const TAGS = 32768;

@@ -34,7 +34,7 @@ export async function openLink({ communicator, exiting = () => {} } = {}) {
     if (arrival === undefined) return undefined;
     const { source, length, attachments, at } = arrival;
     const bytes =
-      at < 0 ? inbox.slice(offset, offset + length) : new Uint8Array(link.channel.buffer.slice(at, at + length));
+      at < 0 ? inbox.slice(offset, offset + length) : new Uint8Array(link.channel.view.buffer.slice(at, at + length));
     return { source, length, attachments, bytes, ...(attachments && { putOffMs: arrival.putOffMs }) };
   };
   const next = async () => {

@@ -77,6 +77,8 @@ export class SendWindows {
 /** What this rank has handled and not yet told the senders of. */
 export class OwedCredits {
   private readonly owed: (number | undefined)[];
+  /** A rank's first few instalments are small. If they came only once V8 had compiled a loop, it would do that again. */
+  private due: number;
 
   constructor(
     size: number,
@@ -84,10 +86,11 @@ export class OwedCredits {
     private readonly pay: (rank: number, amount: number) => void,
   ) {
     this.owed = byRank(size);
+    this.due = Math.min(instalment, 16 * KIB);
   }
 
   add(rank: number, cost: number): void {
-    if ((this.owed[rank] = (this.owed[rank] ?? 0) + cost) >= this.instalment) this.payTo(rank);
+    if ((this.owed[rank] = (this.owed[rank] ?? 0) + cost) >= this.due) this.payTo(rank);
   }
 
   payAll(): void {
@@ -97,6 +100,7 @@ export class OwedCredits {
   private payTo(rank: number): void {
     const amount = this.owed[rank] as number;
     this.owed[rank] = 0;
+    this.due = Math.min(this.instalment, 2 * this.due);
     this.pay(rank, amount);
   }
 }

@@ -2,7 +2,7 @@
 import { valueCodec } from '../codec/value/value-codec.js';
 import type { Callers } from '../protocol/collective-message.js';
 
-/** The head and a number share a cache line with the channel's own header, and other bytes begin the next. */
+/** A step that holds a number fits a cache line, with the headers of its frame and of the link. */
 export const enum At {
   /** As floats, since a job can make 2³² calls in an hour. */
   Number = 0,
@@ -11,7 +11,7 @@ export const enum At {
   /** The call, and then the step, the marks and the form. */
   Word = 20,
   Value = 24,
-  Bytes = 48,
+  Bytes = 32,
 }
 
 export const enum Shift {

@@ -1,10 +1,10 @@
 import { performance } from 'node:perf_hooks';
 import { bytesOf } from '../codec/arrays.js';
 import { PayloadWriter } from '../codec/payload-writer.js';
-import { type Elements, plainClassOf, arrayOver } from '../codec/plain-arrays.js';
+import { type Elements, plainClassOf } from '../codec/plain-arrays.js';
 import { memoryOf } from '../codec/wire-codec.js';
 import { carriesLists, type Heading, OUTSIDE, type Step } from '../protocol/collective-message.js';
-import { type Channel, type Link, MAX_FRAME_BYTES } from '../transport/transport.js';
+import { type Link, MAX_FRAME_BYTES } from '../transport/transport.js';
 import type { Inbox } from '../wire/inbox.js';
 import { Bytes, Kind, KIND_OFFSET } from '../wire/record.js';
 import { At, Form, Mark, type Noted, PIECE_BYTES, shareCodec, Shift } from './format.js';
@@ -16,11 +16,16 @@ export const BYTES_A_MS = 1e7;
 const HITCH_MS = 20;
 
 const MOST_BYTES_IN_A_FRAME = MAX_FRAME_BYTES - Bytes.Header - At.Bytes;
+/** The addon knows no later class. */
+const LAST_CLASS_IN_PLACE = plainClassOf(new BigUint64Array(1));
 const WRITER_BYTES = 2 ** 14;
-const BYTE_ARRAY = plainClassOf(new Uint8Array(1));
+/** Fewer are copied through a frame more quickly than they can be viewed where they lie. */
+const FEWEST_BYTES_IN_PLACE = 2 ** 9;
 
 /** For all the ranks of this process, since a link is done with a frame when `send` returns. */
 const frame = memoryOf(Buffer.alloc(MAX_FRAME_BYTES));
+const head = frame.bytes.subarray(Bytes.Header, Bytes.Header + At.Bytes);
+frame.bytes[KIND_OFFSET] = Kind.Step;
 let spareWriter: PayloadWriter | undefined;
 
 /** What is left of an array that leaves in pieces. */
@@ -32,7 +37,7 @@ interface Outflow {
 }
 
 /**
- * Sends the steps of collective calls: through the link's channel if there is room, and otherwise as frames. Either way
+ * Sends the steps of collective calls: arrays through the link's channel if there is room, and all else as frames. Either way
  * they pass the messages that wait, and the value is the caller's again on return, unless it is said to be `stable`.
  */
 export class StepSender {
@@ -64,9 +69,11 @@ export class StepSender {
     if (arrayClass < 0) return this.sendEncoded([rank], heading, word, item, stable);
     word |= (Form.Array + arrayClass) << Shift.Form;
     const array = item as Elements;
-    if (array.byteLength > PIECE_BYTES && this.channel?.isNeighbour(rank) && this.schedule.reading)
+    const bytes = array.byteLength;
+    if (bytes > PIECE_BYTES && this.channel?.isNeighbour(rank) && this.schedule.reading)
       return this.sendInPieces(word, { rank, heading, stable, rest: bytesOf(array) });
-    if (!this.sendInPlace(rank, heading, word, array, arrayClass))
+    const mayLie = bytes >= FEWEST_BYTES_IN_PLACE && bytes <= PIECE_BYTES && arrayClass <= LAST_CLASS_IN_PLACE;
+    if (!mayLie || !this.sendInPlace(rank, heading, word, array))
       this.sendFrame(rank, heading, word, bytesOf(array), undefined, stable);
   }
 
@@ -84,28 +91,18 @@ export class StepSender {
   }
 
   private sendNumber(rank: number, heading: Heading, word: number, value: number): void {
-    const { channel } = this;
-    const claimed = channel === undefined ? -1 : channel.claim(rank, At.Bytes);
-    const { view } = claimed < 0 ? frame : (channel as Channel);
-    const at = claimed < 0 ? Bytes.Header : claimed;
-    writeHead(view, at, heading, word);
-    view.setFloat64(at + At.Value, value, true);
+    writeHead(heading, word);
+    frame.view.setFloat64(Bytes.Header + At.Value, value, true);
     this.sent++;
-    if (claimed < 0) this.ship(rank, 0, undefined, true);
-    else (channel as Channel).commit();
+    this.link.send(rank, frame.bytes, Bytes.Header + At.Bytes, undefined, true, 'ahead');
   }
 
   /** Returns whether there was room. */
-  private sendInPlace(rank: number, heading: Heading, word: number, array: Elements, arrayClass: number): boolean {
-    const { channel } = this;
-    const bytes = array.byteLength;
-    const at = channel === undefined || bytes > PIECE_BYTES ? -1 : channel.claim(rank, At.Bytes + bytes);
-    if (channel === undefined || at < 0) return false;
-    writeHead(channel.view, at, heading, word);
-    arrayOver(arrayClass, channel.view.buffer, at + At.Bytes, bytes).set(array);
-    channel.commit();
-    this.sent++;
-    return true;
+  private sendInPlace(rank: number, heading: Heading, word: number, array: ArrayBufferView): boolean {
+    writeHead(heading, word);
+    const hasGone = this.channel?.put(rank, head, array) === true;
+    if (hasGone) this.sent++;
+    return hasGone;
   }
 
   private sendEncoded(
@@ -129,8 +126,7 @@ export class StepSender {
       const snapshot = !stable && ranks.length > 1;
       const arrays = snapshot ? out.attachments?.map((array) => array.slice()) : out.attachments;
       for (const rank of ranks)
-        if (arrays !== undefined || !this.sendInPlace(rank, heading, word, bytes as unknown as Elements, BYTE_ARRAY))
-          this.sendFrame(rank, heading, word, bytes, arrays, stable || snapshot || arrays === undefined);
+        this.sendFrame(rank, heading, word, bytes, arrays, stable || snapshot || arrays === undefined);
     } finally {
       out.reset();
       spareWriter = out;
@@ -145,8 +141,8 @@ export class StepSender {
     let patienceMs = outflow.rest.length / BYTES_A_MS;
     for (let waitsSince = 0; this.outflow === outflow;) {
       const { rest } = outflow;
-      const piece = rest.subarray(0, PIECE_BYTES) as unknown as Elements;
-      const hasGone = this.sendInPlace(rank, heading, Form.Piece << Shift.Form, piece, BYTE_ARRAY);
+      const piece = rest.subarray(0, PIECE_BYTES);
+      const hasGone = this.sendInPlace(rank, heading, Form.Piece << Shift.Form, piece);
       if (hasGone && piece.length === rest.length) return (this.outflow = undefined);
       if (hasGone) outflow.rest = rest.subarray(PIECE_BYTES);
       const hasCome = this.inbox.pull(!hasGone, true);
@@ -172,21 +168,25 @@ export class StepSender {
     stable: boolean,
   ): void {
     const fits = bytes.length <= MOST_BYTES_IN_A_FRAME;
-    writeHead(frame.view, Bytes.Header, heading, fits ? word : word | Mark.Attached);
+    writeHead(heading, fits ? word : word | Mark.Attached);
     if (fits) frame.bytes.set(bytes, Bytes.Header + At.Bytes);
+    const attachments = fits ? arrays : [...(arrays ?? []), bytes];
     this.sent++;
-    this.ship(rank, fits ? bytes.length : 0, fits ? arrays : [...(arrays ?? []), bytes], stable);
-  }
-
-  private ship(rank: number, bytes: number, attachments: readonly Uint8Array[] | undefined, stable: boolean): void {
-    frame.bytes[KIND_OFFSET] = Kind.Step;
-    this.link.send(rank, frame.bytes, Bytes.Header + At.Bytes + bytes, attachments, stable, 'ahead');
+    this.link.send(
+      rank,
+      frame.bytes,
+      Bytes.Header + At.Bytes + (fits ? bytes.length : 0),
+      attachments,
+      stable,
+      'ahead',
+    );
   }
 }
 
-function writeHead(view: DataView, at: number, heading: Heading, word: number): void {
-  view.setFloat64(at + At.Number, heading.number, true);
-  view.setFloat64(at + At.Team, heading.team, true);
-  view.setInt32(at + At.Root, heading.root, true);
-  view.setInt32(at + At.Word, word, true);
+function writeHead({ number, team, root }: Heading, word: number): void {
+  const { view } = frame;
+  view.setFloat64(Bytes.Header + At.Number, number, true);
+  view.setFloat64(Bytes.Header + At.Team, team, true);
+  view.setInt32(Bytes.Header + At.Root, root, true);
+  view.setInt32(Bytes.Header + At.Word, word, true);
 }

@@ -74,12 +74,10 @@ export interface Channel {
   readonly bytes: Buffer;
   readonly view: DataView;
   readonly shuttle: Shuttle;
-  /** Whether `claim` can ever succeed for that rank. */
+  /** Whether `put` can ever succeed for that rank. */
   isNeighbour(rank: number): boolean;
-  /** Where to write so many bytes for that rank, at a multiple of 16; or -1 if they are to go as a frame. */
-  claim(destination: number, length: number): number;
-  /** Sends them. It follows each successful `claim`, before any other call. */
-  commit(): void;
+  /** Sends the bytes of both, which arrive at a multiple of 16. Returns false if they are to go as a frame instead. */
+  put(destination: number, head: Uint8Array, array: ArrayBufferView): boolean;
 }
 
 /**

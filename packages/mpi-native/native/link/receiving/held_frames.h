@@ -17,6 +17,7 @@ struct Arrival {
   size_t length = 0;
   std::vector<napi_value> attachments;
   Nanoseconds put_off = 0;  // How long its attachments waited for room.
+  size_t in_place_at = 0;   // Unless 0, where it lies in the memory of the rings.
 };
 
 // Who is looking at the link.

@@ -15,7 +15,19 @@ Block CopyOf(const void* data, size_t length) {
 
 void Outbound::Send(int rank, Bytes frame, Trailer pace) {
   SendJoined(rank);
-  SendCopy(rank, frame.data, frame.length, pace);
+  if (!SendByRing(rank, frame, {}, false)) SendCopy(rank, frame.data, frame.length, pace);
+}
+
+bool Outbound::Put(int rank, Bytes head, Bytes rest) {
+  SendJoined(rank);
+  return SendByRing(rank, head, rest, true);
+}
+
+bool Outbound::SendByRing(int rank, Bytes head, Bytes rest, bool in_place) {
+  if (!rings_.Write(rank, {head.data, head.length}, {rest.data, rest.length}, in_place)) return false;
+  activity_.Note();
+  bells.RingIfListening(rank);
+  return true;
 }
 
 void Outbound::SendAttached(napi_env env, int rank, Bytes frame, Trailer pace,
@@ -69,8 +81,10 @@ void Outbound::SendRelayed(int rank, RelayNote note, const Region::Ptr& region) 
 
 void Outbound::SendJoined(int rank) {
   Peer* peer = peers_[rank].get();
-  if (peer && peer->joined_length > 0)
-    SendBlock(rank, std::move(peer->joined), std::exchange(peer->joined_length, 0), kFrame);
+  if (!peer || peer->joined_length == 0) return;
+  const size_t length = std::exchange(peer->joined_length, 0);
+  Block joined = std::move(peer->joined);
+  if (!SendByRing(rank, {joined.data(), length}, {}, false)) SendBlock(rank, std::move(joined), length, kFrame);
 }
 
 void Outbound::SendCopy(int rank, const void* data, size_t length, Trailer trailer) {
@@ -81,6 +95,7 @@ void Outbound::SendBlock(int rank, Block block, size_t length, Trailer trailer) 
   uint8_t* data = block.data();
   data[length] = trailer;
   messages_sent_++;
+  if (trailer < kManifest) rings_.SendsByMpi(rank);
   queues.Enqueue(rank, kFrameTag, {data, static_cast<int>(length + sizeof trailer), std::move(block)});
   bells.RingIfListening(rank);
 }

@@ -137,12 +137,8 @@ await runCases(world, {
       const length = number % 1000 < 50 ? bytes.length : 8;
       frame.set([number, length]);
       for (const peer of [left, right]) {
-        const at = number % 3 === 0 ? link.channel.claim(peer, length) : -1;
-        if (at >= 0) {
-          new Uint8Array(link.channel.buffer, at, length).set(bytes.subarray(0, length));
-          link.channel.commit();
-          inPlace++;
-        } else if (number % 701 === 0) (link.append(peer, bytes, length), link.flush());
+        if (number % 3 === 0 && link.channel.put(peer, bytes.subarray(0, 4), frame.subarray(1, length / 4))) inPlace++;
+        else if (number % 701 === 0) (link.append(peer, bytes, length), link.flush());
         else link.send(peer, bytes, length, number % 997 === 1 ? [pattern(100)] : undefined);
       }
       if (number % 1000 > 100) for (let arrived; (arrived = poll());) check(arrived);

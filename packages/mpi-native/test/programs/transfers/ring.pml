@@ -1,4 +1,4 @@
-/* The protocol of src/link/rings.ts, for spin: two writers and the reader, on a ring that they go round.
+/* The protocol of native/link/rings.cc, for spin: two writers and the reader, on a ring that they go round.
  * A plain store waits in a buffer for its location, and reaches memory at any time. An atomic store or exchange first
  * drains its writer's buffers. Loads are not reordered. PLAIN_WORD and NEVER_WRAPS must each make it fail. */
 #define LINES 5
