@@ -1,39 +1,8 @@
 // Counts of frames and bytes, on simulated ranks.
 import test from 'ava';
-import { everyRank, isCollective, layoutsOf } from '../support/every-rank.js';
-import { passOn, range, sleep, sum, tapFrames } from '../support/job.js';
-
-const END_OF_MAIN = 7;
-const callOf = (frame) => frame[28];
-
-/** For each call in turn, what each rank has sent and received. */
-async function costs(options, calls) {
-  const zeros = () => Array(options.size).fill(0);
-  const tallies = calls.map(() => ({
-    sent: zeros(),
-    received: zeros(),
-    bytesOut: zeros(),
-    bytesIn: zeros(),
-    crossed: 0,
-  }));
-  const current = zeros();
-  const tap = tapFrames((link, destination, frame, attachments) => {
-    if (isCollective(frame) && callOf(frame) !== END_OF_MAIN) {
-      const tally = tallies[current[link.rank]];
-      const bytes = frame.length + sum((attachments ?? []).map(({ length }) => length));
-      tally.sent[link.rank]++;
-      tally.received[destination]++;
-      tally.bytesOut[link.rank] += bytes;
-      tally.bytesIn[destination] += bytes;
-      if (link.hostNames[destination] !== link.hostNames[link.rank]) tally.crossed += bytes;
-    }
-    passOn(link, destination, frame, attachments);
-  });
-  await everyRank({ ...options, tap }, async (ioc) => {
-    for (const [index, call] of calls.entries()) await ((current[ioc.rank] = index), call(ioc));
-  });
-  return tallies;
-}
+import { costs } from '../support/costs.js';
+import { everyRank, layoutsOf } from '../support/every-rank.js';
+import { passOn, range, sleep, tapFrames } from '../support/job.js';
 
 test.serial(
   'on 1,000 ranks, a call with a root costs log N frames a rank, and an exchange only its partners',
