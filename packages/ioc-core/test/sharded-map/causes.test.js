@@ -1,6 +1,5 @@
 // An update is seen by all that it leads to. Most tests hold it back on its way, so that the chain always comes first.
 import test from 'ava';
-import { Kind } from '../../dist/foundations/wire/record.js';
 import { createPool, createShardedMap, defineMessage, defineRequest } from '../../dist/index.js';
 import { withSetUp } from '../support/every-rank.js';
 import { gate, goesAhead, passOn, range, sleep, sum, tapFrames } from '../support/job.js';

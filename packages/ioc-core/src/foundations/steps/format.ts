@@ -20,15 +20,15 @@ export const enum Shift {
 }
 
 export const enum Mark {
-  Failed = 1 << 12,
+  Failed = 0x1000,
   /** The value is a list of this one item. */
-  Listed = 1 << 13,
+  Listed = 0x2000,
   /** The value comes in a `Noted`, which most calls do not need. */
-  Noted = 1 << 14,
+  Noted = 0x4000,
   /** The bytes were too many for a frame, and are its last attachment. */
-  Attached = 1 << 15,
+  Attached = 0x8000,
   /** The value says how many bytes the array has, and they follow in pieces. */
-  InPieces = 1 << 16,
+  InPieces = 0x10000,
 }
 
 export const enum Form {
