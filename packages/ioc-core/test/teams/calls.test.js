@@ -1,6 +1,6 @@
 import test from 'ava';
 import { everyRank, layoutsOf } from '../support/every-rank.js';
-import { dispatchers, range, sleep, sum } from '../support/job.js';
+import { dispatchers, gate, range, sleep, sum } from '../support/job.js';
 
 const LARGE = 20_001;
 
@@ -100,6 +100,44 @@ test('allreduce fills into, which may be the array itself, with the same bits in
     const extremes = new BigInt64Array(LARGE).fill(BigInt(ioc.rank - 1));
     t.is((await ioc.allreduce(extremes, 'min')).at(-1), -1n);
     t.is((await ioc.allreduce(new Float64Array(LARGE).fill(ioc.rank === 1 ? NaN : 0), 'max'))[7], NaN);
+  });
+});
+
+test('allreduce takes large arrays of a subclass that has its own constructor', async (t) => {
+  class Vector extends Float64Array {
+    constructor(length) {
+      super(length);
+    }
+  }
+  await everyRank({ size: 3 }, async (ioc) => {
+    const [array, into] = [new Vector(LARGE), new Vector(LARGE)];
+    array.set(range(LARGE));
+    const plain = await ioc.allreduce(array, 'sum');
+    t.is(await ioc.allreduce(array, 'sum', { into }), into);
+    t.is(await ioc.allreduce(array, 'sum', { into: array }), array);
+    for (const result of [plain, into, array]) t.true(result.every((element, index) => element === 3 * index));
+  });
+});
+
+test('a bcast fails on every rank if the root detaches or shrinks its into before the value has left', async (t) => {
+  for (const spoil of [(buffer) => structuredClone(buffer, { transfer: [buffer] }), (buffer) => buffer.resize(8)]) {
+    const spoiled = gate();
+    await everyRank({ size: 3 }, async (ioc) => {
+      const into = new Float64Array(new ArrayBuffer(32, { maxByteLength: 32 }));
+      const call = ioc.rank === 0 ? ioc.bcast(into, { into }) : spoiled.opened.then(() => ioc.bcast(undefined));
+      if (ioc.rank === 0) spoiled.open(spoil(into.buffer));
+      await t.throwsAsync(call, { code: 'ERR_IOC_COLLECTIVE', message: /detached or resized/ });
+      t.is(await ioc.allreduce(1, 'sum'), 3);
+    });
+  }
+});
+
+test('an exchange writes nothing if what a rank gives itself does not fit', async (t) => {
+  await everyRank({ size: 2 }, async (ioc) => {
+    const values = new Map(range(2).map((rank) => [rank, new Int8Array(rank === ioc.rank ? 2 : 1).fill(7)]));
+    const into = new Map(range(2).map((rank) => [rank, new Int8Array(1)]));
+    await t.throwsAsync(ioc.exchange(values, { into }), { code: 'ERR_IOC_COLLECTIVE', message: /Int8Array\(2\)/ });
+    for (const array of into.values()) t.is(array[0], 0);
   });
 });
 

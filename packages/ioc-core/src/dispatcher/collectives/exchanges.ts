@@ -7,7 +7,7 @@ import { argumentError } from '../../foundations/support/errors.js';
 import { Queue } from '../../foundations/support/queue.js';
 import type { OpenCalls } from './open-calls.js';
 import type { Pairing } from './pairing.js';
-import { failure, refusal, shareOf, snapshot } from './steps/share.js';
+import { failure, refusal, shareOf, snapshot, SPOILED } from './steps/share.js';
 import { type Tools, type Turn, Wait } from './steps/turn.js';
 
 /** By partner: the array that receives its value. */
@@ -132,6 +132,7 @@ export class Exchanges {
 
   private keepOwn(slot: Slot): void {
     slot.value = slot.given;
+    slot.exchange.failure ??= misfit(slot, slot.value);
     slot.came = true;
     slot.exchange.absent--;
     slot.exchange.missing--;
@@ -230,6 +231,6 @@ function isApart(given: unknown, target: Elements): boolean {
 
 function misfit({ partner, target, length }: Slot, value: unknown): Share | undefined {
   if (target === undefined || (target.length === length && fits(value, target))) return undefined;
-  if (target.length !== length) return failure('into was detached or resized during the call');
+  if (target.length !== length) return SPOILED;
   return failure(`rank ${partner} gave ${shapeOf(value) ?? 'no typed array'}, but its into is a ${shapeOf(target)}`);
 }

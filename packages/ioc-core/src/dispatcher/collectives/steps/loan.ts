@@ -53,16 +53,20 @@ export class ArrayLoan implements Loan {
   unwritten: readonly Stretch[];
   /** The program has detached or shrunk its `into`, on this rank or one that it has heard from. The steps still go on. */
   isSpoiled = false;
+  source: Elements;
+  result: Elements;
   private readonly bytes: number;
 
   constructor(
-    public source: Elements,
-    public result: Elements,
+    value: Elements,
+    readonly into: Elements,
   ) {
-    this.bytes = result.byteLength;
-    this.unwritten = [{ start: 0, end: result.length }];
+    this.source = plainViewOf(value);
+    this.result = into === value ? this.source : plainViewOf(into);
+    this.bytes = into.byteLength;
+    this.unwritten = [{ start: 0, end: into.length }];
     // Parts of one buffer may overlap.
-    if (source.buffer === result.buffer) this.repay();
+    if (value.buffer === into.buffer) this.repay();
   }
 
   private get isOpen(): boolean {
@@ -87,4 +91,9 @@ export class ArrayLoan implements Loan {
     if (this.isOpen) for (const { start, end } of this.unwritten) result.set(source.subarray(start, end), start);
     this.source = result;
   }
+}
+
+/** `subarray` calls the constructor of a subclass, which may take other arguments. */
+function plainViewOf(array: Elements): Elements {
+  return plainClassOf(array) >= 0 ? array : arrayOver(classOf(array), array.buffer, array.byteOffset, array.byteLength);
 }

@@ -4,7 +4,7 @@ import { shapeOf } from '../../../foundations/codec/combine.js';
 import { type Elements, fits } from '../../../foundations/codec/plain-arrays.js';
 import { type CollectiveMessage, type Share, Step } from '../../../foundations/protocol/collective-message.js';
 import { AGREEMENT, type Rule } from './rule.js';
-import { failure, NOTHING, shareOf } from './share.js';
+import { failure, NOTHING, shareOf, SPOILED } from './share.js';
 import type { Tree } from './team.js';
 import { type Run, type Turn, Wait } from './turn.js';
 
@@ -66,6 +66,8 @@ export class Pass implements Run {
       this.combine(this, message, position, children[index], this.heard < children.length ? children[index + 1] : end);
       if (wentAcross) return this.finish(index);
     }
+    // The share may lie in `into`, and is about to leave.
+    if (this.into !== undefined && this.into.length !== this.intoLength) this.become(SPOILED);
     if (this.heard < children.length) {
       const child = ranks[children[this.heard]];
       if (parent < 0 && this.heard === children.length - 1 && rule.symmetric && !this.failed) {
@@ -143,8 +145,7 @@ export class Pass implements Run {
 
   private fill(into: Elements): void {
     const { value } = this;
-    if (this.intoLength !== into.length)
-      return void this.become(failure('into was detached or resized during the call'));
+    if (this.intoLength !== into.length) return void this.become(SPOILED);
     if (!fits(value, into)) return void this.become(failure(`combine must return a ${shapeOf(into)}, as into is`));
     if (value !== into) into.set(value as Elements);
     this.value = into;

@@ -80,5 +80,5 @@ export function* reduceInParts(call: Reduction): Steps {
   }
   loan.repay();
   loan.check();
-  return loan.isSpoiled ? failure("a rank's into was detached or resized during the call") : shareOf(result);
+  return loan.isSpoiled ? failure("a rank's into was detached or resized during the call") : shareOf(loan.into);
 }

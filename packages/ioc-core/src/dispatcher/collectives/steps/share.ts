@@ -7,6 +7,7 @@ import { IocError } from '../../../foundations/support/errors.js';
 const copier = new Copier('the value');
 
 export const NOTHING: Share = { failed: false, value: undefined };
+export const SPOILED = failure('into was detached or resized during the call');
 
 export function shareOf(value: unknown): Share {
   return { failed: false, value };
