@@ -21,8 +21,10 @@ const FILES = [
   'process/lifecycle',
   'process/suspension',
   'transfers/addon',
+  'transfers/combine',
   'transfers/communicator',
   'transfers/link',
+  'transfers/sync',
 ];
 
 const args = process.argv.slice(2);
