@@ -17,12 +17,12 @@ function narrowed(table, only) {
   return Object.fromEntries(named.length > 0 ? named : entries.slice(0, 1));
 }
 
-/** `size` asks for so many ranks on one host. `only` lists the entries to draw from. */
-export function programOf(seed, { size: givenSize, only } = {}) {
+/** `size` asks for so many ranks, on one host unless there is a `perHost`. `only` lists the entries to draw from. */
+export function programOf(seed, { size: givenSize, perHost, only } = {}) {
   const random = randomFrom(seed);
   const [someActions, someCollectives, someEndings] = TABLES.map((table) => narrowed(table, only));
   const size = givenSize ?? random.pick(1, 2, 2, 2, 3, 3, 3, 3, 3, 4, 4, 5, 7);
-  const ranksPerHost = givenSize ?? random.pick(1, 2, 3, 16);
+  const ranksPerHost = perHost ?? givenSize ?? random.pick(1, 2, 3, 16);
   let steps = 0;
 
   function drawStep(round) {
