@@ -8,9 +8,7 @@
 namespace mpi_ioc {
 namespace {
 
-constexpr int kMostRounds = 128;
-// What is combined is copied back while it is in the nearest cache.
-constexpr size_t kBlockBytes = 1 << 13;
+constexpr int kMostRounds = 64;
 
 uint32_t Seen(const uint32_t& count) { return __atomic_load_n(&count, __ATOMIC_ACQUIRE); }
 void Raise(uint32_t& count) { __atomic_store_n(&count, count + 1, __ATOMIC_RELEASE); }
@@ -47,13 +45,11 @@ bool Shuttle::Keep() {
   uint8_t* piece = theirs.pieces[own.kept % Shelf::kPieces];
   uint8_t* result = keeping.result + StartOf(own.kept);
   const uint8_t* source = keeping.source + StartOf(own.kept);
-  if (!combiner) std::memcpy(result, piece, bytes);
-  for (size_t at = 0; combiner && at < bytes; at += kBlockBytes) {
-    const size_t block = std::min(kBlockBytes, bytes - at);
-    Combine(*combiner, array_class, result + at, source + at, piece + at,
-            block / kElementBytes[static_cast<size_t>(array_class)]);
-    if (returns) std::memcpy(piece + at, result + at, block);
-  }
+  if (combiner)
+    Combine(*combiner, array_class, result, source, piece, bytes / kElementBytes[static_cast<size_t>(array_class)]);
+  else
+    std::memcpy(result, piece, bytes);
+  if (returns) std::memcpy(piece, result, bytes);
   Raise(own.kept);
   return true;
 }

@@ -12,7 +12,7 @@ namespace mpi_ioc {
 
 // src/link/shuttle.ts has the layout too. Only its owner writes the counts.
 struct Shelf {
-  static constexpr size_t kPieces = 4, kPieceBytes = 1 << 17;
+  static constexpr size_t kPieces = 4, kPieceBytes = 240 << 10;
 
   // The pieces that the owner has put here, those of the partner that it has used, and its own that it is done with.
   uint32_t given;

@@ -5,7 +5,7 @@ import { addon } from '../addon/addon.js';
 export const COMBINERS = { sum: 0, min: 1, max: 2 };
 const REPLACE = -1;
 
-const PIECE_BYTES = 2 ** 17;
+const PIECE_BYTES = 240 * 2 ** 10;
 const COUNTS_BYTES = 128;
 export const SHELF_BYTES = COUNTS_BYTES + 4 * PIECE_BYTES;
 

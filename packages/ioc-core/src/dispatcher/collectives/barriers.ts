@@ -92,7 +92,7 @@ export class Barriers {
     if (series.waiting.length === 1) {
       const isQuiet = pump.prepareToPoll() && !series.traffic.expectsMore(counters.done) && !schedule.stirred;
       // Outside a slice, its caller would have to wait for a turn of the event loop, and the next round must not.
-      if (isQuiet && !flow.hasWaiters && router.idle && pump.withinSlice && this.readOn(false))
+      if (isQuiet && !flow.hasWaiters && router.idle && pump.withinSlice && this.readOn(barrier, false))
         this.count(barrier, true);
       else this.makeDue(barrier);
     }
@@ -103,12 +103,11 @@ export class Barriers {
   /** Adds this rank's count to a round, if one waits for it and the rank has nothing to do. Says whether to step again. */
   countIfDue(): boolean {
     const barrier = this.due.peekFront();
-    const { counters, inbox, router, schedule } = this.needs;
+    const { inbox, router, schedule } = this.needs;
     if (barrier === undefined || !router.idle) return false;
     const { series } = barrier;
     if (inbox.putsOff) return inbox.pull(false);
-    if (!this.readOn(barrier.rounds === 0 && schedule.maySpin && series.traffic.expectsMore(counters.done)))
-      return !router.hasWork || schedule.next === Next.Microtasks;
+    if (!this.readOn(barrier, schedule.maySpin)) return !router.hasWork || schedule.next === Next.Microtasks;
     this.due.shift();
     // Otherwise a stop has abandoned it.
     if (series.waiting.length > 0) this.count(barrier, schedule.maySpin && series.team !== TERMINATION);
@@ -151,9 +150,12 @@ export class Barriers {
    * A message that is here, or about to come, would cost another round. So this takes in what there is, and returns
    * whether that was only steps, of which none has ended a call.
    */
-  private readOn(spin: boolean): boolean {
-    const { inbox, router, openCalls } = this.needs;
+  private readOn({ rounds, series: { traffic } }: Barrier, maySpin: boolean): boolean {
+    const { counters, inbox, router, openCalls } = this.needs;
     const { finished } = openCalls;
+    const spin = maySpin && rounds === 0 && traffic.expectsMore(counters.done);
+    // Looking takes from a neighbour the memory that it is about to write.
+    if (rounds === 0 && traffic.expectsNone(counters.done)) return !inbox.putsOff;
     while (inbox.pull(spin, true)) if (router.hasWork || openCalls.finished !== finished) return false;
     return !inbox.putsOff;
   }

@@ -36,7 +36,7 @@ export interface Arrival {
   readonly attachments: readonly Uint8Array[] | undefined;
   /** How long the link left the attachments with their sender, for want of room. `startWithin` counts that time. */
   readonly putOffMs?: number;
-  /** For bytes that were sent through the channel: where they lie in it, until the next `receive`. Otherwise -1. */
+  /** For bytes that were sent through the channel: where they lie in it, until the next `receive` or `watch`. Otherwise -1. */
   readonly at: number;
 }
 
