@@ -32,15 +32,16 @@ export function jsonFormat({ comments }: Settings): Format {
   return { bodyOf: () => ({ linesAbove: 0, parser: () => new JsonParser(comments) }) };
 }
 
-export function rowFormat({ comments, delimiter, header }: Settings, columns: readonly Column[]): Format {
+export function rowFormat(settings: Settings, given: readonly Column[]): Format {
+  const columns = given.map((column) => column.withMissing(settings.missing));
   // An object lists such keys first, however they were written.
-  const numbered = header ? undefined : columns.find(({ name }) => /^(0|[1-9]\d*)$/.test(name));
+  const numbered = settings.header ? undefined : columns.find(({ name }) => /^(0|[1-9]\d*)$/.test(name));
   if (numbered) throw wrongArgument("With header: false, a column's name", 'a word, to keep its order', numbered.name);
-  const parsers = new RowParsers(columns);
+  const parsers = new RowParsers(columns, settings);
   return {
     columns,
     async bodyOf(file) {
-      const layout = layoutOf(await Head.of(file, comments), { columns, delimiter, header });
+      const layout = layoutOf(await Head.of(file, settings.comments), { ...settings, columns });
       const { linesAbove, dialect } = layout;
       return { linesAbove, dialect, parser: (inQuotes) => parsers.create(layout, inQuotes) };
     },

@@ -18,6 +18,11 @@ export interface RowOptions extends ReadOptions {
   readonly delimiter?: string | undefined;
   /** With `false`, no line names the columns, and they are taken in their order. */
   readonly header?: boolean | undefined;
+  /**
+   * The texts that mean no value, beside an empty cell. The default is `NA`, `N/A`, `null` and `\N`, in any letter case,
+   * and only in columns that are not text.
+   */
+  readonly missing?: string | readonly string[] | undefined;
 }
 
 export interface Settings {
@@ -27,6 +32,7 @@ export interface Settings {
   readonly onProgress: ReadOptions['onProgress'];
   readonly delimiter: string | undefined;
   readonly header: boolean;
+  readonly missing: readonly string[] | undefined;
 }
 
 export async function settingsOf(paths: unknown, given: unknown, forRows: boolean): Promise<Settings> {
@@ -35,11 +41,11 @@ export async function settingsOf(paths: unknown, given: unknown, forRows: boolea
   list.forEach((path) => checkPath(path));
   if (given !== undefined && (typeof given !== 'object' || given === null))
     throw wrongArgument('The options', 'an object', given);
-  const known = ['encoding', 'comment', 'onProgress', ...(forRows ? ['delimiter', 'header'] : [])];
+  const known = ['encoding', 'comment', 'onProgress', ...(forRows ? ['delimiter', 'header', 'missing'] : [])];
   const unknown = Object.keys(given ?? {}).find((name) => !known.includes(name));
   if (unknown !== undefined) throw wrongArgument('An option', `one of ${known.join(', ')}`, unknown);
 
-  const { encoding, comment = [], onProgress, delimiter, header = true } = (given ?? {}) as RowOptions;
+  const { encoding, comment = [], onProgress, delimiter, header = true, missing: absent } = (given ?? {}) as RowOptions;
   const comments = [comment].flat();
   if (!comments.every((prefix) => typeof prefix === 'string' && /^[^\r\n]+$/.test(prefix)))
     throw wrongArgument('comment', "the start of a line, such as '#', or an array of them", comment);
@@ -48,6 +54,9 @@ export async function settingsOf(paths: unknown, given: unknown, forRows: boolea
   if (delimiter !== undefined && (typeof delimiter !== 'string' || !/^[^\r\n"]+$/.test(delimiter)))
     throw wrongArgument('delimiter', 'a string without quotes or line ends', delimiter);
   if (typeof header !== 'boolean') throw wrongArgument('header', 'true or false', header);
+  const missing = absent === undefined ? undefined : [absent].flat();
+  if (missing?.some((text) => typeof text !== 'string'))
+    throw wrongArgument('missing', "a text, such as 'NA', or an array of them", absent);
   const named = encoding === undefined ? undefined : await encodingNamed(encoding);
-  return { paths: list as string[], encoding: named, comments, onProgress, delimiter, header };
+  return { paths: list as string[], encoding: named, comments, onProgress, delimiter, header, missing };
 }

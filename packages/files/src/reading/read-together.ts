@@ -73,15 +73,15 @@ async function startsInQuotes(ioc: Ioc, readers: readonly PieceReader[], failure
 }
 
 /** All that decides where records begin. */
-function describe({ paths, encoding, comments, delimiter, header }: Settings, { columns }: Format): string {
+function describe({ paths, encoding, comments, ...others }: Settings, { columns }: Format): string {
   const digest = (): string => createHash('sha256').update(paths.join('\0')).digest('hex').slice(0, 8);
-  const others = paths.length > 1 ? ` and ${paths.length - 1} more (digest ${digest()})` : '';
+  const more = paths.length > 1 ? ` and ${paths.length - 1} more (digest ${digest()})` : '';
   const options = {
     encoding: encoding?.name,
     comment: comments,
-    delimiter,
-    header,
+    ...others,
+    onProgress: undefined,
     columns: columns?.map((c) => c.name),
   };
-  return `${paths[0]}${others} with ${JSON.stringify(options)}`;
+  return `${paths[0]}${more} with ${JSON.stringify(options)}`;
 }

@@ -2,15 +2,17 @@ import { wrongArgument } from '../support/common-call.js';
 import { messageOf } from '../support/file-error.js';
 import { Fault, quoted } from '../text/fault.js';
 import { bigintOf, numberOf } from '../text/numbers.js';
+import { dateOf } from './dates.js';
 
-interface CellTypes {
+interface PlainTypes {
   string: string;
   number: number;
   bigint: bigint;
-  'string?': string | undefined;
-  'number?': number | undefined;
-  'bigint?': bigint | undefined;
+  boolean: boolean;
+  date: Date;
 }
+
+type CellTypes = PlainTypes & { [Type in keyof PlainTypes as `${Type}?`]: PlainTypes[Type] | undefined };
 
 /** For each column that is read: its type, with `?` if its cells may be empty, or a function of the cell's text. */
 export type Columns = Readonly<Record<string, keyof CellTypes | ((cell: string) => unknown)>>;
@@ -24,29 +26,50 @@ export type Row<C extends Columns> = {
       : never;
 };
 
+/** What means no value in a column that is not text, unless the option `missing` is given. */
+const USUALLY_MISSING = ['NA', 'N/A', 'null', '\\N'];
+
 export class Column {
-  readonly type: 'string' | 'number' | 'bigint' | 'function';
+  readonly type: keyof PlainTypes | 'function';
   readonly optional: boolean;
+  /** In lower case, unless the column is text. */
+  private readonly missing: readonly string[];
 
   constructor(
     readonly name: string,
     private readonly given: Columns[string],
+    missing?: readonly string[],
   ) {
-    const match = typeof given === 'string' ? /^(string|number|bigint)(\?)?$/.exec(given) : null;
-    if (match === null && typeof given !== 'function')
-      throw wrongArgument(`Column ${quoted(name)}`, "'string', 'number', 'bigint', one with ?, or a function", given);
+    const match = typeof given === 'string' ? /^(string|number|bigint|boolean|date)(\?)?$/.exec(given) : null;
+    if (match === null && typeof given !== 'function') {
+      const expected = "'string', 'number', 'bigint', 'boolean', 'date', one with ?, or a function";
+      throw wrongArgument(`Column ${quoted(name)}`, expected, given);
+    }
     this.type = (match?.[1] as Column['type'] | undefined) ?? 'function';
     this.optional = match?.[2] !== undefined;
+    this.missing =
+      this.type === 'string' ? (missing ?? []) : (missing ?? USUALLY_MISSING).map((text) => text.trim().toLowerCase());
   }
 
+  /** The same column under the option `missing`. */
+  withMissing(missing: readonly string[] | undefined): Column {
+    return new Column(this.name, this.given, missing);
+  }
+
+  /** What a cell's text means. */
   valueOf(cell: string, number: (text: string) => number = numberOf): unknown {
     const { given, type } = this;
     try {
       if (typeof given === 'function') return given(cell);
       const text = type === 'string' ? cell : cell.trim();
-      if (text !== '') return type === 'string' ? text : type === 'number' ? number(text) : bigintOf(text);
-      if (this.optional) return undefined;
-      throw new Fault(`The cell is empty. If it may be, declare the column as '${type}?'.`);
+      if (text === '' || this.missing.includes(type === 'string' ? text : text.toLowerCase())) {
+        if (this.optional) return undefined;
+        const problem = text === '' ? 'The cell is empty.' : `${quoted(text)} means that the value is missing.`;
+        throw new Fault(`${problem} If it may be, declare the column as '${type}?'.`);
+      }
+      if (type === 'string') return text;
+      if (type === 'number') return number(text);
+      return type === 'bigint' ? bigintOf(text) : type === 'date' ? dateOf(text) : booleanOf(text);
     } catch (error) {
       const problem = `Column ${quoted(this.name)}: ${messageOf(error)}`;
       throw error instanceof Fault ? new Fault(problem) : new Fault(problem, 'ERR_FILE_CALLBACK', error);
@@ -57,6 +80,13 @@ export class Column {
   emptyString(): unknown {
     return this.type === 'string' && !this.optional ? '' : this.valueOf('');
   }
+}
+
+function booleanOf(cell: string): boolean {
+  const text = cell.toLowerCase();
+  if (text === 'true' || text === '1') return true;
+  if (text === 'false' || text === '0') return false;
+  throw new Fault(`${quoted(cell)} is not true, false, 1 or 0. Give a function that converts the column.`);
 }
 
 export function columnsOf(given: unknown): Column[] {

@@ -12,13 +12,19 @@ type RowMaker = (cells: RecordCutter) => unknown;
 export class RowParsers {
   private readonly makers = new Map<string, RowMaker>();
 
-  constructor(private readonly columns: readonly Column[]) {}
+  constructor(
+    private readonly columns: readonly Column[],
+    private readonly options: { readonly missing: readonly string[] | undefined },
+  ) {}
 
   /** `inQuotes`: the text starts within a row, which is another rank's. */
   create(layout: Layout, inQuotes: boolean): Parser<unknown> {
     const { columns, makers } = this;
     const key = [layout.places, layout.mark, layout.dialect.delimiter].join(' ');
-    const readers = (): RowMaker[] => columns.map((column, index) => cellReader(column, layout.places[index], layout));
+    const readers = (): RowMaker[] =>
+      columns.map((column, index) =>
+        cellReader(column, layout.places[index], layout, this.options.missing === undefined),
+      );
     const maker = makers.get(key) ?? rowMaker(columns, readers());
     makers.set(key, maker);
     return new RowParser(layout, maker, inQuotes);
@@ -91,17 +97,17 @@ class RowParser implements Parser<unknown> {
   }
 }
 
-function cellReader(column: Column, place: number, layout: Layout): (cells: RecordCutter) => unknown {
+function cellReader(column: Column, place: number, layout: Layout, plain: boolean): (cells: RecordCutter) => unknown {
   const [startAt, endAt] = [2 * place, 2 * place + 1];
   if (column.type === 'number') {
     const mark = layout.mark.charCodeAt(0);
     const number = layout.dialect.delimiter === ';' ? (cell: string) => besideSemicolons(cell, layout) : numberOf;
     return (cells) => {
       const value = plainNumber(cells.text, cells.bounds[startAt], cells.bounds[endAt], mark);
-      return Number.isNaN(value) ? column.valueOf(cells.cell(place), number) : value;
+      return !plain || Number.isNaN(value) ? column.valueOf(cells.cell(place), number) : value;
     };
   }
-  const isText = column.type === 'string';
+  const isText = plain && column.type === 'string';
   return (cells) => {
     const cell = copyOf(cells.text, cells.bounds[startAt], cells.bounds[endAt]);
     if (cell === '' && cells.isQuotedEmpty(place)) return column.emptyString();
