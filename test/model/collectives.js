@@ -188,6 +188,23 @@ export const collectives = {
     },
     accepts: everywhere((result) => result.every((right) => right === true)),
   },
+  mergeByField: {
+    weight: 4,
+    async call({ ioc, library, round }) {
+      const map = library.createShardedMap(ioc, `fields ${round}`, { merge: { low: 'min', high: 'max', n: 'sum' } });
+      const value = { low: ioc.rank, high: ioc.rank, n: 1 };
+      for (const key of ['a', 'b', 'a']) map.update(key, value);
+      value.n = 100;
+      await ioc.allreduce(0, 'sum');
+      return Promise.all(['a', 'b'].map((key) => map.get(key)));
+    },
+    accepts: everywhere((result, size) =>
+      isDeepStrictEqual(
+        result,
+        [2, 1].map((times) => ({ low: 0, high: size - 1, n: times * size })),
+      ),
+    ),
+  },
   asyncCombine: refusal(0.5, ({ ioc }) => ioc.allreduce(1, addLater)),
   asyncMerge: refusal(0.5, ({ ioc, library, round }) => {
     const map = library.createShardedMap(ioc, `async ${round}`, { merge: addLater });

@@ -28,7 +28,16 @@ export const texts: ShardedMap<string, string> = createShardedMap(ioc, 'texts', 
 export const make = <Value>(options: ShardedMapOptions<Value>): ShardedMap<string, Value> =>
   createShardedMap(ioc, 'made', options);
 typeOf(lists).is<ReturnType<typeof createShardedMap<Key, string[]>>>(true);
+const ranges = createShardedMap(ioc, 'ranges', { merge: { low: 'min', n: 'sum' } });
+typeOf(ranges).is<ShardedMap<Key, { low: number; n: number }>>(true);
+export const named: ShardedMap<string, { n: number }> = createShardedMap(ioc, 'named', { merge: { n: 'sum' } });
+const byTown = createShardedMap<string, { n: number }>(ioc, 'by town', { merge: { n: 'sum' } });
+typeOf(byTown).is<ShardedMap<string, { n: number }>>(true);
 
+// @ts-expect-error a field that is missing
+ranges.update('a', { low: 1 });
+// @ts-expect-error an unknown rule
+createShardedMap(ioc, 'mean of a field', { merge: { n: 'mean' } });
 // @ts-expect-error a value that is no number
 counts.update('a', '1');
 // @ts-expect-error an object as a key

@@ -30,5 +30,10 @@ export {
 } from './features/pool/pool.js';
 export { progressBar } from './features/progress/progress-bar.js';
 export { RemoteError } from './foundations/api/remote-error.js';
-export { createShardedMap, type ShardedMap, type ShardedMapOptions } from './features/sharded-map/sharded-map.js';
+export {
+  createShardedMap,
+  type FieldRules,
+  type ShardedMap,
+  type ShardedMapOptions,
+} from './features/sharded-map/sharded-map.js';
 export type { Arrival, Channel, Link, LinkEvents, Pace, Transport } from './foundations/transport/transport.js';

@@ -1,9 +1,8 @@
 import { sizeOf } from '../../foundations/support/size-of.js';
 import { ABSENT, KeyIndex } from './key-index.js';
+import type { Merger } from './merges.js';
 import { ownKey } from './own-strings.js';
 import { type MapKey, ownerAmong } from './owner.js';
-
-export type Merge = (stored: unknown, value: unknown) => unknown;
 
 /** For one owner: keys to delete, and then updates, side by side. */
 export interface Changes {
@@ -29,11 +28,12 @@ export class PendingUpdates {
   private readonly byOwner = new Map<number, Changes>();
   private bytes = 0;
 
-  /** If `merge` `sums`, numbers are added without a call. `onOwner` hears of each owner that had no change waiting. */
+  private readonly sums = this.merger.name === "'sum'";
+
+  /** `onOwner` hears of each owner that had no change waiting. */
   constructor(
     private readonly size: number,
-    private readonly merge: Merge,
-    private readonly sums: boolean,
+    private readonly merger: Merger,
     private readonly onOwner: (owner: number) => void,
   ) {}
 
@@ -45,12 +45,17 @@ export class PendingUpdates {
     return this.bytes >= MOST_BYTES;
   }
 
-  add(key: MapKey, value: unknown): void {
+  /** The caller may change the value as soon as this returns. */
+  add(key: MapKey, given: unknown): void {
+    const { merger } = this;
+    // A getter may change the map, so the copy comes before the look-up.
+    const value = merger.onlyReads || typeof given === 'number' ? given : merger.copy(given);
     const index = this.indices.get(key);
-    if (index === ABSENT) return this.addKey(ownKey(key), value);
+    if (index === ABSENT) return this.addKey(ownKey(key), merger.onlyReads ? merger.copy(value) : value);
     const { values } = this;
     const stored = values[index];
     if (this.sums && typeof stored === 'number' && typeof value === 'number') values[index] = stored + value;
+    else if (merger.onlyReads) merger.merge(stored, value);
     else this.mergeAt(index, value);
   }
 
@@ -114,7 +119,7 @@ export class PendingUpdates {
   }
 
   private mergeAt(index: number, value: unknown): void {
-    const merged = this.merge(this.values[index], value);
+    const merged = this.merger.merge(this.values[index], value);
     this.values[index] = merged;
     // A merge may keep all that it is given.
     if (!isSmall(merged)) this.bytes += sizeOf(value);

@@ -1,6 +1,7 @@
 import { describe, IocError } from '../../foundations/support/errors.js';
+import type { Merger } from './merges.js';
 import type { MapKey } from './owner.js';
-import type { Changes, Merge } from './pending-updates.js';
+import type { Changes } from './pending-updates.js';
 import { tryEach } from './try-each.js';
 
 // The program's reads of `entries` are watched, and these are not.
@@ -13,15 +14,12 @@ export class Shard {
 
   constructor(
     readonly name: string,
-    /** Tells whether two ranks merge alike. */
-    readonly mergeName: string,
-    readonly merge: Merge,
-    readonly copy: (value: unknown) => unknown,
+    readonly merger: Merger,
   ) {}
 
   checkMergeOf(source: number, merge: string): void {
-    if (merge === this.mergeName) return;
-    const problem = `Rank ${source} gives the sharded map '${this.name}' the merge ${merge}, and this rank ${this.mergeName}.`;
+    if (merge === this.merger.name) return;
+    const problem = `Rank ${source} gives the sharded map '${this.name}' the merge ${merge}, and this rank ${this.merger.name}.`;
     throw new IocError('ERR_IOC_COLLECTIVE', `${problem} Make it alike on every rank.`);
   }
 
@@ -45,7 +43,7 @@ export class Shard {
   private update(key: MapKey, value: unknown): void {
     const { entries } = this;
     const stored = get.call(entries, key) as unknown;
-    const merged = stored !== undefined || has.call(entries, key) ? this.merge(stored, value) : value;
+    const merged = stored !== undefined || has.call(entries, key) ? this.merger.merge(stored, value) : value;
     try {
       entries.set(key, merged);
     } catch (cause) {

@@ -2,28 +2,21 @@ import type { Combine } from '../../foundations/api/collective-calls.js';
 import type { Ioc } from '../../foundations/api/ioc.js';
 import { portsOf } from '../../foundations/api/ports.js';
 import type { TaskPort } from '../../foundations/api/task-port.js';
-import {
-  type BuiltIn,
-  builtIn,
-  checkCombine,
-  checkNumeric,
-  shapeOf,
-  synchronous,
-} from '../../foundations/codec/combine.js';
 import { checkOptions } from '../../foundations/support/checks.js';
 import { argumentError, IocError } from '../../foundations/support/errors.js';
-import { Copier } from '../../foundations/codec/copier.js';
-import { ownResult } from './own-strings.js';
+import { mergerOf } from './merges.js';
 import { type MapKey, ownerAmong } from './owner.js';
-import type { Merge } from './pending-updates.js';
 import { Shard } from './shard.js';
 import { Traffic } from './traffic.js';
 import { watchReads } from './watch-reads.js';
 
+/** How each field of a value is merged. */
+export type FieldRules<Field extends PropertyKey> = Readonly<Record<Field, 'sum' | 'min' | 'max'>>;
+
 /** Options of `createShardedMap`. */
 export interface ShardedMapOptions<Value> {
   /** Makes one value of the stored one and a new one. It is associative and commutative. Default: the new one stays. */
-  readonly merge?: Combine<Value>;
+  readonly merge?: Combine<Value> | (Value extends Record<keyof Value, number> ? FieldRules<keyof Value> : never);
 }
 
 /** A map whose keys are spread over all ranks. */
@@ -56,6 +49,12 @@ export function createShardedMap<Key extends string | number | bigint, Value = n
   name: string,
   options: { readonly merge: Extract<Combine<Value>, string> },
 ): ShardedMap<Key, Value>;
+/** Call this on every rank, with the same name and options. Values are objects of numbers, each merged by its rule. */
+export function createShardedMap<Key extends string | number | bigint, Rules>(
+  ioc: Ioc,
+  name: string,
+  options: { readonly merge: Rules & FieldRules<string> },
+): ShardedMap<Key, { -readonly [Field in keyof Rules]: number }>;
 /** Call this on every rank, with the same name and options. */
 export function createShardedMap<Key extends string | number | bigint, Value>(
   ioc: Ioc,
@@ -69,23 +68,17 @@ export function createShardedMap(
 ): ShardedMap<MapKey, unknown> {
   if (typeof name !== 'string' || name === '') throw argumentError("the map's name", 'a string', name);
   checkOptions('createShardedMap()', options, ['merge']);
-  if (options?.merge !== undefined) checkCombine('merge', options.merge);
-  return new Sharded(ioc, name, options?.merge as BuiltIn | Merge | undefined);
+  return new Sharded(ioc, new Shard(name, mergerOf(name, options?.merge)));
 }
 
 class Sharded implements ShardedMap<MapKey, unknown> {
   readonly #shard: Shard;
   readonly #size: number;
-  readonly #builtIn: BuiltIn | undefined;
-  readonly #copier: Copier;
   readonly #traffic: Traffic;
   readonly #tasks: TaskPort;
 
-  constructor(ioc: Ioc, name: string, given: BuiltIn | Merge | undefined) {
-    this.#copier = new Copier(`a value of the sharded map ${JSON.stringify(name)}`);
-    const mergeName = typeof given === 'string' ? `'${given}'` : given ? 'function' : 'none';
-    this.#builtIn = typeof given === 'string' ? given : undefined;
-    this.#shard = new Shard(name, mergeName, mergeOf(given), (value) => this.#copier.copy(value));
+  constructor(ioc: Ioc, shard: Shard) {
+    this.#shard = shard;
     this.#traffic = new Traffic(ioc, this.#shard);
     this.#size = ioc.size;
     this.#tasks = portsOf(ioc).tasks;
@@ -105,7 +98,7 @@ class Sharded implements ShardedMap<MapKey, unknown> {
   update(key: MapKey, value: unknown): boolean {
     this.#check('update()', key);
     if (this.#tasks.journalled > 0) this.#checkNotJournalled('update()');
-    this.#traffic.pending.add(key, typeof value === 'number' ? value : this.#copyOf(value));
+    this.#traffic.pending.add(key, value);
     return this.#traffic.hasRoom();
   }
 
@@ -140,24 +133,4 @@ class Sharded implements ShardedMap<MapKey, unknown> {
     const problem = `A journalled task called ${call} on the sharded map '${this.#shard.name}', which a resumed run would leave out.`;
     throw new IocError('ERR_IOC_STATE', `${problem} Return the value, and change the map where the results arrive.`);
   }
-
-  /** The caller may change its value as soon as the call returns. */
-  #copyOf(value: unknown): unknown {
-    if (this.#builtIn) checkNumeric(this.#builtIn, value);
-    return this.#copier.copy(value);
-  }
-}
-
-function mergeOf(given: BuiltIn | Merge | undefined): Merge {
-  if (given === undefined) return (_, value) => value;
-  if (typeof given === 'function') {
-    const merge = synchronous('merge', given);
-    return (stored, value) => ownResult(merge(stored, value), stored, value);
-  }
-  const combine = builtIn(given);
-  return (stored, value) => {
-    if ((typeof stored === 'number' && typeof value === 'number') || shapeOf(stored) === shapeOf(value))
-      return combine(stored, value);
-    throw argumentError(`a value for '${given}'`, `${shapeOf(stored)}, as the key's other values are`, value);
-  };
 }

@@ -45,7 +45,7 @@ export class Traffic implements Deferrable {
     this.Change = defineMessage(this.name);
     this.Get = defineRequest(`get from ${this.name}`);
     this.RoundTrip = defineRequest(`round trip of ${this.name}`);
-    this.pending = new PendingUpdates(ioc.size, shard.merge, shard.mergeName === "'sum'", (owner) => {
+    this.pending = new PendingUpdates(ioc.size, shard.merger, (owner) => {
       this.book(owner);
       this.changedIn = this.port.round;
     });
@@ -86,7 +86,8 @@ export class Traffic implements Deferrable {
     const turn = new Deferred<unknown>();
     this.own.push(() => {
       try {
-        turn.resolve(this.shard.copy(this.read(key)));
+        const found = this.read(key);
+        turn.resolve(found === undefined ? found : this.shard.merger.copy(found));
       } catch (error) {
         turn.reject(error);
       }
@@ -172,7 +173,7 @@ export class Traffic implements Deferrable {
 
   private send(owner: number, { deleted, keys, values }: Changes): void {
     const post = (...changes: [MapKey[], MapKey[], unknown[]]): void => {
-      const shipment: Shipment = [this.shard.mergeName, ...changes];
+      const shipment: Shipment = [this.shard.merger.name, ...changes];
       if (!this.port.sendAhead(owner, this.Change, shipment)) this.congested = true;
     };
     try {
