@@ -2,7 +2,8 @@ import { createHash } from 'node:crypto';
 import type { Ioc } from '@mpi-ioc/ioc-core';
 import { ENDS_OUTSIDE, follow, type Passage, UNCHANGED } from '../rows/quote-passage.js';
 import { agreed } from '../support/agreed.js';
-import { checkSame, countBytes, inTurn, wrongArgument } from '../support/common-call.js';
+import { checkSame, countBytes, inTurn, withoutInnerCalls, wrongArgument } from '../support/common-call.js';
+import { ownFilesOf } from '../support/own-files.js';
 import { scopeOf } from '../support/scope.js';
 import { Failures } from './failures.js';
 import type { Format } from './formats.js';
@@ -43,7 +44,7 @@ export function readTogether(
 
 async function readStretch(ioc: Ioc, call: Call): Promise<void> {
   const { settings, format, news } = call;
-  const files = await agreed(ioc, () => (ioc.rank === 0 ? listFiles(settings.paths) : undefined));
+  const files = await agreed(ioc, () => (ioc.rank === 0 ? listFiles(settings.paths, ownFilesOf(ioc)) : undefined));
   news.total = files?.reduce((sum, { size }) => sum + size, 0) ?? 0;
   const plans = files && stretchesOf(files, ioc.size).map((pieces) => ({ pieces, wanted: !!settings.onProgress }));
   const { pieces, wanted } = await scopeOf(ioc).scatter(plans);
@@ -52,8 +53,10 @@ async function readStretch(ioc: Ioc, call: Call): Promise<void> {
   const failures = new Failures(ioc, readers, news);
 
   const inQuotes = format.columns !== undefined && (await startsInQuotes(ioc, readers, failures));
-  for (const reader of readers)
-    if (!news.failed) await failures.catching(reader, () => reader.read(inQuotes && reader === readers[0]));
+  await withoutInnerCalls(ioc, async () => {
+    for (const reader of readers)
+      if (!news.failed) await failures.catching(reader, () => reader.read(inQuotes && reader === readers[0]));
+  });
   await failures.settle();
   for (const { from, to } of pieces) countBytes(ioc, to - from);
 }

@@ -1,5 +1,4 @@
 import type { Ioc } from '@mpi-ioc/ioc-core';
-import { withoutInnerCalls } from '../support/common-call.js';
 import { messageOf } from '../support/file-error.js';
 import { Fault } from '../text/fault.js';
 import { END, type Records } from '../text/parser.js';
@@ -15,8 +14,7 @@ export class Visitor {
 
   /** Visits the records of one block, and lets the rank serve its handlers. */
   async visitBlock(records: Records<unknown>): Promise<void> {
-    const visitSome = (): PromiseLike<unknown> | undefined => this.visitUntilWait(records);
-    for (let wait; (wait = withoutInnerCalls(this.ioc, visitSome)) !== undefined;) {
+    for (let wait; (wait = this.visitUntilWait(records)) !== undefined;) {
       try {
         await wait;
       } catch (cause) {

@@ -1,8 +1,10 @@
 // What the calls that every rank makes have in common: their order, and the comparison of their arguments.
+import { AsyncLocalStorage } from 'node:async_hooks';
 import { channel } from 'node:diagnostics_channel';
 import { inspect } from 'node:util';
 import type { Ioc } from '@mpi-ioc/ioc-core';
 import { FileError } from './file-error.js';
+import { ownFilesOf } from './own-files.js';
 import { scopeOf } from './scope.js';
 
 /** For each dispatcher with a call in progress: the end of the latest. It never rejects. */
@@ -11,16 +13,27 @@ const latest = new WeakMap<Ioc, Promise<unknown> | undefined>();
 /** A dispatcher that records a trace listens here. */
 const news = channel('mpi-ioc:file-call');
 
-/** The dispatcher whose `visit` is running. */
-let visiting: Ioc | undefined;
+/** A reader's time of calling `visit`. */
+interface Visits {
+  readonly ioc: Ioc;
+}
+
+/** Follows `visit` past its awaits. Before Node 24 that slows every promise, so it is on only while a reader visits. */
+const visiting = new AsyncLocalStorage<Visits>();
+const unfinished = new Set<Visits>();
 
 /** Calls that overlap run one after the other, or their steps would pair up differently from rank to rank. */
 export async function inTurn<T>(ioc: Ioc, name: string, work: () => Promise<T>): Promise<T> {
   if (typeof (ioc as Partial<Ioc> | undefined)?.scope !== 'function')
     throw wrongArgument('ioc', 'what createIoc() resolves to', ioc);
-  if (visiting === ioc)
+  const visits = visiting.getStore();
+  if (visits?.ioc === ioc && unfinished.has(visits))
     throw new FileError('ERR_FILE_ARGUMENT', 'visit must not make a call that every rank makes. Make it afterwards.');
-  const call = (): Promise<T> => (news.hasSubscribers ? announced(ioc, `${name}()`, work) : work());
+  const call = (): Promise<T> => {
+    const { writing } = ownFilesOf(ioc);
+    const outer = writing.length;
+    return (news.hasSubscribers ? announced(ioc, `${name}()`, work) : work()).finally(() => writing.splice(outer));
+  };
   const result = latest.get(ioc)?.then(call) ?? call();
   const ended = Promise.allSettled([result]);
   latest.set(ioc, ended);
@@ -58,12 +71,14 @@ export async function withInnerCalls(ioc: Ioc, work: () => unknown): Promise<voi
 }
 
 /** Refuses the calls that `work` makes, which would wait for ever for the one that they are in. */
-export function withoutInnerCalls<T>(ioc: Ioc, work: () => T): T {
-  visiting = ioc;
+export async function withoutInnerCalls(ioc: Ioc, work: () => Promise<void>): Promise<void> {
+  const visits = { ioc };
+  unfinished.add(visits);
   try {
-    return work();
+    await visiting.run(visits, work);
   } finally {
-    visiting = undefined;
+    unfinished.delete(visits);
+    if (unfinished.size === 0) visiting.disable();
   }
 }
 

@@ -3,6 +3,7 @@ import { basename, dirname, isAbsolute, join } from 'node:path';
 import type { Ioc } from '@mpi-ioc/ioc-core';
 import { agreed } from '../support/agreed.js';
 import { FileError } from '../support/file-error.js';
+import { ownFilesOf } from '../support/own-files.js';
 import { scopeOf } from '../support/scope.js';
 import { removeAbandoned, temporaryPath, timeIn } from './temporary.js';
 
@@ -28,6 +29,7 @@ async function prepare(ioc: Ioc, path: string): Promise<Target> {
   const stats = statSync(path, { throwIfNoEntry: false });
   if (stats && !stats.isFile()) throw notAFile(path, kindOf(stats));
   const realPath = followLinks(path, path);
+  ownFilesOf(ioc).willWrite(realPath);
   // A rename would replace a read-only file.
   if (stats) accessSync(realPath, constants.W_OK);
   const folder = dirname(realPath);

@@ -93,7 +93,7 @@ test('what visit throws ends the reading on all ranks, and the next call works',
 
 test('a path that matches nothing, or no file, is refused', async (t) => {
   const folder = folderOf(t, { 'hidden/.a': 'a', 'loop/a': 'a' });
-  await refused(t, join(folder, '*.txt'), 'ERR_FILE_NOT_FOUND', /no such file.*Patterns/);
+  await refused(t, join(folder, '*.txt'), 'ERR_FILE_NOT_FOUND', /none matches it as a pattern/);
   await refused(t, join(folder, 'hidden'), 'ERR_FILE_NOT_FOUND', /holds no files/);
   await refused(t, [], 'ERR_FILE_ARGUMENT', /No path/);
   symlinkSync('.', join(folder, 'loop/again'));
