@@ -1,11 +1,13 @@
 import type { MapKey } from './owner.js';
 
-/** Strings of up to this many Latin-1 characters are packed into three words. Longer ones are quicker in a `Map`. */
+/** Strings of up to this many Latin-1 characters are packed into three words. Longer ones are quicker as properties. */
 const LONGEST_PACKED = 12;
 /** The words of a slot: three of the key, and one with its length and its index. That one is 0 in a free slot. */
 const SLOT = 4;
 const LENGTH_BITS = 4;
 const FEWEST_SLOTS = 16;
+/** In place of a word that has a character beyond Latin-1. Keys that truly have this word are not packed either. */
+const WIDE = -1;
 export const ABSENT = -1;
 
 /**
@@ -16,17 +18,23 @@ export class KeyIndex {
   private slots = new Int32Array(SLOT * FEWEST_SLOTS);
   private shift = Math.clz32(FEWEST_SLOTS - 1);
   private used = 0;
-  private readonly others = new Map<MapKey, number>();
+  /**
+   * Other strings. As a property's name a string is copied, and the caller's then stands for the copy. So it keeps no text
+   * alive that it was cut from, and looking it up again compares no characters.
+   */
+  private names: Record<string, number | undefined> | undefined = undefined;
+  private readonly numbers = new Map<MapKey, number>();
 
   get(key: MapKey): number {
     const at = this.slotOf(key);
-    if (at < 0) return this.others.get(key) ?? ABSENT;
+    if (at < 0) return (typeof key === 'string' ? this.names?.[key] : this.numbers.get(key)) ?? ABSENT;
     return (this.slots[at + 3] >>> LENGTH_BITS) - 1;
   }
 
   set(key: MapKey, index: number): void {
     const at = this.slotOf(key);
-    if (at < 0) return void (index === ABSENT ? this.others.delete(key) : this.others.set(key, index));
+    if (typeof key !== 'string') return void this.numbers.set(key, index);
+    if (at < 0) return void ((this.names ??= Object.create(null) as Record<string, number>)[key] = index);
     const isNew = this.slots[at + 3] === 0;
     this.slots[at + 3] = ((index + 1) << LENGTH_BITS) | ((key as string).length + 1);
     if (isNew && 2 * SLOT * ++this.used > this.slots.length) this.resize((4 * this.slots.length) / SLOT);
@@ -34,7 +42,8 @@ export class KeyIndex {
 
   /** It keeps its size only if it has made use of it, so this costs no more than the keys did. */
   clear(): void {
-    if (this.others.size > 0) this.others.clear();
+    this.names = undefined;
+    if (this.numbers.size > 0) this.numbers.clear();
     if (this.used === 0) return;
     if (this.slots.length <= SLOT * Math.max(FEWEST_SLOTS, Math.min(16 * this.used, 4096))) this.slots.fill(0);
     else this.allocate(FEWEST_SLOTS);
@@ -44,19 +53,12 @@ export class KeyIndex {
   /** The key's slot, or the free one where it would go. -1 if it cannot be packed. */
   private slotOf(key: MapKey): number {
     if (typeof key !== 'string' || key.length > LONGEST_PACKED) return -1;
-    let a = 0;
-    let b = 0;
-    let c = 0;
-    for (let at = 0; at < key.length; at++) {
-      const code = key.charCodeAt(at);
-      if (code > 0xff) return -1;
-      if ((at & 3) === 0) {
-        c = b;
-        b = a;
-        a = code;
-      } else a = (a << 8) | code;
-    }
-    return this.probe(a, b, c, key.length + 1);
+    const { length } = key;
+    // The words may overlap. A loop would end at a place that the processor cannot foresee.
+    const a = length >= 4 ? wordAt(key, 0) : length === 0 ? 0 : shortWord(key);
+    const b = length > 4 ? wordAt(key, length - 4) : 0;
+    const c = length > 8 ? wordAt(key, 4) : 0;
+    return a === WIDE || b === WIDE || c === WIDE ? -1 : this.probe(a, b, c, length + 1);
   }
 
   /** Leaves the words in a free slot that it finds. */
@@ -86,6 +88,18 @@ export class KeyIndex {
       if (old[at + 3] !== 0) this.slots[this.probe(old[at], old[at + 1], old[at + 2], 0) + 3] = old[at + 3];
     }
   }
+}
+
+function wordAt(key: string, at: number): number {
+  return wordOf(key.charCodeAt(at), key.charCodeAt(at + 1), key.charCodeAt(at + 2), key.charCodeAt(at + 3));
+}
+
+function shortWord(key: string): number {
+  return wordOf(key.charCodeAt(0), key.charCodeAt(key.length >> 1), key.charCodeAt(key.length - 1), 0);
+}
+
+function wordOf(a: number, b: number, c: number, d: number): number {
+  return (a | b | c | d) > 0xff ? WIDE : (a << 24) | (b << 16) | (c << 8) | d;
 }
 
 function mix(word: number): number {

@@ -1,7 +1,7 @@
+import { ownString } from '../../foundations/codec/text.js';
 import { sizeOf } from '../../foundations/support/size-of.js';
 import { ABSENT, KeyIndex } from './key-index.js';
 import type { Merger } from './merges.js';
-import { ownKey } from './own-strings.js';
 import { type MapKey, ownerAmong } from './owner.js';
 
 /** For one owner: keys to delete, and then updates, side by side. */
@@ -18,6 +18,9 @@ const ENTRY_BYTES = 64;
 const GONE = Symbol('gone');
 const FEW_PARTS = 16;
 const SHORT_STRING = 16;
+const TRUSTED_AFTER = 256;
+/** A prime, which few patterns of keys are in step with. */
+const SAMPLE_EVERY = 13;
 
 /** This rank's changes that have not left yet, merged by key. */
 export class PendingUpdates {
@@ -27,6 +30,7 @@ export class PendingUpdates {
   /** Until they are taken, their `values` are such indices. */
   private readonly byOwner = new Map<number, Changes>();
   private bytes = 0;
+  private smallInARow = 0;
 
   private readonly sums = this.merger.name === "'sum'";
 
@@ -51,7 +55,7 @@ export class PendingUpdates {
     // A getter may change the map, so the copy comes before the look-up.
     const value = merger.onlyReads || typeof given === 'number' ? given : merger.copy(given);
     const index = this.indices.get(key);
-    if (index === ABSENT) return this.addKey(ownKey(key), merger.onlyReads ? merger.copy(value) : value);
+    if (index === ABSENT) return this.addKey(key, merger.onlyReads ? merger.copy(value) : value);
     const { values } = this;
     const stored = values[index];
     if (this.sums && typeof stored === 'number' && typeof value === 'number') values[index] = stored + value;
@@ -60,7 +64,7 @@ export class PendingUpdates {
   }
 
   delete(key: MapKey): void {
-    this.changesFor(key).deleted.push(ownKey(key));
+    this.changesFor(key).deleted.push(typeof key === 'string' ? ownString(key) : key);
     const index = this.indices.get(key);
     if (index === ABSENT) return;
     this.indices.set(key, ABSENT);
@@ -82,7 +86,7 @@ export class PendingUpdates {
     this.byOwner.clear();
     this.indices.clear();
     this.values = [];
-    this.bytes = 0;
+    this.bytes = this.smallInARow = 0;
     return all;
   }
 
@@ -121,8 +125,11 @@ export class PendingUpdates {
   private mergeAt(index: number, value: unknown): void {
     const merged = this.merger.merge(this.values[index], value);
     this.values[index] = merged;
-    // A merge may keep all that it is given.
-    if (!isSmall(merged)) this.bytes += sizeOf(value);
+    // A merge may keep all that it is given. While none has, a sample shows when one begins to.
+    if (this.smallInARow++ >= TRUSTED_AFTER && this.smallInARow % SAMPLE_EVERY !== 0) return;
+    if (isSmall(merged)) return;
+    this.smallInARow = 0;
+    this.bytes += sizeOf(value);
   }
 }
 
