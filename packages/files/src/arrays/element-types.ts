@@ -21,7 +21,6 @@ const CLASS_NAMES = new Map([
 
 /** For NumPy's other kinds: what they are called, and what to save in their place. */
 const REFUSED: Partial<Record<string, [name: string, remedy: string]>> = {
-  b: ['bool', "array.astype('uint8')"],
   c: ['complex numbers', 'array.real and array.imag'],
   M: ['datetime64', "array.astype('int64')"],
   m: ['timedelta64', "array.astype('int64')"],
@@ -40,7 +39,9 @@ export interface ElementType {
 /** `descr` is NumPy's name of a type, such as `<f8`. */
 export function elementTypeOf(descr: string, path: string): ElementType {
   const [, order, kind = '', size] = /^([<>|=]?)(\w)(\d*)/.exec(descr) ?? [];
-  const Class = Reflect.get(globalThis, CLASS_NAMES.get(kind + size) ?? '') as ElementType['Class'] | undefined;
+  // A bool is a byte of 0 or 1.
+  const className = CLASS_NAMES.get(kind + size === 'b1' ? 'u1' : kind + size);
+  const Class = Reflect.get(globalThis, className ?? '') as ElementType['Class'] | undefined;
   if (Class) return { Class, swapped: /[<>]/.test(order) && order !== OWN_ORDER && Class.BYTES_PER_ELEMENT > 1 };
   const [name, remedy] =
     kind === 'f'

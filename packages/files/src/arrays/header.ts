@@ -11,6 +11,8 @@ export interface Header {
   /** NumPy's name of the element type. */
   readonly descr: string;
   readonly shape: number[];
+  /** The first index changes fastest, and not the last. */
+  readonly fortran: boolean;
   /** Where the elements begin. */
   readonly size: number;
 }
@@ -52,8 +54,7 @@ export function readHeader(file: number, path: string): Header {
   const fortran = /'fortran_order'\s*:\s*(True|False)/.exec(text)?.[1];
   const shape = parseShape(/'shape'\s*:\s*\(([^)]*)\)/.exec(text)?.[1]);
   if (!descr || !fortran || !shape) throw damaged('has a damaged header. Copy or write it again.');
-  if (fortran === 'True') throw unsupported('is in Fortran order. Save numpy.ascontiguousarray(array) instead.');
-  return { descr, shape, size: offset + length };
+  return { descr, shape, fortran: fortran === 'True', size: offset + length };
 }
 
 function parseShape(tuple: string | undefined): number[] | undefined {

@@ -8,6 +8,7 @@ import { checkPath, checkSame, countBytes, inTurn } from '../support/common-call
 import { readAll, withFile } from '../support/disk.js';
 import { scopeOf } from '../support/scope.js';
 import { type ElementType, elementTypeOf } from './element-types.js';
+import { readFortranOrder } from './fortran-order.js';
 import { readHeader } from './header.js';
 
 /** One rank's rows of an array. */
@@ -58,13 +59,18 @@ async function readBlock({ rank, size }: Ioc, file: number, path: string): Promi
   const firstRow = rank * each + Math.min(rank, extra);
   const rows = each + (rank < extra ? 1 : 0);
   const data = allocate(type, rows * rowLength, path);
-  for (let done = 0; done < data.byteLength; done += BLOCK_BYTES) {
-    const bytes = Buffer.from(data.buffer, done, Math.min(BLOCK_BYTES, data.byteLength - done));
-    if (readAll(file, bytes, header.size + firstRow * rowBytes + done).length < bytes.length)
-      throw wrongSize(path, fstatSync(file).size, expected);
-    if (type.swapped) bytes[`swap${(8 * data.BYTES_PER_ELEMENT) as 16 | 32 | 64}`]();
-    await nextTurn();
-  }
+  const read = async (into: NodeJS.TypedArray, first: number): Promise<void> => {
+    const start = header.size + first * into.BYTES_PER_ELEMENT;
+    for (let done = 0; done < into.byteLength; done += BLOCK_BYTES) {
+      const bytes = Buffer.from(into.buffer, into.byteOffset + done, Math.min(BLOCK_BYTES, into.byteLength - done));
+      if (readAll(file, bytes, start + done).length < bytes.length)
+        throw wrongSize(path, fstatSync(file).size, expected);
+      if (type.swapped) bytes[`swap${(8 * into.BYTES_PER_ELEMENT) as 16 | 32 | 64}`]();
+      await nextTurn();
+    }
+  };
+  if (header.fortran) await readFortranOrder(read, type, data, { allRows, rowShape, firstRow, rows });
+  else await read(data, firstRow * rowLength);
   return { data, shape: header.shape, firstRow, rows };
 }
 

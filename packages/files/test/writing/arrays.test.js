@@ -94,10 +94,36 @@ np.save('none', np.zeros((0, 4), 'i2')); np.save('thin', np.zeros((3, 0), 'i2'))
   await expect('scalar', [], [0, 1, 7], [1, 0], [1, 0]);
 });
 
-test('other types, orders and files are refused by name', async (t) => {
+test('Fortran order and bool are read as NumPy reads them', async (t) => {
+  const folder = folderFor(t);
+  const cases = [
+    ['<f8', [7, 3]],
+    ['>i2', [5, 2, 3, 4]],
+    ['>i8', [2, 9]],
+    ['?', [5, 3]],
+    ['?', [4]],
+    ['<i4', [4, 40_000]],
+    ['<f4', [400_000, 2]],
+  ];
+  numpy(
+    folder,
+    `for n, (t, shape) in enumerate(${JSON.stringify(cases)}):
+  a = (np.arange(np.prod(shape)) * 7 % (3 if t == '?' else 30011)).astype(t).reshape(shape)
+  np.save(str(n), np.asfortranarray(a)); a.astype(a.dtype.newbyteorder('=')).tofile(f'{n}.raw')`,
+  );
+  for (const [n, [type, shape]] of cases.entries()) {
+    for (const size of [1, 3]) {
+      const blocks = await readOn(size, join(folder, `${n}.npy`));
+      t.deepEqual([blocks[0].shape, blocks[0].data.constructor], [shape, CLASSES[type.slice(1)] ?? Uint8Array]);
+      const bytes = Buffer.concat(blocks.map(({ data }) => Buffer.from(data.buffer)));
+      t.true(bytes.equals(readFileSync(join(folder, `${n}.raw`))), `${type} ${shape} on ${size}`);
+    }
+  }
+});
+
+test('other types and files are refused by name', async (t) => {
   const folder = folderFor(t);
   const types = {
-    '?': /bool .*astype\('uint8'\)/,
     c16: /complex/,
     U3: /strings/,
     S3: /byte strings/,
@@ -109,12 +135,12 @@ test('other types, orders and files are refused by name', async (t) => {
   numpy(
     folder,
     `for t in ${JSON.stringify(Object.keys(types))}: np.save(t, np.zeros(4, t))
-np.save('fortran', np.zeros((2, 3)).T); np.savez(open('zip.npy', 'wb'), np.zeros(1)); np.save('gzip', np.zeros(1))`,
+np.savez(open('zip.npy', 'wb'), np.zeros(1)); np.save('gzip', np.zeros(1))`,
   );
   const gzip = join(folder, 'gzip.npy');
   writeFileSync(join(folder, 'later.npy'), readFileSync(gzip).fill(4, 6, 7));
   writeFileSync(gzip, execFileSync('gzip', ['-c', gzip]));
-  const files = { fortran: /Fortran order/, zip: /\.npz/, gzip: /gunzip/, later: /version 4\.0/ };
+  const files = { zip: /\.npz/, gzip: /gunzip/, later: /version 4\.0/ };
   for (const [name, message] of Object.entries({ ...types, ...files }))
     await failsOnAll(t, 2, (ioc) => readArray(ioc, join(folder, `${name}.npy`)), 'ERR_FILE_UNSUPPORTED', message);
 });
