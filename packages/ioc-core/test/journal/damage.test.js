@@ -1,4 +1,4 @@
-import { existsSync, mkdirSync, readFileSync, symlinkSync, utimesSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, rmSync, symlinkSync, utimesSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import test from 'ava';
 import { defineRequest, t as field } from '../../dist/index.js';
@@ -86,16 +86,19 @@ test.serial('a second job is refused while the first runs, by whichever path', a
   t.deepEqual((await first).results, [1]);
 });
 
-test.serial("another host's claim holds while it changes, and not once it is old", async (t) => {
+test.serial("another host's claim holds while it changes, however old its time is", async (t) => {
   const { journal } = await whole(t);
   const claim = join(`${journal}.lock`, 'elsewhere-77-1-abcd@beta');
   mkdirSync(dirname(claim));
   let beats = 0;
-  const beat = () => writeFileSync(claim, String(++beats));
+  const beat = () => {
+    writeFileSync(claim, String(++beats));
+    utimesSync(claim, 1, 1);
+  };
   const beating = setInterval(beat, 100);
   beat();
   await refused(t, journal, /in use by process 77 on beta/).finally(() => clearInterval(beating));
-  utimesSync(claim, 1, 1);
+  rmSync(claim);
   t.deepEqual(await sweep(inputs, { journal }), { results, ran: [] });
   t.false(existsSync(dirname(claim)));
 });

@@ -3,7 +3,7 @@
 // A job puts a file of its own into a folder beside the journal, and then looks for others. Of two jobs, at least one
 // sees the other. A claim whose job has died is removed by whoever finds it.
 import { randomBytes, randomInt } from 'node:crypto';
-import { existsSync, mkdirSync, readdirSync, readFileSync, rmdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmdirSync, rmSync, writeFileSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { basename, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -92,13 +92,12 @@ export class Claim {
     return rivals.find((_, index) => alive[index]);
   }
 
+  /** A file's time says nothing: it may be from the clock of a server, or of any host. */
   private async beats({ path }: Rival): Promise<boolean> {
     // Opening a file is what makes NFS fetch it anew.
     const look = (): string | undefined => unlessGone(() => readFileSync(path, 'latin1'));
     const first = look();
-    // Both times are the file system's, so the hosts' clocks need not agree.
-    const age = statSync(this.path).mtimeMs - (unlessGone(() => statSync(path).mtimeMs) ?? 0);
-    if (first === undefined || age > 6 * SILENCE_MS) return false;
+    if (first === undefined) return false;
     for (let waited = 0; waited < SILENCE_MS; waited += BEAT_MS) {
       await sleep(BEAT_MS);
       // A third job must not take this one for dead meanwhile.

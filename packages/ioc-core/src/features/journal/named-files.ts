@@ -20,6 +20,8 @@ export class NamedFiles {
   /** A row of looks lasts until the next microtask. */
   private inRow = false;
   private misses = 0;
+  /** The working folder's time, which may be a server's, and since when by our own clock it has had it. */
+  private folder = { changedMs: NaN, sinceMs: 0 };
   private missesToList = LOOKS_A_LISTING;
 
   /** For each string that is the input, or one of its own properties or items. */
@@ -49,24 +51,25 @@ export class NamedFiles {
     this.inRow = true;
     this.misses = 0;
     queueMicrotask(() => (this.inRow = false));
-    if (this.listing !== undefined && this.listing.folderMs !== folderChangedMs()) this.listing = undefined;
+    if (this.listing !== undefined && this.listing.folderMs !== this.folderChangedMs()) this.listing = undefined;
   }
 
   private list(): void {
     try {
-      this.listing = { folderMs: folderChangedMs(), names: new Set(['', '.', '..', ...readdirSync('.')]) };
+      this.listing = { folderMs: this.folderChangedMs(), names: new Set(['', '.', '..', ...readdirSync('.')]) };
       this.missesToList = LOOKS_A_LISTING + this.listing.names.size;
     } catch {
       // A folder that cannot be listed may still be searched.
       this.missesToList = Infinity;
     }
   }
-}
 
-/** NaN, which equals nothing, unless a further change of the working folder would show. */
-function folderChangedMs(): number {
-  const changedMs = unlessThrown(() => statSync('.').ctimeMs) ?? NaN;
-  return Date.now() - changedMs > COARSEST_CLOCK_MS ? changedMs : NaN;
+  /** NaN, which equals nothing, unless a further change of the working folder would show. */
+  private folderChangedMs(): number {
+    const changedMs = unlessThrown(() => statSync('.').ctimeMs) ?? NaN;
+    if (changedMs !== this.folder.changedMs) this.folder = { changedMs, sinceMs: performance.now() };
+    return performance.now() - this.folder.sinceMs > COARSEST_CLOCK_MS ? changedMs : NaN;
+  }
 }
 
 /** A file that has gone does not count, and one that has appeared does. */
