@@ -59,6 +59,10 @@ function ofTeams(name, call, expected) {
 
 const neighboursOf = (rank, size) => [...new Set([(rank + 1) % size, (rank + size - 1) % size])];
 
+const itemsOf = (round, rank) =>
+  range(((round + 3 * rank) % 5) ** 3).map((index) => ({ key: (index * index + rank) % (round + 2), rank, index }));
+const byKey = (a, b) => a.key - b.key;
+
 const addLater = async (a, b) => a + b;
 
 export const collectives = {
@@ -205,6 +209,24 @@ export const collectives = {
       ),
     ),
   },
+  // Uneven lengths and few keys, beside a call of the program's own.
+  sortAcross: {
+    weight: 6,
+    async call({ ioc, library, round }) {
+      const sorting = library.sortAcross(ioc, itemsOf(round, ioc.rank), byKey);
+      await ioc.allreduce(1, 'sum');
+      return [round, await sorting];
+    },
+    accepts(results) {
+      const shares = results.map(([, share]) => share);
+      const lengths = shares.map(({ length }) => length);
+      const all = results.flatMap(([round], rank) => itemsOf(round, rank));
+      return isDeepStrictEqual(shares.flat(), all.sort(byKey)) && Math.max(...lengths) - Math.min(...lengths) <= 1;
+    },
+  },
+  unsortable: refusal(0.5, ({ ioc, library, round }) =>
+    library.sortAcross(ioc, [{ key: 0 }, { key: ioc.rank === round % ioc.size ? Symbol() : 1 }], byKey),
+  ),
   asyncCombine: refusal(0.5, ({ ioc }) => ioc.allreduce(1, addLater)),
   asyncMerge: refusal(0.5, ({ ioc, library, round }) => {
     const map = library.createShardedMap(ioc, `async ${round}`, { merge: addLater });

@@ -1,4 +1,4 @@
-import { createIoc, createShardedMap, defineMessage, defineRequest, t } from '@mpi-ioc/ioc-core';
+import { createIoc, createShardedMap, defineMessage, defineRequest, sortAcross, t } from '@mpi-ioc/ioc-core';
 import { mpiTransport } from '@mpi-ioc/mpi-native';
 import { typeOf } from './type-of.js';
 
@@ -31,6 +31,8 @@ typeOf(await counts.get('a')).is<number | undefined>(true);
 typeOf(counts.local).is<ReadonlyMap<string, number>>(true);
 typeOf(counts.update('a', 1)).is<boolean>(true);
 createShardedMap<bigint, string[]>(ioc, 'lists', { merge: (a, b) => a.concat(b) });
+typeOf(await sortAcross(ioc, counts.local, ([, a], [, b]) => b - a)).is<[string, number][]>(true);
+typeOf(await sortAcross(ioc, new Float64Array(1), (a, b) => a - b)).is<number[]>(true);
 ioc.off(Note);
 ioc.off(Length);
 
@@ -46,6 +48,10 @@ await ioc.allreduce([1, 2], 'sum');
 await ioc.allreduce(1, (a, b) => `${a}${b}`);
 // @ts-expect-error an async combine
 await ioc.allreduce(1, async (a, b) => a + b);
+// @ts-expect-error a compare that returns a boolean
+await sortAcross(ioc, [1], (a, b) => a > b);
+// @ts-expect-error a sort without a compare
+await sortAcross(ioc, [1]);
 // @ts-expect-error an into of another class
 await ioc.allreduce(new Int8Array(1), 'sum', { into: new Float32Array(1) });
 // @ts-expect-error an object in place of a Map

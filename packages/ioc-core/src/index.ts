@@ -36,4 +36,5 @@ export {
   type ShardedMap,
   type ShardedMapOptions,
 } from './features/sharded-map/sharded-map.js';
+export { sortAcross } from './features/sort/sort-across.js';
 export type { Arrival, Channel, Link, LinkEvents, Pace, Transport } from './foundations/transport/transport.js';

@@ -1,0 +1,53 @@
+import type { Ioc } from '../../foundations/api/ioc.js';
+import { Copier } from '../../foundations/codec/copier.js';
+import { checkFunction } from '../../foundations/support/checks.js';
+import { argumentError } from '../../foundations/support/errors.js';
+import { agreed, attempt, type Sorters } from './agreed.js';
+import { findCuts } from './cuts.js';
+import { checkedOrder, type Compare } from './order.js';
+
+const copier = new Copier('items');
+/** Sorts share one scope, so each waits for the one before. */
+const latest = new WeakMap<Ioc, Promise<unknown>>();
+
+/**
+ * Every rank calls it. Resolves to this rank's share of all ranks' items, sorted: rank 0 has the first. Equal items keep
+ * their order, by rank and then by place. The shares differ by one item at most.
+ *
+ * @example
+ * const mostFrequentFirst = await sortAcross(ioc, counts.local, ([, a], [, b]) => b - a);
+ */
+export async function sortAcross<Item>(
+  ioc: Ioc,
+  items: Iterable<Item>,
+  compare: (a: Item, b: Item) => number,
+): Promise<Item[]> {
+  if (typeof ioc?.scope !== 'function') throw argumentError('ioc', 'what createIoc() gives', ioc);
+  const sorters = { scope: ioc.scope('@mpi-ioc/sort'), rank: ioc.rank, size: ioc.size };
+  const order = checkedOrder(compare);
+  const sortedOwn = attempt(sorters, () => {
+    if (typeof items?.[Symbol.iterator] !== 'function') throw argumentError('items', 'an array or an iterable', items);
+    checkFunction('compare', compare);
+    return (copier.copy([...items]) as Item[]).sort(order);
+  });
+  const sorting = Promise.resolve(latest.get(ioc)).then(async () => deal(sorters, await sortedOwn(), order));
+  latest.set(ioc, sorting.then(forget, forget));
+  return sorting;
+}
+
+function forget(): void {}
+
+async function deal<Item>(sorters: Sorters, sorted: Item[], order: Compare<Item>): Promise<Item[]> {
+  if (sorters.size === 1) return sorted;
+  const cuts = await findCuts(sorters, sorted, order);
+  const { rank, scope } = sorters;
+  const parts = cuts.slice(1).map((end, to) => sorted.slice(cuts[to], end));
+  sorted.length = 0;
+  // These are copies already, which the call would copy again.
+  const [kept] = parts.splice(rank, 1, []);
+  const runs = await scope.alltoall(parts);
+  parts.length = 0;
+  runs[rank] = kept;
+  // The engine's sort finds the runs, and merges them.
+  return agreed(sorters, () => ([] as Item[]).concat(...runs).sort(order));
+}
