@@ -18,7 +18,7 @@ export const LAYERS = {
   ],
   'packages/ioc-core/src/features': [['journal', 'cache', 'sharded-map', 'sort'], ['pool'], ['progress']],
   'packages/mpi-native/src': [['support'], ['addon'], ['library', 'process'], ['operations'], ['link'], ['doctor']],
-  'packages/files/src': [['support'], ['text', 'writing'], ['rows', 'arrays', 'checkpoints'], ['reading']],
+  'packages/files/src': [['support'], ['text', 'writing'], ['rows', 'arrays', 'checkpoints'], ['reading', 'tables']],
   'packages/processes/src': [['support'], ['system', 'wire'], ['child', 'isolated', 'program']],
   'packages/mpi-native/native': [
     ['support'],

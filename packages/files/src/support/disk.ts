@@ -1,4 +1,5 @@
 import { closeSync, fsync, openSync, readSync, writeSync } from 'node:fs';
+import { dirname } from 'node:path';
 import { promisify } from 'node:util';
 
 /** The system may write less than it was given, and says why only at the next try. */
@@ -39,6 +40,25 @@ export async function syncFolder(path: string): Promise<void> {
     await withFile(path, 'r', syncFile);
   } catch (error) {
     if (!['EINVAL', 'ENOTSUP', 'ENOSYS', 'EACCES', 'EPERM', 'EBADF'].includes(codeOf(error))) throw error;
+  }
+}
+
+/**
+ * Lets this host see the names that others have made in a folder, and the folder itself. NFS remembers that a name was
+ * missing until it sees the folder change, and opening a folder makes it ask the server. What fails is left to the next use.
+ */
+export function refreshFolder(path: string): void {
+  if (tryOpen(path) !== 'ENOENT' || dirname(path) === path) return;
+  refreshFolder(dirname(path));
+  tryOpen(path);
+}
+
+function tryOpen(path: string): string | undefined {
+  try {
+    closeSync(openSync(path, 'r'));
+    return undefined;
+  } catch (error) {
+    return codeOf(error);
   }
 }
 

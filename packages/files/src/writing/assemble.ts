@@ -1,4 +1,4 @@
-import { closeSync, constants, fchmodSync, fchownSync, ftruncateSync, openSync, statSync } from 'node:fs';
+import { closeSync, constants, ftruncateSync, openSync, statSync } from 'node:fs';
 import { rename, rm } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
@@ -7,8 +7,9 @@ import { agreed } from '../support/agreed.js';
 import { countBytes } from '../support/common-call.js';
 import { FileError } from '../support/file-error.js';
 import { BLOCK_BYTES, type Role, roleOf } from './blocks.js';
-import { codeOf, syncFile, syncFolder, withFile, writeAll } from '../support/disk.js';
+import { codeOf, refreshFolder, syncFile, syncFolder, withFile, writeAll } from '../support/disk.js';
 import { scopeOf } from '../support/scope.js';
+import { inheritPermissions } from './permissions.js';
 import type { Target } from './target.js';
 
 /** One rank's bytes of a file. */
@@ -35,6 +36,8 @@ export async function assemble(ioc: Ioc, target: Target, part: Part): Promise<vo
     if (error instanceof FileError) await scopeOf(ioc).barrier();
     throw error;
   }
+  // The program may have looked for the file before, and may open it next.
+  refreshFolder(dirname(target.realPath));
   countBytes(ioc, part.size);
   await scopeOf(ioc).barrier();
 }
@@ -61,6 +64,7 @@ async function exchangeHeads(ioc: Ioc, { headTo, headsFrom }: Role, head: Uint8A
 async function writeBlocks({ path, temporary }: Target, role: Role, part: Part, heads: Uint8Array): Promise<void> {
   const { start, end, headSize } = role;
   if (part.size === headSize) return;
+  refreshFolder(dirname(temporary));
   try {
     await withFile(temporary, constants.O_WRONLY, async (file) => {
       writeAll(file, heads, end);
@@ -83,23 +87,9 @@ async function writeBlocks({ path, temporary }: Target, role: Role, part: Part, 
 
 async function publish({ realPath, temporary }: Target): Promise<void> {
   await withFile(temporary, constants.O_WRONLY, async (file) => {
-    const old = statSync(realPath, { throwIfNoEntry: false });
-    if (old) {
-      whereAllowed(() => fchownSync(file, -1, old.gid));
-      whereAllowed(() => fchownSync(file, old.uid, -1));
-      whereAllowed(() => fchmodSync(file, old.mode & 0o777));
-    }
+    await inheritPermissions(file, realPath);
     await syncFile(file);
   });
   await rename(temporary, realPath);
   await syncFolder(dirname(realPath));
-}
-
-/** Only root may give a file away, and some file systems have neither owners nor modes. */
-function whereAllowed(change: () => void): void {
-  try {
-    change();
-  } catch (error) {
-    if (!['EPERM', 'EINVAL', 'ENOTSUP', 'ENOSYS'].includes(codeOf(error))) throw error;
-  }
 }

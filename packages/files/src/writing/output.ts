@@ -1,6 +1,7 @@
 import { dirname } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { FileError, messageOf } from '../support/file-error.js';
+import { notOfFormat, promisesBinary } from './binary-formats.js';
 import { Chunker } from './chunker.js';
 import { wrongArgument } from '../support/common-call.js';
 import { Spool } from './spool.js';
@@ -13,31 +14,49 @@ export class Output {
   private failure: FileError | undefined;
   private readonly path: string;
   private readonly gzips: boolean;
+  private readonly takesText: boolean;
   private chunker: Chunker | undefined;
 
-  constructor({ path, realPath }: Target) {
+  constructor(
+    { path, realPath }: Target,
+    private readonly source: string,
+  ) {
     this.path = path;
     this.gzips = /\.gz$/i.test(path);
+    this.takesText = !promisesBinary(path);
     this.spool = new Spool(dirname(realPath));
     // Gzip files that are joined are a gzip file, so each chunk is one.
     this.chunker = new Chunker((bytes) => this.spool.append(this.gzips ? gzipSync(bytes) : bytes));
   }
 
   write(data: unknown): void {
-    const { chunker, path } = this;
-    this.check();
-    if (chunker === undefined) {
-      const message = `${path}: write() was called after produce() had ended. Have produce() await all that writes.`;
-      throw new FileError('ERR_FILE_ARGUMENT', message, { path });
-    }
+    const chunker = this.checkOpen();
     try {
-      if (typeof data === 'string') chunker.text(data);
+      if (typeof data === 'string' && this.takesText) chunker.text(data);
       else if (ArrayBuffer.isView(data)) chunker.bytes(data);
-      else this.failure = wrongArgument('What write() is given', 'a string or a typed array', data);
+      else if (typeof data !== 'string')
+        throw wrongArgument('What write() is given', 'a string or a typed array', data);
+      else if (data !== '') throw notOfFormat(this.path);
     } catch (cause) {
-      this.failure = new FileError('ERR_FILE_IO', `${path}: ${messageOf(cause)}`, { path, cause });
+      throw this.fail(cause);
     }
+  }
+
+  /** Dooms the file, and gives the error to throw. */
+  fail(cause: unknown): FileError {
+    const { path } = this;
+    return (this.failure ??=
+      cause instanceof FileError
+        ? cause
+        : new FileError('ERR_FILE_IO', `${path}: ${messageOf(cause)}`, { path, cause }));
+  }
+
+  checkOpen(): Chunker {
     this.check();
+    if (this.chunker !== undefined) return this.chunker;
+    const { path, source } = this;
+    const message = `${path}: write() was called after ${source} had ended. Have ${source} await all that writes.`;
+    throw new FileError('ERR_FILE_ARGUMENT', message, { path });
   }
 
   check(): void {
