@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { oneHostEnvironment } from '../scripts/one-host.js';
 import { sweepPlan } from './solver/sweep-plan.js';
+import { figureOf, tablePlan } from './tables/plan.js';
 
 const TIME_LIMIT = '180s';
 const FRESH = ['launch', 'idle', 'coldLatency'];
@@ -15,7 +16,7 @@ const FAR_SOLVER = ['step', 'haloInto', 'halo', 'bigAllreduce'];
 const SOLVER = [...FAR_SOLVER, 'numberAllreduce', 'barrier', 'syncRoundTrip', 'syncAllreduce', 'shortLatency'];
 
 /** What a group needs that an older commit may lack. */
-const PACKAGES = { jobs: 'files', isolated: 'processes' };
+const PACKAGES = { jobs: 'files', tables: 'files', isolated: 'processes' };
 
 export const canMakeHosts = process.getuid() === 0;
 
@@ -60,6 +61,20 @@ export async function jobsFor(vendor, scratch, root) {
     return measure();
   };
   const fresh = (name) => () => figuresOf(launch(2, 'env', `BENCH_INPUTS=${scratch}`, ...rank, name));
+  const duckdb = (...args) =>
+    figuresOf(output(process.execPath, [join(here, 'baselines/duckdb.js'), scratch, ...args]));
+  const tableJobs = Object.entries(tablePlan).flatMap(([name, { baseline = 'DuckDB', rows }]) => {
+    const theirs = async () => {
+      if (!existsSync(join(scratch, tablePlan.narrow.file)))
+        await output(process.execPath, [join(here, 'tables/make-inputs.js'), scratch]);
+      const [command, ...args] = [...script('arrays.py'), scratch, name, String(rows)];
+      return baseline === 'DuckDB' ? duckdb(name) : figuresOf(output(command, args));
+    };
+    return [
+      ['tables', baseline, theirs],
+      ['tables', 'ioc', fresh(figureOf(name))],
+    ];
+  });
   const regionsRate = async (size, ...pin) => {
     const command = [process.execPath, join(here, '../packages/test-app'), 'regions', '--out', scratch];
     return 1 / /Work time: ([\d.]+) s/.exec(await launch(size, ...pin, ...command))[1];
@@ -94,7 +109,10 @@ export async function jobsFor(vendor, scratch, root) {
     ['collectives', 'ioc', fresh('collectives')],
     ['jobs', 'mpi4py', () => withInputs(() => python('jobs.py', scratch))],
     ['jobs', 'ioc', () => withInputs(fresh('fileJobs'))],
+    ['jobs', 'DuckDB', () => withInputs(duckdb)],
+    ['jobs', 'ioc', () => withInputs(fresh('groupByRule'))],
     ['jobs', 'ioc', () => figuresOf(launch(2, ...rank, 'everyType', 'updates'))],
+    ...tableJobs,
     ['isolated', 'ioc', () => figuresOf(launch(2, ...rank, 'plainTasks', 'isolatedTasks', 'piscinaTasks'))],
     ['regions', 'ioc', regionsSpeedUp],
     ['balance', 'ioc', () => figuresOf(launch(4, ...rank, 'balance'))],

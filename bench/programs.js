@@ -6,6 +6,7 @@ import { collect, sum } from '../test/support/work.js';
 import { solverCalls } from './solver/calls.js';
 import { collectives } from './solver/sweep.js';
 import { median, microseconds } from './statistics.js';
+import { tablePrograms } from './tables/programs.js';
 import { AnyValue, Ask, Big, mergeRecords, Reading, reading, row, Table, Task } from './types.js';
 import { wholeJobs } from './whole-jobs.js';
 
@@ -167,6 +168,7 @@ function updateAndSend(ioc) {
 
 export const programs = {
   ...wholeJobs,
+  ...tablePrograms,
   ...solverCalls,
   collectives,
   everyType,

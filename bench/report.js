@@ -2,6 +2,7 @@ import { chart } from './chart.js';
 import { markdownTable } from './markdown.js';
 import { sweepPlan } from './solver/sweep-plan.js';
 import { median } from './statistics.js';
+import { figureOf, tablePlan } from './tables/plan.js';
 
 const MILLION = 1e6;
 const rate = { unit: MILLION };
@@ -32,6 +33,7 @@ const COMPARISONS = [
   ['`update` and then `send`, ns', 'update_and_send_ns', undefined, time],
   ['Words of a file, M/s', 'file_words_per_s', 'mpi4py', rate],
   ['Group-by of a CSV, M rows/s', 'rows_per_s', 'mpi4py', rate],
+  ['Group-by with a rule for each field', 'rule_rows_per_s', 'DuckDB', rate],
   ['Step of a solver, µs', 'step_us', 'mpi4py', time],
   ['`allreduce` of a number, µs', 'number_allreduce_us', 'mpi4py', time],
   ['Halo of 8 KiB with `into`, µs', 'halo_into_us', 'mpi4py', { ...time, theirs: 'halo_us' }],
@@ -135,11 +137,21 @@ function sweepRowsOf(samples) {
     .map((title) => cellsOf([title, title, 'mpi4py', time], samples));
 }
 
+function tableRowsOf(samples) {
+  return Object.entries(tablePlan)
+    .filter(([name]) => samples.ioc[figureOf(name)])
+    .map(([name, { title, baseline = 'DuckDB' }]) => cellsOf([title, figureOf(name), baseline, rate], samples));
+}
+
 /** One vendor's `samples[who][figure]`: medians, ranges and ratios. `samples.other` are those of the commit `against`. */
 export function tables(samples, against) {
   const heads = ['mpi-ioc', 'Baseline', 'Its figure', 'Ratio', ...(samples.other ? [against, 'Ratio'] : [])];
   const table = (subject, rows) => (rows.length > 0 ? [markdownTable([[subject, ...heads], ...rows])] : []);
-  return [...table('Workload', rowsOf(samples)), ...table('Collective, µs', sweepRowsOf(samples))].join('\n\n');
+  return [
+    ...table('Workload', rowsOf(samples)),
+    ...table('Collective, µs', sweepRowsOf(samples)),
+    ...table('Tables, M rows/s', tableRowsOf(samples)),
+  ].join('\n\n');
 }
 
 /** Nothing, if mpi4py did not run. */

@@ -20,7 +20,7 @@ const DEFAULT_GROUPS = [
   'busy',
   'two-hosts',
 ];
-const GROUPS = [...DEFAULT_GROUPS, 'collectives'];
+const GROUPS = [...DEFAULT_GROUPS, 'collectives', 'tables'];
 
 const scratch = mkdtempSync(join(tmpdir(), 'mpi-ioc-bench-'));
 process.on('exit', () => rmSync(scratch, { recursive: true }));

@@ -26,3 +26,12 @@ export async function microseconds(ranks, rounds, body) {
   await ranks.barrier();
   return ((performance.now() - start) * 1e3) / rounds;
 }
+
+/** The time of one `body()` on all ranks, with no warm-up. */
+export async function seconds(ioc, body) {
+  await ioc.barrier();
+  const start = performance.now();
+  await body();
+  await ioc.barrier();
+  return (performance.now() - start) / 1000;
+}

@@ -2,18 +2,13 @@
 import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { createShardedMap } from '@mpi-ioc/ioc-core';
+import { sum } from '../test/support/work.js';
+import { seconds } from './statistics.js';
+import { groupsByRule } from './tables/programs.js';
 import { mergeRecords } from './types.js';
 
 const [WORDS, ROWS] = [12_000_000, 6_000_000];
 const inputOf = (name) => join(process.env.BENCH_INPUTS, name);
-
-async function seconds(ioc, body) {
-  await ioc.barrier();
-  const start = performance.now();
-  await body();
-  await ioc.barrier();
-  return (performance.now() - start) / 1000;
-}
 
 function fileJobs(ioc) {
   const counts = createShardedMap(ioc, 'counts', { merge: 'sum' });
@@ -44,4 +39,18 @@ function fileJobs(ioc) {
   };
 }
 
-export const wholeJobs = { fileJobs };
+/** The job of baselines/duckdb.js. */
+const groupByRule = (ioc) => async () => {
+  const { forEachRow } = await import('@mpi-ioc/files');
+  const groups = groupsByRule(ioc);
+  if (!groups) return {};
+  const elapsed = await seconds(ioc, () =>
+    forEachRow(ioc, inputOf('readings.csv'), { station: 'string', value: 'number' }, ({ station, value }) => {
+      groups.update(station, { lo: value, hi: value, sum: value, n: 1 });
+    }),
+  );
+  assert.equal(await ioc.allreduce(sum([...groups.local.values()].map(({ n }) => n)), 'sum'), ROWS);
+  return { rule_rows_per_s: ROWS / elapsed };
+};
+
+export const wholeJobs = { fileJobs, groupByRule };
