@@ -1,19 +1,24 @@
 import type { Column } from '../rows/columns.js';
 import { Head } from '../rows/head.js';
-import { layoutOf } from '../rows/layout.js';
+import { type Layout, layoutOf } from '../rows/layout.js';
 import type { Dialect } from '../rows/record-cutter.js';
 import { RowParsers } from '../rows/row-parser.js';
 import { wrongArgument } from '../support/common-call.js';
+import { Fault } from '../text/fault.js';
+import { holdsOneArray } from '../text/json-array.js';
 import { JsonParser } from '../text/json-parser.js';
 import { LineParser, type Parser } from '../text/parser.js';
 import type { TextFile } from '../text/text-file.js';
 import type { Settings } from './options.js';
+import { partitionOf, rowCompleter } from './partitions.js';
 
 /** What the three readers differ in. */
 export interface Format {
   /** Only rows have them. */
   readonly columns?: readonly Column[];
-  bodyOf(file: TextFile): Body | Promise<Body>;
+  /** Whether the file is one JSON array, and not lines. */
+  isArray?(file: TextFile, path: string): Promise<boolean>;
+  bodyOf(file: TextFile, path: string): Body | Promise<Body>;
 }
 
 /** The part of one file that holds records. */
@@ -21,6 +26,8 @@ export interface Body {
   readonly linesAbove: number;
   /** Given if a record may hold line ends. */
   readonly dialect?: Dialect;
+  /** Given if the parser's rows lack the columns that folders give. */
+  readonly complete?: ((row: unknown) => unknown) | undefined;
   parser(inQuotes: boolean): Parser<unknown>;
 }
 
@@ -29,7 +36,10 @@ export function lineFormat({ comments }: Settings): Format {
 }
 
 export function jsonFormat({ comments }: Settings): Format {
-  return { bodyOf: () => ({ linesAbove: 0, parser: () => new JsonParser(comments) }) };
+  return {
+    isArray: (file, path) => holdsOneArray(path, file, comments),
+    bodyOf: () => ({ linesAbove: 0, parser: () => new JsonParser(comments) }),
+  };
 }
 
 export function rowFormat(settings: Settings, given: readonly Column[]): Format {
@@ -37,13 +47,41 @@ export function rowFormat(settings: Settings, given: readonly Column[]): Format 
   // An object lists such keys first, however they were written.
   const numbered = settings.header ? undefined : columns.find(({ name }) => /^(0|[1-9]\d*)$/.test(name));
   if (numbered) throw wrongArgument("With header: false, a column's name", 'a word, to keep its order', numbered.name);
-  const parsers = new RowParsers(columns, settings);
+  /** By the names of the columns that a file holds. */
+  const parserSets = new Map<string, RowParsers>();
   return {
     columns,
-    async bodyOf(file) {
-      const layout = layoutOf(await Head.of(file, settings.comments), { ...settings, columns });
+    async bodyOf(file, path) {
+      const head = await Head.of(file, settings.comments);
+      const layoutFor = (some: readonly Column[]): Layout => layoutOf(head, { ...settings, columns: some });
+      const partition = partitionOf(path, columns);
+      const others = columns.filter((column) => !partition.has(column));
+      const stored = columns.filter(
+        (column) => !partition.has(column) || (settings.header && succeeds(() => layoutFor([...others, column]))),
+      );
+      let layout: Layout;
+      try {
+        layout = layoutFor(stored);
+      } catch (error) {
+        if (!file.startsLikeJson) throw error;
+        throw new Fault('The file holds JSON, not a table. Read it with forEachJson.', 'ERR_FILE_UNSUPPORTED');
+      }
+      const key = JSON.stringify(stored.map(({ name }) => name));
+      const parsers = parserSets.get(key) ?? new RowParsers(stored, settings);
+      parserSets.set(key, parsers);
       const { linesAbove, dialect } = layout;
-      return { linesAbove, dialect, parser: (inQuotes) => parsers.create(layout, inQuotes) };
+      const complete = rowCompleter(columns, stored, partition);
+      return { linesAbove, dialect, complete, parser: (inQuotes) => parsers.create(layout, inQuotes) };
     },
   };
+}
+
+function succeeds(work: () => unknown): boolean {
+  try {
+    work();
+    return true;
+  } catch (error) {
+    if (error instanceof Fault) return false;
+    throw error;
+  }
 }

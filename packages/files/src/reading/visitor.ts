@@ -12,9 +12,9 @@ export class Visitor {
     private readonly visit: (record: unknown) => unknown,
   ) {}
 
-  /** Visits the records of one block, and lets the rank serve its handlers. */
-  async visitBlock(records: Records<unknown>): Promise<void> {
-    for (let wait; (wait = this.visitUntilWait(records)) !== undefined;) {
+  /** Visits the records of one block, as `complete` makes them, and lets the rank serve its handlers. */
+  async visitBlock(records: Records<unknown>, complete?: (row: unknown) => unknown): Promise<void> {
+    for (let wait; (wait = this.visitUntilWait(records, complete)) !== undefined;) {
       try {
         await wait;
       } catch (cause) {
@@ -24,9 +24,13 @@ export class Visitor {
     await this.ioc.drain();
   }
 
-  private visitUntilWait(records: Records<unknown>): PromiseLike<unknown> | undefined {
+  private visitUntilWait(
+    records: Records<unknown>,
+    complete?: (row: unknown) => unknown,
+  ): PromiseLike<unknown> | undefined {
     const { visit } = this;
     for (let record; (record = records.next()) !== END;) {
+      if (complete !== undefined) record = complete(record);
       this.count++;
       let result;
       try {

@@ -1,60 +1,139 @@
-// Parquet's values are turned into text or numbers here, since the library would round decimals and times.
+// Decimals and times are converted here, since the library would round them, and drop whether a time has a zone.
 import { isUtf8 } from 'node:buffer';
-import type { ParquetParsers, SchemaElement } from 'hyparquet';
+import type { ParquetParsers, SchemaElement, TimeUnit } from 'hyparquet';
 import { Fault, quoted } from '../text/fault.js';
 import type { Column } from './columns.js';
 
-function isoTime(count: bigint, perSecond: bigint): string {
-  const fraction = ((count % perSecond) + perSecond) % perSecond;
-  const seconds = new Date(Number((count - fraction) / perSecond) * 1000).toISOString().slice(0, -5);
-  const digits = String(fraction + perSecond).slice(1);
-  return `${seconds}.${digits.replace(/(?<=...)(000)+$/, '')}Z`;
+type Count = number | bigint;
+
+/** What the stored values of a column stand for. */
+export interface Meaning {
+  text(stored: Count | Uint8Array): string;
+  /** Since 1970, for dates and timestamps. */
+  milliseconds?(stored: Count): number;
 }
+
+const PER_SECOND: Readonly<Record<TimeUnit, bigint>> = { MILLIS: 1000n, MICROS: 1_000_000n, NANOS: 1_000_000_000n };
+const DAY_MS = 86_400_000;
+/** The furthest that a `Date` reaches. */
+const LAST_MS = 8.64e15;
+/** DuckDB and PostgreSQL store infinity as the largest count. */
+const [ENDLESS_DAYS, ENDLESS_TIME] = [2 ** 31 - 1, 2n ** 63n - 1n];
+
+let page: Buffer = Buffer.alloc(0);
 
 /** Bytes that are not UTF-8 stay bytes, and are refused with their row. */
 function textOf(bytes: Uint8Array | undefined): string | Uint8Array | undefined {
-  return bytes && isUtf8(bytes) ? Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString() : bytes;
+  if (bytes === undefined) return undefined;
+  // A Buffer for each value would cost more than decoding it.
+  if (page.buffer !== bytes.buffer) page = Buffer.from(bytes.buffer);
+  const text = page.toString(undefined, bytes.byteOffset, bytes.byteOffset + bytes.length);
+  return text.includes('\ufffd') && !isUtf8(bytes) ? bytes : text;
 }
 
 export const parsers: Partial<ParquetParsers> = {
-  timestampFromMilliseconds: (count) => isoTime(count, 1000n),
-  timestampFromMicroseconds: (count) => isoTime(count, 1_000_000n),
-  timestampFromNanoseconds: (count) => isoTime(count, 1_000_000_000n),
-  dateFromDays: (days) => new Date(days * 86_400_000).toISOString().slice(0, -14),
+  timestampFromNanoseconds: (count) => count,
   stringFromBytes: textOf,
   jsonFromBytes: textOf,
 };
 
-/** Gives the scale of a column of decimals, and has the library read its digits as they are stored. */
-export function takeScale(element: SchemaElement): number | undefined {
-  const { converted_type: converted, logical_type: logical } = element;
-  if (converted !== 'DECIMAL' && logical?.type !== 'DECIMAL') return undefined;
+/** If the column holds decimals or times, this gives their meaning, and has the library read them as they are stored. */
+export function takeMeaning(element: SchemaElement): Meaning | undefined {
+  const meaning = meaningOf(element);
+  if (meaning === undefined) return undefined;
   delete element.converted_type;
   delete element.logical_type;
-  return logical?.type === 'DECIMAL' ? logical.scale : (element.scale ?? 0);
+  return meaning;
 }
 
-function decimalText(stored: number | bigint | Uint8Array, scale: number): string {
-  const unscaled =
-    stored instanceof Uint8Array
-      ? BigInt.asIntN(8 * stored.length, BigInt(`0x0${Buffer.from(stored).toString('hex')}`))
-      : BigInt(stored);
-  const digits = String(unscaled < 0n ? -unscaled : unscaled).padStart(scale + 1, '0');
-  const point = digits.length - scale;
-  return `${unscaled < 0n ? '-' : ''}${digits.slice(0, point)}${scale > 0 ? '.' : ''}${digits.slice(point)}`;
+function meaningOf({ type, converted_type: old, logical_type: logical, scale }: SchemaElement): Meaning | undefined {
+  if (logical?.type === 'DECIMAL') return decimals(logical.scale);
+  if (logical?.type === 'TIMESTAMP') return timestamps(logical.unit, logical.isAdjustedToUTC ? 'Z' : '');
+  if (logical?.type === 'TIME') return times(logical.unit);
+  if (logical?.type === 'DATE' || old === 'DATE') return dates;
+  if (old === 'DECIMAL') return decimals(scale ?? 0);
+  if (old === 'TIMESTAMP_MILLIS' || old === 'TIMESTAMP_MICROS') return timestamps(old.slice(10) as TimeUnit, 'Z');
+  if (old === 'TIME_MILLIS' || old === 'TIME_MICROS') return times(old.slice(5) as TimeUnit);
+  return type === 'INT96' ? timestamps('NANOS', '') : undefined;
 }
 
-/** A value means what it would mean as a cell of text. */
-export function valueReader(column: Column, scale: number | undefined): (stored: unknown) => unknown {
+function decimals(scale: number): Meaning {
+  const text = (stored: Count | Uint8Array): string => {
+    const unscaled =
+      stored instanceof Uint8Array
+        ? BigInt.asIntN(8 * stored.length, BigInt(`0x0${Buffer.from(stored).toString('hex')}`))
+        : stored;
+    const digits = String(unscaled < 0 ? -unscaled : unscaled).padStart(scale + 1, '0');
+    const point = digits.length - scale;
+    return `${unscaled < 0 ? '-' : ''}${digits.slice(0, point)}${scale > 0 ? '.' : ''}${digits.slice(point)}`;
+  };
+  return { text };
+}
+
+const dates: Meaning = {
+  milliseconds: (days: number) => (Math.abs(days) >= ENDLESS_DAYS ? days * Infinity : days * DAY_MS),
+  text: (days: number) => new Date(days * DAY_MS).toISOString().slice(0, -14),
+};
+
+function timestamps(unit: TimeUnit, zone: string): Meaning {
+  const perMs = PER_SECOND[unit] / 1000n;
+  const milliseconds = (count: bigint): number => {
+    if (count === ENDLESS_TIME || count === -ENDLESS_TIME) return Number(count) * Infinity;
+    return Number((count < 0n ? count - perMs + 1n : count) / perMs);
+  };
+  const text = (count: bigint): string =>
+    `${new Date(milliseconds(count)).toISOString().slice(0, -5)}${fractionOf(count, unit)}${zone}`;
+  return { milliseconds, text };
+}
+
+function times(unit: TimeUnit): Meaning {
+  const text = (count: Count): string => {
+    const seconds = Number(BigInt(count) / PER_SECOND[unit]);
+    const parts = [seconds / 3600, (seconds / 60) % 60, seconds % 60];
+    return parts.map((part) => String(Math.floor(part)).padStart(2, '0')).join(':') + fractionOf(BigInt(count), unit);
+  };
+  return { text };
+}
+
+/** Three digits, or six or nine if it needs them. */
+function fractionOf(count: bigint, unit: TimeUnit): string {
+  const perSecond = PER_SECOND[unit];
+  const digits = String((((count % perSecond) + perSecond) % perSecond) + perSecond).slice(1);
+  return `.${digits.replace(/(?<=...)(000)+$/, '')}`;
+}
+
+/** A value means what it would mean as a cell of text. `plain` says that no option `missing` can change that. */
+export function valueReader(
+  column: Column,
+  meaning: Meaning | undefined,
+  plain: boolean,
+): (stored: unknown) => unknown {
   const { type } = column;
+  if (meaning !== undefined)
+    return (stored) =>
+      stored === null || stored === undefined ? column.valueOf('') : meantValue(column, meaning, stored as Count);
   return (stored) => {
     if (stored === null || stored === undefined) return column.valueOf('');
-    if (scale !== undefined) return column.valueOf(decimalText(stored as number | bigint | Uint8Array, scale));
     const value = stored instanceof Uint8Array ? textOf(stored) : stored;
     if (value === '') return column.emptyString();
-    if (typeof value === type) return value;
-    if (type === 'number' && typeof value === 'bigint' && Number.isSafeInteger(Number(value))) return Number(value);
+    if (plain && typeof value === type) return value;
+    if (plain && type === 'number' && typeof value === 'bigint' && Number.isSafeInteger(Number(value)))
+      return Number(value);
+    // A double past 2^53 is no integer that has lost digits.
+    if (type === 'number' && typeof value === 'number' && Math.abs(value) > 2 ** 53) return value;
     if (typeof value !== 'object') return column.valueOf((value as string | number | bigint | boolean).toString());
     throw new Fault(`Column ${quoted(column.name)} holds a value that is not a number or text in UTF-8.`);
   };
+}
+
+function meantValue(column: Column, meaning: Meaning, stored: Count): unknown {
+  const time = meaning.milliseconds?.(stored);
+  if (time === undefined) return column.valueOf(meaning.text(stored));
+  if (Math.abs(time) <= LAST_MS) return column.type === 'date' ? new Date(time) : column.valueOf(meaning.text(stored));
+  const text = time > 0 ? 'infinity' : '-infinity';
+  if (column.type === 'function' && !Number.isFinite(time)) return column.valueOf(text);
+  const problem = Number.isFinite(time)
+    ? 'a date that is too far off for a Date. Mend the value.'
+    : `the date ${text}. Give a function that converts the column: it gets '${text}'.`;
+  throw new Fault(`Column ${quoted(column.name)} holds ${problem}`);
 }

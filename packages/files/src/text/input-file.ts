@@ -1,7 +1,4 @@
-import { Readable, pipeline } from 'node:stream';
-import { createGunzip } from 'node:zlib';
-import { codeOf, readAll } from '../support/disk.js';
-import { messageOf } from '../support/file-error.js';
+import { readAll } from '../support/disk.js';
 import { Fault } from './fault.js';
 import { sizes } from './sizes.js';
 
@@ -26,30 +23,4 @@ export class InputFile {
     const end = Math.min(to, this.size);
     for (let at = from; at < end; at += sizes.block) yield this.read(at, Math.min(at + sizes.block, end));
   }
-
-  /** All members of a gzip file, without the first `skip` bytes. `onRead` gets how far the file itself has been read. */
-  async *unzipped(skip: number, onRead?: (position: number) => void): AsyncGenerator<Buffer> {
-    const packed = Readable.from(this.chunks(0, this.size), { objectMode: false });
-    const gunzip = pipeline(packed, createGunzip({ chunkSize: Math.max(64, sizes.block) }), () => {});
-    try {
-      for await (const chunk of gunzip as AsyncIterable<Buffer>) {
-        onRead?.(gunzip.bytesWritten);
-        if (skip < chunk.length) yield chunk.subarray(Math.max(0, skip));
-        skip -= chunk.length;
-      }
-    } catch (error) {
-      if (!codeOf(error).startsWith('Z_')) throw error;
-      throw damagedGzip(messageOf(error));
-    } finally {
-      // Or it would read on from a descriptor that is closed.
-      packed.destroy();
-    }
-    // zlib takes a zero byte after a member for padding, and passes over all that follows.
-    for (const rest of this.chunks(gunzip.bytesWritten, this.size))
-      if (rest.some((byte) => byte !== 0)) throw damagedGzip('data after its end');
-  }
-}
-
-function damagedGzip(detail: string): Fault {
-  return new Fault(`The gzip file is cut off or damaged (${detail}). Copy or make it again.`).ahead(0);
 }

@@ -1,30 +1,23 @@
-import { messageOf } from '../support/file-error.js';
-import { Fault, quoted } from './fault.js';
-import { losesDigits } from './numbers.js';
+import { isUnusual, jsonValue } from './json-value.js';
 import { END, LineParser } from './parser.js';
 
+const REMEDY =
+  'Each line must hold one whole value, unless the file is one array and its name ends in .json. Read a table with forEachRow.';
+
 export class JsonParser extends LineParser {
+  private unusual = false;
+
+  override load(text: string): void {
+    super.load(text);
+    this.unusual = isUnusual(text);
+  }
+
   override next(): unknown {
-    for (let line; (line = this.nextLine()) !== END;) if (line.trim() !== '') return valueOf(line);
+    const { lines } = this;
+    while (lines.advancePastComments()) {
+      const line = lines.text.slice(lines.start, lines.end);
+      if (line.trim() !== '') return jsonValue(line, this.unusual, REMEDY);
+    }
     return END;
   }
-}
-
-function valueOf(line: string): unknown {
-  let value: unknown;
-  try {
-    value = JSON.parse(line);
-  } catch (error) {
-    throw new Fault(`${quoted(line)} is not JSON (${messageOf(error)}). Each line must hold one whole value.`);
-  }
-  if (/(?:^|[\s:,[-])\d{16}/.test(line)) checkIntegers(line);
-  return value;
-}
-
-function checkIntegers(json: string): void {
-  const outsideStrings = json.replace(/\\./g, '').replace(/"[^"]*"/g, '""');
-  const rounded = outsideStrings.match(/-?\d[\d.eE+-]*/g)?.find(losesDigits);
-  if (rounded === undefined) return;
-  const remedy = 'Write it as a string, or read the file with forEachLine.';
-  throw new Fault(`A number cannot hold the integer ${quoted(rounded)}. ${remedy}`);
 }

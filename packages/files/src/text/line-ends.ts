@@ -1,5 +1,6 @@
 const LF = 0x0a;
 const CR = 0x0d;
+const COMMA = 0x2c;
 
 /** Finds LF, CRLF and CR in bytes that are not decoded yet. */
 export class LineEnds {
@@ -23,6 +24,13 @@ export class LineEnds {
   last(bytes: Uint8Array, from: number): number {
     const end = bytes.length - ((bytes.length - from) % this.unit);
     for (let at = end; at > from; at -= this.unit) if (this.startsLine(bytes, at)) return at;
+    return -1;
+  }
+
+  /** As `last`, for the place after a comma. In no encoding is that part of another character. */
+  afterLastComma(bytes: Uint8Array, from: number): number {
+    const end = bytes.length - ((bytes.length - from) % this.unit);
+    for (let at = end; at > from; at -= this.unit) if (this.unitAt(bytes, at - this.unit) === COMMA) return at;
     return -1;
   }
 

@@ -21,7 +21,7 @@ export interface Parser<T> extends Records<T> {
 
 export class LineParser implements Parser<unknown> {
   readonly unfinished = false;
-  private readonly lines: LineCursor;
+  protected readonly lines: LineCursor;
 
   constructor(comments: readonly string[]) {
     this.lines = new LineCursor(comments);
@@ -40,10 +40,6 @@ export class LineParser implements Parser<unknown> {
   }
 
   next(): unknown {
-    return this.nextLine();
-  }
-
-  protected nextLine(): string | typeof END {
     const { lines } = this;
     return lines.advancePastComments() ? copyOf(lines.text, lines.start, lines.end) : END;
   }

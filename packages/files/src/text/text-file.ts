@@ -1,28 +1,38 @@
 import { decodeUpToFault, type Encoding, encodingOf } from './encodings.js';
 import { Fault } from './fault.js';
 import { HEAD_BYTES, type InputFile } from './input-file.js';
-import { kindOf } from './signatures.js';
+import { PackedFile } from './packed-file.js';
+import { kindOf, type Packing } from './signatures.js';
 import { recordLimit, sizes } from './sizes.js';
 
-/** A file of text, as blocks of whole lines. Places are in bytes, which for gzip are those that come out. */
+/** A file of text, as blocks of whole lines. Places are in bytes, which for a packed file are those that come out. */
 export class TextFile {
   /** How far into the file on disk the latest block reached. */
   position = 0;
 
   private constructor(
     readonly input: InputFile,
-    readonly zipped: boolean,
+    readonly packed: PackedFile | undefined,
     private readonly encoding: Encoding,
     /** Where the first line starts. */
     readonly start: number,
+    private readonly head: Buffer,
   ) {}
 
-  static async open(input: InputFile, zipped: boolean, given: Encoding | undefined): Promise<TextFile> {
-    const head = zipped ? await unzippedHead(input) : input.read(0, HEAD_BYTES);
-    if (zipped && kindOf(head) !== 'text')
-      throw new Fault('The gzip file holds another packed file. Unpack it first.', 'ERR_FILE_UNSUPPORTED');
+  static async open(input: InputFile, packing: Packing | undefined, given: Encoding | undefined): Promise<TextFile> {
+    const packed = packing && (await PackedFile.open(input, packing));
+    const head = packed?.head ?? input.read(0, HEAD_BYTES);
+    const inner = packed && kindOf(head);
+    if (inner !== undefined && inner !== 'text') {
+      const content = inner === 'parquet' ? 'a Parquet file' : 'another packed file';
+      throw new Fault(`The ${packing} file holds ${content}. Unpack it first.`, 'ERR_FILE_UNSUPPORTED');
+    }
     const { encoding, markBytes } = encodingOf(head, given);
-    return new TextFile(input, zipped, encoding, markBytes);
+    return new TextFile(input, packed, encoding, markBytes, head);
+  }
+
+  get startsLikeJson(): boolean {
+    return /^\s*(\{\s*"|\[\s*[[{])/.test(this.encoding.lineEnds.roughText(this.head.subarray(this.start)));
   }
 
   /** The first place from `from` on where a line starts. `bound` if there is none before that, or none within a record. */
@@ -59,9 +69,18 @@ export class TextFile {
     return count;
   }
 
-  /** Both places are starts of lines. Gzip is always read to its end. `lenient` lets bytes of another encoding pass. */
-  async *blocks(from: number, to: number, lenient = false): AsyncGenerator<string> {
-    for await (const bytes of this.byteBlocks(from, to)) {
+  /** Both places are starts of lines. A packed file is always read to its end. `lenient` lets bytes of another encoding pass. */
+  blocks(from: number, to: number, lenient = false): AsyncGenerator<string> {
+    return this.decoded(this.byteBlocks(from, to), lenient);
+  }
+
+  /** All the text, for a file whose lines may have any length. */
+  blocksToCommas(lenient = false): AsyncGenerator<string> {
+    return this.decoded(this.byteBlocks(this.start, Infinity, 'afterLastComma'), lenient);
+  }
+
+  private async *decoded(blocks: AsyncIterable<Buffer>, lenient: boolean): AsyncGenerator<string> {
+    for await (const bytes of blocks) {
       const whole = this.encoding.decode(bytes) ?? (lenient ? this.encoding.lineEnds.roughText(bytes) : undefined);
       if (whole !== undefined) {
         yield whole;
@@ -78,15 +97,20 @@ export class TextFile {
     return next < 0 ? block.length : next;
   }
 
-  private async *byteBlocks(from: number, to: number): AsyncGenerator<Buffer> {
-    const { input, zipped } = this;
+  private async *byteBlocks(
+    from: number,
+    to: number,
+    cutAt: 'last' | 'afterLastComma' = 'last',
+  ): AsyncGenerator<Buffer> {
+    const { input, packed } = this;
     const { lineEnds } = this.encoding;
     let held: Buffer[] = [];
     let heldBytes = 0;
     this.position = from;
-    for await (const chunk of zipped ? input.unzipped(from, (at) => (this.position = at)) : input.chunks(from, to)) {
-      if (!zipped) this.position += chunk.length;
-      const cut = lineEnds.last(chunk, heldBytes % lineEnds.unit);
+    for await (const read of packed ? packed.chunks(from) : input.chunks(from, to)) {
+      const chunk = 'bytes' in read ? read.bytes : read;
+      this.position = 'bytes' in read ? read.position : this.position + chunk.length;
+      const cut = lineEnds[cutAt](chunk, heldBytes % lineEnds.unit);
       if (cut < 0) {
         held.push(chunk);
         heldBytes += chunk.length;
@@ -99,10 +123,4 @@ export class TextFile {
     }
     if (heldBytes > 0) yield Buffer.concat(held);
   }
-}
-
-async function unzippedHead(input: InputFile): Promise<Buffer> {
-  let head = Buffer.alloc(0);
-  for await (const chunk of input.unzipped(0)) if ((head = Buffer.concat([head, chunk])).length >= HEAD_BYTES) break;
-  return head.subarray(0, HEAD_BYTES);
 }

@@ -1,12 +1,13 @@
 // Every record is visited once, wherever the cuts fall. The sizes are global, so these tests run one after another.
 import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import test from 'ava';
 import { parse } from 'csv-parse/sync';
 import fc from 'fast-check';
-import { forEachLine, forEachRow } from '../../dist/index.js';
+import { forEachJson, forEachLine, forEachRow } from '../../dist/index.js';
 import { sizes } from '../../dist/text/sizes.js';
-import { ENCODINGS, fileOf, visited } from './support.js';
+import { ENCODINGS, fileOf, folderOf, visited } from './support.js';
 
 const numRuns = 300;
 const usual = { ...sizes };
@@ -63,6 +64,29 @@ test.serial('lines are those of the text in one piece', async (t) => {
     return JSON.stringify(lines) === JSON.stringify(expected);
   });
   await t.notThrowsAsync(fc.assert(property, { numRuns }));
+});
+
+test.serial('the items of a JSON array are those of the text in one piece', async (t) => {
+  const path = join(folderOf(t, {}), 'items.json');
+  const text = textOf([...letters, ...',"\\[]{}\n', 'NaN'], 5);
+  const item = fc.oneof(
+    text,
+    fc.integer(),
+    fc.array(text, { maxLength: 2 }),
+    fc.record({ a: fc.array(fc.array(text, { maxLength: 1 })) }),
+  );
+  const indent = fc.constantFrom(0, 1);
+  const property = fc.asyncProperty(
+    fc.array(item, { maxLength: 4 }),
+    indent,
+    fc.record(cutting),
+    async (items, indent, how) => {
+      save(path, ` ${JSON.stringify(items, null, indent)}\n`, how);
+      const found = await visited(how.ranks, (ioc, visit) => forEachJson(ioc, path, visit), how.seed);
+      return JSON.stringify(found) === JSON.stringify(items);
+    },
+  );
+  await t.notThrowsAsync(fc.assert(property, { numRuns: 60 }));
 });
 
 test.serial('rows are those that csv-parse finds in one piece', async (t) => {

@@ -113,7 +113,6 @@ test('a gzip file that is cut off or damaged is refused', async (t) => {
 
 test('other compressions and encodings are refused by name', async (t) => {
   const heads = {
-    zstd: '28b52ffd24',
     bzip2: '425a6839314159265359',
     xz: 'fd377a585a00',
     zip: '504b0304',

@@ -36,3 +36,11 @@ export const ENCODINGS = {
   utf16le: (text) => Buffer.from(`\ufeff${text}`, 'utf16le'),
   utf16be: (text) => Buffer.from(`\ufeff${text}`, 'utf16le').swap16(),
 };
+
+/** A zstd frame of one block that is stored as it is. */
+export function zstdFrame(bytes) {
+  const head = Buffer.from('28b52ffda000000000000000', 'hex');
+  head.writeUInt32LE(bytes.length, 5);
+  head.writeUIntLE(bytes.length * 8 + 1, 9, 3);
+  return Buffer.concat([head, bytes]);
+}
