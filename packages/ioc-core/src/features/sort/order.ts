@@ -7,7 +7,8 @@ export function checkedOrder<Item>(compare: Compare<Item>): Compare<Item> {
   return (a, b) => {
     if (a === undefined || b === undefined) return Number(a === undefined) - Number(b === undefined);
     const order: unknown = compare(a, b);
-    if (typeof order === 'number' && !Number.isNaN(order)) return order;
+    // A fraction would be boxed on its way back to the engine.
+    if (typeof order === 'number' && !Number.isNaN(order)) return order < 0 ? -1 : order > 0 ? 1 : 0;
     // The difference of two infinities is NaN too, and those are equal.
     if (Number.isNaN(order) && Number.isNaN(compare(a, a)) && Number.isNaN(compare(b, b))) return 0;
     const problem = `compare returned ${describe(order)} for ${describe(a)} and ${describe(b)}.`;
