@@ -1,12 +1,8 @@
 // Counts the words in files, and prints the ten most frequent.
 //   mpiexec -n 8 node --import tsx word-count.ts books/
 import { forEachLine } from '@mpi-ioc/files';
-import { createIoc, createShardedMap } from '@mpi-ioc/ioc-core';
+import { createIoc, createShardedMap, sortAcross } from '@mpi-ioc/ioc-core';
 import { mpiTransport } from '@mpi-ioc/mpi-native';
-
-type Entry = [word: string, count: number];
-
-const topTen = (entries: Entry[]) => entries.sort(([a, m], [b, n]) => n - m || (a < b ? -1 : 1)).slice(0, 10);
 
 const ioc = await createIoc({ transport: mpiTransport() });
 const counts = createShardedMap<string, number>(ioc, 'counts', { merge: 'sum' });
@@ -25,8 +21,10 @@ await ioc.run(async () => {
   await forEachLine(ioc, process.argv.slice(2), countWords);
 
   const distinct = await ioc.allreduce(counts.local.size, 'sum');
-  const top = await ioc.allreduce(topTen([...counts.local]), (left, right) => topTen([...left, ...right]));
-  if (ioc.rank !== 0) return;
+  const sorted = await sortAcross(ioc, counts.local, ([a, m], [b, n]) => n - m || (a < b ? -1 : 1));
+  // With few words, rank 0's share has fewer than ten.
+  const tops = await ioc.gather(sorted.slice(0, 10));
+  if (tops === undefined) return;
   console.log(`${distinct} different words`);
-  for (const [word, count] of top) console.log(`${count} ${word}`);
+  for (const [word, count] of tops.flat().slice(0, 10)) console.log(`${count} ${word}`);
 });

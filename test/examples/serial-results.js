@@ -1,4 +1,5 @@
-// For each example: its input, and what it must print, worked out in one process and by another method.
+// For each example: its input, and what it must print or write, worked out in one process and by another method.
+import { readFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { range, sum } from '../support/work.js';
 
@@ -46,9 +47,42 @@ function groupBy() {
     return [station, Math.min(...values), mean, Math.max(...values)].join(',');
   };
   return {
-    files: filesOf([...rows.map((row) => row.join(',')), 'Oslo,'], ['Readings', 'Station,Value']),
-    lines: ['station,lowest,mean,highest', ...stations.map(lineOf)],
+    files: filesOf(
+      [...rows.map((row) => row.join(',')), 'Oslo,', 'Oslo,NA', 'Oslo,NaN', 'Ås,'],
+      ['Readings', 'Station,Value'],
+    ),
+    output: {
+      name: 'stations.csv',
+      read: (path) => readFileSync(path, 'utf8').split('\n'),
+      expected: ['station,lowest,mean,highest', ...stations.map(lineOf), 'Ås,,,', ''],
+    },
     stderr: /100%/,
+  };
+}
+
+/** By nested loops. Customers come twice or never, and some orders have none. */
+function join() {
+  const random = randomBelow();
+  const customers = range(60).map((n) => [2n ** 60n + BigInt(random(50)), n % 9 ? `Müller, "no. ${n}"` : null]);
+  const customerOf = (n) => (n % 50 === 0 ? null : 2n ** 60n + BigInt(random(55)));
+  const orders = range(400).map((n) => [BigInt(n), customerOf(n), random(40) / 4]);
+  const expected = orders.flatMap((order) => {
+    const matches = customers.filter(([id]) => id === order[1]);
+    return matches.length > 0 ? matches.map(([, name]) => [...order, name]) : [[...order, null]];
+  });
+  // The names of one order may come in any order.
+  const byName = (a, b) => `${a[3]}`.localeCompare(`${b[3]}`);
+  const comparable = (rows) => ({ order: rows.map(([id]) => id), rows: rows.toSorted(byName) });
+  async function read(path) {
+    const { DuckDBConnection } = await import('@duckdb/node-api');
+    const database = await DuckDBConnection.create();
+    return comparable((await database.runAndReadAll('FROM read_parquet($1)', [path])).getRows());
+  }
+  const customerLines = customers.map(([id, name]) => `${id},${name ? `"${name.replaceAll('"', '""')}"` : ''}`);
+  const orderLines = orders.map((order) => order.join(','));
+  return {
+    files: [['id,name', ...customerLines].join('\n'), ...filesOf(orderLines, ['id,customer,amount'])],
+    output: { name: 'joined.parquet', read, expected: comparable(expected.sort((a, b) => b[2] - a[2])) },
   };
 }
 
@@ -112,6 +146,7 @@ const roles = () => ({ files: filesOf([...range(100_000), 2.5, 7.25, -7]), lines
 export const serialResults = {
   'word-count': wordCount,
   'group-by': groupBy,
+  join,
   heat,
   sort,
   matrix,

@@ -17,8 +17,9 @@ export function testWholeJobs(test, project, from) {
   for (const vendor of vendors) {
     test.serial(`${vendor}: a job on files runs as installed`, async (t) => {
       const cwd = folderWith('group-by', { 'in.csv': 'station,value\r\n"a,b",1\r\nc,2\r\n"a,b",3\r\nc,\r\n' });
-      const stdout = 'station,lowest,mean,highest\n"a,b",1,2,3\nc,2,2,2\n';
-      t.like(await runJob(vendor, 2, ['job.js', 'in.csv'], { cwd }), { code: 0, stdout });
+      const expected = 'station,lowest,mean,highest\n"a,b",1,2,3\nc,2,2,2\n';
+      t.like(await runJob(vendor, 2, ['job.js', 'in.csv'], { cwd }), { code: 0 });
+      t.is(readFileSync(join(cwd, 'stations.csv'), 'utf8'), expected);
     });
 
     test.serial(`${vendor}: a sweep runs as installed`, async (t) => {
