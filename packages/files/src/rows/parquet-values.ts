@@ -9,6 +9,8 @@ type Count = number | bigint;
 /** What the stored values of a column stand for. */
 export interface Meaning {
   text(stored: Count | Uint8Array): string;
+  /** The number that this text gives, if it can be had without the text. */
+  number?(stored: Count | Uint8Array): number | undefined;
   /** Since 1970, for dates and timestamps. */
   milliseconds?(stored: Count): number;
 }
@@ -67,12 +69,31 @@ function decimals(scale: number): Meaning {
     const point = digits.length - scale;
     return `${unscaled < 0 ? '-' : ''}${digits.slice(0, point)}${scale > 0 ? '.' : ''}${digits.slice(point)}`;
   };
-  return { text };
+  const divisor = Number(`1e${scale}`);
+  // Both are exact, so the quotient is rounded as the text would be.
+  const number = (stored: Count | Uint8Array): number | undefined => {
+    const unscaled = stored instanceof Uint8Array ? stored.reduce(withByte, stored[0] < 0x80 ? 0 : -1) : Number(stored);
+    return Number.isSafeInteger(unscaled) && scale <= 22 ? unscaled / divisor : undefined;
+  };
+  return { text, number };
+}
+
+const withByte = (high: number, byte: number): number => high * 256 + byte;
+
+/** `toISOString` is slow, and the days of a table are few. */
+const dayTexts = new Map<number, string>();
+
+function dayText(days: number): string {
+  let text = dayTexts.get(days);
+  if (text !== undefined) return text;
+  if (dayTexts.size > 50_000) dayTexts.clear();
+  dayTexts.set(days, (text = new Date(days * DAY_MS).toISOString().slice(0, -14)));
+  return text;
 }
 
 const dates: Meaning = {
   milliseconds: (days: number) => (Math.abs(days) >= ENDLESS_DAYS ? days * Infinity : days * DAY_MS),
-  text: (days: number) => new Date(days * DAY_MS).toISOString().slice(0, -14),
+  text: dayText,
 };
 
 function timestamps(unit: TimeUnit, zone: string): Meaning {
@@ -81,25 +102,28 @@ function timestamps(unit: TimeUnit, zone: string): Meaning {
     if (count === ENDLESS_TIME || count === -ENDLESS_TIME) return Number(count) * Infinity;
     return Number((count < 0n ? count - perMs + 1n : count) / perMs);
   };
-  const text = (count: bigint): string =>
-    `${new Date(milliseconds(count)).toISOString().slice(0, -5)}${fractionOf(count, unit)}${zone}`;
+  const perDay = 86_400n * PER_SECOND[unit];
+  const clock = times(unit);
+  const text = (count: bigint): string => {
+    const days = (count < 0n ? count - perDay + 1n : count) / perDay;
+    return `${dayText(Number(days))}T${clock.text(count - days * perDay)}${zone}`;
+  };
   return { milliseconds, text };
 }
 
+/** A fraction has three digits, or six or nine if it needs them. */
 function times(unit: TimeUnit): Meaning {
+  const nanosEach = 1e9 / Number(PER_SECOND[unit]);
+  const padded = (part: number, digits: number): string => String(Math.floor(part)).padStart(digits, '0');
   const text = (count: Count): string => {
-    const seconds = Number(BigInt(count) / PER_SECOND[unit]);
-    const parts = [seconds / 3600, (seconds / 60) % 60, seconds % 60];
-    return parts.map((part) => String(Math.floor(part)).padStart(2, '0')).join(':') + fractionOf(BigInt(count), unit);
+    const nanos = Number(count) * nanosEach;
+    const seconds = Math.floor(nanos / 1e9);
+    const rest = nanos - seconds * 1e9;
+    const fraction =
+      rest % 1e6 === 0 ? padded(rest / 1e6, 3) : rest % 1e3 === 0 ? padded(rest / 1e3, 6) : padded(rest, 9);
+    return `${padded(seconds / 3600, 2)}:${padded((seconds / 60) % 60, 2)}:${padded(seconds % 60, 2)}.${fraction}`;
   };
   return { text };
-}
-
-/** Three digits, or six or nine if it needs them. */
-function fractionOf(count: bigint, unit: TimeUnit): string {
-  const perSecond = PER_SECOND[unit];
-  const digits = String((((count % perSecond) + perSecond) % perSecond) + perSecond).slice(1);
-  return `.${digits.replace(/(?<=...)(000)+$/, '')}`;
 }
 
 /** A value means what it would mean as a cell of text. `plain` says that no option `missing` can change that. */
@@ -110,8 +134,11 @@ export function valueReader(
 ): (stored: unknown) => unknown {
   const { type } = column;
   if (meaning !== undefined)
-    return (stored) =>
-      stored === null || stored === undefined ? column.valueOf('') : meantValue(column, meaning, stored as Count);
+    return (stored) => {
+      if (stored === null || stored === undefined) return column.valueOf('');
+      const number = plain && type === 'number' ? meaning.number?.(stored as Count) : undefined;
+      return number ?? meantValue(column, meaning, stored as Count);
+    };
   return (stored) => {
     if (stored === null || stored === undefined) return column.valueOf('');
     const value = stored instanceof Uint8Array ? textOf(stored) : stored;

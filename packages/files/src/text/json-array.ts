@@ -1,5 +1,5 @@
 import { Fault } from './fault.js';
-import { jsonValue } from './json-value.js';
+import { isUnusual, jsonValue } from './json-value.js';
 import { END, type Records } from './parser.js';
 import { recordLimit, sizes } from './sizes.js';
 import type { TextFile } from './text-file.js';
@@ -23,28 +23,35 @@ export async function holdsOneArray(path: string, file: TextFile, comments: read
 
 /** Finds the items of one array in blocks that may end anywhere, and leaves the rest to `JSON.parse`. */
 export class JsonArrayParser implements Records<unknown> {
-  /** Where the latest item began, from 1. */
-  line = 1;
   linesRead = 0;
   private text = '';
   private at = 0;
+  private item = '';
   /** What earlier blocks had of the current item. */
   private begun = '';
   private depth = 0;
   private inString = false;
   private items = 0;
   private closed = false;
+  private unusual = false;
+
+  /** Where the latest item began, from 1. */
+  get line(): number {
+    return this.linesRead + 1 - (this.item.trimStart().split('\n').length - 1);
+  }
 
   load(text: string): void {
     // It is past the end if the block ended in a backslash.
     this.at -= this.text.length;
     this.text = text;
+    this.unusual = isUnusual(text);
   }
 
   next(): unknown {
     const { text } = this;
     if (this.depth === 0 && !this.enter()) return END;
-    const from = this.begun === '' ? this.at : 0;
+    const spansBlocks = this.begun !== '';
+    const from = spansBlocks ? 0 : this.at;
     const end = this.endOfItem();
     const item = this.begun + text.slice(from, end);
     this.begun = end < text.length ? '' : item;
@@ -52,14 +59,12 @@ export class JsonArrayParser implements Records<unknown> {
       if (item.length <= sizes.record) return END;
       throw new Fault(`An item of the array is longer than ${recordLimit()}.`).ahead(0);
     }
-    const start = item.search(/\S/);
-    this.line = this.linesRead + 1 + countLineFeeds(item.slice(0, Math.max(0, start)));
-    this.linesRead += countLineFeeds(item);
+    this.item = item;
     this.at++;
     if (text.charCodeAt(end) === CLOSE_BRACE) throw new Fault('The array is closed by }. Mend the file.').ahead(0);
     this.closed = this.depth === 0;
-    if (this.items++ === 0 && this.closed && start < 0) return this.next();
-    return jsonValue(item, true, 'Mend this item of the array.');
+    if (this.items++ === 0 && this.closed && item.trim() === '') return this.next();
+    return jsonValue(item, this.unusual || spansBlocks, 'Mend this item of the array.');
   }
 
   /** After the last block. */
@@ -90,6 +95,7 @@ export class JsonArrayParser implements Records<unknown> {
       const code = text.charCodeAt(at);
       if (code === QUOTE) inString = !inString;
       else if (inString) at += code === BACKSLASH ? 1 : 0;
+      else if (code === LF) this.linesRead++;
       else if (code === OPEN || code === OPEN_BRACE) depth++;
       else if (code === CLOSE || code === CLOSE_BRACE ? --depth === 0 : code === COMMA && depth === 1) break;
     }
@@ -97,10 +103,4 @@ export class JsonArrayParser implements Records<unknown> {
     this.inString = inString;
     return (this.at = at);
   }
-}
-
-function countLineFeeds(text: string): number {
-  let count = 0;
-  for (let at = -1; (at = text.indexOf('\n', at + 1)) >= 0;) count++;
-  return count;
 }

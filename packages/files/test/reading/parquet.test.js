@@ -109,6 +109,13 @@ test('times, dates, flags and unsigned numbers keep their meaning', async (t) =>
     [day, -1, 'date', new Date('1969-12-31')],
     [day, null, 'date?', undefined],
     [day, 1 - 2 ** 31, String, '-infinity'],
+    [{ type: 'INT32', converted_type: 'DECIMAL', scale: 1, precision: 5 }, 3n, 'number', 0.3],
+    [
+      { type: 'FIXED_LEN_BYTE_ARRAY', type_length: 16, converted_type: 'DECIMAL', scale: 2, precision: 38 },
+      -70_001n,
+      'number',
+      -700.01,
+    ],
     [{ type: 'BOOLEAN' }, false, 'boolean', false],
     [{ type: 'INT32' }, 1, 'boolean', true],
     [{ type: 'INT32', converted_type: 'UINT_32' }, 2 ** 32 - 1, 'number', 2 ** 32 - 1],
