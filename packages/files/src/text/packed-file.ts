@@ -1,6 +1,7 @@
 import { Readable, pipeline } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import { messageOf } from '../support/file-error.js';
+import { XxHash } from '../support/xxhash.js';
 import { Fault } from './fault.js';
 import { HEAD_BYTES, type InputFile } from './input-file.js';
 import type { Packing } from './signatures.js';
@@ -82,16 +83,39 @@ async function* gunzipped(input: InputFile): AsyncGenerator<Chunk> {
     if (rest.some((byte) => byte !== 0)) throw new Error('data after its end');
 }
 
+/** Steps through the frames and blocks of RFC 8878, since fzstd unpacks all it is given at once and ignores checksums. */
 async function* unzstd(input: InputFile): AsyncGenerator<Chunk> {
   const { Decompress } = await import('fzstd');
-  const blocks: Buffer[] = [];
-  const stream = new Decompress((block) => blocks.push(Buffer.from(block.buffer, block.byteOffset, block.length)));
-  // Small steps, since all that one unpacks to is in memory at once.
-  const step = Math.ceil(sizes.block / 16);
-  for (let at = 0; at < input.size; at += step) {
-    const position = Math.min(at + step, input.size);
-    stream.push(input.read(at, position));
-    if (position === input.size) stream.push(new Uint8Array(0), true);
-    for (const bytes of blocks.splice(0)) yield { bytes, position };
+  let position = 0;
+  const take = (length: number): Buffer => {
+    if (position + length > input.size) throw new Error('unexpected end of file');
+    return input.read(position, (position += length));
+  };
+  while (position < input.size) {
+    const start = take(5);
+    if (start.readUInt32LE() >>> 4 === 0x184d2a5) {
+      const skipped = Buffer.concat([start.subarray(4), take(3)]).readUInt32LE();
+      position += skipped;
+      continue;
+    }
+    const flags = start[4];
+    const single = (flags >> 5) & 1;
+    const header = take(1 - single + [0, 1, 2, 4][flags & 3] + [single, 2, 4, 8][flags >> 6]);
+    const hash = flags & 4 ? new XxHash() : undefined;
+    const blocks: Uint8Array[] = [];
+    const frame = new Decompress((block) => blocks.push(block));
+    frame.push(Buffer.concat([start, header]));
+    for (let last = false; !last;) {
+      const head = take(3);
+      last = (head[0] & 1) === 1;
+      const isRun = (head[0] & 6) === 2;
+      const content = take(isRun ? 1 : head.readUIntLE(0, 3) >> 3);
+      const checksum = take(last && hash ? 4 : 0);
+      frame.push(Buffer.concat([head, content, checksum]), last);
+      for (const block of blocks) hash?.update(block);
+      if (last && hash && hash.lowHalf() !== checksum.readUInt32LE()) throw new Error('incorrect checksum');
+      for (const block of blocks.splice(0))
+        yield { bytes: Buffer.from(block.buffer, block.byteOffset, block.length), position };
+    }
   }
 }

@@ -66,3 +66,17 @@ test('a format that is not read is named, with what to do', async (t) => {
     await failsOnAll(t, 2, (ioc) => forEachRow(ioc, path, { a: 'number' }, () => {}), 'ERR_FILE_UNSUPPORTED', message);
   }
 });
+
+test("zstd's checksum is compared", async (t) => {
+  // What the zstd command makes of this text.
+  const text = 'Forty-seven bytes reach every step of the hash.';
+  const bytes = Buffer.from(
+    'KLUv/QRYeQEARm9ydHktc2V2ZW4gYnl0ZXMgcmVhY2ggZXZlcnkgc3RlcCBvZiB0aGUgaGFzaC7JlHfB',
+    'base64',
+  );
+  const path = fileOf(t, Buffer.concat([bytes, bytes]));
+  t.deepEqual(await visited(1, (ioc, visit) => forEachLine(ioc, path, visit)), [text + text]);
+  bytes[20] ^= 1;
+  const damaged = fileOf(t, bytes);
+  await failsOnAll(t, 2, (ioc) => forEachLine(ioc, damaged, () => {}), 'ERR_FILE_CONTENT', /incorrect checksum/);
+});
