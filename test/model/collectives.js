@@ -194,13 +194,13 @@ export const collectives = {
   },
   mergeByField: {
     weight: 4,
-    async call({ ioc, library, round }) {
-      const map = library.createShardedMap(ioc, `fields ${round}`, { merge: { low: 'min', high: 'max', n: 'sum' } });
+    async call({ ioc, fields, round }) {
+      const [a, b] = [`a ${round}`, `b ${round}`];
       const value = { low: ioc.rank, high: ioc.rank, n: 1 };
-      for (const key of ['a', 'b', 'a']) map.update(key, value);
+      for (const key of [a, b, a]) fields.update(key, value);
       value.n = 100;
       await ioc.allreduce(0, 'sum');
-      return Promise.all(['a', 'b'].map((key) => map.get(key)));
+      return Promise.all([a, b].map((key) => fields.get(key)));
     },
     accepts: everywhere((result, size) =>
       isDeepStrictEqual(

@@ -25,8 +25,9 @@ class Rank {
     const { createHostCache, createPool } = library;
     Object.assign(this, { library, ioc, program, types: typesOf(library) });
     this.maps = { sums: createMap(this, 'sums'), latest: createMap(this, 'latest') };
-    /** A map that the oracle does not follow. */
+    /** Maps that the oracle does not follow. */
     this.scratch = library.createShardedMap(ioc, 'scratch');
+    this.fields = library.createShardedMap(ioc, 'fields', { merge: { low: 'min', high: 'max', n: 'sum' } });
     this.pools = { plain: createPool(ioc), tuned: createPool(ioc, program.tunedPool) };
     this.cache = createHostCache(ioc, 'cache', (key) => {
       const [step, name, n] = JSON.parse(key);
