@@ -14,6 +14,13 @@ await forEachRow(ioc, ['a', 'b'], { town: 'string?', mm: 'number?', id: 'bigint?
 await forEachRow(ioc, 'a', { day: (cell) => new Date(cell), mm: Number }, (row) =>
   typeOf(row).is<{ day: Date; mm: number }>(true),
 );
+await forEachRow(
+  ioc,
+  'a',
+  { wet: 'boolean', day: 'date?' },
+  (row) => typeOf(row).is<{ wet: boolean; day: Date | undefined }>(true),
+  { missing: ['-'], decimal: ',' },
+);
 const columns = { id: 'bigint', tags: (cell: string) => cell.split(' ') } as const;
 await forEachRow(ioc, 'a', columns, (row: Row<typeof columns>) => typeOf(row).is<{ id: bigint; tags: string[] }>(true));
 

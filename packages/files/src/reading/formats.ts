@@ -67,7 +67,7 @@ export function rowFormat(settings: Settings, given: readonly Column[]): Format 
         throw new Fault('The file holds JSON, not a table. Read it with forEachJson.', 'ERR_FILE_UNSUPPORTED');
       }
       const key = JSON.stringify(stored.map(({ name }) => name));
-      const parsers = parserSets.get(key) ?? new RowParsers(stored, settings);
+      const parsers = parserSets.get(key) ?? new RowParsers(stored);
       parserSets.set(key, parsers);
       const { linesAbove, dialect } = layout;
       const complete = rowCompleter(columns, stored, partition);

@@ -23,6 +23,10 @@ export interface RowOptions extends ReadOptions {
    * and only in columns that are not text.
    */
   readonly missing?: string | readonly string[] | undefined;
+  /** The decimal mark. The other one then sets thousands apart. The default is to tell it from each file. */
+  readonly decimal?: '.' | ',' | undefined;
+  /** Whether each row starts with a name that the header has no cell for. The default is to tell it from each file. */
+  readonly rowNames?: boolean | undefined;
 }
 
 export interface Settings {
@@ -33,6 +37,8 @@ export interface Settings {
   readonly delimiter: string | undefined;
   readonly header: boolean;
   readonly missing: readonly string[] | undefined;
+  readonly decimal: RowOptions['decimal'];
+  readonly rowNames: boolean | undefined;
 }
 
 export async function settingsOf(paths: unknown, given: unknown, forRows: boolean): Promise<Settings> {
@@ -41,7 +47,12 @@ export async function settingsOf(paths: unknown, given: unknown, forRows: boolea
   list.forEach((path) => checkPath(path));
   if (given !== undefined && (typeof given !== 'object' || given === null))
     throw wrongArgument('The options', 'an object', given);
-  const known = ['encoding', 'comment', 'onProgress', ...(forRows ? ['delimiter', 'header', 'missing'] : [])];
+  const known = [
+    'encoding',
+    'comment',
+    'onProgress',
+    ...(forRows ? ['delimiter', 'header', 'missing', 'decimal', 'rowNames'] : []),
+  ];
   const unknown = Object.keys(given ?? {}).find((name) => !known.includes(name));
   if (unknown !== undefined) throw wrongArgument('An option', `one of ${known.join(', ')}`, unknown);
 
@@ -57,6 +68,19 @@ export async function settingsOf(paths: unknown, given: unknown, forRows: boolea
   const missing = absent === undefined ? undefined : [absent].flat();
   if (missing?.some((text) => typeof text !== 'string'))
     throw wrongArgument('missing', "a text, such as 'NA', or an array of them", absent);
+  const { decimal, rowNames } = (given ?? {}) as RowOptions;
+  if (![undefined, '.', ','].includes(decimal)) throw wrongArgument('decimal', "'.' or ','", decimal);
+  if (![undefined, true, false].includes(rowNames)) throw wrongArgument('rowNames', 'true or false', rowNames);
   const named = encoding === undefined ? undefined : await encodingNamed(encoding);
-  return { paths: list as string[], encoding: named, comments, onProgress, delimiter, header, missing };
+  return {
+    paths: list as string[],
+    encoding: named,
+    comments,
+    onProgress,
+    delimiter,
+    header,
+    missing,
+    decimal,
+    rowNames,
+  };
 }

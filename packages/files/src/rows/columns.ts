@@ -2,7 +2,8 @@ import { wrongArgument } from '../support/common-call.js';
 import { messageOf } from '../support/file-error.js';
 import { Fault, quoted } from '../text/fault.js';
 import { bigintOf, numberOf } from '../text/numbers.js';
-import { dateOf } from './dates.js';
+import { dateOf } from './cells/dates.js';
+import { type Notation, withPoint } from './cells/notation.js';
 
 interface PlainTypes {
   string: string;
@@ -32,8 +33,8 @@ const USUALLY_MISSING = ['NA', 'N/A', 'null', '\\N'];
 export class Column {
   readonly type: keyof PlainTypes | 'function';
   readonly optional: boolean;
-  /** In lower case, unless the column is text. */
-  private readonly missing: readonly string[];
+  /** The texts that mean no value. In lower case, unless the column is text. */
+  readonly missing: readonly string[];
 
   constructor(
     readonly name: string,
@@ -56,8 +57,8 @@ export class Column {
     return new Column(this.name, this.given, missing);
   }
 
-  /** What a cell's text means. */
-  valueOf(cell: string, number: (text: string) => number = numberOf): unknown {
+  /** What a cell's text means. Without a `notation`, a number has a decimal point and no thousands. */
+  valueOf(cell: string, notation?: Notation): unknown {
     const { given, type } = this;
     try {
       if (typeof given === 'function') return given(cell);
@@ -68,8 +69,10 @@ export class Column {
         throw new Fault(`${problem} If it may be, declare the column as '${type}?'.`);
       }
       if (type === 'string') return text;
-      if (type === 'number') return number(text);
-      return type === 'bigint' ? bigintOf(text) : type === 'date' ? dateOf(text) : booleanOf(text);
+      if (type === 'date') return dateOf(text);
+      if (type === 'boolean') return booleanOf(text);
+      const number = notation ? withPoint(text, notation) : text;
+      return type === 'number' ? numberOf(number) : bigintOf(number);
     } catch (error) {
       const problem = `Column ${quoted(this.name)}: ${messageOf(error)}`;
       throw error instanceof Fault ? new Fault(problem) : new Fault(problem, 'ERR_FILE_CALLBACK', error);

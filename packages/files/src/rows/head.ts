@@ -15,6 +15,7 @@ export interface HeadRecord {
   readonly cells: readonly string[];
   /** How many there are without the empty ones at the end. */
   readonly filled: number;
+  readonly startsQuoted: boolean;
   readonly line: number;
   readonly lastLine: number;
 }
@@ -32,13 +33,16 @@ export class Head {
     private readonly comments: readonly string[],
     /** How many comments and blank lines come before the text. */
     private readonly skipped: number,
+    /** The last of those comments, without its prefix. */
+    private readonly remark: string,
     /** What cut the head short. It is raised when the reading gets there. */
     readonly fault: Fault | undefined,
   ) {}
 
   static async of(file: TextFile, comments: readonly string[]): Promise<Head> {
-    const lines = new LineCursor(comments);
+    const lines = new LineCursor([]);
     let text = '';
+    let remark = '';
     let skipped = 0;
     let counted = 0;
     try {
@@ -46,8 +50,11 @@ export class Head {
         lines.load(block);
         let from = 0;
         let full = false;
-        while (!full && lines.advancePastComments()) {
-          if (block.slice(lines.start, lines.end).trim() === '') continue;
+        while (!full && lines.advance()) {
+          const line = block.slice(lines.start, lines.end);
+          const prefix = comments.find((comment) => line.startsWith(comment));
+          if (prefix !== undefined && counted === 0) remark = line.slice(prefix.length).trimStart() || remark;
+          if (prefix !== undefined || line.trim() === '') continue;
           if (counted++ === 0) [from, skipped] = [lines.start, lines.number - 1];
           full = counted === HEAD_LINES || (counted > 1 && text.length + lines.end - from > HEAD_CHARACTERS);
         }
@@ -56,9 +63,23 @@ export class Head {
       }
     } catch (error) {
       if (!(error instanceof Fault)) throw error;
-      return new Head(text, comments, skipped, error.ahead(lines.number));
+      return new Head(text, comments, skipped, remark, error.ahead(lines.number));
     }
-    return new Head(text, comments, skipped, undefined);
+    return new Head(text, comments, skipped, remark, undefined);
+  }
+
+  /** The same, for a header that is written as a comment, as NumPy writes it. */
+  uncommented(): Head {
+    const { text, comments, skipped, remark, fault } = this;
+    if (remark !== '') return new Head(`${remark}\n${text}`, comments, skipped - 1, '', fault);
+    return new Head(text.replace(/^#+ */gm, ''), comments, skipped, '', fault);
+  }
+
+  /** Objects of JSON have commas enough to pass for rows without a header. */
+  checkIsNoJson(): void {
+    if (!/^\s*(\[\s*)?\{\s*"[^"]*"\s*:/.test(this.text)) return;
+    const problem = 'The file holds JSON, not a table. Read it with forEachJson.';
+    throw new Fault(problem, 'ERR_FILE_UNSUPPORTED').ahead(this.skipped);
   }
 
   /** Gives the records that are whole and not empty. */
@@ -67,9 +88,8 @@ export class Head {
     const records: HeadRecord[] = [];
     for (cutter.load(this.text); cutter.next();) {
       if (cutter.isEmpty()) continue;
-      const cells = Array.from({ length: cutter.count }, (_, index) => cutter.cell(index));
-      const [line, lastLine] = [cutter.line + this.skipped, cutter.lines.number + this.skipped];
-      records.push({ cells, filled: cutter.filled, line, lastLine });
+      const [line, lastLine] = [cutter.line + this.skipped, cutter.linesRead + this.skipped];
+      records.push({ cells: cutter.cells(), filled: cutter.filled, startsQuoted: cutter.isQuoted(0), line, lastLine });
     }
     return { delimiter, records };
   }

@@ -5,23 +5,56 @@ import { DELIMITERS, type Head, type HeadRecord, type Table } from './head.js';
 import { missingFrom, placesAmong } from './names.js';
 import { QUOTE_REMEDY, SPACES, WHOLE_LINE } from './record-cutter.js';
 
-/** Gives the records from the header on. */
-export function findHeader(head: Head, columns: readonly Column[], given: string | undefined): Table {
-  const tries = (given ? [given] : [...DELIMITERS, SPACES, WHOLE_LINE]).map((delimiter) => head.cutBy(delimiter));
+/** Gives the records from the header on, and the head that they are of. */
+export function findHeader(head: Head, columns: readonly Column[], given: string | undefined): [Table, Head] {
+  const plain = headedTable(head, columns, given);
+  if (plain) return [plain, head];
+  const uncommented = head.uncommented();
+  const table = headedTable(uncommented, columns, given);
+  return table ? [table, uncommented] : [withoutHeader(head, triesOf(head, given), columns), head];
+}
+
+function triesOf(head: Head, given: string | undefined): Table[] {
+  return (given ? [given] : [...DELIMITERS, SPACES, WHOLE_LINE]).map((delimiter) => head.cutBy(delimiter));
+}
+
+function headedTable(head: Head, columns: readonly Column[], given: string | undefined): Table | undefined {
+  const tries = triesOf(head, given);
   const found = tries.flatMap(({ delimiter, records }) => {
+    const from = (record: HeadRecord): Table => ({ delimiter, records: records.slice(records.indexOf(record)) });
     const naming = records.filter(({ cells }) => missingFrom(cells, columns).length === 0);
     const header = naming.find(
-      (record) => (given !== undefined || shows(delimiter, record, head)) && !isTitle(record, naming, records),
+      (record) =>
+        (given !== undefined || shows(from(record), head)) &&
+        !isComment(from(record)) &&
+        !isTitle(record, naming, records),
     );
-    return header ? [{ delimiter, records: records.slice(records.indexOf(header)) }] : [];
+    return header ? [from(header)] : [];
   });
   // Words of a title may name the columns too, so spaces count last.
   const delimited = found.filter(({ delimiter }) => delimiter !== SPACES && delimiter !== WHOLE_LINE);
   const likely = delimited.length > 0 ? delimited : found;
-  const table = likely.find(({ records }) => records.at(1)?.cells.length === records[0].cells.length) ?? likely.at(0);
-  if (table === undefined) return withoutHeader(head, tries, columns);
-  if (columns.length === 1) checkIsNoRow(head, table, tries, columns[0]);
+  const fits = (table: Table): boolean =>
+    table.records.at(1)?.cells.length === table.records[0].cells.length || isQuotedAsByR(table);
+  const table = likely.find(fits) ?? likely.at(0);
+  if (table !== undefined && columns.length === 1) checkIsNoRow(head, table, tries, columns[0]);
   return table;
+}
+
+/** Whether every row may start with a name of its own, for which the header has no cell. */
+export function hasRoomForRowNames({ records: [header, ...rows] }: Table): boolean {
+  const isWider = rows.length > 0 && rows.every(({ cells }) => cells.length === header.cells.length + 1);
+  return isWider && new Set(rows.map(({ cells }) => cells[0])).size === rows.length;
+}
+
+export function isQuotedAsByR(table: Table): boolean {
+  return table.records.every(({ startsQuoted }) => startsQuoted) && hasRoomForRowNames(table);
+}
+
+/** Whether the first record starts with a `#` that is not the name of a column. */
+function isComment({ delimiter, records }: Table): boolean {
+  const { cells } = records[0];
+  return delimiter === SPACES && cells[0] === '#' && records.at(1)?.cells.length !== cells.length;
 }
 
 /** Where each column stands in a header. */
@@ -33,9 +66,11 @@ export function placesIn(header: HeadRecord, columns: readonly Column[], remedy?
   }
 }
 
-/** Whether the record is a sign that this is the file's delimiter. */
-function shows(delimiter: string, record: HeadRecord, head: Head): boolean {
-  if (delimiter === WHOLE_LINE) return true;
+/** Whether the first record is a sign that this is the file's delimiter. */
+function shows(table: Table, head: Head): boolean {
+  const { delimiter } = table;
+  const [record] = table.records;
+  if (delimiter === WHOLE_LINE || isQuotedAsByR(table)) return true;
   return record.cells.length > 1 && (delimiter !== SPACES || !/[,;]/.test(head.lineOf(record)));
 }
 

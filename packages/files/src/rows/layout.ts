@@ -1,8 +1,9 @@
-import { MAYBE_THOUSANDS } from '../text/numbers.js';
+import { Fault } from '../text/fault.js';
 import type { Column } from './columns.js';
 import { findDelimiter } from './delimiter.js';
-import type { Head, HeadRecord } from './head.js';
-import { findHeader, placesIn } from './header.js';
+import type { Head, Table } from './head.js';
+import { findHeader, hasRoomForRowNames, isQuotedAsByR, placesIn } from './header.js';
+import { type Mark, type Notation, notationOf } from './cells/notation.js';
 import { type Dialect, SPACES } from './record-cutter.js';
 
 /** How one file holds its rows. */
@@ -16,34 +17,68 @@ export interface Layout {
   readonly least: number;
   readonly most: number;
   readonly widest: number;
-  /** The decimal mark. */
-  readonly mark: '.' | ',';
+  /** The header's cells. */
+  readonly names: readonly string[];
+  /** For each column of numbers. */
+  readonly notations: readonly (Notation | undefined)[];
 }
 
 export interface Wanted {
   readonly columns: readonly Column[];
   readonly header: boolean;
   readonly delimiter: string | undefined;
+  readonly decimal: Mark | undefined;
+  readonly rowNames: boolean | undefined;
 }
 
-export function layoutOf(head: Head, { columns, header, delimiter: given }: Wanted): Layout {
-  const { delimiter, records } = header ? findHeader(head, columns, given) : findDelimiter(head, columns.length, given);
+export function layoutOf(whole: Head, { columns, header, delimiter: given, decimal, rowNames }: Wanted): Layout {
+  if (!header && given === undefined) whole.checkIsNoJson();
+  const [table, head] = header
+    ? findHeader(whole, columns, given)
+    : [findDelimiter(whole, columns.length, given), whole];
+  const { delimiter, records } = table;
   const first = records.at(0);
-  const rows = records.slice(header ? 1 : 0);
-  const places = header && first ? placesIn(first, columns) : [...columns.keys()];
-  const least = Math.max(first?.filled ?? 0, ...places.map((place) => place + 1));
-  const most = Math.max(least, first?.cells.length ?? Infinity);
-  const numberPlaces = places.filter((_, index) => columns[index].type === 'number');
+  const names = header ? first : undefined;
+  const rows = records.slice(header ? 1 : 0).map(({ cells }) => cells);
+  const named = names ? placesIn(names, columns) : [...columns.keys()];
+  const shift = (rowNames ?? (names && hasRowNames(table, columns, named))) ? 1 : 0;
+  const unnamed = header ? shift : 0;
+  const places = named.map((place) => place + shift);
+  const least = Math.max((first?.filled ?? 0) + unnamed, ...places.map((place) => place + 1));
+  const most = Math.max(least, (first?.cells.length ?? Infinity) + unnamed);
   return {
     dialect: head.dialect(delimiter, first !== undefined && isPadded(head.lineOf(first), delimiter)),
-    linesAbove: header && first ? first.lastLine : 0,
+    linesAbove: names?.lastLine ?? 0,
     places,
     least,
     most,
     // Further empty cells must be the file's habit. In a single row, a delimiter in a cell may have pushed them there.
-    widest: rows.length === 0 ? most : Math.max(most, Math.min(...rows.map(({ cells }) => cells.length))),
-    mark: delimiter === ';' ? markBesideSemicolons(rows, numberPlaces) : '.',
+    widest: rows.length === 0 ? most : Math.max(most, Math.min(...rows.map(({ length }) => length))),
+    names: names?.cells ?? [],
+    notations: columns.map(({ type }, index) => {
+      if (type !== 'number' && type !== 'bigint') return undefined;
+      if (decimal !== undefined) return { mark: decimal, sure: true, other: 'thousands' };
+      return notationOf(rows, places[index], delimiter === ';', type === 'bigint');
+    }),
   };
+}
+
+/** R starts each row with its name, which by default is its number in quotes, and leaves that out of the header. */
+function hasRowNames(table: Table, columns: readonly Column[], places: readonly number[]): boolean {
+  if (!hasRoomForRowNames(table)) return false;
+  const rows = table.records.slice(1);
+  const areNumbered = [0, 1].some((from) => rows.every(({ cells }, index) => cells[0] === String(from + index)));
+  const endEmpty = rows.every(({ cells, filled }) => filled < cells.length);
+  if (endEmpty && !(areNumbered && isQuotedAsByR(table))) return false;
+  const holdsText = (place: number): boolean => rows.every(({ cells }) => !/\d/.test(cells[place]));
+  const mustShift = places.some((place, index) => columns[index].type === 'number' && holdsText(place));
+  if (!endEmpty && (isQuotedAsByR(table) || (areNumbered && (table.delimiter === '\t' || mustShift)))) return true;
+  const problem = `The row has ${rows[0].cells.length} cells, where the header has one less.`;
+  const otherwise = endEmpty
+    ? 'If they end with a delimiter, give false.'
+    : 'Or else put a cell that holds the delimiter in quotes.';
+  const remedy = `If the rows start with their names, as R writes them, give rowNames: true. ${otherwise}`;
+  throw new Fault(`${problem} ${remedy}`).ahead(rows[0].line - 1);
 }
 
 /** As in `a, b, c`: there is a space beside every delimiter. */
@@ -51,11 +86,4 @@ function isPadded(line: string, delimiter: string): boolean {
   const parts = line.replace(/"[^"]*"/g, '""').split(delimiter);
   if (delimiter === SPACES || parts.length < 2) return false;
   return parts.every((part, index) => index === 0 || part.startsWith(' ') || parts[index - 1].endsWith(' '));
-}
-
-/** A comma, unless the numbers that cannot be thousands show only points. */
-function markBesideSemicolons(rows: readonly HeadRecord[], places: readonly number[]): Layout['mark'] {
-  const numbers = rows.flatMap(({ cells }) => places.map((place) => cells.at(place) ?? ''));
-  const telling = numbers.filter((cell) => !MAYBE_THOUSANDS.test(cell.trim())).join(' ');
-  return telling.includes('.') && !telling.includes(',') ? '.' : ',';
 }

@@ -1,12 +1,12 @@
 import { Fault, quoted } from '../text/fault.js';
 import type { Column } from './columns.js';
 
-const plain = (name: string): string => name.normalize('NFC').trim().toLowerCase();
+export const plainName = (name: string): string => name.normalize('NFC').trim().toLowerCase();
 
 /** The columns that are not among a header's names. */
 export function missingFrom(names: readonly string[], columns: readonly Column[]): Column[] {
-  const present = new Set(names.map(plain));
-  return columns.filter(({ name }) => !present.has(plain(name)));
+  const present = new Set(names.map(plainName));
+  return columns.filter(({ name }) => !present.has(plainName(name)));
 }
 
 /** Where each column stands among a header's names. */
@@ -17,7 +17,7 @@ export function placesAmong(names: readonly string[], columns: readonly Column[]
     throw new Fault(`There is no column ${missing.join(' or ')}. The file has ${present}.${remedy}`);
   }
   return columns.map(({ name }) => {
-    const alike = [...names.keys()].filter((place) => plain(names[place]) === plain(name));
+    const alike = [...names.keys()].filter((place) => plainName(names[place]) === plainName(name));
     const places = alike.length > 1 ? alike.filter((place) => names[place].trim() === name.trim()) : alike;
     if (places.length === 1) return places[0];
     throw new Fault(`${alike.length} columns are named ${quoted(name)}. Rename all but one.`);

@@ -1,5 +1,5 @@
 import { Fault, quoted } from '../text/fault.js';
-import { indexOrEnd, LineCursor } from '../text/line-cursor.js';
+import { narrow, patternOf, seek, SLACK } from './cells/narrow.js';
 import { recordLimit, sizes } from '../text/sizes.js';
 
 /** As a delimiter: any run of spaces and tabs. */
@@ -14,79 +14,116 @@ export interface Dialect {
   readonly comments: readonly string[];
 }
 
+/** Records are cut, and their columns read, this many at a time: short loops are far quicker than a call for each. */
+export const BATCH = 256;
+
+const LF = 0x0a;
+const CR = 0x0d;
 const QUOTE = 0x22;
+const QUOTES = patternOf(QUOTE);
 const isBlank = (code: number): boolean => code === 0x20 || code === 0x09;
+const endsLine = (code: number): boolean => code === LF || code === CR;
 
 /**
- * Cuts blocks of whole lines into records of cells. It is the one grammar of rows: finding a header, placing the cuts
- * between ranks and reading all use it. A quote opens a cell only at the cell's start.
+ * Cuts blocks of whole lines into records of cells, in one pass and without making strings. It is the one grammar of rows:
+ * finding a header, placing the cuts between ranks and reading all use it. A quote opens a cell only at the cell's start.
  */
 export class RecordCutter {
-  readonly lines: LineCursor;
-  /** The current record: cell `i` is `text` from `bounds[2 * i]` to `bounds[2 * i + 1]`. */
   text = '';
-  readonly bounds: number[] = [];
-  count = 0;
-  /** Where it began. */
-  line = 0;
+  /** Two views of `text` as `narrow` gives it. */
+  codes = Buffer.alloc(0);
+  words = new DataView(this.codes.buffer);
+  /** How many records the latest batch has. */
+  size = 0;
+  /** The starts and ends of their cells, without the quotes around them. Record `i` has those from `firsts[i]` on. */
+  bounds = new Int32Array(64);
+  readonly firsts = new Int32Array(BATCH + 1);
+  /** Whether one of the cells may hold a quote that is written twice. */
+  hasEscapes = false;
+  /** The record that `cell` and the like speak of. It is `size` for one that is faulty or unfinished. */
+  record = 0;
+  linesRead = 0;
+  /** Whether the block has ended inside a quoted cell. */
+  unfinished = false;
 
   private readonly delimiter: string;
+  private readonly delimiterCode: number;
+  private readonly pattern: number;
+  private readonly comments: readonly string[];
   private readonly padded: boolean;
-  /** The delimiter's code, if lines without quotes need no more than a search for it. */
-  private readonly plainCode: number;
-  private nextQuote = -1;
-  /** The cells so far of a record with quotes, and the indexes of those that were `""`. */
-  private cells: string[] = [];
-  private quotedEmpty: number[] = [];
-  /** The text so far of a quoted cell that goes on in the next block. */
-  private open: string | undefined;
+  /** The delimiter's code if a cell is simply all up to that, or else -1. */
+  private readonly simpleCode: number;
+  /** Where each record began. */
+  private readonly lines = new Float64Array(BATCH + 1);
+  /** Where the next record starts. */
+  private at = 0;
+  /** The text so far of the unfinished record. */
+  private held = '';
+  private heldLine = 0;
 
   /** A `lenient` one only looks for the ends of records, and leaves faults to the one that reads them. */
   constructor(
-    dialect: Dialect,
+    { delimiter, padded, comments }: Dialect,
     public lenient = false,
   ) {
-    this.lines = new LineCursor(dialect.comments);
-    this.delimiter = dialect.delimiter;
-    this.padded = dialect.padded || dialect.delimiter === SPACES;
-    this.plainCode = dialect.delimiter.length === 1 && !dialect.padded ? dialect.delimiter.charCodeAt(0) : -1;
-  }
-
-  get unfinished(): boolean {
-    return this.open !== undefined;
+    this.delimiter = delimiter;
+    this.pattern = patternOf(delimiter.charCodeAt(0));
+    this.delimiterCode = this.pattern & 0xff;
+    this.comments = comments;
+    this.padded = padded || delimiter === SPACES;
+    this.simpleCode =
+      !this.padded && delimiter.length === 1 && this.delimiterCode < 0x80 && delimiter !== WHOLE_LINE
+        ? this.delimiterCode
+        : -1;
   }
 
   /** Takes the first line for the inside of a quoted cell. */
   startInQuotes(): void {
-    this.open = '';
+    this.unfinished = true;
   }
 
   load(text: string): void {
-    this.lines.load(text);
-    this.nextQuote = -1;
+    if (this.codes.length < text.length + SLACK) {
+      this.codes = Buffer.alloc(text.length + (text.length >> 3) + SLACK);
+      this.words = new DataView(this.codes.buffer);
+    }
+    narrow(text, this.codes);
+    this.text = text;
+    this.at = 0;
   }
 
-  /** Gives `false` if the block holds no further whole record. */
-  next(): boolean {
-    const { lines } = this;
-    if (this.open !== undefined) return lines.advance() && this.cutWithQuotes();
-    if (!lines.advancePastComments()) return false;
-    this.line = lines.number;
-    if (this.nextQuote < lines.start) this.nextQuote = indexOrEnd(lines.text, '"', lines.start);
-    if (this.quotedEmpty.length > 0) this.quotedEmpty = [];
-    if (this.nextQuote < lines.end || this.plainCode < 0) return this.cutWithQuotes();
-    this.text = lines.text;
-    this.count = this.plainCode === 0x20 ? this.cutAtBlanks() : this.cutAtCode();
-    return true;
+  /** Cuts a batch of up to `most` records, and turns to the first. Gives `false` if the block holds no further whole one. */
+  next(most = 1): boolean {
+    this.size = this.record = 0;
+    this.hasEscapes = false;
+    if (this.unfinished) this.resume();
+    else this.cut(most);
+    return this.size > 0;
+  }
+
+  /** Where the record began. */
+  get line(): number {
+    return this.lines[this.record];
+  }
+
+  /** How many cells it has. */
+  get count(): number {
+    return (this.firsts[this.record + 1] - this.firsts[this.record]) >> 1;
   }
 
   cell(index: number): string {
-    return this.text.slice(this.bounds[2 * index], this.bounds[2 * index + 1]);
+    const at = this.firsts[this.record] + 2 * index;
+    const cell = this.text.slice(this.bounds[at], this.bounds[at + 1]);
+    return this.hasEscapes && this.isQuoted(index) ? cell.replaceAll('""', '"') : cell;
   }
 
-  /** Whether the cell was written as `""`. */
-  isQuotedEmpty(index: number): boolean {
-    return this.quotedEmpty.includes(index);
+  cells(): string[] {
+    return Array.from({ length: this.count }, (_, index) => this.cell(index));
+  }
+
+  isQuoted(index: number): boolean {
+    const start = this.bounds[this.firsts[this.record] + 2 * index];
+    return start > 0 && this.codes[start - 1] === QUOTE;
   }
 
   /** How many cells there are without the empty ones at the end. */
@@ -98,108 +135,151 @@ export class RecordCutter {
 
   /** A line of nothing but spaces and delimiters. */
   isEmpty(): boolean {
-    const { bounds } = this;
-    const first = this.count > 0 && bounds[0] < bounds[1] ? this.text.charCodeAt(bounds[0]) : 0;
-    if (first > 0x20) return false;
-    // In a file of one column, quotes are the only way to write a row whose cell is empty.
-    return this.filled === 0 && (this.count !== 1 || !this.isQuotedEmpty(0));
+    // In a file of one column, quotes tell an empty text from a blank line.
+    return this.filled === 0 && (this.count > 1 || !this.isQuoted(0));
   }
 
-  private cutAtCode(): number {
-    const { text, bounds, plainCode } = this;
-    const { start, end } = this.lines;
+  private cut(most: number): void {
+    const { codes, words, firsts, lines, pattern, simpleCode } = this;
+    const { length } = this.text;
+    // The rest of a record is no comment, whatever it starts with.
+    const hasComments = this.comments.length > 0 && !this.unfinished;
+    let { at, bounds } = this;
     let used = 0;
-    bounds[used++] = start;
-    for (let at = start; at < end; at++) {
-      if (text.charCodeAt(at) !== plainCode) continue;
-      bounds[used++] = at;
-      bounds[used++] = at + 1;
-    }
-    bounds[used++] = end;
-    return used >> 1;
-  }
-
-  private cutAtBlanks(): number {
-    const { bounds } = this;
-    const { start, end } = this.lines;
-    let used = 0;
-    for (let at = this.pastPadding(start); at < end; at = this.pastPadding(at)) {
-      bounds[used++] = at;
-      bounds[used++] = at = this.cellEnd(at);
-    }
-    return used >> 1;
-  }
-
-  private cutWithQuotes(): boolean {
-    const { lines, cells, delimiter } = this;
-    const { text } = lines;
-    for (let at = lines.start; at <= lines.end; at += delimiter.length) {
-      if (this.open === undefined) {
-        if (this.padded) at = this.pastPadding(at);
-        if (delimiter === SPACES && at === lines.end) break;
-        if (text.charCodeAt(at) !== QUOTE) {
-          const cell = text.slice(at, (at = this.cellEnd(at)));
-          cells.push(this.padded ? cell.trimEnd() : cell);
-          continue;
+    let size = 0;
+    while (size < most) {
+      if (hasComments) at = this.pastComments(at);
+      if (at >= length) break;
+      const start = at;
+      lines[size] = this.linesRead + 1;
+      if (simpleCode < 0) at = this.pastPadding(at);
+      for (;;) {
+        if (used === bounds.length) bounds = this.widen();
+        const isQuoted = codes[at] === QUOTE;
+        bounds[used] = isQuoted ? ++at : at;
+        at = isQuoted ? this.closingQuote(at) : seek(words, at, pattern);
+        if (at < 0) return this.hold(start, size);
+        bounds[used + 1] = isQuoted ? at++ : at;
+        used += 2;
+        const code = codes[at];
+        if (code === simpleCode) at++;
+        else if (simpleCode >= 0 && endsLine(code)) break;
+        else {
+          at = isQuoted ? this.pastQuoted(at, used - 2, size) : this.pastBare(at, used - 2);
+          if (endsLine(codes[at])) break;
+          at = this.pastPadding(at + this.delimiter.length);
+          if (this.delimiter === SPACES && endsLine(codes[at])) break;
         }
-        at++;
       }
-      at = this.takeQuoted(at);
-      if (this.open !== undefined) return false;
+      at = this.pastLineEnd(at);
+      firsts[++size] = used;
     }
-    let place = 0;
-    for (let index = 0; index < cells.length; index++) {
-      this.bounds[2 * index] = place;
-      this.bounds[2 * index + 1] = place += cells[index].length;
-    }
-    this.text = cells.join('');
-    this.count = cells.length;
-    this.cells = [];
-    return true;
+    this.at = at;
+    this.size = size;
   }
 
-  /** Takes the inside of a quoted cell from `from` on. Gives the cell's end, unless it stays open. */
-  private takeQuoted(from: number): number {
-    const { lines } = this;
-    const { text } = lines;
-    let quote = indexOrEnd(text, '"', from);
-    const firstQuote = quote;
-    while (text.charCodeAt(quote + 1) === QUOTE) quote = indexOrEnd(text, '"', quote + 2);
-    const part = text.slice(from, quote);
-    const cell = (this.open ?? '') + (quote === firstQuote ? part : part.replaceAll('""', '"'));
-    while (lines.next <= quote && lines.advance());
-    if (quote === text.length) {
-      const tooLong = this.cells.reduce((sum, { length }) => sum + length, cell.length) > sizes.record;
-      if (tooLong && !this.lenient)
-        throw new Fault(`A quote in this row is not closed within ${recordLimit()}. ${QUOTE_REMEDY}`);
-      this.open = this.lenient && tooLong ? '' : cell;
-      return quote;
+  private pastLineEnd(at: number): number {
+    this.linesRead++;
+    return this.codes[at] === CR && this.codes[at + 1] === LF ? at + 2 : at + 1;
+  }
+
+  /** Gives -1 if the block has none. */
+  private closingQuote(from: number): number {
+    const { codes, words } = this;
+    const { length } = this.text;
+    for (let at = from; at < length && (at = seek(words, at, QUOTES)) < length; at++) {
+      const code = codes[at];
+      if (code === QUOTE) {
+        if (codes[at + 1] !== QUOTE) return at;
+        this.hasEscapes = true;
+        at++;
+      } else if (code === LF || (code === CR && (at + 1 === length || codes[at + 1] !== LF))) this.linesRead++;
     }
-    this.open = undefined;
-    if (cell === '') this.quotedEmpty.push(this.cells.length);
-    this.cells.push(cell);
-    const end = this.cellEnd(quote + 1);
-    if (end === quote + 1 || this.lenient || text.slice(quote + 1, end).trim() === '') return end;
-    const after = quoted(text.slice(quote + 1, end));
-    throw new Fault(`The quoted cell ${quoted(cell)} is followed by ${after}. ${QUOTE_REMEDY}`);
+    return -1;
+  }
+
+  /** Gives the end of the cell at `bounds[bound]`, whose closing quote is before `from`. */
+  private pastQuoted(from: number, bound: number, record: number): number {
+    const end = this.cellEnd(from);
+    if (end === from || this.lenient) return end;
+    const after = this.text.slice(from, end);
+    if (after.trim() === '') return end;
+    this.record = record;
+    const cell = this.cell((bound - this.firsts[record]) >> 1);
+    throw new Fault(`The quoted cell ${quoted(cell)} is followed by ${quoted(after)}. ${QUOTE_REMEDY}`);
+  }
+
+  /** The same for a cell without quotes that reaches at least to `from`. */
+  private pastBare(from: number, bound: number): number {
+    const { bounds, codes } = this;
+    const end = this.cellEnd(from);
+    let last = end;
+    if (this.padded) while (last > bounds[bound] && isBlank(codes[last - 1])) last--;
+    bounds[bound + 1] = last;
+    return end;
   }
 
   private cellEnd(from: number): number {
-    const { delimiter } = this;
-    const { text, end } = this.lines;
-    const first = delimiter.charCodeAt(0);
+    const { codes, delimiter, delimiterCode, text } = this;
     let at = from;
-    if (delimiter === SPACES) while (at < end && !isBlank(text.charCodeAt(at))) at++;
-    else while (at < end && !(text.charCodeAt(at) === first && text.startsWith(delimiter, at))) at++;
+    if (delimiter === SPACES) while (!endsLine(codes[at]) && !isBlank(codes[at])) at++;
+    else while (!endsLine(codes[at]) && !(codes[at] === delimiterCode && text.startsWith(delimiter, at))) at++;
     return at;
   }
 
   private pastPadding(from: number): number {
-    const { text, end } = this.lines;
+    if (!this.padded) return from;
+    const { codes } = this;
     const tabsPad = this.delimiter !== '\t';
     let at = from;
-    while (at < end && (tabsPad ? isBlank(text.charCodeAt(at)) : text.charCodeAt(at) === 0x20)) at++;
+    while (tabsPad ? isBlank(codes[at]) : codes[at] === 0x20) at++;
     return at;
+  }
+
+  private pastComments(from: number): number {
+    const { codes, comments, text } = this;
+    let at = from;
+    while (comments.some((prefix) => text.startsWith(prefix, at))) {
+      while (!endsLine(codes[at])) at++;
+      at = this.pastLineEnd(at);
+    }
+    return at;
+  }
+
+  /** Ends the batch before a record that starts at `start` and goes on in the next block. */
+  private hold(start: number, size: number): void {
+    this.held = this.text.slice(start);
+    this.heldLine = this.lines[size];
+    this.at = this.text.length;
+    this.size = size;
+    this.unfinished = true;
+  }
+
+  /** Looks for the end of the unfinished record, and then cuts it again as a whole. */
+  private resume(): void {
+    const { held, heldLine, lenient, text } = this;
+    if (this.at < text.length) {
+      this.load(`"${text}`);
+      this.lenient = true;
+      this.cut(1);
+      this.unfinished = this.size === 0;
+      [this.held, this.heldLine, this.lenient] = [lenient ? '' : held + text, heldLine, lenient];
+    }
+    this.lines[0] = heldLine;
+    if (lenient) return;
+    if (this.size === 0) {
+      if (this.held.length <= sizes.record) return;
+      throw new Fault(`A quote in this row is not closed within ${recordLimit()}. ${QUOTE_REMEDY}`);
+    }
+    this.load(this.held);
+    [this.held, this.linesRead] = ['', heldLine - 1];
+    this.cut(1);
+  }
+
+  private widen(): Int32Array<ArrayBuffer> {
+    const bounds = new Int32Array(2 * this.bounds.length);
+    bounds.set(this.bounds);
+    return (this.bounds = bounds);
   }
 }
 

@@ -1,51 +1,81 @@
 import { Fault, quoted } from '../text/fault.js';
-import { copyOf } from '../text/line-cursor.js';
-import { MAYBE_THOUSANDS, numberOf, plainNumber } from '../text/numbers.js';
 import { END, type Parser } from '../text/parser.js';
+import { type CellReader, cellReader } from './cell-readers.js';
 import { type Column, rowMaker } from './columns.js';
 import type { Layout } from './layout.js';
-import { RecordCutter } from './record-cutter.js';
+import { BATCH, RecordCutter } from './record-cutter.js';
+import { RepeatedHeader } from './repeated-header.js';
+import { TextCache } from './cells/text-cache.js';
 
-type RowMaker = (cells: RecordCutter) => unknown;
+interface RowMaker {
+  readonly readers: readonly CellReader[];
+  readonly make: (cutter: RecordCutter) => unknown;
+}
+
+/** How many distinct texts the columns of one call keep between them. */
+const CACHED_TEXTS = 2 ** 14;
 
 /** Makes the parsers of one call. Files of the same layout share their compiled code. */
 export class RowParsers {
   private readonly makers = new Map<string, RowMaker>();
+  private readonly caches: readonly TextCache[];
 
-  constructor(
-    private readonly columns: readonly Column[],
-    private readonly options: { readonly missing: readonly string[] | undefined },
-  ) {}
+  constructor(private readonly columns: readonly Column[]) {
+    const texts = columns.filter(({ type }) => type === 'string').length;
+    this.caches = columns.map(() => new TextCache(CACHED_TEXTS / texts));
+  }
 
   /** `inQuotes`: the text starts within a row, which is another rank's. */
   create(layout: Layout, inQuotes: boolean): Parser<unknown> {
-    const { columns, makers } = this;
-    const key = [layout.places, layout.mark, layout.dialect.delimiter].join(' ');
-    const readers = (): RowMaker[] =>
-      columns.map((column, index) =>
-        cellReader(column, layout.places[index], layout, this.options.missing === undefined),
+    const { columns, makers, caches } = this;
+    const { places, notations } = layout;
+    const key = JSON.stringify([places, notations]);
+    let maker = makers.get(key);
+    if (maker === undefined) {
+      const readers = columns.map((column, index) =>
+        cellReader(column, places[index], notations[index], caches[index]),
       );
-    const maker = makers.get(key) ?? rowMaker(columns, readers());
-    makers.set(key, maker);
-    return new RowParser(layout, maker, inQuotes);
+      makers.set(
+        key,
+        (maker = {
+          readers,
+          make: rowMaker(
+            columns,
+            readers.map(({ read }) => read),
+          ),
+        }),
+      );
+    }
+    return new RowParser(layout, columns, maker, inQuotes);
   }
 }
 
 class RowParser implements Parser<unknown> {
   private readonly cutter: RecordCutter;
+  private readonly header: RepeatedHeader;
+  private readonly allOptional: boolean;
+  /** The batch's next record, and the first from there on that needs a closer look. */
+  private coming = 0;
+  private usualEnd = 0;
   private ending = false;
 
   constructor(
     private readonly layout: Layout,
-    private readonly makeRow: RowMaker,
+    columns: readonly Column[],
+    private readonly maker: RowMaker,
     private inOthersRow: boolean,
   ) {
     this.cutter = new RecordCutter(layout.dialect);
+    this.header = new RepeatedHeader(
+      layout.names,
+      columns.some(({ type }) => type === 'string' || type === 'function'),
+    );
+    this.allOptional = columns.length > 0 && columns.every(({ optional }) => optional);
     if (inOthersRow) this.cutter.startInQuotes();
   }
 
   get linesRead(): number {
-    return this.cutter.lines.number;
+    return this.cutter.linesRead;
   }
 
   get line(): number {
@@ -64,15 +94,52 @@ class RowParser implements Parser<unknown> {
     this.ending = true;
   }
 
+  /** It is short, so that V8 inlines it and need not make a row that `visit` only takes apart. */
   next(): unknown {
+    if (this.coming >= this.usualEnd && !this.findRow()) return END;
+    this.cutter.record = this.coming++;
+    return this.maker.make(this.cutter);
+  }
+
+  private findRow(): boolean {
     const { cutter } = this;
-    if (this.inOthersRow && !this.passOthersRow()) return END;
-    while ((!this.ending || cutter.unfinished) && cutter.next()) {
-      if (cutter.isEmpty()) continue;
-      if (cutter.count !== this.layout.most) this.checkWidth();
-      return this.makeRow(cutter);
+    for (; this.coming < cutter.size || this.cutBatch(); this.coming++) {
+      this.usualEnd = this.firstUnusual();
+      cutter.record = this.coming;
+      if (this.coming < this.usualEnd || this.isRow()) return true;
     }
-    return END;
+    return false;
+  }
+
+  private cutBatch(): boolean {
+    const { cutter } = this;
+    if (this.ending && !cutter.unfinished) return false;
+    const found = (!this.inOthersRow || this.passOthersRow()) && cutter.next(BATCH);
+    this.coming = this.usualEnd = 0;
+    if (found) for (const { prepare } of this.maker.readers) prepare?.(cutter);
+    return found;
+  }
+
+  /** The first record from the next on that may be blank, of a wrong width, or the header. */
+  private firstUnusual(): number {
+    const { header } = this;
+    const { bounds, codes, firsts, size } = this.cutter;
+    const width = 2 * Math.min(this.layout.most, 2 ** 28);
+    let record = this.coming;
+    for (; record < size; record++) {
+      const first = firsts[record];
+      if (firsts[record + 1] - first !== width || header.mayBe(bounds, first, codes)) break;
+      if (bounds[first] === bounds[first + 1] || codes[bounds[first]] <= 0x20) break;
+    }
+    return record;
+  }
+
+  private isRow(): boolean {
+    const { cutter, layout } = this;
+    if (cutter.isEmpty()) return this.allOptional && cutter.count >= layout.least && cutter.count <= layout.widest;
+    if (this.header.is(cutter)) return false;
+    this.checkWidth();
+    return true;
   }
 
   /** Its faults are for its own rank to report. */
@@ -95,29 +162,4 @@ class RowParser implements Parser<unknown> {
     const has = `${count} ${count === 1 ? 'cell' : 'cells'} (${cells.join(', ')}${count > 5 ? ', …' : ''})`;
     throw new Fault(`The row has ${has}, where ${count < least ? least : most} are expected. ${remedy}`);
   }
-}
-
-function cellReader(column: Column, place: number, layout: Layout, plain: boolean): (cells: RecordCutter) => unknown {
-  const [startAt, endAt] = [2 * place, 2 * place + 1];
-  if (column.type === 'number') {
-    const mark = layout.mark.charCodeAt(0);
-    const number = layout.dialect.delimiter === ';' ? (cell: string) => besideSemicolons(cell, layout) : numberOf;
-    return (cells) => {
-      const value = plainNumber(cells.text, cells.bounds[startAt], cells.bounds[endAt], mark);
-      return !plain || Number.isNaN(value) ? column.valueOf(cells.cell(place), number) : value;
-    };
-  }
-  const isText = plain && column.type === 'string';
-  return (cells) => {
-    const cell = copyOf(cells.text, cells.bounds[startAt], cells.bounds[endAt]);
-    if (cell === '' && cells.isQuotedEmpty(place)) return column.emptyString();
-    return isText && cell !== '' ? cell : column.valueOf(cell);
-  };
-}
-
-function besideSemicolons(cell: string, { mark }: Layout): number {
-  if (cell.includes(mark) || !MAYBE_THOUSANDS.test(cell)) return numberOf(cell, true);
-  throw new Fault(
-    `${quoted(cell)} may have its thousands set apart, since the first rows do not show that this is their decimal mark. Give a function that converts the column.`,
-  );
 }

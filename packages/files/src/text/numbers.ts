@@ -1,21 +1,19 @@
 import { Fault, quoted } from './fault.js';
 
-const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
-const INTEGER = /^[+-]?\d+$/;
+const DECIMAL = /^([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:e([+-]?\d+))?$/i;
 const NOT_FINITE = /^([+-]?)(?:(nan)|inf|infinity)$/i;
-const POWERS_OF_TEN = Array.from({ length: 16 }, (_, power) => Number(`1e${power}`));
-
-/** Such as 1,234 or 1.234, whose mark may set the thousands apart. */
-export const MAYBE_THOUSANDS = /^[+-]?[1-9]\d{0,2}[.,]\d{3}$/;
+const POWERS_OF_TEN = Float64Array.from({ length: 16 }, (_, power) => Number(`1e${power}`));
+const REMEDY = 'Mend the cell, or give a function that converts the column.';
 
 /** Reads up to 15 digits with a sign and a `mark`, without making a string. Anything else gives NaN. */
-export function plainNumber(text: string, start: number, end: number, mark: number): number {
-  const negative = text.charCodeAt(start) === 0x2d;
+export function plainNumber(codes: Uint8Array, start: number, end: number, mark: number): number {
+  if (end - start > 17) return NaN;
+  const negative = codes[start] === 0x2d;
   const first = negative ? start + 1 : start;
   let digits = 0;
   let markAt = -1;
   for (let at = first; at < end; at++) {
-    const code = text.charCodeAt(at);
+    const code = codes[at];
     if (code >= 0x30 && code <= 0x39) digits = digits * 10 + (code - 0x30);
     else if (code === mark && markAt < 0) markAt = at;
     else return NaN;
@@ -28,25 +26,31 @@ export function plainNumber(text: string, start: number, end: number, mark: numb
 }
 
 /** Unlike `Number`, this refuses what would come out as another value than was meant. */
-export function numberOf(cell: string, decimalComma = false): number {
-  const text = decimalComma ? cell.replace(',', '.') : cell;
-  if (DECIMAL.test(text)) {
-    const value = Number(text);
-    if (losesDigits(text)) throw new Fault(`A number cannot hold ${quoted(cell)}. Read it as 'bigint' or 'string'.`);
+export function numberOf(cell: string): number {
+  if (DECIMAL.test(cell)) {
+    const value = Number(cell);
+    if (losesDigits(cell)) throw new Fault(`A number cannot hold ${quoted(cell)}. Read it as 'bigint' or 'string'.`);
     if (!Number.isFinite(value)) throw new Fault(`${quoted(cell)} is too large for a number. Read it as 'string'.`);
     return value;
   }
-  const special = NOT_FINITE.exec(text);
+  const special = NOT_FINITE.exec(cell);
   if (special) return special[2] ? NaN : special[1] === '-' ? -Infinity : Infinity;
-  const remedy = /\d,\d/.test(cell)
-    ? "A comma is a decimal mark only where the delimiter is ';', and thousands are not set apart. Give a function that converts the column."
-    : 'Mend the cell, or give a function that converts the column.';
-  throw new Fault(`${quoted(cell)} is not a number. ${remedy}`);
+  throw new Fault(`${quoted(cell)} is not a number. If it means no value, give it as the option missing. ${REMEDY}`);
 }
 
+/** Also takes an integer that was written as a float, such as `1.0` or `1e+05`. */
 export function bigintOf(cell: string): bigint {
-  if (INTEGER.test(cell)) return BigInt(cell);
-  throw new Fault(`${quoted(cell)} is not an integer. Mend the cell, or give a function that converts the column.`);
+  if (/^[+-]?\d+$/.test(cell)) return BigInt(cell);
+  const parts: (string | undefined)[] | null = DECIMAL.exec(cell);
+  const [, sign = '', whole = '', fraction = '', exponent = '0'] = parts ?? [];
+  const digits = whole + fraction;
+  const point = Math.max(0, whole.length + Number(exponent));
+  if (parts === null || /[1-9]/.test(digits.slice(point)))
+    throw new Fault(`${quoted(cell)} is not an integer. ${REMEDY}`);
+  // A spreadsheet cuts an integer of 12 digits down to 1.23457E+11, and a float holds only 15 for certain.
+  if (Number(exponent) !== 0 && point > (point > digits.length ? 11 : 15))
+    throw new Fault(`${quoted(cell)} may have lost digits. Save the column with all of them, or read it as 'number'.`);
+  return BigInt(`${sign}0${digits.slice(0, point).padEnd(point, '0')}`);
 }
 
 /** Whether it is an integer, with `.0` or without, that a number neither equals nor prints as. */

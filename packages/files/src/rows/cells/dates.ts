@@ -1,4 +1,4 @@
-import { Fault, quoted } from '../text/fault.js';
+import { Fault, quoted } from '../../text/fault.js';
 
 const DAY = /(\d{4}|[+-]\d{6})-(\d\d)-(\d\d)|(\d{4})(\d\d)(\d\d)/.source;
 const TIME = /([01]\d|2[0-3])(?::?([0-5]\d)(?::?([0-5]\d)(?:[.,](\d+))?)?)?/.source;
