@@ -6,7 +6,7 @@ import { inspect } from 'node:util';
 import { crc32 } from 'node:zlib';
 import type { Ioc, ShardedMap } from '@mpi-ioc/ioc-core';
 import { FileError, messageOf } from '../support/file-error.js';
-import { codeOf, readAll, syncFile, withFile, writeAll } from '../support/disk.js';
+import { codeOf, readAll, refreshFolder, syncFile, withFile, writeAll } from '../support/disk.js';
 import { FileReader } from './file-reader.js';
 import { FileWriter } from './file-writer.js';
 import { damaged, type Piece, type Place } from './manifest.js';
@@ -20,6 +20,7 @@ type Section = (out: FileWriter) => void;
 
 /** Has read all values before it returns. */
 function writePiece({ folder }: Place, name: string, sections: Section[]): Promise<Piece> {
+  refreshFolder(folder);
   return withFile(join(folder, name), 'wx', async (file) => {
     const out = new FileWriter((bytes, position) => writeAll(file, bytes, position));
     const ends = sections.map((section) => {
@@ -62,6 +63,7 @@ export function entriesOf(path: string, name: string, map: AnyMap): AnyMap['loca
 }
 
 export async function verify(place: Place, piece: Piece): Promise<void> {
+  refreshFolder(place.folder);
   try {
     await withFile(join(place.folder, piece.name), 'r', async (file) => {
       const { size } = fstatSync(file);

@@ -35,7 +35,7 @@ export function delimitedEncoder(columns: readonly Column[], output: Output, set
   };
   // Readers skip an empty line.
   const notation = { string, missing: alone ? '""' : '', dateQuote: '' };
-  const nameOf = cellMaker(alone ? `${ANY_DELIMITER} ` : ANY_DELIMITER, guardFormulas);
+  const nameOf = cellMaker(ANY_DELIMITER, guardFormulas);
   if (first) buffer.text(`${columns.map(({ name }) => nameOf(name)).join(delimiter)}\n`);
   return {
     cells: columns.map((column, index) => textCell(buffer, column, index === 0 ? '' : delimiter, notation)),

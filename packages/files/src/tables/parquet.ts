@@ -1,4 +1,5 @@
 // Each rank encodes its own row groups. The last rank adds the footer, which says where those of all ranks lie.
+import { gzipSync } from 'node:zlib';
 import type { Ioc } from '@mpi-ioc/ioc-core';
 import type * as Library from 'hyparquet-writer';
 import type { Column } from '../rows/columns.js';
@@ -13,8 +14,10 @@ type RowGroup = Library.ParquetWriter['row_groups'][number];
 const GROUP_ROWS = 2 ** 17;
 const GROUP_BYTES = 2 ** 24;
 const CELL_BYTES = 8;
-/** A longer text is not kept as the least or greatest of its group, since those stay in memory until the end. */
 const BOUND_LENGTH = 256;
+const SAMPLE = 1000;
+/** Node's gzip at its lowest level is faster than the library's Snappy on most columns, and packs tighter. */
+const PACKING = { codec: 'GZIP', compressors: { GZIP: (bytes: Uint8Array) => gzipSync(bytes, { level: 1 }) } } as const;
 
 const ELEMENTS: Readonly<Record<CellType, Omit<Library.SchemaElement, 'name'>>> = {
   string: { type: 'BYTE_ARRAY', converted_type: 'UTF8', logical_type: { type: 'STRING' } },
@@ -65,7 +68,8 @@ export class ParquetEncoder implements Encoder {
   end(): void {
     if (this.rows === 0) return;
     const columnData = this.columns.map(({ name, type }, index): Library.ColumnSource => {
-      const data = this.values[index];
+      const values = this.values[index];
+      const data = (type === 'string' ? bytesIfDistinct(values as (string | null)[]) : values) as unknown[];
       this.values[index] = [];
       // The library's dictionary takes -0 and 0 for one value.
       const plain = type === 'number' && data.some((value) => Object.is(value, -0));
@@ -78,7 +82,7 @@ export class ParquetEncoder implements Encoder {
       },
       (bytes) => this.pass(bytes),
     );
-    this.groups.push(withoutLongBounds(group));
+    this.groups.push(withSmallBounds(group));
     this.rows = this.textBytes = 0;
   }
 
@@ -106,7 +110,7 @@ export class ParquetEncoder implements Encoder {
   /** The library begins a file each time, so what it writes before `start` is left out. */
   private encode<T>(work: (parquet: Library.ParquetWriter, start: number) => T, take: (bytes: Uint8Array) => void): T {
     const writer = new this.library.ByteWriter();
-    const parquet = new this.library.ParquetWriter({ writer, schema: this.schema });
+    const parquet = new this.library.ParquetWriter({ writer, schema: this.schema, ...PACKING });
     const start = writer.offset;
     const result = work(parquet, start);
     take(writer.getBytes().subarray(start));
@@ -148,13 +152,31 @@ function moved(group: RowGroup, bytes: number): RowGroup {
   return group;
 }
 
-function withoutLongBounds(group: RowGroup): RowGroup {
-  const isLong = (bound: unknown): boolean => typeof bound === 'string' && bound.length > BOUND_LENGTH;
+/** The library makes an encoder and an array for each text, unless it comes again and goes into a dictionary. */
+function bytesIfDistinct(texts: readonly (string | null)[]): readonly (string | Uint8Array | null)[] {
+  const step = Math.ceil(texts.length / SAMPLE);
+  const sample = texts.filter((text, at) => at % step === 0 && text !== null);
+  if (new Set(sample).size < 0.95 * sample.length) return texts;
+  const bytes = Buffer.allocUnsafeSlow(texts.reduce((sum, text) => sum + 3 * (text?.length ?? 0), 0));
+  const { buffer } = bytes;
+  let filled = 0;
+  return texts.map((text) => {
+    if (text === null) return null;
+    const start = filled;
+    filled += bytes.write(text, start);
+    return new Uint8Array(buffer, start, filled - start);
+  });
+}
+
+/** Bounds stay in memory until the end. So long ones are dropped, and others are cut loose from what they are part of. */
+function withSmallBounds(group: RowGroup): RowGroup {
   for (const { meta_data: { statistics } = {} } of group.columns) {
-    if (statistics === undefined || !(isLong(statistics.min_value) || isLong(statistics.max_value))) continue;
-    delete statistics.min_value;
-    delete statistics.max_value;
+    for (const key of ['min_value', 'max_value'] as const) {
+      const bound = statistics?.[key];
+      if (statistics === undefined || !(typeof bound === 'string' || bound instanceof Uint8Array)) continue;
+      if (bound.length <= BOUND_LENGTH) statistics[key] = Buffer.from(bound).toString();
+      else Object.assign(statistics, { min_value: undefined, max_value: undefined });
+    }
   }
-  // A short text may be a slice that keeps a long one alive.
-  return structuredClone(group);
+  return group;
 }

@@ -1,7 +1,7 @@
 import { closeSync, ftruncateSync } from 'node:fs';
 import type { Part } from './assemble.js';
 import { BLOCK_BYTES } from './blocks.js';
-import { readAll, writeAll } from '../support/disk.js';
+import { readAll, refreshFolder, writeAll } from '../support/disk.js';
 import { openNameless } from './temporary.js';
 
 /** Most parts are smaller, and then cost the file system no file. */
@@ -44,6 +44,7 @@ export class Spool implements Part {
   }
 
   private moveToDisk(): number {
+    refreshFolder(this.folder);
     this.file = openNameless(this.folder);
     writeAll(this.file, this.memory, 0);
     this.memory = Buffer.allocUnsafe(BLOCK_BYTES);

@@ -1,6 +1,7 @@
 import { execFileSync, spawnSync } from 'node:child_process';
 import * as fs from 'node:fs';
 import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
 import { forEachLine, writeArray, writeInOrder } from '@mpi-ioc/files';
 import { createShardedMap } from '@mpi-ioc/ioc-core';
 import test from 'ava';
@@ -193,6 +194,36 @@ test('wrong arguments on one rank are refused on all', async (t) => {
   ])
     await failsOnAll(t, 4, call, 'ERR_FILE_ARGUMENT', message);
   t.deepEqual(namesIn(folder), []);
+});
+
+test('data that produce returns is refused, and the old file stays', async (t) => {
+  const path = join(folderFor(t), 'out');
+  fs.writeFileSync(path, 'before');
+  for (const produce of [
+    () => 'line',
+    async () => Buffer.from('line'),
+    () => ['line'],
+    () => ['line'].values(),
+    (write) => (write('head'), 'body'),
+  ]) {
+    const call = (ioc) => writeInOrder(ioc, path, ioc.rank === 1 ? produce : () => {});
+    await failsOnAll(t, 2, call, 'ERR_FILE_ARGUMENT', /has returned data.*Give it to write/);
+  }
+  t.is(read(path), 'before');
+  await onRanks(2, (ioc) => writeInOrder(ioc, path, (write) => ioc.rank && ['a', 'b'].map(write)));
+  t.is(read(path), 'ab');
+});
+
+test("a name that promises another format takes only that format's bytes", async (t) => {
+  const folder = folderFor(t);
+  const fromLast = (name, data) => (ioc) => writeInOrder(ioc, join(folder, name), (write) => ioc.rank && write(data));
+  for (const name of ['a.csv.zst', 'a.ZIP', 'a.bz2', 'a.xz', 'a.parquet'])
+    for (const data of ['a,b', Buffer.from('a,b')])
+      await failsOnAll(t, 2, fromLast(name, data), 'ERR_FILE_ARGUMENT', /not in the format of a/);
+  t.deepEqual(namesIn(folder), []);
+  const packed = gzipSync('a,b');
+  await onRanks(2, fromLast('a.tgz', packed));
+  t.deepEqual(fs.readFileSync(join(folder, 'a.tgz')), packed);
 });
 
 test('a write that comes too late throws', async (t) => {
