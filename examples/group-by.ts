@@ -7,7 +7,7 @@ import { mpiTransport } from '@mpi-ioc/mpi-native';
 const NO_VALUE = { lo: Infinity, hi: -Infinity, sum: 0, n: 0 };
 
 const ioc = await createIoc({ transport: mpiTransport() });
-const stations = createShardedMap<string, typeof NO_VALUE>(ioc, 'stations', {
+const stations = createShardedMap(ioc, 'stations', {
   merge: { lo: 'min', hi: 'max', sum: 'sum', n: 'sum' },
 });
 

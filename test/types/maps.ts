@@ -29,7 +29,7 @@ export const make = <Value>(options: ShardedMapOptions<Value>): ShardedMap<strin
   createShardedMap(ioc, 'made', options);
 typeOf(lists).is<ReturnType<typeof createShardedMap<Key, string[]>>>(true);
 const ranges = createShardedMap(ioc, 'ranges', { merge: { low: 'min', n: 'sum' } });
-typeOf(ranges).is<ShardedMap<Key, { low: number; n: number }>>(true);
+typeOf(ranges).is<ShardedMap<string, { low: number; n: number }>>(true);
 export const named: ShardedMap<string, { n: number }> = createShardedMap(ioc, 'named', { merge: { n: 'sum' } });
 const byTown = createShardedMap<string, { n: number }>(ioc, 'by town', { merge: { n: 'sum' } });
 typeOf(byTown).is<ShardedMap<string, { n: number }>>(true);

@@ -50,7 +50,7 @@ export function createShardedMap<Key extends string | number | bigint, Value = n
   options: { readonly merge: Extract<Combine<Value>, string> },
 ): ShardedMap<Key, Value>;
 /** Call this on every rank, with the same name and options. Values are objects of numbers, each merged by its rule. */
-export function createShardedMap<Key extends string | number | bigint, Rules>(
+export function createShardedMap<Key extends string | number | bigint = string, Rules = FieldRules<string>>(
   ioc: Ioc,
   name: string,
   options: { readonly merge: Rules & FieldRules<string> },
