@@ -1,10 +1,10 @@
 import type { Column } from '../rows/columns.js';
 import { Head } from '../rows/head.js';
 import { type Layout, layoutOf } from '../rows/layout.js';
+import { missingFrom } from '../rows/names.js';
 import type { Dialect } from '../rows/record-cutter.js';
 import { RowParsers } from '../rows/row-parser.js';
 import { wrongArgument } from '../support/common-call.js';
-import { Fault } from '../text/fault.js';
 import { holdsOneArray } from '../text/json-array.js';
 import { JsonParser } from '../text/json-parser.js';
 import { LineParser, type Parser } from '../text/parser.js';
@@ -53,19 +53,13 @@ export function rowFormat(settings: Settings, given: readonly Column[]): Format 
     columns,
     async bodyOf(file, path) {
       const head = await Head.of(file, settings.comments);
-      const layoutFor = (some: readonly Column[]): Layout => layoutOf(head, { ...settings, columns: some });
       const partition = partitionOf(path, columns);
+      // Only the header shows whether the file has a folder's column too.
       const others = columns.filter((column) => !partition.has(column));
-      const stored = columns.filter(
-        (column) => !partition.has(column) || (settings.header && succeeds(() => layoutFor([...others, column]))),
-      );
-      let layout: Layout;
-      try {
-        layout = layoutFor(stored);
-      } catch (error) {
-        if (!file.startsLikeJson) throw error;
-        throw new Fault('The file holds JSON, not a table. Read it with forEachJson.', 'ERR_FILE_UNSUPPORTED');
-      }
+      const first = tableLayout(head, settings, others);
+      const lacking = missingFrom(first.names, columns);
+      const stored = columns.filter((column) => !partition.has(column) || !lacking.includes(column));
+      const layout = stored.length === others.length ? first : tableLayout(head, settings, stored);
       const key = JSON.stringify(stored.map(({ name }) => name));
       const parsers = parserSets.get(key) ?? new RowParsers(stored);
       parserSets.set(key, parsers);
@@ -76,12 +70,11 @@ export function rowFormat(settings: Settings, given: readonly Column[]): Format 
   };
 }
 
-function succeeds(work: () => unknown): boolean {
+function tableLayout(head: Head, settings: Settings, columns: readonly Column[]): Layout {
   try {
-    work();
-    return true;
+    return layoutOf(head, { ...settings, columns });
   } catch (error) {
-    if (error instanceof Fault) return false;
+    head.checkIsNoJson();
     throw error;
   }
 }

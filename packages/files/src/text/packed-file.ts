@@ -104,16 +104,17 @@ async function* unzstd(input: InputFile): AsyncGenerator<Chunk> {
     const hash = flags & 4 ? new XxHash() : undefined;
     const blocks: Uint8Array[] = [];
     const frame = new Decompress((block) => blocks.push(block));
-    frame.push(Buffer.concat([start, header]));
+    let head = take(3);
+    frame.push(Buffer.concat([start, header, head]));
     for (let last = false; !last;) {
-      const head = take(3);
       last = (head[0] & 1) === 1;
       const isRun = (head[0] & 6) === 2;
       const content = take(isRun ? 1 : head.readUIntLE(0, 3) >> 3);
-      const checksum = take(last && hash ? 4 : 0);
-      frame.push(Buffer.concat([head, content, checksum]), last);
+      // With the next block's head, or the checksum. fzstd would keep for ever a piece that ends where a block does.
+      head = take(!last ? 3 : hash ? 4 : 0);
+      frame.push(Buffer.concat([content, head]), last);
       for (const block of blocks) hash?.update(block);
-      if (last && hash && hash.lowHalf() !== checksum.readUInt32LE()) throw new Error('incorrect checksum');
+      if (last && hash && hash.lowHalf() !== head.readUInt32LE()) throw new Error('incorrect checksum');
       for (const block of blocks.splice(0))
         yield { bytes: Buffer.from(block.buffer, block.byteOffset, block.length), position };
     }

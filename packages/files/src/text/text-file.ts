@@ -16,7 +16,6 @@ export class TextFile {
     private readonly encoding: Encoding,
     /** Where the first line starts. */
     readonly start: number,
-    private readonly head: Buffer,
   ) {}
 
   static async open(input: InputFile, packing: Packing | undefined, given: Encoding | undefined): Promise<TextFile> {
@@ -28,11 +27,7 @@ export class TextFile {
       throw new Fault(`The ${packing} file holds ${content}. Unpack it first.`, 'ERR_FILE_UNSUPPORTED');
     }
     const { encoding, markBytes } = encodingOf(head, given);
-    return new TextFile(input, packed, encoding, markBytes, head);
-  }
-
-  get startsLikeJson(): boolean {
-    return /^\s*(\{\s*"|\[\s*[[{])/.test(this.encoding.lineEnds.roughText(this.head.subarray(this.start)));
+    return new TextFile(input, packed, encoding, markBytes);
   }
 
   /** The first place from `from` on where a line starts. `bound` if there is none before that, or none within a record. */

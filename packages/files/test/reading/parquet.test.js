@@ -169,6 +169,8 @@ test('folders give columns to Parquet and to text, unless the file has them', as
     (await rowsOf(2, folder, { day: 'string' })).map(({ day }) => day.at(-1)),
     ['1', '2', '3', '4'],
   );
+  const tall = folderOf(t, { 'k=1/a': 'a;b\n1;2\n3;4\n', 'k=2/a': 'name\nAda Lovelace\n', 'k=3/a': 'k\n9\n' });
+  t.deepEqual(await rowsOf(4, tall, { k: 'number' }), [{ k: 1 }, { k: 1 }, { k: 2 }, { k: 9 }]);
   const bare = folderOf(t, { 'k=7/a': '1,2\n' });
   t.deepEqual(await rowsOf(1, bare, { k: 'number', a: 'number', b: 'number' }, { header: false }), [
     { k: 7, a: 1, b: 2 },
