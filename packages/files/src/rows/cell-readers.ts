@@ -1,6 +1,5 @@
 // The quick ways from cells to their values. What they cannot settle, they leave to the column.
 import { copyOf } from '../text/line-cursor.js';
-import { plainNumber } from '../text/numbers.js';
 import type { Column } from './columns.js';
 import type { Notation } from './cells/notation.js';
 import { BATCH, type RecordCutter } from './record-cutter.js';
@@ -22,10 +21,11 @@ export function cellReader(
   notation: Notation | undefined,
   cache: TextCache,
 ): CellReader {
+  const isKept = column.type === 'string' || column.type === 'function';
   const general: Read = (cutter) => {
     const cell = cutter.cell(place);
     if (cell === '' && cutter.isQuoted(place)) return column.emptyString();
-    return column.valueOf(notation ? cell : copyOf(cell, 0, cell.length), notation);
+    return column.valueOf(isKept ? copyOf(cell, 0, cell.length) : cell, notation);
   };
   if (column.type === 'string') return textReader(column, place, cache, general);
   return column.type === 'number' && notation ? numberReader(column, place, notation, general) : { read: general };
@@ -51,22 +51,18 @@ function textReader({ missing }: Column, place: number, cache: TextCache, genera
 }
 
 function numberReader({ missing }: Column, place: number, notation: Notation, general: Read): CellReader {
-  const mark = notation.sure ? notation.mark.charCodeAt(0) : -1;
+  const hasPoint = notation.sure && notation.mark === '.';
   const suspects = missing.map((text) => Number(text.replace(',', '.'))).filter((value) => !Number.isNaN(value));
-  const values = new Float64Array(BATCH);
+  const hasSuspects = suspects.length > 0;
+  const settle = (cutter: RecordCutter, scanned: number): unknown => {
+    const value = Number.isNaN(scanned) && hasPoint ? longFraction(cutter.cell(place)) : scanned;
+    return Number.isNaN(value) || suspects.includes(value) ? general(cutter) : value;
+  };
   return {
-    prepare({ bounds, firsts, size, text, codes }) {
-      for (let record = 0; record < size; record++) {
-        const at = firsts[record] + 2 * place;
-        if (at >= firsts[record + 1]) continue;
-        const value = plainNumber(codes, bounds[at], bounds[at + 1], mark);
-        values[record] =
-          Number.isNaN(value) && mark === 0x2e ? longFraction(text.slice(bounds[at], bounds[at + 1])) : value;
-      }
-      if (suspects.length === 0) return;
-      for (let record = 0; record < size; record++) if (suspects.includes(values[record])) values[record] = NaN;
+    read(cutter) {
+      const value = cutter.numbers[(cutter.firsts[cutter.record] >> 1) + place];
+      return Number.isNaN(value) || hasSuspects ? settle(cutter, value) : value;
     },
-    read: (cutter) => (Number.isNaN(values[cutter.record]) ? general(cutter) : values[cutter.record]),
   };
 }
 

@@ -63,7 +63,7 @@ export class Column {
     try {
       if (typeof given === 'function') return given(cell);
       const text = type === 'string' ? cell : cell.trim();
-      if (text === '' || this.missing.includes(type === 'string' ? text : text.toLowerCase())) {
+      if (text === '' || this.isMissing(text)) {
         if (this.optional) return undefined;
         const problem = text === '' ? 'The cell is empty.' : `${quoted(text)} means that the value is missing.`;
         throw new Fault(`${problem} If it may be, declare the column as '${type}?'.`);
@@ -77,6 +77,11 @@ export class Column {
       const problem = `Column ${quoted(this.name)}: ${messageOf(error)}`;
       throw error instanceof Fault ? new Fault(problem) : new Fault(problem, 'ERR_FILE_CALLBACK', error);
     }
+  }
+
+  private isMissing(text: string): boolean {
+    if (this.type === 'string') return this.missing.includes(text);
+    return this.missing.some((other) => other.length === text.length && other === text.toLowerCase());
   }
 
   /** For an empty string that the file tells apart from a cell without a value. */

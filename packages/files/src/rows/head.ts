@@ -1,7 +1,7 @@
 import { Fault } from '../text/fault.js';
 import { LineCursor } from '../text/line-cursor.js';
 import type { TextFile } from '../text/text-file.js';
-import { type Dialect, RecordCutter } from './record-cutter.js';
+import { type Dialect, RecordCutter, SPACES, WHOLE_LINE } from './record-cutter.js';
 
 /** The layout of a file is told from this many lines, not counting comments and blank ones. */
 const HEAD_LINES = 100;
@@ -28,6 +28,8 @@ export interface Table {
 
 /** The first lines of a file. They do not depend on the blocks, so every rank that reads the file sees the same. */
 export class Head {
+  private readonly cuts = new Map<string, readonly HeadRecord[]>();
+
   private constructor(
     private readonly text: string,
     private readonly comments: readonly string[],
@@ -84,6 +86,15 @@ export class Head {
 
   /** Gives the records that are whole and not empty. */
   cutBy(delimiter: string): Table {
+    // All delimiters that the text lacks cut it alike.
+    const occurs = delimiter === SPACES ? /[ \t]/.test(this.text) : this.text.includes(delimiter);
+    const key = occurs ? delimiter : WHOLE_LINE;
+    const records = this.cuts.get(key) ?? this.recordsBy(key);
+    this.cuts.set(key, records);
+    return { delimiter, records };
+  }
+
+  private recordsBy(delimiter: string): HeadRecord[] {
     const cutter = new RecordCutter(this.dialect(delimiter, true), true);
     const records: HeadRecord[] = [];
     for (cutter.load(this.text); cutter.next();) {
@@ -91,7 +102,7 @@ export class Head {
       const [line, lastLine] = [cutter.line + this.skipped, cutter.linesRead + this.skipped];
       records.push({ cells: cutter.cells(), filled: cutter.filled, startsQuoted: cutter.isQuoted(0), line, lastLine });
     }
-    return { delimiter, records };
+    return records;
   }
 
   dialect(delimiter: string, padded: boolean): Dialect {

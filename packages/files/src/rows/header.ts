@@ -2,7 +2,7 @@
 import { Fault, quoted } from '../text/fault.js';
 import type { Column } from './columns.js';
 import { DELIMITERS, type Head, type HeadRecord, type Table } from './head.js';
-import { missingFrom, placesAmong } from './names.js';
+import { missingFrom, namingAll, placesAmong } from './names.js';
 import { QUOTE_REMEDY, SPACES, WHOLE_LINE } from './record-cutter.js';
 
 /** Gives the records from the header on, and the head that they are of. */
@@ -20,9 +20,10 @@ function triesOf(head: Head, given: string | undefined): Table[] {
 
 function headedTable(head: Head, columns: readonly Column[], given: string | undefined): Table | undefined {
   const tries = triesOf(head, given);
+  const namesAll = namingAll(columns);
   const found = tries.flatMap(({ delimiter, records }) => {
     const from = (record: HeadRecord): Table => ({ delimiter, records: records.slice(records.indexOf(record)) });
-    const naming = records.filter(({ cells }) => missingFrom(cells, columns).length === 0);
+    const naming = records.filter(({ cells }) => namesAll(cells));
     const header = naming.find(
       (record) =>
         (given !== undefined || shows(from(record), head)) &&

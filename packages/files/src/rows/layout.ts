@@ -3,7 +3,7 @@ import type { Column } from './columns.js';
 import { findDelimiter } from './delimiter.js';
 import type { Head, Table } from './head.js';
 import { findHeader, hasRoomForRowNames, isQuotedAsByR, placesIn } from './header.js';
-import { type Mark, type Notation, notationOf } from './cells/notation.js';
+import { type Mark, type Notation, notationsIn } from './cells/notation.js';
 import { type Dialect, SPACES } from './record-cutter.js';
 
 /** How one file holds its rows. */
@@ -46,6 +46,7 @@ export function layoutOf(whole: Head, { columns, header, delimiter: given, decim
   const places = named.map((place) => place + shift);
   const least = Math.max((first?.filled ?? 0) + unnamed, ...places.map((place) => place + 1));
   const most = Math.max(least, (first?.cells.length ?? Infinity) + unnamed);
+  const notationAt = notationsIn(rows, delimiter === ';');
   return {
     dialect: head.dialect(delimiter, first !== undefined && isPadded(head.lineOf(first), delimiter)),
     linesAbove: names?.lastLine ?? 0,
@@ -58,7 +59,7 @@ export function layoutOf(whole: Head, { columns, header, delimiter: given, decim
     notations: columns.map(({ type }, index) => {
       if (type !== 'number' && type !== 'bigint') return undefined;
       if (decimal !== undefined) return { mark: decimal, sure: true, other: 'thousands' };
-      return notationOf(rows, places[index], delimiter === ';', type === 'bigint');
+      return notationAt(places[index], type === 'bigint');
     }),
   };
 }

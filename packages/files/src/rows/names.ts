@@ -1,12 +1,23 @@
 import { Fault, quoted } from '../text/fault.js';
 import type { Column } from './columns.js';
 
-export const plainName = (name: string): string => name.normalize('NFC').trim().toLowerCase();
+export const plainName = (name: string): string =>
+  (/[^ -~]/.test(name) ? name.normalize('NFC') : name).trim().toLowerCase();
 
 /** The columns that are not among a header's names. */
 export function missingFrom(names: readonly string[], columns: readonly Column[]): Column[] {
   const present = new Set(names.map(plainName));
   return columns.filter(({ name }) => !present.has(plainName(name)));
+}
+
+/** Gives a quick test of whether a line's cells name all the columns. */
+export function namingAll(columns: readonly Column[]): (cells: readonly string[]) => boolean {
+  const wanted = [...new Set(columns.map(({ name }) => plainName(name)))];
+  return (cells) => {
+    if (cells.length < wanted.length) return false;
+    const present = cells.map(plainName);
+    return wanted.every((name) => present.includes(name));
+  };
 }
 
 /** Where each column stands among a header's names. */

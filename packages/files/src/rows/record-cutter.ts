@@ -1,5 +1,6 @@
 import { Fault, quoted } from '../text/fault.js';
 import { narrow, patternOf, seek, SLACK } from './cells/narrow.js';
+import { scanNumber } from '../text/numbers.js';
 import { recordLimit, sizes } from '../text/sizes.js';
 
 /** As a delimiter: any run of spaces and tabs. */
@@ -20,6 +21,7 @@ export const BATCH = 256;
 const LF = 0x0a;
 const CR = 0x0d;
 const QUOTE = 0x22;
+const NO_MARK = 0x100;
 const QUOTES = patternOf(QUOTE);
 const isBlank = (code: number): boolean => code === 0x20 || code === 0x09;
 const endsLine = (code: number): boolean => code === LF || code === CR;
@@ -38,6 +40,8 @@ export class RecordCutter {
   /** The starts and ends of their cells, without the quotes around them. Record `i` has those from `firsts[i]` on. */
   bounds = new Int32Array(64);
   readonly firsts = new Int32Array(BATCH + 1);
+  /** For each of those cells whose place has a mark: its number if that is written plainly, or else NaN. */
+  numbers = new Float64Array(32).fill(NaN);
   /** Whether one of the cells may hold a quote that is written twice. */
   hasEscapes = false;
   /** The record that `cell` and the like speak of. It is `size` for one that is faulty or unfinished. */
@@ -49,6 +53,8 @@ export class RecordCutter {
   private readonly delimiter: string;
   private readonly delimiterCode: number;
   private readonly pattern: number;
+  /** By place: the code of the decimal mark, `NO_MARK` for integers only, or 0 where no number is wanted. */
+  private readonly marks: Int32Array;
   private readonly comments: readonly string[];
   private readonly padded: boolean;
   /** The delimiter's code if a cell is simply all up to that, or else -1. */
@@ -61,11 +67,20 @@ export class RecordCutter {
   private held = '';
   private heldLine = 0;
 
-  /** A `lenient` one only looks for the ends of records, and leaves faults to the one that reads them. */
+  /**
+   * A `lenient` one only looks for the ends of records, and leaves faults to the one that reads them.
+   * `marks` has the decimal mark of each place at which numbers are read on the way.
+   */
   constructor(
     { delimiter, padded, comments }: Dialect,
     public lenient = false,
+    marks: readonly (string | undefined)[] = [],
   ) {
+    this.marks = Int32Array.from(marks, (mark) => {
+      // A number must not run over a delimiter.
+      if (mark === undefined || /^[\d-]/.test(delimiter)) return 0;
+      return mark === '' || delimiter.startsWith(mark) ? NO_MARK : mark.charCodeAt(0);
+    });
     this.delimiter = delimiter;
     this.pattern = patternOf(delimiter.charCodeAt(0));
     this.delimiterCode = this.pattern & 0xff;
@@ -118,7 +133,9 @@ export class RecordCutter {
   }
 
   cells(): string[] {
-    return Array.from({ length: this.count }, (_, index) => this.cell(index));
+    const cells = [];
+    for (let index = 0; index < this.count; index++) cells.push(this.cell(index));
+    return cells;
   }
 
   isQuoted(index: number): boolean {
@@ -140,11 +157,11 @@ export class RecordCutter {
   }
 
   private cut(most: number): void {
-    const { codes, words, firsts, lines, pattern, simpleCode } = this;
+    const { codes, words, firsts, lines, marks, pattern, simpleCode } = this;
     const { length } = this.text;
     // The rest of a record is no comment, whatever it starts with.
     const hasComments = this.comments.length > 0 && !this.unfinished;
-    let { at, bounds } = this;
+    let { at, bounds, numbers } = this;
     let used = 0;
     let size = 0;
     while (size < most) {
@@ -153,23 +170,35 @@ export class RecordCutter {
       const start = at;
       lines[size] = this.linesRead + 1;
       if (simpleCode < 0) at = this.pastPadding(at);
-      for (;;) {
-        if (used === bounds.length) bounds = this.widen();
+      for (let place = 0; ; place++) {
+        if (used === bounds.length) {
+          this.widen();
+          ({ bounds, numbers } = this);
+        }
         const isQuoted = codes[at] === QUOTE;
         bounds[used] = isQuoted ? ++at : at;
-        at = isQuoted ? this.closingQuote(at) : seek(words, at, pattern);
-        if (at < 0) return this.hold(start, size);
-        bounds[used + 1] = isQuoted ? at++ : at;
-        used += 2;
-        const code = codes[at];
-        if (code === simpleCode) at++;
-        else if (simpleCode >= 0 && endsLine(code)) break;
-        else {
-          at = isQuoted ? this.pastQuoted(at, used - 2, size) : this.pastBare(at, used - 2);
-          if (endsLine(codes[at])) break;
-          at = this.pastPadding(at + this.delimiter.length);
-          if (this.delimiter === SPACES && endsLine(codes[at])) break;
+        const mark = place < marks.length ? marks[place] : 0;
+        if (mark !== 0) at = scanNumber(codes, at, mark, numbers, used >> 1);
+        const numberEnd = at;
+        let code = codes[at];
+        if (isQuoted) {
+          if ((at = this.closingQuote(at)) < 0) return this.hold(start, size);
+        } else if (code !== simpleCode && code !== LF) at = seek(words, at, pattern);
+        let end = isQuoted ? at++ : at;
+        code = codes[at];
+        if (code !== simpleCode && (simpleCode < 0 || !endsLine(code))) {
+          bounds[used + 1] = end;
+          at = isQuoted ? this.pastQuoted(at, used, size) : this.pastBare(at, used);
+          end = bounds[used + 1];
+          code = codes[at];
         }
+        if (mark !== 0 && end !== numberEnd) numbers[used >> 1] = NaN;
+        bounds[used + 1] = end;
+        used += 2;
+        if (code === simpleCode) at++;
+        else if (endsLine(code)) break;
+        else if (endsLine(codes[(at = this.pastPadding(at + this.delimiter.length))]) && this.delimiter === SPACES)
+          break;
       }
       at = this.pastLineEnd(at);
       firsts[++size] = used;
@@ -276,10 +305,12 @@ export class RecordCutter {
     this.cut(1);
   }
 
-  private widen(): Int32Array<ArrayBuffer> {
+  private widen(): void {
     const bounds = new Int32Array(2 * this.bounds.length);
+    const numbers = new Float64Array(this.bounds.length).fill(NaN);
     bounds.set(this.bounds);
-    return (this.bounds = bounds);
+    numbers.set(this.numbers);
+    [this.bounds, this.numbers] = [bounds, numbers];
   }
 }
 

@@ -65,7 +65,12 @@ class RowParser implements Parser<unknown> {
     private readonly maker: RowMaker,
     private inOthersRow: boolean,
   ) {
-    this.cutter = new RecordCutter(layout.dialect);
+    const marks: string[] = [];
+    layout.notations.forEach((notation, index) => {
+      if (notation && columns[index].type === 'number')
+        marks[layout.places[index]] = notation.sure ? notation.mark : '';
+    });
+    this.cutter = new RecordCutter(layout.dialect, false, marks);
     this.header = new RepeatedHeader(
       layout.names,
       columns.some(({ type }) => type === 'string' || type === 'function'),

@@ -5,24 +5,24 @@ const NOT_FINITE = /^([+-]?)(?:(nan)|inf|infinity)$/i;
 const POWERS_OF_TEN = Float64Array.from({ length: 16 }, (_, power) => Number(`1e${power}`));
 const REMEDY = 'Mend the cell, or give a function that converts the column.';
 
-/** Reads up to 15 digits with a sign and a `mark`, without making a string. Anything else gives NaN. */
-export function plainNumber(codes: Uint8Array, start: number, end: number, mark: number): number {
-  if (end - start > 17) return NaN;
-  const negative = codes[start] === 0x2d;
-  const first = negative ? start + 1 : start;
+/**
+ * Reads a sign, digits and a decimal `mark` as far as they go, without making a string, and gives their end.
+ * Sets `into[index]` to their number, or to NaN if there are no digits or more than 15.
+ */
+export function scanNumber(codes: Uint8Array, start: number, mark: number, into: Float64Array, index: number): number {
+  const first = codes[start] === 0x2d ? start + 1 : start;
+  let at = first;
   let digits = 0;
-  let markAt = -1;
-  for (let at = first; at < end; at++) {
-    const code = codes[at];
-    if (code >= 0x30 && code <= 0x39) digits = digits * 10 + (code - 0x30);
-    else if (code === mark && markAt < 0) markAt = at;
-    else return NaN;
-  }
-  const count = end - first - (markAt < 0 ? 0 : 1);
-  if (count < 1 || count > 15) return NaN;
+  let decimals = 0;
+  let code;
+  for (; (code = codes[at]) >= 0x30 && code <= 0x39; at++) digits = digits * 10 + (code - 0x30);
+  const whole = at - first;
+  if (code === mark)
+    for (; (code = codes[++at]) >= 0x30 && code <= 0x39; decimals++) digits = digits * 10 + (code - 0x30);
+  const count = whole + decimals;
   // Both are exact, so the quotient is rounded as Number() rounds.
-  const value = markAt < 0 ? digits : digits / POWERS_OF_TEN[end - markAt - 1];
-  return negative ? -value : value;
+  into[index] = count < 1 || count > 15 ? NaN : (first === start ? digits : -digits) / POWERS_OF_TEN[decimals];
+  return at;
 }
 
 /** Unlike `Number`, this refuses what would come out as another value than was meant. */

@@ -29,21 +29,30 @@ function markOf(cell: string): string | undefined {
 }
 
 function marksOf(cells: readonly string[]): Set<string | undefined> {
-  const marks = new Set(cells.map((cell) => markOf(cell.trim())));
+  const marks = new Set(cells.filter((cell) => /[.,]/.test(cell)).map((cell) => markOf(cell.trim())));
   marks.delete(undefined);
   return marks;
 }
 
-/** Goes by the column's own first cells, then by those of all columns, and then by the delimiter. */
-export function notationOf(
+/** Goes by a column's own first cells, then by those of all columns, and then by the delimiter. */
+export function notationsIn(
   rows: readonly (readonly string[])[],
-  place: number,
+  semicolons: boolean,
+): (place: number, integers: boolean) => Notation {
+  let ofAll: Set<string | undefined> | undefined;
+  return (place, integers) => {
+    const cells = rows.map((row) => row.at(place)?.trim() ?? '');
+    const own = marksOf(cells);
+    return notationOf(cells, own.size > 0 ? own : (ofAll ??= marksOf(rows.flat())), semicolons, integers);
+  };
+}
+
+function notationOf(
+  cells: readonly string[],
+  shown: ReadonlySet<unknown>,
   semicolons: boolean,
   integers: boolean,
 ): Notation {
-  const cells = rows.map((row) => row.at(place)?.trim() ?? '');
-  const own = marksOf(cells);
-  const shown = own.size > 0 ? own : marksOf(rows.flat());
   const other = semicolons ? 'decimal' : 'nothing';
   if (shown.size === 1) return { mark: shown.has(',') ? ',' : '.', sure: true, other };
   if (!semicolons) return { mark: '.', sure: !integers, other };
