@@ -63,9 +63,8 @@ export function writeRows<const C extends ColumnTypes>(
         async produce() {
           if (typeof rows === 'function') checkNothingReturned(path, 'rows', await rows(write), isRow);
           else await writeEach(rows, write, Math.ceil(CELLS_A_TURN / list.length));
-          output.check();
-          encoder.end();
         },
+        flush: () => encoder.end(),
         finish: async () => encoder.finish?.(),
       };
     });

@@ -65,7 +65,6 @@ export class Output {
 
   /** `first` says that the part begins the file. */
   end(first: boolean): void {
-    this.check();
     this.chunker?.end();
     this.chunker = undefined;
     // No bytes at all are no gzip file.

@@ -11,6 +11,8 @@ import { findTarget } from './target.js';
 export interface Producer {
   /** Runs the program's code. */
   produce(): Promise<void>;
+  /** Passes on what it still holds. Nothing can be written after it. */
+  flush?(): void;
   /** Runs on every rank once all have produced their parts, and may make collective calls. */
   finish(): Promise<void>;
 }
@@ -33,6 +35,8 @@ export async function writeParts(
       const message = `${path}: ${source} threw on rank ${ioc.rank}: ${messageOf(cause)}`;
       throw new FileError('ERR_FILE_CALLBACK', message, { path, cause });
     }
+    output.check();
+    producer.flush?.();
     output.end(ioc.rank === 0);
   };
   try {

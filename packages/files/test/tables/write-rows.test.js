@@ -82,6 +82,16 @@ test('rows come from an iterable, an async iterable or a function, and are taken
   t.is(read(path), `${lines.join('\n')}\n`);
 });
 
+test('the rows of a reader that the function does not await are all written', async (t) => {
+  const folder = folderFor(t);
+  const [input, columns] = [join(folder, 'in.csv'), { n: 'number' }];
+  writeFileSync(input, 'n\n1\n2\n');
+  for (const path of [join(folder, 't.csv'), join(folder, 't.parquet')]) {
+    await onRanks(2, (ioc) => writeRows(ioc, path, columns, (write) => void forEachRow(ioc, input, columns, write)));
+    t.deepEqual(await readBack(path, columns), [{ n: 1 }, { n: 2 }]);
+  }
+});
+
 test('a row that does not fit is named with its column, and the old file stays', async (t) => {
   const folder = folderFor(t);
   for (const [name, type, row, message] of [
