@@ -15,8 +15,7 @@ export function checkNothingReturned(
 function holdsData(value: unknown, isData: (value: unknown) => boolean): boolean {
   if (isData(value)) return true;
   // `items.map(write)` returns an array too, of nothing.
-  if (Array.isArray(value)) return value.some(isData);
-  if (value instanceof Set || value instanceof Map) return [...value.values()].some(isData);
+  if (Array.isArray(value) || value instanceof Set || value instanceof Map) return [...value].flat().some(isData);
   return isIterable(value);
 }
 

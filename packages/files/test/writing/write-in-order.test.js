@@ -204,6 +204,8 @@ test('data that produce returns is refused, and the old file stays', async (t) =
     async () => Buffer.from('line'),
     () => ['line'],
     () => ['line'].values(),
+    () => [['word', 1]],
+    () => new Map([['word', 1]]),
     (write) => (write('head'), 'body'),
   ]) {
     const call = (ioc) => writeInOrder(ioc, path, ioc.rank === 1 ? produce : () => {});
