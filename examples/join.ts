@@ -18,6 +18,7 @@ await ioc.run(async () => {
   const joined = [...orders.local].flatMap(([customer, own]) =>
     (names.local.get(customer) ?? [undefined]).flatMap((name) => own.map((order) => ({ ...order, name }))),
   );
-  const sorted = await sortAcross(ioc, joined, (a, b) => b.amount - a.amount || Number(a.id - b.id));
+  const size = (amount: number) => (Number.isNaN(amount) ? Infinity : amount); // NaN has no place in an order
+  const sorted = await sortAcross(ioc, joined, (a, b) => size(b.amount) - size(a.amount) || Number(a.id - b.id));
   await writeRows(ioc, 'joined.parquet', { ...columns, name: 'string?' }, sorted);
 });
