@@ -34,14 +34,10 @@ export function cellReader(
 function textReader({ missing }: Column, place: number, cache: TextCache, general: Read): CellReader {
   const values = new Array<string | undefined>(BATCH).fill(undefined);
   return {
-    prepare({ bounds, firsts, size, text, words, hasEscapes }) {
-      for (let record = 0; record < size; record++) {
-        const at = firsts[record] + 2 * place;
-        const isFilled = at < firsts[record + 1] && bounds[at] < bounds[at + 1];
-        values[record] = isFilled ? cache.get(text, words, bounds[at], bounds[at + 1]) : undefined;
-      }
-      if (!hasEscapes && missing.length === 0) return;
-      for (let record = 0; record < size; record++) {
+    prepare(cutter) {
+      cache.read(cutter, place, values);
+      if (!cutter.hasEscapes && missing.length === 0) return;
+      for (let record = 0; record < cutter.size; record++) {
         const value = values[record];
         if (value !== undefined && (value.includes('"') || missing.includes(value))) values[record] = undefined;
       }
