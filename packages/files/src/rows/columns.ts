@@ -92,8 +92,8 @@ export class Column {
 
 function booleanOf(cell: string): boolean {
   const text = cell.toLowerCase();
-  if (text === 'true' || text === '1') return true;
-  if (text === 'false' || text === '0') return false;
+  if (text === 'true' || text === '1' || text === '1.0') return true;
+  if (text === 'false' || text === '0' || text === '0.0') return false;
   throw new Fault(`${quoted(cell)} is not true, false, 1 or 0. Give a function that converts the column.`);
 }
 

@@ -15,6 +15,7 @@ export interface HeadRecord {
   readonly cells: readonly string[];
   /** How many there are without the empty ones at the end. */
   readonly filled: number;
+  /** Whether the first cell is in quotes, with nothing after them. */
   readonly startsQuoted: boolean;
   readonly line: number;
   readonly lastLine: number;
@@ -99,8 +100,11 @@ export class Head {
     const records: HeadRecord[] = [];
     for (cutter.load(this.text); cutter.next();) {
       if (cutter.isEmpty()) continue;
+      const after = cutter.bounds[1] + 1;
+      const startsQuoted =
+        cutter.isQuoted(0) && (this.text.startsWith(delimiter, after) || /^[\r\n]?$/.test(this.text.charAt(after)));
       const [line, lastLine] = [cutter.line + this.skipped, cutter.linesRead + this.skipped];
-      records.push({ cells: cutter.cells(), filled: cutter.filled, startsQuoted: cutter.isQuoted(0), line, lastLine });
+      records.push({ cells: cutter.cells(), filled: cutter.filled, startsQuoted, line, lastLine });
     }
     return records;
   }

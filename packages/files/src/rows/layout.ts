@@ -4,7 +4,7 @@ import { findDelimiter } from './delimiter.js';
 import type { Head, Table } from './head.js';
 import { findHeader, hasRoomForRowNames, isQuotedAsByR, placesIn } from './header.js';
 import { type Mark, type Notation, notationsIn } from './cells/notation.js';
-import { type Dialect, SPACES } from './record-cutter.js';
+import { type Dialect, SPACES, WHOLE_LINE } from './record-cutter.js';
 
 /** How one file holds its rows. */
 export interface Layout {
@@ -59,7 +59,7 @@ export function layoutOf(whole: Head, { columns, header, delimiter: given, decim
     notations: columns.map(({ type }, index) => {
       if (type !== 'number' && type !== 'bigint') return undefined;
       if (decimal !== undefined) return { mark: decimal, sure: true, other: 'thousands' };
-      return notationAt(places[index], type === 'bigint');
+      return { ...notationAt(places[index], type === 'bigint'), withoutSpaces: delimiter === WHOLE_LINE };
     }),
   };
 }

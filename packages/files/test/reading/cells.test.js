@@ -99,6 +99,8 @@ test('a row is taken for the header only if it cannot be data', async (t) => {
 test('row names are passed over, also for one column, or by the option', async (t) => {
   t.deepEqual(await valuesOf(t, '"x"\n"1" 5\n"2" 6\n', { x: 'number' }), [5, 6]);
   t.deepEqual(await valuesOf(t, '"a" "b"\n"1" "p q" 5\n', { a: 'string' }), ['p q']);
+  t.deepEqual(await valuesOf(t, '"a";"b"\n"1";1,5;2\n', { a: 'number' }), [1.5]);
+  await t.throwsAsync(valuesOf(t, 'x\n1 100\n2 300\n', { x: 'number' }), { message: /"1 100" is not a number/ });
   t.deepEqual(await valuesOf(t, 'a\tb\ngene\t1\t2\n', { a: 'number' }, { rowNames: true }), [1]);
   t.deepEqual(await valuesOf(t, '"a","b"\n"1","2",\n', { a: 'number' }, { rowNames: false }), [1]);
 });

@@ -10,6 +10,8 @@ export interface Notation {
   readonly sure: boolean;
   /** What else the other mark may be, beside setting thousands apart where the cell itself shows that. */
   readonly other: 'thousands' | 'decimal' | 'nothing';
+  /** Set where a space may just as well be between two cells. */
+  readonly withoutSpaces?: boolean;
 }
 
 /** Such as 1,234 or 1.234, which may be read either way. */
@@ -63,7 +65,8 @@ function notationOf(
 }
 
 /** Rewrites a number with a decimal point and without thousands. Leaves other text as it is. */
-export function withPoint(cell: string, { mark, sure, other }: Notation): string {
+export function withPoint(cell: string, { mark, sure, other, withoutSpaces }: Notation): string {
+  if (withoutSpaces && cell.includes(' ')) return cell;
   const grouped = GROUPED.exec(cell);
   if (AMBIGUOUS.test(cell)) {
     if (cell.includes(mark) && sure) return cell.replace(',', '.');

@@ -5,7 +5,8 @@ const LONGEST = 48;
 /** When the cache has filled up to little use, it is left out for this many times its capacity. */
 const REST = 256;
 const PROBES = 8;
-const mix = (hash: number, word: number): number => (Math.imul(hash ^ (hash >>> 15), 0x9e3779b1) + Math.imul(word, 0x85ebca6b)) | 0;
+const mix = (hash: number, word: number): number =>
+  (Math.imul(hash ^ (hash >>> 15), 0x9e3779b1) + Math.imul(word, 0x85ebca6b)) | 0;
 /** For each length up to 16, the four masks that clear the bytes past it. */
 const MASKS = Int32Array.from({ length: 17 * 4 }, (_, index) => {
   const bytes = Math.min(4, Math.max(0, (index >> 2) - 4 * (index & 3)));
@@ -66,7 +67,11 @@ export class TextCache {
         const string = strings[slot];
         const key = 4 * slot;
         const differences = (keys[key] ^ a) | (keys[key + 1] ^ b) | (keys[key + 2] ^ c) | (keys[key + 3] ^ d);
-        if (differences === 0 && string.length === length && (wordsTellAll || text.slice(start, start + length) === string))
+        if (
+          differences === 0 &&
+          string.length === length &&
+          (wordsTellAll || text.slice(start, start + length) === string)
+        )
           into[record] = string;
         else if (string.length > 0 && ++probes < PROBES) continue;
         else into[record] = this.put(slot, copyOf(text, start, start + length), a, b, c, d);
