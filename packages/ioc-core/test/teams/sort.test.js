@@ -120,3 +120,16 @@ test('the items that a rank sees grow with the ranks, and not with their square'
   );
   t.true(seen.size < 2 * each + 30 * size, `${seen.size}`);
 });
+
+test('a compare that gives NaN for every item rejects on every rank', async (t) => {
+  for (const size of [1, 3]) {
+    await everyRank({ size }, async (ioc) => {
+      const refusal = { code: 'ERR_IOC_COLLECTIVE', message: /NaN for every item/ };
+      await t.throwsAsync(sortAcross(ioc, ['b', 'a'], ascending), refusal);
+      await t.throwsAsync(
+        sortAcross(ioc, [{ n: 2 }, { n: 1 }], (a, b) => a.m - b.m),
+        refusal,
+      );
+    });
+  }
+});

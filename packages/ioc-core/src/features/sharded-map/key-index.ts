@@ -36,7 +36,7 @@ export class KeyIndex {
     if (typeof key !== 'string') return void this.numbers.set(key, index);
     if (at < 0) return void ((this.names ??= Object.create(null) as Record<string, number>)[key] = index);
     const isNew = this.slots[at + 3] === 0;
-    this.slots[at + 3] = ((index + 1) << LENGTH_BITS) | ((key as string).length + 1);
+    this.slots[at + 3] = ((index + 1) << LENGTH_BITS) | (key.length + 1);
     if (isNew && 2 * SLOT * ++this.used > this.slots.length) this.resize((4 * this.slots.length) / SLOT);
   }
 

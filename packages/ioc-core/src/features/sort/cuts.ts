@@ -30,10 +30,14 @@ interface Pivot<Item> {
   readonly index: number;
 }
 
-/** Rank r is to get `sorted.slice(cuts[r], cuts[r + 1])`. The cuts never fall, whatever `compare` does. */
-export async function findCuts<Item>(sorters: Sorters, sorted: Item[], compare: Compare<Item>): Promise<number[]> {
+/** Of `total` items, rank r is to get `sorted.slice(cuts[r], cuts[r + 1])`. The cuts never fall, whatever `compare` does. */
+export async function findCuts<Item>(
+  sorters: Sorters,
+  sorted: Item[],
+  total: number,
+  compare: Compare<Item>,
+): Promise<number[]> {
   const { scope, rank, size } = sorters;
-  const total = await scope.allreduce(sorted.length, 'sum');
   const startOf = (share: number): number => share * Math.floor(total / size) + Math.min(share, total % size);
   const cuts = Array.from({ length: size + 1 }, () => sorted.length);
 

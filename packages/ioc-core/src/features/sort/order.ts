@@ -15,3 +15,8 @@ export function checkedOrder<Item>(compare: Compare<Item>): Compare<Item> {
     throw new IocError('ERR_IOC_ARGUMENT', `${problem} Have it return a number for any two items, and never NaN.`);
   };
 }
+
+/** Whether `compare` gives a number for any item. If it does for none, it subtracts texts or fields that are not there. */
+export function comparesAny<Item>(items: readonly Item[], compare: Compare<Item>): boolean {
+  return items.some((item) => item === undefined || !Number.isNaN(compare(item, item)));
+}

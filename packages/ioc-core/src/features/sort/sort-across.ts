@@ -1,10 +1,13 @@
 import type { Ioc } from '../../foundations/api/ioc.js';
 import { Copier } from '../../foundations/codec/copier.js';
 import { checkFunction } from '../../foundations/support/checks.js';
-import { argumentError } from '../../foundations/support/errors.js';
+import { argumentError, IocError } from '../../foundations/support/errors.js';
 import { agreed, attempt, type Sorters } from './agreed.js';
 import { findCuts } from './cuts.js';
-import { checkedOrder, type Compare } from './order.js';
+import { checkedOrder, type Compare, comparesAny } from './order.js';
+
+const NO_ORDER =
+  'sortAcross() failed: compare returned NaN for every item. Check the names of its fields, and compare texts with <.';
 
 const copier = new Copier('items');
 /** Sorts share one scope, so each waits for the one before. */
@@ -28,18 +31,27 @@ export async function sortAcross<Item>(
   const sortedOwn = attempt(sorters, () => {
     if (typeof items?.[Symbol.iterator] !== 'function') throw argumentError('items', 'an array or an iterable', items);
     checkFunction('compare', compare);
-    return (copier.copy([...items]) as Item[]).sort(order);
+    const sorted = (copier.copy([...items]) as Item[]).sort(order);
+    return { sorted, isComparable: comparesAny(sorted, compare) };
   });
-  const sorting = Promise.resolve(latest.get(ioc)).then(async () => deal(sorters, await sortedOwn(), order));
+  const sorting = Promise.resolve(latest.get(ioc)).then(async () => {
+    const { sorted, isComparable } = await sortedOwn();
+    const [total, comparable] = await sorters.scope.allreduce(
+      Float64Array.of(sorted.length, Number(isComparable)),
+      'sum',
+    );
+    if (total > 1 && comparable === 0) throw new IocError('ERR_IOC_COLLECTIVE', NO_ORDER);
+    return deal(sorters, sorted, total, order);
+  });
   latest.set(ioc, sorting.then(forget, forget));
   return sorting;
 }
 
 function forget(): void {}
 
-async function deal<Item>(sorters: Sorters, sorted: Item[], order: Compare<Item>): Promise<Item[]> {
+async function deal<Item>(sorters: Sorters, sorted: Item[], total: number, order: Compare<Item>): Promise<Item[]> {
   if (sorters.size === 1) return sorted;
-  const cuts = await findCuts(sorters, sorted, order);
+  const cuts = await findCuts(sorters, sorted, total, order);
   const { rank, scope } = sorters;
   const parts = cuts.slice(1).map((end, to) => sorted.slice(cuts[to], end));
   sorted.length = 0;
