@@ -1,8 +1,10 @@
 import { createHash } from 'node:crypto';
+import { dirname } from 'node:path';
 import type { Ioc } from '@mpi-ioc/ioc-core';
 import { ENDS_OUTSIDE, follow, type Passage, UNCHANGED } from '../rows/quote-passage.js';
 import { agreed } from '../support/agreed.js';
 import { checkSame, countBytes, inTurn, withoutInnerCalls, wrongArgument } from '../support/common-call.js';
+import { refreshFolder } from '../support/disk.js';
 import { ownFilesOf } from '../support/own-files.js';
 import { scopeOf } from '../support/scope.js';
 import { Failures } from './failures.js';
@@ -44,11 +46,13 @@ export function readTogether(
 
 async function readStretch(ioc: Ioc, call: Call): Promise<void> {
   const { settings, format, news } = call;
+  if (ioc.rank === 0) refreshFoldersOf(settings.paths);
   const files = await agreed(ioc, () => (ioc.rank === 0 ? listFiles(settings.paths, ownFilesOf(ioc)) : undefined));
   news.total = files?.reduce((sum, { size }) => sum + size, 0) ?? 0;
   const plans = files && stretchesOf(files, ioc.size).map((pieces) => ({ pieces, wanted: !!settings.onProgress }));
   const { pieces, wanted } = await scopeOf(ioc).scatter(plans);
   news.wanted = wanted;
+  if (ioc.rank !== 0) refreshFoldersOf(pieces.map(({ path }) => path));
   const readers = pieces.map((piece) => new PieceReader(piece, call));
   const failures = new Failures(ioc, readers, news);
 
@@ -59,6 +63,11 @@ async function readStretch(ioc: Ioc, call: Call): Promise<void> {
   });
   await failures.settle();
   for (const { from, to } of pieces) countBytes(ioc, to - from);
+}
+
+/** Another host may have made the files since this one last missed them. */
+function refreshFoldersOf(paths: readonly string[]): void {
+  for (const folder of new Set(paths.map((path) => dirname(path)))) refreshFolder(folder);
 }
 
 async function startsInQuotes(ioc: Ioc, readers: readonly PieceReader[], failures: Failures): Promise<boolean> {

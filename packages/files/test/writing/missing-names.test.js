@@ -1,6 +1,6 @@
-import { existsSync, mkdirSync } from 'node:fs';
+import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { openCheckpoint, writeInOrder } from '@mpi-ioc/files';
+import { forEachLine, openCheckpoint, writeInOrder } from '@mpi-ioc/files';
 import { createShardedMap } from '@mpi-ioc/ioc-core';
 import test from 'ava';
 import { folderFor, MiB, onRanks } from '../support.js';
@@ -47,4 +47,15 @@ test('a host saves to a checkpoint that it has missed before, and restores from 
   };
   t.deepEqual(await onTwoHosts(job, hosts[0]), [2, 2]);
   t.deepEqual(await onTwoHosts(job, hosts[1]), [4, 4]);
+});
+
+test('a host reads a file that it has missed before rank 0 made it', async (t) => {
+  const path = join(folderFor(t), 'in');
+  const counts = await onTwoHosts(async (ioc) => {
+    existsSync(path);
+    await ioc.barrier();
+    if (ioc.rank === 0) writeFileSync(path, 'a\nb\n');
+    return forEachLine(ioc, path, () => {});
+  });
+  t.deepEqual(counts, [2, 2]);
 });
