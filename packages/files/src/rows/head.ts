@@ -15,6 +15,7 @@ export interface HeadRecord {
   readonly cells: readonly string[];
   /** How many there are without the empty ones at the end. */
   readonly filled: number;
+  readonly inQuotes: readonly boolean[];
   /** Whether the first cell is in quotes, with nothing after them. */
   readonly startsQuoted: boolean;
   readonly line: number;
@@ -104,7 +105,9 @@ export class Head {
       const startsQuoted =
         cutter.isQuoted(0) && (this.text.startsWith(delimiter, after) || /^[\r\n]?$/.test(this.text.charAt(after)));
       const [line, lastLine] = [cutter.line + this.skipped, cutter.linesRead + this.skipped];
-      records.push({ cells: cutter.cells(), filled: cutter.filled, startsQuoted, line, lastLine });
+      const cells = cutter.cells();
+      const inQuotes = cells.map((_, place) => cutter.isQuoted(place));
+      records.push({ cells, filled: cutter.filled, inQuotes, startsQuoted, line, lastLine });
     }
     return records;
   }
@@ -116,6 +119,12 @@ export class Head {
   /** The first line of a record, as it stands in the file. */
   lineOf(record: HeadRecord): string {
     return this.text.split(/\r\n|\r|\n/, record.line - this.skipped).at(-1) ?? '';
+  }
+
+  /** Those of the usual delimiters that the first line holds. */
+  get firstDelimiters(): string[] {
+    const [line] = this.text.split(/[\r\n]/, 1);
+    return DELIMITERS.filter((delimiter) => line.includes(delimiter));
   }
 
   get hasQuote(): boolean {

@@ -7,11 +7,25 @@ import { QUOTE_REMEDY, SPACES, WHOLE_LINE } from './record-cutter.js';
 
 /** Gives the records from the header on, and the head that they are of. */
 export function findHeader(head: Head, columns: readonly Column[], given: string | undefined): [Table, Head] {
-  const plain = headedTable(head, columns, given);
+  const plain = headedByFirstLine(head, columns, given) ?? headedTable(head, columns, given);
   if (plain) return [plain, head];
   const uncommented = head.uncommented();
   const table = headedTable(uncommented, columns, given);
   return table ? [table, uncommented] : [withoutHeader(head, triesOf(head, given), columns), head];
+}
+
+/** The usual case, which needs no search: a first line without empty cells at its end, over a row of the same width. */
+function headedByFirstLine(head: Head, columns: readonly Column[], given: string | undefined): Table | undefined {
+  if (given !== undefined) return undefined;
+  for (const delimiter of head.firstDelimiters) {
+    const table = head.cutBy(delimiter);
+    const width = table.records.at(1)?.cells.length ?? 0;
+    if (width < 2) continue;
+    const { cells, filled, line } = table.records[0];
+    if (line === head.firstLine && cells.length === width && filled === width && namingAll(columns)(cells))
+      return table;
+  }
+  return undefined;
 }
 
 function triesOf(head: Head, given: string | undefined): Table[] {
@@ -34,7 +48,7 @@ function headedTable(head: Head, columns: readonly Column[], given: string | und
   });
   // Words of a title may name the columns too, so spaces count last.
   const delimited = found.filter(({ delimiter }) => delimiter !== SPACES && delimiter !== WHOLE_LINE);
-  const likely = delimited.length > 0 ? delimited : found;
+  const likely = delimited.length > 0 ? delimited : found.sort((a, b) => a.records[0].line - b.records[0].line);
   const fits = (table: Table): boolean =>
     table.records.at(1)?.cells.length === table.records[0].cells.length || isQuotedAsByR(table);
   const table = likely.find(fits) ?? likely.at(0);

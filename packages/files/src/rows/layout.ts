@@ -19,6 +19,7 @@ export interface Layout {
   readonly widest: number;
   /** The header's cells. */
   readonly names: readonly string[];
+  readonly namesInQuotes: readonly boolean[];
   /** For each column of numbers. */
   readonly notations: readonly (Notation | undefined)[];
 }
@@ -56,6 +57,7 @@ export function layoutOf(whole: Head, { columns, header, delimiter: given, decim
     // Further empty cells must be the file's habit. In a single row, a delimiter in a cell may have pushed them there.
     widest: rows.length === 0 ? most : Math.max(most, Math.min(...rows.map(({ length }) => length))),
     names: names?.cells ?? [],
+    namesInQuotes: names?.inQuotes ?? [],
     notations: columns.map(({ type }, index) => {
       if (type !== 'number' && type !== 'bigint') return undefined;
       if (decimal !== undefined) return { mark: decimal, sure: true, other: 'thousands' };

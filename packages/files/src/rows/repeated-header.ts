@@ -21,6 +21,7 @@ export class RepeatedHeader {
   /** `readsText`: whether the header's cells would pass for a row's. */
   constructor(
     private readonly header: readonly string[],
+    private readonly inQuotes: readonly boolean[],
     private readonly readsText: boolean,
   ) {
     // Names such as 0, 1, 2 are just as likely to be a row.
@@ -45,7 +46,7 @@ export class RepeatedHeader {
     const { names, probe } = this;
     if (probe > 0 && probe < record.count && !names.includes(plainName(record.cell(probe)))) return false;
     const found = namesOf(record.cells());
-    if (names.length === 0 || found.length !== names.length) return false;
+    if (names.length === 0 || found.length !== names.length || this.isQuotedAsRow(record)) return false;
     if (found.every((name, place) => name === names[place])) {
       if (names.length > 1 || !this.readsText) return true;
       if (record.cell(0).replace(/^\ufeff"?|"$/g, '') !== this.header[0]) return false;
@@ -54,5 +55,16 @@ export class RepeatedHeader {
     }
     if (!names.every((name) => found.includes(name))) return false;
     throw new Fault('The header comes again, with its columns in another order. Keep the tables in separate files.');
+  }
+
+  /** Quotes that the header lacks mark a row, unless they look like those of a program that quotes every name. */
+  private isQuotedAsRow(record: RecordCutter): boolean {
+    const { inQuotes, names } = this;
+    const cells = record.cells();
+    if (!cells.some((_, place) => record.isQuoted(place) && !inQuotes[place])) return false;
+    if (cells.length === 1 || inQuotes.includes(true)) return true;
+    return !cells.every((cell, place) =>
+      record.isQuoted(place) ? names.includes(cell.toLowerCase()) : cell.startsWith('\ufeff'),
+    );
   }
 }

@@ -53,7 +53,8 @@ export class RowParsers {
 class RowParser implements Parser<unknown> {
   private readonly cutter: RecordCutter;
   private readonly header: RepeatedHeader;
-  private readonly allOptional: boolean;
+  /** The cells that need quotes for a row of empty cells to count. Without them, no such row does. */
+  private readonly requiredTexts: readonly number[] | undefined;
   /** The batch's next record, and the first from there on that needs a closer look. */
   private coming = 0;
   private usualEnd = 0;
@@ -73,9 +74,11 @@ class RowParser implements Parser<unknown> {
     this.cutter = new RecordCutter(layout.dialect, false, marks);
     this.header = new RepeatedHeader(
       layout.names,
+      layout.namesInQuotes,
       columns.some(({ type }) => type === 'string' || type === 'function'),
     );
-    this.allOptional = columns.length > 0 && columns.every(({ optional }) => optional);
+    const mayBeEmpty = columns.length > 0 && columns.every(({ optional, type }) => optional || type === 'string');
+    this.requiredTexts = mayBeEmpty ? layout.places.filter((_, index) => !columns[index].optional) : undefined;
     if (inOthersRow) this.cutter.startInQuotes();
   }
 
@@ -140,10 +143,17 @@ class RowParser implements Parser<unknown> {
   }
 
   private isRow(): boolean {
-    const { cutter, layout } = this;
-    if (cutter.isEmpty()) return this.allOptional && cutter.count >= layout.least && cutter.count <= layout.widest;
+    const { cutter } = this;
+    if (cutter.isEmpty()) return this.isEmptyRow();
     if (this.header.is(cutter)) return false;
     this.checkWidth();
+    return true;
+  }
+
+  private isEmptyRow(): boolean {
+    const { cutter, layout, requiredTexts } = this;
+    if (requiredTexts === undefined || cutter.count < layout.least || cutter.count > layout.widest) return false;
+    for (const place of requiredTexts) if (!cutter.isQuoted(place)) return false;
     return true;
   }
 

@@ -1,8 +1,9 @@
 import type { Column } from '../rows/columns.js';
+import { plainName } from '../rows/names.js';
 import type { Output } from '../writing/output.js';
 import { checkWellFormed, type Encoder } from './row-writer.js';
 import { plainBut, TextBuffer } from './text-buffer.js';
-import { textCell } from './text-cells.js';
+import { type Notation, textCell } from './text-cells.js';
 
 const FORMULA = /^=|^[+\-@][^(|!]*[(|!]/;
 /** What readers may take for the delimiter where nothing else shows it: in the header, and in a file of one column. */
@@ -36,12 +37,34 @@ export function delimitedEncoder(columns: readonly Column[], output: Output, set
   // Readers skip an empty line.
   const notation = { string, missing: alone ? '""' : '', dateQuote: '' };
   const nameOf = cellMaker(ANY_DELIMITER, guardFormulas);
+  // Readers tell a row from a repeated header by quotes that the header lacks. One column is enough for that.
+  const marked = columns.find(({ name, type }) => type === 'string' && !nameOf(name).startsWith('"'));
+  const isName = nameTest(columns.flatMap(({ name }) => [name, guarded(name)]));
+  const markedString = (text: string, column: Column): void => {
+    if (!isName(text)) return string(text, column);
+    checkWellFormed(column, text);
+    buffer.text(inQuotes(guardFormulas ? guarded(text) : text));
+  };
+  const notationOf = (column: Column): Notation =>
+    column === marked ? { ...notation, string: markedString } : notation;
   if (first) buffer.text(`${columns.map(({ name }) => nameOf(name)).join(delimiter)}\n`);
   return {
-    cells: columns.map((column, index) => textCell(buffer, column, index === 0 ? '' : delimiter, notation)),
+    cells: columns.map((column, index) => textCell(buffer, column, index === 0 ? '' : delimiter, notationOf(column))),
     endRow: () => buffer.byte(LINE_END),
     end: () => buffer.flush(),
   };
+}
+
+const guarded = (text: string): string => (FORMULA.test(text) ? `'${text}` : text);
+const inQuotes = (text: string): string => `"${text.replaceAll('"', '""')}"`;
+
+/** Most texts are ruled out by their length and their last character, in either letter case. */
+function nameTest(names: readonly string[]): (text: string) => boolean {
+  const sketchOf = (text: string): number => ((text.charCodeAt(text.length - 1) & 31) << 5) | (text.length & 31);
+  const plain = new Set(names.map(plainName));
+  const sketches = new Uint8Array(1024);
+  for (const name of [...names, ...plain]) sketches[sketchOf(name)] = sketches[sketchOf(name.toUpperCase())] = 1;
+  return (text) => sketches[sketchOf(text)] === 1 && plain.has(plainName(text));
 }
 
 function cellMaker(delimiters: string, guardFormulas: boolean): (text: string) => string {
@@ -49,7 +72,7 @@ function cellMaker(delimiters: string, guardFormulas: boolean): (text: string) =
   // Without quotes, these may be taken for no value, a comment or padding.
   const hasOddEnds = (text: string): boolean => text === '' || text.startsWith('#') || text.trim() !== text;
   return (given) => {
-    const text = guardFormulas && FORMULA.test(given) ? `'${given}` : given;
-    return inside.test(text) || hasOddEnds(text) ? `"${text.replaceAll('"', '""')}"` : text;
+    const text = guardFormulas ? guarded(given) : given;
+    return inside.test(text) || hasOddEnds(text) ? inQuotes(text) : text;
   };
 }

@@ -86,6 +86,18 @@ test('a file of one column is not cut at its commas or spaces', async (t) => {
   t.deepEqual(rows.map(Object.values).flat(), ['Doe, Jo', '', '5\'11"']);
 });
 
+test('a header comes again even if another program has put all its names in quotes', async (t) => {
+  const path = fileOf(t, 'a,b\nx,y\n"a","b"\n\ufeff"a","b"\n"a",b\n');
+  t.deepEqual(await rowsOf(2, path, { a: 'string' }), [{ a: 'x' }, { a: 'a' }]);
+});
+
+test('a row that holds the names does not displace a header on the first line', async (t) => {
+  const titles = await rowsOf(2, fileOf(t, 'title\nNo title\nMoby Dick\n'), { title: 'string' });
+  t.deepEqual(titles, [{ title: 'No title' }, { title: 'Moby Dick' }]);
+  const tags = await rowsOf(2, fileOf(t, 'id\ttags\n1\tx,tags\n2\ty,z\n'), { tags: 'string' });
+  t.deepEqual(tags, [{ tags: 'x,tags' }, { tags: 'y,z' }]);
+});
+
 test('without a header, columns are taken in their order', async (t) => {
   const files = {
     1: '# Nodes: 3, "edges\n% more\n1\t2.5\n',

@@ -36,6 +36,23 @@ for (const name of ['t.csv', 't.tsv', 't.csv.gz', 't.parquet']) {
   });
 }
 
+test('rows that look blank, or like the header, are read back', async (t) => {
+  const texts = ['', ' ', '\n', 'a', 'A', 'b', ' b', '#a', 'b,c'];
+  const pairs = texts.flatMap((first) => texts.map((second) => [first, second]));
+  for (const name of ['t.csv', 't.tsv']) {
+    const path = join(folderFor(t), name);
+    for (const names of [['a'], ['a', 'b'], ['b,c', 'a']]) {
+      const columns = Object.fromEntries(names.map((key) => [key, 'string']));
+      const rows = pairs.map((pair) => Object.fromEntries(names.map((key, index) => [key, pair[index]])));
+      await writeOn(2, path, columns, rows);
+      t.deepEqual(await readBack(path, columns), rows, `${name} of ${names}`);
+    }
+    const [columns, rows] = [{ n: 'number?', a: 'string' }, [{ n: undefined, a: '' }]];
+    await writeOn(1, path, columns, rows);
+    t.deepEqual(await readBack(path, columns), rows);
+  }
+});
+
 test('numbers and dates are written as JavaScript prints them', async (t) => {
   const path = join(folderFor(t), 't.csv');
   const random = randomFrom(1);
