@@ -30,7 +30,7 @@ export class RepeatedHeader {
     this.probe = Math.max(0, this.names.length - 1);
     for (const name of telling ? header : [])
       for (const written of this.probe > 0
-        ? [name, name.toLowerCase(), name.toUpperCase()]
+        ? [name, name.toLowerCase(), name.toUpperCase(), ` ${name}`]
         : [name, `\ufeff${name}`, `\ufeff"${name}"`, `# ${name}`])
         this.sketches[sketchOf(written.charCodeAt(written.length - 1), written.length)] = 1;
   }

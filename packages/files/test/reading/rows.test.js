@@ -86,8 +86,8 @@ test('a file of one column is not cut at its commas or spaces', async (t) => {
   t.deepEqual(rows.map(Object.values).flat(), ['Doe, Jo', '', '5\'11"']);
 });
 
-test('a header comes again even if another program has put all its names in quotes', async (t) => {
-  const path = fileOf(t, 'a,b\nx,y\n"a","b"\n\ufeff"a","b"\n"a",b\n');
+test('a header comes again even if another program has quoted or padded its names', async (t) => {
+  const path = fileOf(t, 'a,b\nx,y\na, b\n"a","b"\n\ufeff"a","b"\n"a",b\n');
   t.deepEqual(await rowsOf(2, path, { a: 'string' }), [{ a: 'x' }, { a: 'a' }]);
 });
 
