@@ -27,7 +27,9 @@ const groupBy = (file) =>
 const JOBS = {
   async read(table) {
     let totals;
-    const source = pathOf(table.files ? `${table.file}/*.csv` : table.file);
+    const path = pathOf(table.files ? `${table.file}/*.csv` : table.file);
+    // Its parallel reader refuses a file with a line end in every row.
+    const source = table.quoted ? `read_csv(${path}, parallel = false)` : path;
     const elapsed = await seconds(async () => (totals = await totalsIn(source)));
     assert.deepEqual(totals, totalsOf(table));
     return elapsed;

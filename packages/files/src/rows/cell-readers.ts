@@ -46,9 +46,13 @@ function textReader({ missing }: Column, place: number, cache: TextCache, genera
   };
 }
 
-function numberReader({ missing }: Column, place: number, notation: Notation, general: Read): CellReader {
+function numberReader(
+  { missingNumbers: suspects }: Column,
+  place: number,
+  notation: Notation,
+  general: Read,
+): CellReader {
   const hasPoint = notation.sure && notation.mark === '.';
-  const suspects = missing.map((text) => Number(text.replace(',', '.'))).filter((value) => !Number.isNaN(value));
   const hasSuspects = suspects.length > 0;
   const settle = (cutter: RecordCutter, scanned: number): unknown => {
     const value = Number.isNaN(scanned) && hasPoint ? longFraction(cutter.cell(place)) : scanned;

@@ -35,6 +35,8 @@ export class Column {
   readonly optional: boolean;
   /** The texts that mean no value. In lower case, unless the column is text. */
   readonly missing: readonly string[];
+  /** Those that are numbers. They count by their value, since pandas writes -999 as -999.0. */
+  readonly missingNumbers: readonly number[];
 
   constructor(
     readonly name: string,
@@ -50,6 +52,10 @@ export class Column {
     this.optional = match?.[2] !== undefined;
     this.missing =
       this.type === 'string' ? (missing ?? []) : (missing ?? USUALLY_MISSING).map((text) => text.trim().toLowerCase());
+    this.missingNumbers = this.missing
+      .filter(Boolean)
+      .map((text) => Number(text.replace(',', '.')))
+      .filter(Number.isFinite);
   }
 
   /** The same column under the option `missing`. */
@@ -63,20 +69,24 @@ export class Column {
     try {
       if (typeof given === 'function') return given(cell);
       const text = type === 'string' ? cell : cell.trim();
-      if (text === '' || this.isMissing(text)) {
-        if (this.optional) return undefined;
-        const problem = text === '' ? 'The cell is empty.' : `${quoted(text)} means that the value is missing.`;
-        throw new Fault(`${problem} If it may be, declare the column as '${type}?'.`);
-      }
+      if (text === '' || this.isMissing(text)) return this.noValue(text);
       if (type === 'string') return text;
       if (type === 'date') return dateOf(text);
       if (type === 'boolean') return booleanOf(text);
       const number = notation ? withPoint(text, notation) : text;
-      return type === 'number' ? numberOf(number) : bigintOf(number);
+      const value = type === 'number' ? numberOf(number) : bigintOf(number);
+      // Unlike ===, this compares a bigint with a number, and exactly.
+      return this.missingNumbers.some((other) => other <= value && other >= value) ? this.noValue(text) : value;
     } catch (error) {
       const problem = `Column ${quoted(this.name)}: ${messageOf(error)}`;
       throw error instanceof Fault ? new Fault(problem) : new Fault(problem, 'ERR_FILE_CALLBACK', error);
     }
+  }
+
+  private noValue(text: string): undefined {
+    if (this.optional) return undefined;
+    const problem = text === '' ? 'The cell is empty.' : `${quoted(text)} means that the value is missing.`;
+    throw new Fault(`${problem} If it may be, declare the column as '${this.type}?'.`);
   }
 
   private isMissing(text: string): boolean {

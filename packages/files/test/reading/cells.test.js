@@ -64,6 +64,8 @@ test('the usual texts for no value count only in columns that are not text', asy
 test('the option missing replaces them, in text too', async (t) => {
   const options = { missing: ['-999', 'NA'] };
   t.deepEqual(await cellsAs(t, 'number?', ['-999', '-99', 'na'], options), [undefined, -99, undefined]);
+  t.deepEqual(await cellsAs(t, 'number?', ['-999.0', '-9.99e2', '999'], options), [undefined, undefined, 999]);
+  t.deepEqual(await cellsAs(t, 'bigint?', ['-999.0', '999'], options), [undefined, 999n]);
   t.deepEqual(await cellsAs(t, 'string?', ['NA', 'Na'], options), [undefined, 'Na']);
   await refuses(t, 'number?', 'null', /not a number.*option missing/, options);
   await refuses(t, 'number', '1', /missing must be/, { missing: [1] });
