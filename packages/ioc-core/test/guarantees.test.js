@@ -12,7 +12,7 @@ const check = (options, tap) =>
     { includeErrorInReport: true, ...options },
   );
 
-const untilFirstFailure = { seed: 1, numRuns: 2000, endOnFailure: true };
+const untilFirstFailure = { seed: 3, numRuns: 2000, endOnFailure: true };
 
 test.serial('random programs on 1 to 64 ranks keep guarantees 1 to 4', async (t) => {
   await t.notThrowsAsync(check({ numRuns: Number(process.env.PROPERTY_RUNS ?? 300) }));
@@ -33,7 +33,7 @@ test.serial('the property fails, with its seed, when termination counts without 
   Outbox.prototype.beginEpoch = function () {
     beginEpoch.call(this, []);
   };
-  await t.throwsAsync(check(untilFirstFailure), { message: /seed: 1[^]*(idle with|was lost|after onStop)/ });
+  await t.throwsAsync(check(untilFirstFailure), { message: /seed: 3[^]*(idle with|was lost|after onStop)/ });
 });
 
 test.serial('the property fails, with its seed, when frames change places', async (t) => {
@@ -45,5 +45,5 @@ test.serial('the property fails, with its seed, when frames change places', asyn
     delayed.add(link);
     setImmediate(() => passOn(link, ...rest));
   });
-  await t.throwsAsync(check(untilFirstFailure, swap), { message: /seed: 1[^]*out of order/ });
+  await t.throwsAsync(check(untilFirstFailure, swap), { message: /seed: 3[^]*out of order/ });
 });

@@ -3,10 +3,12 @@ import test from 'ava';
 import { run, runJob, vendors } from '../../../test/support/jobs.js';
 import { awaitPids, fixture, isRunning, pidsIn, scratch, until } from './support.js';
 
+/** The garbage collector's timer would put off the proof that a job is stuck, by up to 100 s. */
+const rank = ['--no-memory-reducer', fixture('rank.js')];
 const start = (where, ...args) =>
   where === 'memory'
-    ? run(process.execPath, [fixture('rank.js'), 'memory', ...args])
-    : runJob(where, 2, [fixture('rank.js'), 'mpi', ...args]);
+    ? run(process.execPath, [...rank, 'memory', ...args])
+    : runJob(where, 2, [...rank, 'mpi', ...args]);
 
 for (const where of ['memory', ...vendors]) {
   test.serial(

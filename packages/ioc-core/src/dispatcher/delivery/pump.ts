@@ -82,9 +82,11 @@ export class Pump {
 
   /** From inside a collective call: sends what is due, and returns whether the call may take in steps. */
   prepareToPoll(): boolean {
-    const { schedule, invoker, outbox, deferred, tracer } = this.needs;
+    const { link, schedule, invoker, outbox, deferred, tracer } = this.needs;
     this.wake();
-    if (!schedule.reading || invoker.runs.onStack !== undefined || tracer.recording !== undefined) return false;
+    if (!schedule.reading || invoker.runs.onStack !== undefined) return false;
+    // A trace would take the wait for the program's own time. A repeatable link never waits, and must not differ.
+    if (tracer.recording !== undefined && !link.repeatable) return false;
     if (outbox.encoding || deferred.applies) return false;
     if (deferred.sends || outbox.batches.unflushed) this.flush();
     return true;
