@@ -55,7 +55,7 @@ export class StepSender {
   send(rank: number, heading: Heading, step: Step, failed: boolean, value: unknown, stable: boolean): void {
     // Nothing may come between the pieces of an array.
     if (this.outflow !== undefined) this.sendRest();
-    let word = heading.call | (step << Shift.Step) | (failed ? Mark.Failed : 0);
+    let word = wordOf(heading, step, failed);
     if (heading.subject !== undefined || heading.callers !== OUTSIDE)
       return this.sendEncoded([rank], heading, word, value, stable);
     let item = value;
@@ -84,8 +84,7 @@ export class StepSender {
         ? typeof value === 'number' || value === undefined
         : (value as Elements).byteLength <= MOST_BYTES_IN_A_FRAME || this.channel?.isNeighbour(rank) === true;
     const others = ranks.length === 1 ? [] : ranks.filter((rank) => !isDirect(rank));
-    if (others.length > 1)
-      this.sendEncoded(others, heading, heading.call | (step << Shift.Step) | (failed ? Mark.Failed : 0), value, false);
+    if (others.length > 1) this.sendEncoded(others, heading, wordOf(heading, step, failed), value, false);
     for (const rank of ranks)
       if (others.length <= 1 || isDirect(rank)) this.send(rank, heading, step, failed, value, false);
   }
@@ -181,6 +180,11 @@ export class StepSender {
       'ahead',
     );
   }
+}
+
+/** A step's word, still without its form. */
+function wordOf({ call }: Heading, step: Step, failed: boolean): number {
+  return call | (step << Shift.Step) | (failed ? Mark.Failed : 0);
 }
 
 function writeHead({ number, team, root }: Heading, word: number): void {
