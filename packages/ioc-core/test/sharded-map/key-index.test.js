@@ -22,3 +22,17 @@ test('a key index answers as a Map does, while it grows and is cleared', (t) => 
   });
   t.notThrows(() => fc.assert(property));
 });
+
+test('keys that came again while they were few keep their index when they are many', (t) => {
+  const index = new KeyIndex();
+  const keys = Array.from({ length: 10_000 }, (_, at) => `k${at}`);
+  for (const [at, key] of keys.entries()) {
+    index.set(key, at);
+    index.get(key);
+  }
+  for (const [at, key] of keys.entries()) index.set(key, at % 2 ? ABSENT : 2 * at);
+  t.deepEqual(
+    keys.map((key) => index.get(key)),
+    keys.map((_, at) => (at % 2 ? ABSENT : 2 * at)),
+  );
+});

@@ -6,6 +6,8 @@ const LONGEST_PACKED = 12;
 const SLOT = 4;
 const LENGTH_BITS = 4;
 const FEWEST_SLOTS = 16;
+/** Few keys are mostly the same strings over and over, such as those of a column. These are quickest as properties. */
+const FEW_KEYS = 4096;
 /** In place of a word that has a character beyond Latin-1. Keys that truly have this word are not packed either. */
 const WIDE = -1;
 export const ABSENT = -1;
@@ -19,22 +21,23 @@ export class KeyIndex {
   private shift = Math.clz32(FEWEST_SLOTS - 1);
   private used = 0;
   /**
-   * Other strings. As a property's name a string is copied, and the caller's then stands for the copy. So it keeps no text
-   * alive that it was cut from, and looking it up again compares no characters.
+   * Other strings, and those of few keys that have come again. As a property's name a string is copied, and the caller's
+   * then stands for the copy. So it keeps no text alive that it was cut from, and looking it up again compares no characters.
    */
   private names: Record<string, number | undefined> | undefined = undefined;
   private readonly numbers = new Map<MapKey, number>();
 
   get(key: MapKey): number {
-    const at = this.slotOf(key);
-    if (at < 0) return (typeof key === 'string' ? this.names?.[key] : this.numbers.get(key)) ?? ABSENT;
-    return (this.slots[at + 3] >>> LENGTH_BITS) - 1;
+    if (typeof key !== 'string') return this.numbers.get(key) ?? ABSENT;
+    const isNamed = this.used <= FEW_KEYS || key.length > LONGEST_PACKED;
+    return (isNamed ? this.names?.[key] : undefined) ?? this.fromSlot(key);
   }
 
   set(key: MapKey, index: number): void {
-    const at = this.slotOf(key);
     if (typeof key !== 'string') return void this.numbers.set(key, index);
-    if (at < 0) return void ((this.names ??= Object.create(null) as Record<string, number>)[key] = index);
+    const at = this.slotOf(key);
+    if (at < 0) return this.name(key, index);
+    if (this.used <= FEW_KEYS && this.slots[at + 3] !== 0) this.name(key, index);
     const isNew = this.slots[at + 3] === 0;
     this.slots[at + 3] = ((index + 1) << LENGTH_BITS) | (key.length + 1);
     if (isNew && 2 * SLOT * ++this.used > this.slots.length) this.resize((4 * this.slots.length) / SLOT);
@@ -50,9 +53,21 @@ export class KeyIndex {
     this.used = 0;
   }
 
+  private fromSlot(key: string): number {
+    const at = this.slotOf(key);
+    if (at < 0) return this.names?.[key] ?? ABSENT;
+    const index = (this.slots[at + 3] >> LENGTH_BITS) - 1;
+    if (this.used <= FEW_KEYS && index !== ABSENT) this.name(key, index);
+    return index;
+  }
+
+  private name(key: string, index: number): void {
+    (this.names ??= Object.create(null) as Record<string, number>)[key] = index;
+  }
+
   /** The key's slot, or the free one where it would go. -1 if it cannot be packed. */
-  private slotOf(key: MapKey): number {
-    if (typeof key !== 'string' || key.length > LONGEST_PACKED) return -1;
+  private slotOf(key: string): number {
+    if (key.length > LONGEST_PACKED) return -1;
     const { length } = key;
     // The words may overlap. A loop would end at a place that the processor cannot foresee.
     const a = length >= 4 ? wordAt(key, 0) : length === 0 ? 0 : shortWord(key);
@@ -64,10 +79,11 @@ export class KeyIndex {
   /** Leaves the words in a free slot that it finds. */
   private probe(a: number, b: number, c: number, length: number): number {
     const { slots } = this;
-    let at = SLOT * (mix(a ^ mix(b ^ mix(c))) >>> this.shift);
-    for (let last; (last = slots[at + 3]) !== 0; at = at + SLOT < slots.length ? at + SLOT : 0) {
-      const alike = slots[at] === a && slots[at + 1] === b && slots[at + 2] === c;
-      if (alike && (last & (2 ** LENGTH_BITS - 1)) === length) return at;
+    const hash = a ^ Math.imul(b, 0x85ebca6b) ^ Math.imul(c, 0xc2b2ae35);
+    let at = (Math.imul(hash ^ (hash >>> 15), 0x9e3779b1) >>> this.shift) << 2;
+    for (let last; (last = slots[at | 3]) !== 0; at = (at + SLOT) & (slots.length - 1)) {
+      const differences = (slots[at] ^ a) | (slots[at | 1] ^ b) | (slots[at | 2] ^ c);
+      if ((differences | ((last & (2 ** LENGTH_BITS - 1)) ^ length)) === 0) return at;
     }
     slots[at] = a;
     slots[at + 1] = b;
@@ -100,8 +116,4 @@ function shortWord(key: string): number {
 
 function wordOf(a: number, b: number, c: number, d: number): number {
   return (a | b | c | d) > 0xff ? WIDE : (a << 24) | (b << 16) | (c << 8) | d;
-}
-
-function mix(word: number): number {
-  return Math.imul(word ^ (word >>> 15), 0x9e3779b1);
 }

@@ -9,7 +9,7 @@ import {
   synchronous,
 } from '../../foundations/codec/combine.js';
 import { Copier } from '../../foundations/codec/copier.js';
-import { compileApart, entrySource } from '../../foundations/codec/source.js';
+import { compileApart, setSource } from '../../foundations/codec/source.js';
 import { argumentError } from '../../foundations/support/errors.js';
 import { ownResult } from './own-strings.js';
 
@@ -22,15 +22,15 @@ export interface Merger {
   readonly copy: (value: unknown) => unknown;
   /** May change and keep both. */
   readonly merge: Merge;
-  /** `merge` checks a value itself and only reads it, and what it gives does not grow. So it needs no copy. */
-  readonly onlyReads: boolean;
+  /** A shorter way, for values that it only reads and that do not make the stored one grow. It declines all others. */
+  readonly mergeInto: ((values: unknown[], index: number, value: unknown) => boolean) | undefined;
 }
 
 export function mergerOf(mapName: string, given: unknown): Merger {
   if (typeof given === 'object' && given !== null) return byField(given);
   const copier = new Copier(`a value of the sharded map ${JSON.stringify(mapName)}`);
   const copy = (value: unknown): unknown => copier.copy(value);
-  if (given === undefined) return { name: 'none', copy, merge: (_, value) => value, onlyReads: false };
+  if (given === undefined) return { name: 'none', copy, merge: (_, value) => value, mergeInto: undefined };
   checkCombine('merge', given);
   if (typeof given === 'string') return byName(given as BuiltIn, copy);
   const merge = synchronous('merge', given as Merge);
@@ -38,7 +38,7 @@ export function mergerOf(mapName: string, given: unknown): Merger {
     name: 'function',
     copy,
     merge: (stored, value) => ownResult(merge(stored, value), stored, value),
-    onlyReads: false,
+    mergeInto: undefined,
   };
 }
 
@@ -52,8 +52,20 @@ function byName(name: BuiltIn, copy: Merger['copy']): Merger {
         return combine(stored, value);
       throw argumentError(`a value for '${name}'`, `${shapeOf(stored)}, as the key's other values are`, value);
     },
-    onlyReads: false,
+    mergeInto: compileApart(
+      {},
+      `return (values, index, value) => {
+        const stored = values[index];
+        if (typeof stored !== 'number' || typeof value !== 'number') return false;
+        values[index] = ${stepSource(name, 'stored', 'value')};
+        return true;
+      };`,
+    ) as Merger['mergeInto'],
   };
+}
+
+function stepSource(rule: BuiltIn, left: string, right: string): string {
+  return rule === 'sum' ? `${left} + ${right}` : `Math.${rule}(${left}, ${right})`;
 }
 
 /** Compiled, so that each field is read by its name. */
@@ -73,16 +85,22 @@ function byField(rules: object): Merger {
     ${keys.map((key, at) => `const part${at} = value[${key}];`).join('\n')}
     if (count !== ${keys.length} || ${keys.map((_, at) => `typeof part${at} !== 'number'`).join(' || ')}) refuse(value);`;
   const step = ([, rule]: [string, BuiltIn], at: number): string =>
-    `stored[${keys[at]}] = ${rule === 'sum' ? `stored[${keys[at]}] + part${at}` : `Math.${rule}(stored[${keys[at]}], part${at})`};`;
+    `stored[${keys[at]}] = ${stepSource(rule, `stored[${keys[at]}]`, `part${at}`)};`;
+  const steps = entries.map(step).join('\n');
+  const parts = fields.map((_, at) => `part${at}`).join(', ');
+  // A literal would share its shape with the rules, whose fields are text, and V8 would then box each new number.
   const compiled = compileApart(
     { refuse: (value: unknown) => refuse(fields, value) },
-    `return {
-      copy(value) { ${read} return { ${fields.map((field, at) => entrySource(field, `part${at}`)).join(', ')} }; },
-      merge(stored, value) { ${read} ${entries.map(step).join('\n')} return stored; },
+    `function Stored(${parts}) { ${fields.map((field, at) => setSource('this', field, `part${at}`)).join('; ')} }
+    Stored.prototype = Object.prototype;
+    return {
+      copy(value) { ${read} return new Stored(${parts}); },
+      merge(stored, value) { ${read} ${steps} return stored; },
+      mergeInto(values, index, value) { const stored = values[index]; ${read} ${steps} return true; },
     };`,
-  ) as Pick<Merger, 'copy' | 'merge'>;
+  ) as Omit<Merger, 'name'>;
   const named = entries.map(([field, rule]) => `${field}: '${rule}'`).sort();
-  return { name: `{ ${named.join(', ')} }`, copy: compiled.copy, merge: compiled.merge, onlyReads: true };
+  return { name: `{ ${named.join(', ')} }`, ...compiled };
 }
 
 function refuse(fields: readonly string[], value: unknown): never {

@@ -32,8 +32,6 @@ export class PendingUpdates {
   private bytes = 0;
   private smallInARow = 0;
 
-  private readonly sums = this.merger.name === "'sum'";
-
   /** `onOwner` hears of each owner that had no change waiting. */
   constructor(
     private readonly size: number,
@@ -49,17 +47,20 @@ export class PendingUpdates {
     return this.bytes >= MOST_BYTES;
   }
 
+  /** Merges a value that needs no copy, if its key has a change waiting. That takes no room. Tells whether it has. */
+  mergeInPlace(key: MapKey, value: unknown): boolean {
+    const { mergeInto } = this.merger;
+    if (mergeInto === undefined) return false;
+    const index = this.indices.get(key);
+    return index !== ABSENT && mergeInto(this.values, index, value);
+  }
+
   /** The caller may change the value as soon as this returns. */
   add(key: MapKey, given: unknown): void {
-    const { merger } = this;
     // A getter may change the map, so the copy comes before the look-up.
-    const value = merger.onlyReads || typeof given === 'number' ? given : merger.copy(given);
+    const value = this.merger.copy(given);
     const index = this.indices.get(key);
-    if (index === ABSENT) return this.addKey(key, merger.onlyReads ? merger.copy(value) : value);
-    const { values } = this;
-    const stored = values[index];
-    if (this.sums && typeof stored === 'number' && typeof value === 'number') values[index] = stored + value;
-    else if (merger.onlyReads) merger.merge(stored, value);
+    if (index === ABSENT) this.addKey(key, value);
     else this.mergeAt(index, value);
   }
 

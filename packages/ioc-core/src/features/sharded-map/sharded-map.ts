@@ -96,10 +96,9 @@ class Sharded implements ShardedMap<MapKey, unknown> {
   }
 
   update(key: MapKey, value: unknown): boolean {
-    this.#check('update()', key);
     if (this.#tasks.journalled > 0) this.#checkNotJournalled('update()');
-    this.#traffic.pending.add(key, value);
-    return this.#traffic.hasRoom();
+    // Only a valid key of an open map has a change waiting.
+    return this.#traffic.pending.mergeInPlace(key, value) || this.#add(key, value);
   }
 
   async get(key: MapKey): Promise<unknown> {
@@ -120,6 +119,12 @@ class Sharded implements ShardedMap<MapKey, unknown> {
 
   close(): Promise<void> {
     return this.#traffic.close();
+  }
+
+  #add(key: MapKey, value: unknown): boolean {
+    this.#check('update()', key);
+    this.#traffic.pending.add(key, value);
+    return this.#traffic.hasRoom();
   }
 
   #check(call: string, key: unknown): void {
