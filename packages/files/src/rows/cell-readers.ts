@@ -2,25 +2,30 @@
 import { copyOf } from '../text/line-cursor.js';
 import type { Column } from './columns.js';
 import type { Notation } from './cells/notation.js';
-import { BATCH, type RecordCutter } from './record-cutter.js';
+import { scanNumber } from '../text/numbers.js';
+import type { Dialect, RecordCutter } from './record-cutter.js';
 import type { TextCache } from './cells/text-cache.js';
 
+/** Gives one column's value in the cutter's record. */
 type Read = (cutter: RecordCutter) => unknown;
 
-/** Reads one column. */
-export interface CellReader {
-  /** Works ahead on a new batch, some of whose records may be no rows. It never throws. */
-  readonly prepare?: (cutter: RecordCutter) => void;
-  /** Gives the value of the current record. */
-  readonly read: Read;
+/** No character has this code, so only integers are scanned. */
+const NO_MARK = 0x100;
+
+/** The code of the decimal mark with which the column's numbers are scanned, or 0 if they are not. */
+export function markOf(column: Column, notation: Notation | undefined, { delimiter }: Dialect): number {
+  // A number must not run over a delimiter.
+  if (column.type !== 'number' || notation === undefined || /^[\d-]/.test(delimiter)) return 0;
+  return notation.sure && !delimiter.startsWith(notation.mark) ? notation.mark.charCodeAt(0) : NO_MARK;
 }
 
 export function cellReader(
   column: Column,
   place: number,
   notation: Notation | undefined,
+  mark: number,
   cache: TextCache,
-): CellReader {
+): Read {
   const isKept = column.type === 'string' || column.type === 'function';
   const general: Read = (cutter) => {
     const cell = cutter.cell(place);
@@ -28,41 +33,35 @@ export function cellReader(
     return column.valueOf(isKept ? copyOf(cell, 0, cell.length) : cell, notation);
   };
   if (column.type === 'string') return textReader(column, place, cache, general);
-  return column.type === 'number' && notation ? numberReader(column, place, notation, general) : { read: general };
+  return mark === 0 ? general : numberReader(column, place, mark, general);
 }
 
-function textReader({ missing }: Column, place: number, cache: TextCache, general: Read): CellReader {
-  const values = new Array<string | undefined>(BATCH).fill(undefined);
-  return {
-    prepare(cutter) {
-      cache.read(cutter, place, values);
-      if (!cutter.hasEscapes && missing.length === 0) return;
-      for (let record = 0; record < cutter.size; record++) {
-        const value = values[record];
-        if (value !== undefined && (value.includes('"') || missing.includes(value))) values[record] = undefined;
-      }
-    },
-    read: (cutter) => values[cutter.record] ?? general(cutter),
+function textReader({ missing }: Column, place: number, cache: TextCache, general: Read): Read {
+  const hasMissing = missing.length > 0;
+  return (cutter) => {
+    const start = cutter.bounds[2 * place];
+    const length = cutter.bounds[2 * place + 1] - start;
+    if (length === 0 || (cutter.hasEscapes && cutter.isQuoted(place))) return general(cutter);
+    const text = cache.get(cutter, start, length);
+    return hasMissing && missing.includes(text) ? general(cutter) : text;
   };
 }
 
-function numberReader(
-  { missingNumbers: suspects }: Column,
-  place: number,
-  notation: Notation,
-  general: Read,
-): CellReader {
-  const hasPoint = notation.sure && notation.mark === '.';
+function numberReader({ missingNumbers: suspects }: Column, place: number, mark: number, general: Read): Read {
   const hasSuspects = suspects.length > 0;
-  const settle = (cutter: RecordCutter, scanned: number): unknown => {
-    const value = Number.isNaN(scanned) && hasPoint ? longFraction(cutter.cell(place)) : scanned;
+  const settle = (cutter: RecordCutter): unknown => {
+    const { bounds, codes, numbers } = cutter;
+    const isPlain =
+      !Number.isNaN(numbers[place]) ||
+      scanNumber(codes, bounds[2 * place], mark, numbers, place) === bounds[2 * place + 1];
+    let value = isPlain ? numbers[place] : NaN;
+    if (Number.isNaN(value) && mark === 0x2e) value = longFraction(cutter.cell(place));
+    numbers[place] = NaN;
     return Number.isNaN(value) || suspects.includes(value) ? general(cutter) : value;
   };
-  return {
-    read(cutter) {
-      const value = cutter.numbers[(cutter.firsts[cutter.record] >> 1) + place];
-      return Number.isNaN(value) || hasSuspects ? settle(cutter, value) : value;
-    },
+  return (cutter) => {
+    const value = cutter.numbers[place];
+    return Number.isNaN(value) || hasSuspects ? settle(cutter) : value;
   };
 }
 

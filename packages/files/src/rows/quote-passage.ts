@@ -17,17 +17,16 @@ export function follow(passage: Passage, inside: boolean): boolean {
 /** Goes back from `to` until what lies before can make no difference. With quotes that is soon. */
 export async function passageOf(file: TextFile, dialect: Dialect, from: number, to: number): Promise<Passage> {
   let passage = UNCHANGED;
-  let bytesWithoutQuote = 0;
   for (let end = to; end > from && passage[0] !== passage[1];) {
     // No record is this long. If one is, its own rank refuses it, and the answer does not matter.
-    const start = bytesWithoutQuote > 4 * sizes.record ? undefined : earlierLine(file, from, end);
+    const farthest = Math.max(from, end - 4 * sizes.record);
+    const quote = file.input.lastIndexOf(0x22, farthest, end);
+    if (quote < 0 && farthest === from) break;
+    end = file.lineStart(quote + 1, end);
+    const start = quote < 0 ? undefined : earlierLine(file, from, end);
     if (start === undefined) return [passage[0], passage[0]];
-    bytesWithoutQuote += end - start;
-    if (holdsQuote(file, start, end)) {
-      const [outside, inside] = await blockPassage(file, dialect, start, end);
-      passage = [follow(passage, outside), follow(passage, inside)];
-      bytesWithoutQuote = 0;
-    }
+    const [outside, inside] = await blockPassage(file, dialect, start, end);
+    passage = [follow(passage, outside), follow(passage, inside)];
     end = start;
   }
   return passage;
@@ -40,11 +39,6 @@ function earlierLine(file: TextFile, from: number, end: number): number | undefi
     if (start < end) return start;
   }
   return undefined;
-}
-
-function holdsQuote(file: TextFile, from: number, to: number): boolean {
-  for (const chunk of file.input.chunks(from, to)) if (chunk.includes('"')) return true;
-  return false;
 }
 
 async function blockPassage(file: TextFile, dialect: Dialect, from: number, to: number): Promise<Passage> {

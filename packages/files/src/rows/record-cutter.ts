@@ -1,6 +1,5 @@
 import { Fault, quoted } from '../text/fault.js';
 import { narrow, patternOf, seek, SLACK } from './cells/narrow.js';
-import { scanNumber } from '../text/numbers.js';
 import { recordLimit, sizes } from '../text/sizes.js';
 
 /** As a delimiter: any run of spaces and tabs. */
@@ -15,13 +14,12 @@ export interface Dialect {
   readonly comments: readonly string[];
 }
 
-/** Records are cut, and their columns read, this many at a time: short loops are far quicker than a call for each. */
-export const BATCH = 256;
+/** From `begin`: the block has no further record. From `cutCell`: it ends inside the cell's quotes. */
+export const BLOCK_END = -1;
 
 const LF = 0x0a;
 const CR = 0x0d;
 const QUOTE = 0x22;
-const NO_MARK = 0x100;
 const QUOTES = patternOf(QUOTE);
 const isBlank = (code: number): boolean => code === 0x20 || code === 0x09;
 const endsLine = (code: number): boolean => code === LF || code === CR;
@@ -35,17 +33,15 @@ export class RecordCutter {
   /** Two views of `text` as `narrow` gives it. */
   codes = Buffer.alloc(0);
   words = new DataView(this.codes.buffer);
-  /** How many records the latest batch has. */
-  size = 0;
-  /** The starts and ends of their cells, without the quotes around them. Record `i` has those from `firsts[i]` on. */
-  bounds = new Int32Array(64);
-  readonly firsts = new Int32Array(BATCH + 1);
-  /** For each of those cells whose place has a mark: its number if that is written plainly, or else NaN. */
-  numbers = new Float64Array(32).fill(NaN);
+  /** How many cells the latest record has, and the line on which it began. */
+  count = 0;
+  line = 0;
+  /** The starts and ends of those cells, without the quotes around them. */
+  bounds: Int32Array;
+  /** For each of them: its number if a shortcut has read that on its way, or else NaN. */
+  numbers: Float64Array;
   /** Whether one of the cells may hold a quote that is written twice. */
   hasEscapes = false;
-  /** The record that `cell` and the like speak of. It is `size` for one that is faulty or unfinished. */
-  record = 0;
   linesRead = 0;
   /** Whether the block has ended inside a quoted cell. */
   unfinished = false;
@@ -53,43 +49,29 @@ export class RecordCutter {
   private readonly delimiter: string;
   private readonly delimiterCode: number;
   private readonly pattern: number;
-  /** By place: the code of the decimal mark, `NO_MARK` for integers only, or 0 where no number is wanted. */
-  private readonly marks: Int32Array;
   private readonly comments: readonly string[];
   private readonly padded: boolean;
-  /** The delimiter's code if a cell is simply all up to that, or else -1. */
   private readonly simpleCode: number;
-  /** Where each record began. */
-  private readonly lines = new Float64Array(BATCH + 1);
-  /** Where the next record starts. */
+  /** Where the record that is being cut starts, or else the next. */
   private at = 0;
   /** The text so far of the unfinished record. */
   private held = '';
-  private heldLine = 0;
 
-  /**
-   * A `lenient` one only looks for the ends of records, and leaves faults to the one that reads them.
-   * `marks` has the decimal mark of each place at which numbers are read on the way.
-   */
+  /** A `lenient` one only looks for the ends of records, and leaves faults to the one that reads them. */
   constructor(
-    { delimiter, padded, comments }: Dialect,
+    dialect: Dialect,
     public lenient = false,
-    marks: readonly (string | undefined)[] = [],
+    width = 0,
   ) {
-    this.marks = Int32Array.from(marks, (mark) => {
-      // A number must not run over a delimiter.
-      if (mark === undefined || /^[\d-]/.test(delimiter)) return 0;
-      return mark === '' || delimiter.startsWith(mark) ? NO_MARK : mark.charCodeAt(0);
-    });
+    const { delimiter, padded, comments } = dialect;
+    this.bounds = new Int32Array(2 * (width + 1));
+    this.numbers = new Float64Array(width + 1);
     this.delimiter = delimiter;
     this.pattern = patternOf(delimiter.charCodeAt(0));
     this.delimiterCode = this.pattern & 0xff;
     this.comments = comments;
     this.padded = padded || delimiter === SPACES;
-    this.simpleCode =
-      !this.padded && delimiter.length === 1 && this.delimiterCode < 0x80 && delimiter !== WHOLE_LINE
-        ? this.delimiterCode
-        : -1;
+    this.simpleCode = simpleCodeOf(dialect);
   }
 
   /** Takes the first line for the inside of a quoted cell. */
@@ -107,28 +89,59 @@ export class RecordCutter {
     this.at = 0;
   }
 
-  /** Cuts a batch of up to `most` records, and turns to the first. Gives `false` if the block holds no further whole one. */
-  next(most = 1): boolean {
-    this.size = this.record = 0;
+  /** Cuts a record. Gives `false` if the block holds no further whole one. */
+  next(): boolean {
+    return this.unfinished ? this.resume() : this.cut();
+  }
+
+  /** Gives the start of the next record's first cell. */
+  begin(): number {
+    // The rest of a record is no comment, whatever it starts with.
+    if (this.comments.length > 0 && !this.unfinished) this.at = this.pastComments(this.at);
+    if (this.at >= this.text.length) return BLOCK_END;
+    this.line = this.linesRead + 1;
     this.hasEscapes = false;
-    if (this.unfinished) this.resume();
-    else this.cut(most);
-    return this.size > 0;
+    return this.padded ? this.pastPadding(this.at) : this.at;
   }
 
-  /** Where the record began. */
-  get line(): number {
-    return this.lines[this.record];
+  /** Gives the start of the next cell, or `~start` of the next record if this cell was the last. */
+  cutCell(start: number, place: number): number {
+    if (place === this.numbers.length) this.widen();
+    const { bounds, codes, simpleCode } = this;
+    const isQuoted = codes[start] === QUOTE;
+    let at = isQuoted ? this.closingQuote(start + 1) : seek(this.words, start, this.pattern);
+    if (at < 0) return BLOCK_END;
+    this.numbers[place] = NaN;
+    bounds[2 * place] = isQuoted ? start + 1 : start;
+    bounds[2 * place + 1] = isQuoted ? at++ : at;
+    if (codes[at] !== simpleCode && (simpleCode < 0 || !endsLine(codes[at])))
+      at = isQuoted ? this.pastQuoted(at, place) : this.pastBare(at, 2 * place);
+    if (codes[at] === simpleCode) return at + 1;
+    if (!endsLine(codes[at])) {
+      at = this.pastPadding(at + this.delimiter.length);
+      if (this.delimiter !== SPACES || !endsLine(codes[at])) return at;
+    }
+    return ~this.pastLineEnd(at);
   }
 
-  /** How many cells it has. */
-  get count(): number {
-    return (this.firsts[this.record + 1] - this.firsts[this.record]) >> 1;
+  /** Cuts the rest of a record of which `count` cells are cut. `from` is what the last of those gave. */
+  finish(from: number, count: number): boolean {
+    let at = from;
+    this.count = count;
+    while (at >= 0) at = this.cutCell(at, this.count++);
+    if (at === BLOCK_END) return this.hold();
+    this.endRecord(~at, this.count);
+    return true;
+  }
+
+  endRecord(next: number, count: number): void {
+    this.at = next;
+    this.count = count;
+    this.linesRead++;
   }
 
   cell(index: number): string {
-    const at = this.firsts[this.record] + 2 * index;
-    const cell = this.text.slice(this.bounds[at], this.bounds[at + 1]);
+    const cell = this.text.slice(this.bounds[2 * index], this.bounds[2 * index + 1]);
     return this.hasEscapes && this.isQuoted(index) ? cell.replaceAll('""', '"') : cell;
   }
 
@@ -139,7 +152,7 @@ export class RecordCutter {
   }
 
   isQuoted(index: number): boolean {
-    const start = this.bounds[this.firsts[this.record] + 2 * index];
+    const start = this.bounds[2 * index];
     return start > 0 && this.codes[start - 1] === QUOTE;
   }
 
@@ -156,59 +169,12 @@ export class RecordCutter {
     return this.filled === 0 && (this.count > 1 || !this.isQuoted(0));
   }
 
-  private cut(most: number): void {
-    const { codes, words, firsts, lines, marks, pattern, simpleCode } = this;
-    const { length } = this.text;
-    // The rest of a record is no comment, whatever it starts with.
-    const hasComments = this.comments.length > 0 && !this.unfinished;
-    let { at, bounds, numbers } = this;
-    let used = 0;
-    let size = 0;
-    while (size < most) {
-      if (hasComments) at = this.pastComments(at);
-      if (at >= length) break;
-      const start = at;
-      lines[size] = this.linesRead + 1;
-      if (simpleCode < 0) at = this.pastPadding(at);
-      for (let place = 0; ; place++) {
-        if (used === bounds.length) {
-          this.widen();
-          ({ bounds, numbers } = this);
-        }
-        const isQuoted = codes[at] === QUOTE;
-        bounds[used] = isQuoted ? ++at : at;
-        const mark = place < marks.length ? marks[place] : 0;
-        if (mark !== 0) at = scanNumber(codes, at, mark, numbers, used >> 1);
-        const numberEnd = at;
-        let code = codes[at];
-        if (isQuoted) {
-          if ((at = this.closingQuote(at)) < 0) return this.hold(start, size);
-        } else if (code !== simpleCode && code !== LF) at = seek(words, at, pattern);
-        let end = isQuoted ? at++ : at;
-        code = codes[at];
-        if (code !== simpleCode && (simpleCode < 0 || !endsLine(code))) {
-          bounds[used + 1] = end;
-          at = isQuoted ? this.pastQuoted(at, used, size) : this.pastBare(at, used);
-          end = bounds[used + 1];
-          code = codes[at];
-        }
-        if (mark !== 0 && end !== numberEnd) numbers[used >> 1] = NaN;
-        bounds[used + 1] = end;
-        used += 2;
-        if (code === simpleCode) at++;
-        else if (endsLine(code)) break;
-        else if (endsLine(codes[(at = this.pastPadding(at + this.delimiter.length))]) && this.delimiter === SPACES)
-          break;
-      }
-      at = this.pastLineEnd(at);
-      firsts[++size] = used;
-    }
-    this.at = at;
-    this.size = size;
+  private cut(): boolean {
+    const at = this.begin();
+    return at !== BLOCK_END && this.finish(at, 0);
   }
 
   private pastLineEnd(at: number): number {
-    this.linesRead++;
     return this.codes[at] === CR && this.codes[at + 1] === LF ? at + 2 : at + 1;
   }
 
@@ -227,14 +193,13 @@ export class RecordCutter {
     return -1;
   }
 
-  /** Gives the end of the cell at `bounds[bound]`, whose closing quote is before `from`. */
-  private pastQuoted(from: number, bound: number, record: number): number {
+  /** Gives the end of the cell at `place`, whose closing quote is before `from`. */
+  private pastQuoted(from: number, place: number): number {
     const end = this.cellEnd(from);
     if (end === from || this.lenient) return end;
     const after = this.text.slice(from, end);
     if (after.trim() === '') return end;
-    this.record = record;
-    const cell = this.cell((bound - this.firsts[record]) >> 1);
+    const cell = this.cell(place);
     throw new Fault(`The quoted cell ${quoted(cell)} is followed by ${quoted(after)}. ${QUOTE_REMEDY}`);
   }
 
@@ -271,47 +236,53 @@ export class RecordCutter {
     while (comments.some((prefix) => text.startsWith(prefix, at))) {
       while (!endsLine(codes[at])) at++;
       at = this.pastLineEnd(at);
+      this.linesRead++;
     }
     return at;
   }
 
-  /** Ends the batch before a record that starts at `start` and goes on in the next block. */
-  private hold(start: number, size: number): void {
-    this.held = this.text.slice(start);
-    this.heldLine = this.lines[size];
+  /** Keeps a record that goes on in the next block. */
+  private hold(): false {
+    this.held = this.text.slice(this.at);
     this.at = this.text.length;
-    this.size = size;
     this.unfinished = true;
+    return false;
   }
 
   /** Looks for the end of the unfinished record, and then cuts it again as a whole. */
-  private resume(): void {
-    const { held, heldLine, lenient, text } = this;
+  private resume(): boolean {
+    const { held, line, lenient, text } = this;
+    let ends = false;
     if (this.at < text.length) {
       this.load(`"${text}`);
       this.lenient = true;
-      this.cut(1);
-      this.unfinished = this.size === 0;
-      [this.held, this.heldLine, this.lenient] = [lenient ? '' : held + text, heldLine, lenient];
+      ends = this.cut();
+      this.unfinished = !ends;
+      [this.held, this.line, this.lenient] = [lenient ? '' : held + text, line, lenient];
     }
-    this.lines[0] = heldLine;
-    if (lenient) return;
-    if (this.size === 0) {
-      if (this.held.length <= sizes.record) return;
+    if (lenient) return ends;
+    if (!ends) {
+      if (this.held.length <= sizes.record) return false;
       throw new Fault(`A quote in this row is not closed within ${recordLimit()}. ${QUOTE_REMEDY}`);
     }
     this.load(this.held);
-    [this.held, this.linesRead] = ['', heldLine - 1];
-    this.cut(1);
+    [this.held, this.linesRead] = ['', line - 1];
+    return this.cut();
   }
 
   private widen(): void {
     const bounds = new Int32Array(2 * this.bounds.length);
-    const numbers = new Float64Array(this.bounds.length).fill(NaN);
+    const numbers = new Float64Array(this.bounds.length);
     bounds.set(this.bounds);
     numbers.set(this.numbers);
     [this.bounds, this.numbers] = [bounds, numbers];
   }
+}
+
+/** The delimiter's code if a cell without quotes is simply all up to that, or else -1. */
+export function simpleCodeOf({ delimiter, padded }: Dialect): number {
+  const isSimple = !padded && delimiter.length === 1 && delimiter !== SPACES && delimiter !== WHOLE_LINE;
+  return isSimple && delimiter.charCodeAt(0) < 0x80 ? delimiter.charCodeAt(0) : -1;
 }
 
 export const QUOTE_REMEDY =

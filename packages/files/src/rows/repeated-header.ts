@@ -35,10 +35,10 @@ export class RepeatedHeader {
         this.sketches[sketchOf(written.charCodeAt(written.length - 1), written.length)] = 1;
   }
 
-  /** A quick test for a record of the usual width, whose cells start at `bounds[first]`. */
-  mayBe(bounds: Int32Array, first: number, codes: Uint8Array): boolean {
-    const end = bounds[first + 2 * this.probe + 1];
-    const length = end - bounds[first + 2 * this.probe];
+  /** A quick test for a record of the usual width. */
+  mayBe(bounds: Int32Array, codes: Uint8Array): boolean {
+    const end = bounds[2 * this.probe + 1];
+    const length = end - bounds[2 * this.probe];
     return length > 0 && this.sketches[sketchOf(codes[end - 1], length)] === 1;
   }
 

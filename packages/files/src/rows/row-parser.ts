@@ -1,14 +1,16 @@
 import { Fault, quoted } from '../text/fault.js';
 import { END, type Parser } from '../text/parser.js';
-import { type CellReader, cellReader } from './cell-readers.js';
+import { cellReader, markOf } from './cell-readers.js';
+import { TextCache } from './cells/text-cache.js';
 import { type Column, rowMaker } from './columns.js';
 import type { Layout } from './layout.js';
-import { BATCH, RecordCutter } from './record-cutter.js';
+import { RecordCutter } from './record-cutter.js';
 import { RepeatedHeader } from './repeated-header.js';
-import { TextCache } from './cells/text-cache.js';
+import { type Cut, shortcutFor } from './shortcut.js';
 
+/** The code for the rows of one layout. */
 interface RowMaker {
-  readonly readers: readonly CellReader[];
+  readonly cut: Cut;
   readonly make: (cutter: RecordCutter) => unknown;
 }
 
@@ -27,37 +29,35 @@ export class RowParsers {
 
   /** `inQuotes`: the text starts within a row, which is another rank's. */
   create(layout: Layout, inQuotes: boolean): Parser<unknown> {
-    const { columns, makers, caches } = this;
-    const { places, notations } = layout;
-    const key = JSON.stringify([places, notations]);
-    let maker = makers.get(key);
-    if (maker === undefined) {
-      const readers = columns.map((column, index) =>
-        cellReader(column, places[index], notations[index], caches[index]),
-      );
-      makers.set(
-        key,
-        (maker = {
-          readers,
-          make: rowMaker(
-            columns,
-            readers.map(({ read }) => read),
-          ),
-        }),
-      );
-    }
-    return new RowParser(layout, columns, maker, inQuotes);
+    const { dialect, places, notations } = layout;
+    const key = JSON.stringify([dialect, places, notations, widthOf(layout)]);
+    const maker = this.makers.get(key) ?? this.makerFor(layout);
+    this.makers.set(key, maker);
+    return new RowParser(layout, this.columns, maker, inQuotes);
+  }
+
+  private makerFor(layout: Layout): RowMaker {
+    const { columns, caches } = this;
+    const { dialect, places, notations } = layout;
+    const marks = columns.map((column, index) => markOf(column, notations[index], dialect));
+    const byPlace = new Array<number>(widthOf(layout)).fill(0);
+    places.forEach((place, index) => (byPlace[place] ||= marks[index]));
+    const readers = columns.map((column, index) =>
+      cellReader(column, places[index], notations[index], marks[index], caches[index]),
+    );
+    return { cut: shortcutFor(dialect, byPlace), make: rowMaker(columns, readers) };
   }
 }
+
+/** How many cells a row is expected to have. */
+const widthOf = ({ least, most }: Layout): number => (Number.isFinite(most) ? most : least);
 
 class RowParser implements Parser<unknown> {
   private readonly cutter: RecordCutter;
   private readonly header: RepeatedHeader;
   /** The cells that need quotes for a row of empty cells to count. Without them, no such row does. */
   private readonly requiredTexts: readonly number[] | undefined;
-  /** The batch's next record, and the first from there on that needs a closer look. */
-  private coming = 0;
-  private usualEnd = 0;
+  private readonly width: number;
   private ending = false;
 
   constructor(
@@ -66,12 +66,8 @@ class RowParser implements Parser<unknown> {
     private readonly maker: RowMaker,
     private inOthersRow: boolean,
   ) {
-    const marks: string[] = [];
-    layout.notations.forEach((notation, index) => {
-      if (notation && columns[index].type === 'number')
-        marks[layout.places[index]] = notation.sure ? notation.mark : '';
-    });
-    this.cutter = new RecordCutter(layout.dialect, false, marks);
+    this.width = widthOf(layout);
+    this.cutter = new RecordCutter(layout.dialect, false, this.width);
     this.header = new RepeatedHeader(
       layout.names,
       layout.namesInQuotes,
@@ -102,44 +98,23 @@ class RowParser implements Parser<unknown> {
     this.ending = true;
   }
 
-  /** It is short, so that V8 inlines it and need not make a row that `visit` only takes apart. */
   next(): unknown {
-    if (this.coming >= this.usualEnd && !this.findRow()) return END;
-    this.cutter.record = this.coming++;
-    return this.maker.make(this.cutter);
+    const { cutter, maker } = this;
+    while (cutter.unfinished || this.ending ? this.cutAcrossBlocks() : maker.cut(cutter))
+      if (this.looksUsual() || this.isRow()) return maker.make(cutter);
+    return END;
   }
 
-  private findRow(): boolean {
+  private cutAcrossBlocks(): boolean {
     const { cutter } = this;
-    for (; this.coming < cutter.size || this.cutBatch(); this.coming++) {
-      this.usualEnd = this.firstUnusual();
-      cutter.record = this.coming;
-      if (this.coming < this.usualEnd || this.isRow()) return true;
-    }
-    return false;
+    return cutter.unfinished && (!this.inOthersRow || this.passOthersRow()) && cutter.next();
   }
 
-  private cutBatch(): boolean {
-    const { cutter } = this;
-    if (this.ending && !cutter.unfinished) return false;
-    const found = (!this.inOthersRow || this.passOthersRow()) && cutter.next(BATCH);
-    this.coming = this.usualEnd = 0;
-    if (found) for (const { prepare } of this.maker.readers) prepare?.(cutter);
-    return found;
-  }
-
-  /** The first record from the next on that may be blank, of a wrong width, or the header. */
-  private firstUnusual(): number {
-    const { header } = this;
-    const { bounds, codes, firsts, size } = this.cutter;
-    const width = 2 * Math.min(this.layout.most, 2 ** 28);
-    let record = this.coming;
-    for (; record < size; record++) {
-      const first = firsts[record];
-      if (firsts[record + 1] - first !== width || header.mayBe(bounds, first, codes)) break;
-      if (bounds[first] === bounds[first + 1] || codes[bounds[first]] <= 0x20) break;
-    }
-    return record;
+  /** A quick test that the record is not blank, of a wrong width, or the header. */
+  private looksUsual(): boolean {
+    const { bounds, codes, count } = this.cutter;
+    const start = bounds[0];
+    return count === this.width && start !== bounds[1] && codes[start] > 0x20 && !this.header.mayBe(bounds, codes);
   }
 
   private isRow(): boolean {

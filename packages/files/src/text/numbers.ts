@@ -2,7 +2,8 @@ import { Fault, quoted } from './fault.js';
 
 const DECIMAL = /^([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:e([+-]?\d+))?$/i;
 const NOT_FINITE = /^([+-]?)(?:(nan)|inf|infinity)$/i;
-const POWERS_OF_TEN = Float64Array.from({ length: 16 }, (_, power) => Number(`1e${power}`));
+/** The powers of ten, and then their negatives. */
+const DIVISORS = Float64Array.from({ length: 32 }, (_, index) => Number(`${index < 16 ? '' : '-'}1e${index % 16}`));
 const REMEDY = 'Mend the cell, or give a function that converts the column.';
 
 /**
@@ -10,18 +11,23 @@ const REMEDY = 'Mend the cell, or give a function that converts the column.';
  * Sets `into[index]` to their number, or to NaN if there are no digits or more than 15.
  */
 export function scanNumber(codes: Uint8Array, start: number, mark: number, into: Float64Array, index: number): number {
-  const first = codes[start] === 0x2d ? start + 1 : start;
+  // Signs come at random, so they are counted and not branched on.
+  const signs = +(codes[start] === 0x2d);
+  const first = (start + signs) | 0;
   let at = first;
   let digits = 0;
-  let decimals = 0;
   let code;
-  for (; (code = codes[at]) >= 0x30 && code <= 0x39; at++) digits = digits * 10 + (code - 0x30);
-  const whole = at - first;
-  if (code === mark)
-    for (; (code = codes[++at]) >= 0x30 && code <= 0x39; decimals++) digits = digits * 10 + (code - 0x30);
-  const count = whole + decimals;
+  for (; (code = codes[at] - 0x30) >>> 0 < 10; at = (at + 1) | 0) digits = digits * 10 + code;
+  const whole = (at - first) | 0;
+  let decimals = 0;
+  if (code + 0x30 === mark) {
+    const point = at;
+    while ((code = codes[(at = (at + 1) | 0)] - 0x30) >>> 0 < 10) digits = digits * 10 + code;
+    decimals = (at - point - 1) | 0;
+  }
   // Both are exact, so the quotient is rounded as Number() rounds.
-  into[index] = count < 1 || count > 15 ? NaN : (first === start ? digits : -digits) / POWERS_OF_TEN[decimals];
+  if ((whole + decimals - 1) >>> 0 < 15) into[index] = digits / DIVISORS[(signs << 4) | decimals];
+  else into[index] = NaN;
   return at;
 }
 

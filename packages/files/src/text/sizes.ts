@@ -1,7 +1,7 @@
 /** In bytes. Tests make them tiny. */
 export const sizes = {
   /** What is read at a time. Its text is small enough to die young. */
-  block: 64 * 1024,
+  block: 120 * 1024,
   /** The longest line or row. */
   record: 256 * 1024 * 1024,
 };

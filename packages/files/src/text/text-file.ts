@@ -92,6 +92,7 @@ export class TextFile {
     return next < 0 ? block.length : next;
   }
 
+  /** Each block takes the place of the last. */
   private async *byteBlocks(
     from: number,
     to: number,
@@ -99,23 +100,27 @@ export class TextFile {
   ): AsyncGenerator<Buffer> {
     const { input, packed } = this;
     const { lineEnds } = this.encoding;
-    let held: Buffer[] = [];
+    let held = Buffer.alloc(0);
     let heldBytes = 0;
     this.position = from;
-    for await (const read of packed ? packed.chunks(from) : input.chunks(from, to)) {
+    for await (const read of packed?.chunks(from) ?? input.chunks(from, to, Buffer.allocUnsafeSlow(sizes.block))) {
       const chunk = 'bytes' in read ? read.bytes : read;
       this.position = 'bytes' in read ? read.position : this.position + chunk.length;
-      const cut = lineEnds[cutAt](chunk, heldBytes % lineEnds.unit);
-      if (cut < 0) {
-        held.push(chunk);
-        heldBytes += chunk.length;
-        if (heldBytes <= sizes.record) continue;
-        throw new Fault(`The line is longer than ${recordLimit()}. Is this a file of lines?`).ahead(0);
+      const before = heldBytes;
+      if ((heldBytes += chunk.length) > held.length) {
+        const wider = Buffer.allocUnsafeSlow(heldBytes + (heldBytes >> 1));
+        held.copy(wider, 0, 0, before);
+        held = wider;
       }
-      yield Buffer.concat([...held, chunk.subarray(0, cut)]);
-      held = [chunk.subarray(cut)];
-      heldBytes = chunk.length - cut;
+      held.set(chunk, before);
+      const cut = lineEnds[cutAt](chunk, before % lineEnds.unit);
+      if (cut >= 0) {
+        yield held.subarray(0, before + cut);
+        held.copyWithin(0, before + cut, heldBytes);
+        heldBytes -= before + cut;
+      } else if (heldBytes > sizes.record)
+        throw new Fault(`The line is longer than ${recordLimit()}. Is this a file of lines?`).ahead(0);
     }
-    if (heldBytes > 0) yield Buffer.concat(held);
+    if (heldBytes > 0) yield held.subarray(0, heldBytes);
   }
 }
