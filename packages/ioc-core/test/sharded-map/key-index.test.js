@@ -15,7 +15,7 @@ test('a key index answers as a Map does, while it grows and is cleared', (t) => 
   const property = fc.property(fc.array(step, { maxLength: 600, size: 'max' }), (steps) => {
     const [index, map] = [new KeyIndex(), new Map()];
     for (const [key, value, draw] of steps) {
-      if (index.get(key) !== (map.get(key) ?? ABSENT)) return false;
+      for (let times = 0; times <= draw % 16; times++) if (index.get(key) !== (map.get(key) ?? ABSENT)) return false;
       for (const each of [index, map]) each[draw === 77 ? 'clear' : 'set'](key, value);
     }
     return steps.every(([key]) => index.get(key) === (map.get(key) ?? ABSENT));
@@ -25,10 +25,10 @@ test('a key index answers as a Map does, while it grows and is cleared', (t) => 
 
 test('keys that came again while they were few keep their index when they are many', (t) => {
   const index = new KeyIndex();
-  const keys = Array.from({ length: 10_000 }, (_, at) => `k${at}`);
+  const keys = Array.from({ length: 10_000 }, (_, at) => `${at % 3 ? 'k' : 'a longer key '}${at}`);
   for (const [at, key] of keys.entries()) {
     index.set(key, at);
-    index.get(key);
+    for (let times = 0; times < 8; times++) index.get(key);
   }
   for (const [at, key] of keys.entries()) index.set(key, at % 2 ? ABSENT : 2 * at);
   t.deepEqual(

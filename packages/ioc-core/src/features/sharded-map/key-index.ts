@@ -20,6 +20,7 @@ export class KeyIndex {
   private slots = new Int32Array(SLOT * FEWEST_SLOTS);
   private shift = Math.clz32(FEWEST_SLOTS - 1);
   private used = 0;
+  private unpacked = 0;
   /**
    * Other strings, and those of few keys that have come again. As a property's name a string is copied, and the caller's
    * then stands for the copy. So it keeps no text alive that it was cut from, and looking it up again compares no characters.
@@ -29,16 +30,19 @@ export class KeyIndex {
 
   get(key: MapKey): number {
     if (typeof key !== 'string') return this.numbers.get(key) ?? ABSENT;
-    const isNamed = this.used <= FEW_KEYS || key.length > LONGEST_PACKED;
+    const isNamed = this.namesAll || key.length > LONGEST_PACKED;
     return (isNamed ? this.names?.[key] : undefined) ?? this.fromSlot(key);
   }
 
   set(key: MapKey, index: number): void {
     if (typeof key !== 'string') return void this.numbers.set(key, index);
     const at = this.slotOf(key);
-    if (at < 0) return this.name(key, index);
-    if (this.used <= FEW_KEYS && this.slots[at + 3] !== 0) this.name(key, index);
+    if (at < 0) {
+      this.unpacked++;
+      return this.name(key, index);
+    }
     const isNew = this.slots[at + 3] === 0;
+    if (!isNew && this.names !== undefined) this.names[key] = index;
     this.slots[at + 3] = ((index + 1) << LENGTH_BITS) | (key.length + 1);
     if (isNew && 2 * SLOT * ++this.used > this.slots.length) this.resize((4 * this.slots.length) / SLOT);
   }
@@ -46,6 +50,7 @@ export class KeyIndex {
   /** It keeps its size only if it has made use of it, so this costs no more than the keys did. */
   clear(): void {
     this.names = undefined;
+    this.unpacked = 0;
     if (this.numbers.size > 0) this.numbers.clear();
     if (this.used === 0) return;
     if (this.slots.length <= SLOT * Math.max(FEWEST_SLOTS, Math.min(16 * this.used, 4096))) this.slots.fill(0);
@@ -53,11 +58,16 @@ export class KeyIndex {
     this.used = 0;
   }
 
+  /** Where most keys are names anyway, one way for all spares the processor a guess for each. */
+  private get namesAll(): boolean {
+    return this.used <= FEW_KEYS || this.used < this.unpacked;
+  }
+
   private fromSlot(key: string): number {
     const at = this.slotOf(key);
     if (at < 0) return this.names?.[key] ?? ABSENT;
     const index = (this.slots[at + 3] >> LENGTH_BITS) - 1;
-    if (this.used <= FEW_KEYS && index !== ABSENT) this.name(key, index);
+    if (this.namesAll && index !== ABSENT) this.name(key, index);
     return index;
   }
 
