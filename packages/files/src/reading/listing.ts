@@ -15,6 +15,8 @@ const TABLE_LOGS = Object.entries({ _delta_log: 'Delta Lake', '.hoodie': 'Hudi' 
 /** The files that paths of files, paths of folders and patterns stand for. */
 export async function listFiles(paths: readonly string[], own: OwnFiles): Promise<ListedFile[]> {
   const lists: ListedFile[][] = [];
+  // The shell has put these in the place of its pattern.
+  const typed = new Set(paths.length > 1 ? process.argv : []);
   for (const path of paths) {
     const isPattern = /[*?[{]/.test(path) && !existsSync(path);
     const base = isPattern ? existingPart(path) : path;
@@ -25,10 +27,11 @@ export async function listFiles(paths: readonly string[], own: OwnFiles): Promis
         : 'The folder holds no files but checkpoints and those whose names start with . or _.';
       throw new FileError('ERR_FILE_NOT_FOUND', `${path}: ${problem}`, { path });
     }
-    if (files[0].path !== path) {
-      refuseVersionedTables(files, base);
+    const isNamed = files[0].path === path;
+    if (!isNamed) refuseVersionedTables(files, base);
+    if (!isNamed || typed.has(path)) {
       own.found(
-        path,
+        isNamed ? 'the command line' : path,
         realPathOf(base),
         files.map((file) => realPathOf(file.path)),
       );

@@ -47,7 +47,8 @@ export function layoutOf(whole: Head, { columns, header, delimiter: given, decim
   const places = named.map((place) => place + shift);
   const least = Math.max((first?.filled ?? 0) + unnamed, ...places.map((place) => place + 1));
   const most = Math.max(least, (first?.cells.length ?? Infinity) + unnamed);
-  const notationAt = notationsIn(rows, delimiter === ';');
+  const numberPlaces = places.filter((_, index) => columns[index].type === 'number');
+  const notationAt = notationsIn(rows, delimiter === ';', numberPlaces);
   return {
     dialect: head.dialect(delimiter, first !== undefined && isPadded(head.lineOf(first), delimiter)),
     linesAbove: names?.lastLine ?? 0,

@@ -7,7 +7,7 @@ import { checkPath, checkSame, inTurn, wrongArgument } from '../support/common-c
 import { FileError } from '../support/file-error.js';
 import { quoted } from '../text/fault.js';
 import type { Output } from '../writing/output.js';
-import { checkNothingReturned, isIterable } from '../writing/returned.js';
+import { isIterable, ReturnCheck } from '../writing/returned.js';
 import { writeParts } from '../writing/write-parts.js';
 import { delimitedEncoder } from './delimited.js';
 import { jsonLinesEncoder } from './json-lines.js';
@@ -59,13 +59,17 @@ export function writeRows<const C extends ColumnTypes>(
       const write = rowWriter({ path, rank: ioc.rank }, list, encoder, output);
       const isRow = (value: unknown): boolean =>
         typeof value === 'object' && value !== null && list.some(({ name }) => Object.hasOwn(value, name));
+      const returns = new ReturnCheck(path, 'rows', isRow);
       return {
         async produce() {
-          if (typeof rows === 'function') checkNothingReturned(path, 'rows', await rows(write), isRow);
-          else await writeEach(rows, write, Math.ceil(CELLS_A_TURN / list.length));
+          if (typeof rows === 'function') await returns.run(rows, write);
+          else await returns.run((each) => writeEach(rows, each, Math.ceil(CELLS_A_TURN / list.length)), write);
         },
         flush: () => encoder.end(),
-        finish: async () => encoder.finish?.(),
+        async finish() {
+          await returns.settle(ioc);
+          await encoder.finish?.();
+        },
       };
     });
   });

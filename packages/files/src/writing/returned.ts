@@ -1,22 +1,42 @@
+import type { Ioc } from '@mpi-ioc/ioc-core';
 import { FileError } from '../support/file-error.js';
+import { scopeOf } from '../support/scope.js';
 
-/** A function that returns its data instead of writing it would replace the old file with one that lacks it. */
-export function checkNothingReturned(
-  path: string,
-  source: string,
-  returned: unknown,
-  isData: (value: unknown) => boolean,
-): void {
-  if (!holdsData(returned, isData)) return;
-  const message = `${path}: ${source} has returned data, which would not be in the file. Give it to write(), and return nothing.`;
-  throw new FileError('ERR_FILE_ARGUMENT', message, { path });
-}
+/** Runs the program's function. One that returns its data instead of writing it must not replace the old file. */
+export class ReturnCheck {
+  private hasWritten = false;
+  private hasReturnedObject = false;
 
-function holdsData(value: unknown, isData: (value: unknown) => boolean): boolean {
-  if (isData(value)) return true;
-  // `items.map(write)` returns an array too, of nothing.
-  if (Array.isArray(value) || value instanceof Set || value instanceof Map) return [...value].flat().some(isData);
-  return isIterable(value);
+  constructor(
+    private readonly path: string,
+    private readonly source: string,
+    private readonly isData: (value: unknown) => boolean,
+  ) {}
+
+  async run<T>(produce: (write: (data: T) => void) => unknown, write: (data: T) => void): Promise<void> {
+    const returned = await produce((data) => {
+      this.hasWritten = true;
+      write(data);
+    });
+    const isList = Array.isArray(returned) || returned instanceof Set || returned instanceof Map;
+    // `items.map(write)` returns an array too, of nothing.
+    const parts: unknown[] = isList ? [...returned].flat().filter((part) => part !== undefined) : [];
+    if (this.isData(returned) || (isList ? parts.some(this.isData) : isIterable(returned))) throw this.refusal();
+    this.hasReturnedObject = isList ? parts.some(Boolean) : typeof returned === 'object' && returned !== null;
+  }
+
+  /** Every rank calls it. Any other object may be a mere summary, unless no rank has written anything. */
+  async settle(ioc: Ioc): Promise<void> {
+    const own = Uint8Array.of(Number(this.hasWritten), Number(this.hasReturnedObject));
+    const [written, returned] = await scopeOf(ioc).allreduce(own, 'max');
+    if (returned > written) throw this.refusal();
+  }
+
+  private refusal(): FileError {
+    const { path, source } = this;
+    const message = `${path}: ${source} has returned data, which would not be in the file. Give it to write(), and return nothing.`;
+    return new FileError('ERR_FILE_ARGUMENT', message, { path });
+  }
 }
 
 export function isIterable(value: unknown): value is Iterable<unknown> | AsyncIterable<unknown> {

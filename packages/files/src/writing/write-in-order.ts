@@ -3,7 +3,7 @@ import type { Ioc } from '@mpi-ioc/ioc-core';
 import { agreed } from '../support/agreed.js';
 import { checkPath, checkSame, inTurn, wrongArgument } from '../support/common-call.js';
 import { checkSignature } from './binary-formats.js';
-import { checkNothingReturned } from './returned.js';
+import { ReturnCheck } from './returned.js';
 import { writeParts } from './write-parts.js';
 
 const isData = (value: unknown): boolean =>
@@ -29,11 +29,13 @@ export function writeInOrder(
         throw wrongArgument('produce', 'a function that calls write(), and no generator', produce);
     });
     await checkSame(ioc, `writes ${path}`, path);
+    const returns = new ReturnCheck(path, 'produce()', isData);
     await writeParts(ioc, path, 'produce()', (output) => ({
-      async produce() {
-        checkNothingReturned(path, 'produce()', await produce((data) => output.write(data)), isData);
+      produce: () => returns.run(produce, (data) => output.write(data)),
+      async finish() {
+        await returns.settle(ioc);
+        await checkSignature(ioc, path, output.spool);
       },
-      finish: () => checkSignature(ioc, path, output.spool),
     }));
   });
 }

@@ -87,6 +87,15 @@ test('a job may fill a folder, read it, and fill it again', async (t) => {
   t.deepEqual(counts[0], [2, 4]);
 });
 
+test("an output that the shell's pattern has put among the inputs is refused", async (t) => {
+  const folder = treeOf(t, ['a.log', 'all.log']);
+  const paths = ['a.log', 'all.log'].map((name) => join(folder, name));
+  const concatenate = (ioc) => writeInOrder(ioc, paths[1], (write) => forEachLine(ioc, paths, write));
+  await onRanks(2, concatenate);
+  process.argv.push(...paths);
+  await failsOnAll(t, 2, concatenate, 'ERR_FILE_ARGUMENT', /among the inputs that the command line stands for/);
+});
+
 test('a checkpoint among the inputs is not read', async (t) => {
   const folder = treeOf(t, ['a']);
   await onRanks(2, async (ioc) => (await openCheckpoint(ioc, join(folder, 'progress'))).save(1));

@@ -136,6 +136,8 @@ const REFUSED = {
   'an integer with .0 that a number cannot hold': [`${CLEAN}Rome,d,9007199254740993.0\n`, 5, /cannot hold/],
   'thousands that another column shows': ['town;value;tax\na;1,234;0.5\n', 2, /thousands.*option decimal/],
   'thousands that another column shows beside tabs': ['town\tvalue\ttax\na\t1.234\t0,5\n', 2, /thousands/],
+  'thousands beside days that look like decimals': ['town;value;day\na;1.234;01.02\n', 2, /thousands/],
+  'thousands beside a list that looks like a decimal': ['town,value,lines\na,"1,234","3,4"\n', 2, /thousands/],
   'thousands beside whole numbers': ['town;value\na;1,234\nb;87\n', 2, /thousands/],
   'a late decimal comma': [`town\tvalue\n${'a\t1.234\n'.repeat(150)}b\t0,5\n`, 152, /option decimal/],
   'a late decimal point': [`town;value\n${'a;1,234\n'.repeat(150)}b;1,234.5\n`, 152, /option decimal/],

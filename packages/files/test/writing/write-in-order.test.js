@@ -207,6 +207,10 @@ test('data that produce returns is refused, and the old file stays', async (t) =
     () => [['word', 1]],
     () => new Map([['word', 1]]),
     (write) => (write('head'), 'body'),
+    () => ({ total: 3 }),
+    () => [{ word: 'a' }],
+    () => [1, 2],
+    () => new Blob(['line']),
   ]) {
     const call = (ioc) => writeInOrder(ioc, path, ioc.rank === 1 ? produce : () => {});
     await failsOnAll(t, 2, call, 'ERR_FILE_ARGUMENT', /has returned data.*Give it to write/);
@@ -214,6 +218,8 @@ test('data that produce returns is refused, and the old file stays', async (t) =
   t.is(read(path), 'before');
   await onRanks(2, (ioc) => writeInOrder(ioc, path, (write) => ioc.rank && ['a', 'b'].map(write)));
   t.is(read(path), 'ab');
+  await onRanks(2, (ioc) => writeInOrder(ioc, path, (write) => (ioc.rank && write('c'), { lines: ioc.rank })));
+  t.is(read(path), 'c');
 });
 
 test("a name that promises another format takes only that format's bytes", async (t) => {

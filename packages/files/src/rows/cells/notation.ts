@@ -36,16 +36,27 @@ function marksOf(cells: readonly string[]): Set<string | undefined> {
   return marks;
 }
 
-/** Goes by a column's own first cells, then by those of all columns, and then by the delimiter. */
+/**
+ * Goes by a column's own first cells, then by those of the other columns, and then by the delimiter. A column that is not
+ * read as numbers may hold days or versions such as 31.12, so it can cast doubt on the delimiter's mark, but settle nothing.
+ */
 export function notationsIn(
   rows: readonly (readonly string[])[],
   semicolons: boolean,
+  numberPlaces: readonly number[],
 ): (place: number, integers: boolean) => Notation {
+  const cellsAt = (place: number): string[] => rows.map((row) => row.at(place)?.trim() ?? '');
   let ofAll: Set<string | undefined> | undefined;
+  let ofNumbers: Set<string | undefined> | undefined;
   return (place, integers) => {
-    const cells = rows.map((row) => row.at(place)?.trim() ?? '');
+    const cells = cellsAt(place);
     const own = marksOf(cells);
-    return notationOf(cells, own.size > 0 ? own : (ofAll ??= marksOf(rows.flat())), semicolons, integers);
+    if (own.size > 0) return notationOf(cells, own, semicolons, integers);
+    const notation = notationOf(cells, (ofAll ??= marksOf(rows.flat())), semicolons, integers);
+    const isUsual = notation.mark === (semicolons ? ',' : '.');
+    return isUsual || (ofNumbers ??= marksOf(numberPlaces.flatMap(cellsAt))).size > 0
+      ? notation
+      : { ...notation, sure: false };
   };
 }
 
