@@ -9,30 +9,26 @@ const key = fc.oneof(
   fc.oneof(text, latin, latin).map((letters) => letters.join('')),
   fc.constantFrom(0, 0n, '0', NaN),
 );
-const step = fc.tuple(key, fc.oneof(fc.nat(2 ** 20), fc.constant(ABSENT)), fc.nat(150));
+const step = fc.tuple(key, fc.nat(2 ** 20), fc.nat(150));
 
 test('a key index answers as a Map does, while it grows and is cleared', (t) => {
   const property = fc.property(fc.array(step, { maxLength: 600, size: 'max' }), (steps) => {
     const [index, map] = [new KeyIndex(), new Map()];
     for (const [key, value, draw] of steps) {
       for (let times = 0; times <= draw % 16; times++) if (index.get(key) !== (map.get(key) ?? ABSENT)) return false;
-      for (const each of [index, map]) each[draw === 77 ? 'clear' : 'set'](key, value);
+      if (draw === 77) for (const each of [index, map]) each.clear();
+      else if (!map.has(key)) index.add(key, map.set(key, value).get(key));
     }
     return steps.every(([key]) => index.get(key) === (map.get(key) ?? ABSENT));
   });
   t.notThrows(() => fc.assert(property));
 });
 
-test('keys that came again while they were few keep their index when they are many', (t) => {
+test('keys keep their index while they go from few to many, and from mostly short to mostly long', (t) => {
   const index = new KeyIndex();
-  const keys = Array.from({ length: 10_000 }, (_, at) => `${at % 3 ? 'k' : 'a longer key '}${at}`);
-  for (const [at, key] of keys.entries()) {
-    index.set(key, at);
-    for (let times = 0; times < 8; times++) index.get(key);
-  }
-  for (const [at, key] of keys.entries()) index.set(key, at % 2 ? ABSENT : 2 * at);
-  t.deepEqual(
-    keys.map((key) => index.get(key)),
-    keys.map((_, at) => (at % 2 ? ABSENT : 2 * at)),
+  const keys = Array.from({ length: 20_000 }, (_, at) => `${at < 8000 ? 'k' : 'a longer key '}${at}`);
+  const wrong = keys.filter(
+    (key, at) => (index.add(key, at), index.get(key) !== at || index.get(keys[at >> 1]) !== at >> 1),
   );
+  t.deepEqual(wrong, []);
 });

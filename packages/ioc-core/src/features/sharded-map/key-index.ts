@@ -21,6 +21,8 @@ export class KeyIndex {
   private shift = Math.clz32(FEWEST_SLOTS - 1);
   private used = 0;
   private unpacked = 0;
+  /** Where most keys are names anyway, one way for all spares the processor a guess for each. */
+  private namesAll = true;
   /**
    * Other strings, and those of few keys that have come again. As a property's name a string is copied, and the caller's
    * then stands for the copy. So it keeps no text alive that it was cut from, and looking it up again compares no characters.
@@ -34,17 +36,17 @@ export class KeyIndex {
     return (isNamed ? this.names?.[key] : undefined) ?? this.fromSlot(key);
   }
 
-  set(key: MapKey, index: number): void {
+  /** The key is absent. */
+  add(key: MapKey, index: number): void {
     if (typeof key !== 'string') return void this.numbers.set(key, index);
+    this.namesAll = this.used <= Math.max(FEW_KEYS, this.unpacked);
     const at = this.slotOf(key);
     if (at < 0) {
       this.unpacked++;
       return this.name(key, index);
     }
-    const isNew = this.slots[at + 3] === 0;
-    if (!isNew && this.names !== undefined) this.names[key] = index;
     this.slots[at + 3] = ((index + 1) << LENGTH_BITS) | (key.length + 1);
-    if (isNew && 2 * SLOT * ++this.used > this.slots.length) this.resize((4 * this.slots.length) / SLOT);
+    if (2 * SLOT * ++this.used > this.slots.length) this.resize((4 * this.slots.length) / SLOT);
   }
 
   /** It keeps its size only if it has made use of it, so this costs no more than the keys did. */
@@ -56,11 +58,6 @@ export class KeyIndex {
     if (this.slots.length <= SLOT * Math.max(FEWEST_SLOTS, Math.min(16 * this.used, 4096))) this.slots.fill(0);
     else this.allocate(FEWEST_SLOTS);
     this.used = 0;
-  }
-
-  /** Where most keys are names anyway, one way for all spares the processor a guess for each. */
-  private get namesAll(): boolean {
-    return this.used <= FEW_KEYS || this.used < this.unpacked;
   }
 
   private fromSlot(key: string): number {

@@ -22,7 +22,10 @@ export interface Merger {
   readonly copy: (value: unknown) => unknown;
   /** May change and keep both. */
   readonly merge: Merge;
-  /** A shorter way, for values that it only reads and that do not make the stored one grow. It declines all others. */
+  /**
+   * A shorter way, for values that it only reads and that do not make the stored one grow. It declines all
+   * others, and a symbol in the stored one's place.
+   */
   readonly mergeInto: ((values: unknown[], index: number, value: unknown) => boolean) | undefined;
 }
 
@@ -96,7 +99,11 @@ function byField(rules: object): Merger {
     return {
       copy(value) { ${read} return new Stored(${parts}); },
       merge(stored, value) { ${read} ${steps} return stored; },
-      mergeInto(values, index, value) { const stored = values[index]; ${read} ${steps} return true; },
+      mergeInto(values, index, value) { 
+        const stored = values[index];
+        if (typeof stored === 'symbol') return false;
+        ${read} ${steps} return true;
+      },
     };`,
   ) as Omit<Merger, 'name'>;
   const named = entries.map(([field, rule]) => `${field}: '${rule}'`).sort();

@@ -14,7 +14,7 @@ export interface Changes {
 const MOST_BYTES = 8 * 2 ** 20;
 /** About what an entry takes beside its key's characters and an object's contents. */
 const ENTRY_BYTES = 64;
-/** In place of a value whose key has been deleted since. */
+/** In place of a value that has been taken, or whose key has been deleted since. */
 const GONE = Symbol('gone');
 const FEW_PARTS = 16;
 const SHORT_STRING = 16;
@@ -60,23 +60,20 @@ export class PendingUpdates {
     // A getter may change the map, so the copy comes before the look-up.
     const value = this.merger.copy(given);
     const index = this.indices.get(key);
-    if (index === ABSENT) this.addKey(key, value);
+    if (index === ABSENT || this.values[index] === GONE) this.addChange(key, index, value);
     else this.mergeAt(index, value);
   }
 
   delete(key: MapKey): void {
     this.changesFor(key).deleted.push(typeof key === 'string' ? ownString(key) : key);
     const index = this.indices.get(key);
-    if (index === ABSENT) return;
-    this.indices.set(key, ABSENT);
-    this.values[index] = GONE;
+    if (index !== ABSENT) this.values[index] = GONE;
   }
 
   take(owner: number): Changes | undefined {
     const changes = this.byOwner.get(owner);
     if (changes === undefined || this.byOwner.size === 1) return changes && this.takeAll()[0][1];
     this.byOwner.delete(owner);
-    for (const key of changes.keys) this.indices.set(key, ABSENT);
     return this.withValues(changes);
   }
 
@@ -97,6 +94,7 @@ export class PendingUpdates {
     for (let at = 0; at < keys.length; at++) {
       const value = this.values[values[at] as number];
       if (value === GONE) continue;
+      this.values[values[at] as number] = GONE;
       keys[count] = keys[at];
       values[count++] = value;
     }
@@ -115,11 +113,13 @@ export class PendingUpdates {
     return changes;
   }
 
-  private addKey(key: MapKey, value: unknown): void {
+  private addChange(key: MapKey, known: number, value: unknown): void {
     const changes = this.changesFor(key);
+    const index = known === ABSENT ? this.values.length : known;
+    if (known === ABSENT) this.indices.add(key, index);
+    this.values[index] = value;
     changes.keys.push(key);
-    changes.values.push(this.values.length);
-    this.indices.set(key, this.values.push(value) - 1);
+    changes.values.push(index);
     if (typeof value !== 'number') this.bytes += sizeOf(value);
   }
 

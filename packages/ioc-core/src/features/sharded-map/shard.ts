@@ -11,6 +11,7 @@ const { get, has, forEach } = Map.prototype;
 /** One rank's entries. */
 export class Shard {
   readonly entries = new Map<MapKey, unknown>();
+  private mayHoldUndefined = false;
 
   constructor(
     readonly name: string,
@@ -43,7 +44,11 @@ export class Shard {
   private update(key: MapKey, value: unknown): void {
     const { entries } = this;
     const stored = get.call(entries, key) as unknown;
-    const merged = stored !== undefined || has.call(entries, key) ? this.merger.merge(stored, value) : value;
+    const merged =
+      stored !== undefined || (this.mayHoldUndefined && has.call(entries, key))
+        ? this.merger.merge(stored, value)
+        : value;
+    if (merged === undefined) this.mayHoldUndefined = true;
     try {
       entries.set(key, merged);
     } catch (cause) {
