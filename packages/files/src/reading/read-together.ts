@@ -3,7 +3,7 @@ import { dirname } from 'node:path';
 import type { Ioc } from '@mpi-ioc/ioc-core';
 import { ENDS_OUTSIDE, follow, type Passage, UNCHANGED } from '../rows/quote-passage.js';
 import { agreed } from '../support/agreed.js';
-import { checkSame, countBytes, inTurn, wrongArgument } from '../support/common-call.js';
+import { checkSame, countBytes, inTurn, withoutInnerCalls, wrongArgument } from '../support/common-call.js';
 import { refreshFolder } from '../support/disk.js';
 import { ownFilesOf } from '../support/own-files.js';
 import { scopeOf } from '../support/scope.js';
@@ -57,8 +57,10 @@ async function readStretch(ioc: Ioc, call: Call): Promise<void> {
   const failures = new Failures(ioc, readers, news);
 
   const inQuotes = format.columns !== undefined && (await startsInQuotes(ioc, readers, failures));
-  for (const reader of readers)
-    if (!news.failed) await failures.catching(reader, () => reader.read(inQuotes && reader === readers[0]));
+  await withoutInnerCalls(ioc, async () => {
+    for (const reader of readers)
+      if (!news.failed) await failures.catching(reader, () => reader.read(inQuotes && reader === readers[0]));
+  });
   // Any other call would have the ranks that still read send the updates that they are merging.
   await scopeOf(ioc).barrier();
   await failures.settle();

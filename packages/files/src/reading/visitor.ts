@@ -1,5 +1,4 @@
 import type { Ioc } from '@mpi-ioc/ioc-core';
-import { withoutInnerCalls } from '../support/common-call.js';
 import { messageOf } from '../support/file-error.js';
 import { Fault } from '../text/fault.js';
 import { END, type Records } from '../text/parser.js';
@@ -15,7 +14,13 @@ export class Visitor {
 
   /** Visits the records of one block, as `complete` makes them, and lets the rank serve its handlers. */
   async visitBlock(records: Records<unknown>, complete?: (row: unknown) => unknown): Promise<void> {
-    await withoutInnerCalls(this.ioc, () => this.visitUntilWait(records, complete), settle);
+    for (let wait; (wait = this.visitUntilWait(records, complete)) !== undefined;) {
+      try {
+        await wait;
+      } catch (cause) {
+        throw callbackFault(cause);
+      }
+    }
     await this.ioc.drain();
   }
 
@@ -36,14 +41,6 @@ export class Visitor {
       if (typeof result === 'object' && result !== null && 'then' in result) return result as PromiseLike<unknown>;
     }
     return undefined;
-  }
-}
-
-async function settle(wait: PromiseLike<unknown>): Promise<void> {
-  try {
-    await wait;
-  } catch (cause) {
-    throw callbackFault(cause);
   }
 }
 

@@ -70,19 +70,12 @@ export async function withInnerCalls(ioc: Ioc, work: () => unknown): Promise<voi
   }
 }
 
-/**
- * Calls `visit` until it gives nothing to wait for, and `settle` with each wait. Refuses the calls that `visit` makes, which
- * would wait for ever for the one that they are in.
- */
-export async function withoutInnerCalls<Wait>(
-  ioc: Ioc,
-  visit: () => Wait | undefined,
-  settle: (wait: Wait) => Promise<unknown>,
-): Promise<void> {
+/** Refuses the calls that `work` makes, which would wait for ever for the one that they are in. */
+export async function withoutInnerCalls(ioc: Ioc, work: () => Promise<void>): Promise<void> {
   const visits = { ioc };
   unfinished.add(visits);
   try {
-    for (let wait; (wait = visiting.run(visits, visit)) !== undefined;) await settle(wait);
+    await visiting.run(visits, work);
   } finally {
     unfinished.delete(visits);
     if (unfinished.size === 0) visiting.disable();

@@ -102,6 +102,18 @@ test('a checkpoint among the inputs is not read', async (t) => {
   for (const path of ['', '*', '**/*']) t.deepEqual(await linesOf(join(folder, path)), ['a']);
 });
 
+test('a call that visit begins in one block and awaits in a later one is refused', async (t) => {
+  const path = fileOf(t, `${'x'.repeat(999)}\n`.repeat(400));
+  const nested = (ioc) => {
+    let [count, begin, inner] = [0];
+    return forEachLine(ioc, path, () => {
+      inner ??= new Promise((resolve) => (begin = resolve)).then(() => forEachLine(ioc, path, () => {}));
+      if (++count === 400) return (begin(), inner);
+    });
+  };
+  await failsOnAll(t, 1, nested, 'ERR_FILE_CALLBACK', /visit must not make a call/);
+});
+
 test('a reader is refused inside visit, also after an await, and waits its turn beside it', async (t) => {
   const path = fileOf(t, 'x\n'.repeat(3000));
   const nested = (ioc) => {
