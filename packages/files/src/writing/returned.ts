@@ -22,7 +22,9 @@ export class ReturnCheck {
     // `items.map(write)` returns an array too, of nothing.
     const parts: unknown[] = isList ? [...returned].flat().filter((part) => part !== undefined) : [];
     if (this.isData(returned) || (isList ? parts.some(this.isData) : isIterable(returned))) throw this.refusal();
-    this.hasReturnedObject = isList ? parts.some(Boolean) : typeof returned === 'object' && returned !== null;
+    // Readers resolve to counts, which `Promise.all` makes an array of.
+    const isResult = (part: unknown): boolean => typeof part === 'object' || produce.length === 0;
+    this.hasReturnedObject = isList ? parts.some(isResult) : typeof returned === 'object' && returned !== null;
   }
 
   /** Every rank calls it. Any other object may be a mere summary, unless no rank has written anything. */

@@ -220,6 +220,8 @@ test('data that produce returns is refused, and the old file stays', async (t) =
   t.is(read(path), 'ab');
   await onRanks(2, (ioc) => writeInOrder(ioc, path, (write) => (ioc.rank && write('c'), { lines: ioc.rank })));
   t.is(read(path), 'c');
+  await onRanks(2, (ioc) => writeInOrder(ioc, path, (write) => Promise.all([write.length, 7])));
+  t.is(read(path), '');
 });
 
 test("a name that promises another format takes only that format's bytes", async (t) => {
