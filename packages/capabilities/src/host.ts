@@ -8,7 +8,7 @@ export type HostFigures = Omit<Capabilities, 'usableCores' | 'memoryLimitBytes'>
 
 /** Describes the host. systeminformation's `cpu`, `osInfo` and `time` start shells, so only its `mem` is used. */
 export async function readHost(root: string): Promise<HostFigures> {
-  const memory = await systemMemory(root);
+  const memory = await systemMemory();
   const ramBytes = figure(memory?.total) || figure(attempt(os.totalmem));
   const load = attempt(os.loadavg) ?? [];
   return {

@@ -1,23 +1,20 @@
 import { createRequire } from 'node:module';
 import { setImmediate } from 'node:timers/promises';
-import { withBoundedCommands } from './bounded-commands.js';
-import { readText } from './kernel-files.js';
 
 type MemoryModule = typeof import('systeminformation/linux/mem');
 
 // Only this entry point, since the whole package is slow to load.
 const ENTRY_POINT = 'systeminformation/linux/mem';
-const LOAD_LIMIT_MS = 2000;
 
 let loaded: MemoryModule | undefined;
 let warned = false;
 
 /**
  * The host's memory according to systeminformation, which unlike `os` counts what ZFS's cache would give back.
- * It is `undefined` where asking fails or is unsafe.
+ * It is `undefined` where asking fails.
  */
-export async function systemMemory(root: string): Promise<{ total: number; available: number } | undefined> {
-  if (!loaded && !mayLoad(root)) return undefined;
+export async function systemMemory(): Promise<{ total: number; available: number } | undefined> {
+  if (process.platform !== 'linux') return undefined;
   try {
     loaded ??= load();
     return await loaded?.mem();
@@ -31,7 +28,7 @@ export async function systemMemory(root: string): Promise<{ total: number; avail
 
 function load(): MemoryModule | undefined {
   const require = requireThatFindsIt();
-  if (require) return withBoundedCommands(LOAD_LIMIT_MS, () => require(ENTRY_POINT) as MemoryModule);
+  if (require) return require(ENTRY_POINT) as MemoryModule;
   if (!warned) {
     process.emitWarning(
       "@mpi-ioc/capabilities cannot find systeminformation, so its memory figures are node:os's. If the program is " +
@@ -52,9 +49,4 @@ function requireThatFindsIt(): NodeJS.Require | undefined {
   } catch {
     return undefined;
   }
-}
-
-/** Loading systeminformation runs `ip link` and waits for it, and some MPIs abort on a fork once they have started. */
-function mayLoad(root: string): boolean {
-  return process.platform === 'linux' && !/\/libmpi[^/\n]*\.so/.test(readText(root, 'proc/self/maps'));
 }

@@ -1,12 +1,8 @@
 import { execFileSync } from 'node:child_process';
-import { chmodSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import os from 'node:os';
-import { join } from 'node:path';
-import { setTimeout } from 'node:timers/promises';
 import test from 'ava';
 import * as api from '../dist/index.js';
-import { field, readText } from '../dist/kernel-files.js';
-import { fixtureTree } from './fixture-tree.js';
 
 const entry = JSON.stringify(new URL('../dist/index.js', import.meta.url));
 
@@ -73,24 +69,6 @@ test('no child process or pending work is left', (t) => {
   t.deepEqual(result, { pending: 0, children: [], seesParents: true });
 });
 
-test('an `ip` that never ends is killed with its children, and systeminformation is still used', async (t) => {
-  // It outlasts the time limit of inFreshProcess.
-  const folder = fixtureTree(t, { ip: `#!/bin/sh\ntrap '' TERM\nsleep 90 &\necho $$ $! > "$0.pids"\nwait\n` });
-  chmodSync(join(folder, 'ip'), 0o755);
-  const result = inFreshProcess(
-    `const { execSync } = require('node:child_process');
-    await collect();
-    require('systeminformation/linux/mem').mem = async () => ({ total: 9000 });
-    return { ...(await collect()), restored: execSync === require('node:child_process').execSync };`,
-    ['env', `PATH=${folder}:${process.env.PATH}`],
-  );
-  t.like(result, { ramBytes: 9000, restored: true });
-  const pids = readFileSync(join(folder, 'ip.pids'), 'utf8').trim().split(' ');
-  const living = () => pids.filter((pid) => /^[RSD]/.test(field(readText('/proc', pid, 'status'), 'State')));
-  for (let tries = 0; tries < 100 && living().length > 0; tries++) await setTimeout(50);
-  t.deepEqual(living(), []);
-});
-
 const recordStarts = `
   const started = [];
   for (const name of ['exec', 'execFile', 'fork', 'spawn', 'execSync', 'execFileSync', 'spawnSync']) {
@@ -98,27 +76,9 @@ const recordStarts = `
   }
   require('node:module').syncBuiltinESMExports();`;
 
-test('neither the import nor a second call starts a process', (t) => {
-  const started = inFreshProcess(`${recordStarts}
-    await load();
-    const byImport = [...started];
-    await collect();
-    started.length = 0;
-    await collect();
-    return [byImport, started];`);
-  t.deepEqual(started, [[], []]);
+test('no process is started, since some MPIs abort on a fork', (t) => {
+  t.deepEqual(inFreshProcess(`${recordStarts} await collect(); return [loaded(), started];`), [true, []]);
 });
-
-for (const library of ['libmpi.so.40.30.4', 'libmpich.so.12.2.2']) {
-  test(`with ${library} loaded, not even the first call starts a process`, (t) => {
-    const root = fixtureTree(t, { 'proc/self/maps': `7f00-7f10 r-xp 00000000 08:01 42   /usr/lib/${library}` });
-    const result = inFreshProcess(`${recordStarts}
-      const { collectFrom } = await import(new URL('collect.js', ${entry}));
-      const { ramBytes } = await collectFrom(${JSON.stringify(root)});
-      return { started, loaded: loaded(), ramBytes };`);
-    t.deepEqual(result, { started: [], loaded: false, ramBytes: os.totalmem() });
-  });
-}
 
 const fakeOs = `Object.assign(require('node:os'), { totalmem: () => 8000, freemem: () => 3000 });`;
 const fakeMem = (mem) => `require('systeminformation/linux/mem').mem = ${mem};`;
