@@ -33,7 +33,7 @@ export default {
       // ESLint narrows that to `childEnvironment`.
       name: 'processes-names-only-mpi-native',
       from: { path: '^packages/processes/' },
-      to: { path: '^@mpi-ioc/', pathNot: '^@mpi-ioc/mpi-native$' },
+      to: { path: '^@mpi-ioc/', pathNot: '^@mpi-ioc/mpi-native(/spawner)?$' },
     },
     {
       name: 'files-names-only-ioc-core',

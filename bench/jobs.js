@@ -16,7 +16,7 @@ const FAR_SOLVER = ['step', 'haloInto', 'halo', 'bigAllreduce'];
 const SOLVER = [...FAR_SOLVER, 'numberAllreduce', 'barrier', 'syncRoundTrip', 'syncAllreduce', 'shortLatency'];
 
 /** What a group needs that an older commit may lack. */
-const PACKAGES = { jobs: 'files', tables: 'files', isolated: 'processes' };
+const PACKAGES = { jobs: 'files', tables: 'files', isolated: 'processes', programs: 'processes' };
 
 export const canMakeHosts = process.getuid() === 0;
 
@@ -114,6 +114,12 @@ export async function jobsFor(vendor, scratch, root) {
     ['jobs', 'ioc', () => figuresOf(launch(2, ...rank, 'everyType', 'updates'))],
     ...tableJobs,
     ['isolated', 'ioc', () => figuresOf(launch(2, ...rank, 'plainTasks', 'isolatedTasks', 'piscinaTasks'))],
+    ...['parallel', 'xargs'].map((tool) => [
+      'programs',
+      tool,
+      () => figuresOf(output(process.execPath, [join(here, 'baselines/commands.js'), tool])),
+    ]),
+    ['programs', 'ioc', fresh('emptyPrograms')],
     ['regions', 'ioc', regionsSpeedUp],
     ['balance', 'ioc', () => figuresOf(launch(4, ...rank, 'balance'))],
     ['memory', 'ioc', () => figuresOf(launch(8, ...rank, 'hostMemory'))],

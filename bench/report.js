@@ -60,6 +60,8 @@ const COMPARISONS = [
     'ioc',
     { unit: 1000, theirs: 'piscina_tasks_per_s', name: 'piscina' },
   ],
+  ['`runProgram`, programs/s', 'programs_per_s', 'parallel', { name: 'GNU parallel' }],
+  ['`runProgram`, programs/s', 'programs_per_s', 'xargs'],
   ['Journalled pool tasks, M/s', 'journalled_tasks_per_s', undefined, rate],
   ['Shortest task at 90% busy, µs', 'shortest_task_us', undefined, time],
   ['Uneven pool, times the ideal', 'balance', undefined, time],

@@ -3,6 +3,7 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
+import { gnuParallel, installSystemPackages } from '../scripts/steps/system-packages.js';
 import { vendors } from '../scripts/vendors.js';
 import { canMakeHosts, jobsFor } from './jobs.js';
 import { prepareCommit } from './other-commit.js';
@@ -13,6 +14,7 @@ const DEFAULT_GROUPS = [
   'solver',
   'jobs',
   'isolated',
+  'programs',
   'regions',
   'balance',
   'memory',
@@ -55,6 +57,7 @@ const { rounds, groups, against, chart, otherRoot } = readOptions();
 if (!canMakeHosts && (groups.delete('two-hosts') || groups.has('solver')))
   console.log('Two hosts are not measured: making them needs root.');
 if (groups.size === 0) process.exit(1);
+if (groups.has('programs')) await installSystemPackages(gnuParallel);
 
 console.log(
   `${cpus().length} cores, ${cpus()[0].model}; Node ${process.version}. Medians of ${rounds} rounds, with their range.`,

@@ -27,7 +27,7 @@ jobs:
     steps:
       # gcc-toolset links what is newer than the system's libstdc++ into the addon.
       - run: |
-          dnf install --assumeyes gcc-toolset-12-gcc-c++ make python3.11 git tar gzip mpich
+          dnf install --assumeyes --enablerepo=powertools gcc-toolset-12-gcc-c++ glibc-static libstdc++-static make python3.11 git tar gzip mpich
           alternatives --set python3 /usr/bin/python3.11
           echo /opt/rh/gcc-toolset-12/root/usr/bin >>"$GITHUB_PATH"
           echo /usr/lib64/mpich/bin >>"$GITHUB_PATH"
@@ -63,6 +63,8 @@ jobs:
           pattern: prebuild-*
           merge-multiple: true
           path: packages/mpi-native/prebuilds
+      # Artifacts lose their modes.
+      - run: chmod +x packages/mpi-native/prebuilds/*/mpi-ioc-spawner
       - name: Check that the tarball holds both prebuilds
         run: |
           npm pack --ignore-scripts --workspace @mpi-ioc/mpi-native --pack-destination "$RUNNER_TEMP"

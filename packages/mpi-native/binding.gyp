@@ -77,5 +77,25 @@
       'cflags_cc': ['-Wall', '-Wextra', '-fvisibility=hidden', '-include', '../native/support/old_glibc.h'],
       'ldflags': ['-Wl,--version-script=../native/bindings/exports.map', '-ldl'],
     },
+    {
+      'target_name': 'mpi-ioc-spawner',
+      'conditions': [
+        ['OS!="linux"', {'type': 'none'}, {
+          'type': 'executable',
+          'sources': [
+            'native/spawner/command.cc',
+            'native/spawner/frames.cc',
+            'native/spawner/main.cc',
+            'native/spawner/programs.cc',
+            'native/spawner/sessions.cc',
+          ],
+          # A program that is linked to a new C library does not start on an old one.
+          'ldflags': ['-s', '<!@(sh -c "echo \'int main(){}\' | ${CXX:-g++} -x c++ -static -o /dev/null - 2>/dev/null && echo -static; true")'],
+        }],
+      ],
+      'include_dirs': ['native'],
+      'cflags_cc': ['-Wall', '-Wextra'],
+      'ldflags!': ['-rdynamic'],
+    },
   ],
 }

@@ -21,7 +21,7 @@ export const LAYERS = {
   'packages/files/src': [['support'], ['text', 'writing'], ['rows', 'arrays', 'checkpoints'], ['reading', 'tables']],
   'packages/processes/src': [['support'], ['system', 'wire'], ['child', 'isolated', 'program']],
   'packages/mpi-native/native': [
-    ['support'],
+    ['support', 'spawner'],
     ['library', 'process', 'memory', 'arithmetic'],
     ['link', 'operations'],
     ['engine'],

@@ -36,6 +36,8 @@ export const slurm = {
   'libpmix-dev': succeeds('sh', '-c', 'ls /usr/lib/*/pmix2/lib/libpmix.so'),
 };
 
+export const gnuParallel = { parallel: program('parallel') };
+
 export const modelChecker = { spin: program('spin') };
 
 export const mpi = {

@@ -13,6 +13,7 @@ import {
 import { join } from 'node:path';
 import { inScratchCopy, packageFolder, require, sourceDigest } from './compile.js';
 
+const SPAWNER = 'mpi-ioc-spawner';
 const platform = join('prebuilds', `${process.platform}-${process.arch}`);
 const destination = join(packageFolder, platform);
 const stamp = join(destination, 'source.sha256');
@@ -25,6 +26,7 @@ function prebuild(folder, env) {
     env: { ...env, PREBUILD_NODE_GYP: require.resolve('node-gyp/bin/node-gyp.js') },
     stdio: 'inherit',
   });
+  copyFileSync(join(folder, 'build', 'Release', SPAWNER), join(folder, platform, SPAWNER));
   mkdirSync(destination, { recursive: true });
   for (const name of readdirSync(join(folder, platform))) {
     const staged = join(destination, `${name}.${process.pid}`);

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { randomFillSync } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { isolated, ProcessError } from '@mpi-ioc/processes';
@@ -150,20 +151,30 @@ test.serial('a child that dies with a task unread does not fail it', async (t) =
   }
 });
 
-test.serial('a task that crashes runs once, even if its module keeps something open', async (t) => {
-  const log = join(scratch(t), 'log');
+for (const [how, unref] of [['exit'], ['segfault'], ['uncaught'], ['uncaught', true]]) {
+  test.serial(`what a task leaves running fails no other: ${how}${unref ? ", unref'd" : ''}`, async (t) => {
+    const run = newHandler();
+    const first = await run(['trap', { how, unref }]);
+    t.is(await run(['spring']), 'sprung');
+    t.not(await run(['pid']), first);
+  });
+}
+
+test.serial('a child takes tasks again once what was left has ended', async (t) => {
+  const file = join(scratch(t), 'pids');
   const run = newHandler();
-  const pid = await run(['trap', 'exit']);
-  await t.throwsAsync(run(['die', { how: 'segfault', log }]), { message: /SIGSEGV/ });
-  t.deepEqual(pidsIn(log), [pid]);
+  await run(['noteLater', file]);
+  const [first] = await awaitPids(t, file, 1);
+  t.true((await Promise.all(range(2).map(() => run(['pid', 100])))).includes(first));
 });
 
-test.serial("an earlier task's timer that throws fails the running task, which is not repeated", async (t) => {
-  const log = join(scratch(t), 'log');
-  const run = newHandler();
-  const pid = await run(['trap', 'uncaught']);
-  await t.throwsAsync(run(['spring', log]), { code: 'ERR_PROCESS_FAILED', message: /out of the blue/ });
-  t.deepEqual(pidsIn(log), [pid]);
+test.serial('children are bounded in number, over all handlers', async (t) => {
+  const most = Math.max(16, availableParallelism());
+  const module = 'data:text/javascript,export default () => process.pid';
+  const pids = await Promise.all(range(most + 4).map(() => isolated(module)()));
+  t.true(pids.filter(isRunning).length <= most);
+  const run = isolated(module);
+  t.true(new Set(await Promise.all(range(4 * most).map(() => run()))).size <= most);
 });
 
 test.serial('calls that overlap get a child each, and later ones reuse those', async (t) => {

@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import test from 'ava';
 import { run, runJob, vendors } from '../../../test/support/jobs.js';
@@ -38,6 +39,13 @@ for (const where of ['memory', ...vendors]) {
     t.not(code, 0);
     t.regex(stdout, /^1$/m);
     t.regex(stderr, /The job is stuck/);
+  });
+}
+
+for (const vendor of vendors) {
+  test.serial(`${vendor}: a program is told its rank's share of the cores, and may run on all`, async (t) => {
+    const cores = availableParallelism();
+    t.like(await start(vendor, 'threads'), { code: 0, stdout: `[${Math.max(1, cores >> 1)},${cores}]\n` });
   });
 }
 

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import test from 'ava';
 import { build } from 'esbuild';
 import { root, run } from '../../../test/support/jobs.js';
-import { awaitPids, FAMILY, fixture, isRunning, scratch, until } from './support.js';
+import { awaitPids, fixture, isRunning, scratch, until } from './support.js';
 
 const PRELUDE = `
   import { isolated, runProgram } from '@mpi-ioc/processes';
@@ -53,56 +53,31 @@ test.serial("a child has its parent's loader and folder, but no flag that would 
 
 test.serial('a program that kills its parent at once does not outlive it', async (t) => {
   const file = join(scratch(t), 'pids');
-  // The parent is held between the start of the program and its return from `spawn`.
-  const script = `
-    const { ChildProcess } = await import('node:child_process');
-    await runProgram('true');
-    const { spawn } = ChildProcess.prototype;
-    ChildProcess.prototype.spawn = function (options) { 
-      const result = spawn.call(this, options);
-      while (options.detached);
-      return result;
-    };
-    await runProgram('sh', ['-c', 'echo $$ >${file}; kill -KILL $PPID; exec sleep 100']);`;
+  const script = `await runProgram('sh', ['-c', 'echo $$ >${file}; kill -KILL $0; exec sleep 100', String(process.pid)]);`;
   t.like(await parent(script), { signal: 'SIGKILL' });
   const [pid] = await awaitPids(t, file, 1);
   await until(() => !isRunning(pid));
 });
 
-test.serial('the out-of-memory killer also prefers what a program has started at once', async (t) => {
-  const file = join(scratch(t), 'started');
-  const solver = `: >${file}; read -r line; cat /proc/self/oom_score_adj`;
-  // The parent returns from `spawn` only once the solver runs, two levels down.
-  const script = `
-    const { ChildProcess } = await import('node:child_process');
-    const { existsSync } = await import('node:fs');
-    const { spawn } = ChildProcess.prototype;
-    ChildProcess.prototype.spawn = function (options) {
-      const result = spawn.call(this, options);
-      while (options.file === 'sh' && !existsSync('${file}'));
-      return result;
-    };
-    const args = ['-c', '(sh -c "$0"; true); true', '${solver}'];
-    process.stdout.write((await runProgram('sh', args, { input: '\\n' })).stdout);`;
-  t.like(await parent(script), { stdout: '1000\n', stderr: '' });
-});
-
-test.serial('a guard that is killed is replaced', async (t) => {
+test.serial('a spawner that is killed takes its programs along, and is replaced', async (t) => {
   const file = join(scratch(t), 'pids');
   const script = `
-    const started = [];
-    (await import('node:diagnostics_channel')).subscribe('child_process', (news) => started.push(news.process));
-    void runProgram('sh', ['-c', ${JSON.stringify(FAMILY)}, 'sh', '${file}']);
-    const guard = () => started.find(({ spawnargs }) => spawnargs.includes('mpi-ioc-guard'));
-    while (!guard()) await new Promise((resolve) => setTimeout(resolve, 10));
-    guard().once('exit', () => console.log('replaced')).kill('SIGKILL');`;
-  let onOutput;
-  const replaced = new Promise((resolve) => (onOutput = (_text, child) => resolve(child)));
-  const ended = parent(script, [], { onOutput });
-  const pids = await awaitPids(t, file, 4);
-  (await replaced).kill('SIGKILL');
-  t.like(await ended, { signal: 'SIGKILL' });
+    const killer = 'sleep 100 & echo $$ $! >${file}; sleep 0.1; kill -KILL $PPID; wait';
+    console.log(await runProgram('sh', ['-c', killer]).catch(({ code, signal }) => code + signal));
+    console.log((await runProgram('echo', ['again'])).stdout);`;
+  t.like(await parent(script), { code: 0, stdout: 'ERR_PROCESS_FAILEDSIGKILL\nagain\n\n' });
+  const pids = await awaitPids(t, file, 2);
   await until(() => !pids.some(isRunning));
+});
+
+test.serial('too few file descriptors give one clear error', async (t) => {
+  const script = `${PRELUDE}
+    const outcomes = await Promise.allSettled(Array.from({ length: 100 }, () => runProgram('sleep', ['0.3'])));
+    console.log([...new Set(outcomes.map(({ reason }) => reason?.message ?? 'done'))].join('|'));`;
+  const limited = 'ulimit -n 100; exec "$0" --input-type=module -e "$1"';
+  const { stdout, stderr } = await run('sh', ['-c', limited, process.execPath, script], { cwd: root });
+  t.is(stderr, '');
+  t.regex(stdout, /^done\|sleep 0.3 could not be started: there are too few file descriptors[^|]*ulimit -n`\.\n$/);
 });
 
 for (const format of ['esm', 'cjs']) {

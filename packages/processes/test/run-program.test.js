@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { ProcessError, runProgram } from '@mpi-ioc/processes';
 import test from 'ava';
@@ -32,23 +32,16 @@ test.serial('no descriptor stays open, however a call ends', async (t) => {
   const calls = () =>
     Promise.allSettled([
       runProgram('true', [], { input: 'x'.repeat(1 << 20) }),
-      runProgram('no-such-solver', [], { input: '' }),
+      runProgram('no-such-solver', [], { input: '', stdout: '/dev/null' }),
+      runProgram('true', [], { stdout: '/dev/null', stderr: '/no/such/folder' }),
       runProgram('sleep', ['100'], { input: '', signal: AbortSignal.timeout(50) }),
     ]);
   await calls();
-  const before = readdirSync('/proc/self/fd');
+  const spawner = (await shell('echo $PPID')).stdout.trim();
+  const open = () => ['self', spawner].map((pid) => readdirSync(`/proc/${pid}/fd`));
+  const before = open();
   await calls();
-  t.deepEqual(readdirSync('/proc/self/fd'), before);
-});
-
-test.serial("a process that has been given an ended program's id gets no signal", async (t) => {
-  const { kill } = process;
-  t.teardown(() => (process.kill = kill));
-  const sent = [];
-  // Every id seems to be in use, and nothing is sent.
-  process.kill = (pid, signal) => (signal !== 0 && sent.push([pid, signal]), true);
-  await runProgram('true');
-  t.deepEqual(sent, []);
+  t.deepEqual(open(), before);
 });
 
 test('env adds and removes, and cwd is where a relative program is found', async (t) => {
@@ -64,6 +57,77 @@ test('a failure has the exit code or the signal, and the end of stderr', async (
   t.is(error.stderr.length, 16 * 1024);
   t.true(error.stderr.endsWith('\n100000\n'));
   t.like(await t.throwsAsync(shell('kill -SEGV $$'), failed(/killed by SIGSEGV\.$/)), { signal: 'SIGSEGV' });
+});
+
+test('a failure quotes stdout if stderr is empty, and has the end of both', async (t) => {
+  const error = await t.throwsAsync(shell('echo no mesh; exit 1'), failed(/exited with code 1:\nno mesh$/));
+  t.like(error, { stdout: 'no mesh\n', stderr: '' });
+});
+
+test('a program that is killed below a script has its signal', async (t) => {
+  const error = await t.throwsAsync(shell(`set -e; sh -c 'kill -KILL $$'; echo done`), failed(/137.*SIGKILL/));
+  t.like(error, { exitCode: 137, signal: 'SIGKILL' });
+  t.like(await t.throwsAsync(shell('exit 129')), { exitCode: 129, signal: null });
+});
+
+test('output that is not UTF-8 is refused, or given as it is asked for', async (t) => {
+  const print = (encoding) => shell(`printf '\\211P\\377'; printf '\\351' >&2`, { encoding });
+  await t.throwsAsync(print(), failed(/not UTF-8.*encoding: 'buffer'/));
+  t.deepEqual(await print('latin1'), { stdout: '\x89Pÿ', stderr: 'é' });
+  t.deepEqual(await print('buffer'), { stdout: Buffer.of(0x89, 0x50, 0xff), stderr: Buffer.of(0xe9) });
+});
+
+test('streams go to files of any size, apart or together', async (t) => {
+  const [out, err] = ['out', 'err'].map((name) => join(scratch(t), name));
+  writeFileSync(err, 'from an earlier run');
+  const script = 'echo 1; echo 2 >&2; echo 3; exit $1';
+  t.deepEqual(await shell(script, { stdout: out, stderr: err }, '0'), { stdout: '', stderr: '' });
+  t.deepEqual([readFileSync(out, 'utf8'), readFileSync(err, 'utf8')], ['1\n3\n', '2\n']);
+  await t.throwsAsync(shell(script, { stdout: out, stderr: out }, '1'), failed(/code 1:\n1\n2\n3$/));
+  t.is(readFileSync(out, 'utf8'), '1\n2\n3\n');
+  await t.notThrowsAsync(runProgram('head', ['-c', '300M', '/dev/zero'], { stdout: '/dev/null' }));
+});
+
+test('output that cannot be written fails the call', async (t) => {
+  await t.throwsAsync(runProgram('yes', [], { stdout: '/dev/full' }), failed(/stdout written to .dev.full: ENOSPC/));
+  await t.throwsAsync(runProgram('true', [], { stderr: '/no/such/log' }), failed(/not be started: ENOENT.*such.log/));
+});
+
+test('a writer that a program has started is waited for', async (t) => {
+  const stdout = join(scratch(t), 'out');
+  await shell('(sleep 1.2; echo late) & echo early', { stdout });
+  t.is(readFileSync(stdout, 'utf8'), 'early\nlate\n');
+});
+
+test('what a failed program leaves on its pipes is not waited for', async (t) => {
+  const { stdout } = await t.throwsAsync(shell('sleep 100 & echo $!; exit 1'), failed(/code 1/));
+  t.false(isRunning(Number(stdout)));
+});
+
+test('killAfter is the time between SIGTERM and SIGKILL', async (t) => {
+  const script = `trap 'sleep $2; echo saved >"$1.state"; exit' TERM; echo $$ >"$1"; sleep 100 & wait`;
+  const saves = async (killAfter, seconds) => {
+    const [file, controller] = [join(scratch(t), 'pids'), new AbortController()];
+    const running = shell(script, { signal: controller.signal, killAfter }, file, seconds);
+    await awaitPids(t, file, 1);
+    controller.abort(new Error('enough'));
+    await t.throwsAsync(running, { message: 'enough' });
+    return existsSync(`${file}.state`);
+  };
+  t.deepEqual(await Promise.all([saves(0, '0'), saves(60_000, '2.2')]), [false, true]);
+});
+
+test('many programs at once each get their own input and output', async (t) => {
+  const inputs = Array.from({ length: 300 }, (_, index) => `${index} `.repeat(index * 50));
+  const outputs = await Promise.all(inputs.map((input) => runProgram('cat', [], { input })));
+  t.true(outputs.every(({ stdout }, index) => stdout === inputs[index]));
+});
+
+test("the user's count of threads stands for the other libraries too", async (t) => {
+  const counts = async (env) =>
+    (await shell('echo $OMP_NUM_THREADS,$MKL_NUM_THREADS,$NUMBA_NUM_THREADS', { env })).stdout;
+  t.is(await counts({ OMP_NUM_THREADS: '3', MKL_NUM_THREADS: '5' }), '3,5,3\n');
+  t.is(await counts({ OMP_NUM_THREADS: undefined }), ',,\n');
 });
 
 test('a program that cannot be started says why', async (t) => {
@@ -133,7 +197,7 @@ test('a signal that has fired starts nothing', async (t) => {
   t.deepEqual(pidsIn(file), []);
 });
 
-for (const start of ['sleep 100', 'timeout 100 sleep 100 >/dev/null 2>&1']) {
+for (const start of ['sleep 100 >/dev/null 2>&1', 'timeout 100 sleep 100 >/dev/null 2>&1']) {
   test(`what a program leaves running is ended: ${start}`, async (t) => {
     const { stdout } = await shell(`${start} & sleep 0.1; echo $!`);
     t.regex(stdout, /^\d+\n$/);
@@ -166,6 +230,9 @@ test('bad arguments are refused', async (t) => {
     [['true', [], { signal: 1 }], /AbortSignal/],
     [['true', [], { env: { 'A=B': '' } }], /name/],
     [['true', [], { input: 1 }], /input/],
+    [['true', [], { stdout: 'inherit' }], /a path/],
+    [['true', [], { encoding: 'hex' }], /'buffer'/],
+    [['true', [], { killAfter: -1 }], /milliseconds/],
   ];
   for (const [args, message] of calls)
     await t.throwsAsync(runProgram(...args), { code: 'ERR_PROCESS_ARGUMENT', message });

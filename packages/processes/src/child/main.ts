@@ -2,13 +2,15 @@
 import { Socket } from 'node:net';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { readFrames, writeFrame } from '../wire/frames.js';
-import { type Answer, CHANNEL, type Order } from '../wire/messages.js';
+import { type Answer, CHANNEL, type News, type Order } from '../wire/messages.js';
 import { capture } from '../wire/thrown.js';
 import { encode, type Parts } from '../wire/values.js';
+import { Leftovers } from './leftovers.js';
 
 type Work = (input: unknown) => unknown;
 
 const channel = new Socket({ fd: CHANNEL });
+const leftovers = new Leftovers();
 let failOrder: ((error: Error) => void) | undefined;
 let work: Work;
 
@@ -27,6 +29,7 @@ async function load(url: string, cwd: string): Promise<void> {
 
 async function answer(order: Order): Promise<void> {
   channel.unref();
+  if (order.kind === 'run') leftovers.taskBegins();
   let parts: Parts;
   try {
     const value = await new Promise((resolve, fail) => {
@@ -41,7 +44,15 @@ async function answer(order: Order): Promise<void> {
   await nextTurn();
   failOrder = undefined;
   channel.ref();
+  if (leftovers.exist) {
+    tell({ kind: 'leftovers', exist: true });
+    leftovers.whenGone(() => tell({ kind: 'leftovers', exist: false }));
+  }
   writeFrame(channel, parts);
+}
+
+function tell(news: News): void {
+  writeFrame(channel, encode(news));
 }
 
 // Output that waited in a queue would be lost in a crash, or come after the result.

@@ -5,6 +5,7 @@ import type { Order } from '../wire/messages.js';
 import { encode, type Parts } from '../wire/values.js';
 import type { Child } from './child.js';
 import { nodeCommand } from './node-command.js';
+import { enter, keep, leave, makeRoom, takeIdle } from './places.js';
 import { Starter } from './starter.js';
 
 /** Node itself does not start in much less. */
@@ -31,13 +32,12 @@ export function isolated<In = unknown, Out = unknown>(
   check(options);
   const name = `The child process${protocol === 'file:' ? ` for ${basename(pathname)}` : ''}`;
   const starter = new Starter(href, nodeCommand(name, { ...options.env }, options.maxHeapBytes));
-  let idle: Child[] = [];
 
   async function runOn(child: Child, task: Parts, signal: AbortSignal | undefined): Promise<Out> {
     try {
       return (await child.ask(task, signal)) as Out;
     } finally {
-      idle.push(child);
+      keep(child, starter);
     }
   }
 
@@ -45,15 +45,21 @@ export function isolated<In = unknown, Out = unknown>(
     checkSignal(signal);
     signal?.throwIfAborted();
     const task = encode({ kind: 'run', input } satisfies Order, "The task's input");
-    idle = idle.filter(({ alive }) => alive);
-    const kept = idle.pop();
+    const turn = enter(signal);
+    if (turn) await turn;
     try {
-      if (kept) return await runOn(kept, task, signal);
-    } catch (error) {
-      if (!kept?.missedOrder) throw error;
-      signal?.throwIfAborted();
+      const kept = takeIdle(starter);
+      try {
+        if (kept) return await runOn(kept, task, signal);
+      } catch (error) {
+        if (!kept?.missedOrder) throw error;
+        signal?.throwIfAborted();
+      }
+      await makeRoom();
+      return await runOn(await starter.start(signal), task, signal);
+    } finally {
+      leave();
     }
-    return runOn(await starter.start(signal), task, signal);
   };
 }
 

@@ -35,7 +35,7 @@ export function nodeCommand(name: string, env: Command['env'], maxHeapBytes: num
     name,
     file: process.execPath,
     args,
-    stdio: ['ignore', 'pipe', 'pipe', 'pipe'],
+    killAfter: 0,
     cwd: existsSync(FIRST_FOLDER) ? FIRST_FOLDER : undefined,
     env: { NODE_OPTIONS: process.env.NODE_OPTIONS?.replace(INSPECTOR_OPTION, ''), ...env },
   });

@@ -1,17 +1,37 @@
-import type { Readable, Writable } from 'node:stream';
+import { constants, openSync } from 'node:fs';
+import { Socket } from 'node:net';
+import type { Writable } from 'node:stream';
+import { Tail } from '../support/process-error.js';
 
 /** A child that prints faster than the launcher reads is held up once so much waits here. */
 const MOST_WAITING_BYTES = 8 * 2 ** 20;
 
 /** Passes a child's output on to this process's own. */
 export class Relay {
+  /** The end of its stderr. */
+  readonly tail = new Tail();
   private catchingUp = 0;
-  private readonly sources: Readable[];
+  private readonly sources: Socket[] = [];
 
-  constructor(stdout: Readable, stderr: Readable) {
-    this.sources = [stdout, stderr];
-    this.pass(stdout, process.stdout);
-    this.pass(stderr, process.stderr);
+  /** Reads the child's own pipes. Through the spawner, output could come after the task's result. */
+  open(paths: readonly string[]): void {
+    for (const [stream, path] of paths.entries()) {
+      const source = new Socket({ fd: openSync(path, constants.O_RDONLY | constants.O_NONBLOCK), writable: false });
+      this.sources.push(source.unref());
+      source.on('error', () => {}).on('data', (chunk: Buffer) => this.pass(stream, chunk, source));
+    }
+  }
+
+  pass(stream: number, chunk: Buffer, source?: Socket): void {
+    const to: Writable = stream === 0 ? process.stdout : process.stderr;
+    if (stream === 1) this.tail.add(chunk);
+    const full = this.catchingUp === 0 && to.writableLength >= MOST_WAITING_BYTES;
+    if (full) source?.pause();
+    to.write(chunk, (error) => {
+      // As with `console.log`, a reader that has left, such as `head`, ends nothing.
+      if (error && to.listenerCount('error') === 0) to.once('error', () => {});
+      if (full) source?.resume();
+    });
   }
 
   /** Resolves once all that the child has written so far has been passed on. */
@@ -26,15 +46,10 @@ export class Relay {
     });
   }
 
-  private pass(from: Readable, to: Writable): void {
-    from.on('data', (chunk: Buffer) => {
-      const full = this.catchingUp === 0 && to.writableLength >= MOST_WAITING_BYTES;
-      if (full) from.pause();
-      to.write(chunk, (error) => {
-        // As with `console.log`, a reader that has left, such as `head`, ends nothing.
-        if (error && to.listenerCount('error') === 0) to.once('error', () => {});
-        if (full) from.resume();
-      });
-    });
+  async close(): Promise<void> {
+    // Pipes that have only just been opened are read from the next turn on.
+    await this.catchUp();
+    await this.catchUp();
+    for (const source of this.sources) source.destroy();
   }
 }

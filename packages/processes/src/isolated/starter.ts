@@ -1,5 +1,5 @@
 import { untilAborted } from '../support/waiting.js';
-import { type Command, Session } from '../system/session.js';
+import type { Command } from '../system/session.js';
 import type { Order } from '../wire/messages.js';
 import { encode } from '../wire/values.js';
 import { Child } from './child.js';
@@ -34,8 +34,7 @@ export class Starter {
   private async load(signal: AbortSignal | undefined): Promise<Child> {
     let child: Child | undefined;
     try {
-      const command = this.command();
-      child = new Child(command.name, await Session.start(command));
+      child = new Child(this.command());
       await child.ask(encode({ kind: 'load', url: this.url, cwd: process.cwd() } satisfies Order), signal);
       [this.hasLoaded, this.failed] = [true, undefined];
       return child;

@@ -1,103 +1,112 @@
-import type { Readable } from 'node:stream';
-import { argumentError, checkEnv, checkOptions, checkSignal, checkText } from '../support/checks.js';
-import { endOf, exitError, lastLines, ProcessError } from '../support/process-error.js';
+import { isUtf8 } from 'node:buffer';
+import { type Exit, exitError, lastLines, ProcessError } from '../support/process-error.js';
 import { untilAborted } from '../support/waiting.js';
-import { GRACE_MS } from '../system/guard.js';
-import { Session } from '../system/session.js';
+import { notStarted } from '../system/not-started.js';
+import { type Command, Session } from '../system/session.js';
+import { Spawner } from '../system/spawner.js';
+import { type AnyOptions, checkCall, type ProgramOptions } from './options.js';
+import { Output } from './output.js';
 
-/** For each of stdout and stderr. A string holds twice as many characters. */
-const MOST_MIB = 256;
 const LONGEST_NAME = 200;
+/** For how long the pipes of a program that has failed are waited for. What it has left behind may never end. */
+const LINGER_MS = 1000;
+const NOT_UTF8 =
+  "printed bytes that are not UTF-8. Give the option encoding: 'buffer' or 'latin1', or a path as stdout.";
 
-/** The options of {@link runProgram}. */
-export interface ProgramOptions {
-  /** Ends the program and all that it has started. The call then rejects with the signal's reason. */
-  readonly signal?: AbortSignal | undefined;
-  /** The folder to run it in. A relative `file` is looked for there. */
-  readonly cwd?: string | undefined;
-  /** Adds to this process's environment, which is passed on without the launcher's variables. `undefined` removes one. */
-  readonly env?: Readonly<Record<string, string | undefined>> | undefined;
-  /** Its stdin, which is otherwise empty. */
-  readonly input?: string | Uint8Array | undefined;
-}
-
-/** All that a program has printed, read as UTF-8. */
-export interface ProgramOutput {
+/** All that a program has printed. A stream that went to a file is empty here. */
+export interface ProgramOutput<Data = string> {
   /** Whole, with its last line end. */
-  readonly stdout: string;
+  readonly stdout: Data;
   /** Whole too. It does not reach the job's stderr. */
-  readonly stderr: string;
+  readonly stderr: Data;
 }
 
 /**
- * Runs a program without a shell. Rejects with a {@link ProcessError} if it cannot be started, does not exit with 0, or
- * prints more than 256 MiB on stdout or on stderr. Nothing that it has started outlives the call, or this process.
+ * Runs a program without a shell, until it has exited and its pipes have closed. Rejects with a {@link ProcessError} if it
+ * cannot be started, does not exit with 0, or output would be lost. Nothing that it has started outlives the call, or this
+ * process.
  */
+export function runProgram(file: string, args?: readonly string[], options?: ProgramOptions): Promise<ProgramOutput>;
+/** The same, with the output as bytes. */
+export function runProgram(
+  file: string,
+  args: readonly string[],
+  options: Omit<ProgramOptions, 'encoding'> & { readonly encoding: 'buffer' },
+): Promise<ProgramOutput<Buffer>>;
 export async function runProgram(
   file: string,
   args: readonly string[] = [],
-  options: ProgramOptions = {},
-): Promise<ProgramOutput> {
-  check(file, args, options);
-  const { signal, cwd, env, input } = options;
+  options: AnyOptions = {},
+): Promise<ProgramOutput<string | Buffer>> {
+  checkCall(file, args, options);
+  const { signal, cwd, env, input, encoding = 'utf8', killAfter = 2000 } = options;
   signal?.throwIfAborted();
   const name = nameOf([file, ...args].join(' '));
-  const stdin = input === undefined ? 'ignore' : 'pipe';
-  const session = await Session.start({ name, file, args, cwd, env, stdio: [stdin, 'pipe', 'pipe'] });
-  session.streams[0]?.end(input ?? '');
-
-  let flooded: string | undefined;
-  const [stdout, stderr] = (['stdout', 'stderr'] as const).map((stream, index) =>
-    collect(session.streams[1 + index] as Readable, () => {
-      flooded ??= stream;
-      void session.end(GRACE_MS);
-    }),
-  );
-  await untilAborted(session.finished(), signal);
-  const exit = await session.end(GRACE_MS);
-
-  if (signal?.aborted) reportTimeout(name, signal.reason, stderr());
-  signal?.throwIfAborted();
-  if (flooded) {
-    const message = `${name} printed more than ${MOST_MIB} MiB on ${flooded}. Have it write a file instead.`;
-    throw new ProcessError(message, exit, endOf(stderr()));
+  const command = {
+    name,
+    file,
+    args,
+    cwd,
+    env,
+    killAfter,
+    input: typeof input === 'string' ? Buffer.from(input) : input,
+  };
+  const outputs: Output[] = [];
+  let exit: Exit;
+  try {
+    for (const stream of ['stdout', 'stderr'] as const) outputs.push(new Output(stream, options[stream]));
+    exit = await run(command, outputs, signal);
+  } catch (error) {
+    throw error instanceof ProcessError ? error : notStarted(command, error as Error);
+  } finally {
+    for (const output of outputs) output.close();
   }
-  if (exit.exitCode !== 0) throw exitError(name, exit, endOf(stderr()));
-  return { stdout: stdout().toString(), stderr: stderr().toString() };
+
+  if (signal?.aborted) reportTimeout(name, signal.reason, options.stderr === undefined ? outputs[1].tail.text : '');
+  signal?.throwIfAborted();
+  const last = (): { stdout: string; stderr: string } => ({
+    stdout: outputs[0].tail.text,
+    stderr: outputs[1].tail.text,
+  });
+  const problem = outputs[0].problem ?? outputs[1].problem;
+  if (problem !== undefined) throw new ProcessError(`${name} ${problem}`, exit, last());
+  if (exit.exitCode !== 0) throw exitError(name, exit, last());
+  const [stdout, stderr] = outputs.map(({ bytes }) => bytes);
+  if (encoding === 'buffer') return { stdout, stderr };
+  if (encoding === 'utf8' && !isUtf8(stdout)) throw new ProcessError(`${name} ${NOT_UTF8}`, exit, last());
+  return { stdout: stdout.toString(encoding), stderr: stderr.toString(encoding) };
+}
+
+async function run(command: Command, outputs: readonly Output[], signal: AbortSignal | undefined): Promise<Exit> {
+  let linger: NodeJS.Timeout | undefined;
+  const session: Session = new Session(
+    Spawner.shared(),
+    { ...command, joinsOutputs: outputs[0].isSameFileAs(outputs[1]) },
+    {
+      onOutput(stream, chunk) {
+        outputs[stream].add(chunk);
+        if (outputs[stream].problem !== undefined) session.end();
+      },
+      onExit({ exitCode }) {
+        if (exitCode !== 0) linger = setTimeout(() => session.end(), LINGER_MS);
+      },
+    },
+  );
+  try {
+    await untilAborted(session.gone, signal);
+    if (signal?.aborted) session.end();
+    return await session.gone;
+  } finally {
+    clearTimeout(linger);
+  }
 }
 
 /** The task has failed already, so no error could carry what the program said. */
-function reportTimeout(name: string, reason: unknown, stderr: Buffer): void {
-  const said = (reason as { code?: unknown } | null)?.code === 'ERR_IOC_TIMEOUT' && lastLines(endOf(stderr));
+function reportTimeout(name: string, reason: unknown, stderr: string): void {
+  const said = (reason as { code?: unknown } | null)?.code === 'ERR_IOC_TIMEOUT' && lastLines(stderr);
   if (said) console.error(`mpi-ioc: ${name} was ended at its timeout. The end of its stderr:\n${said}`);
 }
 
 function nameOf(command: string): string {
   return command.length > LONGEST_NAME ? `${command.slice(0, LONGEST_NAME)}…` : command;
-}
-
-/** Returns a function that gives what has come. */
-function collect(stream: Readable, onFlood: () => void): () => Buffer {
-  const chunks: Buffer[] = [];
-  let bytes = 0;
-  stream.on('data', (chunk: Buffer) => {
-    if ((bytes += chunk.length) > MOST_MIB * 2 ** 20) onFlood();
-    else chunks.push(chunk);
-  });
-  return () => Buffer.concat(chunks);
-}
-
-function check(file: unknown, args: unknown, options: ProgramOptions): void {
-  checkText('file', file);
-  if (file === '') throw argumentError('file', "a program's name or path", file);
-  if (!Array.isArray(args)) throw argumentError('args', 'an array of strings', args);
-  for (const [index, arg] of args.entries()) checkText(`args[${index}]`, arg);
-  checkOptions('runProgram()', options, ['signal', 'cwd', 'env', 'input']);
-  const { signal, cwd, env, input } = options;
-  checkSignal(signal);
-  checkEnv(env);
-  if (cwd !== undefined) checkText('cwd', cwd);
-  if (input !== undefined && typeof input !== 'string' && !(input instanceof Uint8Array)) {
-    throw argumentError('input', 'a string or a Uint8Array', input);
-  }
 }

@@ -1,152 +1,118 @@
-import { type ChildProcess, spawn } from 'node:child_process';
-import { once } from 'node:events';
-import { closeSync, statSync } from 'node:fs';
-import type { Socket } from 'node:net';
+import { constants } from 'node:os';
 import { resolve } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
-import { childEnvironment } from '@mpi-ioc/mpi-native';
+import { getSystemErrorName } from 'node:util';
 import { type Exit, ProcessError } from '../support/process-error.js';
-import { atMost, pausesWithin } from '../support/waiting.js';
-import { andNoOthers, type Stdio } from './descriptors.js';
-import { guarded, stopGuarding } from './guard.js';
-import { announce, setBusy } from './own-work.js';
-import { openPipes } from './pipes.js';
-import { groupsIn, isInUse, offerToOomKiller, signalGroups } from './proc.js';
+import { announce } from './dispatcher-news.js';
+import { notStarted } from './not-started.js';
+import { Kind, type Listener, type Spawner } from './spawner.js';
+import { surroundingsWith } from './surroundings.js';
 
-/** For how long output may stay open after the process that it belongs to has ended. */
-const LINGER_MS = 1000;
-/** For how long a killed process is waited for. One that is stuck in the kernel, or is another user's, may never go. */
-const DYING_MS = 10_000;
+const INPUT_CHUNK_BYTES = 2 ** 20;
+const SIGNAL_NAMES = Object.entries(constants.signals) as [NodeJS.Signals, number][];
 
 export interface Command {
   /** What errors call it. */
   readonly name: string;
   readonly file: string;
   readonly args: readonly string[];
-  /** Without a fourth entry, descriptor 3 is the guard's mark. */
-  readonly stdio: Stdio;
   readonly cwd: string | undefined;
   readonly env: Readonly<Record<string, string | undefined>> | undefined;
+  readonly input?: Uint8Array | undefined;
+  /** Milliseconds between SIGTERM and SIGKILL. */
+  readonly killAfter: number;
+  /** Whether stderr goes into the pipe of stdout. */
+  readonly joinsOutputs?: boolean;
+}
+
+export interface Watcher {
+  /** Stream 0 is stdout, and 1 stderr. */
+  onOutput(stream: 0 | 1, chunk: Buffer): void;
+  /** If given, this takes the place of `onOutput`, with the paths at which to open the two pipes. */
+  readonly onPipes?: ((paths: readonly string[]) => void) | undefined;
+  /** What the program has started may still run. */
+  onExit?(exit: Exit): void;
 }
 
 /**
  * A child and all that it starts. As a session of their own they can be ended together, even those that make a process
  * group, as `timeout` does. Nor do they get the signals that a terminal or a launcher sends to the rank's group.
  */
-export class Session {
-  readonly exited: Promise<Exit>;
-  private readonly closed: Promise<unknown>;
-  private ending: Promise<Exit> | undefined;
+export class Session implements Listener {
+  /** Resolves to how the child ended, once its pipes have closed and nothing is left of the session. */
+  readonly gone: Promise<Exit>;
+  /** It has ended with a message of its channel unread. */
+  missedMessage = false;
+  private readonly id: number;
+  private pid: number | undefined;
+  private exit: Exit = { exitCode: null, signal: null };
+  private settle!: (error?: ProcessError) => void;
+  private isBusy = false;
 
-  private constructor(
-    private readonly leader: ChildProcess,
-    /** This process's end of each of the leader's descriptors 0 to 3, if it has one. */
-    readonly streams: readonly (Socket | null)[],
-    private readonly id: number,
+  constructor(
+    private readonly spawner: Spawner,
+    private readonly command: Command,
+    private readonly watcher: Watcher,
   ) {
-    this.exited = new Promise((done) => leader.once('exit', (exitCode, signal) => done({ exitCode, signal })));
-    const outputs = streams.slice(1).filter((stream) => stream !== null);
-    this.closed = Promise.all(outputs.map((stream) => new Promise((done) => stream.once('close', done))));
-    // A pipe breaks when the child stops reading or dies, and its exit tells more.
-    for (const pipe of streams) pipe?.on('error', () => {});
-    offerToOomKiller(id);
-    announce(leader, true);
-  }
-
-  static async start(command: Command): Promise<Session> {
-    const { file, cwd } = command;
-    const [args, env] = [[...command.args], { ...childEnvironment(), ...command.env }];
-    const pipes = await openPipes(command.stdio.slice(0, 3).map((kind) => kind === 'pipe'));
-    const stdio = command.stdio.map((kind, descriptor) => pipes[descriptor]?.theirs ?? kind);
-    try {
-      const leader = guarded((mark) =>
-        spawn(file, args, { stdio: andNoOthers([...stdio, mark].slice(0, 4)), cwd, env, detached: true }),
-      );
-      if (leader.pid === undefined) throw (await once(leader, 'error'))[0];
-      const streams = stdio.map(
-        (_, descriptor) => pipes[descriptor]?.ours ?? (leader.stdio[descriptor] as Socket | null),
-      );
-      return new Session(leader, streams, leader.pid);
-    } catch (cause) {
-      for (const pipe of pipes) pipe?.ours.destroy();
-      const message = `${command.name} could not be started: ${whyNot(command, cause as NodeJS.ErrnoException)}.`;
-      throw new ProcessError(message, { exitCode: null, signal: null }, '', { cause });
-    } finally {
-      for (const pipe of pipes) if (pipe) closeSync(pipe.theirs);
-    }
-  }
-
-  setBusy(busy: boolean): void {
-    setBusy(this.leader, this.streams, busy);
-  }
-
-  /** Resolves once the leader has exited and its output is in. What it has left running is waited for only briefly. */
-  async finished(): Promise<void> {
-    await this.exited;
-    await atMost(LINGER_MS, this.closed);
-  }
-
-  /** Ends all that still runs, with SIGTERM first if there is a grace. Resolves to how the leader ended. */
-  end(graceMs: number): Promise<Exit> {
-    return (this.ending ??= this.endAll(graceMs));
-  }
-
-  private async endAll(graceMs: number): Promise<Exit> {
+    const { file, args, cwd = '', input, killAfter, joinsOutputs } = command;
+    const { cores, variables } = surroundingsWith(command.env);
+    const options = [Math.ceil(killAfter), watcher.onPipes ? 1 : 0, joinsOutputs ? 1 : 0, resolve(cwd)];
+    const fields = [...options, cores.length, ...cores, 1 + args.length, file, ...args, ...variables, ''];
+    this.id = spawner.add(this);
+    for (let at = 0; input !== undefined && (at === 0 || at < input.length); at += INPUT_CHUNK_BYTES)
+      spawner.send(this.id, Kind.Input, input.subarray(at, at + INPUT_CHUNK_BYTES));
+    spawner.send(this.id, Kind.Run, Buffer.from(fields.join('\0')));
+    this.gone = new Promise((done, fail) => {
+      this.settle = (error) => {
+        this.setBusy(false);
+        if (error) fail(error);
+        else done(this.exit);
+      };
+    });
     this.setBusy(true);
-    let groups = this.liveGroups();
-    if (graceMs > 0) signalGroups(groups, 'SIGTERM');
-    for (const pause of pausesWithin(graceMs)) {
-      if (groups.size === 0) break;
-      await sleep(pause);
-      groups = this.liveGroups();
+  }
+
+  /** A busy one keeps this process alive, and counts as the work of the task that says so. An idle one does neither. */
+  setBusy(busy: boolean): void {
+    if (busy === this.isBusy) return;
+    this.isBusy = busy;
+    this.spawner.hold(busy ? 1 : -1);
+    announce(this, busy);
+  }
+
+  /** Ends all that still runs. */
+  end(): void {
+    this.spawner.send(this.id, Kind.End);
+  }
+
+  hear(kind: Kind, payload: Buffer): void {
+    if (kind === Kind.Stdout || kind === Kind.Stderr)
+      return this.watcher.onOutput(kind === Kind.Stdout ? 0 : 1, payload);
+    const number = payload.readInt32LE(0);
+    if (kind === Kind.Started) {
+      this.pid = number;
+      this.watcher.onPipes?.([4, 8].map((at) => `/proc/${this.spawner.process.pid}/fd/${payload.readInt32LE(at)}`));
+    } else if (kind === Kind.Exited) {
+      const signal = SIGNAL_NAMES.find(([, code]) => code === -number)?.[0] ?? null;
+      this.exit = { exitCode: signal ? null : number < 0 ? 128 - number : number, signal };
+      this.watcher.onExit?.(this.exit);
+    } else if (kind === Kind.Gone) {
+      this.missedMessage = number !== 0;
+      this.settle();
+    } else {
+      const code = getSystemErrorName(number);
+      this.settle(notStarted(this.command, Object.assign(new Error(code), { code })));
     }
-    if (!this.idIsReused()) signalGroups([this.id], 'SIGKILL');
-    // A killed process keeps its memory and its locks for a while, and may just have started another group.
-    for (const pause of pausesWithin(DYING_MS)) {
-      if (groups.size === 0) break;
-      signalGroups(groups, 'SIGKILL');
-      await sleep(pause);
-      groups = this.liveGroups();
+  }
+
+  lose(cause: NodeJS.ErrnoException): void {
+    if (cause.code !== undefined) return this.settle(notStarted(this.command, cause));
+    try {
+      // The system has killed the child itself.
+      if (this.pid !== undefined) process.kill(-this.pid, 'SIGKILL');
+    } catch {
+      // It had started nothing.
     }
-    await this.finished();
-    for (const pipe of this.streams) pipe?.destroy();
-    stopGuarding(this.id);
-    announce(this.leader, false);
-    return this.exited;
+    const message = `${this.command.name} was ended, since ${cause.message}.`;
+    this.settle(new ProcessError(message, { exitCode: null, signal: 'SIGKILL' }, {}, { cause }));
   }
-
-  private liveGroups(): Set<number> {
-    if (this.idIsReused()) return new Set();
-    const groups = groupsIn(this.id);
-    return this.leaderIsGone() ? groups : groups.add(this.id);
-  }
-
-  /** Other code may have held the thread for long since the leader ended. An id is given out again once its session is empty. */
-  private idIsReused(): boolean {
-    return this.leaderIsGone() && isInUse(this.id);
-  }
-
-  private leaderIsGone(): boolean {
-    return (this.leader.exitCode ?? this.leader.signalCode) !== null;
-  }
-}
-
-function kindOf(path: string): 'folder' | 'file' | undefined {
-  try {
-    return statSync(path).isDirectory() ? 'folder' : 'file';
-  } catch {
-    return undefined;
-  }
-}
-
-/** The system has one code for a missing program, folder and interpreter. */
-function whyNot({ file, cwd }: Command, { code, message }: NodeJS.ErrnoException): string {
-  if (cwd !== undefined && kindOf(cwd) !== 'folder') return `there is no folder ${cwd} to run it in`;
-  if (code === 'EACCES') return `${file} is not an executable file`;
-  if (code === 'E2BIG') return 'its arguments and environment are too long';
-  if (code !== 'ENOENT') return message;
-  if (!file.includes('/')) return `${file} was not found on the PATH`;
-  return kindOf(resolve(cwd ?? '', file))
-    ? `the interpreter that ${file} names was not found`
-    : `${file} was not found`;
 }

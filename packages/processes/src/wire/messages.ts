@@ -11,3 +11,9 @@ export type Order =
 /** Each order gets one. */
 export type Answer =
   { readonly kind: 'returned'; readonly value: unknown } | { readonly kind: 'threw'; readonly thrown: Thrown };
+
+/** Comes before the answer if a task has left something running, and again when that has ended. */
+export interface News {
+  readonly kind: 'leftovers';
+  readonly exist: boolean;
+}
