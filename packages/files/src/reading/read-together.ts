@@ -61,8 +61,6 @@ async function readStretch(ioc: Ioc, call: Call): Promise<void> {
     for (const reader of readers)
       if (!news.failed) await failures.catching(reader, () => reader.read(inQuotes && reader === readers[0]));
   });
-  // Any other call would have the ranks that still read send the updates that they are merging.
-  await scopeOf(ioc).barrier();
   await failures.settle();
   for (const { from, to } of pieces) countBytes(ioc, to - from);
 }
