@@ -47,7 +47,7 @@ test.serial('mapSettled yields every outcome with its input, and counts each as 
     t.like(results[1], { index: 1, status: 'rejected', reason: { message: 'unreadable', index: 1, input: inputs[1] } });
     t.like(results[2], { index: 2, status: 'rejected', reason: { code: 'ERR_IOC_ENCODE' } });
     t.like(results[3], { value: 'D' });
-    t.deepEqual(last, { done: 4, total: 4 });
+    t.deepEqual(last, { done: 4, failed: 2, total: 4 });
   }
 });
 

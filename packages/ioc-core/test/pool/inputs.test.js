@@ -112,7 +112,7 @@ for (const [name, { make, add }] of Object.entries(collections)) {
           }
         },
       );
-      t.deepEqual([seen.sort((a, b) => a - b), progress], [range(256).slice(1), { done: 255, total: 255 }]);
+      t.deepEqual([seen.sort((a, b) => a - b), progress], [range(256).slice(1), { done: 255, failed: 0, total: 255 }]);
     }
   });
 }

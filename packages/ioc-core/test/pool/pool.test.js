@@ -50,7 +50,7 @@ test.serial('a stuck worker holds up only its own task, and results can come as 
   t.deepEqual(results, [...range(100).slice(1), 0]);
   t.deepEqual(
     progress,
-    range(100).map((index) => ({ done: index + 1, total: 100 })),
+    range(100).map((index) => ({ done: index + 1, failed: 0, total: 100 })),
   );
 });
 

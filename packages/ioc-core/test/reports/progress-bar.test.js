@@ -43,6 +43,16 @@ test.serial('a line has the count, the rate and the time left, in fitting units'
   t.throws(() => progressBar({ done: 1 }), { code: 'ERR_IOC_ARGUMENT' });
 });
 
+test.serial('failures are counted apart, in a log and on a terminal of any width', (t) => {
+  const progress = { done: 2000, failed: 40, total: 2000 };
+  const scene = stage(t, 100);
+  const at = (columns) => ((process.stderr.columns = columns), firstLine(scene, 10, progress));
+  t.regex(at(100), /\[#+\] {2}100% {2}2000\/2000 {2}40 failed {2}0:10/);
+  t.is(at(20).trim(), '100%  40 failed');
+  process.stderr.isTTY = false;
+  t.is(firstLine(scene, 10, progress), 'solving  100%  2000/2000  40 failed  200/s\n');
+});
+
 test.serial('neither results from a journal nor the time to read them count towards the rate', (t) => {
   const scene = stage(t);
   const update = progressBar();

@@ -52,7 +52,7 @@ export interface MapOptions<In> extends Omit<RunOptions, 'host'> {
   /** Names an input's preferred host, if it has one. */
   readonly host?: (input: In) => string | undefined;
   /** Called as each task succeeds; for `mapSettled`, also as one fails for good. */
-  readonly onProgress?: (progress: Progress) => void;
+  readonly onProgress?: (progress: Required<Progress>) => void;
   /** A file that each result is written to. A later run yields what is recorded there, and runs only the rest. */
   readonly journal?: string;
   /** A string that stands in the journal for the input's content, and for the files that it names. */

@@ -8,7 +8,7 @@ import type { Reading } from './text.js';
 type Update = Progress & { [RESUMED]?: number };
 
 /**
- * Makes an `onProgress` callback that shows done, total, rate and times on stderr: a bar on a terminal, and an
+ * Makes an `onProgress` callback that shows done, total, failures, rate and times on stderr: a bar on a terminal, and an
  * occasional plain line in a log. Its clock starts now, so make it where the map begins.
  */
 export function progressBar(label = ''): (progress: Progress) => void {
@@ -60,8 +60,9 @@ class Meter {
     return terminal ? new TerminalDisplay(this.label, terminal, read) : new LogDisplay(this.label, this.start);
   }
 
-  private read({ done, total, [RESUMED]: resumed = 0 }: Update, now: number): Reading {
+  private read({ done, failed = 0, total, [RESUMED]: resumed = 0 }: Update, now: number): Reading {
     const seconds = (now - this.start) / 1000;
-    return { done, total, seconds, rate: done > resumed && seconds > 0 ? (done - resumed) / seconds : undefined };
+    const rate = done > resumed && seconds > 0 ? (done - resumed) / seconds : undefined;
+    return { done, failed, total, seconds, rate };
   }
 }

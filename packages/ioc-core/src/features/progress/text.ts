@@ -5,7 +5,7 @@ const BAR_WIDTH = { least: 10, most: 30 };
 const PACE_WIDTH = 30;
 const GAP = '  ';
 
-export interface Reading extends Progress {
+export interface Reading extends Required<Progress> {
   /** Since the start. */
   readonly seconds: number;
   /** Tasks a second. Unknown until this run has finished one itself. */
@@ -19,28 +19,29 @@ export function percentOf({ done, total }: Progress): number | undefined {
 }
 
 export function plainLine(label: string, reading: Reading): string {
-  return joined([label, percentText(reading), countText(reading), rateText(reading), leftText(reading)]);
+  return joined([label, percentText(reading), countText(reading), failedText(reading), rateText(reading), leftText(reading)]);
 }
 
-/** At most `width` characters. The bar gives way first, then the rate, the label, the time left and the clock. */
+/** At most `width` characters. The bar gives way first, then the rate, the label, the time left, the clock and the count. */
 export function terminalLine(label: string, reading: Reading, width: number): string {
   const { done, total } = reading;
-  const texts = [percentText, countText, clockText, rateText, leftText];
-  const [percent, count, clock, rate, left] = texts.map((text) => text(reading));
+  const texts = [percentText, countText, failedText, clockText, rateText, leftText];
+  const [percent, count, failed, clock, rate, left] = texts.map((text) => text(reading));
   const fullPercent = percent && percent.padStart(4);
-  const room = width - joined([label, '[]', '100%', `${total}/${total}`]).length - PACE_WIDTH;
+  const room = width - joined([label, '[]', '100%', `${total}/${total}`, failed]).length - PACE_WIDTH;
   let bar = '';
   if (total !== undefined && room >= BAR_WIDTH.least) {
     const cells = Math.min(room, BAR_WIDTH.most);
     bar = `[${'#'.repeat(done >= total ? cells : Math.floor((cells * done) / total)).padEnd(cells, '.')}]`;
   }
   const choices = [
-    [label, bar, fullPercent, count, clock, rate, left],
-    [label, percent, count, clock, rate, left],
-    [label, percent, count, clock, left],
-    [percent, count, clock, left],
-    [percent, count, clock],
-    [percent, count],
+    [label, bar, fullPercent, count, failed, clock, rate, left],
+    [label, percent, count, failed, clock, rate, left],
+    [label, percent, count, failed, clock, left],
+    [percent, count, failed, clock, left],
+    [percent, count, failed, clock],
+    [percent, count, failed],
+    [percent || count, failed],
   ];
   return choices.map(joined).find((line) => line.length <= width) ?? (percent || count).slice(0, width);
 }
@@ -55,6 +56,10 @@ function percentText(reading: Reading): string {
 
 function countText({ done, total }: Reading): string {
   return total === undefined ? `${done} done` : `${done}/${total}`;
+}
+
+function failedText({ failed }: Reading): string {
+  return failed === 0 ? '' : `${failed} failed`;
 }
 
 function clockText({ seconds }: Reading): string {

@@ -32,6 +32,7 @@ export class MapJob implements MapOfIntake {
   /** Its tasks' signals have been fired, so what they return may be only a part of their work. */
   private cancelled = false;
   private finished = 0;
+  private failed = 0;
   private yielded = 0;
   /** The results before `index` are still yielded, and then the error is thrown. */
   private failure: { error: unknown; index: number } | undefined = undefined;
@@ -219,11 +220,12 @@ export class MapJob implements MapOfIntake {
     if (settles) task.bytes += task.inputBytes;
     // An error's cause is what a program threw, and may have a getter that throws too.
     if (task.state === 'failed') task.bytes += unlessThrown(() => sizeOf(task.outcome)) ?? 0;
+    if (task.state === 'failed') this.failed++;
     this.finished++;
     buffer.finished(task);
     this.scheduler.feedSoon(this);
     try {
-      if (onProgress) this.context.run(() => onProgress(progressOf(this.finished, intake.total, intake.resumed)));
+      if (onProgress) this.context.run(() => onProgress(progressOf(this.finished, this.failed, intake.total, intake.resumed)));
     } catch (error) {
       return this.fail(error, 0);
     }
