@@ -30,6 +30,7 @@ const works = {
   hang: (signal) => sleep(60_000, null, { signal }),
   overrun: async () => (await read(), compute(900)),
   endless: async () => (await read(), compute(Infinity)),
+  endlessOnRank1: () => (ioc.rank === 1 ? works.endless() : undefined),
   sleeps: () => forMs(1000, () => sleep(50)),
   burns: () => burn(1000),
   child: () => promisify(execFile)('sleep', ['0.2']),
@@ -62,6 +63,11 @@ const cases = {
   },
   ownRequests: () => ask(400, 'asksItself'),
   endless: () => ask(300, 'endless'),
+  // Rank 1 blocks for good, and the retry is on rank 0.
+  retryOfEndless() {
+    const pool = createPool(ioc, { workers: [1, 0] });
+    return Promise.allSettled([pool.run(Work, 'endlessOnRank1', { timeout: 300, retries: 1 })]);
+  },
   async suspended() {
     const pids = [process.pid, await ioc.request(1, Work, 'pid')];
     const results = [];

@@ -32,6 +32,10 @@ for (const vendor of vendors) {
     t.deepEqual(await outcomesOf('endless'), [LATE]);
   });
 
+  test.serial(`${vendor}: a retry goes on without a rank that has stopped answering`, async (t) => {
+    t.deepEqual(await outcomesOf('retryOfEndless'), [DONE]);
+  });
+
   test.serial(`${vendor}: a suspension does not count, in a wait or in a computation`, async (t) => {
     let stops = 0;
     function onOutput(stdout) {

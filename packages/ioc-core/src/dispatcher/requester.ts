@@ -1,8 +1,9 @@
-import type { Caller, Parent, TaskPort, TaskTerms } from '../foundations/api/task-port.js';
+import type { Caller, Parent, TaskPort, TaskTerms, Unfinished } from '../foundations/api/task-port.js';
 import type { CallTerms, OpenRequest } from './calls/calls.js';
 import { PromisedCall } from './calls/promised-call.js';
 import { currentHandler } from './calls/task-context.js';
 import { droppedError } from './job/lifecycle.js';
+import { OwnTimer } from '../foundations/support/own-timers.js';
 import { setLongTimeout } from '../foundations/support/timers.js';
 import type { Outgoing } from '../foundations/wire/outgoing.js';
 import { Trait } from '../foundations/wire/record.js';
@@ -82,6 +83,20 @@ export class Requester implements TaskPort {
     const timer = setLongTimeout(end, milliseconds);
     calls.retryWaits.add(end);
     deferred.hold();
+    return cancel;
+  }
+
+  waitForEnd({ atEnd }: Unfinished, onEnd: () => void): () => void {
+    const cancel = (): void => {
+      timer.stop();
+      atEnd.delete(end);
+      this.atEase.delete(ease);
+    };
+    const end = (): void => (cancel(), onEnd());
+    const ease = (proven: boolean): unknown => proven && end();
+    const timer = new OwnTimer(end, this.stallTimeout, true);
+    atEnd.add(end);
+    this.atEase.add(ease);
     return cancel;
   }
 

@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import test from 'ava';
 import { createPool } from '../../dist/index.js';
 import { collect, dispatchers, gate, range, sleep } from '../support/job.js';
@@ -114,3 +115,54 @@ for (const [call, start] of Object.entries({
     );
   });
 }
+
+for (const [where, size, retryDelay] of [
+  ['on its worker', 1, 0],
+  ['on another worker', 3, 0],
+  ['after its delay', 3, 1],
+]) {
+  test(`a retry ${where} starts only once the attempt before it has ended`, async (t) => {
+    const log = [];
+    async function handler(_, __, signal) {
+      log.push('start');
+      // The timer shows that the handler is not stuck.
+      await Promise.all([once(signal, 'abort'), sleep(60)]);
+      await sleep(20);
+      log.push('end');
+    }
+    await withPool({ size }, handler, (pool) =>
+      t.throwsAsync(pool.run(Task, 0, { timeout: 5, retries: 2, retryDelay }), { code: 'ERR_IOC_TIMEOUT' }),
+    );
+    t.is(log.join(' '), 'start end start end start end');
+  });
+}
+
+test('a handler that never ends puts its retry off only for stallTimeout, however busy the job is', async (t) => {
+  let [attempts, retried] = [0, false];
+  async function handler(hangs) {
+    if (!hangs) return sleep(1);
+    if (++attempts === 2) retried = true;
+    while (!retried) await sleep(5);
+  }
+  await withPool({ size: 3, stallTimeout: 50 }, handler, async (pool) => {
+    const result = pool.run(Task, true, { timeout: 20, retries: 1 });
+    while (!retried) await pool.run(Task, false);
+    await result;
+  });
+  t.is(attempts, 2);
+});
+
+test('an abort cancels a retry that waits for the attempt before it', async (t) => {
+  const controller = new AbortController();
+  const retryIf = () => (setImmediate(() => controller.abort()), true);
+  let attempts = 0;
+  async function handler() {
+    attempts++;
+    while (!controller.signal.aborted) await sleep(5);
+  }
+  await withPool({ size: 3 }, handler, (pool) => {
+    const result = pool.run(Task, 0, { timeout: 5, retries: 1, retryIf, signal: controller.signal });
+    return t.throwsAsync(result, { name: 'AbortError', any: true });
+  });
+  t.is(attempts, 1);
+});

@@ -1,6 +1,6 @@
 import { performance } from 'node:perf_hooks';
 import { plainRefusal, type Refusal, RemoteError } from '../../foundations/api/remote-error.js';
-import type { Caller, Parent } from '../../foundations/api/task-port.js';
+import type { Caller, Parent, Unfinished } from '../../foundations/api/task-port.js';
 import { summaryOf, thrownCodec } from '../../foundations/api/thrown.js';
 import type { WireCodec } from '../../foundations/codec/wire-codec.js';
 import { damagedError, IocError, type IocErrorCode } from '../../foundations/support/errors.js';
@@ -24,6 +24,8 @@ export interface OpenRequest {
   readonly endWait: (() => void) | undefined;
   /** Of a request to this very rank: the handler that it is made for. */
   parent?: Parent | undefined;
+  /** Of one that was refused here: who wants to hear of its answer. */
+  atEnd?: Unfinished['atEnd'];
 }
 
 /** Hears of the requests that have a timeout. */
@@ -121,7 +123,7 @@ export class Calls {
       this.needs.counters.progress++;
     }
     const caller = this.release(call);
-    if (caller === undefined) return;
+    if (caller === undefined) return this.tellOfEnd(call);
     let outcome: unknown;
     try {
       if (kind === Kind.Reply) outcome = record.decode(caller.replyCodec ?? (call.type.replyCodec as WireCodec));
@@ -135,9 +137,10 @@ export class Calls {
   }
 
   /** Fails the request as if its rank had refused it. Its answer will be dropped. */
-  refuse(call: OpenRequest, code: IocErrorCode, message: string): void {
+  refuse(call: OpenRequest, code: IocErrorCode, message: string, silent: boolean): void {
     const { rank } = call;
-    this.release(call)?.failed(new RemoteError(plainRefusal(code, message), rank, this.needs.link.hostNames[rank]));
+    const error = new RemoteError(plainRefusal(code, message), rank, this.needs.link.hostNames[rank]);
+    this.release(call)?.failed(error, { silent, atEnd: (call.atEnd ??= new Set()) });
   }
 
   /** The request that an answer or a notice is about. */
@@ -148,7 +151,11 @@ export class Calls {
   }
 
   rejectAll(error: Error): void {
-    for (const call of this.open) if (call !== undefined) this.release(call)?.failed(error);
+    for (const call of this.open) {
+      if (call === undefined) continue;
+      this.release(call)?.failed(error);
+      this.tellOfEnd(call);
+    }
     for (const end of this.retryWaits) end(error);
   }
 
@@ -171,6 +178,11 @@ export class Calls {
   private traceWait(rank: number, { traits }: Terms): (() => void) | undefined {
     const isTopTask = (traits & Trait.Task) !== 0 && traits < 2 * Trait.Level;
     return rank === this.needs.link.rank ? undefined : this.needs.tracer.recording?.wait(!isTopTask);
+  }
+
+  private tellOfEnd({ atEnd }: OpenRequest): void {
+    for (const listener of atEnd ?? []) listener();
+    atEnd?.clear();
   }
 
   private release(call: OpenRequest): Caller | undefined {

@@ -62,7 +62,7 @@ export class CallerTimeouts implements Timing {
       if (notice === Notice.Back) return;
       if (notice === Notice.Overdue) this.blocked.delete(call);
       else this.blocked.add(call);
-      this.timeOut(call);
+      this.timeOut(call, false);
     }
   }
 
@@ -89,9 +89,9 @@ export class CallerTimeouts implements Timing {
     this.blocked.delete(call);
   }
 
-  private timeOut(call: OpenRequest): void {
+  private timeOut(call: OpenRequest, silent: boolean): void {
     this.started.get(call)?.timer?.stop();
-    this.needs.calls.refuse(call, 'ERR_IOC_TIMEOUT', timeoutMessage(call.type.name, call.terms.timeout));
+    this.needs.calls.refuse(call, 'ERR_IOC_TIMEOUT', timeoutMessage(call.type.name, call.terms.timeout), silent);
   }
 
   /** The rank is in synchronous code. Should it ever come back, it hands back the very tasks that are taken from it here. */
@@ -100,13 +100,14 @@ export class CallerTimeouts implements Timing {
     const sign = this.signs[overdue.rank] as { silent: boolean };
     this.blocked.add(overdue);
     this.cancel(overdue);
-    this.timeOut(overdue);
+    this.timeOut(overdue, true);
     if (sign.silent) return;
     sign.silent = true;
     for (const call of calls.awaited) {
       if (call.rank !== overdue.rank || this.started.has(call) || (call.terms.traits & TIMED_TASK) !== TIMED_TASK)
         continue;
-      calls.refuse(call, 'ERR_IOC_NOT_STARTED', `'${call.type.name}' was taken back from a rank that does not answer.`);
+      const message = `'${call.type.name}' was taken back from a rank that does not answer.`;
+      calls.refuse(call, 'ERR_IOC_NOT_STARTED', message, true);
     }
   }
 }

@@ -1,4 +1,4 @@
-import type { Caller } from '../../foundations/api/task-port.js';
+import type { Caller, Unfinished } from '../../foundations/api/task-port.js';
 import { payloadCodec } from '../../foundations/codec/payload.js';
 import type { WireCodec } from '../../foundations/codec/wire-codec.js';
 import type { Linked } from '../../foundations/support/linked-list.js';
@@ -7,7 +7,7 @@ import type { Worker } from './worker.js';
 
 export interface AttemptListener {
   succeeded(attempt: Attempt, value: unknown, bytes: number): void;
-  failed(attempt: Attempt, error: unknown): void;
+  failed(attempt: Attempt, error: unknown, unfinished?: Unfinished): void;
 }
 
 /** A task while one worker has it. */
@@ -43,7 +43,7 @@ export class Attempt implements Caller, Linked<Attempt> {
     this.listener.succeeded(this, value, bytes);
   }
 
-  failed(error: unknown): void {
-    this.listener.failed(this, error);
+  failed(error: unknown, unfinished?: Unfinished): void {
+    this.listener.failed(this, error, unfinished);
   }
 }

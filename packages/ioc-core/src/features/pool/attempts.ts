@@ -1,5 +1,5 @@
 import { RemoteError } from '../../foundations/api/remote-error.js';
-import { NO_ROOM, type TaskPort, type TaskTerms } from '../../foundations/api/task-port.js';
+import { NO_ROOM, type TaskPort, type TaskTerms, type Unfinished } from '../../foundations/api/task-port.js';
 import { IocError } from '../../foundations/support/errors.js';
 import { LinkedList } from '../../foundations/support/linked-list.js';
 import { Attempt, type AttemptListener } from './attempt.js';
@@ -69,7 +69,7 @@ export class Attempts implements AttemptListener {
     task.job.returned(task, attempt.reserved);
   }
 
-  failed(attempt: Attempt, error: unknown): void {
+  failed(attempt: Attempt, error: unknown, unfinished?: Unfinished): void {
     const { port, planner } = this;
     const { task, worker } = attempt;
     const { job } = task;
@@ -79,13 +79,13 @@ export class Attempts implements AttemptListener {
     if (port.over && (error as IocError).code !== 'ERR_IOC_STOPPED') task.state = 'lost';
     if (port.over || (!remote && isAboutTheJob(error))) job.broke(error);
     else if (!remote) task.fail(error);
-    else if (failed) this.retryOrFail(task, worker, error);
+    else if (failed) this.retryOrFail(task, worker, error, unfinished);
     else if (error.remoteCode === NO_ROOM) planner.passOn(attempt);
     else planner.add(task, true);
     job.returned(task, attempt.reserved);
   }
 
-  private retryOrFail(task: Task, worker: Worker, error: RemoteError): void {
+  private retryOrFail(task: Task, worker: Worker, error: RemoteError, unfinished: Unfinished | undefined): void {
     const { job } = task;
     let delay: number | undefined;
     try {
@@ -94,7 +94,7 @@ export class Attempts implements AttemptListener {
       return job.broke(thrown);
     }
     if (delay === undefined) task.fail(error);
-    else if (delay === 0) this.planner.add(task, true);
+    else if (unfinished?.silent === false) this.delayed.addBehind(unfinished, task, delay);
     else this.delayed.add(task, delay);
   }
 

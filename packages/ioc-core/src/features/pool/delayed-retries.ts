@@ -1,8 +1,10 @@
-import type { TaskPort } from '../../foundations/api/task-port.js';
+import type { TaskPort, Unfinished } from '../../foundations/api/task-port.js';
 import type { Job, Task } from './task.js';
 
-/** The tasks that wait out their `retryDelay`. */
+/** The tasks that wait for their last attempt to end, and then out their `retryDelay`. */
 export class DelayedRetries {
+  /** How many wait for an attempt. */
+  behindAttempts = 0;
   /** What cancels each wait. */
   private readonly waits = new Map<Job, Map<Task, () => void>>();
 
@@ -15,13 +17,24 @@ export class DelayedRetries {
     return this.waits.size === 0 ? 0 : (this.waits.get(job)?.size ?? 0);
   }
 
+  addBehind(attempt: Unfinished, task: Task, milliseconds: number): void {
+    const cancel = this.port.waitForEnd(attempt, () => {
+      this.behindAttempts--;
+      this.remove(task);
+      this.add(task, milliseconds);
+    });
+    this.behindAttempts++;
+    this.keep(task, () => (this.behindAttempts--, cancel()));
+  }
+
   add(task: Task, milliseconds: number): void {
+    if (milliseconds === 0) return this.requeue(task);
     const cancel = this.port.waitToRetry(milliseconds, (error) => {
       this.remove(task);
       if (error) task.job.broke(error);
       else this.requeue(task);
     });
-    this.waits.set(task.job, (this.waits.get(task.job) ?? new Map<Task, () => void>()).set(task, cancel));
+    this.keep(task, cancel);
   }
 
   /** Such waits would hold up a stop for nothing. */
@@ -31,6 +44,10 @@ export class DelayedRetries {
       this.remove(task);
       cancel();
     }
+  }
+
+  private keep(task: Task, cancel: () => void): void {
+    this.waits.set(task.job, (this.waits.get(task.job) ?? new Map<Task, () => void>()).set(task, cancel));
   }
 
   private remove(task: Task): void {

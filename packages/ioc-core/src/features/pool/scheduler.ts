@@ -226,7 +226,7 @@ export class Scheduler implements Planner {
 
   private giveUpIfAllStayBlocked(): void {
     const { workers, port, backlog, retries } = this;
-    if (workers.blockedCount < workers.all.length || backlog.size + retries.size === 0) {
+    if (workers.blockedCount < workers.all.length || backlog.size + retries.size + this.attempts.delayed.behindAttempts === 0) {
       clearTimeout(this.allBlockedTimer);
       this.allBlockedTimer = undefined;
     } else if (port.stallTimeout !== Infinity) {

@@ -10,7 +10,15 @@ export interface Caller {
   readonly replyCodec?: WireCodec | undefined;
   /** `bytes` is the size of the reply as it travelled. */
   replied(value: unknown, bytes: number): void;
-  failed(error: unknown): void;
+  failed(error: unknown, unfinished?: Unfinished): void;
+}
+
+/** A request that has failed while its rank still has it, as when its handler goes on past the timeout. */
+export interface Unfinished {
+  /** The rank has stopped answering. */
+  readonly silent: boolean;
+  /** Each is called once the rank is done with the request, or no request can be answered any more. */
+  readonly atEnd: Set<() => void>;
 }
 
 /** A running handler that is a task, or serves one. */
@@ -72,6 +80,11 @@ export interface TaskPort {
    * function is called, the job counts as busy.
    */
   waitToRetry(milliseconds: number, onEnd: (error?: Error) => void): () => void;
+  /**
+   * Calls `onEnd` at the request's end, unless the returned function is called first. A handler may never end, so the wait
+   * also ends after `stallTimeout`, or on proof that nothing else can move.
+   */
+  waitForEnd(request: Unfinished, onEnd: () => void): () => void;
   /** The ranks that a handler which is past its timeout keeps from taking tasks. */
   readonly blocked: { has(rank: number): boolean; whenUnblocked(rank: number, callback: () => void): void };
   /** The handler on whose behalf the calling code runs. */
