@@ -43,6 +43,10 @@ await ioc.request(0, Reading, { id: 1, samples });
 (await pool.run(Square, { x: 1 })).y satisfies string;
 // @ts-expect-error inputs of the wrong type
 pool.map(Square, [1, 2]);
+pool.map(Square, [{ x: 1 }], { needs: ({ x }) => (x > 1 ? { cores: x, gpus: 1 } : { cores: 1 }) });
+pool.map(Square, [{ x: 1 }], { needs: { cores: 1 }, onProgress: ({ failed }) => failed satisfies number });
+// @ts-expect-error an amount that is no number
+await pool.run(Square, { x: 1 }, { needs: { memory: '4G' } });
 // @ts-expect-error a key of the wrong type
 await cache.get(1);
 // @ts-expect-error capabilities that were never collected

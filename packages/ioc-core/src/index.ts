@@ -19,6 +19,7 @@ export type {
 } from './foundations/api/ioc.js';
 export { defineMessage, defineRequest } from './foundations/types/message-type.js';
 export type { AnyType, Infer, InferReply, MessageType, RequestType } from './foundations/types/message-type.js';
+export type { Resources } from './features/pool/capacity/capacities.js';
 export type { Progress } from './features/pool/map/progress.js';
 export {
   createPool,

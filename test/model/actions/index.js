@@ -9,6 +9,7 @@
 //
 // `here` is a StepContext, and `model` a StepModel.
 import bounds from './bounds.js';
+import capacity from './capacity.js';
 import journals from './journals.js';
 import maps from './maps.js';
 import messages from './messages.js';
@@ -16,4 +17,13 @@ import nesting from './nesting.js';
 import processes from './processes.js';
 import tasks from './tasks.js';
 
-export const actions = { ...messages, ...maps, ...tasks, ...nesting, ...bounds, ...journals, ...processes };
+export const actions = {
+  ...messages,
+  ...maps,
+  ...tasks,
+  ...nesting,
+  ...bounds,
+  ...capacity,
+  ...journals,
+  ...processes,
+};

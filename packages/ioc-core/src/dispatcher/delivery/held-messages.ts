@@ -39,7 +39,7 @@ export class HeldMessages {
 
   /** Call this when one of the limit's handlers has ended. */
   review(limit: Limit): void {
-    if (limit.held.length > 0 && limit.active < limit.concurrency) this.ready.add(limit);
+    if (limit.held.length > 0 && limit.hasRoom) this.ready.add(limit);
   }
 
   handBack(chosen: (message: Delivery) => boolean): void {

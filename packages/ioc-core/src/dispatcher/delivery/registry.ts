@@ -36,6 +36,11 @@ export class Limit {
   readonly held = new Queue<Delivery>();
 
   constructor(public concurrency: number) {}
+
+  /** Whether the first of those that it holds could start. */
+  get hasRoom(): boolean {
+    return this.active < this.concurrency;
+  }
 }
 
 /** Where the messages of one name go. */

@@ -177,14 +177,14 @@ export class Router {
     const { route } = message;
     // A task that has waited for a slot may find its type without room.
     if (route.active >= route.concurrency) held.add(route, message);
-    else this.start(message);
+    else this.start(message, limit);
     held.review(limit);
     held.review(route);
     return route;
   }
 
   /** For a message whose type has room. */
-  private start(message: Delivery): void {
+  private start(message: Delivery, heldBy?: Limit): void {
     const { slots, timeouts, held, invoker } = this.needs;
     const { route, value, source, size, call, deadline, terms } = message;
     const limit = slots.limitFor(terms);
@@ -192,7 +192,7 @@ export class Router {
     else if (deadline !== Infinity && performance.now() > deadline) invoker.handBack(message);
     else if (terms.traits & Trait.Task && (slots.isOverAllowance(message) || timeouts.isTakenBack(message)))
       invoker.handBack(message);
-    else if (limit !== undefined && limit.active >= limit.concurrency) held.add(limit, message);
+    else if (limit !== undefined && !limit.admits(terms, limit === heldBy)) held.add(limit, message);
     else invoker.startRequest(message);
   }
 }

@@ -6,7 +6,8 @@ import { runAs, stopFollowing } from '../calls/task-context.js';
 import type { HandlerTimeouts } from '../timeouts/handler-timeouts.js';
 import { enter, leave } from '../timeouts/stopwatch.js';
 import { TimedHandler } from '../timeouts/timed-handler.js';
-import type { Delivery, Handler, Limit } from './registry.js';
+import type { Delivery, Handler } from './registry.js';
+import type { TaskLimit } from './task-limits.js';
 import type { TaskSlots } from './task-slots.js';
 import type { Ground } from '../state/ground.js';
 
@@ -20,7 +21,7 @@ interface Needs extends Pick<Ground, 'rank' | 'counters'> {
 export class Supervised extends TimedHandler implements Parent {
   declare readonly request: Delivery;
   /** The limit on tasks at once that counts it. */
-  slot: Limit | undefined = undefined;
+  slot: TaskLimit | undefined = undefined;
   /** The type may have another handler, or none, by the time that this one ends. */
   readonly replyCodec: WireCodec | undefined = this.request.route.definition?.replyCodec;
 
@@ -62,7 +63,7 @@ export class Supervisor {
     const { route, terms } = call.request;
     if (terms.traits === 0) return;
     route.isAsync = this.hasAsyncHandlers = true;
-    if (!call.overdue && (call.slot = this.needs.slots.limitFor(terms)) !== undefined) call.slot.active++;
+    this.needs.slots.occupy(call);
     if (terms.traits & Trait.Timed) this.needs.timeouts.watch(call);
   }
 

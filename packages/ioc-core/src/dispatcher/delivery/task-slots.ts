@@ -1,8 +1,21 @@
 import { extraTasks, TASKS_AT_ONCE } from '../../foundations/api/task-port.js';
 import { levelOf, type Terms, Trait } from '../../foundations/wire/record.js';
 import type { HeldMessages } from './held-messages.js';
-import { type Delivery, Limit } from './registry.js';
+import type { Delivery } from './registry.js';
+import { Shares, Slots, type TaskLimit } from './task-limits.js';
 import type { Ground } from '../state/ground.js';
+
+interface RunningTask {
+  readonly request: Delivery;
+  readonly overdue: boolean;
+  readonly ended: boolean;
+  slot: TaskLimit | undefined;
+}
+
+/** Past its timeout, a task gives up its slot, but not its share. */
+function counts({ request, overdue, ended }: RunningTask): boolean {
+  return !ended && (!overdue || request.terms.share > 0);
+}
 
 interface Needs extends Pick<Ground, 'counters' | 'wake'> {
   readonly held: HeldMessages;
@@ -11,23 +24,32 @@ interface Needs extends Pick<Ground, 'counters' | 'wake'> {
 /** Holds a worker to the terms that pools send with their tasks: how many run at once, and how large their results get. */
 export class TaskSlots {
   /** By level. Nothing tells a quick async task from a slow one when it starts, so all of them count. */
-  private readonly limits: (Limit | undefined)[] = [];
+  private readonly limits: (Slots | undefined)[] = [];
+  /** By level. These never give way. */
+  private readonly shares: (Shares | undefined)[] = [];
   /** By caller: the bytes of all replies to its tasks. */
   private readonly resultBytes: number[] = [];
 
   constructor(private readonly needs: Needs) {}
 
   /** The limit that the request counts towards, if it does. */
-  limitFor(terms: Terms): Limit | undefined {
-    return terms.traits & Trait.Limited ? (this.limits[levelOf(terms)] ??= new Limit(TASKS_AT_ONCE)) : undefined;
+  limitFor(terms: Terms): TaskLimit | undefined {
+    if (terms.traits & Trait.Sized) return (this.shares[levelOf(terms)] ??= new Shares());
+    return terms.traits & Trait.Limited ? (this.limits[levelOf(terms)] ??= new Slots(TASKS_AT_ONCE)) : undefined;
   }
 
-  /** The task no longer counts as running. */
-  vacate(task: { slot: Limit | undefined }): void {
+  /** For a handler that has returned a promise. */
+  occupy(task: RunningTask): void {
+    const { terms } = task.request;
+    if (counts(task)) (task.slot = this.limitFor(terms))?.occupy(terms);
+  }
+
+  /** For a handler that has ended, or is past its timeout. */
+  vacate(task: RunningTask): void {
     const limit = task.slot;
-    if (limit === undefined) return;
+    if (limit === undefined || counts(task)) return;
     task.slot = undefined;
-    limit.active--;
+    limit.vacate(task.request.terms);
     this.needs.held.review(limit);
     this.needs.wake();
   }

@@ -4,7 +4,6 @@ import { IocError } from '../../foundations/support/errors.js';
 import { LinkedList } from '../../foundations/support/linked-list.js';
 import { Attempt, type AttemptListener } from './attempt.js';
 import { DelayedRetries } from './delayed-retries.js';
-import type { Workers, Ending } from './workers.js';
 import type { Job, Task } from './task.js';
 import type { Worker } from './worker.js';
 
@@ -15,6 +14,14 @@ export interface Planner {
   /** Takes a task that cannot start on its worker. */
   passOn(attempt: Attempt): void;
   planSoon(): void;
+}
+
+export type Ending = 'succeeded' | 'failed' | 'handed back';
+
+/** Keeps count of what each worker has. */
+export interface Occupancy {
+  took(attempt: Attempt): void;
+  released(attempt: Attempt, ending: Ending, unfinished: Unfinished | undefined): void;
 }
 
 /** Sends tasks, and sees each attempt to its end: a result, an error, or the backlog again. */
@@ -28,7 +35,7 @@ export class Attempts implements AttemptListener {
 
   constructor(
     private readonly port: TaskPort,
-    private readonly workers: Workers,
+    private readonly occupancy: Occupancy,
     private readonly planner: Planner,
   ) {
     this.delayed = new DelayedRetries(port, (task) => planner.add(task, true));
@@ -39,7 +46,7 @@ export class Attempts implements AttemptListener {
     const { type, timeout } = job.settings;
     const attempt = new Attempt(this, task, worker, reserved, hopsLeft);
     this.open++;
-    this.workers.took(worker, type);
+    this.occupancy.took(attempt);
     worker.reserved += reserved;
     job.sent(task, reserved);
     if (timeout !== undefined) {
@@ -58,6 +65,7 @@ export class Attempts implements AttemptListener {
   /** Fires the signals of the tasks of a job that has been aborted. */
   cancel(job: Job): void {
     this.delayed.dropUnwanted(job);
+    this.planner.planSoon();
     if (job.settings.timeout === undefined) return;
     for (const { task, call } of this.timed) if (task.job === job) this.port.cancel(call);
   }
@@ -75,7 +83,7 @@ export class Attempts implements AttemptListener {
     const { job } = task;
     const remote = error instanceof RemoteError;
     const failed = remote && error.code !== 'ERR_IOC_NOT_STARTED';
-    this.release(attempt, failed ? 'failed' : 'handed back');
+    this.release(attempt, failed ? 'failed' : 'handed back', unfinished);
     if (port.over && (error as IocError).code !== 'ERR_IOC_STOPPED') task.state = 'lost';
     if (port.over || (!remote && isAboutTheJob(error))) job.broke(error);
     else if (!remote) task.fail(error);
@@ -98,7 +106,7 @@ export class Attempts implements AttemptListener {
     else this.delayed.add(task, delay);
   }
 
-  private release(attempt: Attempt, ending: Ending): void {
+  private release(attempt: Attempt, ending: Ending, unfinished?: Unfinished): void {
     const { task, worker, reserved } = attempt;
     worker.reserved -= reserved;
     worker.inputBytes -= attempt.sentBytes;
@@ -108,7 +116,7 @@ export class Attempts implements AttemptListener {
       worker.timed--;
       this.timed.remove(attempt);
     }
-    if (attempt.generation === worker.generation) this.workers.released(worker, ending);
+    this.occupancy.released(attempt, ending, unfinished);
     this.planner.planSoon();
   }
 }

@@ -5,7 +5,7 @@ import type { Worker } from './worker.js';
 const CHANCE = 0.02;
 const FIRST_DELAY_MS = 10;
 const GROWTH = 4;
-/** A back-off ends at the latest when every worker could have finished so many tasks. */
+/** A back-off ends at the latest when the pool could have finished so many rounds of tasks. */
 const ROUNDS = 4;
 
 /** A worker that only fails is always the free one, and would get most of the tasks. So it backs off between them. */
@@ -38,15 +38,15 @@ export class BackOffs {
     if (worker.failures++ === 0) worker.failingSince = this.successes;
   }
 
-  /** Returns whether the worker, which has just failed a task, begins a back-off. */
-  beginIfDue(worker: Worker): boolean {
+  /** Returns whether the worker, which has just failed a task, begins a back-off. The pool runs `atOnce` tasks in a round. */
+  beginIfDue(worker: Worker, atOnce: number): boolean {
     const badShare = (this.badInputs + 1) / (this.badInputs + this.successes + 4);
     const excess = worker.failures - Math.max(3, Math.log(CHANCE) / Math.log(badShare));
     if (excess < 0) return false;
     // Where most workers fail and none succeeds meanwhile, it is a run of bad inputs, and best got through.
     if (2 * (this.backOffs.size + 1) > this.workerCount && worker.failingSince === this.successes) return false;
     const timer = this.byClock ? setLongTimeout(() => this.end(worker), FIRST_DELAY_MS * GROWTH ** excess) : undefined;
-    this.backOffs.set(worker, { until: this.successes + ROUNDS * this.workerCount, timer });
+    this.backOffs.set(worker, { until: this.successes + ROUNDS * atOnce, timer });
     return true;
   }
 

@@ -11,18 +11,20 @@ import {
   checkSignal,
   checkTimeout,
 } from '../../foundations/support/checks.js';
-import { argumentError, type IocError } from '../../foundations/support/errors.js';
+import { argumentError, IocError } from '../../foundations/support/errors.js';
 import { scramble } from '../../foundations/support/scramble.js';
 import { indexOfHost } from '../../foundations/transport/hosts.js';
 import { definitionOf, type RequestType } from '../../foundations/types/message-type.js';
+import { Capacities, type Resources } from './capacity/capacities.js';
+import { CapacityScheduler } from './capacity/capacity-scheduler.js';
 import { Inputs } from './map/inputs.js';
 import { Mapping } from './map/mapping.js';
 import type { Progress } from './map/progress.js';
+import { PrefetchScheduler } from './prefetch-scheduler.js';
 import { type RetryOptions, retryPolicyOf } from './retry-policy.js';
-import { Scheduler } from './scheduler.js';
+import type { Scheduler } from './scheduler.js';
 import { SingleTask } from './single-task.js';
 import { type JobSettings, NOT_IN_A_MAP, Task } from './task.js';
-import { Worker } from './worker.js';
 
 /** Options of `createPool`. */
 export interface PoolOptions {
@@ -33,6 +35,8 @@ export interface PoolOptions {
    * With it, all that a worker holds may overlap; without, two tasks at most of each level of nesting.
    */
   readonly prefetch?: number;
+  /** What each worker has. It then runs as many tasks at once as fit, by their `needs`. Not with `prefetch`. */
+  readonly capacity?: (rank: number) => Resources;
 }
 
 /** Options of `pool.run`. */
@@ -43,14 +47,18 @@ export interface RunOptions extends RetryOptions {
   readonly timeout?: number;
   /** The name of the preferred host. */
   readonly host?: string;
+  /** What the task takes of a worker's `capacity` until its handler has ended. Default: the whole worker. */
+  readonly needs?: Resources;
 }
 
 /** Options of `pool.map` and `pool.mapSettled`. */
-export interface MapOptions<In> extends Omit<RunOptions, 'host'> {
+export interface MapOptions<In> extends Omit<RunOptions, 'host' | 'needs'> {
   /** Whether results come in the order of the inputs, or as they finish. Default: true. */
   readonly ordered?: boolean;
   /** Names an input's preferred host, if it has one. */
   readonly host?: (input: In) => string | undefined;
+  /** What each task takes of a worker's `capacity`, or a function of its input. Default: the whole worker. */
+  readonly needs?: Resources | ((input: In) => Resources | undefined);
   /** Called as each task succeeds; for `mapSettled`, also as one fails for good. */
   readonly onProgress?: (progress: Required<Progress>) => void;
   /** A file that each result is written to. A later run yields what is recorded there, and runs only the rest. */
@@ -87,31 +95,28 @@ export interface Pool {
   ): AsyncIterableIterator<Settled<In, Out>>;
 }
 
-const RUN_OPTIONS = ['signal', 'retries', 'retryDelay', 'retryIf', 'timeout', 'host'];
+const RUN_OPTIONS = ['signal', 'retries', 'retryDelay', 'retryIf', 'timeout', 'host', 'needs'];
 const MAP_OPTIONS = [...RUN_OPTIONS, 'ordered', 'onProgress', 'journal', 'key', 'maxBufferedBytes'];
 const MAX_BUFFERED_BYTES = 256 * 2 ** 20;
-/** With no clock to go by, a worker holds as many tasks as may run at once. */
-const REPEATABLE_DEPTH = 2;
 const LEVELS_KEPT = 32;
 
 /** Makes a pool on the rank that hands out the work. The workers only register the handler. */
 export function createPool(ioc: Ioc, options?: PoolOptions): Pool {
   const { order, tasks: port } = portsOf(ioc);
-  checkOptions('createPool()', options, ['workers', 'prefetch']);
+  checkOptions('createPool()', options, ['workers', 'prefetch', 'capacity']);
   checkCount('prefetch', options?.prefetch, 0);
   const prefetch = options?.prefetch;
-  const byDefault = port.repeatable ? REPEATABLE_DEPTH : undefined;
-  const depth = prefetch === undefined ? byDefault : Math.min(prefetch + 1, 2 ** 20);
   const chosen = options?.workers === undefined ? undefined : checkedWorkers(ioc, options.workers);
+  const capacity = checkedCapacity(options);
+  const capacities = capacity && new Capacities(capacity, chosen ?? otherRanks(ioc), port.hostNames);
   /** By level, and made at its first task: every rank may create a pool, and few use theirs. */
   const schedulers = new Map<number, Scheduler>();
 
-  function workersOf(level: number): Worker[] {
+  function ranksOf(level: number): number[] {
     const ranks = chosen ?? otherRanks(ioc);
     // Or the subtasks of every rank and level would begin with the same worker.
     const first = level === 1 ? 0 : scramble(scramble(level) + ioc.rank);
-    const workerOn = (rank: number): Worker => new Worker(rank, port.hostNames[rank], depth);
-    return ranks.map((_, index) => workerOn(ranks[(first + index) % ranks.length]));
+    return ranks.map((_, index) => ranks[(first + index) % ranks.length]);
   }
 
   function schedulerFor(parent: Parent | undefined): Scheduler {
@@ -119,8 +124,10 @@ export function createPool(ioc: Ioc, options?: PoolOptions): Pool {
     const known = schedulers.get(level);
     if (known !== undefined) return known;
     const onEmpty = (): unknown => level > LEVELS_KEPT && schedulers.delete(level);
-    const limited = prefetch === undefined;
-    const made = new Scheduler({ port, order, level, ownRank: ioc.rank, limited, workers: workersOf(level), onEmpty });
+    const settings = { port, order, level, ranks: ranksOf(level), onEmpty };
+    const made = capacities
+      ? new CapacityScheduler(settings, capacities)
+      : new PrefetchScheduler(settings, ioc.rank, prefetch);
     schedulers.set(level, made);
     return made;
   }
@@ -128,6 +135,20 @@ export function createPool(ioc: Ioc, options?: PoolOptions): Pool {
   function checkedHost(name: string | undefined): string | undefined {
     if (name !== undefined) indexOfHost(name, ioc.hosts);
     return name;
+  }
+
+  /** Checks `needs`. What it returns gives a task its demand, and says whether that fits a worker. */
+  function measureOf(needs: unknown, mayBeFunction: boolean): ((task: Task) => boolean) | undefined {
+    if (capacities === undefined) {
+      if (needs === undefined) return undefined;
+      throw new IocError('ERR_IOC_ARGUMENT', 'A task has needs, but its pool has no capacity. Give createPool() one.');
+    }
+    if (mayBeFunction && typeof needs === 'function') {
+      const needsOf = needs as (input: unknown) => unknown;
+      return (task) => capacities.measure(task, capacities.amountsOf('what needs() returns', needsOf(task.input)));
+    }
+    const amounts = capacities.amountsOf('needs', needs);
+    return (task) => capacities.measure(task, amounts);
   }
 
   function mapping<In, Result>(
@@ -146,8 +167,19 @@ export function createPool(ioc: Ioc, options?: PoolOptions): Pool {
       if (value !== undefined) checkFunction(name, value);
     const hostOf = host && ((input: unknown) => checkedHost(host(input as In)));
     const keyOf = key as ((input: unknown) => unknown) | undefined;
+    const measure = measureOf(options?.needs, true);
     const common = jobSettings(type, options);
-    const settings = { ...common, settles, ordered, maxBufferedBytes, journal, key: keyOf, hostOf, onProgress };
+    const settings = {
+      ...common,
+      settles,
+      ordered,
+      maxBufferedBytes,
+      journal,
+      key: keyOf,
+      hostOf,
+      measure,
+      onProgress,
+    };
     return new Mapping(port, schedulerFor, new Inputs(inputs), settings) as AsyncIterableIterator<Result>;
   }
 
@@ -157,11 +189,12 @@ export function createPool(ioc: Ioc, options?: PoolOptions): Pool {
         checkOptions('pool.run()', options, RUN_OPTIONS);
         const settings = jobSettings(type, options);
         const host = checkedHost(options?.host);
+        const measure = measureOf(options?.needs, false);
         settings.signal?.throwIfAborted();
         order.admit('pool.run()');
         const job = new SingleTask(schedulerFor, settings, port.parent());
         const task = new Task(job, input, host, NOT_IN_A_MAP);
-        if (task.takeInput()) job.scheduler.add(task);
+        if (task.takeInput() && measure?.(task) !== false) job.scheduler.add(task);
         else task.fail(task.outcome);
         return job.outcome.promise as Promise<Out>;
       } catch (error) {
@@ -173,7 +206,7 @@ export function createPool(ioc: Ioc, options?: PoolOptions): Pool {
   };
 }
 
-function jobSettings(type: unknown, options: Omit<RunOptions, 'host'> = {}): JobSettings {
+function jobSettings(type: unknown, options: Omit<RunOptions, 'host' | 'needs'> = {}): JobSettings {
   const { timeout, signal } = options;
   const definition = definitionOf(type);
   if (!definition?.replyCodec) throw argumentError('the type', 'made by defineRequest', type);
@@ -181,6 +214,16 @@ function jobSettings(type: unknown, options: Omit<RunOptions, 'host'> = {}): Job
   checkSignal(signal);
   const retryAfter = retryPolicyOf(options);
   return { type: type as RequestType<unknown, unknown>, definition, retryAfter, timeout, signal };
+}
+
+function checkedCapacity({ capacity, prefetch }: PoolOptions = {}): PoolOptions['capacity'] {
+  if (capacity === undefined) return undefined;
+  checkFunction('capacity', capacity);
+  if (prefetch === undefined) return capacity;
+  throw new IocError(
+    'ERR_IOC_ARGUMENT',
+    'A pool with a capacity sends no task ahead of time, so it takes no prefetch.',
+  );
 }
 
 function otherRanks({ rank, size }: Ioc): readonly number[] {

@@ -50,6 +50,15 @@ export interface Place {
   readonly host: string;
 }
 
+/** What a task asks of a pool with a capacity. */
+export interface Demand {
+  readonly needs: readonly number[];
+  /** How many such tasks the pool could run at once. */
+  readonly atOnce: number;
+  /** The same for tasks whose needs lie between the same powers of two, and fit as many kinds of worker. */
+  readonly sizeClass: string;
+}
+
 export class Task {
   /**
    * `parked`: its job holds it back. `recording`: its result is on its way into the journal. `lost`: a worker had it when
@@ -72,6 +81,9 @@ export class Task {
   offset = -1;
   /** Its place in the journal's list of tasks in progress. */
   slot = NO_SLOT;
+  /** These two are for a pool with a capacity. */
+  demand: Demand | undefined = undefined;
+  batch = NO_BATCH;
 
   /** `index` is its place in a map. */
   constructor(
@@ -132,6 +144,7 @@ export class Task {
 }
 
 export const NOT_IN_A_MAP = -1;
+export const NO_BATCH = -1;
 const LONGEST_INPUT = 400;
 
 export function shortened(input: unknown, longest: number): string {

@@ -15,7 +15,7 @@ export class Worker {
   state: 'free' | 'busy' | 'backingOff' | 'blocked' = 'busy';
   /** Tasks sent to it that have not come back, nor given up their slots. */
   holding = 0;
-  /** How often its tasks have done that. */
+  /** How often its tasks have done that. With a capacity: how many of its failures have counted. */
   generation = 0;
   /** The bytes of their inputs. */
   inputBytes = 0;

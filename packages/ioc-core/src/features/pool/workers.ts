@@ -1,4 +1,6 @@
 import type { TaskPort } from '../../foundations/api/task-port.js';
+import type { Attempt } from './attempt.js';
+import type { Ending, Occupancy } from './attempts.js';
 import { FreeWorkers } from './free-workers.js';
 import { BackOffs } from './back-off.js';
 import type { Worker } from './worker.js';
@@ -7,10 +9,8 @@ import type { Worker } from './worker.js';
 const HORIZON_MS = 4;
 const MAX_LOOKAHEAD = 16384;
 
-export type Ending = 'succeeded' | 'failed' | 'handed back';
-
 /** A pool's workers: which of them can take a task, and how much they get done together. */
-export class Workers {
+export class Workers implements Occupancy {
   readonly free = new FreeWorkers();
   /** The workers that have got or lost a task since the scheduler last looked. */
   readonly touched: Worker[] = [];
@@ -55,9 +55,9 @@ export class Workers {
     return false;
   }
 
-  took(worker: Worker, type: unknown): void {
+  took({ task, worker }: Attempt): void {
     const { depth, rate } = worker;
-    worker.took(type);
+    worker.took(task.job.settings.type);
     this.recount(worker, depth, rate);
     this.holding++;
     if (worker.state !== 'free') return;
@@ -67,7 +67,8 @@ export class Workers {
     this.touch(worker);
   }
 
-  released(worker: Worker, ending: Ending): void {
+  released({ worker, generation }: Attempt, ending: Ending): void {
+    if (generation !== worker.generation) return;
     const { depth, rate } = worker;
     if (ending === 'handed back') worker.distrustPace();
     // While this rank runs a task of its own it hands out none, so it takes few, and the others hold more.
@@ -80,7 +81,7 @@ export class Workers {
     if (worker.state !== 'busy') return;
     this.touch(worker);
     if (worker.holding > 0) return;
-    if (worker.failures > 0 && this.backOffs.beginIfDue(worker)) worker.state = 'backingOff';
+    if (worker.failures > 0 && this.backOffs.beginIfDue(worker, this.all.length)) worker.state = 'backingOff';
     else this.resume(worker);
   }
 

@@ -19,7 +19,14 @@ export function percentOf({ done, total }: Progress): number | undefined {
 }
 
 export function plainLine(label: string, reading: Reading): string {
-  return joined([label, percentText(reading), countText(reading), failedText(reading), rateText(reading), leftText(reading)]);
+  return joined([
+    label,
+    percentText(reading),
+    countText(reading),
+    failedText(reading),
+    rateText(reading),
+    leftText(reading),
+  ]);
 }
 
 /** At most `width` characters. The bar gives way first, then the rate, the label, the time left, the clock and the count. */

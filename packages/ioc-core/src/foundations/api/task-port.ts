@@ -33,6 +33,9 @@ export interface Parent {
 /** How many async tasks of one level a rank runs at once, unless their pool has a `prefetch`. */
 export const TASKS_AT_ONCE = 2;
 
+/** All of a worker's capacity. */
+export const WHOLE_SHARE = 2 ** 40;
+
 /** The `remoteCode` of a task that has come back from behind its type's `concurrency`, to try another worker. */
 export const NO_ROOM = 'NO_ROOM';
 
@@ -54,6 +57,8 @@ export interface TaskTerms {
   readonly passing: boolean;
   /** It is handed back if more bytes of results than this are on their way from its rank when its turn comes. */
   readonly allowance: number;
+  /** Unless it is 0, the task starts only while the shares of its level on its rank come to `WHOLE_SHARE` at most. */
+  readonly share: number;
   /** About when it is sent. A reading of the clock would be a tenth of a small task's cost. */
   readonly since: number;
 }

@@ -15,6 +15,7 @@ export type IocErrorCode =
   | 'ERR_IOC_NOT_STARTED'
   | 'ERR_IOC_REMOTE'
   | 'ERR_IOC_TIMEOUT'
+  | 'ERR_IOC_CAPACITY'
   | 'ERR_IOC_RANK_LEFT'
   | 'ERR_IOC_COLLECTIVE'
   | 'ERR_IOC_STUCK'

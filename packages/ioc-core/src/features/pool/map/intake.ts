@@ -49,14 +49,14 @@ export class Intake implements InputSink {
   }
 
   hasRoom(): boolean {
-    const { workers, extraLookahead, attempts } = this.scheduler;
+    const { workerCount, extraLookahead, attempts } = this.scheduler;
     const delayed = Math.min(attempts.delayed.countOf(this.map), MOST_DELAYED);
-    let lookahead = workers.lookahead + extraLookahead + delayed;
+    let lookahead = this.scheduler.lookahead + extraLookahead + delayed;
     if (this.heldBytes > this.settings.maxBufferedBytes) {
-      lookahead = 2 * workers.all.length + 1 + extraLookahead;
+      lookahead = 2 * workerCount + 1 + extraLookahead;
     } else if (this.settings.hostOf !== undefined) {
       const { inMemory, lazy, perWorker } = LOCALITY_LOOKAHEAD;
-      lookahead = Math.max(lookahead, this.collection === undefined ? lazy : inMemory, perWorker * workers.all.length);
+      lookahead = Math.max(lookahead, this.collection === undefined ? lazy : inMemory, perWorker * workerCount);
     }
     return !this.pausing && this.map.hasRoom(this.read, lookahead);
   }
@@ -67,6 +67,7 @@ export class Intake implements InputSink {
       task = new Task(this.map, input, this.settings.hostOf?.(input), this.read);
       if (!task.takeInput()) task.state = 'failed';
       else if (this.recorder?.recognize(task)) this.resume(task);
+      else if (this.settings.measure?.(task) === false) task.state = 'failed';
     } catch (error) {
       return this.inputBroke(error);
     }

@@ -130,7 +130,7 @@ export class MapJob implements MapOfIntake {
   feed(): void {
     if (!this.open || this.recorder?.isOpen === false) return;
     const { buffer, scheduler } = this;
-    if (buffer.hasParked) buffer.unpark(scheduler.workers.all.length, (task) => scheduler.add(task, true));
+    if (buffer.hasParked) buffer.unpark(scheduler.tasksAtOnce, (task) => scheduler.add(task, true));
     if (this.intake.hasRoom()) this.context.run(() => this.inputs.readInto(this.intake));
   }
 
@@ -225,7 +225,8 @@ export class MapJob implements MapOfIntake {
     buffer.finished(task);
     this.scheduler.feedSoon(this);
     try {
-      if (onProgress) this.context.run(() => onProgress(progressOf(this.finished, this.failed, intake.total, intake.resumed)));
+      if (onProgress)
+        this.context.run(() => onProgress(progressOf(this.finished, this.failed, intake.total, intake.resumed)));
     } catch (error) {
       return this.fail(error, 0);
     }

@@ -19,7 +19,12 @@ export type ProgressCallback = ((progress: Required<Progress> & { [RESUMED]?: nu
   [ON_END]?: () => void;
 };
 
-export function progressOf(done: number, failed: number, total: number | undefined, resumed: number): Required<Progress> {
+export function progressOf(
+  done: number,
+  failed: number,
+  total: number | undefined,
+  resumed: number,
+): Required<Progress> {
   const progress = { done, failed, total };
   return resumed === 0 ? progress : Object.defineProperty(progress, RESUMED, { value: resumed });
 }

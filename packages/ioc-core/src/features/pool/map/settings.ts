@@ -1,4 +1,4 @@
-import type { JobSettings } from '../task.js';
+import type { JobSettings, Task } from '../task.js';
 import type { ProgressCallback } from './progress.js';
 
 export interface MapSettings extends JobSettings {
@@ -8,5 +8,7 @@ export interface MapSettings extends JobSettings {
   readonly maxBufferedBytes: number;
   readonly key: ((input: unknown) => unknown) | undefined;
   readonly hostOf: ((input: unknown) => string | undefined) | undefined;
+  /** In a pool with a capacity, gives a task its demand. If that fits no worker, its `outcome` says so. */
+  readonly measure: ((task: Task) => boolean) | undefined;
   readonly onProgress: ProgressCallback | undefined;
 }
