@@ -122,6 +122,7 @@ export async function jobsFor(vendor, scratch, root) {
     ['programs', 'ioc', fresh('emptyPrograms')],
     ['regions', 'ioc', regionsSpeedUp],
     ['balance', 'ioc', () => figuresOf(launch(4, ...rank, 'balance'))],
+    ['balance', 'ioc', () => figuresOf(launch(4, ...rank, 'mixedTasks'))],
     ['memory', 'ioc', () => figuresOf(launch(8, ...rank, 'hostMemory'))],
     ['launch', 'ioc', () => figuresOf(launch(16, ...rank, 'launch'))],
     ['busy', 'mpi4py', () => besideBusyProcesses(() => python('round-trips.py'))],

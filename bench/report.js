@@ -65,6 +65,7 @@ const COMPARISONS = [
   ['Journalled pool tasks, M/s', 'journalled_tasks_per_s', undefined, rate],
   ['Shortest task at 90% busy, µs', 'shortest_task_us', undefined, time],
   ['Uneven pool, times the ideal', 'balance', undefined, time],
+  ['Tasks of 1 and 4 cores, times the ideal', 'mixed_tasks', undefined, time],
   ['`regions`, 2 ranks against 1', 'regions'],
   ['Idle, % of a core', 'idle_percent', undefined, time],
   ['Memory of an idle rank, MB', 'memory_mb', undefined, time],

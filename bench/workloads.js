@@ -7,7 +7,8 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { createHostCache, createPool } from '@mpi-ioc/ioc-core';
 import { MIB, proportionalBytes, wireBytes } from '../test/support/gauges.js';
-import { compute, sum } from '../test/support/work.js';
+import { randomFrom } from '../test/support/random.js';
+import { collect, compute, range, sum } from '../test/support/work.js';
 import { median, roundTripAfterPause } from './statistics.js';
 import { AnyValue, Ask, Big, Reading, reading, row, Table, Task } from './types.js';
 
@@ -202,6 +203,36 @@ function balance(ioc) {
   };
 }
 
+/** Nothing if the measured commit lacks the option. */
+function poolOfFourCores(ioc) {
+  try {
+    return createPool(ioc, { capacity: () => ({ cores: 4 }) });
+  } catch (error) {
+    if (!/no option 'capacity'/.test(error.message)) throw error;
+  }
+}
+
+/** Three workers of four cores, and a lazy map of which a task in five needs all four. Tasks sleep for 10 to 50 ms. */
+function mixedTasks(ioc) {
+  const random = randomFrom(1);
+  const tasks = range(600).map(() => ({ cores: random.chance(0.2) ? 4 : 1, milliseconds: random.between(10, 50) }));
+  let used = 0;
+  ioc.on(Ask, async ({ cores, milliseconds }) => {
+    assert.ok((used += cores) <= 4);
+    await sleep(milliseconds);
+    used -= cores;
+  });
+  const idealMs = sum(tasks.map(({ cores, milliseconds }) => cores * milliseconds)) / (4 * (ioc.size - 1));
+  return async () => {
+    const pool = poolOfFourCores(ioc);
+    if (pool === undefined) return {};
+    const start = performance.now();
+    const results = await collect(pool.map(Ask, tasks.values(), { needs: ({ cores }) => ({ cores }) }));
+    assert.equal(results.length, tasks.length);
+    return { mixed_tasks: (performance.now() - start) / idealMs };
+  };
+}
+
 function idle(ioc) {
   ioc.on(Ask, () => {
     const at = hostMs();
@@ -280,6 +311,7 @@ export const workloads = {
   piscinaTasks: oneAtATime('piscina_tasks_per_s', 30_000, onThread),
   shortestTask,
   balance,
+  mixedTasks,
   hostMemory,
   broadcast,
 };
