@@ -62,8 +62,8 @@ export class Requester implements TaskPort {
     const { startWithin, timeout, allowance, share, since } = asked;
     const limit = (asked.limited ? Trait.Limited : 0) + (share > 0 ? Trait.Sized : 0);
     const traits = Trait.Task + traitsOf(asked, timeout) + limit + (asked.passing ? Trait.Passing : 0);
-    const replyLimit = calls.taskBytesFrom(rank) + allowance;
-    const terms = { traits, startWithin, timeout: timeout ?? 0, replyLimit, share, since };
+    const quota = share > 0 ? share : calls.taskBytesFrom(rank) + allowance;
+    const terms = { traits, startWithin, timeout: timeout ?? 0, quota, since };
     const id = this.start(rank, registry.outgoing(type), input, false, terms, caller, asked.parent);
     this.needs.bounds.hold();
     return id;
@@ -108,7 +108,7 @@ export class Requester implements TaskPort {
   /** A request that a task makes has its level, so that what its handler asks of a pool is a subtask. */
   private termsOf({ startWithin, timeout }: CheckedRequestOptions): CallTerms {
     const traits = traitsOf(this.parent() ?? NO_TASK, timeout);
-    return { traits, startWithin, timeout: timeout ?? 0, replyLimit: Infinity, share: 0, since: undefined };
+    return { traits, startWithin, timeout: timeout ?? 0, quota: Infinity, since: undefined };
   }
 
   private start(

@@ -35,18 +35,18 @@ export class Shares extends Limit implements TaskLimit {
   }
 
   override get hasRoom(): boolean {
-    return (this.held.peekFront()?.terms.share ?? 0) <= this.free;
+    return (this.held.peekFront()?.terms.quota ?? 0) <= this.free;
   }
 
-  admits({ share }: Terms, hasWaited: boolean): boolean {
+  admits({ quota: share }: Terms, hasWaited: boolean): boolean {
     return share <= this.free && (hasWaited || this.held.length === 0);
   }
 
-  occupy({ share }: Terms): void {
+  occupy({ quota: share }: Terms): void {
     this.free -= share;
   }
 
-  vacate({ share }: Terms): void {
+  vacate({ quota: share }: Terms): void {
     this.free += share;
   }
 }

@@ -14,7 +14,7 @@ interface RunningTask {
 
 /** Past its timeout, a task gives up its slot, but not its share. */
 function counts({ request, overdue, ended }: RunningTask): boolean {
-  return !ended && (!overdue || request.terms.share > 0);
+  return !ended && (!overdue || (request.terms.traits & Trait.Sized) !== 0);
 }
 
 interface Needs extends Pick<Ground, 'counters' | 'wake'> {
@@ -55,7 +55,7 @@ export class TaskSlots {
   }
 
   isOverAllowance({ source, terms }: Delivery): boolean {
-    return (this.resultBytes[source] ?? 0) > terms.replyLimit;
+    return (this.resultBytes[source] ?? 0) > terms.quota && !(terms.traits & Trait.Sized);
   }
 
   replied({ source, terms }: Delivery, bytes: number): void {

@@ -57,6 +57,8 @@ export interface Demand {
   readonly atOnce: number;
   /** The same for tasks whose needs lie between the same powers of two, and fit as many kinds of worker. */
   readonly sizeClass: string;
+  /** Given when the task first waits. */
+  batch: number;
 }
 
 export class Task {
@@ -81,9 +83,8 @@ export class Task {
   offset = -1;
   /** Its place in the journal's list of tasks in progress. */
   slot = NO_SLOT;
-  /** These two are for a pool with a capacity. */
+  /** In a pool with a capacity. */
   demand: Demand | undefined = undefined;
-  batch = NO_BATCH;
 
   /** `index` is its place in a map. */
   constructor(

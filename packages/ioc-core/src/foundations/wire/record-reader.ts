@@ -1,6 +1,6 @@
 import { type Memory, memoryOf, type WireCodec } from '../codec/wire-codec.js';
 import { damagedError } from '../support/errors.js';
-import { aligned, Bytes, Flag, headerBytes, Kind, type Terms, totalBytes, Trait } from './record.js';
+import { aligned, Bytes, Flag, headerBytes, Kind, type Terms, totalBytes } from './record.js';
 
 /** A frame that has arrived, and a cursor over its records. The fields describe the record that `next` read last. */
 export class RecordReader {
@@ -81,13 +81,11 @@ export class RecordReader {
     const { head } = this;
     const { view } = this.memory;
     const plain = this.payloadStart - head === Bytes.CallHeader;
-    const traits = plain ? 0 : view.getUint32(head + 16, true);
     return {
-      traits,
+      traits: plain ? 0 : view.getUint32(head + 16, true),
       startWithin: view.getFloat32(head + 12, true),
       timeout: plain ? 0 : view.getFloat32(head + 20, true),
-      replyLimit: plain || traits & Trait.Sized ? Infinity : view.getFloat64(head + 24, true),
-      share: traits & Trait.Sized ? view.getFloat64(head + 24, true) : 0,
+      quota: plain ? Infinity : view.getFloat64(head + 24, true),
     };
   }
 

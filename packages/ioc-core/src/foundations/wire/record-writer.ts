@@ -1,7 +1,7 @@
 import { PayloadWriter } from '../codec/payload-writer.js';
 import type { WireCodec } from '../codec/wire-codec.js';
 import { MAX_FRAME_BYTES } from '../transport/transport.js';
-import { aligned, Bytes, Flag, headerBytes, Kind, type Terms, totalBytes, Trait } from './record.js';
+import { aligned, Bytes, Flag, headerBytes, Kind, type Terms, totalBytes } from './record.js';
 
 /** A declaration and a few small messages. Every capacity up to a frame is a power of two, and so has room for padding. */
 const FIRST_CAPACITY = 256;
@@ -45,7 +45,7 @@ export class RecordWriter extends PayloadWriter {
     if (terms?.traits) {
       view.setUint32(head + 16, terms.traits, true);
       view.setFloat32(head + 20, terms.timeout, true);
-      view.setFloat64(head + 24, terms.traits & Trait.Sized ? terms.share : terms.replyLimit, true);
+      view.setFloat64(head + 24, terms.quota, true);
     }
     return size;
   }

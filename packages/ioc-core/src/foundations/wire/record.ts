@@ -1,7 +1,7 @@
 // A frame is a run of records, each aligned to 8 bytes and little-endian:
 //   u16 payload length, u8 kind, u8 flags, u32 type id
 //   u32 call id, f32 startWithin                          (Request, Reply, Refusal and Notice)
-//   u32 traits, f32 timeout, f64 reply limit or share     (with Flag.Terms)
+//   u32 traits, f32 timeout, f64 quota                    (with Flag.Terms)
 //   payload, padding
 // The constants are const enums because V8 does not fold an imported constant into the code that uses it.
 
@@ -53,7 +53,7 @@ export const enum Trait {
   Passing = 8,
   /** A journal stands in for it on later runs, or for the task that it serves. */
   Journalled = 16,
-  /** It has a share of its rank, in place of a reply limit. */
+  /** It takes a share of its rank. */
   Sized = 32,
   /** The bits from here on hold its level: 1 for a task, 2 for a subtask; for a request, that of the task that made it. */
   Level = 64,
@@ -64,13 +64,11 @@ export interface Terms {
   readonly traits: number;
   readonly startWithin: number;
   readonly timeout: number;
-  /** A task is handed back if the replies to its caller's tasks have come to more bytes than this. */
-  readonly replyLimit: number;
-  /** As in `TaskTerms`. */
-  readonly share: number;
+  /** A sized task's share. Any other is handed back if the replies to its caller's tasks have come to more bytes than this. */
+  readonly quota: number;
 }
 
-export const NO_TERMS: Terms = { traits: 0, startWithin: Infinity, timeout: 0, replyLimit: Infinity, share: 0 };
+export const NO_TERMS: Terms = { traits: 0, startWithin: Infinity, timeout: 0, quota: Infinity };
 
 export const enum Bytes {
   Header = 8,

@@ -1,6 +1,6 @@
 import { WHOLE_SHARE } from '../../../foundations/api/task-port.js';
 import { argumentError, describe, IocError } from '../../../foundations/support/errors.js';
-import type { Demand, Task } from '../task.js';
+import { NO_BATCH, type Task } from '../task.js';
 
 /**
  * What a worker has, or what a task takes of that, under names of your choice: `{ cores: 4, memory: 8e9 }`.
@@ -75,7 +75,7 @@ export class Capacities {
       return false;
     }
     const sizeClass = `${fittingKinds} ${needs.map((need) => Math.ceil(Math.log2(need))).join()}`;
-    task.demand = { needs, atOnce, sizeClass } satisfies Demand;
+    task.demand = { needs, atOnce, sizeClass, batch: NO_BATCH };
     return true;
   }
 

@@ -71,11 +71,12 @@ export class CapacityScheduler extends Scheduler implements Occupancy {
   }
 
   protected queue(task: Task, again: boolean): void {
-    this.mostAtOnce = Math.max(this.mostAtOnce, (task.demand as Demand).atOnce);
-    if (task.batch === NO_BATCH) {
+    const demand = task.demand as Demand;
+    this.mostAtOnce = Math.max(this.mostAtOnce, demand.atOnce);
+    if (demand.batch === NO_BATCH) {
       if (this.inBatch >= this.batchSize) [this.batch, this.inBatch] = [this.batch + 1, 0];
       this.inBatch++;
-      task.batch = this.batch;
+      demand.batch = this.batch;
     }
     this.waiting.add(task, again);
   }

@@ -16,8 +16,8 @@ const demandOf = (task: Task): Demand => task.demand as Demand;
 
 /** The earlier batch first, and then the task of which fewer can run at once. */
 function byTurn(one: LikeTasks, other: LikeTasks): number {
-  const [a, b] = [firstOf(one), firstOf(other)];
-  return a.batch - b.batch || demandOf(a).atOnce - demandOf(b).atOnce;
+  const [a, b] = [demandOf(firstOf(one)), demandOf(firstOf(other))];
+  return a.batch - b.batch || a.atOnce - b.atOnce;
 }
 
 function fits(shares: readonly number[], room: readonly number[]): boolean {
@@ -59,7 +59,7 @@ export class WaitingTasks {
     let batch = -1;
     for (const queue of this.queuesFor(worker, anyRetry).sort(byTurn)) {
       const task = firstOf(queue);
-      if (task.batch !== batch) [batch, room] = [task.batch, [...unreserved]];
+      if (demandOf(task).batch !== batch) [batch, room] = [demandOf(task).batch, [...unreserved]];
       const shares = worker.sharesOf(task);
       if (fits(shares, room)) return this.shift(queue);
       shares.forEach((share, index) => (unreserved[index] -= share));
@@ -128,6 +128,6 @@ function isWanted(task: Task): boolean {
 }
 
 function areInterchangeable(one: Task, other: Task): boolean {
-  const { needs } = demandOf(other);
-  return one.batch === other.batch && demandOf(one).needs.every((need, index) => need === needs[index]);
+  const [a, b] = [demandOf(one), demandOf(other)];
+  return a.batch === b.batch && a.needs.every((need, index) => need === b.needs[index]);
 }
