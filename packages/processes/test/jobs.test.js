@@ -43,10 +43,13 @@ for (const where of ['memory', ...vendors]) {
 }
 
 for (const vendor of vendors) {
-  test.serial(`${vendor}: a program is told its rank's share of the cores, and may run on all`, async (t) => {
-    const cores = availableParallelism();
-    t.like(await start(vendor, 'threads'), { code: 0, stdout: `[${Math.max(1, cores >> 1)},${cores}]\n` });
-  });
+  test.serial(
+    `${vendor}: a program is told its task's or its rank's share of the cores, and may run on all`,
+    async (t) => {
+      const cores = availableParallelism();
+      t.like(await start(vendor, 'threads'), { code: 0, stdout: `[5,${Math.max(1, cores >> 1)},${cores}]\n` });
+    },
+  );
 }
 
 test.serial("a kept child counts as its task's work, so a rank runs no more tasks than it has places", async (t) => {

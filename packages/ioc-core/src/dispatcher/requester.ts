@@ -6,7 +6,7 @@ import { droppedError } from './job/lifecycle.js';
 import { OwnTimer } from '../foundations/support/own-timers.js';
 import { setLongTimeout } from '../foundations/support/timers.js';
 import type { Outgoing } from '../foundations/wire/outgoing.js';
-import { Trait } from '../foundations/wire/record.js';
+import { MOST_CORES, Trait } from '../foundations/wire/record.js';
 import type { Parts } from './parts.js';
 import type { CheckedRequestOptions } from './options.js';
 import type { Sender } from './sender.js';
@@ -61,7 +61,8 @@ export class Requester implements TaskPort {
     const { registry, calls } = this.needs;
     const { startWithin, timeout, allowance, share, since } = asked;
     const limit = (asked.limited ? Trait.Limited : 0) + (share > 0 ? Trait.Sized : 0);
-    const traits = Trait.Task + traitsOf(asked, timeout) + limit + (asked.passing ? Trait.Passing : 0);
+    const cores = asked.cores === 0 ? 0 : Trait.Core * Math.max(1, Math.min(MOST_CORES, Math.floor(asked.cores)));
+    const traits = Trait.Task + traitsOf(asked, timeout) + limit + cores + (asked.passing ? Trait.Passing : 0);
     const quota = share > 0 ? share : calls.taskBytesFrom(rank) + allowance;
     const terms = { traits, startWithin, timeout: timeout ?? 0, quota, since };
     const id = this.start(rank, registry.outgoing(type), input, false, terms, caller, asked.parent);

@@ -9,6 +9,8 @@ export class Output {
   readonly tail = new Tail();
   /** Why some of the stream has been lost. It follows the program's name. */
   problem: string | undefined;
+  /** The system's error, if that is why. */
+  cause: unknown;
   private readonly chunks: Buffer[] = [];
   private size = 0;
   private readonly file: number | undefined;
@@ -52,6 +54,7 @@ export class Output {
     try {
       action();
     } catch (error) {
+      this.cause ??= error;
       this.problem ??= `could not have its ${this.stream} written to ${this.path}: ${(error as Error).message}.`;
     }
   }

@@ -68,8 +68,8 @@ export async function runProgram(
     stdout: outputs[0].tail.text,
     stderr: outputs[1].tail.text,
   });
-  const problem = outputs[0].problem ?? outputs[1].problem;
-  if (problem !== undefined) throw new ProcessError(`${name} ${problem}`, exit, last());
+  for (const { problem, cause } of outputs)
+    if (problem !== undefined) throw new ProcessError(`${name} ${problem}`, exit, last(), cause ? { cause } : {});
   if (exit.exitCode !== 0) throw exitError(name, exit, last());
   const [stdout, stderr] = outputs.map(({ bytes }) => bytes);
   if (encoding === 'buffer') return { stdout, stderr };

@@ -1,6 +1,6 @@
 import type { Parent } from '../../foundations/api/task-port.js';
 import type { WireCodec } from '../../foundations/codec/wire-codec.js';
-import { levelOf, Trait } from '../../foundations/wire/record.js';
+import { coresOf, levelOf, Trait } from '../../foundations/wire/record.js';
 import type { Calls } from '../calls/calls.js';
 import { runAs, stopFollowing } from '../calls/task-context.js';
 import type { HandlerTimeouts } from '../timeouts/handler-timeouts.js';
@@ -27,6 +27,10 @@ export class Supervised extends TimedHandler implements Parent {
 
   get level(): number {
     return levelOf(this.request.terms);
+  }
+
+  get cores(): number {
+    return coresOf(this.request.terms);
   }
 
   get journalled(): boolean {

@@ -12,6 +12,11 @@ subscribe('mpi-ioc:child', (news) => {
   else if (owner !== undefined) owners.set(child, owner);
 });
 
+// It asks how many threads a child is to start.
+subscribe('mpi-ioc:task-cores', (answer) => {
+  (answer as { cores: number | undefined }).cores = currentHandler()?.cores || undefined;
+});
+
 /** Whether `runProgram` or `isolated` is doing the work of a running task of this process. */
 export function anyTaskRunsAProgram(): boolean {
   for (const { level, ended } of owners.values()) if (level > 0 && !ended) return true;

@@ -104,12 +104,13 @@ export abstract class Scheduler implements Planner {
     startWithin: number,
     allowance: number,
     share = 0,
+    cores = 0,
   ): TaskTerms {
     const { parent, settings } = job;
     const { timeout, journal } = settings;
     const journalled = journal !== undefined || parent?.journalled === true;
     const { level, plannedAt: since } = this;
-    return { startWithin, timeout, level, parent, journalled, limited, passing, allowance, share, since };
+    return { startWithin, timeout, level, parent, journalled, limited, passing, allowance, share, cores, since };
   }
 
   /** `blocked`: tasks wait for nothing but handlers that are past their timeout. */

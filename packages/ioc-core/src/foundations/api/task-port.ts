@@ -26,6 +26,8 @@ export interface Parent {
   /** 1 for a task that no task has asked for. */
   readonly level: number;
   readonly ended: boolean;
+  /** As in `TaskTerms`. */
+  readonly cores: number;
   /** A later run may replay its result, or that of the task which it serves, and not run it. */
   readonly journalled: boolean;
 }
@@ -59,6 +61,8 @@ export interface TaskTerms {
   readonly allowance: number;
   /** Unless it is 0, the task starts only while the shares of its level on its rank come to `WHOLE_SHARE` at most. */
   readonly share: number;
+  /** What it needs under that name, or 0. */
+  readonly cores: number;
   /** About when it is sent. A reading of the clock would be a tenth of a small task's cost. */
   readonly since: number;
 }

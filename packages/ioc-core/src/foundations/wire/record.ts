@@ -55,8 +55,10 @@ export const enum Trait {
   Journalled = 16,
   /** It takes a share of its rank. */
   Sized = 32,
+  /** Ten bits from here on hold the whole `cores` that it needs, for its programs to be told. */
+  Core = 64,
   /** The bits from here on hold its level: 1 for a task, 2 for a subtask; for a request, that of the task that made it. */
-  Level = 64,
+  Level = 65536,
 }
 
 /** What a caller asks of the rank that gets its request. */
@@ -84,6 +86,12 @@ export const enum Bytes {
 
 export function levelOf({ traits }: Terms): number {
   return Math.floor(traits / Trait.Level);
+}
+
+export const MOST_CORES = 1023;
+
+export function coresOf({ traits }: Terms): number {
+  return (traits / Trait.Core) & MOST_CORES;
 }
 
 export function headerBytes(kind: Kind, flags: number): number {

@@ -49,6 +49,10 @@ export class Capacities {
     return this.byRank.get(rank) as Amounts;
   }
 
+  coresOf({ demand }: Task): number {
+    return demand?.needs[this.names.indexOf('cores')] ?? 0;
+  }
+
   /** Throws if `needs` is wrong. `what` names it. */
   amountsOf(what: string, needs: unknown): Amounts {
     if (needs === undefined) return this.listed(new Map(), MOST_TASKS_A_WORKER);

@@ -31,7 +31,10 @@ export class CapacityScheduler extends Scheduler implements Occupancy {
   /** Those that have found none. They are looked at again once they, or the tasks that wait, have changed. */
   private readonly full = new Set<SizedWorker>();
 
-  constructor(settings: SchedulerSettings, capacities: Capacities) {
+  constructor(
+    settings: SchedulerSettings,
+    private readonly capacities: Capacities,
+  ) {
     super(settings);
     this.workers = settings.ranks.map((rank) => new SizedWorker(rank, this.port.hostNames[rank], capacities.of(rank)));
     this.waiting = new WaitingTasks(this.workers);
@@ -145,7 +148,8 @@ export class CapacityScheduler extends Scheduler implements Occupancy {
     if (!job.wants(task) || !job.admits(task)) return;
     // Subtasks come from the pools of many ranks, so only their worker can add them up.
     const share = this.level > 1 ? Math.max(...worker.sharesOf(task)) : 0;
-    this.attempts.start(task, worker, this.termsOf(job, false, false, Infinity, Infinity, share), 0, 0);
+    const terms = this.termsOf(job, false, false, Infinity, Infinity, share, this.capacities.coresOf(task));
+    this.attempts.start(task, worker, terms, 0, 0);
   }
 
   private canTake(worker: SizedWorker): boolean {
