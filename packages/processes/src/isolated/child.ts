@@ -1,5 +1,4 @@
 import { exitError, ProcessError } from '../support/process-error.js';
-import { untilAborted } from '../support/waiting.js';
 import { notStarted } from '../system/not-started.js';
 import { type Command, Session } from '../system/session.js';
 import { Spawner } from '../system/spawner.js';
@@ -11,6 +10,12 @@ import { Relay } from './relay.js';
 
 /** Bun and Deno make no stream of a descriptor that is a pipe. */
 const OPENS_PIPES = !process.versions.bun && !process.versions.deno;
+
+interface OpenOrder {
+  readonly resolve: (value: unknown) => void;
+  readonly reject: (error: unknown) => void;
+  readonly signal: AbortSignal | undefined;
+}
 
 /** The rank's side of one child process. */
 export class Child {
@@ -25,9 +30,7 @@ export class Child {
   private readonly relay = new Relay();
   private readonly session: Session;
   private fault: Error | undefined;
-  private answer: Answer | undefined;
-  /** For when the answer has come, or the child is gone. */
-  private wake: (() => void) | undefined;
+  private open: OpenOrder | undefined;
 
   constructor(private readonly command: Command) {
     this.session = new Session(this.spawner, command, {
@@ -39,30 +42,26 @@ export class Child {
     channel?.on('error', () => (this.missedOrder = true));
     if (channel) readFrames<Answer | News>(channel, this.hear, this.onGarbage);
     this.gone = this.watch();
-    void this.gone.then(() => this.wake?.());
+    void this.gone.then((error) => this.failOrder(error));
   }
 
-  /** Resolves to what the order returned. If the signal fires, it rejects once the child is gone. */
-  async ask(order: Parts, signal: AbortSignal | undefined): Promise<unknown> {
-    const over = new Promise<void>((resolve) => (this.wake = resolve));
+  /**
+   * Resolves to what the order returned. If the signal fires, it rejects once the child is gone.
+   * It makes one promise only: in a task, each costs as much as a tenth of the way to the child and back.
+   */
+  ask(order: Parts, signal: AbortSignal | undefined): Promise<unknown> {
     const { channel } = this.spawner;
-    if (!this.alive || !channel?.writable) this.missedOrder = true;
-    else if (!signal?.aborted) writeFrame(channel, order);
+    const outcome = new Promise((resolve, reject) => (this.open = { resolve, reject, signal }));
     this.relay.tail.clear();
-    if (this.alive) this.session.setBusy(true);
-    await untilAborted(this.alive ? over : this.gone, signal);
-
-    const { answer } = this;
-    this.answer = undefined;
-    if (answer === undefined) {
-      const error = await this.kill();
-      signal?.throwIfAborted();
-      throw error;
+    this.missedOrder = !this.alive || !channel?.writable;
+    if (channel === undefined || this.missedOrder || signal?.aborted) {
+      void this.kill().then((error) => this.failOrder(error));
+    } else {
+      writeFrame(channel, order);
+      signal?.addEventListener('abort', this.onAbort);
+      this.session.setBusy(true);
     }
-    await this.relay.catchUp();
-    if (this.alive) this.session.setBusy(false);
-    if (answer.kind === 'threw') throw revive(answer.thrown);
-    return answer.value;
+    return outcome;
   }
 
   kill(): Promise<unknown> {
@@ -74,10 +73,28 @@ export class Child {
     return this.gone;
   }
 
+  private readonly onAbort = (): void => void this.kill();
+
+  private closeOrder(): OpenOrder | undefined {
+    const { open } = this;
+    open?.signal?.removeEventListener('abort', this.onAbort);
+    this.open = undefined;
+    return open;
+  }
+
+  private failOrder(error: unknown): void {
+    const open = this.closeOrder();
+    open?.reject(open.signal?.aborted ? open.signal.reason : error);
+  }
+
   private readonly hear = (message: Answer | News): void => {
     if (message.kind === 'leftovers') return void (this.hasLeftovers = message.exist);
-    this.answer = message;
-    this.wake?.();
+    const open = this.open?.signal?.aborted ? undefined : this.closeOrder();
+    this.relay.catchUp(() => {
+      if (this.alive) this.session.setBusy(false);
+      if (message.kind === 'threw') open?.reject(revive(message.thrown));
+      else open?.resolve(message.value);
+    });
   };
 
   private readonly onGarbage = (cause: Error): void => {

@@ -2,7 +2,7 @@ import { basename, isAbsolute } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { argumentError, checkEnv, checkOptions, checkSignal } from '../support/checks.js';
 import type { Order } from '../wire/messages.js';
-import { encode, type Parts } from '../wire/values.js';
+import { encode } from '../wire/values.js';
 import type { Child } from './child.js';
 import { nodeCommand } from './node-command.js';
 import { enter, keep, leave, makeRoom, takeIdle } from './places.js';
@@ -33,31 +33,25 @@ export function isolated<In = unknown, Out = unknown>(
   const name = `The child process${protocol === 'file:' ? ` for ${basename(pathname)}` : ''}`;
   const starter = new Starter(href, nodeCommand(name, { ...options.env }, options.maxHeapBytes));
 
-  async function runOn(child: Child, task: Parts, signal: AbortSignal | undefined): Promise<Out> {
-    try {
-      return (await child.ask(task, signal)) as Out;
-    } finally {
-      keep(child, starter);
-    }
-  }
-
   return async (input, _source, signal) => {
     checkSignal(signal);
     signal?.throwIfAborted();
     const task = encode({ kind: 'run', input } satisfies Order, "The task's input");
     const turn = enter(signal);
     if (turn) await turn;
+    let child: Child | undefined = takeIdle(starter);
     try {
-      const kept = takeIdle(starter);
       try {
-        if (kept) return await runOn(kept, task, signal);
+        if (child) return (await child.ask(task, signal)) as Out;
       } catch (error) {
-        if (!kept?.missedOrder) throw error;
+        if (!child?.missedOrder) throw error;
         signal?.throwIfAborted();
       }
       await makeRoom();
-      return await runOn(await starter.start(signal), task, signal);
+      child = await starter.start(signal);
+      return (await child.ask(task, signal)) as Out;
     } finally {
+      if (child) keep(child, starter);
       leave();
     }
   };

@@ -34,22 +34,19 @@ export class Relay {
     });
   }
 
-  /** Resolves once all that the child has written so far has been passed on. */
-  catchUp(): Promise<void> {
+  /** Calls `then` once all that the child has written so far has been passed on. */
+  catchUp(then: () => void): void {
     this.catchingUp++;
     const paused = this.sources.filter((source) => source.isPaused());
     for (const source of paused) source.resume();
-    return new Promise((resolve) => {
-      const done = (): void => (this.catchingUp--, resolve());
-      // A stream that is resumed is read from the next turn on.
-      setImmediate(paused.length === 0 ? done : () => setImmediate(done));
-    });
+    const done = (): void => (this.catchingUp--, then());
+    // A stream that is resumed is read from the next turn on.
+    setImmediate(paused.length === 0 ? done : () => setImmediate(done));
   }
 
   async close(): Promise<void> {
     // Pipes that have only just been opened are read from the next turn on.
-    await this.catchUp();
-    await this.catchUp();
+    await new Promise<void>((resolve) => this.catchUp(() => this.catchUp(resolve)));
     for (const source of this.sources) source.destroy();
   }
 }
