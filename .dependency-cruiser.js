@@ -26,7 +26,7 @@ export default {
     },
     {
       name: 'libraries-name-no-other',
-      from: { path: '^packages/', pathNot: '^packages/(files|processes|test-app)/' },
+      from: { path: '^packages/', pathNot: '^packages/(cli|files|processes|test-app)/' },
       to: { path: '^@mpi-ioc/' },
     },
     {

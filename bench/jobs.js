@@ -4,6 +4,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { oneHostEnvironment } from '../scripts/one-host.js';
+import { sweepRate } from './commands.js';
 import { sweepPlan } from './solver/sweep-plan.js';
 import { figureOf, tablePlan } from './tables/plan.js';
 
@@ -120,6 +121,7 @@ export async function jobsFor(vendor, scratch, root) {
       () => figuresOf(output(process.execPath, [join(here, 'baselines/commands.js'), tool])),
     ]),
     ['programs', 'ioc', fresh('emptyPrograms')],
+    ...(existsSync(join(root, 'packages/cli')) ? [['programs', 'ioc', () => sweepRate(root, scratch, output)]] : []),
     ['regions', 'ioc', regionsSpeedUp],
     ['balance', 'ioc', () => figuresOf(launch(4, ...rank, 'balance'))],
     ['balance', 'ioc', () => figuresOf(launch(4, ...rank, 'mixedTasks'))],

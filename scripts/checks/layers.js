@@ -20,6 +20,7 @@ export const LAYERS = {
   'packages/mpi-native/src': [['support'], ['addon'], ['library', 'process'], ['operations'], ['link'], ['doctor']],
   'packages/files/src': [['support'], ['text', 'writing'], ['rows', 'arrays', 'checkpoints'], ['reading', 'tables']],
   'packages/processes/src': [['support'], ['system', 'wire'], ['child', 'isolated', 'program']],
+  'packages/cli/src': [['support'], ['launch', 'tasks'], ['folder'], ['ranks', 'commands']],
   'packages/mpi-native/native': [
     ['support', 'spawner'],
     ['library', 'process', 'memory', 'arithmetic'],

@@ -9,7 +9,7 @@ import { pack, succeed } from './project.js';
 
 const LIBRARIES = ['capabilities', 'files', 'ioc-core', 'mpi-native', 'processes'];
 const BUILT_ON = { files: ['@mpi-ioc/ioc-core'], processes: ['@mpi-ioc/mpi-native'] };
-const PACKAGES = [...LIBRARIES, 'test-app'];
+const PACKAGES = [...LIBRARIES, 'cli', 'test-app'];
 // Node 20's own builds need these, so the prebuild must ask for nothing newer.
 const NEWEST_SYMBOLS = { GLIBC: '2.28', GLIBCXX: '3.4.25' };
 
@@ -41,6 +41,8 @@ for (const name of PACKAGES) {
     t.deepEqual(messages, []);
   });
 
+  // The command exports nothing.
+  if (name === 'cli') continue;
   test.serial(`${name} passes attw`, async (t) => {
     const args = [packed[name].tarball, '--profile=esm-only', '--no-definitely-typed', '--format=ascii'];
     const { code, stdout, stderr } = await run(join(root, 'node_modules/.bin/attw'), args, { cwd: folder });
@@ -70,7 +72,9 @@ for (const name of LIBRARIES) {
 }
 
 test('the prebuild links to no MPI, and to no newer C or C++ library than Node does', async (t) => {
-  const prebuild = packed['mpi-native'].files.find((file) => file.startsWith(`prebuilds/linux-${process.arch}/`));
+  const prebuild = packed['mpi-native'].files.find((file) =>
+    file.startsWith(`prebuilds/linux-${process.arch}/mpi-native`),
+  );
   const headers = await succeed('objdump', ['--private-headers', join(root, 'packages/mpi-native', prebuild)]);
   t.notRegex(headers, /NEEDED.*mpi/);
   for (const [library, newest] of Object.entries(NEWEST_SYMBOLS)) {

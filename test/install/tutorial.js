@@ -25,7 +25,7 @@ export function tutorialProject(test) {
 
   /** Runs a block of commands. `vendor` says which mpiexec they get, and `path` goes before the PATH. */
   async function type(commands, { vendor, path } = {}) {
-    const script = commands.replace(/^mpiexec /gm, `mpiexec.${vendor} `);
+    const script = commands.replace('mpi-ioc run ', `$&--launcher mpiexec.${vendor} `);
     const PATH = path ? `${path}:${env.PATH}` : env.PATH;
     const { code, stdout, stderr } = await run('sh', ['-ec', script], { cwd, env: { ...env, PATH } });
     return { code, stdout, stderr };

@@ -15,8 +15,8 @@ test.serial('the job passes the type checker', async (t) => {
 });
 
 for (const vendor of vendors) {
-  test.serial(`${vendor}: the job runs with tsx`, async (t) => {
-    const [, withTsx, stdout] = step(5);
-    t.deepEqual(await type(withTsx, { vendor }), { code: 0, stdout, stderr: '' });
+  test.serial(`${vendor}: the job runs`, async (t) => {
+    const [command, stdout] = step(5);
+    t.deepEqual(await type(command, { vendor }), { code: 0, stdout, stderr: '' });
   });
 }

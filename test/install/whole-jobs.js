@@ -1,7 +1,7 @@
 import { existsSync, mkdtempSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import ts from 'typescript';
-import { root, runJob, vendors } from '../support/jobs.js';
+import { root, run, runJob, vendors } from '../support/jobs.js';
 
 /** Declares tests that run two examples in a project. With `from`, they import everything from that one package. */
 export function testWholeJobs(test, project, from) {
@@ -13,6 +13,17 @@ export function testWholeJobs(test, project, from) {
     for (const [name, text] of Object.entries(files)) writeFileSync(join(cwd, name), text);
     return cwd;
   }
+
+  test.serial('the command runs a sweep as installed', async (t) => {
+    const cwd = folderWith('sweep', { 'in.csv': 'word\none\n' });
+    const command = join(project, 'node_modules/.bin/mpi-ioc');
+    t.like(await run(command, 'each --files *.js --table in.csv -- echo {file} {word}'.split(' '), { cwd }), {
+      code: 0,
+    });
+    t.is(readFileSync(join(cwd, 'sweep/output/0/1.out'), 'utf8'), 'job.js one\n');
+    writeFileSync(join(cwd, 'job.ts'), 'enum Answer { It = 42 } console.log(Answer.It);');
+    t.like(await run(command, ['run', '-n', '1', 'job.ts'], { cwd }), { code: 0, stdout: '42\n' });
+  });
 
   for (const vendor of vendors) {
     test.serial(`${vendor}: a job on files runs as installed`, async (t) => {

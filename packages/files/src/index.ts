@@ -5,6 +5,7 @@ export { type Checkpoint, openCheckpoint } from './checkpoints/open-checkpoint.j
 export { writeInOrder } from './writing/write-in-order.js';
 export { writeRows, type WriteRowsOptions } from './tables/write-rows.js';
 export type { ColumnTypes, RowToWrite } from './tables/row-writer.js';
+export { columnNames } from './reading/column-names.js';
 export { forEachJson, forEachLine, forEachRow } from './reading/for-each.js';
 export type { ReadOptions, RowOptions } from './reading/options.js';
 export type { Columns, Row } from './rows/columns.js';

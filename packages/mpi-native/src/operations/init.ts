@@ -4,7 +4,7 @@ import { describeHost } from '../library/host.js';
 import { checkPmiDescriptor, checkWorld, detectLauncher, type Launcher } from '../library/launcher.js';
 import { libraryInfo } from '../library/library.js';
 import { claimStatusSignal } from '../library/status-signal.js';
-import { finishAbort, limitExitListeners } from '../process/abort.js';
+import { abortForWatchdog, limitExitListeners } from '../process/abort.js';
 import { superviseProcess } from '../process/exit.js';
 import { deferredReport, whoIs, writeOutputAtOnce } from '../process/report.js';
 import { SlowStart } from '../process/slow-start.js';
@@ -50,7 +50,7 @@ function start(): { launcher: Launcher; identity: Identity } {
   SlowStart.speakAs(launcher.rank, host.place);
   const slowStart = new SlowStart('start MPI');
   if (launcher.name !== 'none') slowStart.reportAfter(slowStart.patienceMs);
-  const identity = addon().start(wake, () => finishAbort(1), host, startLimitMs(), overdue);
+  const identity = addon().start(wake, abortForWatchdog, host, startLimitMs(), overdue);
   superviseProcess(identity.size > 1 ? identity.rank : (launcher.rank ?? 0));
   return { launcher, identity };
 }

@@ -1,4 +1,5 @@
 // Ends the job on every rank: first the report, then this rank's exit listeners, then MPI_Abort.
+import { channel } from 'node:diagnostics_channel';
 import { addon } from '../addon/addon.js';
 import { runExitListeners } from './exit-listeners.js';
 import { formatReport } from './report.js';
@@ -28,8 +29,14 @@ export function suspectFailure({ code, headline, details }: Failure): void {
   addon().suspectFailure(code, formatReport(headline, details), listenersLimitMs);
 }
 
+/** The watchdog has reported that another rank is missing. `mpi-ioc run` listens, since a restart can help then. */
+export function abortForWatchdog(): never {
+  channel('mpi-ioc:rank-lost').publish(undefined);
+  return finishAbort(1);
+}
+
 /** The rest of an abort whose reason has been reported. */
-export function finishAbort(code: number): never {
+function finishAbort(code: number): never {
   try {
     runExitListeners(code);
   } finally {

@@ -9,14 +9,16 @@ type Update = Progress & { [RESUMED]?: number };
 
 /**
  * Makes an `onProgress` callback that shows done, total, failures, rate and times on stderr: a bar on a terminal, and an
- * occasional plain line in a log. Its clock starts now, so make it where the map begins.
+ * occasional plain line in a log. Its clock starts now, so make it where the map begins. If you call it yourself and
+ * stop short of the total, call `end()`.
  */
-export function progressBar(label = ''): (progress: Progress) => void {
+export function progressBar(label = ''): ((progress: Progress) => void) & { readonly end: () => void } {
   if (typeof label !== 'string') throw argumentError('the label', 'a string', label);
   const meter = new Meter(label.replace(/\p{Cc}+/gu, ' '));
   return Object.assign((progress: Progress) => meter.update(progress), {
     [ON_START]: (total: number | undefined) => meter.begin(total),
     [ON_END]: () => meter.end(),
+    end: () => meter.end(),
   });
 }
 

@@ -1,0 +1,11 @@
+import { createIoc, type Ioc } from '@mpi-ioc/ioc-core';
+import { memoryTransports } from '@mpi-ioc/ioc-core/memory';
+
+/** Runs calls on files in this process, as a job of its own. */
+export async function onOneRank<T>(work: (ioc: Ioc) => Promise<T>): Promise<T> {
+  const ioc = await createIoc({ transport: memoryTransports({ size: 1 })[0] });
+  // An error that left `run` would be reported as the end of a job.
+  const [outcome] = await ioc.run(() => Promise.allSettled([work(ioc)]));
+  if (outcome.status === 'rejected') throw outcome.reason;
+  return outcome.value;
+}
