@@ -122,6 +122,14 @@ export async function jobsFor(vendor, scratch, root) {
     ]),
     ['programs', 'ioc', fresh('emptyPrograms')],
     ...(existsSync(join(root, 'packages/cli')) ? [['programs', 'ioc', () => sweepRate(root, scratch, output)]] : []),
+    ...['geometric', 'thin'].map((tree) => [
+      'trees',
+      'plain loop',
+      () => figuresOf(output(process.execPath, [join(here, 'baselines/tree.js'), tree])),
+    ]),
+    ...[1, 2].flatMap((size) =>
+      ['geometricTree', 'thinTree'].map((tree) => ['trees', 'ioc', () => figuresOf(launch(size, ...rank, tree))]),
+    ),
     ['regions', 'ioc', regionsSpeedUp],
     ['balance', 'ioc', () => figuresOf(launch(4, ...rank, 'balance'))],
     ['balance', 'ioc', () => figuresOf(launch(4, ...rank, 'mixedTasks'))],

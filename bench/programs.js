@@ -4,6 +4,7 @@ import assert from 'node:assert/strict';
 import { createPool, createShardedMap } from '@mpi-ioc/ioc-core';
 import { collect, sum } from '../test/support/work.js';
 import { emptyPrograms } from './commands.js';
+import { treeSearches } from './trees.js';
 import { solverCalls } from './solver/calls.js';
 import { collectives } from './solver/sweep.js';
 import { median, microseconds } from './statistics.js';
@@ -172,6 +173,7 @@ export const programs = {
   ...tablePrograms,
   ...solverCalls,
   collectives,
+  ...treeSearches,
   emptyPrograms,
   everyType,
   histogram,

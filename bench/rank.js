@@ -17,7 +17,7 @@ for (const name of process.argv.slice(2)) {
     continue;
   }
   const ioc = await createIoc({ transport: mpiTransport(), capabilities: collectCapabilities });
-  assert.ok(ioc.size >= 2, 'Start this with mpiexec, on two ranks or more.');
+  assert.ok(ioc.size >= 2 || name.endsWith('Tree'), 'Start this with mpiexec, on two ranks or more.');
   if (name in programs) {
     const found = await ioc.run(programs[name](ioc));
     if (ioc.rank === 0) Object.assign(figures, found);

@@ -2,9 +2,10 @@
 import { execFileSync } from 'node:child_process';
 import { pileUp, scatter, stream, wholeJob } from '../packages/ioc-core/test/support/many-ranks.js';
 import { markdownTable } from './markdown.js';
+import { sharedSearch } from './shared-search.js';
 
 const SIZES = [10, 1000, 10_000];
-const rounded = (value) => Number(value.toPrecision(3)).toLocaleString('en-US');
+const rounded = (value) => (value === undefined ? '' : Number(value.toPrecision(3)).toLocaleString('en-US'));
 
 async function costsAt(size) {
   // Compiled code would otherwise count as the job's memory.
@@ -12,6 +13,7 @@ async function costsAt(size) {
   const { idleBytes, startFrames, stopFrames } = await wholeJob(size);
   const scattered = await scatter(size, 400_000);
   const streamed = await stream(size, 400_000);
+  const searched = size > 1000 ? undefined : await sharedSearch(size);
   return {
     'Memory of an idle dispatcher, KiB': idleBytes / size / 2 ** 10,
     'Frames a rank, to start': startFrames / size,
@@ -21,6 +23,9 @@ async function costsAt(size) {
     'Stream: messages a frame': streamed.messagesPerFrame,
     'Stream: messages for each frame of credit': streamed.messagesPerCredit,
     'What all senders can pile up on one rank, MiB': (await pileUp(size)) / 2 ** 20,
+    '`shareWork`: messages a rank': searched?.messages,
+    '`shareWork`: most items of a rank, times the mean': searched?.most,
+    '`shareWork`: fewest': searched?.fewest,
   };
 }
 

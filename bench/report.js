@@ -63,6 +63,14 @@ const COMPARISONS = [
   ['`runProgram`, programs/s', 'programs_per_s', 'parallel', { name: 'GNU parallel' }],
   ['`runProgram`, programs/s', 'programs_per_s', 'xargs'],
   ['`mpi-ioc each`, commands/s', 'sweep_per_s', 'parallel', { theirs: 'programs_per_s', name: 'GNU parallel' }],
+  ...['geometric', 'thin'].flatMap((tree) =>
+    [1, 2].map((size) => [
+      `\`shareWork\`, ${tree} tree on ${size}, M/s`,
+      `${tree}_${size}_per_s`,
+      'plain loop',
+      { ...rate, theirs: `${tree}_per_s` },
+    ]),
+  ),
   ['Journalled pool tasks, M/s', 'journalled_tasks_per_s', undefined, rate],
   ['Shortest task at 90% busy, µs', 'shortest_task_us', undefined, time],
   ['Uneven pool, times the ideal', 'balance', undefined, time],

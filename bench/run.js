@@ -15,6 +15,7 @@ const DEFAULT_GROUPS = [
   'jobs',
   'isolated',
   'programs',
+  'trees',
   'regions',
   'balance',
   'memory',

@@ -1,36 +1,22 @@
-// Counts the ways to place n queens. A task near the top of the search splits into subtasks, and awaits them.
-//   mpiexec -n 8 node --import tsx queens.ts 13
-import { createIoc, createPool, defineRequest } from '@mpi-ioc/ioc-core';
+// Counts the ways to place n queens. Each board makes those with one more queen, and idle ranks steal some.
+//   mpi-ioc run queens.ts 13
+import { createIoc, shareWork } from '@mpi-ioc/ioc-core';
 import { mpiTransport } from '@mpi-ioc/mpi-native';
 
-/** A board is the column of the queen in each row so far. */
-const Count = defineRequest<number[], number>('count');
-const SPLIT_ROWS = 2;
+/** The column of the queen in each row so far. */
+type Board = number[];
 const n = Number(process.argv[2] ?? 10);
 
-function withOneMore(board: number[]): number[][] {
-  const isSafe = (column: number) =>
-    board.every((other, row) => other !== column && Math.abs(other - column) !== board.length - row);
-  return [...Array(n).keys()].filter(isSafe).map((column) => [...board, column]);
-}
-
-function countHere(board: number[]): number {
-  return board.length === n ? 1 : withOneMore(board).reduce((sum, next) => sum + countHere(next), 0);
-}
+const isSafe = (board: Board, column: number) =>
+  board.every((other, row) => other !== column && Math.abs(other - column) !== board.length - row);
 
 const ioc = await createIoc({ transport: mpiTransport() });
-// Any rank may split a task, so each has a pool.
-const pool = createPool(ioc, { workers: [...Array(ioc.size).keys()] });
-
-ioc.on(Count, async (board) => {
-  if (board.length >= Math.min(SPLIT_ROWS, n)) return countHere(board);
-  let total = 0;
-  for await (const count of pool.map(Count, withOneMore(board))) total += count;
-  return total;
+await ioc.run(async () => {
+  let found = 0;
+  await shareWork<Board>(ioc, ioc.rank === 0 ? [[]] : [], (board, push) => {
+    if (board.length === n) found++;
+    else for (let column = 0; column < n; column++) if (isSafe(board, column)) push([...board, column]);
+  });
+  const ways = await ioc.allreduce(found, 'sum');
+  if (ioc.rank === 0) console.log(`${ways} ways to place ${n} queens`);
 });
-
-ioc.onStartup(async () => {
-  console.log(`${await pool.run(Count, [])} ways to place ${n} queens`);
-  ioc.stop();
-});
-await ioc.run();

@@ -16,7 +16,7 @@ export const LAYERS = {
     ['status'],
     ['job'],
   ],
-  'packages/ioc-core/src/features': [['journal', 'cache', 'sharded-map', 'sort'], ['pool'], ['progress']],
+  'packages/ioc-core/src/features': [['journal', 'cache', 'share-work', 'sharded-map', 'sort'], ['pool'], ['progress']],
   'packages/mpi-native/src': [['support'], ['addon'], ['library', 'process'], ['operations'], ['link'], ['doctor']],
   'packages/files/src': [['support'], ['text', 'writing'], ['rows', 'arrays', 'checkpoints'], ['reading', 'tables']],
   'packages/processes/src': [['support'], ['system', 'wire'], ['child', 'isolated', 'program']],

@@ -19,7 +19,6 @@ test('the list of examples has every one', (t) => {
 
 test('the manual shows the examples as they are', (t) => {
   const pages = {
-    'sweep.ts': 'sweeps',
     'isolated/job.ts': 'reference/processes',
     'isolated/task.js': 'reference/processes',
   };

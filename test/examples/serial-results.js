@@ -141,6 +141,19 @@ function matrix() {
 
 /** The counts of these two are well known. */
 const queens = () => ({ args: [8], lines: ['92 ways to place 8 queens'] });
+/** By Held and Karp's table of the shortest way to each town through each set of others. */
+function tour() {
+  const n = 9;
+  const places = range(n).map((town) => [(town * town * 37) % 101, (town * 59) % 103]);
+  const distance = (a, b) => Math.round(Math.hypot(places[a][0] - places[b][0], places[a][1] - places[b][1]));
+  const shortest = range(2 ** n).map((set) => range(n).map((town) => (set === 1 && town === 0 ? 0 : Infinity)));
+  for (const [set, ways] of shortest.entries())
+    for (const next of range(n).filter((town) => !(set & (1 << town))))
+      shortest[set | (1 << next)][next] = Math.min(...ways.map((length, last) => length + distance(last, next)));
+  const length = Math.min(...shortest.at(-1).map((way, last) => way + distance(last, 0)));
+  return { args: [n], lines: [`The shortest trip through ${n} towns has the length ${length}`] };
+}
+
 const roles = () => ({ files: filesOf([...range(100_000), 2.5, 7.25, -7]), lines: ['9592 primes'] });
 
 export const serialResults = {
@@ -152,5 +165,6 @@ export const serialResults = {
   matrix,
   components,
   queens,
+  tour,
   roles,
 };

@@ -1,6 +1,7 @@
 // Calls that every rank makes after a round's steps. `call(rank)` gives a result, and `accepts` judges all, by rank.
 import { isDeepStrictEqual } from 'node:util';
 import { range, sum } from '../support/work.js';
+import { failingSearch, sharedWork } from './shared-work.js';
 
 /** An array of this length is reduced in parts. */
 const LARGE_SHARE = 2 ** 14 + 1;
@@ -224,6 +225,8 @@ export const collectives = {
       return isDeepStrictEqual(shares.flat(), all.sort(byKey)) && Math.max(...lengths) - Math.min(...lengths) <= 1;
     },
   },
+  sharedWork,
+  failingSearch: refusal(1, failingSearch),
   unsortable: refusal(0.5, ({ ioc, library, round }) =>
     library.sortAcross(ioc, [{ key: 0 }, { key: ioc.rank === round % ioc.size ? Symbol() : 1 }], byKey),
   ),

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { defineMessage } from '@mpi-ioc/ioc-core';
+import { defineMessage, shareWork } from '@mpi-ioc/ioc-core';
 import test from 'ava';
 import { folderFor } from '../support/folders.js';
 import { range } from '../support/work.js';
@@ -10,6 +10,19 @@ import { traced } from './support.js';
 let browser;
 test.before(async () => (browser = await launch()));
 test.after.always(() => browser?.close());
+
+test.serial("the page shows shareWork, and each rank's share of the items", async (t) => {
+  const file = join(folderFor(t), 'job.html');
+  const counts = [0, 0];
+  await traced(
+    file,
+    { size: 2, seed: 1 },
+    (ioc) => () => shareWork(ioc, range(ioc.rank * 200), () => counts[ioc.rank]++),
+  );
+  const { page } = await open(browser, file);
+  t.regex(await page.innerText('#types'), /shareWork\(\)\tshared work\t2\t/);
+  t.regex(await page.innerText('#items'), new RegExp(`rank 0\\t${counts[0]}\\t\\d+%\\nrank 1\\t${counts[1]}\\t`));
+});
 
 test.serial('the page names the slow rank, groups ranks by host, and zooms', async (t) => {
   const file = join(folderFor(t), 'job.html');

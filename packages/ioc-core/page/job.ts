@@ -17,6 +17,7 @@ export const KINDS = {
   collective: { name: 'collective call', color: '#fde0b5' },
   drain: { name: 'wait for room', color: '#f9c4b4' },
   file: { name: 'files', color: '#dccdf5' },
+  work: { name: 'shared work', color: '#c9e8a8' },
   main: { name: 'program', color: '#cdebe1' },
   other: { name: 'other', color: '#dde1e6' },
 };

@@ -1,5 +1,5 @@
 // The script of a trace's page. It runs in a browser.
-import { counted, duration } from '../src/dispatcher/trace/page/units.js';
+import { counted, duration, percent, sum } from '../src/dispatcher/trace/page/units.js';
 import { byId, fillTable } from './dom.js';
 import { job, KINDS } from './job.js';
 import { showShares } from './shares.js';
@@ -25,6 +25,14 @@ fillTable(
     bytes > 0 ? counted(bytes) : '',
   ]),
 );
+const items = sum(job.ranks.map((rank) => rank.items));
+byId('work').hidden = items === 0;
+if (items > 0)
+  fillTable(
+    'items',
+    ['Rank', 'Items', 'Share'],
+    job.ranks.map((rank, number) => [`rank ${number}`, counted(rank.items), percent(rank.items / items)]),
+  );
 showTraffic();
 // Last, since its width depends on whether the page has a scroll bar.
 showTimeline();

@@ -37,5 +37,6 @@ export {
   type ShardedMap,
   type ShardedMapOptions,
 } from './features/sharded-map/sharded-map.js';
+export { shareWork } from './features/share-work/share-work.js';
 export { sortAcross } from './features/sort/sort-across.js';
 export type { Arrival, Channel, Link, LinkEvents, Pace, Transport } from './foundations/transport/transport.js';

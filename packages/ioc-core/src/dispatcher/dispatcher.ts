@@ -48,6 +48,8 @@ export class Dispatcher extends ScopeCalls implements Ioc {
     this.#requester = new Requester(needs, this.#sender);
     const ports: Ports = {
       order: orderPortFor(needs, this.#sender),
+      endSlice: () => needs.pump.endSlice(),
+      traceWork: (call) => needs.tracer.recording?.beginWork(call),
       tasks: this.#requester,
       barrier: (subject, onPassed) => barrierOf(needs, needs.collectives.job, subject, onPassed),
       seal: (bytes) => needs.link.seal(bytes),

@@ -60,6 +60,10 @@ export class Pump {
     return this.sliceEnd > this.silence.end;
   }
 
+  endSlice(): void {
+    this.sliceEnd = Math.min(this.sliceEnd, this.pace(performance.now()));
+  }
+
   start(): void {
     this.turnSoon(Activity.Waking);
   }

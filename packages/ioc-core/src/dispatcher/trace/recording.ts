@@ -88,6 +88,15 @@ export class Recording {
     return end;
   }
 
+  beginWork(name: string): (items: number) => void {
+    const end = this.begin('work', name);
+    return (items) => {
+      const total = this.totals[this.indexOf('work', name)];
+      total.items = (total.items ?? 0) + items;
+      end();
+    };
+  }
+
   /** Begins a wait for other ranks. `mayHoldHandler` is false if it is known to be the program's. */
   wait(mayHoldHandler: boolean, endSlice?: End): End {
     const { clock } = this;

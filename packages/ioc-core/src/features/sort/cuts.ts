@@ -3,7 +3,7 @@
 // Equal items are ordered by rank and then by index, so no two tie. Each round draws a few pivots from every gap in which
 // a share begins, and counts the items before each. That narrows the gaps, and a rank holds only one round's pivots.
 import { scramble } from '../../foundations/support/scramble.js';
-import { agreed, type Sorters } from './agreed.js';
+import { agreed, type Callers } from '../../foundations/api/agreed.js';
 import type { Compare } from './order.js';
 
 const PIVOTS_PER_SHARE = 4;
@@ -32,7 +32,7 @@ interface Pivot<Item> {
 
 /** Of `total` items, rank r is to get `sorted.slice(cuts[r], cuts[r + 1])`. The cuts never fall, whatever `compare` does. */
 export async function findCuts<Item>(
-  sorters: Sorters,
+  sorters: Callers,
   sorted: Item[],
   total: number,
   compare: Compare<Item>,

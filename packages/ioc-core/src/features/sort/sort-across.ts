@@ -1,8 +1,8 @@
+import { agreed, attempt, type Callers, inTurn } from '../../foundations/api/agreed.js';
 import type { Ioc } from '../../foundations/api/ioc.js';
 import { Copier } from '../../foundations/codec/copier.js';
 import { checkFunction } from '../../foundations/support/checks.js';
 import { argumentError, IocError } from '../../foundations/support/errors.js';
-import { agreed, attempt, type Sorters } from './agreed.js';
 import { findCuts } from './cuts.js';
 import { checkedOrder, type Compare, comparesAny } from './order.js';
 
@@ -10,8 +10,6 @@ const NO_ORDER =
   'sortAcross() failed: compare returned NaN for every item. Check the names of its fields, and compare texts with <.';
 
 const copier = new Copier('items');
-/** Sorts share one scope, so each waits for the one before. */
-const latest = new WeakMap<Ioc, Promise<unknown>>();
 
 /**
  * Every rank calls it. Resolves to this rank's share of all ranks' items, sorted: rank 0 has the first. Equal items keep
@@ -26,7 +24,7 @@ export async function sortAcross<Item>(
   compare: (a: Item, b: Item) => number,
 ): Promise<Item[]> {
   if (typeof ioc?.scope !== 'function') throw argumentError('ioc', 'what createIoc() gives', ioc);
-  const sorters = { scope: ioc.scope('@mpi-ioc/sort'), rank: ioc.rank, size: ioc.size };
+  const sorters = { call: 'sortAcross()', scope: ioc.scope('@mpi-ioc/sort'), rank: ioc.rank, size: ioc.size };
   const order = checkedOrder(compare);
   const sortedOwn = attempt(sorters, () => {
     if (typeof items?.[Symbol.iterator] !== 'function') throw argumentError('items', 'an array or an iterable', items);
@@ -34,7 +32,7 @@ export async function sortAcross<Item>(
     const sorted = (copier.copy([...items]) as Item[]).sort(order);
     return { sorted, isComparable: comparesAny(sorted, compare) };
   });
-  const sorting = Promise.resolve(latest.get(ioc)).then(async () => {
+  return inTurn(sorters, async () => {
     const { sorted, isComparable } = await sortedOwn();
     const [total, comparable] = await sorters.scope.allreduce(
       Float64Array.of(sorted.length, Number(isComparable)),
@@ -43,13 +41,9 @@ export async function sortAcross<Item>(
     if (total > 1 && comparable === 0) throw new IocError('ERR_IOC_COLLECTIVE', NO_ORDER);
     return deal(sorters, sorted, total, order);
   });
-  latest.set(ioc, sorting.then(forget, forget));
-  return sorting;
 }
 
-function forget(): void {}
-
-async function deal<Item>(sorters: Sorters, sorted: Item[], total: number, order: Compare<Item>): Promise<Item[]> {
+async function deal<Item>(sorters: Callers, sorted: Item[], total: number, order: Compare<Item>): Promise<Item[]> {
   if (sorters.size === 1) return sorted;
   const cuts = await findCuts(sorters, sorted, total, order);
   const { rank, scope } = sorters;

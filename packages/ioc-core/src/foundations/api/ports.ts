@@ -14,6 +14,10 @@ export interface Ports {
    * returns, which must not throw. That is called before anything that was sent after the barrier is handled.
    */
   readonly barrier: <T>(subject: string, onPassed: () => T) => Promise<T>;
+  /** Makes the next `drain()` wait until the handlers have had their turn. */
+  readonly endSlice: () => void;
+  /** Begins a call's slice in a trace, if there is one. What it gives ends that, and takes this rank's share of the items. */
+  readonly traceWork: (call: string) => ((items: number) => void) | undefined;
   readonly seal: Link['seal'];
 }
 

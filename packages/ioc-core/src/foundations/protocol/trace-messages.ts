@@ -11,7 +11,7 @@ export const enum Use {
   Count,
 }
 
-export type ActivityKind = 'handler' | 'reply' | 'collective' | 'drain' | 'file' | 'main';
+export type ActivityKind = 'handler' | 'reply' | 'collective' | 'drain' | 'file' | 'work' | 'main';
 
 /** All that one rank has done under one name. */
 export interface Total {
@@ -20,6 +20,8 @@ export interface Total {
   count: number;
   ms: number;
   bytes: number;
+  /** Those that it has visited, in a call that shares work. */
+  items?: number;
 }
 
 /** What has come from one rank. Requests and replies are messages too. */

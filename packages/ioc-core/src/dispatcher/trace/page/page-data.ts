@@ -17,6 +17,8 @@ export interface PageData {
 export interface RankData {
   /** By `Use`. */
   readonly ms: readonly number[];
+  /** Those that it has visited in `shareWork`. */
+  readonly items: number;
   /** The job in equal periods. Each has a digit of base 36 for each `Use`, where `z` is the whole period. */
   readonly periods: string;
   /** Four numbers a slice, in order of start: index into `types`, number of calls, start and length in microseconds. */

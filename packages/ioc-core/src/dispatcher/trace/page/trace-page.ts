@@ -37,6 +37,7 @@ function rankDataOf({ ms, shares, shift, record }: Row, placeOf: (total: Total) 
   }
   return {
     ms,
+    items: totals.reduce((sum, { items = 0 }) => sum + items, 0),
     periods: Array.from(shares, (share) => Math.round(35 * Math.min(1, share)).toString(36)).join(''),
     slices: slices.sort((a, b) => a[2] - b[2] || b[3] - a[3]).flat(),
   };
