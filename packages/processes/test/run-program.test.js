@@ -215,6 +215,13 @@ test('what a program leaves running is ended, though it keeps handing over to a 
   }
 });
 
+test.serial('a daemon that leaves the session after the program has exited is not waited for', async (t) => {
+  const file = join(scratch(t), 'pids');
+  const daemon = `exec setsid sh -c 'echo $$ >"$0"; exec sleep 1000 >/dev/null 2>&1' "$1"`;
+  await shell(`(while [ -e /proc/$$ ]; do sleep 0.05; done; ${daemon}) &`, { killAfter: 1e6 }, file);
+  t.true((await awaitPids(t, file, 1)).every(isRunning));
+});
+
 test('the out-of-memory killer takes a program before its rank', async (t) => {
   t.is((await shell('read -r line; cat /proc/$$/oom_score_adj', { input: '\n' })).stdout, '1000\n');
 });

@@ -7,6 +7,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <vector>
 
@@ -112,6 +113,10 @@ void Programs::reap() {
     exited_.insert(leader->second);
     running_.erase(leader);
   }
+  noteEmptySessions();
+}
+
+void Programs::noteEmptySessions() {
   std::set<pid_t> alive;
   for (const pid_t pid : children())
     if (running_.count(pid) == 0) alive.insert(getsid(pid));
@@ -135,6 +140,9 @@ void Programs::endAll() {
 void Programs::advance() {
   for (const uint32_t id : exited_)
     if (programs_.at(id).ends[1] < 0 && programs_.at(id).ends[2] < 0) end(id);
+  // No signal tells of a process that leaves its session.
+  const auto lingers = [this](uint32_t id) { return exited_.count(id) > 0 && !programs_.at(id).isOver; };
+  if (std::any_of(ending_.begin(), ending_.end(), lingers)) noteEmptySessions();
   const auto now = Clock::now();
   std::map<pid_t, int> signals;
   std::vector<uint32_t> gone;

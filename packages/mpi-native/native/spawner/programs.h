@@ -53,6 +53,7 @@ class Programs {
 
   void run(uint32_t id, const char* fields, size_t size);
   void end(uint32_t id);
+  void noteEmptySessions();
   /** Gives how many bytes it has passed on. */
   size_t serve(uint32_t id, int stream);
   void closeEnd(int& end);
