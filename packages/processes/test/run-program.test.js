@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { ProcessError, runProgram } from '@mpi-ioc/processes';
 import test from 'ava';
@@ -220,6 +220,12 @@ test.serial('a daemon that leaves the session after the program has exited is no
   const daemon = `exec setsid sh -c 'echo $$ >"$0"; exec sleep 1000 >/dev/null 2>&1' "$1"`;
   await shell(`(while [ -e /proc/$$ ]; do sleep 0.05; done; ${daemon}) &`, { killAfter: 1e6 }, file);
   t.true((await awaitPids(t, file, 1)).every(isRunning));
+});
+
+test('a cwd that goes up from a link leads where the system says', async (t) => {
+  const link = join(scratch(t), 'link');
+  symlinkSync('/proc/sys', link);
+  t.is((await runProgram('pwd', ['-P'], { cwd: `${link}/..` })).stdout, '/proc\n');
 });
 
 test('the out-of-memory killer takes a program before its rank', async (t) => {

@@ -1,5 +1,5 @@
 import { constants } from 'node:os';
-import { resolve } from 'node:path';
+import { isAbsolute } from 'node:path';
 import { getSystemErrorName } from 'node:util';
 import { type Exit, ProcessError } from '../support/process-error.js';
 import { announce } from './dispatcher-news.js';
@@ -55,7 +55,9 @@ export class Session implements Listener {
   ) {
     const { file, args, cwd = '', input, killAfter, joinsOutputs } = command;
     const { cores, variables } = surroundingsWith(command.env);
-    const options = [Math.ceil(killAfter), watcher.onPipes ? 1 : 0, joinsOutputs ? 1 : 0, resolve(cwd)];
+    // Only the system knows where `link/..` leads.
+    const folder = isAbsolute(cwd) ? cwd : `${process.cwd()}/${cwd}`;
+    const options = [Math.ceil(killAfter), watcher.onPipes ? 1 : 0, joinsOutputs ? 1 : 0, folder];
     const fields = [...options, cores.length, ...cores, 1 + args.length, file, ...args, ...variables, ''];
     this.id = spawner.add(this);
     for (let at = 0; input !== undefined && (at === 0 || at < input.length); at += INPUT_CHUNK_BYTES)
