@@ -160,6 +160,11 @@ for (const [how, unref] of [['exit'], ['segfault'], ['uncaught'], ['uncaught', t
   });
 }
 
+test.serial('a process that a task has awaited does not cost its child', async (t) => {
+  const run = newHandler();
+  t.is(await run(['awaitsProcess']), await run(['pid']));
+});
+
 test.serial('a child takes tasks again once what was left has ended', async (t) => {
   const file = join(scratch(t), 'pids');
   const run = newHandler();

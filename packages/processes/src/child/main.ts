@@ -42,6 +42,8 @@ async function answer(order: Order): Promise<void> {
   }
   // A rejection that the task has not handled ends the process now, and not during the next task.
   await nextTurn();
+  // A process that the task has seen exit is listed until the end of that turn.
+  if (leftovers.exist) await nextTurn();
   failOrder = undefined;
   channel.ref();
   if (leftovers.exist) {
