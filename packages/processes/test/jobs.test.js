@@ -52,6 +52,10 @@ for (const vendor of vendors) {
   );
 }
 
+test.serial('a task of isolated is told its own cores, whichever task came before', async (t) => {
+  t.like(await start('memory', 'threadsOfChildren'), { code: 0, stdout: '1\n4\n1\n' });
+});
+
 test.serial("a kept child counts as its task's work, so a rank runs no more tasks than it has places", async (t) => {
   t.like(await start('memory', 'places'), { code: 0, stdout: '2\n' });
 });

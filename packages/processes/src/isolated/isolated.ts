@@ -1,6 +1,7 @@
 import { basename, isAbsolute } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { argumentError, checkEnv, checkOptions, checkSignal } from '../support/checks.js';
+import { coresOfTask } from '../system/dispatcher-news.js';
 import type { Order } from '../wire/messages.js';
 import { encode } from '../wire/values.js';
 import type { Child } from './child.js';
@@ -31,12 +32,17 @@ export function isolated<In = unknown, Out = unknown>(
   const { href, protocol, pathname } = moduleUrl(url);
   check(options);
   const name = `The child process${protocol === 'file:' ? ` for ${basename(pathname)}` : ''}`;
-  const starter = new Starter(href, nodeCommand(name, { ...options.env }, options.maxHeapBytes));
+  const command = nodeCommand(name, { ...options.env }, options.maxHeapBytes);
+  // A child is told its threads as it starts, so it serves only tasks that need as many cores.
+  const starters = new Map<number | undefined, Starter>();
 
   return async (input, _source, signal) => {
     checkSignal(signal);
     signal?.throwIfAborted();
     const task = encode({ kind: 'run', input } satisfies Order, "The task's input");
+    const cores = coresOfTask();
+    const starter = starters.get(cores) ?? new Starter(href, command);
+    starters.set(cores, starter);
     const turn = enter(signal);
     if (turn) await turn;
     let child: Child | undefined = takeIdle(starter);
