@@ -47,7 +47,8 @@ const hidesState = memoized((prototype: object): boolean => {
 export function kindOf(value: object, prototype: object | null): Kind {
   if (prototype !== null && hidesState(prototype)) return builtInKind(value);
   if (prototype !== null && prototype !== Object.prototype) return 'record';
-  const exotic = types.isArgumentsObject(value) || types.isModuleNamespaceObject(value) || types.isExternal(value);
+  // Deno has no isExternal.
+  const exotic = types.isArgumentsObject(value) || types.isModuleNamespaceObject(value) || types.isExternal?.(value);
   return exotic ? 'refused' : 'record';
 }
 
