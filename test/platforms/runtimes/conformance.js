@@ -18,6 +18,11 @@ function runScenarios({ command, env }, where, names) {
  * must fail, and what they must fail with.
  */
 export function testConformance(runtime, doesNotHold = {}) {
+  test.serial('programs and children run, and keep nothing alive', async (t) => {
+    const [file, ...args] = [...runtime.command, `${import.meta.dirname}/children.js`];
+    t.like(await run(file, args, { env: runtime.env }), { code: 0, stdout: 'done\n' });
+  });
+
   for (const where of ['in memory', ...vendors]) {
     const applies = (name) => where === 'in memory' || !introspection[name]?.onlyInMemory;
     const holding = NAMES.filter((name) => applies(name) && !(name in doesNotHold));

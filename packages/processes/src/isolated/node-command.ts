@@ -30,7 +30,11 @@ function childProgram(): string {
 /** Returns a function that gives the command as the environment then is. */
 export function nodeCommand(name: string, env: Command['env'], maxHeapBytes: number | undefined): () => Command {
   const heap = maxHeapBytes === undefined ? [] : [`--max-old-space-size=${Math.ceil(maxHeapBytes / 2 ** 20)}`];
-  const args = [...flagsForChildren(process.execArgv), ...heap, childProgram()];
+  // Deno has flags of its own, and a child inherits no permissions.
+  const flags = process.versions.deno
+    ? ['run', '--allow-all', ...heap.map((flag) => `--v8-flags=${flag}`)]
+    : [...flagsForChildren(process.execArgv), ...heap];
+  const args = [...flags, childProgram()];
   return () => ({
     name,
     file: process.execPath,

@@ -51,6 +51,8 @@ export class Spawner {
     this.process.stdout
       ?.on('data', (chunk: Buffer) => this.read(chunk))
       .on('close', () => this.lose(new Error('the process that watches over it, mpi-ioc-spawner, was killed')));
+    // Bun counts each ref, and its pipes start with one.
+    this.keepAlive(false);
   }
 
   /** There is none if the spawner could not start. */
@@ -77,11 +79,14 @@ export class Spawner {
 
   /** It keeps this process alive while it has more holds than releases. */
   hold(change: 1 | -1): void {
+    if ((this.holds += change) === (change > 0 ? 1 : 0)) this.keepAlive(change > 0);
+  }
+
+  private keepAlive(keeps: boolean): void {
     const { process: child } = this;
-    if ((this.holds += change) !== (change > 0 ? 1 : 0)) return;
     for (const handle of [child, child.stdout as Socket | undefined, this.channel]) {
       // Under Bun, not every pipe has these.
-      if (change > 0) handle?.ref?.();
+      if (keeps) handle?.ref?.();
       else handle?.unref?.();
     }
   }

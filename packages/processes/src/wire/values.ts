@@ -1,5 +1,5 @@
 // Values as V8 clones them, except that each typed array gets memory of its own, and a large one is not copied on the way.
-import { DefaultDeserializer, DefaultSerializer } from 'node:v8';
+import { DefaultDeserializer, DefaultSerializer, deserialize, serialize } from 'node:v8';
 import { isSmallJson } from './small-json.js';
 
 /** JSON; or V8's bytes, and then those of each large array. */
@@ -7,6 +7,8 @@ export type Parts = readonly Uint8Array[];
 
 const LARGE_BYTES = 16 * 1024;
 const FIRST_OF_JSON = '{'.charCodeAt(0);
+/** Bun has only the two functions. */
+const HAS_SERIALIZER = !process.versions.bun;
 
 type ViewClass = new (buffer: ArrayBufferLike) => ArrayBufferView;
 
@@ -47,6 +49,7 @@ class Reader extends DefaultDeserializer {
 export function encode(message: object, what = 'A value'): Parts {
   try {
     if (isSmallJson(message)) return [Buffer.from(JSON.stringify(message))];
+    if (!HAS_SERIALIZER) return [serialize(message)];
     const writer = new Writer();
     writer.writeHeader();
     writer.writeValue(message);
@@ -60,6 +63,7 @@ export function encode(message: object, what = 'A value'): Parts {
 /** Each large part must fill an ArrayBuffer, which the value takes over. */
 export function decode(parts: readonly Buffer[]): unknown {
   if (parts[0][0] === FIRST_OF_JSON) return JSON.parse(parts[0].toString());
+  if (!HAS_SERIALIZER) return deserialize(parts[0]);
   const reader = new Reader(parts);
   reader.readHeader();
   return reader.readValue();
