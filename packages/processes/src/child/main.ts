@@ -43,10 +43,10 @@ async function answer(order: Order): Promise<void> {
   // A rejection that the task has not handled ends the process now, and not during the next task.
   await nextTurn();
   // A process that the task has seen exit is listed until the end of that turn.
-  if (leftovers.exist) await nextTurn();
+  const hasLeftovers = leftovers.exist && (await nextTurn(), leftovers.exist);
   failOrder = undefined;
   channel.ref();
-  if (leftovers.exist) {
+  if (hasLeftovers) {
     tell({ kind: 'leftovers', exist: true });
     leftovers.whenGone(() => tell({ kind: 'leftovers', exist: false }));
   }
