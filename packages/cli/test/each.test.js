@@ -64,6 +64,10 @@ for (const command of [
   ['--shell', '--', `printf %s "<{v}>"`],
   ['--shell', '--', `f() { printf %s '<{v}>'; }; f other`],
   ['--shell', '--', `: \\' "'"; printf %s "$(printf %s "<"{v})>"`],
+  ['--shell', '--', `# it's\n: # 5"\nprintf %s "<"{v}">"`],
+  ['--shell', '--', `: <<-'A' <<B\n"\n\tA\nB\nhead -c -1 <<E # it's\n<{v}>\nE`],
+  ['--shell', '--', `: <<E\nit's\nE\nprintf %s "$(case a in a) printf %s '<'{v}'>';; esac)"`],
+  ['--shell', '--', `: $(( ({id} + 1) << {id} )) a eval {v} a.sh -c {v}\nprintf %s "<\`printf %s {v}\`>"`],
 ]) {
   test(`values stay text: ${command.join(' ')}`, async (t) => {
     const place = workplace(t, { 't.csv': tableOf(AWKWARD) });

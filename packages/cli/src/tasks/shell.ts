@@ -1,16 +1,14 @@
 // Keeps values from being read as a shell's code.
 import { basename } from 'node:path';
 import { Refusal } from '../support/refusal.js';
+import { type Context, contextAfter, SHELL } from './shell-context.js';
 import { hasValues, type Template } from './template.js';
 
-const SHELL = '(?:ba|da|z|k|a|fi|t?c)?sh';
 const IS_SHELL = new RegExp(`^${SHELL}$`);
-const ENDS_BEFORE_CODE = new RegExp(`(?:\\b${SHELL}\\s+(?:-\\S+\\s+)*-\\w*c\\w*|\\beval)\\s+$`);
-const CLOSERS: Record<string, string> = { "'": "'", '"': '"', '`': '`', '(': ')' };
 
 const inScript = (): Refusal =>
   new Refusal(
-    'A value in the script of sh -c would be run as code. Use --shell in its place, or pass the value on: sh -c \'solve "$1"\' sh {name}',
+    'A value in the script of sh -c, eval or trap would be run as code. Use --shell in its place, or pass the value on: sh -c \'solve "$1"\' sh {name}',
   );
 
 export function checkNoValueInScript(words: readonly Template[]): void {
@@ -32,25 +30,9 @@ export function checkNoValueInScript(words: readonly Template[]): void {
  */
 export function inShell(script: Template): Template[] {
   const places = [...new Set(script.filter((part) => typeof part === 'number'))];
-  const open: { closer: string; holdsCode: boolean }[] = [];
   let text = '';
-  for (const part of script) {
-    if (typeof part === 'number') {
-      if (open.some(({ holdsCode }) => holdsCode) || ENDS_BEFORE_CODE.test(text)) throw inScript();
-      const [variable, closer] = [`\${value_${places.indexOf(part) + 1}}`, open.at(-1)?.closer];
-      text += closer === '"' ? variable : closer === "'" ? `'"${variable}"'` : `"${variable}"`;
-      continue;
-    }
-    for (const [token] of part.matchAll(/\\(?!')[^]|\$\(|[^]/g)) {
-      const closer = open.at(-1)?.closer;
-      const isEscaped = token === "'" && closer !== "'" && /(?<!\\)(\\\\)*\\$/.test(text);
-      const opens = closer === '"' ? token === '$(' || token === '`' : closer !== "'" && /^(\$?\(|['"`])$/.test(token);
-      if (token === closer) open.pop();
-      else if (opens && !isEscaped)
-        open.push({ closer: CLOSERS[token.slice(-1)], holdsCode: ENDS_BEFORE_CODE.test(text) });
-      text += token;
-    }
-  }
+  for (const part of script)
+    text += typeof part === 'string' ? part : written(`\${value_${places.indexOf(part) + 1}}`, contextAfter(text));
   // A function in the script has arguments of its own.
   const naming = places.map((_, index) => `value_${index + 1}=\${${index + 1}}; `).join('');
   return [
@@ -60,4 +42,13 @@ export function inShell(script: Template): Template[] {
     ['sh'],
     ...places.map((place) => [place]),
   ];
+}
+
+function written(variable: string, context: Context): string {
+  if (context === 'code') throw inScript();
+  if (context === 'escaped')
+    throw new Refusal('A backslash stands before a placeholder. Double it, or write {{name}} for the text {name}.');
+  if (context === 'quoted document')
+    throw new Refusal("A here-document that begins with <<'WORD' takes no values. Begin it with <<WORD.");
+  return context === 'unsplit' ? variable : context === 'bare' ? `"${variable}"` : `'"${variable}"'`;
 }
