@@ -118,6 +118,13 @@ test('equal commands each run, also when more are added', async (t) => {
   t.is(place.lines('log').length, 5);
 });
 
+test('tasks that differ only in their cores keep their own results', async (t) => {
+  const place = workplace(t);
+  for (const cores of ['1,2', '3,2'])
+    await place.ioc(`each --set c=${cores} --cores {c} --host-cores 4 -- printenv OMP_NUM_THREADS`);
+  t.deepEqual(place.outputs(), ['3\n', '2\n']);
+});
+
 for (const program of ['./note', 'sh note', '--shell -- ./note']) {
   test(`a program that has changed is refused until told --keep or --redo: ${program}`, async (t) => {
     const place = workplace(t, { note: NOTE });

@@ -59,7 +59,7 @@ export function statesFor(
   return { states, nextSerial };
 }
 
-/** A task is known by its command, by how its file stands, and by how many equal ones come before it. */
+/** A task is known by what it is told, by how its file stands, and by how many equal ones come before it. */
 function digestsOf(tasks: Tasks, files: readonly string[] | undefined, generation: number): Buffer {
   const bytes = Buffer.alloc(tasks.count * STATE_BYTES);
   const [seen, repeats] = [new DigestIndex(bytes), new Uint32Array(tasks.count)];
@@ -67,7 +67,8 @@ function digestsOf(tasks: Tasks, files: readonly string[] | undefined, generatio
   let stamp = '';
   for (let index = 0; index < tasks.count; index++) {
     if (files !== undefined && index % tasksAFile === 0) stamp = stampOf(files[index / tasksAFile]);
-    const text = `${generation}\0${stamp}\0${tasks.commandOf(tasks.valuesOf(index)).join('\0')}`;
+    const values = tasks.valuesOf(index);
+    const text = `${generation}\0${stamp}${tasks.toldOf(values)}\0${tasks.commandOf(values).join('\0')}`;
     const write = (turn: number): number =>
       bytes.write(hash('sha256', `${turn}\0${text}`), index * STATE_BYTES, DIGEST_BYTES, 'hex');
     write(0);

@@ -74,6 +74,14 @@ export class Tasks extends Combinations {
     return this.words.map((word) => fill(word, values));
   }
 
+  /** The cores and GPUs that its values ask for. Tasks that measure how a program scales differ in nothing else. */
+  toldOf(values: readonly string[]): string {
+    let text = '';
+    for (const [name, template] of this.needs)
+      if (name !== 'memory' && hasValues(template)) text += ` ${name}=${fill(template, values)}`;
+    return text;
+  }
+
   needsOf(index: number): Needs {
     const values = this.needs.length > 0 ? this.valuesOf(index) : [];
     const needs: Needs = {};
