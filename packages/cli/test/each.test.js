@@ -93,6 +93,17 @@ test('a dry run prints the commands as a shell would need them, and makes nothin
   t.deepEqual(readdirSync(place.cwd), ['t.csv']);
 });
 
+test('patterns and ranges give what a shell would', async (t) => {
+  const place = workplace(t, { 'a/1.in': '', 'b/2.in': '' });
+  const given = async (source) => {
+    const options = { cwd: place.path('a'), env: { HOME: place.cwd } };
+    return (await place.ioc(`each ${source} --dry-run -- {file}`, options)).stdout.trim().split('\n');
+  };
+  t.deepEqual(await given('--files ../*/*.in ./*.in'), ['../a/1.in', '../b/2.in', './1.in']);
+  t.deepEqual(await given(`--files ~/b/* ${place.cwd}/*/1.*`), [place.path('b/2.in'), place.path('a/1.in')]);
+  t.deepEqual(await given('--set file=-01..1'), ['-01', '000', '001']);
+});
+
 test('the same command runs what has failed, is new, or has changed', async (t) => {
   const place = workplace(t, { note: `${NOTE}echo "$*"; test -s "$1"`, 'b.in': 'b', 'c.in': '', 'd.in': 'd' });
   const ran = async (...more) => {

@@ -21,6 +21,7 @@ const REFUSALS = [
   [/10000000000 tasks/, 'each --set a=1..100000 --set b=1..100000 -- true'],
   [/99999999999 tasks/, 'each --set a=1..99999999999 -- true'],
   [/No file matches \*.msh/, 'each --files *.msh -- true'],
+  [/names folders/, 'each --files */ -- true'],
   [/ragged.csv, line 3/, 'each --table ragged.csv -- true'],
   [/has no rows/, 'each --table empty.csv -- true'],
   [/no program solve on the PATH/, 'each --set n=1 -- solve {n}'],

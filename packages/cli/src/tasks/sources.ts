@@ -1,6 +1,7 @@
 // Where a sweep's values come from.
 import { existsSync, statSync } from 'node:fs';
-import { isAbsolute, resolve } from 'node:path';
+import { homedir } from 'node:os';
+import { resolve } from 'node:path';
 import { Refusal } from '../support/refusal.js';
 
 export const MOST_TASKS = 5_000_000;
@@ -38,11 +39,12 @@ function lengthOf(item: string): number {
 function valuesOf(item: string): string[] {
   const [, first, last] = RANGE.exec(item) ?? [];
   if (first === undefined) return [item];
-  const width = /^0\d/.test(first) || /^0\d/.test(last) ? Math.max(first.length, last.length) : 0;
+  const width = /^-?0\d/.test(first) || /^-?0\d/.test(last) ? Math.max(first.length, last.length) : 0;
   const [start, step] = [BigInt(first), BigInt(last) < BigInt(first) ? -1n : 1n];
-  return Array.from({ length: lengthOf(item) }, (_, index) =>
-    String(start + step * BigInt(index)).padStart(width, '0'),
-  );
+  return Array.from({ length: lengthOf(item) }, (_, index) => {
+    const number = start + step * BigInt(index);
+    return number < 0 ? `-${String(-number).padStart(width - 1, '0')}` : String(number).padStart(width, '0');
+  });
 }
 
 /** What the sweep writes into its `folder` is no input. */
@@ -54,12 +56,18 @@ export async function filesSource(patterns: readonly string[], folder: string): 
       if (!statSync(pattern).isDirectory()) return [pattern];
       throw new Refusal(`${pattern} is a folder. For the files in it, give --files '${pattern.replace(/\/$/, '')}/*'.`);
     }
+    if (pattern.endsWith('/')) throw new Refusal(`${pattern} names folders, and --files gives only files.`);
+    // The library would miss the current folder's files where a pattern leaves that folder and comes back.
+    const [start] = /^(\/|~\/)?(\.\.?\/)*/.exec(pattern) as RegExpExecArray;
+    const base = start.replace(/^~/, () => homedir());
     // As in a shell, parentheses and a leading ! are text.
-    const escaped = pattern.replace(/[()|]|^!/g, '\\$&').replaceAll('[!', '[^');
-    const found = globSync(escaped, { absolute: isAbsolute(pattern), expandDirectories: false });
+    const escaped = pattern.slice(start.length).replace(/[()|]|^!/g, '\\$&').replaceAll('[!', '[^');
+    const found = globSync(escaped, { cwd: resolve(base), expandDirectories: false }).map((path) => base + path);
     const inputs = found.filter((path) => !resolve(path).startsWith(own)).sort();
     if (inputs.length === 0) throw new Refusal(`No file matches ${pattern}.`);
-    return pattern.startsWith('./') ? inputs.map((path) => `./${path}`) : inputs;
+    const garbled = inputs.find((path) => path.includes('\ufffd') && !existsSync(path));
+    if (garbled !== undefined) throw new Refusal(`The name of ${garbled} is not UTF-8. Rename that file.`);
+    return inputs;
   };
   return { names: ['file'], columns: [[...new Set(patterns.flatMap(matches))]] };
 }
