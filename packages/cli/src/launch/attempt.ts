@@ -11,6 +11,8 @@ const LOOK_EVERY_MS = 500;
 /** For how long a launcher may live on once a rank has failed. The ranks' last output takes some of that. */
 const HANG_MS = 8000;
 const KILL_AFTER_MS = 3000;
+/** A launcher on our terminal has heard Ctrl-C itself. At a second signal this soon, Open MPI's kills its ranks unwarned. */
+const ECHO_MS = 3000;
 const KEPT_LOG = 16_384;
 /** Ends the launcher if this process dies without a word. */
 const DEAD_MAN = 'read -r word || { kill -TERM "$0"; sleep 5; rm -rf "$1"; }';
@@ -60,7 +62,9 @@ export async function attempt(
   };
   const looking = setInterval(look, LOOK_EVERY_MS);
   const over = new AbortController();
-  stop.addEventListener('abort', () => ender.end(graceMs), { signal: over.signal });
+  const onStop = (): void =>
+    void setTimeout(() => ender.end(graceMs), stop.reason === 'SIGINT' && !onLine ? ECHO_MS : 0).unref();
+  stop.addEventListener('abort', onStop, { signal: over.signal });
   hurry.addEventListener('abort', () => launcher.kill('SIGKILL'), { signal: over.signal });
 
   const [code, signal] = await exited;
