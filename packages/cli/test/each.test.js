@@ -136,14 +136,15 @@ test('tasks that differ only in their cores keep their own results', async (t) =
   t.deepEqual(place.outputs(), ['3\n', '2\n']);
 });
 
-for (const program of ['./note', 'sh note', '--shell -- ./note']) {
+for (const program of ['./note', 'sh note', 'sh -o errexit note.sh', '--shell -- ./note']) {
   test(`a program that has changed is refused until told --keep or --redo: ${program}`, async (t) => {
-    const place = workplace(t, { note: NOTE });
+    const [name] = /note.*/.exec(program);
+    const place = workplace(t, { [name]: NOTE });
     await place.ioc(`each --set n=1 ${program} {n}`);
-    place.write('note', `${NOTE}# mended\n`);
+    place.write(name, `${NOTE}# mended\n`);
     const { code, stderr } = await place.ioc(`each --set n=1,2 ${program} {n}`);
     t.is(code, 2);
-    t.regex(stderr, /note has changed since it finished 1 task.*--keep.*--redo/);
+    t.regex(stderr, /note\S* has changed since it finished 1 task.*--keep.*--redo/);
     await place.ioc(`each --keep --set n=1,2 ${program} {n}`);
     t.deepEqual(place.lines('log'), ['1', '2']);
     await place.ioc(`each --redo --set n=1 ${program} {n}`);

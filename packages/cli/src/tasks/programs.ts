@@ -9,6 +9,7 @@ import type { Plan, Tasks } from './tasks.js';
 import { fill, hasValues, templateOf } from './template.js';
 
 const INTERPRETER = /^(python[\d.]*|node|Rscript|julia|perl|ruby|(ba|da|z)?sh)$/;
+const SCRIPT = /^[^-].*\.(py|[cm]?[jt]s|R|jl|pl|rb|sh)$/;
 /** More than this are inputs that run themselves. */
 const MOST_PROGRAMS = 100;
 
@@ -16,11 +17,14 @@ const MOST_PROGRAMS = 100;
 export async function programDigests(plan: Plan, tasks: Tasks, mustBeHere: boolean): Promise<Record<string, string>> {
   const words = plan.shell ? (plan.command.join(' ').match(/[^\s;|&<>()'"]+/g) ?? []) : plan.command;
   const [first = '', ...rest] = words.filter((word) => !/^\w+=/.test(word) || !plan.shell);
-  const script = INTERPRETER.test(basename(first)) ? rest.find((word) => !word.startsWith('-')) : undefined;
+  // The first word without a dash may belong to an option, as in julia -t 4 fit.jl.
+  const scripts = INTERPRETER.test(basename(first))
+    ? [rest.find((word) => !word.startsWith('-')) ?? '', rest.find((word) => SCRIPT.test(word)) ?? '']
+    : [];
   if (!plan.shell && /\s/.test(first.replace(/\{.*?\}/g, '')) && ![...namesFor(first, tasks)].some(findProgram))
     throw missing(first);
   const digests: Record<string, string> = {};
-  for (const word of [first, script ?? '']) {
+  for (const word of new Set([first, ...scripts])) {
     for (const name of namesFor(word, tasks)) {
       const path = word === first ? findProgram(name) : name;
       if (path === undefined && mustBeHere && !plan.shell && name === first) throw missing(name);
