@@ -84,6 +84,8 @@ try {
   await program.parseAsync();
 } catch (error) {
   const { code, message } = error as NodeJS.ErrnoException;
-  console.error('mpi-ioc:', isRefusal(error) || code !== undefined ? message : error);
+  // A write that fails does not name its file.
+  const lead = code === 'ENOSPC' ? 'mpi-ioc: The disk is full.' : 'mpi-ioc:';
+  console.error(lead, isRefusal(error) || code !== undefined ? message : error);
   process.exitCode = isRefusal(error) ? ExitCode.Refused : ExitCode.Unfinished;
 }

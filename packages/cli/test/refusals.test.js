@@ -34,6 +34,7 @@ const REFUSALS = [
   [/backslash/, 'each --set n=1 --shell --', 'echo \\{n}'],
   [/shell's variable/, 'each --set n=1 --shell --', 'echo ${n}'],
   [/other holds something else/, 'each --set n=1 --out other -- true'],
+  [/cannot be made/, 'each --set n=1 --out t.csv/x -- true'],
   [/no sweep in other/, 'status other'],
   [/no file job.ts/, 'run job.ts'],
   [/no launcher mpiexek/, 'run --launcher mpiexek t.csv'],

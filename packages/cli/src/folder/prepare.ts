@@ -18,6 +18,15 @@ export interface Sweep {
 }
 
 export function makeFolder(folder: string): void {
+  try {
+    makeIfFree(folder);
+  } catch (error) {
+    if (error instanceof Refusal) throw error;
+    throw new Refusal(`The folder ${folder} cannot be made. Give another --out. ${(error as Error).message}`);
+  }
+}
+
+function makeIfFree(folder: string): void {
   const stats = statSync(folder, { throwIfNoEntry: false });
   const isFree = !stats || (stats.isDirectory() && readdirSync(folder).every((name) => HARMLESS.test(name)));
   if (!isFree && TasksFile.read(folder) === undefined)
