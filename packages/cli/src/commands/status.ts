@@ -1,18 +1,19 @@
 import { isRunning } from '../folder/claim.js';
 import { countsLine, failureLines } from '../folder/report.js';
-import { Status } from '../folder/states.js';
+import { type States, Status } from '../folder/states.js';
 import { TasksFile } from '../folder/tasks-file.js';
 import { Refusal } from '../support/refusal.js';
 import { duration, say } from '../support/text.js';
 
 export async function status(folder: string): Promise<void> {
   const runs = await isRunning(folder);
-  const file = read(folder);
-  const { [Status.Pending]: pending, [Status.Running]: begun } = file.states.tally();
-  const stopped = pending + begun > 0 ? 'has stopped. The same command goes on with it' : 'has ended';
-  console.log(`The sweep in ${folder} ${runs ? 'is running' : stopped}.`);
-  const pace = paceLines(file, runs ? pending + begun : 0);
-  console.log([countsLine(file.states, runs), ...pace, ...failureLines(file, 'latest')].join('\n'));
+  const file = read(folder, (states, startedAt) => {
+    const { [Status.Pending]: pending, [Status.Running]: begun } = states.tally();
+    const stopped = pending + begun > 0 ? 'has stopped. The same command goes on with it' : 'has ended';
+    console.log(`The sweep in ${folder} ${runs ? 'is running' : stopped}.`);
+    console.log([countsLine(states, runs), ...paceLines(states, startedAt, runs ? pending + begun : 0)].join('\n'));
+  });
+  for (const line of failureLines(file, 'latest')) console.log(line);
 
   const { writeResults } = await import('../folder/results.js');
   try {
@@ -24,14 +25,14 @@ export async function status(folder: string): Promise<void> {
   }
 }
 
-function read(folder: string): TasksFile {
-  const file = TasksFile.read(folder);
+function read(folder: string, onStates?: (states: States, startedAt: number) => void): TasksFile {
+  const file = TasksFile.read(folder, onStates);
   if (file === undefined) throw new Refusal(`There is no sweep in ${folder}. Name its folder: mpi-ioc status FOLDER`);
   return file;
 }
 
 /** By the tasks that have ended since the latest command began. */
-function paceLines({ header: { startedAt }, states }: TasksFile, left: number): string[] {
+function paceLines(states: States, startedAt: number, left: number): string[] {
   let [ended, lastAt] = [0, startedAt];
   for (let index = 0; index < states.count; index++) {
     const { endedAt } = states.at(index);

@@ -30,7 +30,8 @@ export class TasksFile {
     private readonly statesStart: number,
   ) {}
 
-  static read(folder: string): TasksFile | undefined {
+  /** `onStates` hears how the tasks stand before their values are parsed, which takes seconds for a large table. */
+  static read(folder: string, onStates?: (states: States, startedAt: number) => void): TasksFile | undefined {
     const path = join(folder, 'tasks');
     const bytes = readIfThere(path);
     if (bytes === undefined) return undefined;
@@ -39,8 +40,11 @@ export class TasksFile {
     if (Number(version) > VERSION) throw new Refusal(`${folder} is from a later release of mpi-ioc. Use that one.`);
     const start = bytes.indexOf('\n', signature.length) + 1;
     try {
-      const header = JSON.parse(bytes.toString('utf8', signature.length, start)) as Header;
       const states = new States(bytes.subarray(start), hostsIn(folder));
+      const startedAt = /"startedAt":(\d+)\}\n$/.exec(bytes.toString('latin1', start - 40, start))?.[1];
+      if (startedAt === undefined || !Number.isInteger(states.count)) throw new Error('It is not whole.');
+      onStates?.(states, Number(startedAt));
+      const header = JSON.parse(bytes.toString('utf8', signature.length, start)) as Header;
       if (states.count !== new Combinations(header.plan.sources).count) throw new Error('Its length is wrong.');
       return new TasksFile(folder, header, states, start);
     } catch (cause) {
@@ -49,10 +53,10 @@ export class TasksFile {
   }
 
   /** In one step, so `status` sees the old file or the new. */
-  static replace(folder: string, header: Header, states: States): void {
+  static replace(folder: string, { startedAt, ...rest }: Header, states: States): void {
     const draft = join(folder, 'tasks.new');
     try {
-      writeFileSync(draft, `mpi-ioc sweep ${VERSION}\n${JSON.stringify(header)}\n`);
+      writeFileSync(draft, `mpi-ioc sweep ${VERSION}\n${JSON.stringify({ ...rest, startedAt })}\n`);
       writeFileSync(draft, states.bytes, { flag: 'a', flush: true });
       renameSync(draft, join(folder, 'tasks'));
     } finally {

@@ -22,7 +22,7 @@ interface Part {
 export function contextAfter(script: string): Context {
   const open: Part[] = [];
   const documents: Part[] = [];
-  for (let at = 0; at < script.length; ) {
+  for (let at = 0; at < script.length;) {
     TOKEN.lastIndex = at;
     const [token] = TOKEN.exec(script) as RegExpExecArray;
     const before = script.slice(0, at);
@@ -56,7 +56,8 @@ export function contextAfter(script: string): Context {
     } else if (isBare) {
       length = token.length;
       const word = /^<<-?\s*([^<].*)/s.exec(token)?.[1];
-      if (word) documents.push({ closer: word.replace(/['"\\]/g, ''), document: /['"\\]/.test(word) ? 'quoted' : 'plain' });
+      if (word)
+        documents.push({ closer: word.replace(/['"\\]/g, ''), document: /['"\\]/.test(word) ? 'quoted' : 'plain' });
       else if (token === '#' && /(^|[\s;&|(])$/.test(before)) open.push({ closer: '\n' });
       // Its patterns end with parentheses that close nothing.
       else if (token === 'case' && STARTS_COMMAND.test(before)) open.push({ closer: 'esac' });

@@ -61,7 +61,10 @@ export async function filesSource(patterns: readonly string[], folder: string): 
     const [start] = /^(\/|~\/)?(\.\.?\/)*/.exec(pattern) as RegExpExecArray;
     const base = start.replace(/^~/, () => homedir());
     // As in a shell, parentheses and a leading ! are text.
-    const escaped = pattern.slice(start.length).replace(/[()|]|^!/g, '\\$&').replaceAll('[!', '[^');
+    const escaped = pattern
+      .slice(start.length)
+      .replace(/[()|]|^!/g, '\\$&')
+      .replaceAll('[!', '[^');
     const found = globSync(escaped, { cwd: resolve(base), expandDirectories: false }).map((path) => base + path);
     const inputs = found.filter((path) => !resolve(path).startsWith(own)).sort();
     if (inputs.length === 0) throw new Refusal(`No file matches ${pattern}.`);
