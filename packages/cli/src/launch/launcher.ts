@@ -115,7 +115,8 @@ const srun =
       ...(wholeHosts ? ['--ntasks-per-node=1', '--cpu-bind=none'] : []),
       ...(taskSize === undefined ? [] : [`--cpus-per-task=${taskSize}`]),
       ...(isCrowded(placement) ? ['--overcommit'] : []),
-      ...(overlaps ? ['--overlap'] : []),
+      // A step that has lost a host keeps the others, also from a later command.
+      ...(overlaps || wholeHosts ? ['--overlap'] : []),
     ];
     const removed = [...SLURM_LAYOUT, ...(wholeHosts ? SLURM_TASK_SIZE : [])];
     return { words: [program, ...flags], env: Object.fromEntries(removed.map((name) => [name, undefined])) };

@@ -35,7 +35,9 @@ async function answerOf(
   const late = AbortSignal.timeout(PATIENCE_MS);
   const signal = AbortSignal.any([stop, late]);
   const { stdout } = await runProgram(file, args, { env, signal, killAfter: 500 }).catch((error: Error) => {
-    const reason = lastLines((error as { stderr?: string }).stderr ?? '', Infinity).find((line) => /\w/.test(line));
+    const lines = lastLines((error as { stderr?: string }).stderr ?? '', Infinity);
+    // srun may begin with a remark that is no reason.
+    const reason = lines.find((line) => line.startsWith('srun: error')) ?? lines.find((line) => /\w/.test(line));
     throw new Error(late.aborted ? `It was silent for ${PATIENCE_MS / 1000} s.` : (reason ?? error.message));
   });
   return JSON.parse(/^\{.*\}/m.exec(stdout)?.[0] ?? '') as Answer;
