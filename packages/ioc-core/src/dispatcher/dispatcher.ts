@@ -49,6 +49,7 @@ export class Dispatcher extends ScopeCalls implements Ioc {
     const ports: Ports = {
       order: orderPortFor(needs, this.#sender),
       endSlice: () => needs.pump.endSlice(),
+      noteWork: () => void needs.counters.quietWork++,
       traceWork: (call) => needs.tracer.recording?.beginWork(call),
       tasks: this.#requester,
       barrier: (subject, onPassed) => barrierOf(needs, needs.collectives.job, subject, onPassed),

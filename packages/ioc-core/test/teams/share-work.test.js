@@ -103,3 +103,33 @@ test('mistakes are refused on every rank', async (t) => {
   for (const [expected, call] of mistakes)
     for (const { message } of await reasons({ size: 2 }, call)) t.regex(message, expected);
 });
+
+test('a rank asks other hosts when its own has had too few items for all that asked', async (t) => {
+  const busy = new Set();
+  let left = 20_000;
+  await everyRank({ size: 4, hosts: [...'aaab'], seed: 1 }, (ioc) =>
+    // A chain keeps one rank busy, and leaves it nothing to spare. Rank 3 has plenty.
+    shareWork(ioc, [['chain', 'chain'], [], [], Array(8).fill('chain')][ioc.rank], (item, push) => {
+      busy.add(ioc.rank);
+      if (busy.size < ioc.size && left-- > 0) push(item);
+    }),
+  );
+  t.is(busy.size, 4);
+});
+
+test.serial('visits count as progress, though they send nothing', async (t) => {
+  const { error } = console;
+  const reports = [];
+  t.teardown(() => (console.error = error));
+  console.error = (text) => reports.push(text);
+  for (const pause of [() => {}, () => sleep(1)]) {
+    const end = performance.now() + 700;
+    await everyRank({ size: 2, stallTimeout: 250 }, (ioc) =>
+      shareWork(ioc, ioc.rank === 1 ? [0] : [], async (item, push) => {
+        await pause();
+        if (performance.now() < end) push(item);
+      }),
+    );
+  }
+  t.deepEqual(reports, []);
+});

@@ -15,6 +15,8 @@ export class Counters {
   noticesRead = 0;
   /** Tasks that have ended, on either end, and waits for room that credit has ended. */
   progress = 0;
+  /** Pieces of work that features have finished with no message. */
+  quietWork = 0;
   /** Running handlers whose results a journal keeps. */
   journalled = 0;
   bytesSent = 0;

@@ -58,7 +58,7 @@ export class OwnStatus {
     const now = performance.now();
     return {
       ...this.traffic(),
-      done: counters.done + collectives.open.finished,
+      done: counters.done + counters.quietWork + collectives.open.finished,
       progress: counters.progress,
       runsAProgram: anyTaskRunsAProgram(),
       freed: counters.messagesHandled + counters.pending + calls.openTasks + flow.widenings,

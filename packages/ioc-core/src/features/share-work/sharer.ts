@@ -31,6 +31,8 @@ export class Sharer<Item> {
   private readonly silent = new Set<number>();
   /** The ranks whose wishes this one has, those of its own host first. */
   private readonly thieves: number[] = [];
+  /** Those of its own host that have had no answer, and so do not ask other hosts yet. */
+  private readonly unanswered = new Set<number>();
   private isWorking = true;
   private givesSoon = false;
   private isHalted = false;
@@ -83,6 +85,7 @@ export class Sharer<Item> {
           await pending;
         }
         stack.phase = Phase.Between;
+        ports.noteWork();
         if (stack.items.length > 0) await ioc.drain();
       }
       this.isWorking = false;
@@ -123,12 +126,18 @@ export class Sharer<Item> {
 
   private wishCame(thief: number): void {
     const { ioc, thieves } = this;
-    const isNear = ioc.host.ranks.includes(thief);
-    if (isNear) thieves.unshift(thief);
-    else thieves.push(thief);
+    if (ioc.host.ranks.includes(thief)) {
+      thieves.unshift(thief);
+      this.unanswered.add(thief);
+    } else thieves.push(thief);
     // Otherwise the loop gives before its next visit, evenly to all that have asked by then.
     if (this.isAwaitingVisit) this.give();
-    if (isNear && thieves.includes(thief) && !this.hasSurplus()) ioc.send(thief, NoItems, null);
+    if (!this.hasSurplus()) this.refuseTheRest();
+  }
+
+  private refuseTheRest(): void {
+    if (!this.isHalted) for (const thief of this.unanswered) this.ioc.send(thief, NoItems, null);
+    this.unanswered.clear();
   }
 
   private get isAwaitingVisit(): boolean {
@@ -155,8 +164,11 @@ export class Sharer<Item> {
     if (!this.hasSurplus()) return;
     while (thieves.length > 0 && this.hasSurplus()) {
       const share = (stack.items.length + Number(this.isAwaitingVisit)) / (thieves.length + 1);
-      this.send(thieves.shift() as number, stack.takeOut(Math.max(1, Math.floor(share))));
+      const thief = thieves.shift() as number;
+      this.unanswered.delete(thief);
+      this.send(thief, stack.takeOut(Math.max(1, Math.floor(share))));
     }
+    this.refuseTheRest();
     ioc.flush();
   }
 

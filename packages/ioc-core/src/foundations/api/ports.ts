@@ -16,6 +16,8 @@ export interface Ports {
   readonly barrier: <T>(subject: string, onPassed: () => T) => Promise<T>;
   /** Makes the next `drain()` wait until the handlers have had their turn. */
   readonly endSlice: () => void;
+  /** Some work has been finished with no message, so a call that waits for it has not stalled. */
+  readonly noteWork: () => void;
   /** Begins a call's slice in a trace, if there is one. What it gives ends that, and takes this rank's share of the items. */
   readonly traceWork: (call: string) => ((items: number) => void) | undefined;
   readonly seal: Link['seal'];

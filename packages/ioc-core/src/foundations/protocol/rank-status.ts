@@ -16,7 +16,7 @@ export interface RequestAge {
 
 /** How one rank is doing. */
 export interface RankStatus {
-  /** Messages, replies and collective calls that it has finished with. */
+  /** Messages, replies, collective calls and pieces of quiet work that it has finished with. */
   done: number;
   /** Records of any kind that it has sent, and that have reached it. Statuses do not count. */
   sent: number;
