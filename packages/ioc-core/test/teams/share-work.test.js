@@ -1,3 +1,4 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
 import test from 'ava';
 import { createShardedMap, defineMessage, shareWork } from '../../dist/index.js';
 import { everyRank, layoutsOf, withSetUp } from '../support/every-rank.js';
@@ -132,4 +133,24 @@ test.serial('visits count as progress, though they send nothing', async (t) => {
     );
   }
   t.deepEqual(reports, []);
+});
+
+test('a visit has the async context of the call, also when its item was stolen', async (t) => {
+  const storage = new AsyncLocalStorage();
+  const stores = await everyRank({ size: 3, seed: 1 }, async (ioc) => {
+    const seen = new Set();
+    const visit = (n, push) => (seen.add(storage.getStore()), splitBelow(300)(n, push));
+    await storage.run(ioc.rank, () => shareWork(ioc, onFirst(ioc, 0), visit));
+    return [...seen];
+  });
+  t.deepEqual(stores, [[0], [1], [2]]);
+});
+
+test('async visits that do not wait let thieves in as often as others do', async (t) => {
+  const shares = await everyRank({ size: 16, hosts: layoutsOf(16)[3], seed: 1 }, async (ioc) => {
+    let count = 0;
+    await shareWork(ioc, onFirst(ioc, 0), async (n, push) => (count++, splitBelow(16 * 400)(n, push)));
+    return count;
+  });
+  t.true(Math.min(...shares) > 200, shares.join());
 });

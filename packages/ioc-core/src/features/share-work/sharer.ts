@@ -1,5 +1,6 @@
 // Stealing along lifelines. A rank that runs out asks a few others, and each keeps that wish until it has items to spare.
 // So nothing polls, and when all ranks have run out no message is left, which a barrier notices.
+import { AsyncResource } from 'node:async_hooks';
 import { type Callers, type Failure, failureOf } from '../../foundations/api/agreed.js';
 import type { Ioc } from '../../foundations/api/ioc.js';
 import { type Ports, portsOf } from '../../foundations/api/ports.js';
@@ -33,6 +34,9 @@ export class Sharer<Item> {
   private readonly thieves: number[] = [];
   /** Those of its own host that have had no answer, and so do not ask other hosts yet. */
   private readonly unanswered = new Set<number>();
+  /** That of the call, which a handler does not have. */
+  private readonly context = new AsyncResource('shareWork');
+  private nextLookAt = 0;
   private isWorking = true;
   private givesSoon = false;
   private isHalted = false;
@@ -83,6 +87,7 @@ export class Sharer<Item> {
           stack.phase = Phase.Awaiting;
           this.giveSoon();
           await pending;
+          if (this.hasMessagesToSee()) ports.endSlice();
         }
         stack.phase = Phase.Between;
         ports.noteWork();
@@ -110,6 +115,15 @@ export class Sharer<Item> {
       if (pending !== undefined || stack.items.length === 0) return pending;
       if (repeatable || performance.now() >= end || ioc.messageAvailable()) return undefined;
     }
+  }
+
+  /** Between async visits, which need not have let the handlers in. */
+  private hasMessagesToSee(): boolean {
+    if (this.ports.tasks.repeatable) return true;
+    const now = performance.now();
+    if (now < this.nextLookAt) return false;
+    this.nextLookAt = now + LOOK_EVERY_MS;
+    return this.ioc.messageAvailable();
   }
 
   /** Asks its own host, and other hosts once that has had nothing. */
@@ -190,7 +204,7 @@ export class Sharer<Item> {
     this.silent.delete(source);
     if (this.isHalted) return;
     this.stack.add(items);
-    if (!this.isWorking) void this.work();
+    if (!this.isWorking) void this.context.runInAsyncScope(() => this.work());
   }
 
   private fail(error: unknown): void {
