@@ -98,6 +98,7 @@ test('mistakes are refused on every rank', async (t) => {
   const mistakes = [
     [/rank 1: .*items/, (ioc) => shareWork(ioc, ioc.rank === 1 ? 7 : [], () => {})],
     [/visit/, (ioc) => shareWork(ioc, [])],
+    [/not a generator/, (ioc) => shareWork(ioc, [0], function* () {})],
     [/one item/, (ioc) => shareWork(ioc, [0], (n, push) => n === 0 && push(1, 2, 3))],
     [/after its visit had ended/, (ioc) => shareWork(ioc, [0], (_, push) => (kept = push)).then(() => kept(1))],
   ];

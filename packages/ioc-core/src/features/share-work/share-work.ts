@@ -1,3 +1,4 @@
+import { types } from 'node:util';
 import { attempt, inTurn, raiseFirst } from '../../foundations/api/agreed.js';
 import type { Ioc } from '../../foundations/api/ioc.js';
 import { portsOf } from '../../foundations/api/ports.js';
@@ -26,6 +27,8 @@ export async function shareWork<Item>(
     if (typeof items?.[Symbol.iterator] !== 'function' || typeof items === 'string')
       throw argumentError('items', 'an array or an iterable', items);
     checkFunction('visit', visit);
+    if (types.isGeneratorFunction(visit))
+      throw argumentError('visit', 'a function that calls push(), not a generator', visit);
     return new Stack([...items], visit);
   });
   return inTurn(callers, async () => {

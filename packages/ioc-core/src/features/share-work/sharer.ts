@@ -18,7 +18,8 @@ const Items = defineMessage<unknown[]>('shareWork: items');
 const Halt = defineMessage<null>('shareWork: halt');
 
 const LOOK_EVERY_MS = 0.05;
-const LOOKS_A_TURN = 20;
+/** Only timers and sockets wait that long: a message ends the turn. */
+const LOOKS_A_TURN = 80;
 /** In place of that time, where a seed is to replay the job. */
 const VISITS_A_LOOK = 4;
 

@@ -13,8 +13,8 @@ export const enum Phase {
 /** More would keep the giver from its work for long, and the thief can come again. */
 const MOST_GIVEN = 4096;
 /** The clock is read about this often. With quick visits that is once in several, and a long one is noticed after those. */
-const CLOCK_EVERY_MS = 0.002;
-const LONGEST_STRIDE = 16;
+const CLOCK_EVERY_MS = 0.006;
+const LONGEST_STRIDE = 32;
 
 /** One rank's items in one call, and the loop over them. */
 export class Stack<Item> {
