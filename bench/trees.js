@@ -3,14 +3,14 @@ import assert from 'node:assert/strict';
 import * as core from '@mpi-ioc/ioc-core';
 import { seconds } from './statistics.js';
 
-/** Stands for a node's own work, of about a tenth of a microsecond. */
+/** Stands for a node's own work, of about 0.4 µs. */
 function stir(seed) {
   let state = seed;
-  for (let round = 0; round < 64; round++) state = Math.imul(state ^ (state >>> 15), 0x2c1b3c6d) + round;
+  for (let round = 0; round < 256; round++) state = (Math.imul(state ^ (state >>> 15), 0x2c1b3c6d) + round) | 0;
   return state >>> 2;
 }
 
-const ROOT = { seed: 7, depth: 0 };
+const ROOT = { seed: 2, depth: 0 };
 const chance = (seed) => (seed + 0.5) / 2 ** 30;
 
 export const TREES = {
@@ -23,7 +23,7 @@ export const TREES = {
 export const visitorOf = (childCount) => (node, push) => {
   const seed = stir(node.seed);
   for (let child = childCount(seed, node.depth); child > 0; child--)
-    push({ seed: seed + Math.imul(child, 0x9e3779b1) + node.depth, depth: node.depth + 1 });
+    push({ seed: (seed + Math.imul(child, 0x9e3779b1) + node.depth) | 0, depth: node.depth + 1 });
 };
 
 export const rootsOf = (ioc) => (ioc.rank === 0 ? [ROOT] : []);

@@ -17,9 +17,10 @@ const NoItems = defineMessage<null>('shareWork: no items');
 const Items = defineMessage<unknown[]>('shareWork: items');
 const Halt = defineMessage<null>('shareWork: halt');
 
-const LOOK_EVERY_MS = 0.05;
+/** A rank looks for messages less often as it finds none. */
+const [LOOK_EVERY_MS, SELDOMEST_LOOK_MS] = [0.05, 0.4];
 /** Only timers and sockets wait that long: a message ends the turn. */
-const LOOKS_A_TURN = 80;
+const TURN_MS = 4;
 /** In place of that time, where a seed is to replay the job. */
 const VISITS_A_LOOK = 4;
 
@@ -39,6 +40,7 @@ export class Sharer<Item> {
   private readonly context = new AsyncResource('shareWork');
   private nextLookAt = 0;
   private isWorking = true;
+  private lookEvery = LOOK_EVERY_MS;
   private givesSoon = false;
   private isHalted = false;
 
@@ -107,14 +109,17 @@ export class Sharer<Item> {
   /** Visits until a message has come, the turn is over, or a visit is async. */
   private takeTurn(): PromiseLike<unknown> | undefined {
     const { ioc, ports, stack, thieves } = this;
-    const end = performance.now() + LOOKS_A_TURN * LOOK_EVERY_MS;
+    const end = performance.now() + TURN_MS;
     for (;;) {
       if (thieves.length > 0) this.give();
       if (this.isHalted) return undefined;
       const { repeatable } = ports.tasks;
-      const pending = repeatable ? stack.visitSome(VISITS_A_LOOK) : stack.visitFor(LOOK_EVERY_MS, thieves.length > 0);
+      const pending = repeatable ? stack.visitSome(VISITS_A_LOOK) : stack.visitFor(this.lookEvery, thieves.length > 0);
       if (pending !== undefined || stack.items.length === 0) return pending;
-      if (repeatable || performance.now() >= end || ioc.messageAvailable()) return undefined;
+      if (repeatable || performance.now() >= end) return undefined;
+      const hasMessage = ioc.messageAvailable();
+      this.lookEvery = hasMessage ? LOOK_EVERY_MS : Math.min(SELDOMEST_LOOK_MS, this.lookEvery * 1.1);
+      if (hasMessage) return undefined;
     }
   }
 

@@ -10,8 +10,8 @@ export const enum Phase {
   Awaiting,
 }
 
-/** More would keep the giver from its work for long, and the thief can come again. */
-const MOST_GIVEN = 4096;
+/** A few items often stand for much work, and a thief can come again. Each gift may be twice the last, within these. */
+const [FIRST_GIFT, LARGEST_GIFT] = [32, 4096];
 /** The clock is read about this often. With quick visits that is once in several, and a long one is noticed after those. */
 const CLOCK_EVERY_MS = 0.006;
 const LONGEST_STRIDE = 32;
@@ -23,6 +23,7 @@ export class Stack<Item> {
   /** For an item that an async visit pushes after its first `await`. */
   onLatePush = (): void => {};
   private stride = 1;
+  private mostGiven = FIRST_GIFT;
 
   constructor(
     readonly items: Item[],
@@ -69,7 +70,8 @@ export class Stack<Item> {
   takeOut(count: number): Item[] {
     const { items } = this;
     const distance = items.length / count;
-    const end = Math.min(items.length, Math.ceil(MOST_GIVEN * distance));
+    const end = Math.min(items.length, Math.ceil(this.mostGiven * distance));
+    if (count > this.mostGiven) this.mostGiven = Math.min(LARGEST_GIFT, 2 * this.mostGiven);
     const taken: Item[] = [];
     let kept = 0;
     for (let index = 0; index < end; index++) {
