@@ -23,6 +23,7 @@ const [LOOK_EVERY_MS, SELDOMEST_LOOK_MS] = [0.05, 0.4];
 const TURN_MS = 4;
 /** In place of that time, where a seed is to replay the job. */
 const VISITS_A_LOOK = 4;
+const ANY_NUMBER = 2 ** 30 - 1;
 
 /** One rank's part in one call. */
 export class Sharer<Item> {
@@ -114,7 +115,9 @@ export class Sharer<Item> {
       if (thieves.length > 0) this.give();
       if (this.isHalted) return undefined;
       const { repeatable } = ports.tasks;
-      const pending = repeatable ? stack.visitSome(VISITS_A_LOOK) : stack.visitFor(this.lookEvery, thieves.length > 0);
+      const pending = repeatable
+        ? stack.visitFor(Infinity, VISITS_A_LOOK, ANY_NUMBER)
+        : stack.visitFor(this.lookEvery, ANY_NUMBER, thieves.length > 0 ? 1 : ANY_NUMBER);
       if (pending !== undefined || stack.items.length === 0) return pending;
       if (repeatable || performance.now() >= end) return undefined;
       const hasMessage = ioc.messageAvailable();

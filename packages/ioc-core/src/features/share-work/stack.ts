@@ -35,32 +35,32 @@ export class Stack<Item> {
     this.items.push(item);
   };
 
-  /** Visits a few items, the newest first. Stops at a visit that is async, and gives its promise. */
-  visitSome(count: number): PromiseLike<unknown> | undefined {
+  /**
+   * Visits the newest items, until the time or the count is reached, or there are more than `mostKept`. Stops at a visit that
+   * is async, and gives its promise. It is one function without rare branches, since V8 compiles `visit` into each caller
+   * anew, on the rank's own core.
+   */
+  visitFor(milliseconds: number, count: number, mostKept: number): PromiseLike<unknown> | undefined {
     const { items, visit, push } = this;
-    let done = 0;
+    const start = performance.now();
+    let last = start;
+    let left = count;
+    let untilClock = this.stride;
     let result: unknown;
-    while (done < count && items.length > 0) {
-      done++;
+    while (left > 0 && items.length > 0) {
+      left--;
       result = visit(items.pop() as Item, push);
       if (result !== undefined && typeof (result as PromiseLike<unknown> | null)?.then === 'function') break;
       result = undefined;
-    }
-    this.visited += done;
-    return result as PromiseLike<unknown> | undefined;
-  }
-
-  /** As `visitSome`, for so many milliseconds, or until there are items to spare if some are wanted. */
-  visitFor(milliseconds: number, isWanted: boolean): PromiseLike<unknown> | undefined {
-    const start = performance.now();
-    for (let last = start; ;) {
-      const pending = this.visitSome(isWanted ? 1 : this.stride);
-      if (pending !== undefined || this.items.length === 0 || (isWanted && this.items.length > 1)) return pending;
+      if (items.length > mostKept) break;
+      if (--untilClock > 0) continue;
       const now = performance.now();
-      if (now - last > 2 * CLOCK_EVERY_MS) this.stride = now - last > milliseconds ? 1 : Math.max(1, this.stride >> 1);
-      else if (now - last < CLOCK_EVERY_MS) this.stride = Math.min(LONGEST_STRIDE, this.stride + 1);
-      if ((last = now) - start >= milliseconds) return undefined;
+      const fitting = Math.min(LONGEST_STRIDE, (this.stride * CLOCK_EVERY_MS) / (now - last + 1e-6), this.stride + 1);
+      untilClock = this.stride = Math.max(1, fitting | 0);
+      if ((last = now) - start >= milliseconds) break;
     }
+    this.visited += count - left;
+    return result as PromiseLike<unknown> | undefined;
   }
 
   /**
