@@ -37,8 +37,7 @@ export class Stack<Item> {
 
   /**
    * Visits the newest items, until the time or the count is reached, or there are more than `mostKept`. Stops at a visit that
-   * is async, and gives its promise. It is one function without rare branches, since V8 compiles `visit` into each caller
-   * anew, on the rank's own core.
+   * is async, and gives its promise.
    */
   visitFor(milliseconds: number, count: number, mostKept: number): PromiseLike<unknown> | undefined {
     const { items, visit, push } = this;
@@ -49,7 +48,8 @@ export class Stack<Item> {
     let result: unknown;
     while (left > 0 && items.length > 0) {
       left--;
-      result = visit(items.pop() as Item, push);
+      // V8 would compile a plain call's target into this loop, again and again, on the rank's own core.
+      result = Reflect.apply(visit, undefined, [items.pop(), push]);
       if (result !== undefined && typeof (result as PromiseLike<unknown> | null)?.then === 'function') break;
       result = undefined;
       if (items.length > mostKept) break;
