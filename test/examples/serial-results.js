@@ -148,7 +148,7 @@ function tour() {
   const distance = (a, b) => Math.round(Math.hypot(places[a][0] - places[b][0], places[a][1] - places[b][1]));
   const shortest = range(2 ** n).map((set) => range(n).map((town) => (set === 1 && town === 0 ? 0 : Infinity)));
   for (const [set, ways] of shortest.entries())
-    for (const next of range(n).filter((town) => !(set & (1 << town))))
+    for (const next of range(n).filter((town) => set & 1 && !(set & (1 << town))))
       shortest[set | (1 << next)][next] = Math.min(...ways.map((length, last) => length + distance(last, next)));
   const length = Math.min(...shortest.at(-1).map((way, last) => way + distance(last, 0)));
   return { args: [n], lines: [`The shortest trip through ${n} towns has the length ${length}`] };
