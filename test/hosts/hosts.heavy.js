@@ -13,6 +13,10 @@ const counts = (stdout) =>
   }));
 
 for (const vendor of vendors) {
+  test.serial(`${vendor}: arrays come in within a budget, also during a computation, and freed ones go back`, (t) =>
+    passes(t, vendor, 2, ['freedArrays', 'arrivesMeanwhile', 'waitsForAReply', 'lateHandler', 'waitForRoomCounts']),
+  );
+
   test.serial(`${vendor}: 8 ranks hold 256 MiB once`, (t) =>
     passes(t, vendor, 8, ['sharedCache', 'sharedBroadcast'], { env: { ARRAY_MIB: 256 } }),
   );

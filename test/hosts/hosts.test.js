@@ -20,8 +20,4 @@ for (const vendor of vendors) {
       t.is((await passes(t, vendor, [1, 2], cases, { env: { ARRAY_MIB: 8 } })).stderr, '');
     },
   );
-
-  test.serial(`${vendor}: arrays come in within a budget, also during a computation, and freed ones go back`, (t) =>
-    passes(t, vendor, 2, ['freedArrays', 'arrivesMeanwhile', 'waitsForAReply', 'lateHandler', 'waitForRoomCounts']),
-  );
 }
