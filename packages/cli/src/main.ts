@@ -3,7 +3,7 @@ import { createRequire } from 'node:module';
 import { Command, Option } from 'commander';
 import type { EachOptions } from './commands/each.js';
 import type { RunOptions } from './commands/run.js';
-import { ExitCode, isRefusal } from './support/refusal.js';
+import { ExitCode, Refusal } from './support/refusal.js';
 import { amountOf, hostsOf, millisecondsOf, wholeNumber } from './support/values.js';
 
 const { version } = createRequire(import.meta.url)('../package.json') as { version: string };
@@ -86,6 +86,6 @@ try {
   const { code, message } = error as NodeJS.ErrnoException;
   // A write that fails does not name its file.
   const lead = code === 'ENOSPC' ? 'mpi-ioc: The disk is full.' : 'mpi-ioc:';
-  console.error(lead, isRefusal(error) || code !== undefined ? message : error);
-  process.exitCode = isRefusal(error) ? ExitCode.Refused : ExitCode.Unfinished;
+  console.error(lead, error instanceof Refusal || code !== undefined ? message : error);
+  process.exitCode = error instanceof Refusal ? ExitCode.Refused : ExitCode.Unfinished;
 }

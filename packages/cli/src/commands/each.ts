@@ -4,8 +4,8 @@ import { fileURLToPath } from 'node:url';
 import { Claim } from '../folder/claim.js';
 import { settleRunning } from '../folder/losses.js';
 import { makeFolder, prepare, type Sweep } from '../folder/prepare.js';
-import { countsLine, describeFailure, failureLines } from '../folder/report.js';
-import { type States, Status } from '../folder/states.js';
+import { countsLine, failureLines, failureSentence } from '../folder/report.js';
+import { Status } from '../folder/states.js';
 import { TasksFile } from '../folder/tasks-file.js';
 import { hostsFor, isLocal } from '../launch/hosts.js';
 import { Interruption } from '../launch/interruption.js';
@@ -90,7 +90,7 @@ const readTasks = (folder: string): TasksFile => {
   return file;
 };
 
-const isFinished = (states: States): boolean => states.tally()[Status.Pending] + states.tally()[Status.Running] === 0;
+const isFinished = (tally: Record<Status, number>): boolean => tally[Status.Pending] + tally[Status.Running] === 0;
 
 function jobFor({ out, hostCores, timeout, retries }: EachOptions, onTally: (tally: Tally) => void): Job {
   const settings = (size: number): JobSettings => ({ folder: resolve(out), size, hostCores, timeout, retries });
@@ -105,8 +105,8 @@ function jobFor({ out, hostCores, timeout, retries }: EachOptions, onTally: (tal
     },
     onLoss(wasLost) {
       const file = readTasks(out);
-      for (const index of settleRunning(file, wasLost)) say(describeFailure(file, index)[0].replace(/ From .*/, ''));
-      return !isFinished(file.states);
+      for (const index of settleRunning(file, wasLost)) say(failureSentence(file, index));
+      return !isFinished(file.states.tally());
     },
   };
 }
@@ -134,7 +134,8 @@ async function conclude(options: EachOptions, ending: Ending | undefined, interr
   const where = unwritten ? '' : ` See ${resultsPath(options.out)}`;
   console.log([...failures.slice(1), ...(failures.length > 0 ? [''] : []), counts + where].join('\n'));
   if (unwritten) say(`The results could not be written. ${unwritten.message}`);
-  if (isFinished(states) && !unwritten) return states.tally()[Status.Failed] > 0 ? ExitCode.SomeFailed : ExitCode.Done;
+  const tally = states.tally();
+  if (isFinished(tally) && !unwritten) return tally[Status.Failed] > 0 ? ExitCode.SomeFailed : ExitCode.Done;
 
   if (ending?.kind === 'lost')
     say(`A rank was lost after ${counted(options.restarts, 'restart')}, which is all that --restarts allows.`);

@@ -37,12 +37,16 @@ export function failureLines(file: TasksFile, which: 'first' | 'latest'): string
   return [...shown.flatMap(({ index }) => ['', ...describeFailure(file, index)]), ...others];
 }
 
-export function describeFailure({ folder, header, states }: TasksFile, index: number): string[] {
+export function failureSentence({ header, states }: TasksFile, index: number): string {
+  return `Failed: ${new Combinations(header.plan.sources).nameOf(index)} ${howOf(states.at(index))}.`;
+}
+
+function describeFailure(file: TasksFile, index: number): string[] {
+  const { folder, states } = file;
   const state = states.at(index);
   const stream = (['stderr', 'stdout'] as const).find((each) => state.has(each));
   const path = stream && join(folder, outputPath(state.serial, stream));
-  const name = new Combinations(header.plan.sources).nameOf(index);
-  const headline = `Failed: ${name} ${howOf(state)}${path ? `. From ${path}:` : '.'}`;
+  const headline = failureSentence(file, index) + (path ? ` From ${path}:` : '');
   return [headline, ...lastLines(path ? endOfFile(path) : '', SHOWN.lines).map((line) => `    ${line}`)];
 }
 

@@ -7,5 +7,3 @@ export const enum ExitCode {
 
 /** Something is wrong with what the command was given, and nothing has run. */
 export class Refusal extends Error {}
-
-export const isRefusal = (error: unknown): boolean => error instanceof Refusal;

@@ -21,7 +21,7 @@ const Halt = defineMessage<null>('shareWork: halt');
 const [LOOK_EVERY_MS, SELDOMEST_LOOK_MS] = [0.05, 0.4];
 /** Only timers and sockets wait that long: a message ends the turn. */
 const TURN_MS = 4;
-/** In place of that time, where a seed is to replay the job. */
+/** In place of these times, where a seed is to replay the job. */
 const VISITS_A_LOOK = 4;
 const ANY_NUMBER = 2 ** 30 - 1;
 
