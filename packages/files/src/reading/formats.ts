@@ -28,7 +28,7 @@ export interface Body {
   readonly dialect?: Dialect;
   /** Given if the parser's rows lack the columns that folders give. */
   readonly complete?: ((row: unknown) => unknown) | undefined;
-  parser(inQuotes: boolean): Parser<unknown>;
+  parser(inQuotes: boolean): Parser;
 }
 
 export function lineFormat({ comments }: Settings): Format {

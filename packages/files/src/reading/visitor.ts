@@ -1,36 +1,19 @@
 import type { Ioc } from '@mpi-ioc/ioc-core';
 import { messageOf } from '../support/file-error.js';
 import { Fault } from '../text/fault.js';
-import { END, type Records } from '../text/parser.js';
+import type { Give, Records } from '../text/parser.js';
 
 /** Hands records to the program's function. */
 export class Visitor {
   count = 0;
+  private wait: PromiseLike<unknown> | undefined = undefined;
+  private readonly give: Give;
 
   constructor(
     private readonly ioc: Ioc,
-    private readonly visit: (record: unknown) => unknown,
-  ) {}
-
-  /** Visits the records of one block, as `complete` makes them, and lets the rank serve its handlers. */
-  async visitBlock(records: Records<unknown>, complete?: (row: unknown) => unknown): Promise<void> {
-    for (let wait; (wait = this.visitUntilWait(records, complete)) !== undefined;) {
-      try {
-        await wait;
-      } catch (cause) {
-        throw callbackFault(cause);
-      }
-    }
-    await this.ioc.drain();
-  }
-
-  private visitUntilWait(
-    records: Records<unknown>,
-    complete?: (row: unknown) => unknown,
-  ): PromiseLike<unknown> | undefined {
-    const { visit } = this;
-    for (let record; (record = records.next()) !== END;) {
-      if (complete !== undefined) record = complete(record);
+    visit: (record: unknown) => unknown,
+  ) {
+    this.give = (record) => {
       this.count++;
       let result;
       try {
@@ -38,9 +21,25 @@ export class Visitor {
       } catch (cause) {
         throw callbackFault(cause);
       }
-      if (typeof result === 'object' && result !== null && 'then' in result) return result as PromiseLike<unknown>;
+      if (typeof result !== 'object' || result === null || !('then' in result)) return true;
+      this.wait = result as PromiseLike<unknown>;
+      return false;
+    };
+  }
+
+  /** Visits the records of one block, as `complete` makes them, and lets the rank serve its handlers. */
+  async visitBlock(records: Records, complete?: (row: unknown) => unknown): Promise<void> {
+    const give: Give = complete ? (row) => this.give(complete(row)) : this.give;
+    for (records.each(give); this.wait !== undefined; records.each(give)) {
+      const { wait } = this;
+      this.wait = undefined;
+      try {
+        await wait;
+      } catch (cause) {
+        throw callbackFault(cause);
+      }
     }
-    return undefined;
+    await this.ioc.drain();
   }
 }
 

@@ -9,11 +9,20 @@ import type { TextCache } from './cells/text-cache.js';
 /** Gives one column's value in the cutter's record. */
 type Read = (cutter: RecordCutter) => unknown;
 
+export interface CellReader {
+  readonly column: Column;
+  readonly place: number;
+  /** The code of the decimal mark with which the column's numbers are scanned, or 0 if they are not. */
+  readonly mark: number;
+  /** Given for a column of text. */
+  readonly cache: TextCache | undefined;
+  readonly read: Read;
+}
+
 /** No character has this code, so only integers are scanned. */
 const NO_MARK = 0x100;
 
-/** The code of the decimal mark with which the column's numbers are scanned, or 0 if they are not. */
-export function markOf(column: Column, notation: Notation | undefined, { delimiter }: Dialect): number {
+function markOf(column: Column, notation: Notation | undefined, { delimiter }: Dialect): number {
   // A number must not run over a delimiter.
   if (column.type !== 'number' || notation === undefined || /^[\d-]/.test(delimiter)) return 0;
   return notation.sure && !delimiter.startsWith(notation.mark) ? notation.mark.charCodeAt(0) : NO_MARK;
@@ -23,33 +32,36 @@ export function cellReader(
   column: Column,
   place: number,
   notation: Notation | undefined,
-  mark: number,
-  cache: TextCache,
-): Read {
+  dialect: Dialect,
+  cache: TextCache | undefined,
+): CellReader {
+  const mark = markOf(column, notation, dialect);
   const isKept = column.type === 'string' || column.type === 'function';
   const general: Read = (cutter) => {
     const cell = cutter.cell(place);
     if (cell === '' && cutter.isQuoted(place)) return column.emptyString();
     return column.valueOf(isKept ? copyOf(cell, 0, cell.length) : cell, notation);
   };
-  if (column.type === 'string') return textReader(column, place, cache, general);
-  return mark === 0 ? general : numberReader(column, place, mark, general);
+  const read = cache
+    ? textReader(column, place, cache, general)
+    : mark === 0
+      ? general
+      : numberReader(column, place, mark, general);
+  return { column, place, mark, cache, read };
 }
 
 function textReader({ missing }: Column, place: number, cache: TextCache, general: Read): Read {
-  const hasMissing = missing.length > 0;
   return (cutter) => {
     const start = cutter.bounds[2 * place];
     const length = cutter.bounds[2 * place + 1] - start;
     if (length === 0 || (cutter.hasEscapes && cutter.isQuoted(place))) return general(cutter);
     const text = cache.get(cutter, start, length);
-    return hasMissing && missing.includes(text) ? general(cutter) : text;
+    return missing.includes(text) ? general(cutter) : text;
   };
 }
 
 function numberReader({ missingNumbers: suspects }: Column, place: number, mark: number, general: Read): Read {
-  const hasSuspects = suspects.length > 0;
-  const settle = (cutter: RecordCutter): unknown => {
+  return (cutter) => {
     const { bounds, codes, numbers } = cutter;
     const isPlain =
       !Number.isNaN(numbers[place]) ||
@@ -58,10 +70,6 @@ function numberReader({ missingNumbers: suspects }: Column, place: number, mark:
     if (Number.isNaN(value) && mark === 0x2e) value = longFraction(cutter.cell(place));
     numbers[place] = NaN;
     return Number.isNaN(value) || suspects.includes(value) ? general(cutter) : value;
-  };
-  return (cutter) => {
-    const value = cutter.numbers[place];
-    return Number.isNaN(value) || hasSuspects ? settle(cutter) : value;
   };
 }
 

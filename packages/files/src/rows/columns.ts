@@ -114,15 +114,23 @@ export function columnsOf(given: unknown): Column[] {
   return entries.map(([name, type]) => new Column(name, type));
 }
 
+/** An object literal that has one of the expressions for each column. */
+export function rowSource(columns: readonly Column[], values: readonly string[]): string {
+  const keyOf = (name: string): string => (name === '__proto__' ? '["__proto__"]' : JSON.stringify(name));
+  return `{ ${columns.map(({ name }, index) => `${keyOf(name)}: ${values[index]}`).join(', ')} }`;
+}
+
 /** Compiled, so that the rows have one shape and each column's reader is inlined. */
 export function rowMaker<Source>(
   columns: readonly Column[],
   readers: readonly ((source: Source) => unknown)[],
 ): (source: Source) => unknown {
-  const keyOf = (name: string): string => (name === '__proto__' ? '["__proto__"]' : JSON.stringify(name));
-  const fields = columns.map(({ name }, index) => `${keyOf(name)}: read${index}(source)`);
   const names = columns.map((_, index) => `read${index}`);
+  const row = rowSource(
+    columns,
+    names.map((name) => `${name}(source)`),
+  );
   // eslint-disable-next-line @typescript-eslint/no-implied-eval -- the names stand in it as JSON strings
-  const make = new Function(...names, `return (source) => ({ ${fields.join(', ')} });`);
+  const make = new Function(...names, `return (source) => (${row});`);
   return Reflect.apply(make, undefined, readers) as (source: Source) => unknown;
 }

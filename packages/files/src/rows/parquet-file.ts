@@ -1,7 +1,7 @@
 import type { FileMetaData, RowGroup, SchemaTree } from 'hyparquet';
 import { Fault, quoted } from '../text/fault.js';
 import type { InputFile } from '../text/input-file.js';
-import { END, type Records } from '../text/parser.js';
+import type { Give, Records } from '../text/parser.js';
 import { type Column, rowMaker } from './columns.js';
 import { placesAmong } from './names.js';
 import { bufferOf, pagesOf, soundly } from './parquet-pages.js';
@@ -30,7 +30,7 @@ interface Cursor {
 }
 
 /** Some columns of a Parquet file, a row group at a time. */
-export class ParquetFile implements Records<unknown> {
+export class ParquetFile implements Records {
   /** The latest row, from 1. */
   row = 0;
   readonly groups: Group[] = [];
@@ -88,7 +88,7 @@ export class ParquetFile implements Records<unknown> {
     this.rowEnd = rowEnd;
   }
 
-  /** Lets `next` give up to `count` more rows, as far as the current pages reach. Gives `false` at the group's end. */
+  /** Lets `each` give up to `count` more rows, as far as the current pages reach. Gives `false` at the group's end. */
   allow(count: number): boolean {
     const { row } = this;
     if (row === this.rowEnd) return false;
@@ -100,8 +100,8 @@ export class ParquetFile implements Records<unknown> {
     return true;
   }
 
-  next(): unknown {
-    return this.row < this.pauseAt ? this.makeRow(this.row++) : END;
+  each(give: Give): void {
+    while (this.row < this.pauseAt && give(this.makeRow(this.row++)));
   }
 }
 

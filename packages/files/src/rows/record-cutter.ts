@@ -38,7 +38,7 @@ export class RecordCutter {
   line = 0;
   /** The starts and ends of those cells, without the quotes around them. */
   bounds: Int32Array;
-  /** For each of them: its number if a shortcut has read that on its way, or else NaN. */
+  /** For each of them: its number if the code of a row has read that on its way, or else NaN. */
   numbers: Float64Array;
   /** Whether one of the cells may hold a quote that is written twice. */
   hasEscapes = false;

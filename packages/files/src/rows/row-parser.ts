@@ -1,58 +1,48 @@
 import { Fault, quoted } from '../text/fault.js';
-import { END, type Parser } from '../text/parser.js';
-import { cellReader, markOf } from './cell-readers.js';
+import type { Give, Parser } from '../text/parser.js';
+import { cellReader } from './cell-readers.js';
 import { TextCache } from './cells/text-cache.js';
-import { type Column, rowMaker } from './columns.js';
+import type { Column } from './columns.js';
 import type { Layout } from './layout.js';
 import { RecordCutter } from './record-cutter.js';
 import { RepeatedHeader } from './repeated-header.js';
-import { type Cut, shortcutFor } from './shortcut.js';
-
-/** The code for the rows of one layout. */
-interface RowMaker {
-  readonly cut: Cut;
-  readonly make: (cutter: RecordCutter) => unknown;
-}
+import { type Judge, type RowCode, rowCode } from './row-code.js';
 
 /** How many distinct texts the columns of one call keep between them. */
 const CACHED_TEXTS = 2 ** 14;
 
 /** Makes the parsers of one call. Files of the same layout share their compiled code. */
 export class RowParsers {
-  private readonly makers = new Map<string, RowMaker>();
-  private readonly caches: readonly TextCache[];
+  private readonly codes = new Map<string, RowCode>();
+  private readonly caches: readonly (TextCache | undefined)[];
 
   constructor(private readonly columns: readonly Column[]) {
     const texts = columns.filter(({ type }) => type === 'string').length;
-    this.caches = columns.map(() => new TextCache(CACHED_TEXTS / texts));
+    this.caches = columns.map(({ type }) => (type === 'string' ? new TextCache(CACHED_TEXTS / texts) : undefined));
   }
 
   /** `inQuotes`: the text starts within a row, which is another rank's. */
-  create(layout: Layout, inQuotes: boolean): Parser<unknown> {
+  create(layout: Layout, inQuotes: boolean): Parser {
     const { dialect, places, notations } = layout;
     const key = JSON.stringify([dialect, places, notations, widthOf(layout)]);
-    const maker = this.makers.get(key) ?? this.makerFor(layout);
-    this.makers.set(key, maker);
-    return new RowParser(layout, this.columns, maker, inQuotes);
+    const code = this.codes.get(key) ?? this.codeFor(layout);
+    this.codes.set(key, code);
+    return new RowParser(layout, this.columns, code, inQuotes);
   }
 
-  private makerFor(layout: Layout): RowMaker {
-    const { columns, caches } = this;
+  private codeFor(layout: Layout): RowCode {
     const { dialect, places, notations } = layout;
-    const marks = columns.map((column, index) => markOf(column, notations[index], dialect));
-    const byPlace = new Array<number>(widthOf(layout)).fill(0);
-    places.forEach((place, index) => (byPlace[place] ||= marks[index]));
-    const readers = columns.map((column, index) =>
-      cellReader(column, places[index], notations[index], marks[index], caches[index]),
+    const readers = this.columns.map((column, index) =>
+      cellReader(column, places[index], notations[index], dialect, this.caches[index]),
     );
-    return { cut: shortcutFor(dialect, byPlace), make: rowMaker(columns, readers) };
+    return rowCode(dialect, widthOf(layout), readers);
   }
 }
 
 /** How many cells a row is expected to have. */
 const widthOf = ({ least, most }: Layout): number => (Number.isFinite(most) ? most : least);
 
-class RowParser implements Parser<unknown> {
+class RowParser implements Parser, Judge {
   private readonly cutter: RecordCutter;
   private readonly header: RepeatedHeader;
   /** The cells that need quotes for a row of empty cells to count. Without them, no such row does. */
@@ -63,7 +53,7 @@ class RowParser implements Parser<unknown> {
   constructor(
     private readonly layout: Layout,
     columns: readonly Column[],
-    private readonly maker: RowMaker,
+    private readonly code: RowCode,
     private inOthersRow: boolean,
   ) {
     this.width = widthOf(layout);
@@ -98,16 +88,17 @@ class RowParser implements Parser<unknown> {
     this.ending = true;
   }
 
-  next(): unknown {
-    const { cutter, maker } = this;
-    while (cutter.unfinished || this.ending ? this.cutAcrossBlocks() : maker.cut(cutter))
-      if (this.looksUsual() || this.isRow()) return maker.make(cutter);
-    return END;
+  each(give: Give): void {
+    const { cutter } = this;
+    const { giveNext, giveCurrent } = this.code;
+    const goesOn =
+      !cutter.unfinished ||
+      (this.inOthersRow ? this.passOthersRow() : cutter.next() && giveCurrent(cutter, this, give));
+    if (goesOn && !this.ending) while (giveNext(cutter, this, give));
   }
 
-  private cutAcrossBlocks(): boolean {
-    const { cutter } = this;
-    return cutter.unfinished && (!this.inOthersRow || this.passOthersRow()) && cutter.next();
+  isRow(): boolean {
+    return this.looksUsual() || this.isUnusualRow();
   }
 
   /** A quick test that the record is not blank, of a wrong width, or the header. */
@@ -117,7 +108,7 @@ class RowParser implements Parser<unknown> {
     return count === this.width && start !== bounds[1] && codes[start] > 0x20 && !this.header.mayBe(bounds, codes);
   }
 
-  private isRow(): boolean {
+  private isUnusualRow(): boolean {
     const { cutter } = this;
     if (cutter.isEmpty()) return this.isEmptyRow();
     if (this.header.is(cutter)) return false;

@@ -1,6 +1,6 @@
 import { Fault } from './fault.js';
 import { isUnusual, jsonValue } from './json-value.js';
-import { END, type Records } from './parser.js';
+import type { Give, Records } from './parser.js';
 import { recordLimit, sizes } from './sizes.js';
 import type { TextFile } from './text-file.js';
 
@@ -22,7 +22,7 @@ export async function holdsOneArray(path: string, file: TextFile, comments: read
 }
 
 /** Finds the items of one array in blocks that may end anywhere, and leaves the rest to `JSON.parse`. */
-export class JsonArrayParser implements Records<unknown> {
+export class JsonArrayParser implements Records {
   linesRead = 0;
   private text = '';
   private at = 0;
@@ -47,29 +47,33 @@ export class JsonArrayParser implements Records<unknown> {
     this.unusual = isUnusual(text);
   }
 
-  next(): unknown {
+  each(give: Give): void {
+    while (this.depth > 0 || this.enter()) if (!this.giveItem(give)) return;
+  }
+
+  /** After the last block. */
+  end(): void {
+    if (!this.closed) throw new Fault('The array is never closed, so the file is cut off or damaged.').ahead(0);
+  }
+
+  /** Tells whether to go on. */
+  private giveItem(give: Give): boolean {
     const { text } = this;
-    if (this.depth === 0 && !this.enter()) return END;
     const spansBlocks = this.begun !== '';
     const from = spansBlocks ? 0 : this.at;
     const end = this.endOfItem();
     const item = this.begun + text.slice(from, end);
     this.begun = end < text.length ? '' : item;
     if (end >= text.length) {
-      if (item.length <= sizes.record) return END;
+      if (item.length <= sizes.record) return false;
       throw new Fault(`An item of the array is longer than ${recordLimit()}.`).ahead(0);
     }
     this.item = item;
     this.at++;
     if (text.charCodeAt(end) === CLOSE_BRACE) throw new Fault('The array is closed by }. Mend the file.').ahead(0);
     this.closed = this.depth === 0;
-    if (this.items++ === 0 && this.closed && item.trim() === '') return this.next();
-    return jsonValue(item, this.unusual || spansBlocks, 'Mend this item of the array.');
-  }
-
-  /** After the last block. */
-  end(): void {
-    if (!this.closed) throw new Fault('The array is never closed, so the file is cut off or damaged.').ahead(0);
+    if (this.items++ === 0 && this.closed && item.trim() === '') return true;
+    return give(jsonValue(item, this.unusual || spansBlocks, 'Mend this item of the array.'));
   }
 
   /** Steps over what stands outside the array. Gives `true` once it is inside. */

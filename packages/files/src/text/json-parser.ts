@@ -1,5 +1,5 @@
 import { isUnusual, jsonValue } from './json-value.js';
-import { END, LineParser } from './parser.js';
+import { type Give, LineParser } from './parser.js';
 
 const REMEDY =
   'Each line must hold one whole value, unless the file is one array and its name ends in .json. Read a table with forEachRow.';
@@ -12,12 +12,11 @@ export class JsonParser extends LineParser {
     this.unusual = isUnusual(text);
   }
 
-  override next(): unknown {
+  override each(give: Give): void {
     const { lines } = this;
     while (lines.advancePastComments()) {
       const line = lines.text.slice(lines.start, lines.end);
-      if (line.trim() !== '') return jsonValue(line, this.unusual, REMEDY);
+      if (line.trim() !== '' && !give(jsonValue(line, this.unusual, REMEDY))) return;
     }
-    return END;
   }
 }

@@ -1,14 +1,15 @@
 import { copyOf, LineCursor } from './line-cursor.js';
 
-/** What `next` gives when its block is used up. */
-export const END = Symbol('end');
+/** Takes a record, and tells whether the next may follow at once. */
+export type Give = (record: unknown) => boolean;
 
-export interface Records<T> {
-  next(): T | typeof END;
+export interface Records {
+  /** Goes on until its block is used up, or `give` declines. */
+  each(give: Give): void;
 }
 
 /** Makes records of blocks of whole lines. */
-export interface Parser<T> extends Records<T> {
+export interface Parser extends Records {
   load(text: string): void;
   readonly linesRead: number;
   /** Where the latest record began, from 1. */
@@ -19,7 +20,7 @@ export interface Parser<T> extends Records<T> {
   endAfterRecord?(): void;
 }
 
-export class LineParser implements Parser<unknown> {
+export class LineParser implements Parser {
   readonly unfinished = false;
   protected readonly lines: LineCursor;
 
@@ -39,8 +40,8 @@ export class LineParser implements Parser<unknown> {
     this.lines.load(text);
   }
 
-  next(): unknown {
+  each(give: Give): void {
     const { lines } = this;
-    return lines.advancePastComments() ? copyOf(lines.text, lines.start, lines.end) : END;
+    while (lines.advancePastComments() && give(copyOf(lines.text, lines.start, lines.end)));
   }
 }
