@@ -53,3 +53,27 @@ test('ranks that differ in a rule end the job, and those that differ in their or
     { message: /Make it alike/ },
   );
 });
+
+test('long shipments keep every key and every number as it is', async (t) => {
+  const texts = ['', '\ud800', '"\\\n', '__proto__', '0', 'é'.repeat(20), ...range(400).map((n) => `key ${n}`)];
+  const numbers = [NaN, -Infinity, 0.5, 2 ** 53, ...range(400)];
+  const values = [-0, NaN, Infinity, 2 ** -1074, 7];
+  for (const keys of [texts, numbers, [...texts, ...numbers, 1n]])
+    for (const [merge, wrap] of [
+      [undefined, (n) => n],
+      [{ n: 'min' }, (n) => ({ n })],
+    ]) {
+      const entries = keys.map((key, index) => [key, wrap(values[index % values.length])]);
+      const shares = await everyRank({ size: 3 }, async (ioc) => {
+        const map = createShardedMap(ioc, 'map', { merge });
+        if (ioc.rank === 0) for (const [key, value] of entries) map.update(key, value);
+        return [...(await map.take())];
+      });
+      const found = new Map(shares.flat());
+      t.is(found.size, entries.length);
+      t.deepEqual(
+        keys.map((key) => [key, found.get(key)]),
+        entries,
+      );
+    }
+});

@@ -24,11 +24,11 @@ export class Counters {
   /** Handlers and error callbacks that returned a promise which has not settled. */
   pending = 0;
   pendingSettled = 0;
-  /** When the pump last began to call handlers. */
-  dispatchedAt = 0;
+  /** When the pump last began to call handlers. Times start as -0, which to V8 is no integer, so the shape stays. */
+  dispatchedAt = -0;
   private startedAt = NaN;
   private endedAt = NaN;
-  private busyMs = 0;
+  private busyMs = -0;
   private busySince = NaN;
 
   /** How many records were sent. */

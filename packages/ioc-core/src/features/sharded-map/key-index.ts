@@ -21,26 +21,27 @@ export class KeyIndex {
   private shift = Math.clz32(FEWEST_SLOTS - 1);
   private used = 0;
   private unpacked = 0;
+  private named = true;
   /** Where most keys are names anyway, one way for all spares the processor a guess for each. */
   private namesAll = true;
   /**
    * Other strings, and those of few keys that have come again. As a property's name a string is copied, and the caller's
    * then stands for the copy. So it keeps no text alive that it was cut from, and looking it up again compares no characters.
    */
-  private names: Record<string, number | undefined> | undefined = undefined;
+  private names = Object.create(null) as Record<string, number | undefined>;
   private readonly numbers = new Map<MapKey, number>();
 
   get(key: MapKey): number {
     if (typeof key !== 'string') return this.numbers.get(key) ?? ABSENT;
     const isNamed = this.namesAll || key.length > LONGEST_PACKED;
-    return (isNamed ? this.names?.[key] : undefined) ?? this.fromSlot(key);
+    return (isNamed ? this.names[key] : undefined) ?? this.fromSlot(key);
   }
 
   /** The key is absent. */
   add(key: MapKey, index: number): void {
     if (typeof key !== 'string') return void this.numbers.set(key, index);
     this.namesAll = this.used <= Math.max(FEW_KEYS, this.unpacked);
-    const at = this.slotOf(key);
+    const at = key.length > LONGEST_PACKED ? -1 : this.slotOf(key);
     if (at < 0) {
       this.unpacked++;
       return this.name(key, index);
@@ -51,7 +52,8 @@ export class KeyIndex {
 
   /** It keeps its size only if it has made use of it, so this costs no more than the keys did. */
   clear(): void {
-    this.names = undefined;
+    if (this.named) this.names = Object.create(null) as Record<string, number>;
+    this.named = false;
     this.unpacked = 0;
     if (this.numbers.size > 0) this.numbers.clear();
     if (this.used === 0) return;
@@ -61,41 +63,55 @@ export class KeyIndex {
   }
 
   private fromSlot(key: string): number {
+    if (key.length > LONGEST_PACKED) return ABSENT;
     const at = this.slotOf(key);
-    if (at < 0) return this.names?.[key] ?? ABSENT;
+    if (at < 0) return this.names[key] ?? ABSENT;
     const index = (this.slots[at + 3] >> LENGTH_BITS) - 1;
     if (this.namesAll && index !== ABSENT) this.name(key, index);
     return index;
   }
 
   private name(key: string, index: number): void {
-    (this.names ??= Object.create(null) as Record<string, number>)[key] = index;
+    this.names[key] = index;
+    this.named = true;
   }
 
-  /** The key's slot, or the free one where it would go. -1 if it cannot be packed. */
+  /**
+   * The key's slot, or the free one where it would go, in which it leaves the words. -1 if it cannot be packed.
+   * In one piece, it is too long for V8 to compile again into each caller.
+   */
   private slotOf(key: string): number {
-    if (key.length > LONGEST_PACKED) return -1;
     const { length } = key;
+    let a = 0;
+    let b = 0;
+    let c = 0;
     // The words may overlap. A loop would end at a place that the processor cannot foresee.
-    const a = length >= 4 ? wordAt(key, 0) : length === 0 ? 0 : shortWord(key);
-    const b = length > 4 ? wordAt(key, length - 4) : 0;
-    const c = length > 8 ? wordAt(key, 4) : 0;
-    return a === WIDE || b === WIDE || c === WIDE ? -1 : this.probe(a, b, c, length + 1);
-  }
-
-  /** Leaves the words in a free slot that it finds. */
-  private probe(a: number, b: number, c: number, length: number): number {
+    if (length >= 4) a = wordOf(key.charCodeAt(0), key.charCodeAt(1), key.charCodeAt(2), key.charCodeAt(3));
+    else if (length > 0) a = wordOf(key.charCodeAt(0), key.charCodeAt(length >> 1), key.charCodeAt(length - 1), 0);
+    if (length > 4)
+      b = wordOf(
+        key.charCodeAt(length - 4),
+        key.charCodeAt(length - 3),
+        key.charCodeAt(length - 2),
+        key.charCodeAt(length - 1),
+      );
+    if (length > 8) c = wordOf(key.charCodeAt(4), key.charCodeAt(5), key.charCodeAt(6), key.charCodeAt(7));
+    if (a === WIDE || b === WIDE || c === WIDE) return -1;
     const { slots } = this;
-    const hash = a ^ Math.imul(b, 0x85ebca6b) ^ Math.imul(c, 0xc2b2ae35);
-    let at = (Math.imul(hash ^ (hash >>> 15), 0x9e3779b1) >>> this.shift) << 2;
+    let at = this.home(a, b, c);
     for (let last; (last = slots[at | 3]) !== 0; at = (at + SLOT) & (slots.length - 1)) {
       const differences = (slots[at] ^ a) | (slots[at | 1] ^ b) | (slots[at | 2] ^ c);
-      if ((differences | ((last & (2 ** LENGTH_BITS - 1)) ^ length)) === 0) return at;
+      if ((differences | ((last & (2 ** LENGTH_BITS - 1)) ^ (length + 1))) === 0) return at;
     }
     slots[at] = a;
     slots[at + 1] = b;
     slots[at + 2] = c;
     return at;
+  }
+
+  private home(a: number, b: number, c: number): number {
+    const hash = a ^ Math.imul(b, 0x85ebca6b) ^ Math.imul(c, 0xc2b2ae35);
+    return (Math.imul(hash ^ (hash >>> 15), 0x9e3779b1) >>> this.shift) << 2;
   }
 
   private allocate(count: number): void {
@@ -106,19 +122,14 @@ export class KeyIndex {
   private resize(count: number): void {
     const old = this.slots;
     this.allocate(count);
-    for (let at = 0; at < old.length; at += SLOT) {
-      // No key has the length 0 here, so each gets a slot of its own.
-      if (old[at + 3] !== 0) this.slots[this.probe(old[at], old[at + 1], old[at + 2], 0) + 3] = old[at + 3];
+    const { slots } = this;
+    for (let from = 0; from < old.length; from += SLOT) {
+      if (old[from + 3] === 0) continue;
+      let at = this.home(old[from], old[from + 1], old[from + 2]);
+      while (slots[at + 3] !== 0) at = (at + SLOT) & (slots.length - 1);
+      for (let word = 0; word < SLOT; word++) slots[at + word] = old[from + word];
     }
   }
-}
-
-function wordAt(key: string, at: number): number {
-  return wordOf(key.charCodeAt(at), key.charCodeAt(at + 1), key.charCodeAt(at + 2), key.charCodeAt(at + 3));
-}
-
-function shortWord(key: string): number {
-  return wordOf(key.charCodeAt(0), key.charCodeAt(key.length >> 1), key.charCodeAt(key.length - 1), 0);
 }
 
 function wordOf(a: number, b: number, c: number, d: number): number {

@@ -1,7 +1,7 @@
 import { ownString } from '../../foundations/codec/text.js';
 import { sizeOf } from '../../foundations/support/size-of.js';
 import { ABSENT, KeyIndex } from './key-index.js';
-import type { Merger } from './merges.js';
+import type { Merger } from './merger.js';
 import { type MapKey, ownerAmong } from './owner.js';
 
 /** For one owner: keys to delete, and then updates, side by side. */
@@ -25,8 +25,8 @@ const SAMPLE_EVERY = 13;
 /** This rank's changes that have not left yet, merged by key. */
 export class PendingUpdates {
   /** With an index in place of the value, an update of a known key takes one look-up and not two. */
-  private readonly indices = new KeyIndex();
-  private values: unknown[] = [];
+  readonly indices = new KeyIndex();
+  values: unknown[] = [];
   /** Until they are taken, their `values` are such indices. */
   private readonly byOwner = new Map<number, Changes>();
   private bytes = 0;
@@ -36,8 +36,11 @@ export class PendingUpdates {
   constructor(
     private readonly size: number,
     private readonly merger: Merger,
-    private readonly onOwner: (owner: number) => void,
-  ) {}
+    private readonly owners: { onOwner(owner: number): void },
+  ) {
+    // V8 throws away the code that has taken a field for constant, when it first changes.
+    this.reset();
+  }
 
   get empty(): boolean {
     return this.byOwner.size === 0;
@@ -45,14 +48,6 @@ export class PendingUpdates {
 
   get full(): boolean {
     return this.bytes >= MOST_BYTES;
-  }
-
-  /** Merges a value that needs no copy, if its key has a change waiting. That takes no room. Tells whether it has. */
-  mergeInPlace(key: MapKey, value: unknown): boolean {
-    const { mergeInto } = this.merger;
-    if (mergeInto === undefined) return false;
-    const index = this.indices.get(key);
-    return index !== ABSENT && mergeInto(this.values, index, value);
   }
 
   /** The caller may change the value as soon as this returns. */
@@ -81,11 +76,17 @@ export class PendingUpdates {
   takeAll(): [number, Changes][] {
     const all = [...this.byOwner];
     for (const [, changes] of all) this.withValues(changes);
+    this.reset();
+    return all;
+  }
+
+  private reset(): void {
     this.byOwner.clear();
     this.indices.clear();
-    this.values = [];
+    this.merger.holder.clear();
+    // An empty list would change its kind at the first fraction, and again at the first GONE.
+    this.values = [GONE];
     this.bytes = this.smallInARow = 0;
-    return all;
   }
 
   private withValues(changes: Changes): Changes {
@@ -96,7 +97,7 @@ export class PendingUpdates {
       if (value === GONE) continue;
       this.values[values[at] as number] = GONE;
       keys[count] = keys[at];
-      values[count++] = value;
+      values[count++] = this.merger.holder.release(value);
     }
     keys.length = values.length = count;
     return changes;
@@ -106,7 +107,7 @@ export class PendingUpdates {
     const owner = ownerAmong(this.size, key);
     let changes = this.byOwner.get(owner);
     if (changes === undefined) {
-      this.onOwner(owner);
+      this.owners.onOwner(owner);
       this.byOwner.set(owner, (changes = { deleted: [], keys: [], values: [] }));
     }
     this.bytes += ENTRY_BYTES + (typeof key === 'string' ? key.length : 0);
@@ -117,14 +118,14 @@ export class PendingUpdates {
     const changes = this.changesFor(key);
     const index = known === ABSENT ? this.values.length : known;
     if (known === ABSENT) this.indices.add(key, index);
-    this.values[index] = value;
+    this.values[index] = this.merger.holder.hold(value);
     changes.keys.push(key);
     changes.values.push(index);
     if (typeof value !== 'number') this.bytes += sizeOf(value);
   }
 
   private mergeAt(index: number, value: unknown): void {
-    const merged = this.merger.merge(this.values[index], value);
+    const merged = this.merger.holder.merge(this.values[index], value);
     this.values[index] = merged;
     // A merge may keep all that it is given. While none has, a sample shows when one begins to.
     if (this.smallInARow++ >= TRUSTED_AFTER && this.smallInARow % SAMPLE_EVERY !== 0) return;

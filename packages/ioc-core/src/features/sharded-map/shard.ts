@@ -1,7 +1,6 @@
 import { describe, IocError } from '../../foundations/support/errors.js';
-import type { Merger } from './merges.js';
+import type { Merger } from './merger.js';
 import type { MapKey } from './owner.js';
-import type { Changes } from './pending-updates.js';
 import { tryEach } from './try-each.js';
 
 // The program's reads of `entries` are watched, and these are not.
@@ -28,7 +27,7 @@ export class Shard {
     return get.call(this.entries, key);
   }
 
-  apply({ deleted, keys, values }: Changes): void {
+  apply(deleted: MapKey[], keys: ArrayLike<MapKey>, values: ArrayLike<unknown>): void {
     for (const key of deleted) this.entries.delete(key);
     tryEach(keys, (key, index) => this.update(key, values[index]));
   }

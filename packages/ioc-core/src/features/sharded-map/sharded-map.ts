@@ -4,6 +4,7 @@ import { portsOf } from '../../foundations/api/ports.js';
 import type { TaskPort } from '../../foundations/api/task-port.js';
 import { checkOptions } from '../../foundations/support/checks.js';
 import { argumentError, IocError } from '../../foundations/support/errors.js';
+import type { Holder } from './merger.js';
 import { mergerOf } from './merges.js';
 import { type MapKey, ownerAmong } from './owner.js';
 import { Shard } from './shard.js';
@@ -76,12 +77,14 @@ class Sharded implements ShardedMap<MapKey, unknown> {
   readonly #size: number;
   readonly #traffic: Traffic;
   readonly #tasks: TaskPort;
+  readonly #mergeInPlace: Holder['mergeInPlace'];
 
   constructor(ioc: Ioc, shard: Shard) {
     this.#shard = shard;
     this.#traffic = new Traffic(ioc, this.#shard);
     this.#size = ioc.size;
     this.#tasks = portsOf(ioc).tasks;
+    this.#mergeInPlace = shard.merger.holder.mergeInPlace;
     watchReads(this.#shard.entries, (whole) => this.#traffic.look(whole));
   }
 
@@ -98,7 +101,7 @@ class Sharded implements ShardedMap<MapKey, unknown> {
   update(key: MapKey, value: unknown): boolean {
     if (this.#tasks.journalled > 0) this.#checkNotJournalled('update()');
     // Only a valid key of an open map has a change waiting.
-    return this.#traffic.pending.mergeInPlace(key, value) || this.#add(key, value);
+    return this.#mergeInPlace(this.#traffic.pending, key, value) || this.#add(key, value);
   }
 
   async get(key: MapKey): Promise<unknown> {

@@ -9,13 +9,14 @@ import {
   type MessageType,
   type RequestType,
 } from '../../foundations/types/message-type.js';
+import { type Column, packKeys, unpack } from './columns.js';
 import type { MapKey } from './owner.js';
 import { type Changes, PendingUpdates } from './pending-updates.js';
 import type { Shard } from './shard.js';
 import { tryEach } from './try-each.js';
 
 /** How the sender merges, and its `Changes`. */
-type Shipment = [merge: string, deleted: MapKey[], keys: MapKey[], values: unknown[]];
+type Shipment = [merge: string, deleted: MapKey[], keys: Column<MapKey>, values: Column<unknown>];
 
 /** Takes a map's changes and gets to their owners, in the order in which the program asked for them. */
 export class Traffic implements Deferrable {
@@ -45,13 +46,10 @@ export class Traffic implements Deferrable {
     this.Change = defineMessage(this.name);
     this.Get = defineRequest(`get from ${this.name}`);
     this.RoundTrip = defineRequest(`round trip of ${this.name}`);
-    this.pending = new PendingUpdates(ioc.size, shard.merger, (owner) => {
-      this.book(owner);
-      this.changedIn = this.port.round;
-    });
+    this.pending = new PendingUpdates(ioc.size, shard.merger, this);
     ioc.on(this.Change, ([merge, deleted, keys, values], source) => {
       shard.checkMergeOf(source, merge);
-      shard.apply({ deleted, keys, values });
+      shard.apply(deleted, unpack(keys), shard.merger.unpack(values));
     });
     // Or a get could overtake the changes that came before this rank had made the map.
     this.port.catchUp(this.Change);
@@ -61,6 +59,11 @@ export class Traffic implements Deferrable {
 
   get mayWait(): boolean {
     return this.own.length === 0;
+  }
+
+  onOwner(owner: number): void {
+    this.book(owner);
+    this.changedIn = this.port.round;
   }
 
   /** Call this after each change. */
@@ -168,12 +171,13 @@ export class Traffic implements Deferrable {
   }
 
   private keepOwn(changes: Changes | undefined): void {
-    if (changes !== undefined) this.own.push(() => this.shard.apply(changes));
+    if (changes !== undefined) this.own.push(() => this.shard.apply(changes.deleted, changes.keys, changes.values));
   }
 
   private send(owner: number, { deleted, keys, values }: Changes): void {
-    const post = (...changes: [MapKey[], MapKey[], unknown[]]): void => {
-      const shipment: Shipment = [this.shard.merger.name, ...changes];
+    const { merger } = this.shard;
+    const post = (gone: MapKey[], changed: MapKey[], to: unknown[]): void => {
+      const shipment: Shipment = [merger.name, gone, packKeys(changed), merger.pack(to)];
       if (!this.port.sendAhead(owner, this.Change, shipment)) this.congested = true;
     };
     try {

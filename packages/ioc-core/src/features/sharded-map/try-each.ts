@@ -1,5 +1,5 @@
 /** Goes on past errors, and then throws the first. Updates travel together by chance, so one must not cost the others. */
-export function tryEach<T>(items: readonly T[], action: (item: T, index: number) => void): void {
+export function tryEach<T>(items: ArrayLike<T>, action: (item: T, index: number) => void): void {
   let first: { error: unknown } | undefined;
   for (let index = 0; index < items.length; index++) {
     try {
