@@ -133,3 +133,18 @@ test('a compare that gives NaN for every item rejects on every rank', async (t) 
     });
   }
 });
+
+test('long lists are sorted stably too, and items that share an object still share it', async (t) => {
+  for (const lengths of [[25_001], [70_000, 0, 21_000]]) {
+    let id = 0;
+    const given = lengths.map((length) => range(length).map(() => ({ key: (id * 7919) % 1000, id: id++ })));
+    const sorted = (await sortOn(given, byKey)).flat();
+    const expected = given.flat().sort(byKey);
+    t.is(sorted.map((item) => item.id).join(), expected.map((item) => item.id).join());
+    t.not(sorted[0], expected[0]);
+  }
+  const common = { large: true };
+  const [[first, second]] = await sortOn([[1, 0].map((key) => ({ key, common }))], byKey);
+  t.is(first.common, second.common);
+  t.not(first.common, common);
+});

@@ -4,6 +4,7 @@ import { Copier } from '../../foundations/codec/copier.js';
 import { checkFunction } from '../../foundations/support/checks.js';
 import { argumentError, IocError } from '../../foundations/support/errors.js';
 import { findCuts } from './cuts.js';
+import { Sorter } from './merge-sort.js';
 import { checkedOrder, type Compare, comparesAny } from './order.js';
 
 const NO_ORDER =
@@ -26,10 +27,11 @@ export async function sortAcross<Item>(
   if (typeof ioc?.scope !== 'function') throw argumentError('ioc', 'what createIoc() gives', ioc);
   const sorters = { call: 'sortAcross()', scope: ioc.scope('@mpi-ioc/sort'), rank: ioc.rank, size: ioc.size };
   const order = checkedOrder(compare);
+  const sorter = new Sorter(order);
   const sortedOwn = attempt(sorters, () => {
     if (typeof items?.[Symbol.iterator] !== 'function') throw argumentError('items', 'an array or an iterable', items);
     checkFunction('compare', compare);
-    const sorted = (copier.copy([...items]) as Item[]).sort(order);
+    const sorted = sorter.sort(copier.copyList([...items]) as Item[]);
     return { sorted, isComparable: comparesAny(sorted, compare) };
   });
   return inTurn(sorters, async () => {
@@ -39,11 +41,17 @@ export async function sortAcross<Item>(
       'sum',
     );
     if (total > 1 && comparable === 0) throw new IocError('ERR_IOC_COLLECTIVE', NO_ORDER);
-    return deal(sorters, sorted, total, order);
+    return deal(sorters, sorted, total, order, sorter);
   });
 }
 
-async function deal<Item>(sorters: Callers, sorted: Item[], total: number, order: Compare<Item>): Promise<Item[]> {
+async function deal<Item>(
+  sorters: Callers,
+  sorted: Item[],
+  total: number,
+  order: Compare<Item>,
+  sorter: Sorter<Item>,
+): Promise<Item[]> {
   if (sorters.size === 1) return sorted;
   const cuts = await findCuts(sorters, sorted, total, order);
   const { rank, scope } = sorters;
@@ -54,6 +62,7 @@ async function deal<Item>(sorters: Callers, sorted: Item[], total: number, order
   const runs = await scope.alltoall(parts);
   parts.length = 0;
   runs[rank] = kept;
-  // The engine's sort finds the runs, and merges them.
-  return agreed(sorters, () => ([] as Item[]).concat(...runs).sort(order));
+  const starts = [0];
+  for (const { length } of runs) if (length > 0) starts.push(starts[starts.length - 1] + length);
+  return agreed(sorters, () => sorter.sort(([] as Item[]).concat(...runs), starts));
 }

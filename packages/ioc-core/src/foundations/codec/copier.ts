@@ -29,6 +29,8 @@ export class Copier {
   private readonly codec: WireCodec;
   private readonly shapes: CopyShape[] = [];
   private slowRecords = 0;
+  /** Whether an object has been met inside another. */
+  private nested = false;
 
   constructor(subject: string) {
     this.codec = valueCodec(subject);
@@ -44,6 +46,21 @@ export class Copier {
     return copyOf(value, this.codec);
   }
 
+  /** The same for a list that is this call's own. Items that hold no objects share nothing, and are copied one by one. */
+  copyList(items: unknown[]): unknown[] {
+    const copies = [];
+    this.nested = false;
+    try {
+      for (let copy; copies.length < items.length; copies.push(copy)) {
+        const item = items[copies.length];
+        if (ArrayBuffer.isView(item) || (copy = this.part(item, undefined)) === UNFIT || this.nested) break;
+      }
+    } catch {
+      // As above.
+    }
+    return copies.length === items.length ? copies : (copyOf(items, this.codec) as unknown[]);
+  }
+
   private part(value: unknown, seen: object[] | undefined): unknown {
     if (typeof value === 'object') return value === null ? null : this.object(value, seen);
     if (typeof value === 'string') return ownString(value);
@@ -51,6 +68,7 @@ export class Copier {
   }
 
   private object(value: object, seen: object[] | undefined): unknown {
+    if (seen !== undefined) this.nested = true;
     if (seen !== undefined && (seen.includes(value) || seen.push(value) > MOST_OBJECTS)) return UNFIT;
     if (isProxy(value)) return UNFIT;
     if (Array.isArray(value)) return this.array(value, seen);
