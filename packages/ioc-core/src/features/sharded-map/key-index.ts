@@ -33,7 +33,7 @@ export class KeyIndex {
 
   get(key: MapKey): number {
     if (typeof key !== 'string') return this.numbers.get(key) ?? ABSENT;
-    const isNamed = this.namesAll || key.length > LONGEST_PACKED;
+    const isNamed = key.length > LONGEST_PACKED || this.namesAll;
     return (isNamed ? this.names[key] : undefined) ?? this.fromSlot(key);
   }
 
@@ -47,7 +47,7 @@ export class KeyIndex {
       return this.name(key, index);
     }
     this.slots[at + 3] = ((index + 1) << LENGTH_BITS) | (key.length + 1);
-    if (2 * SLOT * ++this.used > this.slots.length) this.resize((4 * this.slots.length) / SLOT);
+    if (1.5 * SLOT * ++this.used > this.slots.length) this.resize((2 * this.slots.length) / SLOT);
   }
 
   /** It keeps its size only if it has made use of it, so this costs no more than the keys did. */
