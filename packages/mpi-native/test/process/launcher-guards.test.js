@@ -37,16 +37,22 @@ for (const vendor of vendors) {
     t.regex(stderr, /Rank 1 ended on this host before it started MPI/);
   });
 
-  test.serial(`${vendor}: a rank that is killed is named, and so is the signal`, async (t) => {
-    let reports = '';
-    // Hydra may see the death for itself, and kill the other ranks before they report it.
-    for (let tries = vendor === 'mpich' ? 10 : 1; tries > 0 && !NAMED.test(reports); tries--) {
-      const { code, stdout, stderr } = await job(vendor, 3, ['process/dying.js', 'killed'], { timeout: 30_000 });
-      t.not(code, 0);
-      t.regex(stdout + stderr, /signal 9/);
-      reports += stderr;
-    }
-    t.regex(reports, NAMED);
-    t.notRegex(reports, /Rank [02] has died/);
+  test.serial(`${vendor}: a rank that is killed ends the job, and the signal is named`, async (t) => {
+    const { code, stdout, stderr } = await job(vendor, 3, ['process/dying.js', 'killed'], { timeout: 30_000 });
+    t.not(code, 0);
+    t.regex(stdout + stderr, /signal 9/);
+    t.notRegex(stderr, /Rank [02] has died/);
+  });
+
+  // A launcher that sees the death for itself may kill the other ranks before they report it.
+  test.serial(`${vendor}: the other ranks name it, if a wrapper hides its death from the launcher`, async (t) => {
+    const { code, stderr } = await wrapped(
+      vendor,
+      ['sh', '-c', '"$@" || [ $? != 137 ] || sleep 25; exit 1', 'sh'],
+      ['killed'],
+    );
+    t.not(code, 0);
+    t.regex(stderr, NAMED);
+    t.notRegex(stderr, /Rank [02] has died/);
   });
 }
