@@ -24,7 +24,8 @@ const NO_MARK = 0x100;
 
 function markOf(column: Column, notation: Notation | undefined, { delimiter }: Dialect): number {
   // A number must not run over a delimiter.
-  if (column.type !== 'number' || notation === undefined || /^[\d-]/.test(delimiter)) return 0;
+  if (notation === undefined || /^[\d-]/.test(delimiter)) return 0;
+  if (column.type === 'bigint') return NO_MARK;
   return notation.sure && !delimiter.startsWith(notation.mark) ? notation.mark.charCodeAt(0) : NO_MARK;
 }
 
@@ -44,7 +45,7 @@ export function cellReader(
   };
   const read = cache
     ? textReader(column, place, cache, general)
-    : mark === 0
+    : mark === 0 || column.type === 'bigint'
       ? general
       : numberReader(column, place, mark, general);
   return { column, place, mark, cache, read };

@@ -29,7 +29,7 @@ export function rowCode(dialect: Dialect, width: number, readers: readonly CellR
     let start, length, number;
     return give(${rowSource(
       readers.map(({ column }) => column),
-      readers.map(valueSource),
+      readers.map((reader, index) => valueSource(reader, index, marks[reader.place])),
     )});`;
   const source = `${readers.map((_, index) => `const { read: read${index}, cache: cache${index} } = readers[${index}];`).join('\n')}
     return {
@@ -54,13 +54,14 @@ export function rowCode(dialect: Dialect, width: number, readers: readonly CellR
   return Reflect.apply(factory, undefined, [seek, scanNumber, readers]) as RowCode;
 }
 
-function valueSource({ column, place, mark, cache }: CellReader, index: number): string {
+/** `scanned` is the mark with which the cell has been scanned, which may be that of another column. */
+function valueSource({ column, place, mark, cache }: CellReader, index: number, scanned: number): string {
   const read = `read${index}(cutter)`;
   if (cache !== undefined && column.missing.length === 0)
     return `(length = bounds[${2 * place + 1}] - (start = bounds[${2 * place}]) | 0) > 0 && !cutter.hasEscapes
       ? cache${index}.get(cutter, start, length) : ${read}`;
-  if (mark === 0 || column.missingNumbers.length > 0) return read;
-  return `(number = numbers[${place}]) === number ? number : ${read}`;
+  if (mark === 0 || mark !== scanned || column.missingNumbers.length > 0) return read;
+  return `(number = numbers[${place}]) === number ? ${column.type === 'bigint' ? 'BigInt(number)' : 'number'} : ${read}`;
 }
 
 /**
