@@ -9,6 +9,9 @@ import { amountOf, hostsOf, millisecondsOf, wholeNumber } from './support/values
 const { version } = createRequire(import.meta.url)('../package.json') as { version: string };
 const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
 
+// Schedulers send it to every process of a job, and Node would open its debugger.
+process.on('SIGUSR1', () => {});
+
 const program = new Command('mpi-ioc')
   .description('Runs sweeps and MPI jobs, on one machine or a cluster.')
   .version(version)

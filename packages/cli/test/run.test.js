@@ -33,6 +33,16 @@ test('there is a rank for each core, and options after the file are its own', as
   t.regex(stdout, new RegExp(`^mpiexec.* -n ${availableParallelism()} \\S*node -- job.js -n 7\\n$`));
 });
 
+test('SIGUSR1 goes on to the launcher, and opens no debugger', async (t) => {
+  const job = `process.on('SIGUSR1', () => (console.log('asked'), process.exit()));
+    setTimeout(() => {}, 50_000);
+    console.log('ready');`;
+  const place = workplace(t, { launcher: '#!/bin/sh\n[ $1 = -n ] || exit; shift 2; exec "$@"', 'job.js': job });
+  const onOutput = (stdout, command) => stdout === 'ready\n' && command.kill('SIGUSR1');
+  const ended = await place.ioc('run --launcher ./launcher -n 1 job.js', { onOutput });
+  t.like(ended, { code: 0, stdout: 'ready\nasked\n', stderr: '' });
+});
+
 test("a launcher's exit code of 0 does not hide a killed rank", async (t) => {
   const place = workplace(t, {
     launcher: '#!/bin/sh\nshift 2; "$@"; exit 0',

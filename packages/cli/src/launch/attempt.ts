@@ -66,9 +66,12 @@ export async function attempt(
     void setTimeout(() => ender.end(graceMs), stop.reason === 'SIGINT' && !onLine ? ECHO_MS : 0).unref();
   stop.addEventListener('abort', onStop, { signal: over.signal });
   hurry.addEventListener('abort', () => launcher.kill('SIGKILL'), { signal: over.signal });
+  const askForStatus = (): void => void launcher.kill('SIGUSR1');
+  if (!onLine) process.on('SIGUSR1', askForStatus);
 
   const [code, signal] = await exited;
   over.abort();
+  process.off('SIGUSR1', askForStatus);
   clearInterval(looking);
   deadMan.stdin.on('error', () => {}).end('\n');
   // What it has left behind may hold its pipes.
