@@ -58,6 +58,10 @@ test.serial('what cannot be cloned fails that task, and the child is kept', asyn
   await t.throwsAsync(shared(['unclonable']), { code, message: /^The task's result cannot .*callback/ });
   await t.throwsAsync(shared(['echo', Symbol()]), { code, message: /^The task's input cannot/ });
   await t.throwsAsync(shared(['echo', new SharedArrayBuffer(1)]), { code });
+  for (const hidden of [new URL('file:///a'), new Map([[1, { query: new URLSearchParams('a=1') }]])])
+    await t.throwsAsync(shared(['echo', hidden]), { code });
+  const empty = [{}, new Set(), new Date(0), /a/, Object(1n), new ArrayBuffer(0)];
+  t.deepEqual(await shared(['echo', empty]), empty);
   t.is(await shared(['pid']), pid);
 });
 

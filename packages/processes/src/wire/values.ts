@@ -1,5 +1,6 @@
 // Values as V8 clones them, except that each typed array gets memory of its own, and a large one is not copied on the way.
 import { DefaultDeserializer, DefaultSerializer, deserialize, serialize } from 'node:v8';
+import { checkNothingEmptied } from './emptied.js';
 import { isSmallJson } from './small-json.js';
 
 /** JSON; or V8's bytes, and then those of each large array. */
@@ -53,7 +54,9 @@ export function encode(message: object, what = 'A value'): Parts {
     const writer = new Writer();
     writer.writeHeader();
     writer.writeValue(message);
-    return [writer.releaseBuffer(), ...writer.large];
+    const bytes = writer.releaseBuffer();
+    checkNothingEmptied(message, bytes);
+    return [bytes, ...writer.large];
   } catch (error) {
     const message = `${what} cannot be sent to another process: ${(error as Error | undefined)?.message}`;
     throw Object.assign(new TypeError(message), { code: 'ERR_PROCESS_ENCODE' });

@@ -94,7 +94,7 @@ export function createHostCache<Key extends string | number | bigint, Value>(
       checkOptions('cache.get()', getOptions, ['host']);
       // Objects would be told apart by identity, which does not survive the trip to the leader.
       if (!['string', 'number', 'bigint'].includes(typeof key))
-        throw argumentError('the key', 'a string or a number', key);
+        throw argumentError('the key', 'a string, a number or a bigint', key);
       const hostName = getOptions?.host ?? ioc.host.name;
       const wanted: Wanted<Key> = [key, indexOfHost(hostName, ioc.hosts)];
       // Through this host's leader, another host's value crosses once.
