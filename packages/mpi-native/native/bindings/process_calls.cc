@@ -22,8 +22,9 @@ napi_value OpenLibrary(const Arguments& args) {
   mpi.Open(file, family);
   Napi::Object library = Napi::Object::New(args.env);
   library.Set("abi", mpi.abi->name);
+  library.Set("family", NameOf(mpi.family));
   library.Set("path", mpi.path);
-  library.Set("version", mpi.Version());
+  library.Set("version", mpi.version);
   return library;
 }
 

@@ -54,7 +54,8 @@ bool InstallInMpich() {
 }  // namespace
 
 bool ProgressHook::Available() {
-  static const bool installed = (caller = pthread_self(), mpi.abi == &kOpenMpi ? InstallInOpenMpi() : InstallInMpich());
+  static const bool installed =
+      (caller = pthread_self(), mpi.family == Family::kOpenMpi ? InstallInOpenMpi() : InstallInMpich());
   return installed;
 }
 

@@ -1,4 +1,4 @@
-// What each MPI family's mpi.h would have told the compiler. test/abi.test.js compares every entry with the headers.
+// What the mpi.h of each ABI would have told the compiler. test/programs/library/abi.cc compares every entry with it.
 #pragma once
 
 #include <cstddef>
@@ -6,7 +6,7 @@
 
 namespace mpi_ioc {
 
-// MPICH's handles are ints and Open MPI's are pointers. Either fits an argument slot, and an int is its low half.
+// MPICH's handles are ints, the others' pointers. Either fits an argument slot, and an int is its low half.
 using Handle = uintptr_t;
 static_assert(sizeof(Handle) == 8 && __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "needs a 64-bit little-endian CPU");
 
@@ -31,7 +31,7 @@ constexpr size_t BytesOf(Datatype type) {
 
 struct Abi {
   const char* name;
-  const char* marker;  // A symbol that only this family's libraries export.
+  const char* marker;  // A symbol that only libraries of this ABI export, unless they can be asked for their ABI.
   Predefined comm_world, comm_self, comm_null, info_null, errors_return;
   Predefined datatypes[kDatatypes];
   Predefined reductions[kReductions];
@@ -40,7 +40,7 @@ struct Abi {
   int request_size, status_size, status_source, status_tag, status_error;
 };
 
-inline constexpr Abi kMpich = {
+inline constexpr Abi kMpichAbi = {
     .name = "mpich",
     .marker = "MPIR_Dup_fn",
     .comm_world = 0x44000000,
@@ -68,7 +68,7 @@ inline constexpr Abi kMpich = {
     .status_error = 16,
 };
 
-inline constexpr Abi kOpenMpi = {
+inline constexpr Abi kOpenMpiAbi = {
     .name = "openmpi",
     .marker = "ompi_mpi_comm_world",
     .comm_world = "ompi_mpi_comm_world",
@@ -92,6 +92,33 @@ inline constexpr Abi kOpenMpi = {
     .max_version_string = 256,
     .request_size = 8,
     .status_size = 24,
+    .status_source = 0,
+    .status_tag = 4,
+    .status_error = 8,
+};
+
+// Version 1 of the ABI that MPI 5 defines.
+inline constexpr Abi kStandardAbi = {
+    .name = "standard",
+    .marker = nullptr,
+    .comm_world = 0x101,
+    .comm_self = 0x102,
+    .comm_null = 0x100,
+    .info_null = 0x130,
+    .errors_return = 0x143,
+    .datatypes = {0x240, 0x241, 0x248, 0x249, 0x250, 0x251, 0x258, 0x259, 0x210, 0x214, 0x247},
+    .reductions = {0x21, 0x24, 0x22, 0x23, 0x30, 0x31, 0x32, 0x28, 0x29, 0x2a},
+    .any_source = -1,
+    .any_tag = -2,
+    .tag_ub = 501,
+    .undefined = -32766,
+    .comm_type_shared = 221,
+    .thread_serialized = 2048,
+    .err_truncate = 15,
+    .max_error_string = 512,
+    .max_version_string = 8192,
+    .request_size = 8,
+    .status_size = 32,
     .status_source = 0,
     .status_tag = 4,
     .status_error = 8,

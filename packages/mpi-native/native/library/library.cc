@@ -23,10 +23,29 @@ void* Find(void* library, const char* symbol) {
 }
 
 const Abi& Identify(void* library) {
-  for (const Abi* abi : {&kOpenMpi, &kMpich}) {
+  // Every library of MPI 5 has this function. One that was built with its vendor's own ABI answers -1.
+  const auto ask = reinterpret_cast<int (*)(int*, int*)>(dlsym(library, "MPI_Abi_get_version"));
+  int major = -1, minor = -1;
+  if (ask && ask(&major, &minor) == 0 && major > 0) {
+    if (major == 1) return kStandardAbi;
+    Refuse("it has version " + std::to_string(major) + " of the standard ABI, and only version 1 is known");
+  }
+  for (const Abi* abi : {&kOpenMpiAbi, &kMpichAbi}) {
     if (dlsym(library, abi->marker)) return *abi;
   }
-  Refuse("it has neither MPICH's ABI nor Open MPI's");
+  Refuse("it has neither the standard ABI, nor MPICH's, nor Open MPI's");
+}
+
+std::string VersionOf(void* library, const Abi& abi) {
+  const auto ask = reinterpret_cast<int (*)(char*, int*)>(Find(library, "MPI_Get_library_version"));
+  std::vector<char> text(abi.max_version_string + 1);
+  int length = 0;
+  if (ask(text.data(), &length) != 0) Refuse("it does not tell its version");
+  return text.data();
+}
+
+Family FamilyOf(const Abi& abi, const std::string& version) {
+  return &abi == &kOpenMpiAbi || version.rfind("Open MPI", 0) == 0 ? Family::kOpenMpi : Family::kMpich;
 }
 
 std::string FileOf(void* address, const std::string& otherwise) {
@@ -34,10 +53,10 @@ std::string FileOf(void* address, const std::string& otherwise) {
   return dladdr(address, &info) ? info.dli_fname : otherwise;
 }
 
-// The marker of an MPI of this family that is in the global scope, as a preloaded one is, and that is not `library`.
-void* Rival(void* library, const Abi& abi) {
-  void* marker = dlsym(RTLD_DEFAULT, abi.marker);
-  return marker == dlsym(library, abi.marker) ? nullptr : marker;
+// This symbol of an MPI that is in the global scope, as a preloaded one is, and that is not `library`.
+void* Rival(void* library, const char* symbol) {
+  void* first = dlsym(RTLD_DEFAULT, symbol);
+  return first == dlsym(library, symbol) ? nullptr : first;
 }
 
 // A profiler's function of this name if there is one, as the loader would choose for a C program.
@@ -48,14 +67,16 @@ void* Interposed(const char* symbol, void* own) {
 
 }  // namespace
 
-void Library::Open(const std::string& file, const std::string& family) {
+void Library::Open(const std::string& file, const std::string& wanted) {
   // Local at first, so that a library that we turn down cannot shadow the next one.
   void* library = dlopen(file.c_str(), RTLD_LAZY | RTLD_LOCAL);
   if (!library) Refuse(dlerror());
   const Abi& found = Identify(library);
-  if (!family.empty() && family != found.name) Refuse(std::string("it belongs to ") + found.name);
+  version = VersionOf(library, found);
+  family = FamilyOf(found, version);
+  if (!wanted.empty() && wanted != NameOf(family)) Refuse(std::string("it belongs to ") + NameOf(family));
   // Its own code would use the other copy's handles, and we would pass it these.
-  if (void* twin = &found == &kOpenMpi ? Rival(library, found) : nullptr) {
+  if (void* twin = family == Family::kOpenMpi ? Rival(library, kOpenMpiAbi.marker) : nullptr) {
     Refuse("another Open MPI, " + FileOf(twin, "without a name") + ", is already in this process: see LD_PRELOAD");
   }
 
@@ -76,7 +97,7 @@ void Library::Open(const std::string& file, const std::string& family) {
   path = FileOf(reinterpret_cast<void*>(Init_thread), file);
 
   // With another MPI in the process, the first function of a name is that MPI's, or a profiler's that leads to it.
-  if (!Rival(library, kMpich) && !Rival(library, kOpenMpi)) {
+  if (!Rival(library, "PMPI_Init_thread")) {
 #define X(name, ...) name = reinterpret_cast<decltype(name)>(Interposed("MPI_" #name, reinterpret_cast<void*>(name)));
     MPI_IOC_FUNCTIONS(X)
 #undef X
@@ -87,18 +108,11 @@ void Library::Open(const std::string& file, const std::string& family) {
 }
 
 bool Library::Start() {
-  if (abi == &kOpenMpi) SerializeUcxWorkers();
-  if (abi == &kMpich) KeepUcxAnsweringInFinalize();
+  if (family == Family::kOpenMpi) SerializeUcxWorkers();
+  if (family == Family::kMpich) KeepUcxAnsweringInFinalize();
   int provided = 0;
   if (Init_thread(nullptr, nullptr, abi->thread_serialized, &provided) != 0) return false;
   return provided >= abi->thread_serialized && UcxWorkersAreSerialized();
-}
-
-std::string Library::Version() const {
-  std::vector<char> text(abi->max_version_string + 1);
-  int length = 0;
-  Check(Get_library_version(text.data(), &length));
-  return text.data();
 }
 
 Failure Library::Explain(int error) const {

@@ -1,6 +1,7 @@
 // The MPI library, opened at run time.
 #pragma once
 
+#include <algorithm>
 #include <cstring>
 #include <string>
 
@@ -9,7 +10,7 @@
 
 namespace mpi_ioc {
 
-// Room for either family's MPI_Status.
+// Room for the MPI_Status of any ABI.
 struct Status {
   alignas(8) char raw[32];
 
@@ -21,7 +22,14 @@ struct Status {
     return field;
   }
 };
-static_assert(kMpich.status_size <= sizeof(Status) && kOpenMpi.status_size <= sizeof(Status));
+static_assert(std::max({kMpichAbi.status_size, kOpenMpiAbi.status_size, kStandardAbi.status_size}) <=
+              int{sizeof(Status)});
+
+// Whose code a library is built on, whatever its ABI. That decides which launchers suit it, and which faults it has.
+// Any that is not Open MPI counts as MPICH's, as Intel MPI, MVAPICH and Cray MPICH are.
+enum class Family { kMpich, kOpenMpi };
+
+constexpr const char* NameOf(Family family) { return family == Family::kOpenMpi ? "openmpi" : "mpich"; }
 
 // clang-format off
 #define MPI_IOC_FUNCTIONS(X) \
@@ -51,7 +59,6 @@ static_assert(kMpich.status_size <= sizeof(Status) && kOpenMpi.status_size <= si
   X(Gatherv, const void*, int, Handle, void*, const int*, const int*, Handle, int, Handle) \
   X(Get_count, const Status*, Handle, int*) \
   X(Get_elements_x, const Status*, Handle, int64_t*) \
-  X(Get_library_version, char*, int*) \
   X(Group_free, Handle*) \
   X(Group_translate_ranks, Handle, int, const int*, Handle, int*) \
   X(Iallgather, const void*, int, Handle, void*, int, Handle, Handle, Handle*) \
@@ -91,15 +98,16 @@ static_assert(kMpich.status_size <= sizeof(Status) && kOpenMpi.status_size <= si
 // clang-format on
 
 struct Library {
-  // Opens `file` and keeps it, unless it is no MPI that we know, or `family` is given and it is of the other one.
-  void Open(const std::string& file, const std::string& family);
+  // Opens `file` and keeps it, unless it is no MPI that we know, or `wanted` is given and names another family.
+  void Open(const std::string& file, const std::string& wanted);
   // Runs MPI_Init, and returns whether two threads may then take turns at calling MPI.
   bool Start();
-  std::string Version() const;
   Failure Explain(int error) const;
 
   const Abi* abi = nullptr;
+  Family family;
   std::string path;
+  std::string version;
   Handle comm_world, comm_self, comm_null, info_null, errors_return;
   Handle datatypes[kDatatypes];
   Handle reductions[kReductions];

@@ -46,7 +46,7 @@ Handle Verified(Reduction reduction, Datatype type) {
 // For these calls MPICH sends other messages with an operation of ours than with its own, which a peer in another
 // language gives, and the two would never meet. Each element is then combined on one rank, so all get the same answer.
 bool NeedsMpichOperation(Reducing call, size_t count, size_t bytes, int ranks) {
-  static const bool mpich = mpi.abi == &kMpich && mpi.Version().rfind("MPICH Version:", 0) == 0;
+  static const bool mpich = mpi.version.rfind("MPICH Version:", 0) == 0;
   if (!mpich || call == Reducing::kPrefix || bytes <= (call == Reducing::kToAllBlocking ? 8 : 2048)) return false;
   size_t power_of_two = 1;
   while (2 * power_of_two <= static_cast<size_t>(ranks)) power_of_two *= 2;

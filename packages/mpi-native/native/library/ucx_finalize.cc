@@ -86,7 +86,7 @@ bool IsAffected(const std::string& version) {
 }  // namespace
 
 void KeepUcxAnsweringInFinalize() {
-  if (!IsAffected(mpi.Version()) || !Replace("ucp_worker_create", create_worker, CreateWorker)) return;
+  if (!IsAffected(mpi.version) || !Replace("ucp_worker_create", create_worker, CreateWorker)) return;
   Replace("ucp_disconnect_nb", disconnect, Disconnect);
 }
 

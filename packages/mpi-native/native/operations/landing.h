@@ -47,7 +47,7 @@ class Landing {
   // Open MPI 4.1 overruns only a buffer that is all in one piece, so there the type has a second piece, behind a gap.
   void ChooseType() {
     type_ = mpi.datatypes[kByte];
-    if (mpi.abi != &kOpenMpi) return;
+    if (mpi.family != Family::kOpenMpi) return;
     Check(mpi.Type_vector(2, kBytes, kBytes + kGap, mpi.datatypes[kByte], &type_));
     Check(mpi.Type_commit(&type_));
     count_ = 1;

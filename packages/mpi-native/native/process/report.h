@@ -10,7 +10,8 @@ namespace mpi_ioc {
 std::string Print(const std::string& text);
 // Prints this, and gives the launcher about 20 seconds to take all that has been written.
 void PrintLast(std::string text);
-// Sends what is written from now on nowhere, for each of stdout and stderr that has no room.
+// Sends what is written from now on nowhere, for each of stdout and stderr that has no room. MPICH's MPI_Abort
+// blocks while stderr is full, and if the rank then exits without it, Hydra may exit with another code, even 0.
 void AbandonFullStreams();
 
 }  // namespace mpi_ioc

@@ -73,8 +73,11 @@ export interface Host {
 export interface Addon {
   /** Binds the addon to this thread, and gives it the class of its errors. */
   adopt(errorClass: typeof MpiError): void;
-  /** Throws with the reason if `file` will not do. An empty `abi` admits either. */
-  openLibrary(file: string, abi: string): { abi: 'mpich' | 'openmpi'; path: string; version: string };
+  /** Throws with the reason if `file` will not do. An empty `family` admits either. */
+  openLibrary(
+    file: string,
+    family: string,
+  ): { abi: 'mpich' | 'openmpi' | 'standard'; family: 'mpich' | 'openmpi'; path: string; version: string };
   /**
    * Runs MPI_Init. The progress thread calls `wake` when there is something to `collect`.
    * The watchdog calls `alert` when it has reported a failure, and aborts by itself if JavaScript does not soon.

@@ -2,8 +2,8 @@ import { existsSync, fstatSync, statSync } from 'node:fs';
 import type { Identity } from '../addon/addon.js';
 import { MpiError } from '../support/errors.js';
 
-/** The two binary interfaces. Intel MPI, MVAPICH and Cray MPICH have MPICH's. */
-export type Abi = 'mpich' | 'openmpi';
+/** Whose code a library is built on, whatever its ABI. Intel MPI, MVAPICH and Cray MPICH are of MPICH's family. */
+export type Family = 'mpich' | 'openmpi';
 
 /** A process's variables. */
 export type Environment = Readonly<Record<string, string | undefined>>;
@@ -12,8 +12,8 @@ export type Environment = Readonly<Record<string, string | undefined>>;
 export interface Launcher {
   readonly name: 'hydra' | 'openmpi' | 'slurm' | 'pmi' | 'pmix' | 'none';
   readonly description: string;
-  /** The ABIs that can work with it, the likelier first. */
-  readonly abis: readonly Abi[];
+  /** The families that can work with it, the likelier first. */
+  readonly families: readonly Family[];
   readonly rank?: number;
   readonly size?: number;
   readonly ranksOnHost?: number;
@@ -30,7 +30,7 @@ export function detectLauncher(env: Environment = process.env): Launcher {
     return {
       name: 'openmpi',
       description: "Open MPI's mpiexec",
-      abis: ['openmpi'],
+      families: ['openmpi'],
       rank: integer(env.OMPI_COMM_WORLD_RANK),
       size: integer(env.OMPI_COMM_WORLD_SIZE),
       ranksOnHost: integer(env.OMPI_COMM_WORLD_LOCAL_SIZE),
@@ -39,17 +39,17 @@ export function detectLauncher(env: Environment = process.env): Launcher {
   const pmi = { rank: integer(env.PMI_RANK ?? env.PMI_ID ?? env.PMIX_RANK), size: integer(env.PMI_SIZE) };
   if (env.MPI_LOCALNRANKS) {
     const ranksOnHost = integer(env.MPI_LOCALNRANKS);
-    return { name: 'hydra', description: "MPICH's mpiexec (Hydra)", abis: ['mpich'], ...pmi, ranksOnHost };
+    return { name: 'hydra', description: "MPICH's mpiexec (Hydra)", families: ['mpich'], ...pmi, ranksOnHost };
   }
-  const abis: Abi[] = env.PMIX_RANK ? ['openmpi', 'mpich'] : ['mpich', 'openmpi'];
+  const families: Family[] = env.PMIX_RANK ? ['openmpi', 'mpich'] : ['mpich', 'openmpi'];
   const step = integer(env.SLURM_STEP_ID ?? env.SLURM_STEPID) ?? 0;
   if (env.SLURM_STEP_NUM_TASKS && step < FIRST_SPECIAL_STEP) {
     const place = { rank: integer(env.SLURM_PROCID), size: integer(env.SLURM_STEP_NUM_TASKS) };
-    return { name: 'slurm', description: "Slurm's srun", abis, ...place };
+    return { name: 'slurm', description: "Slurm's srun", families, ...place };
   }
-  if (env.PMIX_RANK) return { name: 'pmix', description: 'a PMIx launcher', abis, ...pmi };
-  if (pmi.rank !== undefined) return { name: 'pmi', description: 'a PMI launcher', abis, ...pmi };
-  return { name: 'none', description: 'no launcher', abis };
+  if (env.PMIX_RANK) return { name: 'pmix', description: 'a PMIx launcher', families, ...pmi };
+  if (pmi.rank !== undefined) return { name: 'pmi', description: 'a PMI launcher', families, ...pmi };
+  return { name: 'none', description: 'no launcher', families };
 }
 
 function isSocket(descriptor: number): boolean {

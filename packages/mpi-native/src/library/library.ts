@@ -1,14 +1,16 @@
 import { addon } from '../addon/addon.js';
 import { MpiError } from '../support/errors.js';
-import { type Abi, detectLauncher, type Launcher } from './launcher.js';
+import { detectLauncher, type Family, type Launcher } from './launcher.js';
 import { type Failure, listed, warnOfBroken, warnOfPreloaded } from './passed-over.js';
 import { protectProcess } from './protect-process.js';
 import { type Candidate, candidates, inProcess } from './search.js';
 
 /** Which MPI is in use, and why. */
 export interface LibraryInfo {
-  /** The binary interface. Intel MPI, MVAPICH and Cray MPICH have MPICH's. */
-  readonly abi: 'mpich' | 'openmpi';
+  /** The binary interface: a vendor's own, or the one that MPI 5 defines. */
+  readonly abi: 'mpich' | 'openmpi' | 'standard';
+  /** Whose code it is built on, whatever its ABI. Any but Open MPI counts as MPICH's, as Intel MPI and Cray's are. */
+  readonly family: 'mpich' | 'openmpi';
   /** The file that was loaded. */
   readonly path: string;
   /** The library's name and release, in its own words. */
@@ -20,7 +22,7 @@ export interface LibraryInfo {
 }
 
 /** How to get each MPI. */
-export const INSTALL: Record<Abi, string> = {
+export const INSTALL: Record<Family, string> = {
   mpich: '`apt install mpich` or `dnf install mpich`',
   openmpi: '`apt install openmpi-bin` or `dnf install openmpi`',
 };
@@ -36,12 +38,12 @@ function choose(launcher: Launcher): LibraryInfo {
   const native = addon();
   protectProcess();
   const override = process.env.MPI_IOC_LIBRARY;
-  const attempts: Candidate[] = override ? [{ file: override, abi: '', source: 'override' }] : candidates(launcher);
+  const attempts: Candidate[] = override ? [{ file: override, family: '', source: 'override' }] : candidates(launcher);
   const preloaded = inProcess();
   const failures: Failure[] = [];
   for (const candidate of attempts) {
     try {
-      const library = native.openLibrary(candidate.file, candidate.abi);
+      const library = native.openLibrary(candidate.file, candidate.family);
       const version = library.version.split(/[\n,]/)[0].replace(/\s+/g, ' ').trim();
       if (!launcher.rank) {
         warnOfPreloaded(preloaded, library.path);
@@ -57,7 +59,7 @@ function choose(launcher: Launcher): LibraryInfo {
     : `No MPI library was found${launcher.name === 'none' ? '' : ` for ${launcher.description}`}.`;
   throw new MpiError(
     'ERR_MPI_NO_LIBRARY',
-    `${problem} Tried:\n${listed(failures)}\nInstall one with ${INSTALL[launcher.abis[0]]}, load your ` +
+    `${problem} Tried:\n${listed(failures)}\nInstall one with ${INSTALL[launcher.families[0]]}, load your ` +
       "cluster's MPI module, or set MPI_IOC_LIBRARY to the path of the library.",
   );
 }
@@ -65,7 +67,7 @@ function choose(launcher: Launcher): LibraryInfo {
 function reasonFor({ source }: Candidate, launcher: Launcher): string {
   if (source === 'override') return 'MPI_IOC_LIBRARY names it.';
   if (source === 'process') return 'It was already in this process, as a library that LD_PRELOAD brings in is.';
-  const found = source === 'user' ? 'found through LD_LIBRARY_PATH or PATH' : 'found';
+  const found = source === 'user' ? 'found through LD_LIBRARY_PATH, CRAY_LD_LIBRARY_PATH or PATH' : 'found';
   return launcher.name === 'none'
     ? `No launcher started this process, and this is the first library that was ${found}.`
     : `It is the first library ${found} that suits ${launcher.description}, which started this process.`;

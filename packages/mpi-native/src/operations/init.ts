@@ -40,7 +40,7 @@ export function whenStarted(callback: () => void): void {
 
 function start(): { launcher: Launcher; identity: Identity } {
   const launcher = detectLauncher();
-  if (libraryInfo().abi === 'mpich') checkPmiDescriptor();
+  if (libraryInfo().family === 'mpich') checkPmiDescriptor();
   const overdue = deferredReport(launcher.rank, startTimeout('started MPI'));
   const host = { ...describeHost(launcher), who: whoIs(launcher.rank) };
   limitExitListeners(exitLimitMs());

@@ -6,8 +6,7 @@ import { packageFolder, program, run, scratch, vendors } from '../support.js';
 for (const vendor of vendors) {
   test.serial(`${vendor}: the ABI table agrees with mpi.h`, async (t) => {
     const binary = join(scratch(t), 'abi');
-    const table = { mpich: 'kMpich', openmpi: 'kOpenMpi' }[vendor];
-    const flags = ['-std=gnu++17', `-DTABLE=${table}`, '-DOMPI_SKIP_MPICXX', '-DMPICH_SKIP_MPICXX'];
+    const flags = ['-std=gnu++17', '-DOMPI_SKIP_MPICXX', '-DMPICH_SKIP_MPICXX'];
     t.like(await run(`mpicxx.${vendor}`, [...flags, program('library/abi.cc'), '-o', binary, '-ldl']), {
       code: 0,
       stderr: '',

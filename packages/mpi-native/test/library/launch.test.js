@@ -66,8 +66,8 @@ test.serial("plain node in a batch script is one rank, and keeps the user's UCX 
 
 test('the size to expect comes from the innermost launcher', (t) => {
   const step = { SLURM_STEP_ID: '3', SLURM_STEP_NUM_TASKS: '2' };
-  t.like(detectLauncher({ ...step, PMIX_RANK: '1' }), { name: 'slurm', size: 2, abis: ['openmpi', 'mpich'] });
-  t.like(detectLauncher({ ...step, PMI_RANK: '1' }), { name: 'slurm', size: 2, abis: ['mpich', 'openmpi'] });
+  t.like(detectLauncher({ ...step, PMIX_RANK: '1' }), { name: 'slurm', size: 2, families: ['openmpi', 'mpich'] });
+  t.like(detectLauncher({ ...step, PMI_RANK: '1' }), { name: 'slurm', size: 2, families: ['mpich', 'openmpi'] });
   t.like(detectLauncher({ ...step, OMPI_COMM_WORLD_SIZE: '8' }), { name: 'openmpi', size: 8 });
   t.like(detectLauncher({ ...step, MPI_LOCALNRANKS: '4', PMI_SIZE: '8' }), { name: 'hydra', size: 8 });
   t.like(detectLauncher({ ...step, SLURM_STEP_ID: '4294967290' }), { name: 'none', size: undefined });
@@ -78,7 +78,7 @@ test('the size to expect comes from the innermost launcher', (t) => {
 test.serial('a library that will not do, or a wrong setting, is explained', async (t) => {
   const using = (file) => alone(['library/launch.js'], { MPI_IOC_LIBRARY: file });
   refused(t, await using('libnothing.so'), /ERR_MPI_NO_LIBRARY/, /libnothing.so: cannot open/, /apt install/);
-  refused(t, await using('libm.so.6'), /libm.so.6: it has neither MPICH's ABI nor Open MPI's/);
+  refused(t, await using('libm.so.6'), /libm.so.6: it has neither the standard ABI, nor MPICH's, nor Open MPI's/);
   refused(t, await alone(['library/launch.js'], { MPI_IOC_START_TIMEOUT: 'soon' }), /MPI_IOC_START_TIMEOUT.*'soon'/);
 });
 

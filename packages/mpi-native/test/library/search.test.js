@@ -1,7 +1,7 @@
-import { writeFileSync } from 'node:fs';
+import { symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import test from 'ava';
-import { installation, reported, systemLibrary } from '../library-support.js';
+import { installation, preloadable, reported, systemLibrary } from '../library-support.js';
 import { LIBRARY, packageFolder, run, scratch, vendors } from '../support.js';
 
 const STEP = { SLURM_STEP_ID: '0', SLURM_STEP_NUM_TASKS: '1', SLURM_PROCID: '0' };
@@ -36,6 +36,39 @@ if (vendors.length === 2) {
     t.is(await chosen(t, { ...both, ...SRUN_AGAINST.openmpi }), second.path);
   });
 }
+
+if (vendors.includes('mpich')) {
+  test.serial("Cray's libraries are found by their names, on either library path", async (t) => {
+    for (const [name, variable] of [
+      ['libmpi_gnu_123.so.12', 'CRAY_LD_LIBRARY_PATH'],
+      ['libmpi_nvidia.so.12', 'CRAY_LD_LIBRARY_PATH'],
+      ['libmpi_intel.so.12', 'LD_LIBRARY_PATH'],
+    ]) {
+      const folder = scratch(t);
+      symlinkSync(await systemLibrary('mpich'), join(folder, name));
+      // Cray's library for GPUs has a like name, and is no MPI.
+      writeFileSync(join(folder, 'libmpi_gtl_cuda.so.12'), '');
+      const result = await load({ ...STEP, [variable]: folder });
+      t.is(reported(t, result).path, join(folder, name));
+      t.is(result.stderr, '');
+    }
+  });
+}
+
+test.serial('a library of the standard ABI is found, and suits the launchers of its family alone', async (t) => {
+  async function offered(major, version, launcher) {
+    const built = await preloadable(t, 'gcc', 'library/standard-abi.c', `-DMAJOR=${major}`, `-DVERSION="${version}"`);
+    symlinkSync(built, join(dirname(built), 'libmpi_abi.so.1'));
+    const { stderr } = await load({ ...MPIEXEC_OF[launcher], LD_LIBRARY_PATH: dirname(built) });
+    return /libmpi_abi\.so\.1: (.*)/.exec(stderr)?.[1];
+  }
+  const [vendor] = vendors;
+  const [own, other] = vendor === 'mpich' ? ['MPICH', 'Open MPI'] : ['Open MPI', 'MPICH'];
+  // The mock has no more than what identifies it, so one that suits gets as far as the first other function.
+  t.regex(await offered(1, own, vendor), /^it lacks MPI_Abort/);
+  t.notRegex((await offered(1, other, vendor)) ?? '', /it lacks/);
+  t.regex(await offered(2, own, vendor), /^it has version 2 of the standard ABI/);
+});
 
 test.serial("a library of the user's that does not load is not passed over in silence", async (t) => {
   const folder = scratch(t);

@@ -1,4 +1,4 @@
-// Compares the table named by TABLE with the mpi.h that this is compiled against, and prints each difference.
+// Compares the mpi.h that this is compiled against with the table of its ABI, and prints each difference.
 #include "../../../native/library/abi.h"
 
 #include <dlfcn.h>
@@ -6,8 +6,17 @@
 
 #include <cstddef>
 #include <cstdio>
+#include <initializer_list>
 
 using namespace mpi_ioc;
+
+#if defined(MPI_ABI_VERSION)
+#define TABLE kStandardAbi
+#elif defined(OPEN_MPI)
+#define TABLE kOpenMpiAbi
+#else
+#define TABLE kMpichAbi
+#endif
 
 static size_t bytes_compared = sizeof TABLE.name + sizeof TABLE.marker;
 
@@ -65,7 +74,9 @@ int main() {
 
   int initialized;
   MPI_Initialized(&initialized);
-  if (!dlsym(RTLD_DEFAULT, TABLE.marker)) std::puts("the marker is missing");
-  if (dlsym(RTLD_DEFAULT, (&TABLE == &kMpich ? kOpenMpi : kMpich).marker)) std::puts("the other marker is present");
+  for (const Abi* abi : {&kMpichAbi, &kOpenMpiAbi}) {
+    const bool marked = dlsym(RTLD_DEFAULT, abi->marker);
+    if (marked != (abi == &TABLE)) std::printf("%s is %s\n", abi->marker, marked ? "present" : "missing");
+  }
   std::puts(bytes_compared == sizeof(Abi) ? "compared every entry" : "an entry was not compared");
 }

@@ -40,7 +40,7 @@ async function compare(calls, Class, op, length) {
   await world.broadcast(agreed, { root: 0 });
   assert.deepEqual([...all], [...agreed]);
   // There MPICH's own operation is used, which may drop a NaN.
-  const mayDropAbove = (bytes) => libraryInfo().abi === 'mpich' && all.byteLength > bytes;
+  const mayDropAbove = (bytes) => libraryInfo().version.startsWith('MPICH') && all.byteLength > bytes;
   const excuse = (name, result) => (expected[name] = expected[name].map((n, i) => (Number.isNaN(n) ? result[i] : n)));
   if (mayDropAbove(2048)) excuse('atRoot', atRoot);
   if (mayDropAbove(calls === world ? 2048 : 8)) for (const name of ['all', 'data']) excuse(name, all);
