@@ -43,8 +43,10 @@ bool InstallInMpich() {
   if (!poll_worker || !RedirectImports(kPoll, reinterpret_cast<void*>(RunWorkAndPoll))) return false;
   static bool called = false;
   const ProgressHook trial([] { called = true; });
-  // A probe polls unless it finds a message at once.
-  for (int tag = kSafeTag, found = 1; found && tag >= 0; tag--) {
+  // A probe does not poll if it finds a message at once, and MPICH 5 skips the network while shared memory has work.
+  constexpr int kMostProbes = 4096;
+  for (int tag = kSafeTag; !called && tag > kSafeTag - kMostProbes; tag--) {
+    int found = 0;
     Status unused;
     Check(mpi.Iprobe(mpi.abi->any_source, tag, mpi.comm_world, &found, &unused));
   }
