@@ -1,4 +1,6 @@
 // Opening, starting and ending MPI.
+#include <sys/socket.h>
+
 #include "bindings/arguments.h"
 #include "engine/engine.h"
 #include "process/last_resort.h"
@@ -26,6 +28,14 @@ napi_value OpenLibrary(const Arguments& args) {
   library.Set("path", mpi.path);
   library.Set("version", mpi.version);
   return library;
+}
+
+napi_value SocketPeer(const Arguments& args) {
+  ucred peer{};
+  socklen_t size = sizeof peer;
+  const bool known =
+      getsockopt(args.Integer(0, 0, INT_MAX, "a descriptor"), SOL_SOCKET, SO_PEERCRED, &peer, &size) == 0;
+  return Napi::Number::New(args.env, known ? peer.pid : 0);
 }
 
 // See `Host` in src/addon/addon.ts.
@@ -81,6 +91,7 @@ napi_value Finalize(const Arguments& args) {
 void ExportProcessCalls(Napi::Object exports) {
   Export<AdoptAddon, 1>(exports, "adopt");
   Export<OpenLibrary, 2>(exports, "openLibrary");
+  Export<SocketPeer, 1>(exports, "socketPeer");
   Export<Start, 5>(exports, "start");
   Export<Finalize, 0>(exports, "finalize");
 }

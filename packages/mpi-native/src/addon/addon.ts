@@ -78,6 +78,8 @@ export interface Addon {
     file: string,
     family: string,
   ): { abi: 'mpich' | 'openmpi' | 'standard'; family: 'mpich' | 'openmpi'; path: string; version: string };
+  /** The process at the other end of a Unix socket, or 0. */
+  socketPeer(descriptor: number): number;
   /**
    * Runs MPI_Init. The progress thread calls `wake` when there is something to `collect`.
    * The watchdog calls `alert` when it has reported a failure, and aborts by itself if JavaScript does not soon.

@@ -1,6 +1,8 @@
 // Finds the launcher among this process's ancestors, past whatever wraps the rank.
 import { readFileSync, readlinkSync } from 'node:fs';
 import { basename } from 'node:path';
+import { addon } from '../addon/addon.js';
+import { pmiSocket } from './launcher.js';
 
 /** The programs that start ranks. Distributions add an ending, as in `mpiexec.hydra` and `slurmstepd-wlm`. */
 export const DAEMON_PROGRAMS = {
@@ -42,9 +44,17 @@ function* ancestorsRunning(...programs: RegExp[]): Generator<Ancestor, undefined
   }
 }
 
+/** A rank that its wrapper has left in the background has lost its ancestors, but is still connected to Hydra. */
+function connectedHydra(): string | undefined {
+  const socket = pmiSocket(process.env);
+  const program = socket === undefined ? '' : programOf(addon().socketPeer(socket));
+  return DAEMON_PROGRAMS.hydra.test(basename(program)) ? program : undefined;
+}
+
 /** The file of the nearest mpiexec, or its daemon. */
 export function launcherProgram(): string | undefined {
-  const program = ancestorsRunning(DAEMON_PROGRAMS.hydra, DAEMON_PROGRAMS.openmpi).next().value?.program;
+  const program =
+    ancestorsRunning(DAEMON_PROGRAMS.hydra, DAEMON_PROGRAMS.openmpi).next().value?.program ?? connectedHydra();
   return program?.startsWith('/') ? program : undefined;
 }
 

@@ -76,7 +76,7 @@ export function checkPmiDescriptor(): void {
     'ERR_MPI_PMI_FD',
     `The launcher's connection (PMI_FD=${descriptor}) did not reach this process: a wrapper such as npx, npm or tsx ` +
       'does not pass it on. Start node itself, as in `mpiexec -n 2 node --import tsx app.ts`, or use ' +
-      '`mpiexec -pmi-port`. If a rank started this process, give it `env: childEnvironment()`.',
+      "MPICH's `mpiexec -pmi-port`. If a rank started this process, give it `env: childEnvironment()`.",
   );
 }
 

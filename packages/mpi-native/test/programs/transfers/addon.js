@@ -34,6 +34,7 @@ const SHELF = new Uint8Array(SHELF_BYTES);
 const goodCalls = (peer) => ({
   adopt: [Error],
   openLibrary: ['libnothing.so', ''],
+  socketPeer: [0],
   declareFailure: [1, 'report', 0],
   suspectFailure: [1, 'report', 0],
   findLeaver: [0],
