@@ -1,0 +1,9 @@
+import { BINDING, CONFORMANCE, FAILURES, testCondaMpi } from './conda/suites.js';
+
+testCondaMpi({
+  spec: 'mpich=5.0.2',
+  family: 'mpich',
+  abi: 'standard',
+  version: /^MPICH Version: 5\.0\./,
+  files: [CONFORMANCE, ...FAILURES, ...BINDING],
+});
