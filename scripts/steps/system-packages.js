@@ -25,6 +25,7 @@ export const testTools = {
   git: program('git'),
   iproute2: program('ip'),
   'libucx-dev': succeeds('gcc', '-E', '-include', 'ucp/api/ucp.h', '-x', 'c', '/dev/null'),
+  'python3-numpy': pythonModule('numpy'),
   'util-linux': program('unshare'),
 };
 
@@ -47,7 +48,6 @@ export const mpi = {
     'libopenmpi-dev': mpiHeader('openmpi'),
     // Debian builds mpi4py for Open MPI only.
     'python3-mpi4py': pythonModule('mpi4py'),
-    'python3-numpy': pythonModule('numpy'),
   },
 };
 
