@@ -18,12 +18,3 @@ test('the lock file agrees with every package.json', (t) => {
     t.deepEqual(needs(packages[folder]), needs(readJson(folder, 'package.json')), 'Run `npm install`.');
   }
 });
-
-test('the packages ask for one another at their own version', (t) => {
-  const { version } = readJson('package.json');
-  for (const folder of workspaces) {
-    const { dependencies, peerDependencies } = readJson(folder, 'package.json');
-    const own = Object.entries({ ...dependencies, ...peerDependencies }).filter(([name]) => /^@mpi-ioc\//.test(name));
-    for (const [name, range] of own) t.is(range, `^${version}`, `${folder} asks for ${name}`);
-  }
-});

@@ -1,7 +1,7 @@
 import { IocError } from './errors.js';
 
-/** The version in package.json, which a bundled copy could not read. A test keeps the two equal. */
-export const RELEASE = '0.3.0';
+/** The version in package.json, which a bundled copy could not read. `npm version` sets it. */
+export const RELEASE = '0.4.0';
 
 /** Marks what users hold, so that another copy of ioc-core can tell it from a wrong argument. */
 const BRAND = Symbol.for('@mpi-ioc/ioc-core');
