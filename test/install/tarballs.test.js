@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
 import { publint } from 'publint';
@@ -26,6 +26,17 @@ for (const name of PACKAGES) {
     t.true(packed[name].files.includes('README.md'));
     t.true(packed[name].files.includes('LICENSE'));
     t.is(read('packages', name, 'LICENSE'), read('LICENSE'));
+  });
+
+  test.serial(`${name}'s README links only into its tarball, and names only pages that the manual has`, (t) => {
+    const readme = read('packages', name, 'README.md');
+    const links = readme.match(/(?<=\]\((?!https?:))[^)#]+/g) ?? [];
+    const pages = readme.match(/docs\/[\w/-]+\.md/g) ?? [];
+    const broken = [
+      ...links.filter((file) => !packed[name].files.includes(file)),
+      ...pages.filter((page) => !existsSync(join(root, page))),
+    ];
+    t.deepEqual(broken, []);
   });
 
   test.serial(`${name} holds the output of every source, and no other`, (t) => {
