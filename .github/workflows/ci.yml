@@ -32,24 +32,26 @@ jobs:
       - run: git config --global --add safe.directory "$GITHUB_WORKSPACE"
       - run: bash .ci/run
 
-  heavy:
-    name: ${{ matrix.name }}
+  heavy-files:
+    name: List the heavy tests
     runs-on: ubuntu-24.04
-    timeout-minutes: 60
+    timeout-minutes: 5
+    outputs:
+      files: ${{ steps.list.outputs.files }}
+    steps:
+      - uses: actions/checkout@v5
+      - id: list
+        run: echo "files=$(node scripts/release/heavy-files.js)" >>"$GITHUB_OUTPUT"
+
+  heavy:
+    name: ${{ matrix.file }}
+    needs: heavy-files
+    runs-on: ubuntu-24.04
+    timeout-minutes: 90
     strategy:
       fail-fast: false
       matrix:
-        include:
-          - name: Slurm and dead ranks
-            files: packages/mpi-native/test/process/slurm.heavy.js packages/mpi-native/test/process/dead-rank.heavy.js
-          - { name: Several hosts, files: test/cluster/*.heavy.js }
-          - { name: Large files, files: packages/files/test/*/*.heavy.js }
-          - { name: Debian 13, files: test/platforms/debian-13.heavy.js }
-          - { name: Emulated arm64, files: test/platforms/arm64.heavy.js }
-          - { name: Examples on Node 26, files: test/platforms/node-26.heavy.js }
-          - { name: Read-only install, files: test/platforms/read-only.heavy.js }
-          - { name: Bun, files: test/platforms/bun.heavy.js }
-          - { name: Deno, files: test/platforms/deno.heavy.js }
+        file: ${{ fromJSON(needs.heavy-files.outputs.files) }}
     container:
       image: node:22-bookworm
       # Test clusters and other systems live in namespaces of their own.
@@ -57,4 +59,23 @@ jobs:
     steps:
       - uses: actions/checkout@v5
       - run: git config --global --add safe.directory "$GITHUB_WORKSPACE"
-      - run: npm run test:heavy -- ${{ matrix.files }}
+      # Some tests take programs from conda-forge.
+      - uses: mamba-org/setup-micromamba@v2
+        with:
+          init-shell: none
+      - run: npm run test:heavy -- "$FILE"
+        env:
+          FILE: ${{ matrix.file }}
+
+  sanitizers:
+    name: Sanitizers
+    runs-on: ubuntu-24.04
+    timeout-minutes: 60
+    container:
+      image: node:22-bookworm
+      options: --privileged --shm-size=2g --init
+    steps:
+      - uses: actions/checkout@v5
+      # With the runner's wider randomization, GCC 12's sanitizers find no room for their shadow memory.
+      - run: echo 28 >/proc/sys/vm/mmap_rnd_bits
+      - run: npm run test:sanitize

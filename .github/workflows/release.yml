@@ -36,7 +36,7 @@ jobs:
         with:
           node-version: 20
       - run: npm run build
-      - name: Run both sequences on the prebuild
+      - name: Run both sequences on this oldest glibc
         run: timeout 120 mpiexec -n 2 node packages/test-app
       - uses: actions/upload-artifact@v4
         with:
@@ -44,8 +44,8 @@ jobs:
           path: packages/mpi-native/prebuilds/
           if-no-files-found: error
 
-  publish:
-    needs: [test, prebuild]
+  pack:
+    needs: prebuild
     runs-on: ubuntu-24.04
     timeout-minutes: 20
     steps:
@@ -54,7 +54,7 @@ jobs:
         with:
           node-version: 22
       - name: Check that the tag is the version
-        run: test "$GITHUB_REF_NAME" = "v$(node --print "require('./lerna.json').version")"
+        run: test "$GITHUB_REF_NAME" = "v$(node --print "require('./package.json').version")"
       - run: npm run build
       # After the build, so that nothing compiled on this newer system is published.
       - run: rm -r packages/mpi-native/prebuilds
@@ -65,16 +65,51 @@ jobs:
           path: packages/mpi-native/prebuilds
       # Artifacts lose their modes.
       - run: chmod +x packages/mpi-native/prebuilds/*/mpi-ioc-spawner
-      - name: Check that the tarball holds both prebuilds
+      - run: node scripts/release/pack.js "$GITHUB_SERVER_URL/$GITHUB_REPOSITORY" tarballs
+      - uses: actions/upload-artifact@v4
+        with:
+          name: tarballs
+          path: tarballs/
+          if-no-files-found: error
+
+  conformance:
+    name: Conformance of the tarballs on ${{ matrix.runner }}
+    needs: pack
+    strategy:
+      matrix:
+        runner: [ubuntu-24.04, ubuntu-24.04-arm]
+    runs-on: ${{ matrix.runner }}
+    timeout-minutes: 20
+    container:
+      image: node:20-bookworm
+      options: --shm-size=2g --init
+    steps:
+      - uses: actions/checkout@v5
+      - uses: actions/download-artifact@v5
+        with:
+          name: tarballs
+          path: tarballs
+      - run: node scripts/release/try-tarballs.js tarballs
+
+  # The only job that npm trusts. It installs nothing, and runs none of our code.
+  publish:
+    needs: [test, conformance]
+    runs-on: ubuntu-24.04
+    timeout-minutes: 10
+    permissions:
+      id-token: write
+    steps:
+      - uses: actions/setup-node@v5
+        with:
+          # Trusted publishing needs npm 11.5.1 or later, which Node 22 does not bring.
+          node-version: 24
+          check-latest: true
+      - uses: actions/download-artifact@v5
+        with:
+          name: tarballs
+      - name: Publish what an earlier attempt has not
         run: |
-          npm pack --ignore-scripts --workspace @mpi-ioc/mpi-native --pack-destination "$RUNNER_TEMP"
-          for arch in x64 arm64; do
-            tar --list --file "$RUNNER_TEMP"/mpi-ioc-mpi-native-*.tgz --wildcards "package/prebuilds/linux-$arch/*.node"
+          for tarball in ./*.tgz; do
+            name=$(tar --extract --to-stdout --file "$tarball" package/package.json | jq --raw-output .name)
+            npm view "$name@${GITHUB_REF_NAME#v}" version 2>/dev/null | grep . || npm publish "$tarball"
           done
-      - name: Publish
-        env:
-          NPM_TOKEN: ${{ secrets.NPM_TOKEN }}
-        run: |
-          registry=$(npm config get registry)
-          npm config set "${registry#https:}:_authToken" "$NPM_TOKEN"
-          npx lerna publish from-package --yes --ignore-scripts
