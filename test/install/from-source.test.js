@@ -2,18 +2,21 @@ import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
 import { runJob, vendors } from '../support/jobs.js';
-import { install, newProject, pack, succeed } from './project.js';
+import { followManual, newProject, pack, succeed } from './project.js';
 
 const project = newProject(test);
 
 test.before(async () => {
-  const [core, native] = await pack(project, ['ioc-core', 'mpi-native']);
+  const [, native] = await pack(project, ['ioc-core', 'mpi-native']);
   // Without its prebuilds, the tarball is what a platform that has none gets.
   await succeed('tar', ['xzf', native.tarball], { cwd: project });
   rmSync(join(project, 'package/prebuilds'), { recursive: true });
   await succeed('tar', ['czf', native.tarball, '--remove-files', 'package'], { cwd: project });
   // Optimising would double the time, and show nothing about what is shipped.
-  await install(project, [core.tarball, native.tarball], { env: { JOBS: 'max', CXXFLAGS: '-O0' }, timeout: 170_000 });
+  const options = { env: { JOBS: 'max', CXXFLAGS: '-O0' }, timeout: 170_000 };
+  await followManual(project, 'From tarballs', options);
+  const skipsScripts = parseInt(await succeed('npm', ['--version'])) >= 12;
+  if (skipsScripts) await followManual(project, 'Building the addon', options);
 });
 
 for (const vendor of vendors) {

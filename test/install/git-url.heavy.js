@@ -5,7 +5,7 @@ import { pathToFileURL } from 'node:url';
 import test from 'ava';
 import { scratchFolder } from '../support/folders.js';
 import { root } from '../support/jobs.js';
-import { install, newProject, succeed } from './project.js';
+import { followManual, newProject, succeed } from './project.js';
 import { testRootPackage } from './root-package.js';
 
 const repository = scratchFolder(test);
@@ -21,7 +21,8 @@ test.serial.before(async () => {
   await git('init');
   await git('add', '.');
   await git('-c', 'user.name=test', '-c', 'user.email=', '-c', 'commit.gpgsign=false', 'commit', '-m', 'Snapshot');
-  await install(project, [`git+${pathToFileURL(repository)}`], { env: { JOBS: 'max' }, timeout: 800_000 });
+  const edit = (commands) => commands.replace('file:///path/to/mpi-ioc', pathToFileURL(repository));
+  await followManual(project, 'From a git URL', { edit, env: { JOBS: 'max' }, timeout: 800_000 });
 });
 
 testRootPackage(test, project);

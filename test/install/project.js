@@ -2,6 +2,7 @@ import { cpSync, writeFileSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
 import { scratchFolder } from '../support/folders.js';
 import { root, run } from '../support/jobs.js';
+import { blocksOf } from '../support/pages.js';
 
 /** An empty project with the programs of fixtures/ in it. */
 export function newProject(test) {
@@ -35,6 +36,12 @@ export function userEnvironment() {
 /** `npm install` as a user would run it. */
 export function install(project, args, { env, timeout = 120_000 } = {}) {
   return succeed('npm', ['install', ...args], { cwd: project, env: { ...userEnvironment(), ...env }, timeout });
+}
+
+/** Types the first commands under a heading of the manual's page on installing. `edit` fills in their placeholders. */
+export function followManual(project, heading, { env, timeout = 120_000, edit = (commands) => commands } = {}) {
+  const { code } = blocksOf('docs/reference/installing.md').find((block) => block.heading === heading);
+  return succeed('bash', ['-ec', edit(code)], { cwd: project, env: { ...userEnvironment(), ...env }, timeout });
 }
 
 /** Packs the named packages as they are built, or the root if none is named. Gives `{ name, tarball, files }`s. */
