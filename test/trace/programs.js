@@ -1,22 +1,18 @@
-// Jobs whose use of time is known. Each sets one rank up, and gives its main.
-import { once } from 'node:events';
+// Jobs whose use of time is known, for `simulate`. Each sets one rank up, and gives its main.
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { Worker } from 'node:worker_threads';
 import { forEachLine } from '@mpi-ioc/files';
 import { createPool, defineMessage, defineRequest, t } from '@mpi-ioc/ioc-core';
-import { collect, range, sleep } from '../support/work.js';
+import { collect, range } from '../support/work.js';
+import { hold, otherThread, sleep } from './simulation/clock.js';
 
 const Task = defineRequest('task');
 const Note = defineMessage('note');
 const Block = defineMessage('block', { bytes: t.array(t.uint8) });
 
-/** Keeps the thread as a computation would, but needs no core, of which a busy machine may have none. */
-const hold = (ms) => void Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
-
 const steps = (msOf) => (ioc) => async () => {
   for (let step = 0; step < 8; step++) {
-    hold(msOf(ioc.rank));
+    hold(msOf(ioc.rank, step));
     await ioc.allreduce(step, 'sum');
   }
 };
@@ -61,7 +57,7 @@ export const programs = {
   disturbedHandler(ioc) {
     const came = new Promise((resolve) => ioc.on(Note, async (n) => n === 4 && resolve()));
     ioc.on(Block, () => came);
-    ioc.on(Task, () => once(new Worker('setTimeout(() => {}, 600)', { eval: true }), 'exit'));
+    ioc.on(Task, () => otherThread(600));
     return async () => {
       if (ioc.rank === 0) ioc.send(2, Block, { bytes: new Uint8Array() });
       if (ioc.rank === 2) await ioc.request(2, Task, 0);
@@ -79,6 +75,22 @@ export const programs = {
     };
   },
   uneven: steps((rank) => (rank === 2 ? 50 : 10)),
+  twoSlow: steps((rank) => (rank >= 2 ? 50 : 10)),
+  /** Each rank is late in turn. */
+  inTurn: steps((rank, step) => (rank === step % 4 ? 50 : 10)),
+  /** A sweep in which rank 3 is slow and one attempt fails, and then a solver in which rank 2 is slow. */
+  twoPhases(ioc) {
+    let attempts = 0;
+    ioc.on(Task, () => {
+      hold(ioc.rank === 3 ? 30 : 10);
+      if (ioc.rank === 1 && ++attempts === 5) throw new Error('It has diverged.');
+    });
+    return async () => {
+      if (ioc.rank === 0) await collect(createPool(ioc, { workers: [1, 2, 3] }).map(Task, range(139), { retries: 1 }));
+      await ioc.barrier();
+      await steps((rank) => (rank === 2 ? 50 : 10))(ioc)();
+    };
+  },
   /** No rank makes a call at all. */
   apart: (ioc) => () => hold(ioc.rank === 2 ? 300 : 20),
   pool: pool(hold, [1, 2, 3]),

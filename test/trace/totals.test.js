@@ -1,4 +1,4 @@
-import { mkdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { forEachLine, openCheckpoint, readArray, writeArray, writeInOrder } from '@mpi-ioc/files';
 import { createIoc, createShardedMap, defineMessage, defineRequest, t as field } from '@mpi-ioc/ioc-core';
@@ -144,7 +144,37 @@ test.serial('the page says how many handlers had started before their ranks were
   const runs = others.map((ioc) => ioc.run(release));
   await started;
   await Promise.all([first.run(() => {}), ...runs]);
-  t.regex(dataOf(trace).findings.at(-1), /^The totals lack 1 early message\./);
+  t.regex(dataOf(trace).notes.at(-1), /^The totals lack 1 early message\./);
+});
+
+test.serial('a job that fails leaves either kind of trace, with the error and the calls that were open', async (t) => {
+  const folder = folderFor(t);
+  const [page, events] = ['job.html', 'job.json'].map((name) => join(folder, name));
+  for (const file of [page, events]) {
+    const job = traced(file, { size: 3 }, (ioc) => {
+      ioc.on(Note, () => Promise.reject(new Error('no good')));
+      return async () => {
+        await ioc.allgather(0);
+        if (ioc.rank === 0) ioc.send(2, Note, { n: 0 });
+        await ioc.barrier();
+      };
+    });
+    await t.throwsAsync(job, { message: /no good/ });
+  }
+  const { stopped, error, types } = dataOf(page);
+  t.false(stopped);
+  t.regex(error, /^Rank 2 on .* failed while handling 'note' from rank 0: no good\n/);
+  t.like(
+    types.find(({ name }) => name === 'note'),
+    { count: 1, failed: 1 },
+  );
+  t.like(
+    types.find(({ name }) => name === 'main'),
+    { count: 3 },
+  );
+  t.regex(JSON.parse(readFileSync(events, 'utf8')).otherData.error, /no good/);
+  t.is(eventsOf(events).filter(({ name }) => name === 'main').length, 3);
+  t.deepEqual(readdirSync(folder).sort(), ['job.html', 'job.json']);
 });
 
 test.serial('a page that can no longer be written does not cost the result', async (t) => {

@@ -10,10 +10,23 @@ export function element(tag: string, className: string, ...children: (Node | str
   return made;
 }
 
+/** A column whose cells are all empty is left out, and so is a section whose table has no rows. */
 export function fillTable(id: string, heads: readonly string[], rows: readonly (readonly string[])[]): void {
+  const used = [...heads.keys()].filter((column) => rows.some((cells) => cells[column] !== ''));
   const line = (tag: string, cells: readonly string[]): HTMLElement =>
-    element('tr', '', ...cells.map((cell) => element(tag, '', cell)));
+    element('tr', '', ...used.map((column) => element(tag, '', cells[column])));
   byId(id).append(line('th', heads), ...rows.map((cells) => line('td', cells)));
+  byId(id)
+    .closest('section')
+    ?.toggleAttribute('hidden', rows.length === 0);
+}
+
+export function fillLegend(id: string, keys: readonly { name: string; color: string }[]): void {
+  for (const { name, color } of keys) {
+    const swatch = element('i', '');
+    swatch.style.background = color;
+    byId(id).append(element('span', '', swatch, name));
+  }
 }
 
 /** Clears the canvas, and has it take this size in the page's pixels. */
@@ -26,16 +39,4 @@ export function penFor(canvas: HTMLCanvasElement, width: number, height: number)
   pen.font = '11px system-ui, sans-serif';
   pen.textBaseline = 'middle';
   return pen;
-}
-
-/** Shows beside the pointer what `textAt` says of its place. */
-export function explain(target: HTMLElement, textAt: (x: number, y: number) => string | undefined): void {
-  const tip = byId('tip');
-  target.addEventListener('pointerleave', () => (tip.hidden = true));
-  target.addEventListener('pointermove', ({ offsetX, offsetY, clientX, clientY }) => {
-    tip.textContent = textAt(offsetX, offsetY) ?? '';
-    tip.hidden = tip.textContent === '';
-    tip.style.left = `${Math.min(clientX + 12, innerWidth - 360)}px`;
-    tip.style.top = `${Math.min(clientY + 12, innerHeight - tip.offsetHeight)}px`;
-  });
 }

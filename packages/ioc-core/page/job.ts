@@ -22,6 +22,8 @@ export const KINDS = {
   other: { name: 'other', color: '#dde1e6' },
 };
 
+export const awaited = new Set(job.holdUps.flatMap(({ ranks }) => ranks));
+
 export const INK = '#1f2933';
 export const ALERT = '#b42318';
 

@@ -1,16 +1,42 @@
 import { byteSize, counted } from '../src/dispatcher/trace/page/units.js';
-import { byId, explain, fillTable, penFor } from './dom.js';
+import { byId, fillTable, penFor } from './dom.js';
 import { INK, job } from './job.js';
+import { clamp, followKeys, followPointer, showTip } from './tip.js';
 
 const MARGIN = 34;
 const MOST_SIDE = 512;
 const LARGEST_CELL = 60;
 
+const { step, messages, bytes, collectiveBytes, largest } = job.traffic;
+const canvas = byId<HTMLCanvasElement>('traffic');
+const columns = Math.ceil(job.ranks.length / step);
+let cell: number;
+/** By the keys. */
+let chosen: { readonly from: number; readonly to: number } | undefined;
+
 export function showTraffic(): void {
-  const { step, messages, bytes, collectiveBytes, largest } = job.traffic;
-  const canvas = byId<HTMLCanvasElement>('traffic');
-  const columns = Math.ceil(job.ranks.length / step);
-  const cell = Math.min(LARGEST_CELL, Math.floor(MOST_SIDE / columns));
+  fillTable(
+    'flows',
+    ['Most bytes, from', 'To', 'Messages', 'Bytes'],
+    largest.map((flow) => [`rank ${flow.from}`, `rank ${flow.to}`, counted(flow.messages), counted(flow.bytes)]),
+  );
+  draw();
+  addEventListener('resize', draw);
+  followPointer(canvas, (x, y) => {
+    const [to, from] = [x, y].map((place) => Math.floor((place - MARGIN) / cell));
+    return Math.min(from, to) < 0 || Math.max(from, to) >= columns ? undefined : describe(from, to);
+  });
+  followKeys(canvas, ([right, down]) => {
+    const [from, to] = [(chosen?.from ?? 0) + down, (chosen?.to ?? 0) + right].map((at) => clamp(at, 0, columns - 1));
+    chosen = { from, to };
+    draw();
+    showTip(canvas, MARGIN + (to + 0.5) * cell, MARGIN + (from + 0.8) * cell, describe(from, to));
+  });
+}
+
+function draw(): void {
+  const room = Math.min(MOST_SIDE, (canvas.parentElement as HTMLElement).clientWidth - MARGIN);
+  cell = clamp(Math.floor(room / columns), 1, LARGEST_CELL);
   const side = MARGIN + columns * cell;
   const pen = penFor(canvas, side, side);
   const allBytes = bytes.map((own, at) => own + collectiveBytes[at]);
@@ -31,18 +57,20 @@ export function showTraffic(): void {
     pen.fillText(String(column * step), middle, MARGIN - 10);
     pen.fillText(String(column * step), MARGIN / 2, middle);
   }
+  if (chosen) pen.strokeRect(MARGIN + chosen.to * cell, MARGIN + chosen.from * cell, inner, inner);
+}
 
-  const named = (place: number): string =>
-    step === 1 ? `rank ${place}` : `ranks ${place * step} to ${Math.min(job.ranks.length, (place + 1) * step) - 1}`;
-  explain(canvas, (x, y) => {
-    const [to, from] = [x, y].map((place) => Math.floor((place - MARGIN) / cell));
-    if (Math.min(from, to) < 0 || Math.max(from, to) >= columns) return undefined;
-    const at = from * columns + to;
-    return `${named(from)} → ${named(to)}\n${counted(bytes[at], 'byte')} in ${counted(messages[at], 'message')}\n${counted(collectiveBytes[at], 'byte')} in collective calls`;
-  });
-  fillTable(
-    'flows',
-    ['Most bytes, from', 'To', 'Messages', 'Bytes'],
-    largest.map((flow) => [`rank ${flow.from}`, `rank ${flow.to}`, counted(flow.messages), counted(flow.bytes)]),
-  );
+function describe(from: number, to: number): string {
+  const at = from * columns + to;
+  return [
+    `${named(from)} → ${named(to)}`,
+    `${counted(bytes[at], 'byte')} in ${counted(messages[at], 'message')}`,
+    `${counted(collectiveBytes[at], 'byte')} in collective calls`,
+  ].join('\n');
+}
+
+function named(place: number): string {
+  return step === 1
+    ? `rank ${place}`
+    : `ranks ${place * step} to ${Math.min(job.ranks.length, (place + 1) * step) - 1}`;
 }

@@ -37,6 +37,8 @@ import { AsyncContext } from '../foundations/support/async-context.js';
 import { CallerTimeouts } from './timeouts/caller-timeouts.js';
 import { HandlerTimeouts } from './timeouts/handler-timeouts.js';
 import { Notices } from './timeouts/notices.js';
+import { Drafts } from './trace/drafts.js';
+import { FailureTrace } from './trace/failure-trace.js';
 import { TraceCollector } from './trace/trace-collector.js';
 import { Tracer } from './trace/tracer.js';
 import type { Link } from '../foundations/transport/transport.js';
@@ -84,10 +86,12 @@ export function assemble(link: Link, settings: Settings, capabilities: Buffer): 
   const stepReader: StepReader = new StepReader(arrays, (message) => collectives.landingOf(message));
   const echoes = new Echoes(control);
   const answers = new Answers(outbox, ground.counters);
-  const tracer = new Tracer({ ...ground, control }, traceFile);
-  const traceCollector = new TraceCollector(link, control, tracer, traceFile);
+  const tracer: Tracer = new Tracer({ ...ground, control, onOrder: () => failureTrace.watchExit() }, traceFile);
+  const drafts: Drafts = new Drafts(link, control, tracer, () => stallWatch.needsRest);
+  const failureTrace: FailureTrace = new FailureTrace(link, tracer, drafts);
+  const tracing = { tracer, drafts, failureTrace, traceCollector: new TraceCollector(link, control, tracer, drafts) };
   const steps = { arrays, stepSender, stepReader };
-  const wire = { ...ground, ...steps, failures, held, inbox, outbox, control, echoes, tracer, traceCollector, answers };
+  const wire = { ...ground, ...steps, ...tracing, failures, held, inbox, outbox, control, echoes, answers };
 
   const notices = new Notices(outbox, ground.counters);
   const calls: Calls = new Calls({ ...wire, timing: () => callerTimeouts });

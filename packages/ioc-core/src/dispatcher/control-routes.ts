@@ -3,7 +3,7 @@ import type { Parts } from './parts.js';
 
 /** Which part gets which control message. */
 export function controlRoutes(parts: Parts): ControlRoutes {
-  const { startup, main, termination, flow, tracer, traceCollector } = parts;
+  const { startup, main, termination, flow, tracer, traceCollector, drafts } = parts;
   const { ownStatus, stallWatch, bounds, statusOnDemand, echoes, updateOrder } = parts;
   return {
     // To rank 0
@@ -13,18 +13,22 @@ export function controlRoutes(parts: Parts): ControlRoutes {
     bounded: (_, source) => stallWatch.poller.noteBounded(source),
     time: ({ now }, source) => traceCollector.answerCame(source, now),
     slices: ({ slices }, source) => traceCollector.answerCame(source, slices),
+    draft: (draft, source) => drafts.came(source, draft),
 
     // From rank 0 to one rank
     idle: (message) => termination.idleCame(message),
     welcome: () => startup.stopWaiting(),
-    trace: ({ format }) => tracer.start(format),
+    trace: ({ order }) => tracer.follow(order),
     askTime: () => tracer.sendTime(),
     askSlices: () => tracer.sendSlices(),
+    askDraft: () => tracer.sendDraft(),
+    // The rank that has failed reads this by itself.
+    failureWritten: () => undefined,
 
     // Down the tree
     begin({ trace }) {
       // Rank 0's own word of it comes another way, and may be later.
-      if (trace) tracer.start(trace);
+      if (trace) tracer.follow(trace);
       void main.begin();
     },
     stopping: (message) => termination.stopCame(message),

@@ -5,7 +5,7 @@ import { jobFailure } from './state/failures.js';
 import type { Settings } from './state/ground.js';
 import { checkAmount, checkBoolean, checkFunction, checkOptions } from '../foundations/support/checks.js';
 import { argumentError, codeOf } from '../foundations/support/errors.js';
-import { writablePath } from './trace/trace-file.js';
+import { loadWriter, writablePath } from './trace/trace-file.js';
 import type { Link, LinkEvents, Transport } from '../foundations/transport/transport.js';
 import { assemble } from './assemble.js';
 import { Dispatcher } from './dispatcher.js';
@@ -36,7 +36,7 @@ export async function createIoc<Capabilities = undefined>(
   options: IocOptions<Capabilities>,
 ): Promise<Ioc<Capabilities>> {
   const settings = settingsOf(options);
-  const collected = Promise.allSettled([collect(options.capabilities)]);
+  const collected = Promise.allSettled([collect(options.capabilities), loadWriter(settings.traceFile)]);
 
   // The transport opens even if that failed: the other ranks wait in it, and must be told.
   let parts: Parts | undefined = undefined;

@@ -165,10 +165,11 @@ export class Invoker {
   }
 
   private answer(call: Supervised, threw: boolean, result: unknown): void {
-    const { phase, answers, supervisor } = this.needs;
+    const { phase, answers, supervisor, tracer } = this.needs;
     const { request, replyCodec: codec } = call;
     const { source, call: id } = request;
     supervisor.ended(call);
+    tracer.recording?.requestEnded(request.route.name, request.terms, threw || call.overdue);
     if (phase.dropping || codec === undefined) return;
     // The caller has had its error, and this only frees the id.
     if (call.overdue) answers.decline(source, id, 'ERR_IOC_TIMEOUT', '');
@@ -179,6 +180,7 @@ export class Invoker {
   }
 
   private report({ name }: Route, source: number, error: unknown): void {
+    this.needs.tracer.recording?.handlerFailed(name);
     void this.needs.failures.thrown(`while handling '${name}' from rank ${source}`, error, { type: name, source });
   }
 }

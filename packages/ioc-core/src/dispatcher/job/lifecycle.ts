@@ -62,6 +62,7 @@ export class Lifecycle {
     else schedule.beginReading();
     counters.startClock();
     this.needs.tracer.runBegan();
+    this.needs.drafts.start();
     main.program = program;
     startup.report(program !== undefined);
     pump.start();
@@ -119,6 +120,7 @@ export class Lifecycle {
   failed(error: Error): void {
     if (!this.needs.phase.advance('fail')) return;
     this.failure = error;
+    this.needs.failureTrace.write(error);
     this.forgetWarning();
     this.halt();
     this.needs.router.dropWaiting();
@@ -175,6 +177,8 @@ export class Lifecycle {
     statusOnDemand.stop();
     startup.stopWaiting();
     counters.stopClock();
+    this.needs.drafts.stop();
+    this.needs.failureTrace.stopWatching();
     this.needs.tracer.finish();
   }
 }

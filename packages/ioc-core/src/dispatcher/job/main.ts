@@ -17,7 +17,7 @@ export class Main {
   async begin(): Promise<boolean> {
     const { rank, phase, failures, control, collectives, tracer, context } = this.needs;
     const { program } = this;
-    control.passDown({ kind: 'begin', trace: tracer.format });
+    control.passDown({ kind: 'begin', trace: tracer.order });
     if (phase.dropping || program === undefined) return false;
     this.running = true;
     // Rank 0's word may have been read in a handler's context, which main must not inherit.

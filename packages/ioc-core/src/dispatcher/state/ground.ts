@@ -4,6 +4,8 @@ import type { StepSender } from '../../foundations/steps/step-sender.js';
 import type { Control } from '../../foundations/wire/control.js';
 import type { Inbox } from '../../foundations/wire/inbox.js';
 import type { Outbox } from '../../foundations/wire/outbox.js';
+import type { Drafts } from '../trace/drafts.js';
+import type { FailureTrace } from '../trace/failure-trace.js';
 import type { TraceCollector } from '../trace/trace-collector.js';
 import type { Tracer } from '../trace/tracer.js';
 import type { Basics, Failures } from './failures.js';
@@ -26,5 +28,7 @@ export interface Ground extends Basics, Settings {
   readonly stepSender: StepSender;
   readonly stepReader: StepReader;
   readonly tracer: Tracer;
+  readonly drafts: Drafts;
+  readonly failureTrace: FailureTrace;
   readonly traceCollector: TraceCollector;
 }

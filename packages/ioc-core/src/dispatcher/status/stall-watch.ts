@@ -42,7 +42,7 @@ export class StallWatch {
   private stopListening: (() => void) | undefined = undefined;
   private pauseMs = PAUSE_MS.first;
   /** Since any record has moved, and when in that time the next proof is tried. */
-  private quiet = { ms: 0, proveAt: 0, reported: false };
+  private quiet = { ms: 0, proveAt: 0, reported: false, onlyDeadline: false };
   /** Since a call has waited with no message being finished, and when that is reported next. */
   private stalled = { ms: 0, reportAt: 0 };
   /** Since the last progress: the time, unless a step came later; the steps on proof; and `freed` before the last of them. */
@@ -55,6 +55,11 @@ export class StallWatch {
     this.poller = new Poller({ ...needs, keepsAlive: () => this.bounded || needs.awaited() !== undefined });
     this.patienceMs = this.timeoutMs = Math.max(SHORTEST_POLL_MS, needs.stallTimeout);
     this.pollMs = Math.max(SHORTEST_POLL_MS, needs.stallTimeout / POLLS_PER_TIMEOUT);
+  }
+
+  /** The proof waits for the garbage collector's timer, which any work would set anew. */
+  get needsRest(): boolean {
+    return this.quiet.onlyDeadline;
   }
 
   start(): void {
@@ -104,7 +109,7 @@ export class StallWatch {
     const { moved, finished, progressed } = poller.changes;
     const { waitedMs } = poller;
     [poller.changes, poller.waitedMs, this.askedAtEmptyLoop] = [new Changes(), 0, false];
-    if (moved) this.quiet = { ms: 0, proveAt: 0, reported: false };
+    if (moved) this.quiet = { ms: 0, proveAt: 0, reported: false, onlyDeadline: false };
     else this.quiet.ms += waitedMs;
     if (finished || this.needs.awaited() === undefined) this.stalled = { ms: 0, reportAt: 0 };
     else this.stalled.ms += waitedMs;
@@ -158,6 +163,7 @@ export class StallWatch {
   }
 
   private actOn(waker: Waker): boolean {
+    this.quiet.onlyDeadline ||= waker === Waker.Deadline;
     if (waker === Waker.Pending) return false;
     const { held, quiet } = this;
     const freed = this.poller.survey.total((status) => status.freed);

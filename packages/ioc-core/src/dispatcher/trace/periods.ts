@@ -59,10 +59,12 @@ export class Periods {
     this.undecidedFrom = Infinity;
   }
 
+  /** Undecided time counts as what it is presumed to be. */
   usage(end: number, shift: number): Usage {
-    const { start, periodMs } = this;
+    const { start, periodMs, presumed } = this;
     const used = this.ms
       .subarray(0, Math.ceil((end - start) / periodMs) * WIDTH)
+      .map((ms, at) => (at % WIDTH === Number(presumed) ? ms + this.ms[at - presumed + UNDECIDED] : ms))
       .filter((_, at) => at % WIDTH < WIDTH - 1);
     const periods = Array.from(used, (ms) => Math.round(ms * 1e6) / 1e6);
     return { start: start + shift, end: end + shift, periodMs, periods };

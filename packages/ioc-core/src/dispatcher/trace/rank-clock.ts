@@ -108,12 +108,13 @@ export class RankClock {
     frame.use = use;
   }
 
+  usage(shift: number): Usage {
+    return this.periods.usage(this.read(false), shift);
+  }
+
   /** Nothing is booked after this. */
-  stop(shift: number): Usage {
-    const now = this.read(false);
+  stop(): void {
     this.bookedTo = Infinity;
-    this.periods.decide();
-    return this.periods.usage(now, shift);
   }
 
   private get useAtRest(): Use {

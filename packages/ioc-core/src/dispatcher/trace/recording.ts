@@ -7,6 +7,7 @@ import {
   type Traffic,
   Use,
 } from '../../foundations/protocol/trace-messages.js';
+import { type Terms, Trait } from '../../foundations/wire/record.js';
 import { RankClock, type SetUp } from './rank-clock.js';
 import { FirstSlices, hostTime, MergedSlices, NO_SOURCE, type SliceStore } from './slices.js';
 
@@ -25,7 +26,7 @@ export class Recording {
   private readonly totals: Total[] = [];
   private readonly indexes = new Map<ActivityKind, Map<string, number>>();
   private readonly traffic = new Map<number, Traffic>();
-  private readonly unfinished = new Set<End>();
+  private readonly unfinished = new Set<{ readonly index: number; readonly start: number }>();
   private sentByLastStep = 0;
 
   constructor(
@@ -75,17 +76,26 @@ export class Recording {
   }
 
   handlerEnded(name: string, source: number, startedAt: number): void {
-    this.addSlice('handler', name, source, startedAt, this.clock.leave());
+    this.addSlice(this.indexOf('handler', name), source, startedAt, this.clock.leave());
+  }
+
+  requestEnded(name: string, { traits }: Terms, failed: boolean): void {
+    if (traits & Trait.Task) this.totals[this.indexOf('handler', name)].isTask = true;
+    if (failed) this.handlerFailed(name);
+  }
+
+  handlerFailed(name: string): void {
+    const total = this.totals[this.indexOf('handler', name)];
+    total.failed = (total.failed ?? 0) + 1;
   }
 
   /** Begins a slice. */
   begin(kind: ActivityKind, name: string): End {
-    const start = this.clock.read(true);
-    const end = (): void => {
-      if (this.unfinished.delete(end)) this.addSlice(kind, name, NO_SOURCE, start, performance.now());
+    const call = { index: this.indexOf(kind, name), start: this.clock.read(true) };
+    this.unfinished.add(call);
+    return () => {
+      if (this.unfinished.delete(call)) this.addSlice(call.index, NO_SOURCE, call.start, performance.now());
     };
-    this.unfinished.add(end);
-    return end;
   }
 
   beginWork(name: string): (items: number) => void {
@@ -146,12 +156,19 @@ export class Recording {
     this.totals[this.indexOf('file', name)].bytes += bytes;
   }
 
-  finish(): Slices {
-    for (const end of this.unfinished) end();
-    const shift = hostTime() - performance.now();
-    const usage = this.clock.stop(shift);
-    const { totals, missed, slices } = this;
-    const record = { totals, missed, calls: slices.numbers(shift), omitted: slices.omitted };
+  /** The record as if all calls ended now. Taking it changes nothing. */
+  soFar(): Slices {
+    const now = performance.now();
+    const shift = hostTime() - now;
+    const usage = this.clock.usage(shift);
+    const totals = this.totals.map((total) => ({ ...total }));
+    const calls = this.slices.numbers(shift);
+    for (const { index, start } of this.unfinished) {
+      totals[index].count++;
+      totals[index].ms += now - start;
+      calls.push(index, this.format === 'page' ? 1 : NO_SOURCE, start + shift, now + shift);
+    }
+    const record = { totals, missed: this.missed, calls, omitted: this.slices.omitted };
     if (this.format === 'events') return record;
     const traffic = Array.from(
       this.traffic,
@@ -165,8 +182,7 @@ export class Recording {
     return this.format === 'page' ? new MergedSlices(Math.min(share, MOST_MERGED_SLICES)) : new FirstSlices(share);
   }
 
-  private addSlice(kind: ActivityKind, name: string, source: number, start: number, end: number): void {
-    const index = this.indexOf(kind, name);
+  private addSlice(index: number, source: number, start: number, end: number): void {
     this.totals[index].count++;
     this.totals[index].ms += end - start;
     this.slices.add(index, source, start, end);

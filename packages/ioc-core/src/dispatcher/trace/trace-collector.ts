@@ -1,11 +1,12 @@
-import type { Slices, TraceFormat } from '../../foundations/protocol/trace-messages.js';
+import type { Slices, TraceFormat, TraceOrder } from '../../foundations/protocol/trace-messages.js';
 import { ROOT } from '../../foundations/protocol/tree.js';
 import { groupByHost } from '../../foundations/transport/hosts.js';
-import { listRanks } from '../../foundations/transport/rank-names.js';
 import type { Link } from '../../foundations/transport/transport.js';
 import type { Control } from '../../foundations/wire/control.js';
+import type { Drafts } from './drafts.js';
+import type { RankTrace } from './job-trace.js';
 import { hostTime } from './slices.js';
-import { type RankTrace, writeTrace } from './trace-file.js';
+import { reportUnwritten, writeTrace } from './trace-file.js';
 import type { Tracer } from './tracer.js';
 
 const CLOCK_SAMPLES = 8;
@@ -19,27 +20,31 @@ export class TraceCollector {
     private readonly link: Link,
     private readonly control: Control,
     private readonly tracer: Tracer,
-    private readonly file: string | undefined,
+    private readonly drafts: Drafts,
   ) {}
 
   /** Has another rank record too, since a launcher may not pass the setting on. A needless frame would change a seeded run. */
   enlist(rank: number, itsFormat: TraceFormat | undefined): void {
-    const { format } = this.tracer;
-    if (format !== undefined && format !== itsFormat) this.control.send(rank, { kind: 'trace', format });
+    const { order, inThread } = this.tracer;
+    if (order === undefined) return;
+    if (order.format !== itsFormat || !inThread.has(rank)) this.control.send(rank, { kind: 'trace', order });
+    this.drafts.enlist(rank);
   }
 
   /** Once the job is idle for good: writes the trace, if one was asked for. */
   collect(then: () => void): void {
-    if (this.file === undefined) then();
-    else void this.writeTo(this.file).then(then);
+    const { order } = this.tracer;
+    if (order === undefined) then();
+    else void this.write(order).then(then);
   }
 
   answerCame(source: number, answer: number | Slices): void {
     this.awaiting.get(source)?.(answer as never);
   }
 
-  private async writeTo(file: string): Promise<void> {
+  private async write(order: TraceOrder): Promise<void> {
     // What follows is no part of the job.
+    this.drafts.stop();
     this.tracer.finish();
     const hosts = groupByHost(this.link.hostNames);
     const traces: RankTrace[] = [];
@@ -49,11 +54,9 @@ export class TraceCollector {
       traces.push(...host.ranks.map((rank, at) => ({ rank, host, ahead, record: records[at] })));
     }
     try {
-      if (this.tracer.format === 'events') writeTrace(file, hosts, traces);
-      else (await import('./page/trace-page.js')).writePage(file, hosts, traces, listRanks);
+      writeTrace(order, { hosts, traces, stopped: true, error: undefined, silent: [] });
     } catch (error) {
-      // The job's results matter more than its trace.
-      console.error(`mpi-ioc: the trace could not be written to ${file}: ${(error as Error).message}`);
+      reportUnwritten(order, error);
     }
   }
 

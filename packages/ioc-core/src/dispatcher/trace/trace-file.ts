@@ -1,28 +1,33 @@
-import { closeSync, existsSync, openSync, realpathSync, unlinkSync, writeFileSync } from 'node:fs';
+import {
+  appendFileSync,
+  closeSync,
+  existsSync,
+  openSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  statSync,
+  unlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { isAbsolute } from 'node:path';
-import type { Slices } from '../../foundations/protocol/trace-messages.js';
+import type { TraceFormat, TraceOrder } from '../../foundations/protocol/trace-messages.js';
 import { IocError } from '../../foundations/support/errors.js';
-import type { Host } from '../../foundations/transport/hosts.js';
-import { NO_SOURCE, NUMBERS_PER_CALL } from './slices.js';
+import { listRanks } from '../../foundations/transport/rank-names.js';
+import type { JobTrace } from './job-trace.js';
+import type { pageOf } from './page/trace-page.js';
+import { traceEventsOf } from './trace-events.js';
 
-export interface RankTrace {
-  readonly rank: number;
-  readonly host: Host;
-  /** How many milliseconds its clock is ahead of rank 0's. */
-  readonly ahead: number;
-  readonly record: Slices;
+let makePage: typeof pageOf | undefined;
+
+export function formatOf(file: string): TraceFormat {
+  return /\.html?$/i.test(file) ? 'page' : 'events';
 }
 
-interface Call {
-  name: string;
-  source: number;
-  start: number;
-  end: number;
-  /** Where its slice ends. */
-  shownEnd: number;
+/** Before the job, since a rank that fails can no longer await an import. */
+export async function loadWriter(file: string | undefined): Promise<void> {
+  if (file !== undefined && formatOf(file) === 'page') makePage = (await import('./page/trace-page.js')).pageOf;
 }
-
-const MAX_NAME_LENGTH = 100;
 
 /**
  * Finds a bad path before the job runs, and not after it. An earlier trace stays until the new one is written.
@@ -41,51 +46,36 @@ export function writablePath(file: string): string {
   }
 }
 
-/** Writes Chrome's trace event format, with a process for each host and a thread for each rank. */
-export function writeTrace(file: string, hosts: readonly Host[], traces: readonly RankTrace[]): void {
-  const pids = new Map(hosts.map((host, index) => [host, index + 1]));
-  const rows = traces.map((trace) => ({ ...trace, calls: callsOf(trace) }));
-  const origin = rows.reduce((first, { calls }) => Math.min(first, calls[0]?.start ?? Infinity), Infinity);
-  const events: object[] = [];
-  for (const [{ name }, pid] of pids) events.push({ ph: 'M', name: 'process_name', pid, args: { name } });
-  for (const { rank: tid, host, record, calls } of rows) {
-    const pid = pids.get(host);
-    const { omitted } = record;
-    const label = omitted > 0 ? `rank ${tid} (${omitted} later calls not shown)` : `rank ${tid}`;
-    events.push({ ph: 'M', name: 'thread_name', pid, tid, args: { name: label } });
-    events.push({ ph: 'M', name: 'thread_sort_index', pid, tid, args: { sort_index: tid } });
-    for (const { name, source, start, end, shownEnd } of calls) {
-      const args = {
-        source: source === NO_SOURCE ? undefined : source,
-        fullDuration: shownEnd === end ? undefined : microseconds(end - start),
-      };
-      const ts = microseconds(start - origin);
-      events.push({ ph: 'X', name, pid, tid, ts, dur: microseconds(shownEnd - start), args });
-    }
-  }
-  writeFileSync(file, `{"traceEvents":[\n${events.map((event) => JSON.stringify(event)).join(',\n')}\n]}\n`);
+export function writeTrace({ format, file }: TraceOrder, job: JobTrace): void {
+  const old = statSync(file, { throwIfNoEntry: false });
+  // A pipe or a device can take only one trace.
+  if (old?.isFile() === false && !job.stopped) return;
+  const text = format === 'events' ? traceEventsOf(job) : makePage?.(job, listRanks);
+  if (text === undefined) throw new Error('The module trace-page.js could not be loaded');
+  if (!old?.isFile() || !replace(realpathSync.native(file), old.mode, text)) writeFileSync(file, text);
 }
 
-/** In order of their start. Slices on one row must nest, so a call that a later one outlasts is shown up to that one. */
-function callsOf({ record: { totals, calls: numbers }, ahead }: RankTrace): Call[] {
-  const calls: Call[] = [];
-  for (let at = 0; at < numbers.length; at += NUMBERS_PER_CALL) {
-    const name = totals[numbers[at]].name.slice(0, MAX_NAME_LENGTH);
-    const end = numbers[at + 3] - ahead;
-    calls.push({ name, source: numbers[at + 1], start: numbers[at + 2] - ahead, end, shownEnd: end });
-  }
-  calls.sort((a, b) => a.start - b.start || b.end - a.end);
-  const enclosing: Call[] = [];
-  for (const call of calls) {
-    for (let outer = enclosing.at(-1); outer && outer.end < call.end; outer = enclosing.at(-1)) {
-      outer.shownEnd = Math.min(outer.end, call.start);
-      enclosing.pop();
-    }
-    enclosing.push(call);
-  }
-  return calls;
+/** For a rank that cannot get rank 0 to write the page anew. The page's script looks for these. */
+export function appendError({ format, file }: TraceOrder, error: string): void {
+  if (format !== 'page' || !statSync(file, { throwIfNoEntry: false })?.isFile()) return;
+  const json = JSON.stringify(error).replaceAll('<', '\\u003c');
+  appendFileSync(file, `<script class="error" type="application/json">${json}</script>\n`);
 }
 
-function microseconds(milliseconds: number): number {
-  return Math.round(milliseconds * 1e6) / 1e3;
+/** The job's results, or its own error, matter more than its trace. */
+export function reportUnwritten({ file }: TraceOrder, error: unknown): void {
+  console.error(`mpi-ioc: the trace could not be written to ${file}: ${(error as Error).message}`);
+}
+
+/** In one step, since the job may be killed at any moment. Returns false if the folder does not allow that. */
+function replace(file: string, mode: number, text: string): boolean {
+  const part = `${file}.${process.pid}.part`;
+  try {
+    writeFileSync(part, text, { mode, flag: 'wx' });
+    renameSync(part, file);
+    return true;
+  } catch {
+    if (existsSync(part)) rmSync(part);
+    return false;
+  }
 }

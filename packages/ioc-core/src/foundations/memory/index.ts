@@ -29,7 +29,7 @@ export function memoryTransports(options: MemoryOptions): Transport[] {
     let opened = 0;
     return {
       async open(events, ready) {
-        const job = forming.get(opened) ?? { network: new Network(hostNames, seed), joined: 0 };
+        const job = forming.get(opened) ?? { network: new Network([...hostNames], seed), joined: 0 };
         if (++job.joined < size) forming.set(opened, job);
         else forming.delete(opened);
         opened++;

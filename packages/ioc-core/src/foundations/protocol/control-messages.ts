@@ -1,11 +1,11 @@
 import type { StatusMessage } from './rank-status.js';
-import type { TraceFormat, TraceMessage } from './trace-messages.js';
+import type { TraceFormat, TraceMessage, TraceOrder } from './trace-messages.js';
 
 /** Everything that dispatchers say to one another. `dispatcher/control-routes.ts` says who gets what. */
 export type ControlMessage =
   | { kind: 'hello'; release: string; capabilities: string; hasMain: boolean; trace: TraceFormat | undefined }
   | { kind: 'welcome' }
-  | { kind: 'begin'; trace: TraceFormat | undefined }
+  | { kind: 'begin'; trace: TraceOrder | undefined }
   | { kind: 'left' }
   | { kind: 'credit'; amount: number }
   | { kind: 'stop'; drain: boolean }

@@ -1,6 +1,12 @@
 /** Chrome's trace events, or a page. */
 export type TraceFormat = 'events' | 'page';
 
+/** The trace that rank 0 writes. */
+export interface TraceOrder {
+  readonly format: TraceFormat;
+  readonly file: string;
+}
+
 /** What a rank does with its time. */
 export const enum Use {
   Handlers,
@@ -22,6 +28,10 @@ export interface Total {
   bytes: number;
   /** Those that it has visited, in a call that shares work. */
   items?: number;
+  /** How many calls of a handler have thrown, or run out of time. */
+  failed?: number;
+  /** The handler has run a pool's tasks. */
+  isTask?: boolean;
 }
 
 /** What has come from one rank. Requests and replies are messages too. */
@@ -54,8 +64,19 @@ export interface Slices {
   readonly traffic?: readonly (readonly [source: number, messages: number, bytes: number, collectiveBytes: number])[];
 }
 
+/** A rank's record so far. One with an `error` comes unasked, from a rank that is about to end the job. */
+export interface Draft {
+  readonly kind: 'draft';
+  readonly slices: Slices;
+  readonly now: number;
+  readonly error: string | undefined;
+}
+
 export type TraceMessage =
-  | { kind: 'trace'; format: TraceFormat }
+  | { kind: 'trace'; order: TraceOrder }
+  | { kind: 'askDraft' }
+  | Draft
+  | { kind: 'failureWritten' }
   | { kind: 'askTime' }
   | { kind: 'time'; now: number }
   | { kind: 'askSlices' }

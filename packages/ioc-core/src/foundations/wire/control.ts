@@ -8,7 +8,7 @@ import type { Outbox } from './outbox.js';
 import { Kind } from './record.js';
 import type { RecordReader } from './record-reader.js';
 
-const ABOUT_STATUS = new Set<ControlKind>(['askStatus', 'status', 'wantStatus', 'bounded']);
+const ABOUT_STATUS = new Set<ControlKind>(['askStatus', 'status', 'wantStatus', 'bounded', 'askDraft', 'draft']);
 
 /** Carries control messages. They cost no credit, and do not count as work. */
 export class Control {

@@ -3,15 +3,40 @@ import type { ActivityKind } from '../../../foundations/protocol/trace-messages.
 
 export interface PageData {
   readonly durationMs: number;
-  /** The rank that the others waited for most, if one stands out. */
-  readonly awaited: number | undefined;
-  /** Sentences. The first is about that rank. */
-  readonly findings: readonly string[];
+  /** False if it was still running, or has failed. */
+  readonly stopped: boolean;
+  readonly error: string | undefined;
+  /** A sentence about the ranks that the others waited for. */
+  readonly verdict: string;
+  /** In order of time. */
+  readonly holdUps: readonly HoldUpData[];
+  readonly notes: readonly string[];
   readonly hosts: readonly { readonly name: string; readonly ranks: readonly number[] }[];
   readonly ranks: readonly RankData[];
   /** The longest first. */
   readonly types: readonly TypeData[];
+  readonly tasks: readonly TaskData[];
   readonly traffic: TrafficData;
+}
+
+/** A period in which the others waited for these ranks. */
+export interface HoldUpData {
+  readonly ranks: readonly number[];
+  readonly from: number;
+  readonly to: number;
+  readonly costMs: number;
+  readonly text: string;
+}
+
+/** One type of a pool's tasks. Each attempt counts. */
+export interface TaskData {
+  readonly name: string;
+  readonly ranks: readonly {
+    readonly rank: number;
+    readonly count: number;
+    readonly failed: number;
+    readonly ms: number;
+  }[];
 }
 
 export interface RankData {
@@ -29,6 +54,7 @@ export interface TypeData {
   readonly kind: ActivityKind | 'other';
   readonly name: string;
   count: number;
+  failed: number;
   ms: number;
   bytes: number;
   /** The rank that has the most of `ms`, and how much. */

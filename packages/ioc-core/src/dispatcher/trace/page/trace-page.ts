@@ -1,30 +1,31 @@
 // This folder is loaded only to write a page. It imports nothing but types from the rest, or the bundle would gain a file.
-import { writeFileSync } from 'node:fs';
 import type { Total } from '../../../foundations/protocol/trace-messages.js';
-import type { Host } from '../../../foundations/transport/hosts.js';
-import type { RankTrace } from '../trace-file.js';
+import type { JobTrace } from '../job-trace.js';
 import { MARKUP, SCRIPT, STYLE } from './assets.js';
 import { findingsOf, type ListRanks } from './findings.js';
 import type { PageData, RankData } from './page-data.js';
 import { onOneAxis, type Row } from './time-axis.js';
-import { trafficOf, typesOf } from './totals.js';
+import { tasksOf, trafficOf, typesOf } from './totals.js';
 
-/** Writes one page that needs no other file. */
-export function writePage(file: string, hosts: readonly Host[], traces: RankTrace[], listRanks: ListRanks): void {
+/** One page that needs no other file. */
+export function pageOf({ hosts, traces, stopped, error, silent }: JobTrace, listRanks: ListRanks): string {
   const job = onOneAxis(traces);
   const { types, placeOf } = typesOf(job.rows);
   const data: PageData = {
     durationMs: job.durationMs,
-    ...findingsOf(job, listRanks),
+    stopped,
+    error,
+    ...findingsOf(job, silent, listRanks),
     hosts: hosts.map(({ name, ranks }) => ({ name, ranks })),
     ranks: job.rows.map((row) => rankDataOf(row, placeOf)),
     types,
+    tasks: tasksOf(job.rows),
     traffic: trafficOf(job.rows),
   };
   // Without a `<`, no name can end the element.
   const json = JSON.stringify(data).replaceAll('<', '\\u003c');
   const scripts = `<script id="data" type="application/json">${json}</script>\n<script>${SCRIPT}</script>`;
-  writeFileSync(file, `${MARKUP}<style>${STYLE}</style>\n${scripts}\n`);
+  return `${MARKUP}<style>${STYLE}</style>\n${scripts}\n`;
 }
 
 function rankDataOf({ ms, shares, shift, record }: Row, placeOf: (total: Total) => number): RankData {
