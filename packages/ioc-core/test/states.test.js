@@ -94,7 +94,7 @@ test('wrong arguments are refused, and say what was expected', async (t) => {
     [() => pool.run(Ask, 1, { host: 'nowhere' }), /ioc.hosts/],
     [() => pool.map(Ask, 7), /iterable/],
     [() => pool.map(Ask, [], { retries: -1 }), /retries/],
-    [() => cache.get({}), /string or a number/],
+    [() => cache.get({}), /string, a number or a bigint/],
     [() => cache.get('key', { host: 'nowhere' }), /ioc.hosts/],
   ];
   for (const [call, message] of wrong) await t.throwsAsync(async () => call(), { code: 'ERR_IOC_ARGUMENT', message });

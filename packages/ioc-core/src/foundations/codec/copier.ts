@@ -58,7 +58,7 @@ export class Copier {
     } catch {
       // As above.
     }
-    return copies.length === items.length ? copies : (copyOf(items, this.codec) as unknown[]);
+    return copies.length === items.length ? copies : copyOf(items, this.codec);
   }
 
   private part(value: unknown, seen: object[] | undefined): unknown {
