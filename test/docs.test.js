@@ -1,6 +1,7 @@
 import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import test from 'ava';
+import { transformSync } from 'esbuild';
 import { root, runJob, vendors } from './support/jobs.js';
 import { typeCheck } from './support/type-check.js';
 
@@ -22,9 +23,13 @@ const examples = pages.flatMap((page) =>
     ([, language, code, line], index) => {
       const stem = join(folder, `${page.replace(/\W/g, '-')}-${index}`);
       // A JavaScript example must pass as TypeScript too.
-      for (const extension of ['mts', `m${language}`]) writeFileSync(`${stem}.${extension}`, code);
-      const args = language === 'ts' ? ['--import', 'tsx', `${stem}.mts`] : [`${stem}.mjs`];
-      return { title: `example ${index + 1} of ${page}`, typed: `${stem}.mts`, args, line };
+      writeFileSync(`${stem}.mts`, code);
+      // What tsx would do on every rank. The tutorial's test runs tsx itself.
+      writeFileSync(
+        `${stem}.mjs`,
+        language === 'ts' ? transformSync(code, { loader: 'ts', target: 'node20' }).code : code,
+      );
+      return { title: `example ${index + 1} of ${page}`, typed: `${stem}.mts`, program: `${stem}.mjs`, line };
     },
   ),
 );
@@ -35,13 +40,13 @@ test.serial('the examples pass the type checker', async (t) => {
 });
 
 // The MPIs take turns, to save time. With MPI_VENDOR, one runs them all.
-for (const [index, { title, args, line }] of examples.entries()) {
+for (const [index, { title, program, line }] of examples.entries()) {
   const vendor = vendors[index % vendors.length];
   test.serial(`${vendor}: ${title} prints what it says`, async (t) => {
     // Some examples write files.
     const cwd = mkdtempSync(join(folder, 'run-'));
     const sizeCheck = ['--import', join(root, 'test/support/check-size.js')];
-    const { code, stdout, stderr } = await runJob(vendor, 3, [...sizeCheck, ...args], { cwd });
+    const { code, stdout, stderr } = await runJob(vendor, 3, [...sizeCheck, program], { cwd });
     t.deepEqual({ code, stderr }, { code: 0, stderr: '' });
     t.true(stdout.split('\n').includes(line), stdout);
   });

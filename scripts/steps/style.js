@@ -12,11 +12,8 @@ const nativeSources = workspaces
 const CHECKS = [
   ['ESLint', tool('eslint'), ['--max-warnings=0', '.']],
   ['prettier', tool('prettier'), ['--check', '--log-level=warn', '.']],
-  ...[...workspaces, 'packages/ioc-core/page'].map((folder) => [
-    `tsc (${folder})`,
-    tool('tsc'),
-    ['--noEmit', '--project', folder],
-  ]),
+  // The build has run tsc on every package's src/.
+  ['tsc', tool('tsc'), ['--noEmit', '--project', 'packages/ioc-core/page']],
   ['dependency-cruiser', tool('depcruise'), workspaces.map((folder) => join(folder, 'src'))],
   ['includes', process.execPath, ['scripts/checks/includes.js']],
   ['clang-format', 'clang-format', ['--dry-run', '--Werror', ...nativeSources]],

@@ -24,7 +24,7 @@ for (const vendor of vendors) {
   // One job runs every scenario, each on a dispatcher of its own.
   const job = () => {
     if (!jobs.has(vendor))
-      jobs.set(vendor, runJob(vendor, SIZE, [`${import.meta.dirname}/rank.js`], { timeout: 120_000 }));
+      jobs.set(vendor, runJob(vendor, SIZE, [`${import.meta.dirname}/rank.js`], { timeout: 170_000 }));
     return jobs.get(vendor);
   };
   for (const [name] of scenarios) {

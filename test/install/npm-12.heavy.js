@@ -8,7 +8,7 @@ import { root, run } from '../support/jobs.js';
 import { install, succeed } from './project.js';
 
 const VERSION = '12.2.3';
-const FILES = ['tutorial.test.js', 'prebuilt.test.js', 'from-source.test.js', 'git-url.heavy.js'];
+const FILES = ['tutorial.test.js', 'prebuilt.test.js', 'from-source.heavy.js', 'git-url.heavy.js'];
 
 const tools = scratchFolder(test);
 const bin = join(tools, 'node_modules/.bin');

@@ -26,6 +26,7 @@ export function userEnvironment() {
     .join(delimiter);
   return {
     PATH,
+    NODE_EXTRA_CA_CERTS: process.env.MPI_IOC_TEST_CERTIFICATES ?? process.env.NODE_EXTRA_CA_CERTS,
     npm_config_nodedir: process.env.npm_config_nodedir ?? dirname(dirname(process.execPath)),
     npm_config_prefer_offline: 'true',
     npm_config_audit: 'false',
