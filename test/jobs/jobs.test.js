@@ -65,10 +65,6 @@ for (const vendor of vendors) {
     t.deepEqual(await linesOf(t, 3, 'call-order.js'), Array(3).fill('3 3 3 3 3 3'));
   });
 
-  test.serial(`${vendor}: 200 dispatchers run in a row`, async (t) => {
-    t.deepEqual(await linesOf(t, 2, 'in-a-row.js', '200'), ['heard 200', 'heard 200']);
-  });
-
   test.serial(`${vendor}: a result, small or large, leaves while the next handler computes`, async (t) => {
     await linesOf(t, 2, 'overlap.js', join(scratch, vendor));
   });

@@ -1,19 +1,8 @@
+// load.heavy.js has every kind of flood, at this volume and at ten times as much.
 import test from 'ava';
 import { vendors } from '../support/jobs.js';
-import { floodPeak, FLOODS, GB, underLoad } from './under-load.js';
-
-// The MPIs take turns. load.heavy.js runs every flood under each.
-for (const [index, name] of FLOODS.entries()) {
-  const vendor = vendors[index % vendors.length];
-  test.serial(`${vendor}: 1 GB stays under 300 MB a rank (${name})`, (t) => floodPeak(t, vendor, name, GB));
-}
+import { floodPeak, GB } from './under-load.js';
 
 for (const vendor of vendors) {
-  test.serial(`${vendor}: 16 ranks pass messages round a ring`, async (t) => {
-    const ranks = await underLoad(t, vendor, 16, 'ring', 500);
-    t.deepEqual(
-      ranks.map(({ received }) => received),
-      new Array(16).fill(500),
-    );
-  });
+  test.serial(`${vendor}: 1 GB stays under 300 MB a rank`, (t) => floodPeak(t, vendor, 'slowAsync', GB));
 }

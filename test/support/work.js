@@ -1,6 +1,10 @@
 export { setTimeout as sleep } from 'node:timers/promises';
 
-export const range = (length) => Array.from({ length }, (_, index) => index);
+export function range(length) {
+  const indexes = [];
+  while (indexes.length < length) indexes.push(indexes.length);
+  return indexes;
+}
 
 export const sum = (numbers) => numbers.reduce((a, b) => a + b, 0);
 

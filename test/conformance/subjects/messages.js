@@ -8,7 +8,11 @@ const Trace = defineMessage('trace', { name: t.string, samples: t.array(t.float3
 const Anything = defineMessage('anything');
 const Bytes = defineMessage('bytes', { encode: (bytes) => bytes, decode: (bytes) => bytes });
 
-const pattern = (length) => new Uint8Array(length).map((_, index) => index * 31 + length);
+function pattern(length) {
+  const bytes = new Uint8Array(length);
+  for (let index = 0; index < length; index++) bytes[index] = index * 31 + length;
+  return bytes;
+}
 
 export default {
   async 'every kind of message arrives as sent'(ioc) {

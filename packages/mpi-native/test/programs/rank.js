@@ -52,7 +52,7 @@ export async function openLink({ communicator, exiting = () => {} } = {}) {
 
 /** Bytes that depend on `seed`, with a prime period so that a misplaced chunk shows. */
 export function pattern(length, seed = 0) {
-  const period = Uint8Array.from({ length: 251 }, (_, i) => i * 7 + seed);
+  const period = Uint8Array.from({ length: Math.min(length + 1, 251) }, (_, i) => i * 7 + seed);
   return new Uint8Array(Buffer.alloc(length, period).buffer);
 }
 

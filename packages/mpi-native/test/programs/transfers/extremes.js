@@ -15,7 +15,9 @@ async function compare(calls, Class, op, length) {
   // The digits of the index choose each rank's value, so a long array has every combination.
   const valueOf = (of, index) => values[Math.floor((length < 99 ? index * 41 : index) / 7 ** of) % 7];
   const arrayOf = (element) => Class.from({ length }, (_, index) => element(index));
-  const over = (ranks) => arrayOf((index) => Math[op](...Array.from({ length: ranks }, (_, of) => valueOf(of, index))));
+  const extremeOf = (ranks, index) =>
+    ranks === 1 ? valueOf(0, index) : Math[op](extremeOf(ranks - 1, index), valueOf(ranks - 1, index));
+  const over = (ranks) => arrayOf((index) => extremeOf(ranks, index));
   const own = () => arrayOf((index) => valueOf(rank, index));
   const untouched = () => arrayOf(() => (op === 'max' ? Infinity : -Infinity));
 
