@@ -41,15 +41,16 @@ test('rules that are none are refused', async (t) => {
 });
 
 test('ranks that differ in a rule end the job, and those that differ in their order do not', async (t) => {
-  const count = (rulesOf) =>
+  const merged = (rulesOf) =>
     everyRank({ size: 2 }, async (ioc) => {
       const map = createShardedMap(ioc, 'map', { merge: rulesOf(ioc.rank) });
-      for (const key of range(20)) map.update(key, { a: 1, b: 1 });
-      return ioc.allreduce((await map.take()).size, 'sum');
+      for (const key of range(20)) map.update(key, { a: 1, b: 10 + ioc.rank });
+      return [...(await map.take()).values()];
     });
-  t.deepEqual(await count((rank) => (rank ? { a: 'sum', b: 'min' } : { b: 'min', a: 'sum' })), [20, 20]);
+  const shares = await merged((rank) => (rank ? { a: 'sum', b: 'min' } : { b: 'min', a: 'sum' }));
+  t.deepEqual(shares.flat(), Array(20).fill({ a: 2, b: 10 }));
   await t.throwsAsync(
-    count((rank) => ({ a: 'sum', b: rank ? 'min' : 'max' })),
+    merged((rank) => ({ a: 'sum', b: rank ? 'min' : 'max' })),
     { message: /Make it alike/ },
   );
 });

@@ -21,6 +21,9 @@ function sourceOf(entries: readonly [string, BuiltIn][]): string {
   const width = entries.length;
   const each = (source: (at: number, key: string) => string, separator = ' '): string =>
     entries.map(([field], at) => source(at, JSON.stringify(field))).join(separator);
+  // Ranks may list the rules in different orders, so a row has its numbers in the order of their names.
+  const names = entries.map(([field]) => field).sort();
+  const places = entries.map(([field]) => names.indexOf(field));
   // Any other field would be lost.
   const readOr = (declined: string): string => `if (typeof value !== 'object' || value === null) return ${declined};
     let count = 0;
@@ -30,14 +33,14 @@ function sourceOf(entries: readonly [string, BuiltIn][]): string {
   const read = readOr('refuse(value)');
   const mergeInto = (target: (at: number, key: string) => string): string =>
     each((at, key) => `${target(at, key)} = ${stepSource(entries[at][1], target(at, key), `part${at}`)};`);
-  const mergeHeld = mergeInto((at) => `rows[held + ${at}]`);
+  const mergeHeld = mergeInto((at) => `rows[held + ${places[at]}]`);
   const parts = each((at) => `part${at}`, ', ');
   // A literal would share its shape with the rules, whose fields are text, and V8 would then box each new number.
   // Pending values are rows of one array, so an update reads one place, and a collection has nothing to copy.
   return `function Stored(${parts}) { ${each((at) => `${setSource('this', entries[at][0], `part${at}`)};`)} }
     Stored.prototype = Object.prototype;
-    const get = (numbers, at) => new Stored(${each((at) => `numbers[at + ${at}]`, ', ')});
-    const set = (numbers, at, value) => { ${each((at, key) => `numbers[at + ${at}] = value[${key}];`)} };
+    const get = (numbers, at) => new Stored(${each((at) => `numbers[at + ${places[at]}]`, ', ')});
+    const set = (numbers, at, value) => { ${each((at, key) => `numbers[at + ${places[at]}] = value[${key}];`)} };
     const NO_ROWS = new Float64Array(0);
     let rows = NO_ROWS, used = 0;
     return {
