@@ -15,8 +15,8 @@ export function namingAll(columns: readonly Column[]): (cells: readonly string[]
   const wanted = [...new Set(columns.map(({ name }) => plainName(name)))];
   return (cells) => {
     if (cells.length < wanted.length) return false;
-    const present = cells.map(plainName);
-    return wanted.every((name) => present.includes(name));
+    const present = new Set(cells.map(plainName));
+    return wanted.every((name) => present.has(name));
   };
 }
 
@@ -27,8 +27,11 @@ export function placesAmong(names: readonly string[], columns: readonly Column[]
     const present = [...names.slice(0, 30).map(quoted), ...(names.length > 30 ? ['…'] : [])].join(', ');
     throw new Fault(`There is no column ${missing.join(' or ')}. The file has ${present}.${remedy}`);
   }
+  // A table of genes or sensors has tens of thousands of columns, too many to search for each.
+  const byName = new Map<string, number[]>(columns.map(({ name }) => [plainName(name), []]));
+  names.forEach((name, place) => byName.get(plainName(name))?.push(place));
   return columns.map(({ name }) => {
-    const alike = [...names.keys()].filter((place) => plainName(names[place]) === plainName(name));
+    const alike = byName.get(plainName(name)) ?? [];
     const places = alike.length > 1 ? alike.filter((place) => names[place].trim() === name.trim()) : alike;
     if (places.length === 1) return places[0];
     throw new Fault(`${alike.length} columns are named ${quoted(name)}. Rename all but one.`);

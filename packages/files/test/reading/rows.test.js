@@ -180,6 +180,14 @@ test("a cell that happens to be a column's name is not taken for the header", as
   }
 });
 
+test('each of thousands of columns is found, by its letter case only where that tells two apart', async (t) => {
+  const names = ['gene', 'GENE', ...Array.from({ length: 2000 }, (_, index) => `Gene ${index}`)];
+  const path = fileOf(t, `${names}\n${[...names.keys()]}\n`);
+  const cells = names.map((name, place) => [place < 2 ? name : name.toLowerCase(), place]).reverse();
+  const columns = Object.fromEntries(cells.map(([name]) => [name, 'number']));
+  t.deepEqual(await rowsOf(1, path, columns), [Object.fromEntries(cells)]);
+});
+
 test('without a header, names that an object would reorder are refused', async (t) => {
   const read = (ioc) => forEachRow(ioc, 'x', { town: 'string', 2024: 'number' }, () => {}, { header: false });
   await failsOnAll(t, 2, read, 'ERR_FILE_ARGUMENT', /order, not '2024'/);
