@@ -58,20 +58,6 @@ export const introspection = {
     scenario: (ioc) => keepsItsPlace(ioc, () => promisify(execFile)('sleep', [String(WAIT_MS / 1000)])),
   },
 
-  'tasks that await fetch() keep their places, even beside a timer that ticks': {
-    async scenario(ioc) {
-      // Unref'd, so that only the client's side shows that something goes on.
-      const headers = { connection: 'close' };
-      const server = createServer((_, reply) => setTimeout(() => reply.writeHead(204, headers).end(), WAIT_MS).unref());
-      server.on('connection', (socket) => socket.unref());
-      await once(server.listen(0, '127.0.0.1').unref(), 'listening');
-      const ticker = setInterval(() => {}, 50);
-      await keepsItsPlace(ioc, () => fetch(`http://127.0.0.1:${server.address().port}`));
-      clearInterval(ticker);
-      server.close();
-    },
-  },
-
   'tasks that await a later task finish, given a short stallTimeout': {
     options: { stallTimeout: 50 },
     scenario: (ioc) => awaitTheLast(ioc, 9, 60),
@@ -114,6 +100,21 @@ export const introspection = {
       ioc.on(Task, () => gate().opened);
       const job = lead(ioc, () => ioc.request(1, Task, null));
       await within(15, assert.rejects(job, /The job is stuck/));
+    },
+  },
+
+  // Last, since fetch() leaves an unref'd timer of its own behind.
+  'tasks that await fetch() keep their places, even beside a timer that ticks': {
+    async scenario(ioc) {
+      // Unref'd, so that only the client's side shows that something goes on.
+      const headers = { connection: 'close' };
+      const server = createServer((_, reply) => setTimeout(() => reply.writeHead(204, headers).end(), WAIT_MS).unref());
+      server.on('connection', (socket) => socket.unref());
+      await once(server.listen(0, '127.0.0.1').unref(), 'listening');
+      const ticker = setInterval(() => {}, 50);
+      await keepsItsPlace(ioc, () => fetch(`http://127.0.0.1:${server.address().port}`));
+      clearInterval(ticker);
+      server.close();
     },
   },
 };
