@@ -2,6 +2,7 @@ import { lstatSync, mkdirSync, readdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { createPool, defineMessage, defineRequest, t as field } from '@mpi-ioc/ioc-core';
 import test from 'ava';
+import { workplace } from '../../packages/cli/test/support.js';
 import { folderFor } from '../support/folders.js';
 import { runJob, vendors } from '../support/jobs.js';
 import { collect, range } from '../support/work.js';
@@ -40,6 +41,12 @@ test.serial('a link to a file that is yet to be written stays a link', async (t)
   await traced(link, { size: 1 }, () => () => {});
   t.true(lstatSync(link).isSymbolicLink());
   t.is(dataOf(target).ranks.length, 1);
+});
+
+test.serial("the command's own small jobs do not replace the page of a sweep", async (t) => {
+  const place = workplace(t, {});
+  await place.ioc('each --set n=1..3 -- test {n} -ne 2', { env: { MPI_IOC_TRACE: 'job.html' } });
+  t.like(dataOf(place.path('job.html')).tasks, [{ ranks: [{ count: 3, failed: 1 }] }]);
 });
 
 test.serial('a change of directory does not move the trace', async (t) => {
