@@ -75,6 +75,8 @@ test.serial('each phase has its finding, tasks are counted by rank, and the call
   t.deepEqual(await page.locator('#call-legend span').allTextContents(), ['handler', 'collective call', 'program']);
   await page.click('#hold-ups li:last-child button');
   t.regex(await page.getAttribute('#timeline', 'aria-label'), /^4 ranks from 6\d\d ms/);
+  await page.keyboard.press('ArrowRight');
+  t.regex(await page.innerText('#tip'), /^rank 2 on a, at [6-9]\d\d ms/);
   t.deepEqual(faults, []);
 });
 

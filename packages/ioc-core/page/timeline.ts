@@ -51,6 +51,7 @@ export function showStretch(rank: number, from: number, to: number): void {
   choose(rank);
   show(from, to);
   scrollBy(0, canvas.getBoundingClientRect().top + view.topOf(rank) - innerHeight / 2);
+  canvas.focus({ preventScroll: true });
 }
 
 /** Has the next drawing show the rank with its calls. */
@@ -79,7 +80,8 @@ function step([right, down]: Arrow): void {
   const slices = [...slicesOf(rank, -Infinity, Infinity)];
   const own = down === 0 ? slices.findIndex(({ index }) => index === last.slice?.index) : -1;
   const time = last.slice && last.slice.start <= view.to ? Math.max(view.from, last.slice.start) : view.from;
-  const near = slices.findLastIndex(({ start }) => start <= time);
+  const before = slices.findLastIndex(({ start }) => start <= time);
+  const near = slices[before]?.end < view.from ? before + 1 : before;
   const slice = slices.at(clamp(own >= 0 ? own + right : near, 0, slices.length - 1));
   // Passing through with Tab leaves the view as it is.
   if (right === 0 && down === 0) chosen = { rank, slice };
