@@ -1,4 +1,5 @@
 // A job with a trace, which ends in the way that it is told.
+import { existsSync, writeFileSync } from 'node:fs';
 import { defineMessage } from '@mpi-ioc/ioc-core';
 import { join } from '../support/rank.js';
 import { blockUntil, sleep } from '../support/work.js';
@@ -21,6 +22,16 @@ async function announce(isReady) {
   await sleep(1e6);
 }
 
+/** Rank 0 fails while the last rank, which has failed first, sleeps until the page is written. */
+function failInTurn() {
+  const marker = `${file}.asleep`;
+  if (ioc.rank === 0) (blockUntil(() => existsSync(marker)), fail());
+  if (!last) return;
+  const { wait } = Atomics;
+  Atomics.wait = (...args) => (wait(...args), writeFileSync(marker, ''));
+  process.exit(3);
+}
+
 const endings = {
   handler: () => ioc.rank === 0 && ioc.send(ioc.size - 1, Note, 0),
   main: () => last && fail(),
@@ -32,9 +43,10 @@ const endings = {
   // Rank 0 never hears of the failure.
   busyRoot: () => (ioc.rank === 0 ? forEver() : last && fail()),
   busyOther: () => (ioc.rank === 0 ? fail() : last && forEver()),
+  inTurn: failInTurn,
   endless: () =>
     announce(({ types }) => types.some(({ name, count }) => name === "allreduce(…, 'sum')" && count === ioc.size)),
-  hung: () => (last ? forEver() : announce(({ notes }) => notes[0].startsWith('No answer'))),
+  hung: () => (last ? forEver() : announce(({ notes }) => /^No answer came from .*2, /.test(notes[0]))),
 };
 
 ioc.on(Note, fail);

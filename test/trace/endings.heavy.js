@@ -16,6 +16,7 @@ const FAILURES = {
   exit: [3, /^Rank 2 on .* exited with code 3\.$/, 'exited with code 3'],
   stuck: [1, /^The job is stuck.*\n.*waits in barrier\(\)/, 'ERR_IOC_STUCK'],
   busyRoot: [1, /^Rank 2 on .* failed in main: It has diverged\./, DIVERGED],
+  inTurn: [3, /^Rank 2 on .* exited with code 3\.$/, 'exited with code 3'],
   busyOther: [1, /^Rank 0 on .* failed in main: It has diverged\./, DIVERGED],
 };
 
@@ -52,5 +53,6 @@ for (const vendor of vendors) {
   test.serial(`${vendor}: a rank in endless synchronous code is named, and SIGTERM still ends it`, async (t) => {
     const { data } = await endedBy(t, vendor, 'hung');
     t.regex(data.notes[0], /^No answer came from .*2, /);
+    t.notRegex(data.verdict, /^No single rank/);
   });
 }

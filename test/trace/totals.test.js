@@ -1,11 +1,11 @@
 import { mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { forEachLine, openCheckpoint, readArray, writeArray, writeInOrder } from '@mpi-ioc/files';
-import { createIoc, createShardedMap, defineMessage, defineRequest, t as field } from '@mpi-ioc/ioc-core';
+import { createIoc, createPool, createShardedMap, defineMessage, defineRequest, t as field } from '@mpi-ioc/ioc-core';
 import { memoryTransports } from '@mpi-ioc/ioc-core/memory';
 import test from 'ava';
 import { folderFor } from '../support/folders.js';
-import { range, sum } from '../support/work.js';
+import { gate, range, sum } from '../support/work.js';
 import { dataOf, traced } from './support.js';
 
 const Note = defineMessage('note', { n: field.int32 });
@@ -175,6 +175,26 @@ test.serial('a job that fails leaves either kind of trace, with the error and th
   t.regex(JSON.parse(readFileSync(events, 'utf8')).otherData.error, /no good/);
   t.is(eventsOf(events).filter(({ name }) => name === 'main').length, 3);
   t.deepEqual(readdirSync(folder).sort(), ['job.html', 'job.json']);
+});
+
+test.serial('a task that cannot reply has failed, and one that hangs has a slice but is not done', async (t) => {
+  const file = join(folderFor(t), 'job.html');
+  const hangs = gate();
+  const job = traced(file, { size: 2 }, (ioc) => {
+    ioc.on(Ask, (n) => (n === 0 ? () => {} : (hangs.open(), new Promise(() => {}))));
+    return async () => {
+      if (ioc.rank === 1) return;
+      const pool = createPool(ioc);
+      await t.throwsAsync(pool.run(Ask, 0), { code: 'ERR_IOC_ENCODE' });
+      pool.run(Ask, 1).catch(() => {});
+      await hangs.opened;
+      throw new Error('no good');
+    };
+  });
+  await t.throwsAsync(job, { message: /no good/ });
+  const { tasks, types, ranks } = dataOf(file);
+  t.like(tasks[0].ranks, [{ rank: 1, count: 1, failed: 1 }]);
+  t.is(slicesOf(ranks[1]).filter(([type]) => types[type].name === 'ask').length, 2);
 });
 
 test.serial('a page that can no longer be written does not cost the result', async (t) => {

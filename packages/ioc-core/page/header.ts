@@ -28,6 +28,6 @@ function endingOf(error: string | undefined, length: string): string[] {
   if (job.stopped) return [];
   return [
     `The job had not ended after ${length}.`,
-    'If it no longer runs, it was ended from outside, as by a time limit, some time after that.',
+    'If it no longer runs, it was killed some time after that, as by a time limit or the loss of a rank.',
   ];
 }

@@ -86,7 +86,10 @@ export function assemble(link: Link, settings: Settings, capabilities: Buffer): 
   const stepReader: StepReader = new StepReader(arrays, (message) => collectives.landingOf(message));
   const echoes = new Echoes(control);
   const answers = new Answers(outbox, ground.counters);
-  const tracer: Tracer = new Tracer({ ...ground, control, onOrder: () => failureTrace.watchExit() }, traceFile);
+  const tracer: Tracer = new Tracer(
+    { ...ground, control, onOrder: () => failureTrace.watchExit(), running: () => invoker.runs.pending },
+    traceFile,
+  );
   const drafts: Drafts = new Drafts(link, control, tracer, () => stallWatch.needsRest);
   const failureTrace: FailureTrace = new FailureTrace(link, tracer, drafts);
   const tracing = { tracer, drafts, failureTrace, traceCollector: new TraceCollector(link, control, tracer, drafts) };

@@ -124,7 +124,7 @@ export class Invoker {
   ): Promise<void> {
     const { counters, schedule, held, tracer, wake } = this.needs;
     if (startedAt !== 0) tracer.recording?.handlerAwaits();
-    run.since = counters.dispatchedAt;
+    run.since = startedAt || counters.dispatchedAt;
     run.route.promisesReturned++;
     this.runs.pending.add(run);
     counters.pending++;
@@ -174,7 +174,11 @@ export class Invoker {
     // The caller has had its error, and this only frees the id.
     if (call.overdue) answers.decline(source, id, 'ERR_IOC_TIMEOUT', '');
     else if (threw) answers.refuse(source, id, 'ERR_IOC_REMOTE', result);
-    else this.needs.slots.replied(request, answers.reply(source, id, codec, result));
+    else {
+      const size = answers.reply(source, id, codec, result);
+      if (size === 0) tracer.recording?.handlerFailed(request.route.name);
+      this.needs.slots.replied(request, size);
+    }
     // The link sends it even if the thread never comes back from what it does next.
     if (call.controller !== undefined) this.needs.outbox.handOver();
   }

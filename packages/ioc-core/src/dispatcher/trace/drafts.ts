@@ -1,5 +1,5 @@
 import { performance } from 'node:perf_hooks';
-import { type Draft, type Slices, Use } from '../../foundations/protocol/trace-messages.js';
+import { type Draft, type Failure, type Slices, Use } from '../../foundations/protocol/trace-messages.js';
 import { ROOT } from '../../foundations/protocol/tree.js';
 import { OwnTimer } from '../../foundations/support/own-timers.js';
 import { groupByHost } from '../../foundations/transport/hosts.js';
@@ -22,8 +22,8 @@ const NO_RECORD: Slices = { totals: [], calls: [], omitted: 0, missed: 0 };
  * A listener for SIGTERM would not do. It keeps a rank in synchronous code alive, and SIGKILL may be all that comes.
  */
 export class Drafts {
-  /** The first that rank 0 has heard of. */
-  failure: { readonly rank: number; readonly error: string } | undefined = undefined;
+  /** The earliest, which would have ended a job without a trace. */
+  failure: Failure | undefined = undefined;
   private readonly enlisted: number[] = [];
   private readonly records = new Map<number, Slices>();
   /** By rank: when it was asked the question that it has yet to answer. */
@@ -33,6 +33,7 @@ export class Drafts {
   private state: 'stopped' | 'pausing' | 'asking' = 'stopped';
   private timer: OwnTimer | undefined = undefined;
   private startedAt = 0;
+  private lastRoundAt = -Infinity;
 
   constructor(
     private readonly link: Link,
@@ -63,22 +64,27 @@ export class Drafts {
   }
 
   /** Begins the last round, unless another failure has. */
-  fail(rank: number, error: string): void {
-    if (this.failure !== undefined) return;
-    this.failure = { rank, error };
-    this.ask();
+  fail(failure: Failure): void {
+    if (this.failure === undefined) {
+      [this.failure, this.lastRoundAt] = [failure, hostTime()];
+      this.ask();
+    } else if (this.isAsking && failure.at < this.failure.at) {
+      this.failure = failure;
+    }
   }
 
-  came(source: number, { slices, now, error }: Draft): void {
+  came(source: number, { slices, now, failure }: Draft): void {
     if (this.state === 'stopped') return;
     const host = this.link.hostNames[source];
     const { least, most } = this.leads.get(host) ?? { least: -Infinity, most: Infinity };
     // A failure's draft answers no question, and may be older than the one that is open.
-    const askedAt = (error === undefined ? this.askedAt.get(source) : undefined) ?? -Infinity;
+    const askedAt = (failure === undefined ? this.askedAt.get(source) : undefined) ?? -Infinity;
     this.leads.set(host, { least: Math.max(least, now - hostTime()), most: Math.min(most, now - askedAt) });
     this.records.set(source, slices);
     this.askedAt.delete(source);
-    if (error !== undefined) this.fail(source, error);
+    if (failure !== undefined) this.fail(failure);
+    // This answers an earlier round, and the rank may have failed since.
+    else if (askedAt < this.lastRoundAt) this.askRank(source);
     if (this.isAsking && this.askedAt.size === 0) this.endRound();
   }
 
@@ -110,12 +116,15 @@ export class Drafts {
       for (const [rank, tracer] of inThread) this.records.set(rank, tracer.soFar() ?? NO_RECORD);
     });
     for (const rank of this.enlisted) {
-      if (inThread.has(rank) || this.askedAt.has(rank) || rank === this.failure?.rank) continue;
-      this.askedAt.set(rank, hostTime());
-      this.control.send(rank, { kind: 'askDraft' });
+      if (!inThread.has(rank) && !this.askedAt.has(rank) && rank !== this.failure?.rank) this.askRank(rank);
     }
     if (this.askedAt.size === 0) this.endRound();
     else this.timer = new OwnTimer(() => this.endRound(), ANSWER_MS);
+  }
+
+  private askRank(rank: number): void {
+    this.askedAt.set(rank, hostTime());
+    this.control.send(rank, { kind: 'askDraft' });
   }
 
   private write(): void {

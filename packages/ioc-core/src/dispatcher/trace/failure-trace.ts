@@ -1,7 +1,9 @@
+import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import { performance } from 'node:perf_hooks';
 import { summaryOf } from '../../foundations/api/thrown.js';
 import { memoryOf } from '../../foundations/codec/wire-codec.js';
 import type { ControlMessage } from '../../foundations/protocol/control-messages.js';
+import type { Failure } from '../../foundations/protocol/trace-messages.js';
 import { ROOT } from '../../foundations/protocol/tree.js';
 import { onExit, onUncaught } from '../../foundations/support/shared-listeners.js';
 import { rankAsSubject } from '../../foundations/transport/rank-names.js';
@@ -16,6 +18,8 @@ import type { Tracer } from './tracer.js';
 /** The longest that a rank puts off the end of the job, for rank 0 to write the trace. */
 const PATIENCE_MS = 2000;
 const LONGEST_ERROR = 20_000;
+/** mpi-native says here that it ends this process because another rank is missing. */
+const RANK_LOST = 'mpi-ioc:rank-lost';
 
 /**
  * Gets a failure into the trace before the rank ends the job. It all happens in one synchronous call, so that
@@ -33,16 +37,21 @@ export class FailureTrace {
 
   /** For the failures that pass the dispatcher by. */
   watchExit(): void {
-    let uncaught: Error | undefined;
+    let reason: Error | undefined;
     const who = rankAsSubject(this.link.rank, this.link);
+    const lost = (): void => {
+      reason = new Error(`${who} found that another rank was gone. The job's output says which.`);
+    };
+    subscribe(RANK_LOST, lost);
     this.listenings = [
+      () => unsubscribe(RANK_LOST, lost),
       onUncaught((cause) => {
         if (process.listenerCount('uncaughtException') > 0 || process.hasUncaughtExceptionCaptureCallback()) return;
-        uncaught = new Error(`${who} failed with an error that nothing caught.`, { cause });
+        reason = new Error(`${who} failed with an error that nothing caught.`, { cause });
       }),
       onExit(() => {
         const code = Number(process.exitCode ?? 0);
-        if (uncaught || code !== 0) this.write(uncaught ?? new Error(`${who} exited with code ${code}.`));
+        if (reason || code !== 0) this.write(reason ?? new Error(`${who} exited with code ${code}.`));
       }),
     ];
   }
@@ -57,20 +66,20 @@ export class FailureTrace {
     // In memory, rank 0 is about to fail with the same error.
     if (order === undefined || this.isWritten || (link.rank !== ROOT && tracer.inThread.has(ROOT))) return;
     this.isWritten = true;
-    const text = textOf(error);
     try {
-      if (tracer.isFinished) appendError(order, text);
-      else if (link.rank === ROOT) this.collect(text);
-      else if (!this.tellRoot(text)) appendError(order, text);
+      const failure = { rank: link.rank, at: Date.now(), error: textOf(error) };
+      if (tracer.isFinished) appendError(order, failure.error);
+      else if (link.rank === ROOT) this.collect(failure);
+      else if (!this.tellRoot(failure)) appendError(order, failure.error);
     } catch {
       // Nothing may take the place of the job's own error.
     }
   }
 
-  private collect(error: string): void {
+  private collect(failure: Failure): void {
     const { drafts } = this;
     try {
-      drafts.fail(ROOT, error);
+      drafts.fail(failure);
       this.readUntil(() => !drafts.isAsking, ANSWER_MS);
     } finally {
       if (drafts.isAsking) drafts.endRound();
@@ -79,8 +88,8 @@ export class FailureTrace {
     if (drafts.failure?.rank !== ROOT) this.readUntil(() => false, PATIENCE_MS - ANSWER_MS);
   }
 
-  private tellRoot(error: string): boolean {
-    this.tracer.sendDraft(error);
+  private tellRoot(failure: Failure): boolean {
+    this.tracer.sendDraft(failure);
     return this.readUntil((message) => message?.kind === 'failureWritten', PATIENCE_MS);
   }
 

@@ -19,6 +19,13 @@ const MOST_MERGED_SLICES = 20_000;
 /** Ends what the call that gave it has begun. */
 export type End = () => void;
 
+/** One whose promise has not settled. */
+export interface RunningHandler {
+  readonly route: { readonly name: string };
+  readonly source: number;
+  readonly since: number | undefined;
+}
+
 /** What one rank notes while a trace is on. Totals count everything, whatever becomes of the slices. */
 export class Recording {
   readonly clock: RankClock;
@@ -157,12 +164,19 @@ export class Recording {
   }
 
   /** The record as if all calls ended now. Taking it changes nothing. */
-  soFar(): Slices {
+  soFar(running: Iterable<RunningHandler>): Slices {
     const now = performance.now();
     const shift = hostTime() - now;
     const usage = this.clock.usage(shift);
-    const totals = this.totals.map((total) => ({ ...total }));
     const calls = this.slices.numbers(shift);
+    // They get no count, or a task that hangs would pass for done. The oldest of a type stands for the rest.
+    const shown = new Set<number>();
+    for (const { route, source, since = now } of running) {
+      const index = this.indexOf('handler', route.name);
+      if (!shown.has(index)) calls.push(index, this.format === 'page' ? 1 : source, since + shift, now + shift);
+      shown.add(index);
+    }
+    const totals = this.totals.map((total) => ({ ...total }));
     for (const { index, start } of this.unfinished) {
       totals[index].count++;
       totals[index].ms += now - start;

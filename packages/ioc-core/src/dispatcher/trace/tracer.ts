@@ -1,12 +1,18 @@
 import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import { performance } from 'node:perf_hooks';
-import { type Slices, type TraceFormat, type TraceOrder, Use } from '../../foundations/protocol/trace-messages.js';
+import {
+  type Failure,
+  type Slices,
+  type TraceFormat,
+  type TraceOrder,
+  Use,
+} from '../../foundations/protocol/trace-messages.js';
 import { ROOT } from '../../foundations/protocol/tree.js';
 import { memoized } from '../../foundations/support/memoized.js';
 import type { Link } from '../../foundations/transport/transport.js';
 import type { Control } from '../../foundations/wire/control.js';
 import type { SetUp } from './rank-clock.js';
-import { type End, Recording } from './recording.js';
+import { type End, Recording, type RunningHandler } from './recording.js';
 import { hostTime } from './slices.js';
 import { formatOf } from './trace-file.js';
 
@@ -19,6 +25,8 @@ interface Needs {
   readonly control: Control;
   readonly counters: { readonly messagesHandled: number; readonly pending: number };
   readonly onOrder: () => void;
+  /** The oldest first. */
+  readonly running: () => Iterable<RunningHandler>;
 }
 
 /** Ranks in memory have one list of host names, and find one another by it. */
@@ -89,13 +97,13 @@ export class Tracer {
     this.needs.control.send(ROOT, { kind: 'slices', slices: this.finish() as Slices });
   }
 
-  sendDraft(error?: string): void {
+  sendDraft(failure?: Failure): void {
     const slices = this.soFar();
-    if (slices) this.needs.control.send(ROOT, { kind: 'draft', slices, now: hostTime(), error });
+    if (slices) this.needs.control.send(ROOT, { kind: 'draft', slices, now: hostTime(), failure });
   }
 
   soFar(): Slices | undefined {
-    return this.finished ?? this.recording?.soFar();
+    return this.finished ?? this.recording?.soFar(this.needs.running());
   }
 
   /** Ends the recording, if there is one. */

@@ -64,12 +64,19 @@ export interface Slices {
   readonly traffic?: readonly (readonly [source: number, messages: number, bytes: number, collectiveBytes: number])[];
 }
 
-/** A rank's record so far. One with an `error` comes unasked, from a rank that is about to end the job. */
+export interface Failure {
+  readonly rank: number;
+  readonly error: string;
+  /** By `Date.now()`, since hosts' clocks may not have been compared yet. */
+  readonly at: number;
+}
+
+/** A rank's record so far. One with a `failure` comes unasked, from a rank that is about to end the job. */
 export interface Draft {
   readonly kind: 'draft';
   readonly slices: Slices;
   readonly now: number;
-  readonly error: string | undefined;
+  readonly failure: Failure | undefined;
 }
 
 export type TraceMessage =

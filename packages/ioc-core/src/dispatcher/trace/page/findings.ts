@@ -1,4 +1,5 @@
 import { Use } from '../../../foundations/protocol/trace-messages.js';
+import type { JobTrace } from '../job-trace.js';
 import { type HoldUp, holdUpsOf } from './hold-ups.js';
 import type { PageData } from './page-data.js';
 import type { Job } from './time-axis.js';
@@ -11,7 +12,7 @@ type NameRanks = (ranks: readonly number[]) => string;
 /** Says in a few sentences where the job has lost its time. */
 export function findingsOf(
   job: Job,
-  silent: readonly number[],
+  { stopped, silent }: JobTrace,
   listRanks: ListRanks,
 ): Pick<PageData, 'verdict' | 'holdUps' | 'notes'> {
   const named: NameRanks = (ranks) =>
@@ -33,7 +34,10 @@ export function findingsOf(
     balance(job),
     missed > 0 && `The totals lack ${counted(missed, 'early message')}. To count all, ask for the trace on every rank.`,
   ];
-  return { verdict: verdictOf(job, found, named), holdUps, notes: notes.filter((note) => typeof note === 'string') };
+  // The rank that holds the others up may be the very one that is missing.
+  const isPartial = !stopped && (silent.length > 0 || job.rows.some(({ record }) => record.usage === undefined));
+  const verdict = isPartial && found.length === 0 ? '' : verdictOf(job, found, named);
+  return { verdict, holdUps, notes: notes.filter((note) => typeof note === 'string') };
 }
 
 function verdictOf({ rows }: Job, holdUps: readonly HoldUp[], named: NameRanks): string {

@@ -6,7 +6,7 @@ export interface PageData {
   /** False if it was still running, or has failed. */
   readonly stopped: boolean;
   readonly error: string | undefined;
-  /** A sentence about the ranks that the others waited for. */
+  /** A sentence about the ranks that the others waited for. Empty if too little is known. */
   readonly verdict: string;
   /** In order of time. */
   readonly holdUps: readonly HoldUpData[];

@@ -8,14 +8,15 @@ import { onOneAxis, type Row } from './time-axis.js';
 import { tasksOf, trafficOf, typesOf } from './totals.js';
 
 /** One page that needs no other file. */
-export function pageOf({ hosts, traces, stopped, error, silent }: JobTrace, listRanks: ListRanks): string {
+export function pageOf(trace: JobTrace, listRanks: ListRanks): string {
+  const { hosts, traces, stopped, error } = trace;
   const job = onOneAxis(traces);
   const { types, placeOf } = typesOf(job.rows);
   const data: PageData = {
     durationMs: job.durationMs,
     stopped,
     error,
-    ...findingsOf(job, silent, listRanks),
+    ...findingsOf(job, trace, listRanks),
     hosts: hosts.map(({ name, ranks }) => ({ name, ranks })),
     ranks: job.rows.map((row) => rankDataOf(row, placeOf)),
     types,
