@@ -3,12 +3,19 @@ import { join } from 'node:path';
 import { defineMessage, t as field } from '@mpi-ioc/ioc-core';
 import test from 'ava';
 import { folderFor } from '../support/folders.js';
-import { compute, range } from '../support/work.js';
+import { range } from '../support/work.js';
 import { launch, open } from './browser.js';
 import { dataOf, traced } from './support.js';
 
 const SIZE = 1000;
 const Note = defineMessage('note', { n: field.int32 });
+
+/** As if the rank had computed for so long that no load of the machine can matter. */
+function skipAnHour() {
+  const [now, bigint] = [performance.now.bind(performance), process.hrtime.bigint];
+  performance.now = () => now() + 3600e3;
+  process.hrtime.bigint = () => bigint() + 3600n * 10n ** 9n;
+}
 
 test('at 1,000 ranks that all talk to all, the page is small, exact and names the slow rank', async (t) => {
   const file = join(folderFor(t), 'job.html');
@@ -19,7 +26,7 @@ test('at 1,000 ranks that all talk to all, the page is small, exact and names th
       // More slices than a rank keeps.
       for (let step = 0; step < 210; step++) await ioc.exchange(new Map());
       await ioc.barrier();
-      if (ioc.rank === 617) compute(8000);
+      if (ioc.rank === 617) skipAnHour();
       await ioc.barrier();
     };
   });
