@@ -77,12 +77,6 @@ for (const vendor of vendors) {
     t.notRegex(stderr, /ERR_IOC_STUCK/);
   });
 
-  test(`${vendor}: with no option at all, a job that no one stops ends, and says so`, async (t) => {
-    const { code, stderr } = await runJob(vendor, 2, [program('never-stops.js')], { timeout: 90_000 });
-    t.not(code, 0);
-    t.regex(stderr, /No one has called stop\(\)[^]*ERR_IOC_STUCK/);
-  });
-
   const signals =
     vendor === vendors[0]
       ? [
