@@ -53,7 +53,7 @@ jobs:
       matrix:
         file: ${{ fromJSON(needs.heavy-files.outputs.files) }}
     container:
-      image: node:22-bookworm
+      image: node:20-bookworm
       # Test clusters and other systems live in namespaces of their own.
       options: --privileged --shm-size=2g --init
     steps:
@@ -72,7 +72,7 @@ jobs:
     runs-on: ubuntu-24.04
     timeout-minutes: 60
     container:
-      image: node:22-bookworm
+      image: node:20-bookworm
       options: --privileged --shm-size=2g --init
     steps:
       - uses: actions/checkout@v5
