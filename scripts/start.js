@@ -20,7 +20,7 @@ function commandLine() {
   const vendor = process.env.MPI_VENDOR;
   if (vendor) fail(`MPI_VENDOR is '${vendor}', but there is no mpiexec.${vendor}. It takes mpich or openmpi.`);
   say(`No mpiexec can be used, so the ranks run in this process, on the in-memory transport (--memory ${ranks}).`);
-  say("To get MPI on Linux: `apt install mpich`, `apt install openmpi-bin`, or load your cluster's MPI module.");
+  say("To get MPI on Linux: `apt install openmpi-bin`, or load your cluster's MPI module.");
   return [...app, '--memory', ranks];
 }
 

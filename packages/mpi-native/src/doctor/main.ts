@@ -10,7 +10,7 @@ import { tryLauncher, tryLibrary } from './trial.js';
 const LAUNCHERS = ['mpiexec', 'mpirun'].flatMap((name) =>
   ['', '.mpich', '.openmpi', '.hydra'].map((end) => name + end),
 );
-const HOW_TO_INSTALL = `Load your cluster's MPI module, or install one:\n    ${INSTALL.mpich}\n    ${INSTALL.openmpi}`;
+const HOW_TO_INSTALL = `Load your cluster's MPI module, or install one:\n    ${INSTALL.openmpi}\n    ${INSTALL.mpich}`;
 const USAGE = `Usage: mpi-ioc-doctor
 
 Lists the MPI libraries and launchers on this host, runs a two-rank check with each launcher,

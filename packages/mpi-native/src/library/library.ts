@@ -23,7 +23,7 @@ export interface LibraryInfo {
 
 /** How to get each MPI. */
 export const INSTALL: Record<Family, string> = {
-  mpich: '`apt install mpich` or `dnf install mpich`',
+  mpich: '`apt install mpich` (broken on Ubuntu 24.04) or `dnf install mpich`',
   openmpi: '`apt install openmpi-bin` or `dnf install openmpi`',
 };
 
@@ -57,9 +57,11 @@ function choose(launcher: Launcher): LibraryInfo {
   const problem = override
     ? 'The library that MPI_IOC_LIBRARY names cannot be used.'
     : `No MPI library was found${launcher.name === 'none' ? '' : ` for ${launcher.description}`}.`;
+  // Given the choice, not MPICH: Ubuntu 24.04's starts every process as rank 0.
+  const advised = launcher.name === 'none' ? 'openmpi' : launcher.families[0];
   throw new MpiError(
     'ERR_MPI_NO_LIBRARY',
-    `${problem} Tried:\n${listed(failures)}\nInstall one with ${INSTALL[launcher.families[0]]}, load your ` +
+    `${problem} Tried:\n${listed(failures)}\nInstall one with ${INSTALL[advised]}, load your ` +
       "cluster's MPI module, or set MPI_IOC_LIBRARY to the path of the library.",
   );
 }

@@ -20,7 +20,7 @@ test.serial('the doctor explains a launcher that is broken or missing', async (t
   const folder = scratch(t);
   const missing = await doctor({ PATH: folder });
   t.is(missing.code, 1);
-  t.regex(missing.stdout, /None on the PATH.*apt install mpich/s);
+  t.regex(missing.stdout, /None on the PATH.*apt install openmpi-bin.*apt install mpich.*Ubuntu 24\.04/s);
 
   writeFileSync(join(folder, 'mpiexec'), '#!/bin/sh\necho out of order >&2\nexit 1\n', { mode: 0o755 });
   const broken = await doctor({ PATH: folder });

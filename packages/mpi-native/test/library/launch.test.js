@@ -77,7 +77,7 @@ test('the size to expect comes from the innermost launcher', (t) => {
 
 test.serial('a library that will not do, or a wrong setting, is explained', async (t) => {
   const using = (file) => alone(['library/launch.js'], { MPI_IOC_LIBRARY: file });
-  refused(t, await using('libnothing.so'), /ERR_MPI_NO_LIBRARY/, /libnothing.so: cannot open/, /apt install/);
+  refused(t, await using('libnothing.so'), /ERR_MPI_NO_LIBRARY/, /libnothing.so: cannot open/, /apt install openmpi/);
   refused(t, await using('libm.so.6'), /libm.so.6: it has neither the standard ABI, nor MPICH's, nor Open MPI's/);
   refused(t, await alone(['library/launch.js'], { MPI_IOC_START_TIMEOUT: 'soon' }), /MPI_IOC_START_TIMEOUT.*'soon'/);
 });
