@@ -132,17 +132,19 @@ export default {
   },
 
   async 'handlers that await drain() before a large send go one at a time'(ioc) {
-    let ahead = 0;
-    let most = 0;
+    let [arrived, finished, most] = [0, 0, 0];
+    let latest = Promise.resolve();
     ioc.on(Go, async () => {
       await ioc.drain();
       ioc.send(2, Chunk, { left: 0, data });
-      most = Math.max(most, ++ahead);
     });
-    ioc.on(Chunk, () => sleep(1).then(() => ioc.send(1, Ack, {})), { concurrency: 1 });
-    ioc.on(Ack, () => ahead--);
+    ioc.on(Chunk, () => {
+      most = Math.max(most, ++arrived - finished);
+      return (latest = latest.then(() => sleep(1)).then(() => finished++));
+    });
     await lead(ioc, () => range(400).forEach(() => ioc.send(1, Go, {})));
-    assert.ok(most < 150 && ahead === 0, `at most ${most} ahead`);
+    assert.equal(finished, ioc.rank === 2 ? 400 : 0);
+    assert.ok(most <= 64, `at most ${most} ahead`);
   },
 
   async 'a loop that only awaits drain() lets timers fire'(ioc) {

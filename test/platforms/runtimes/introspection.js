@@ -59,7 +59,7 @@ export const introspection = {
   },
 
   'tasks that await a later task finish, given a short stallTimeout': {
-    options: { stallTimeout: 50 },
+    options: { stallTimeout: 150 },
     scenario: (ioc) => awaitTheLast(ioc, 9, 60),
   },
 

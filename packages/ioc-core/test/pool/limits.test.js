@@ -95,8 +95,8 @@ for (const [name, small] of Object.entries({ 'from the start': 0, 'after thousan
       const results = pool.map(Task, range(small + 3000), { maxBufferedBytes: 16 * MIB });
       for (const index of range(small)) t.is((await results.next()).value, index);
       const slow = results.next();
-      for (let before = -1; made !== before || made === 0; await sleep(150)) before = made;
-      t.true(made >= 12 && made <= 16 + WORKERS, `${made} results`);
+      for (let before = -1; made !== before || made < 12; await sleep(150)) before = made;
+      t.true(made <= 16 + WORKERS, `${made} results`);
       open();
       await slow;
       for (let count = 0; count < 60; count++) t.is((await results.next()).value.length, MIB);
