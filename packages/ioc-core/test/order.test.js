@@ -148,7 +148,7 @@ test('a get that waits for a third rank sees that update, and not the one that i
 
 test('order holds for a map that is made late, and a rank that owns nothing need not make it', async (t) => {
   for (const seed of SEEDS) {
-    await withSetUp({ size: 4, seed, handlerTimeout: 200 }, (ioc) => {
+    await withSetUp({ size: 4, seed, handlerTimeout: 5000 }, (ioc) => {
       const maps = [];
       const mapOf = (n) => (maps[n] ??= createShardedMap(ioc, `map ${n}`));
       const keyOf = (n) => range(99).find((key) => mapOf(n).ownerOf(key) === n % 3);

@@ -2,7 +2,7 @@ import { symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import test from 'ava';
 import { installation, preloadable, reported, systemLibrary } from '../library-support.js';
-import { LIBRARY, packageFolder, run, scratch, vendors } from '../support.js';
+import { packageFolder, run, scratch, vendors } from '../support.js';
 
 const STEP = { SLURM_STEP_ID: '0', SLURM_STEP_NUM_TASKS: '1', SLURM_PROCID: '0' };
 // Each makes the other vendor the first guess.
@@ -74,6 +74,6 @@ test.serial("a library of the user's that does not load is not passed over in si
   const folder = scratch(t);
   writeFileSync(join(folder, 'libmpi.so.12'), 'not a library');
   const result = await load({ LD_LIBRARY_PATH: folder });
-  t.regex(reported(t, result).path, new RegExp(Object.values(LIBRARY).join('|')));
+  t.regex(reported(t, result).path, /-linux-gnu\/libmpi(ch)?\.so/);
   t.regex(result.stderr, /LD_LIBRARY_PATH does not load:\n.*libmpi.so.12: file too short/);
 });

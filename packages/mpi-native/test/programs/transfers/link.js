@@ -164,22 +164,25 @@ await runCases(world, {
 
   // Rank 1 is stopped with most of an attachment unsent.
   stalledSource: withLink(async ({ link, next, poll }) => {
-    const file = signalFile('sent');
-    if (rank !== 1) link.send(1, ONE, 1);
+    async function stopOf(peer) {
+      while (!/\) T /.test(readFileSync(`/proc/${pids[peer]}/stat`, 'utf8'))) await sleep(10);
+    }
+    // No rank may stop while another needs it to finish opening its link.
+    if (rank !== 0) link.send(0, ONE, 1);
     if (rank === 1) {
-      // The others may need this rank to finish opening their links.
-      for (let heard = 0; heard < 2; heard++) await next();
+      // Otherwise rank 0 might take it all before this rank stops.
+      await stopOf(0);
       link.send(0, ONE, 1);
       link.send(0, ONE, 1, [pattern(100 * MIB)], true);
-      writeFileSync(file, '');
       process.kill(process.pid, 'SIGSTOP');
     } else if (rank === 2) {
+      await stopOf(1);
+      process.kill(pids[0], 'SIGCONT');
       await next();
       link.send(0, ONE, 1, [pattern(MIB)]);
     } else {
-      blockUntil(() => existsSync(file));
-      rmSync(file);
-      while (!/\) T /.test(readFileSync(`/proc/${pids[1]}/stat`, 'utf8'))) await sleep(10);
+      for (let heard = 0; heard < 2; heard++) await next();
+      process.kill(process.pid, 'SIGSTOP');
       assert.equal((await next()).source, 1);
       assert.equal(poll(), undefined);
       link.send(2, ONE, 1);
