@@ -40,8 +40,8 @@ for (const vendor of vendors) {
   }
 
   test.serial(`${vendor}: shared arrays leave the program files to open and memory to map`, async (t) => {
-    const { stderr } = await passes(t, vendor, 2, ['fewFiles', 'manyViews']);
-    t.regex(stderr, /^mpi-ioc: .* get copies .*EMFILE.*\n$/);
+    t.regex((await passes(t, vendor, 2, ['fewFiles'])).stderr, /^mpi-ioc: .* get copies .*EMFILE.*\n$/);
+    t.is((await passes(t, vendor, 2, ['manyViews'])).stderr, '');
   });
 
   withNamespaces(test, `${vendor}: an array crosses once to a host of five ranks`, (t) =>
