@@ -17,6 +17,8 @@ export function tutorialProject(test) {
   const cwd = scratchFolder(test);
   // npm tells its scripts where the checkout is, and an npm that they start must not go there.
   const env = { ...userEnvironment(), npm_config_local_prefix: undefined, CLONE: root };
+  // npm 12 announces each npx on stderr, where only the product's words are looked for.
+  env.npm_config_loglevel = 'error';
   test.serial.before(async () => {
     await succeed('sh', ['-ec', step(2)[0]], { cwd, env, timeout: 180_000 });
     writeFileSync(join(cwd, 'job.ts'), step(3)[0]);
