@@ -14,5 +14,9 @@ export default {
   timeout: heavy ? '15m' : '3m',
   concurrency: heavy ? 1 : 3,
   workerThreads: false,
-  environmentVariables: heavy ? {} : withoutCertificates,
+  environmentVariables: {
+    // As on a cluster. With more ranks than cores Open MPI yields at each poll, and then crawls beside any other job.
+    OMPI_MCA_mpi_yield_when_idle: '0',
+    ...(!heavy && withoutCertificates),
+  },
 };
