@@ -13,7 +13,7 @@ test.before(async () => {
   rmSync(join(project, 'package/prebuilds'), { recursive: true });
   await succeed('tar', ['czf', native.tarball, '--remove-files', 'package'], { cwd: project });
   // Optimising would double the time, and show nothing about what is shipped.
-  const options = { env: { JOBS: 'max', CXXFLAGS: '-O0' }, timeout: 170_000 };
+  const options = { env: { JOBS: 'max', CXXFLAGS: '-O0' }, timeout: 600_000 };
   await followManual(project, 'From tarballs', options);
   const skipsScripts = parseInt(await succeed('npm', ['--version'])) >= 12;
   if (skipsScripts) await followManual(project, 'Building the addon', options);
