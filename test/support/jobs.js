@@ -13,6 +13,8 @@ export const withCluster = fileURLToPath(new URL('../../scripts/with-cluster', i
 export const SLURM_MPI = { mpich: 'pmi2', openmpi: 'pmix' };
 
 const KILL_GRACE_MS = 3000;
+/** Open MPI says this, to no effect, when the ssh that it starts is quicker than it is. */
+const LOST_RACE = /^.* plm:[rs]sh: Warning: setpgid.*\n/gm;
 
 /**
  * Runs a command to its end, and rejects if that takes longer than `timeout` ms.
@@ -48,7 +50,7 @@ export function run(command, args, { env, cwd, timeout = 60_000, onOutput, onErr
     });
     child.on('close', (code, signal) => {
       clearTimeout(limit);
-      resolve({ code, signal, stdout, stderr });
+      resolve({ code, signal, stdout, stderr: stderr.replace(LOST_RACE, '') });
     });
   });
 }
