@@ -19,7 +19,5 @@ export function inCluster({ slurm }, { hosts, placement }, command, { env, ...op
 /** Checks that a job got through all its cases, and had nothing to complain of. */
 export function passed(t, { code, stdout, stderr }, cases) {
   const names = stdout.match(/(?<=^passed )\w+$/gm);
-  // On a busy host, Open MPI's launcher loses a harmless race with its own child, and says so.
-  const complaints = stderr.replaceAll(/^.* plm:rsh: Warning: setpgid.*\n/gm, '');
-  t.deepEqual({ code, stderr: complaints, passed: names }, { code: 0, stderr: '', passed: cases }, stdout);
+  t.deepEqual({ code, stderr, passed: names }, { code: 0, stderr: '', passed: cases }, stdout);
 }
