@@ -40,3 +40,7 @@ export function penFor(canvas: HTMLCanvasElement, width: number, height: number)
   pen.textBaseline = 'middle';
   return pen;
 }
+
+export function clamp(value: number, least: number, most: number): number {
+  return Math.max(least, Math.min(value, most));
+}

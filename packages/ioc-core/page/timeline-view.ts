@@ -1,6 +1,6 @@
 import type { TypeData } from '../src/dispatcher/trace/page/page-data.js';
 import { counted, duration, percent } from '../src/dispatcher/trace/page/units.js';
-import { penFor } from './dom.js';
+import { clamp, penFor } from './dom.js';
 import { ALERT, awaited, hostOf, INK, job, KINDS, USES } from './job.js';
 
 /** The width of the labels, with the host and without. */
@@ -66,7 +66,7 @@ export class View {
   }
 
   xOf(time: number): number {
-    return this.left + Math.max(0, Math.min(1, (time - this.from) / (this.to - this.from))) * (this.width - this.left);
+    return this.left + clamp((time - this.from) / (this.to - this.from), 0, 1) * (this.width - this.left);
   }
 
   /** The chosen rank, or its chosen slice, gets a frame. */

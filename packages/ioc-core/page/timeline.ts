@@ -1,7 +1,7 @@
-import { byId, fillLegend } from './dom.js';
+import { byId, clamp, fillLegend } from './dom.js';
 import { hostOf, job, KINDS } from './job.js';
 import { describe, MOST_DETAILED, type Slice, slicesOf, View } from './timeline-view.js';
-import { type Arrow, clamp, followKeys, followPointer, showTip } from './tip.js';
+import { type Arrow, followKeys, followPointer, showTip } from './tip.js';
 
 const SHORTEST_MS = 0.02;
 const LEAST_DRAG = 4;
@@ -62,7 +62,7 @@ function choose(rank: number, slice?: Slice): void {
 
 function show(from: number, to: number): void {
   const length = Math.min(job.durationMs, Math.max(SHORTEST_MS, to - from));
-  const start = Math.max(0, Math.min(from, job.durationMs - length));
+  const start = clamp(from, 0, job.durationMs - length);
   view = new View(choices[shown.selectedIndex], start, start + length, canvas.clientWidth);
   view.draw(canvas, chosen?.rank, chosen?.slice);
 }

@@ -1,5 +1,5 @@
 // The box that says what is at a place of a canvas.
-import { byId } from './dom.js';
+import { byId, clamp } from './dom.js';
 
 const tip = byId('tip');
 const GAP = 12;
@@ -17,7 +17,7 @@ export function showTip(target: HTMLElement, x: number, y: number, text: string 
   const { left, top } = target.getBoundingClientRect();
   tip.textContent = text ?? '';
   tip.hidden = text === undefined;
-  tip.style.left = `${Math.max(0, Math.min(left + x + GAP, document.documentElement.clientWidth - tip.offsetWidth))}px`;
+  tip.style.left = `${clamp(left + x + GAP, 0, document.documentElement.clientWidth - tip.offsetWidth)}px`;
   tip.style.top = `${scrollY + top + y + GAP}px`;
 }
 
@@ -45,8 +45,4 @@ export function followKeys(target: HTMLElement, move: (arrow: Arrow) => void): v
     event.preventDefault();
     go(arrow);
   });
-}
-
-export function clamp(value: number, least: number, most: number): number {
-  return Math.max(least, Math.min(value, most));
 }

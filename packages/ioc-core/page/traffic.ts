@@ -1,7 +1,7 @@
 import { byteSize, counted } from '../src/dispatcher/trace/page/units.js';
-import { byId, fillTable, penFor } from './dom.js';
+import { byId, clamp, fillTable, penFor } from './dom.js';
 import { INK, job } from './job.js';
-import { clamp, followKeys, followPointer, showTip } from './tip.js';
+import { followKeys, followPointer, showTip } from './tip.js';
 
 const MARGIN = 34;
 const MOST_SIDE = 512;
