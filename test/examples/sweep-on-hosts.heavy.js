@@ -1,7 +1,7 @@
 // The sweep under Slurm on three hosts, with all its troubles together.
 import { readdirSync } from 'node:fs';
 import test from 'ava';
-import { parse } from 'csv-parse/sync';
+import { workplace } from '../../packages/cli/test/support.js';
 import { root, run, SLURM_MPI, vendors, withCluster } from '../support/jobs.js';
 import { withNamespaces } from '../support/namespaces.js';
 import { range } from '../support/work.js';
@@ -32,7 +32,7 @@ async function inCluster(t, vendor, inputs, steps, { flags = [], env } = {}) {
   const { code, stdout, stderr } = await run(withCluster, args, options);
   t.is(code, 0, stderr);
   const logs = readdirSync(cwd).filter((name) => /^slurm-\d+\.out$/.test(name));
-  return { states: stdout, logs: logs.sort().map((name) => linesOf(name).join('\n')), linesOf };
+  return { cwd, states: stdout, logs: logs.sort().map((name) => linesOf(name).join('\n')), linesOf };
 }
 
 for (const vendor of vendors) {
@@ -49,10 +49,10 @@ for (const vendor of vendors) {
       };
       const env = { SBATCH_TIMELIMIT: '2', SBATCH_SIGNAL: 'B:USR1@80' };
       const flags = ['--timeout', '6s'];
-      const { states, logs, linesOf } = await inCluster(t, vendor, inputs, [WAIT, STATES], { flags, env });
+      const { cwd, states, logs, linesOf } = await inCluster(t, vendor, inputs, [WAIT, STATES], { flags, env });
 
       t.is(logs.length, 2, logs.join('\n\n'));
-      const rows = parse(linesOf('sweep/results.csv').join('\n'), { columns: true, bom: true });
+      const rows = workplace(t, {}, cwd).rows();
       t.deepEqual(
         rows
           .filter(({ status }) => status === 'done')

@@ -1,20 +1,18 @@
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { defineMessage, shareWork } from '@mpi-ioc/ioc-core';
 import test from 'ava';
-import { folderFor } from '../support/folders.js';
+import { folderFor, scratchFolder } from '../support/folders.js';
 import { range } from '../support/work.js';
 import { launch, open } from './browser.js';
 import { simulate } from './simulation/simulate.js';
 import { traced } from './support.js';
 
-const folder = mkdtempSync(join(tmpdir(), 'mpi-ioc-pages-'));
+const folder = scratchFolder(test);
 let browser;
 test.before(async () => {
   [browser] = await Promise.all([launch(), simulate(folder, ['uneven', 'twoPhases'], { hosts: ['a', 'b', 'a', 'b'] })]);
 });
-test.after.always(() => (rmSync(folder, { recursive: true }), browser?.close()));
+test.after.always(() => browser?.close());
 
 test.serial("the page shows shareWork, and each rank's share of the items", async (t) => {
   const file = join(folderFor(t), 'job.html');

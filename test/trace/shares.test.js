@@ -1,8 +1,6 @@
-import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import test from 'ava';
-import { folderFor } from '../support/folders.js';
+import { folderFor, scratchFolder } from '../support/folders.js';
 import { sum } from '../support/work.js';
 import { simulate } from './simulation/simulate.js';
 import { dataOf, traced } from './support.js';
@@ -42,16 +40,14 @@ const IN_MEMORY = {
   asyncPool: EXPECTED.asyncPool,
 };
 
-const folder = mkdtempSync(join(tmpdir(), 'mpi-ioc-shares-'));
-const memoryFolder = join(folder, 'memory');
-test.before(() => {
-  mkdirSync(memoryFolder);
-  return Promise.all([
+const folder = scratchFolder(test);
+const memoryFolder = scratchFolder(test);
+test.before(() =>
+  Promise.all([
     simulate(folder, [...Object.keys(EXPECTED), 'twoPhases']),
     simulate(memoryFolder, Object.keys(IN_MEMORY), { inMemory: true }),
-  ]);
-});
-test.after.always(() => rmSync(folder, { recursive: true }));
+  ]),
+);
 
 function check(t, file, [slow, said, ...shares]) {
   const { holdUps, ranks, durationMs } = dataOf(file);

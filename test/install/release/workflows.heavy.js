@@ -2,19 +2,17 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
+import { condaPrefix } from '../../platforms/conda/install.js';
 import { step } from '../../platforms/roots/step.js';
-import { folderFor } from '../../support/folders.js';
 import { root, run } from '../../support/jobs.js';
 
 const WORKFLOWS = '.github/workflows';
 
 test('the workflows pass actionlint, and their scripts pass shellcheck', async (t) => {
-  const prefix = join(folderFor(t), 'tools');
-  const from = ['--override-channels', '--channel=conda-forge'];
-  await step('micromamba', ['create', '--yes', `--prefix=${prefix}`, ...from, 'actionlint', 'shellcheck']);
+  const [actionlint, shellcheck] = [await condaPrefix('actionlint'), await condaPrefix('shellcheck')];
   const files = readdirSync(join(root, WORKFLOWS)).map((name) => join(WORKFLOWS, name));
-  const args = [`-shellcheck=${prefix}/bin/shellcheck`, ...files];
-  t.like(await run(join(prefix, 'bin/actionlint'), args, { cwd: root }), { code: 0, stdout: '', stderr: '' });
+  const args = [`-shellcheck=${shellcheck}/bin/shellcheck`, ...files];
+  t.like(await run(join(actionlint, 'bin/actionlint'), args, { cwd: root }), { code: 0, stdout: '', stderr: '' });
 });
 
 test('every file of heavy tests is listed for a job', async (t) => {
